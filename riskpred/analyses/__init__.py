@@ -1,0 +1,1 @@
+"""One module for each command: a config goes in, a public result comes out."""

@@ -1,0 +1,1 @@
+"""Arguments, progress bars, terminal tables and exit status."""

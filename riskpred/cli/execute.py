@@ -1,0 +1,60 @@
+"""Running an analysis from the command line: where it saves, what it prints, how it exits."""
+
+import sys
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import typer
+
+from riskpred.analyses.progress import Progress
+from riskpred.cli import terminal
+from riskpred.errors import InputError, NoEstimateError
+
+if TYPE_CHECKING:
+    from riskpred.analyses.result import Result
+
+BAD_INPUT, NO_ESTIMATE, INTERRUPTED = 2, 3, 130
+
+
+@contextmanager
+def exit_status(on_interrupt: str = "Earlier results are unchanged.") -> Iterator[None]:
+    try:
+        yield
+    except (InputError, NoEstimateError) as error:
+        terminal.complain("Error", str(error), "red")
+        raise typer.Exit(BAD_INPUT if isinstance(error, InputError) else NO_ESTIMATE) from None
+    except KeyboardInterrupt:
+        terminal.complain("Interrupted", on_interrupt, "yellow")
+        raise typer.Exit(INTERRUPTED) from None
+
+
+def output_folder(config: Path, command: str, out: Path | None) -> Path:
+    name = config.resolve().parent.name if config.stem == "config" else config.stem
+    return out or Path("reports") / (name if command in ("assess", "tail") else f"{name}_{command}")
+
+
+def execute(
+    analysis: "Callable[[Progress], Result]", folder: Path, report: bool, as_json: bool
+) -> None:
+    from riskpred.report.files import json_text
+    from riskpred.report.folder import check_folder
+    from riskpred.report.pages import report_pages
+
+    check_folder(folder, ["results.json", "resolved_config.yaml"])  # before any long work
+    with terminal.progress_bar() as progress, warnings.catch_warnings(record=True) as raised:
+        result = analysis(progress)
+        advance = progress("Report")
+        result.save(folder, report=report)
+        advance(1.0)
+    document = result.to_dict()
+    if as_json:
+        sys.stdout.write(json_text(document))
+    else:
+        terminal.say(document["title"], "bold")
+        terminal.show(report_pages(document).summary)
+        terminal.say(f"\nWrote {folder / ('report.pdf' if report else 'results.json')}")
+    for message in [w["message"] for w in document["warnings"]] + [w.message for w in raised]:
+        terminal.complain("Warning", str(message), "yellow")

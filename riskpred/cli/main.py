@@ -1,0 +1,83 @@
+"""The `riskpred` command. Analyses are imported late, so that help and errors come at once."""
+
+import io
+import os
+import sys
+from functools import partial
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from riskpred.cli import terminal
+from riskpred.cli.execute import execute, exit_status, output_folder
+from riskpred.version import __version__
+
+app = typer.Typer(no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
+
+Config = Annotated[Path, typer.Argument(help="The YAML config.", show_default=False)]
+Out = Annotated[
+    Path | None,
+    typer.Option("--out", metavar="DIR", help="Output folder. Default: one in reports/."),
+]
+Settings = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="KEY=VALUE", help="Override a dotted config key. Repeatable."),
+]
+NoReport = Annotated[bool, typer.Option("--no-report", help="Numbers only: no PDF or figures.")]
+Json = Annotated[bool, typer.Option("--json", help="Print results.json, and nothing else.")]
+
+
+def _version(wanted: bool) -> None:
+    if wanted:
+        print(f"riskpred {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_version, is_eager=True, help="Print the version.")
+    ] = False,
+) -> None:
+    """How many more field failures to expect, and how sure that is."""
+
+
+@app.command()
+def assess(
+    config: Config,
+    out: Out = None,
+    settings: Settings = None,
+    no_report: NoReport = False,
+    as_json: Json = False,
+) -> None:
+    """Fit the field data, forecast further reports, and write the report."""
+    with exit_status():
+        from riskpred.analyses.assess import run_assess
+
+        analysis = partial(run_assess, config, settings or ())
+        execute(analysis, output_folder(config, "assess", out), not no_report, as_json)
+
+
+@app.command()
+def init(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="Where to write.")],
+    example: Annotated[str, typer.Option(metavar="NAME", help="Which example.")] = "product_b",
+) -> None:
+    """Write a commented config with example data, ready to run."""
+    with exit_status():
+        from riskpred.config.examples import command_for, write_example
+
+        for path in write_example(example, folder):
+            terminal.say(f"Wrote {path}")
+        config = str(folder / "config.yaml")
+        config = f'"{config}"' if " " in config else config
+        terminal.say(f"Next: riskpred {command_for(example)} {config}")
+
+
+def main() -> None:
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # spares starting threads that go unused
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")  # a legacy terminal must not stop a run
+    app(prog_name="riskpred")

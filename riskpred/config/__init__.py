@@ -1,0 +1,1 @@
+"""The YAML schemas, and how configs are read and merged."""

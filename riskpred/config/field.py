@@ -1,0 +1,146 @@
+"""The config of the field commands. docs/config.md describes every key."""
+
+import math
+import re
+from typing import Annotated, Literal, Self
+
+from pydantic import AfterValidator, Field, model_validator
+
+from riskpred import limits
+from riskpred.config.base import (
+    AnyCase,
+    Block,
+    Label,
+    Level,
+    NonNegative,
+    Number,
+    Positive,
+    Probability,
+    Replicates,
+    Seed,
+    TableSpec,
+    one_of,
+)
+from riskpred.problems import quoted
+
+DEFAULT_ROWS = 400
+Shape = Annotated[Number, Field(ge=0.02, le=200)]
+
+
+def spread(given: dict[str, float]) -> dict[float, float]:
+    """Keys such as `2` and `3-5` as times; every whole time in a range takes the value."""
+    found: dict[float, float] = {}
+    for key, value in given.items():
+        if span := re.fullmatch(r"\s*(\d{1,9})\s*[-–]\s*(\d{1,9})\s*", key):
+            times: range | list[float] = range(int(span[1]), int(span[2]) + 1)
+        else:
+            times = [float(key)] if re.fullmatch(r"\d+\.?\d*(e[-+]?\d\d?)?", key) else []
+        if not times:
+            raise ValueError(f"has the key {quoted(key)}. Give a time from 0 up, or a range: 3-5.")
+        if len(found) + len(times) > limits.WAITS:
+            raise ValueError(
+                f"is over the limit of {limits.WAITS:,} times. Use a longer time_unit."
+            )
+        for time in times:
+            if time in found:
+                raise ValueError(f"gives the time {time:g} twice. Let the ranges not overlap.")
+            found[float(time)] = value
+    return found
+
+
+def _sums_to_one(pmf: dict[str, float]) -> dict[str, float]:
+    total = math.fsum(spread(pmf).values())
+    if abs(total - 1) > 1e-6:
+        raise ValueError(
+            f"sums to {total:.7g}, not 1. Correct the probabilities; "
+            "a range such as 3-5 gives that probability to each of its times."
+        )
+    return pmf
+
+
+Masses = Annotated[dict[str, Annotated[Number, Field(ge=0, le=1)]], AfterValidator(_sums_to_one)]
+
+
+class Data(Block):
+    batches: TableSpec | None = None
+    failures: TableSpec | None = None
+    life_table: TableSpec | None = None
+    rounding: NonNegative = 0.0
+
+    @model_validator(mode="after")
+    def _one_form(self) -> Self:
+        one_of(self, "batches", "life_table")
+        if (self.batches is None) != (self.failures is None):
+            raise ValueError("has only one of batches and failures. Give both, or neither.")
+        return self
+
+
+class Failure(Block):
+    distribution: Annotated[Literal["weibull", "lognormal", "loglogistic", "frechet"], AnyCase] = (
+        "weibull"
+    )
+
+
+class Retirement(Block):
+    distribution: Annotated[Literal["weibull", "lognormal"], AnyCase] = "weibull"
+    mean: Positive
+    shape: Annotated[Number, Field(ge=0.1, le=100)] | None = None
+    sd: Positive | None = None
+
+    @model_validator(mode="after")
+    def _one_spread(self) -> Self:
+        one_of(self, "shape", "sd")
+        if self.sd is not None and not 0.01 <= self.sd / self.mean <= 100:
+            raise ValueError(f"has sd {self.sd:g}. Give one from 0.01 to 100 times the mean.")
+        return self
+
+
+class Delay(Block):
+    pmf: Masses
+
+
+class Model(Block):
+    failure: Failure = Field(default_factory=Failure)
+    retirement: Retirement | None = None
+    delay: Delay | None = None
+
+
+class Life(Block):
+    probabilities: Annotated[list[Probability], Field(max_length=100)] = []
+    ages: Annotated[list[Positive], Field(max_length=100)] = []
+
+
+class Forecast(Block):
+    horizon: Positive
+    step: Positive | None = None
+    level: Level = 0.9
+    replicates: Replicates = 10_000
+    seed: Seed = 1
+    life: Life | None = None
+
+    @model_validator(mode="after")
+    def _fill_step(self) -> Self:
+        if self.step is None:
+            steps = (digit * 10.0**power for power in range(31) for digit in (1, 2, 5))
+            step = next(step for step in steps if self.horizon / step <= DEFAULT_ROWS)
+            return self.model_copy(update={"step": step})
+        if self.horizon / self.step > limits.HORIZON_ROWS:
+            raise ValueError(
+                f"has horizon {self.horizon:g} and step {self.step:g}, which is over the limit of "
+                f"{limits.HORIZON_ROWS:,} rows. Give a longer step."
+            )
+        return self
+
+    @property
+    def horizons(self) -> list[float]:
+        assert self.step is not None
+        rows = math.ceil(self.horizon / self.step - 1e-9)
+        return [float(f"{row * self.step:.12g}") for row in range(1, rows)] + [self.horizon]
+
+
+class FieldConfig(Block):
+    title: Label = "Field failures"
+    time_unit: Annotated[Label, Field(max_length=40)] = "period"
+    data: Data
+    model: Model = Field(default_factory=Model)
+    forecast: Forecast

@@ -1,0 +1,1 @@
+"""The field-failure model, on arrays."""

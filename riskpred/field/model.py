@@ -1,0 +1,118 @@
+"""What is assumed about failure, retirement and reporting."""
+
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+from scipy import special
+
+from riskpred.stats.arrays import Floats, totals
+from riskpred.stats.families import FAMILIES, Family
+
+
+@dataclass(frozen=True)
+class Pmf:
+    """A discrete waiting time: increasing values, and their probabilities."""
+
+    values: Floats = field(default_factory=lambda: np.zeros(1))
+    masses: Floats = field(default_factory=lambda: np.ones(1))
+
+    @classmethod
+    def of(cls, values: Floats, masses: Floats) -> "Pmf":
+        """From values in any order, repeated or not."""
+        distinct, group = np.unique(values[masses > 0], return_inverse=True)
+        return cls(distinct, totals(group, masses[masses > 0]) / masses.sum())
+
+    def plus(self, other: "Pmf") -> "Pmf":
+        """The sum of two independent waits."""
+        values = np.add.outer(self.values, other.values).ravel()
+        return Pmf.of(values, np.outer(self.masses, other.masses).ravel())
+
+    def cdf(self, wait: Floats) -> Floats:
+        steps = np.concatenate([[0.0], np.cumsum(self.masses)])
+        return steps[np.searchsorted(self.values, wait, side="right")]
+
+    @property
+    def mean(self) -> float:
+        return float(self.values @ self.masses)
+
+    @property
+    def is_zero(self) -> bool:
+        return bool(self.values[-1] == 0)
+
+
+@dataclass(frozen=True)
+class Retirement:
+    """The age at which a unit that has not failed leaves service."""
+
+    family: Family
+    mu: float
+    sigma: float
+
+    @classmethod
+    def from_mean(
+        cls, distribution: str, mean: float, shape: float | None, sd: float | None
+    ) -> "Retirement":
+        """From the mean and one of the shape (1 / sigma) and the standard deviation."""
+
+        def log_moment(power: float, sigma: float) -> float:  # log E[(R / e^mu)^power]
+            if distribution == "weibull":
+                return float(special.gammaln(1 + power * sigma))
+            return (power * sigma) ** 2 / 2
+
+        if shape is not None:
+            sigma = 1 / shape
+        else:
+            assert sd is not None
+            low, high = 1e-6, 1e2
+            for _ in range(60):
+                sigma = float(np.sqrt(low * high))
+                wide = log_moment(2, sigma) - 2 * log_moment(1, sigma) > np.log1p((sd / mean) ** 2)
+                low, high = (low, sigma) if wide else (sigma, high)
+        return cls(FAMILIES[distribution], float(np.log(mean)) - log_moment(1, sigma), sigma)
+
+    def z(self, log_age: Floats) -> Floats:
+        return (log_age - self.mu) / self.sigma
+
+    def log_age_outlived_by(self, share: float) -> float:
+        return self.mu + self.sigma * float(self.family.standard.upper_quantile(np.array(share)))
+
+
+@dataclass(frozen=True)
+class Model:
+    family: Family = FAMILIES["weibull"]
+    sigma: float | None = None  # None: estimated
+    defective_fraction: float | None = 1.0  # None: estimated
+    retirement: Retirement | None = None
+    delay: Pmf = field(default_factory=Pmf)
+    sales_lag: Pmf = field(default_factory=Pmf)
+    reported_fraction: float = 1.0
+    warranty: float = np.inf
+
+    @cached_property
+    def lag(self) -> Pmf:
+        """The part of a batch's age at a report that was not spent in service."""
+        return self.delay.plus(self.sales_lag)
+
+    @property
+    def sees_every_failure(self) -> bool:
+        """Whether a unit with no report is known to be running."""
+        return self.retirement is None and self.lag.is_zero and self.reported_fraction == 1
+
+    def at_failure(self) -> "Model":
+        """The same fleet with every failure reported at once, so that reports are failures."""
+        return replace(self, delay=Pmf(), reported_fraction=1.0, warranty=np.inf)
+
+    @np.errstate(divide="ignore")
+    def log_not_retired(self, ages: Floats) -> Floats:
+        if self.retirement is None:
+            return np.zeros_like(ages)
+        z = self.retirement.z(np.log(np.maximum(ages, 0.0)))
+        return self.retirement.family.standard.log_sf(z)
+
+    def fractions(self, theta: Floats) -> Floats:
+        """The defective fraction of each parameter vector."""
+        if self.defective_fraction is None:
+            share: Floats = np.exp(theta[2])
+            return share
+        return np.full(theta.shape[1], self.defective_fraction)

@@ -1,0 +1,1 @@
+"""Reading users' tables into checked data."""

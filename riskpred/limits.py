@@ -1,0 +1,14 @@
+"""Limits on input, each well above real use. docs/config.md lists them."""
+
+YAML_BYTES = 1_000_000
+YAML_NODES = 200_000  # with every alias expanded
+YAML_DEPTH = 40
+TABLE_BYTES = 200_000_000
+TABLE_ROWS = 3_000_000
+TABLE_CELLS = 25_000_000
+TABLE_COLUMNS = 5_000
+UNITS = 10**12
+WAITS = 2_000  # distinct values in a pmf
+HORIZON_ROWS = 2_000
+REPLICATES = 200_000
+PROBLEMS_SHOWN = 20

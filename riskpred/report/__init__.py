@@ -1,0 +1,1 @@
+"""Figures, PDFs and files, made from results alone."""

@@ -1,0 +1,71 @@
+"""Drawing a result's figures, and binding them into its PDF."""
+
+import io
+import json
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+import matplotlib
+import numpy as np
+from matplotlib.figure import Figure
+
+from riskpred.report import data_figures, fit_figures, forecast_figures, style
+from riskpred.report.fonts import Fonts, fonts_for
+from riskpred.report.pages import report_pages
+from riskpred.report.pdf import typeset
+from riskpred.results.document import Document
+
+# A figure's function takes its name from here. The pages decide which ones a result has.
+DRAWINGS: dict[str, Callable[[Document], Figure]] = {
+    draw.__name__: draw
+    for draw in (
+        forecast_figures.forecast,
+        forecast_figures.periods,
+        data_figures.events,
+        data_figures.probability_plot,
+        data_figures.reports_over_time,
+        data_figures.reports_by_batch,
+        fit_figures.fraction_failing,
+        fit_figures.likelihood,
+        fit_figures.bootstrap,
+    )
+}
+
+
+@contextmanager
+def _house_style(document: Document) -> Iterator[Fonts]:
+    """Our settings in place of the user's own, for as long as we draw."""
+    shown = {key: value for key, value in document.items() if key != "config"}
+    fonts = fonts_for(json.dumps(shown, ensure_ascii=False))
+    defaults = {k: v for k, v in matplotlib.rcParamsDefault.items() if k != "backend"}
+    settings: Any = defaults | style.SETTINGS | {"font.family": list(fonts.families)}
+    with matplotlib.rc_context(settings), warnings.catch_warnings(), np.errstate(all="ignore"):
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # fonts_for has said so, once
+        yield fonts
+
+
+def _draw(document: Document) -> dict[str, Figure]:
+    pages = report_pages(document)
+    names = [block["name"] for block in pages.summary + pages.details if block["kind"] == "figure"]
+    return {name: DRAWINGS[name](document) for name in names}
+
+
+def draw_figures(document: Document) -> dict[str, Figure]:
+    with _house_style(document):
+        return _draw(document)
+
+
+def report_files(document: Document) -> dict[str, bytes]:
+    with _house_style(document) as fonts:
+        pictures = {name: _png(figure) for name, figure in _draw(document).items()}
+    pdf = typeset(document["title"], report_pages(document), pictures, fonts)
+    return {"report.pdf": pdf} | {f"figures/{name}.png": png for name, png in pictures.items()}
+
+
+def _png(figure: Figure) -> bytes:
+    stream = io.BytesIO()
+    figure.savefig(
+        stream, format="png", metadata={"Software": None}, pil_kwargs={"compress_level": 3}
+    )
+    return stream.getvalue()

@@ -1,0 +1,101 @@
+// Renders the blocks of report/blocks.py. All text arrives as JSON strings, so none is markup.
+#let report = json("report.json")
+#let blue = rgb("#0072B2")
+#let red = rgb("#D55E00")
+#let grey = rgb("#5c5c5c")
+
+#set document(title: report.title, date: none)
+#set text(font: report.fonts, size: 8.6pt, fill: rgb("#222222"))
+#set par(leading: 0.62em)
+#set block(spacing: 1.15em)
+#set page(
+  paper: "a4",
+  margin: (x: 18mm, top: 16mm, bottom: 18mm),
+  footer: context text(7pt, fill: grey)[
+    #report.footer #h(1fr) #counter(page).display("1 / 1", both: true)
+  ],
+)
+#show heading: it => block(above: 1.7em, below: 0.9em, sticky: true, text(11pt, fill: blue, it.body))
+// Long names must wrap, even without a space.
+#show regex("\S{28,}"): it => it.text.clusters().map(box).join()
+
+#let draw-table(item, dense) = {
+  let size = item.header.len()
+  let wide(i) = item.rows.any(row => row.at(i).len() > 60)
+  let flexible = range(size).filter(wide)
+  block(breakable: item.rows.len() > 16, text(if size > 7 { 7pt } else { 8pt }, table(
+    columns: range(size).map(i => {
+      if flexible.len() > 0 { if i in flexible { 1fr } else { auto } }
+      else if item.words == size { if i == 1 { 1fr } else { auto } }
+      else if i < item.words or size > 5 { if i == 0 and size > 5 { 1fr } else { auto } }
+      else { 1fr }
+    }),
+    align: (x, y) => (if x < item.words { left } else { right }) + (if y == 0 { bottom } else { top }),
+    inset: (x: if size > 7 { 3.5pt } else { 6pt }, y: if dense { 2.6pt } else { 3.4pt }),
+    stroke: (x, y) => (bottom: if y == 0 { 0.7pt + grey } else { 0.3pt + luma(220) }),
+    table.header(..item.header.map(strong)),
+    ..item.rows.flatten(),
+  )))
+}
+
+#let picture(item, ..options) = image(item.name + ".png", alt: item.name, ..options)
+
+#let draw(item, dense: false) = {
+  if item.kind == "lead" {
+    block(text(if dense { 10.5pt } else { 12pt }, item.text))
+  } else if item.kind == "heading" {
+    heading(item.text)
+  } else if item.kind == "text" {
+    block(sticky: true, item.text)
+  } else if item.kind == "note" {
+    block(text(7.5pt, fill: grey, item.text))
+  } else if item.kind == "facts" {
+    grid(
+      columns: (1fr,) * item.items.len(),
+      column-gutter: 6pt,
+      inset: if dense { 5pt } else { 8pt },
+      fill: rgb("#EEF5FA"),
+      ..item.items.map(((value, label)) => [
+        #text(if dense { 11pt } else { 14pt }, weight: "bold", value) \ #text(7.5pt, fill: grey, label)
+      ]),
+    )
+  } else if item.kind == "table" {
+    draw-table(item, dense)
+  } else if item.kind == "figure" {
+    block(breakable: false, {
+      picture(item, width: 100%)
+      if item.text != "" { block(above: 0.5em, text(7.5pt, fill: grey, item.text)) }
+    })
+  } else if item.kind == "warnings" {
+    block(width: 100%, fill: rgb("#FDF3EA"), stroke: (left: 2pt + red), inset: 7pt, {
+      set text(if dense { 7.3pt } else { 8pt })
+      strong(if item.items.len() == 1 [Warning] else [Warnings])
+      block(above: 0.7em, list(..item.items))
+    })
+  }
+}
+
+#let summary(dense, height) = {
+  set block(spacing: if dense { 0.8em } else { 1.3em })
+  block(below: 0.9em, text(if dense { 15pt } else { 19pt }, weight: "bold", report.title))
+  block(text(fill: grey, report.subtitle))
+  for item in report.summary {
+    if item.kind == "figure" and height != auto {
+      block(align(center, picture(item, height: height)))
+    } else { draw(item, dense: dense) }
+  }
+}
+
+// Page one is one page: first its type tightens, then its charts shrink, and last all of it does.
+#layout(page => {
+  let fits(body) = measure(body, width: page.width).height <= page.height - 2pt
+  let tries = ((false, auto), (true, auto), (true, 58mm), (true, 50mm))
+  let choice = tries.find(((dense, height)) => fits(summary(dense, height)))
+  if choice != none { summary(..choice) } else {
+    let body(factor) = block(width: page.width / factor, summary(true, 50mm))
+    let factor = (0.92, 0.85, 0.78, 0.7).find(f => measure(body(f)).height * f <= page.height - 2pt)
+    if factor == none { summary(true, 50mm) } else { scale(factor * 100%, reflow: true, body(factor)) }
+  }
+})
+#pagebreak(weak: true)
+#for item in report.details { draw(item) }

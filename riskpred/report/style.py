@@ -1,0 +1,151 @@
+"""The look that all figures share."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
+
+from riskpred.results import wording
+from riskpred.stats.arrays import Floats
+from riskpred.stats.families import FAMILIES
+
+# Okabe and Ito's colours, which stay distinct with the common kinds of colour blindness
+BLUE, ORANGE, GREEN, RED, SKY, PINK = (
+    "#0072B2",
+    "#E69F00",
+    "#009E73",
+    "#D55E00",
+    "#56B4E9",
+    "#CC79A7",
+)
+INK, GREY = "#222222", "#777777"
+SERIES = (BLUE, ORANGE, GREEN, RED, PINK, SKY, INK, GREY)
+DASHES = ("-", "--", "-.", ":")
+WIDTH, DPI = 7.0, 170
+
+SETTINGS: dict[Any, Any] = {
+    "font.size": 8,
+    "axes.titlesize": 8.5,
+    "axes.titlelocation": "left",
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.edgecolor": GREY,
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "grid.color": "#E8E8E8",
+    "grid.linewidth": 0.6,
+    "xtick.color": GREY,
+    "ytick.color": GREY,
+    "xtick.labelcolor": INK,
+    "ytick.labelcolor": INK,
+    "lines.linewidth": 1.5,
+    "lines.markersize": 4,
+    "legend.frameon": False,
+    "text.parse_math": False,  # users' text may hold dollar signs
+}
+PAPER_TICKS = (1e-4, 0.001, 0.003, 0.01, 0.03, 0.1, 0.3, 0.5, 0.7, 0.9, 0.99, 0.999)
+
+
+def panels(height: float, columns: int = 1, rows: int = 1) -> tuple[Figure, list[Axes]]:
+    figure = Figure(figsize=(WIDTH, height), dpi=DPI, layout="constrained")
+    axes = list(figure.subplots(rows, columns, squeeze=False).flat)
+    for each in axes:
+        each.xaxis.set_major_formatter(FuncFormatter(tick))
+        each.yaxis.set_major_formatter(FuncFormatter(tick))
+    return figure, axes
+
+
+def tick(value: float, position: Any = None) -> str:
+    value = float(f"{value:.8g}")
+    plain = value == 0 or 1e-5 <= abs(value) < 1e8
+    label = np.format_float_positional(value, trim="-") if abs(value) < 1 else wording.exact(value)
+    return (label if plain else wording.number(value, 2).replace(".0e", "e")).replace("-", "−")
+
+
+def percent_tick(value: float, position: Any = None) -> str:
+    return tick(100 * value) + "%"
+
+
+def as_percent(axis: Axis) -> None:
+    axis.set_major_formatter(FuncFormatter(percent_tick))
+
+
+def whole_ticks(axis: Axis) -> None:
+    axis.set_major_locator(MaxNLocator(6, integer=True, steps=[1, 2, 5, 10]))
+
+
+def log_axis(axes: Axes, which: str, form: Callable[..., str] = tick, most: int = 7) -> None:
+    """A log scale with plain, round labels. Call it after the limits are settled."""
+    axis = axes.xaxis if which == "x" else axes.yaxis
+    axes.set(**{f"{which}scale": "log"})
+    low, high = axis.get_view_interval()
+    decades = np.log10(high) - np.log10(low)
+    if decades < 1.0:
+        axis.set_major_locator(MaxNLocator(most - 1, steps=[1, 2, 5, 10]))
+    else:
+        subs = (1.0, 2.0, 5.0) if 3 * decades <= most else (1.0,)
+        axis.set_major_locator(LogLocator(subs=subs, numticks=most))
+    axis.set_major_formatter(FuncFormatter(form))
+    axis.set_minor_formatter(NullFormatter())
+    axis.set_ticks([], minor=True)
+
+
+def named_ticks(axis: Axis, names: Sequence[str], most: int = 24, **options: Any) -> None:
+    labels = [wording.shortened(name, most) for name in names]
+    axis.set_ticks(range(len(names)), labels, parse_math=False, **options)
+
+
+def legend(figure: Figure, columns: int = 4) -> None:
+    """One legend above the panels, where it can hide nothing."""
+    entries: dict[str, Any] = {}
+    for axes in figure.axes:
+        for handle, label in zip(*axes.get_legend_handles_labels(), strict=True):
+            entries.setdefault(label, handle)
+    figure.legend(
+        list(entries.values()),
+        list(entries),
+        loc="outside upper left",
+        ncols=columns,
+        columnspacing=1.4,
+    )
+
+
+def series_label(name: str, most: int = 40) -> str:
+    """Users' text as a legend entry. Matplotlib hides entries that start with an underscore."""
+    label = wording.shortened(name, most)
+    return "\u200b" + label if label.startswith("_") else label
+
+
+def unit_label(what: str, unit: str) -> str:
+    return f"{what} ({wording.shortened(wording.plural(unit), 30)})" if unit else what
+
+
+def values(found: Any) -> Floats:
+    """Numbers from results.json, where null stands for what is undefined."""
+    return np.array(found, dtype=float)
+
+
+def paper(distribution: str) -> Callable[[Any], Floats]:
+    """The scale on which this family's distributions are straight lines."""
+    quantile = FAMILIES[distribution].standard.quantile
+    return lambda share: quantile(np.clip(values(share), 1e-15, 1 - 1e-12))
+
+
+def paper_axis(axes: Axes, distribution: str, least: float, most: float) -> None:
+    scale = paper(distribution)
+    low, high = scale(least), scale(most)
+    margin = 0.05 * (high - low) + 0.02
+    candidates = sorted({*PAPER_TICKS, *(m * 10.0**-p for p in range(4, 14) for m in (1, 3))})
+    if high - low < 2:
+        candidates = sorted({*candidates, *(m * 10.0**-p for p in range(1, 14) for m in (2, 5))})
+    kept: list[float] = []
+    for share in candidates:
+        clear = not kept or scale(share) - scale(kept[-1]) > (high - low) / 16
+        if low - margin <= scale(share) <= high + margin and clear:
+            kept.append(share)
+    axes.set_yticks(scale(kept), [percent_tick(share) for share in kept])
+    axes.set_ylim(float(low - margin), float(high + margin))

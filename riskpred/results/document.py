@@ -1,0 +1,43 @@
+"""A result as plain data: the content of results.json."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+FORMAT = 1
+Document = dict[str, Any]
+Row = dict[str, Any]
+
+# Keys whose value is [lower, upper], or null where there is no interval
+INTERVALS = {"calibrated", "integrated", "plugin", "wald", "profile", "interval"}
+
+
+def plain(value: Any) -> Any:
+    """Strict JSON data: lists for arrays, and null for what is undefined or infinite."""
+    if isinstance(value, float):
+        return float(value) if math.isfinite(value) else None
+    if isinstance(value, dict):
+        return {str.__str__(key): plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [plain(item) for item in value]
+    if isinstance(value, np.ndarray | np.generic):
+        return plain(value.tolist())
+    return str.__str__(value) if isinstance(value, str) else value
+
+
+def warning(code: str, message: str) -> Row:
+    return {"code": code, "message": message}
+
+
+def flatten(row: Row, prefix: str = "") -> Row:
+    """One value to a column: `calibrated` becomes `calibrated_lower` and `calibrated_upper`."""
+    flat: Row = {}
+    for key, value in row.items():
+        if key in INTERVALS:
+            flat[f"{prefix}{key}_lower"], flat[f"{prefix}{key}_upper"] = value or (None, None)
+        elif isinstance(value, dict):
+            flat |= flatten(value, f"{prefix}{key}_")
+        else:
+            flat[prefix + key] = value
+    return flat

@@ -1,0 +1,27 @@
+"""CSV text that a spreadsheet will show and not run."""
+
+import csv
+import io
+from typing import Any
+
+from riskpred.results.document import Row
+
+
+def as_spreadsheet_text(value: Any) -> Any:
+    """Text that would start a formula gets the apostrophe that marks it as text."""
+    if isinstance(value, str) and value.lstrip()[:1] in tuple("=+-@"):
+        try:
+            float(value)
+        except ValueError:
+            return "'" + value
+    return value
+
+
+def csv_bytes(rows: list[Row]) -> bytes:
+    names = list(dict.fromkeys(name for row in rows for name in row))
+    stream = io.StringIO()
+    writer = csv.writer(stream)
+    writer.writerow(map(as_spreadsheet_text, names))
+    writer.writerows([as_spreadsheet_text(row.get(name)) for name in names] for row in rows)
+    text = stream.getvalue()
+    return text.encode("ascii" if text.isascii() else "utf-8-sig")  # Excel needs the mark

@@ -1,0 +1,87 @@
+"""Numbers and names in words, shared by warnings, reports and the terminal."""
+
+import math
+import re
+from collections.abc import Callable, Sequence
+
+COUNTABLE = {"day", "week", "month", "quarter", "year", "hour", "cycle", "mile", "period"}
+FAMILY_NAMES = {
+    "weibull": "Weibull",
+    "frechet": "Fréchet",
+    "sev": "smallest extreme value",
+    "lev": "largest extreme value",
+}
+NONE = "–"
+# Control characters, and those that reverse the direction of the text around them
+UNPRINTABLE = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
+
+
+def number(value: float | None, digits: int = 3) -> str:
+    """So many significant digits; whole digits are never rounded away below a billion."""
+    if value is None or not math.isfinite(value):
+        return NONE
+    if value == 0:
+        return "0"
+    if not 1e-5 <= abs(value) < 1e9:
+        return f"{value:.{digits - 1}e}".replace("e-0", "e-").replace("e+0", "e").replace("e+", "e")
+    rounded = float(f"{value:.{digits}g}")
+    return f"{value:,.{max(digits - 1 - math.floor(math.log10(abs(rounded))), 0)}f}"
+
+
+def exact(value: float | None) -> str:
+    """A number that the user gave, or a whole count."""
+    return NONE if value is None else f"{value:,.10g}" if value % 1 else f"{value:,.0f}"
+
+
+def expected(value: float | None) -> str:
+    """An expected count, with the digits that it deserves."""
+    return "< 0.001" if value is not None and 0 < value < 0.001 else number(value, 2)
+
+
+def percent(share: float | None, digits: int = 3) -> str:
+    return NONE if share is None else number(100 * share, digits) + "%"
+
+
+def level(share: float) -> str:
+    return f"{100 * share:.6g}%"
+
+
+def interval(
+    bounds: Sequence[float | None] | None, form: Callable[[float | None], str] = exact
+) -> str:
+    if bounds is None or (bounds[0] is None and bounds[1] is None):
+        return NONE
+    if bounds[0] is None or bounds[1] is None:
+        return f"up to {form(bounds[1])}" if bounds[0] is None else f"{form(bounds[0])} or more"
+    return f"{form(bounds[0])} to {form(bounds[1])}"
+
+
+def plural(unit: str) -> str:
+    return unit + "s" if unit.lower() in COUNTABLE else unit
+
+
+def duration(value: float, unit: str, form: Callable[[float | None], str] = exact) -> str:
+    return f"{form(value)} {unit if value == 1 else plural(unit)}"
+
+
+def counted(count: float, noun: str, nouns: str = "") -> str:
+    return f"{exact(count)} {noun if count == 1 else nouns or noun + 's'}"
+
+
+def family(name: str) -> str:
+    return FAMILY_NAMES.get(name, name)
+
+
+def capitalised(text: str) -> str:
+    return text[:1].upper() + text[1:]
+
+
+def printable(text: str) -> str:
+    """Users' text without the characters that a terminal or typesetter would act on."""
+    return UNPRINTABLE.sub(lambda match: " " if match[0] in "\t\r" else "\ufffd", text)
+
+
+def shortened(text: str, most: int) -> str:
+    """One line of at most so many characters. Both ends stay, since names differ at either."""
+    text = " ".join(printable(text).split())
+    return text if len(text) <= most else f"{text[: most - most // 3 - 1]}…{text[-(most // 3) :]}"

@@ -1,0 +1,50 @@
+"""Array types and small index helpers."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.floating[Any]]
+Ints = NDArray[np.integer[Any]]
+Bools = NDArray[np.bool_]
+
+
+def chunks(total: int, size: int) -> Iterator[slice]:
+    """Slices that cover range(total), each of at most `size` (and at least one) items."""
+    size = max(size, 1)
+    for start in range(0, total, size):
+        yield slice(start, min(start + size, total))
+
+
+def spans(starts: Ints, lengths: Ints) -> tuple[Ints, Ints]:
+    """Every member of the ranges [start, start + length), with the index of its range."""
+    owner = np.repeat(np.arange(len(lengths)), lengths)
+    offset = np.arange(len(owner)) - np.repeat(np.cumsum(lengths) - lengths, lengths)
+    return owner, starts[owner] + offset
+
+
+def group_rows(*columns: NDArray[Any]) -> tuple[Ints, Ints]:
+    """Number the distinct rows in sorted order: (one row of each group, each row's group)."""
+    order = np.lexsort(columns[::-1])
+    new = np.zeros(len(order), dtype=bool)
+    new[:1] = True
+    for column in columns:
+        ordered = column[order]
+        new[1:] |= ordered[1:] != ordered[:-1]
+    group = np.empty(len(order), dtype=np.int64)
+    group[order] = np.cumsum(new) - 1
+    return order[new], group
+
+
+def totals(index: Ints, values: NDArray[Any], size: int = 0) -> Floats:
+    """The sum of the values that share each index."""
+    return np.bincount(index, values, size).astype(np.float64, copy=False)
+
+
+def weighted_quantile(values: Floats, weights: Floats, levels: Floats) -> Floats:
+    """Quantiles of a weighted sample, interpolated between the middles of its steps."""
+    order = np.argsort(values)
+    share = weights[order] / weights.sum()
+    return np.interp(levels, np.cumsum(share) - share / 2, values[order])

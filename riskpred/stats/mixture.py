@@ -1,0 +1,88 @@
+"""Quantiles of a weighted mixture of count distributions, one mixture to a row."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from riskpred.stats.arrays import Bools, Floats, Ints, totals
+from riskpred.stats.search import smallest_reaching
+
+BINS = 64
+
+
+@dataclass(frozen=True)
+class Mixture:
+    """Components as [row, component], each known by its weight, mean and variance.
+
+    A component is taken as the binomial (or, if overdispersed, negative binomial) count with that
+    mean and variance. That is exact for one batch, and for small chances it errs only in their
+    squares.
+    """
+
+    weights: Floats
+    means: Floats
+    variances: Floats
+    largest: int
+
+    @classmethod
+    def binned(cls, weights: Floats, means: Floats, variances: Floats, largest: int) -> "Mixture":
+        """Merge components with similar means, in bins that are finest in the tails."""
+        rows = len(means)
+        order = np.argsort(means, axis=1)
+        share = weights[order]
+        edges = special.ndtr(np.linspace(-4.5, 4.5, BINS - 1))
+        place = np.searchsorted(edges, np.cumsum(share, axis=1) - share / 2)
+        place = (place + BINS * np.arange(rows)[:, None]).ravel()
+        share = share.ravel()
+        means, variances = (np.take_along_axis(a, order, 1).ravel() for a in (means, variances))
+        weight = totals(place, share, rows * BINS)
+        share = share / np.maximum(weight[place], 1e-300)
+        mean = totals(place, share * means, rows * BINS)
+        variance = totals(place, share * (variances + (means - mean[place]) ** 2), rows * BINS)
+        weight, mean, variance = (a.reshape(rows, BINS) for a in (weight, mean, variance))
+        return cls(weight, mean, variance, largest)
+
+    @classmethod
+    def pooled(cls, parts: Sequence["Mixture"], shares: Floats) -> "Mixture":
+        return cls(
+            np.hstack([part.weights * share for part, share in zip(parts, shares, strict=True)]),
+            np.hstack([part.means for part in parts]),
+            np.hstack([part.variances for part in parts]),
+            max(part.largest for part in parts),
+        )
+
+    def quantile(self, level: float) -> Ints:
+        def reaches(n: Ints, rows: Ints) -> Bools:
+            cdf = _component_cdf(n[:, None], self.means[rows], self.variances[rows])
+            reached: Bools = (self.weights[rows] * cdf).sum(axis=1) >= level
+            return reached
+
+        return smallest_reaching(reaches, self._rough_quantile(level), self.largest)
+
+    def _rough_quantile(self, level: float) -> Floats:
+        """The quantile if every component were normal on the square-root scale."""
+        centre = np.sqrt(self.means)
+        spread = np.sqrt((self.variances + 1e-9) / (4 * self.means + 4e-9))
+        low, high = np.zeros(len(centre)), (centre + 5 * spread).max(axis=1)
+        while ((high - low) * high > 0.25).any():
+            middle = (low + high) / 2
+            cdf = (self.weights * special.ndtr((middle[:, None] - centre) / spread)).sum(axis=1)
+            low, high = np.where(cdf < level, middle, low), np.where(cdf < level, high, middle)
+        return np.asarray(high**2)
+
+
+@np.errstate(all="ignore")
+def _component_cdf(n: Ints, mean: Floats, variance: Floats) -> Floats:
+    gap = n + 0.5 - mean
+    cdf = (gap > 0).astype(float)
+    near = (gap**2 < 40 * (variance + np.abs(gap) / 3)) & (variance > 1e-12)
+    k, mean, variance = np.broadcast_to(n, near.shape)[near], mean[near], variance[near]
+    chance = 1 - variance / mean  # the binomial's; negative when overdispersed
+    chance = np.where(np.abs(chance) < 1e-9, 1e-9, chance)
+    trials = mean / chance
+    rest = np.where(chance > 0, trials - k, -trials)
+    point = np.where(chance > 0, chance, -chance / (1 - chance))
+    cdf[near] = np.where(rest > 0, 1 - special.betainc(k + 1, rest, point), 1.0)
+    return cdf
