@@ -1,5 +1,6 @@
 """The `riskpred` command. Analyses are imported late, so that help and errors come at once."""
 
+import gc
 import io
 import os
 import sys
@@ -80,4 +81,9 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a legacy terminal must not stop a run
-    app(prog_name="riskpred")
+    # Imports and figures make many lasting objects, which the collector would scan over and over.
+    gc.set_threshold(200_000, 30, 30)
+    try:
+        app(prog_name="riskpred")
+    finally:
+        gc.freeze()

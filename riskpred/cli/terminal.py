@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from typing import Any
 
 from rich import box
 from rich.console import Console
@@ -9,7 +10,6 @@ from rich.table import Table
 from rich.text import Text
 
 from riskpred.analyses.progress import Advance, Progress, silent
-from riskpred.report.blocks import Block
 from riskpred.results.wording import printable
 
 
@@ -26,7 +26,7 @@ def complain(label: str, message: str, colour: str) -> None:
     console(stderr=True).print(line, soft_wrap=True)
 
 
-def show(blocks: Iterable[Block]) -> None:
+def show(blocks: Iterable[dict[str, Any]]) -> None:
     out = console()
     for block in blocks:
         if block["kind"] in ("lead", "text", "heading"):

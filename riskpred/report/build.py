@@ -4,11 +4,15 @@ import io
 import json
 import warnings
 from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from typing import Any
 
 import matplotlib
 import numpy as np
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from PIL import Image
 
 from riskpred.report import data_figures, fit_figures, forecast_figures, style
 from riskpred.report.fonts import Fonts, fonts_for
@@ -57,15 +61,22 @@ def draw_figures(document: Document) -> dict[str, Figure]:
 
 
 def report_files(document: Document) -> dict[str, bytes]:
-    with _house_style(document) as fonts:
-        pictures = {name: _png(figure) for name, figure in _draw(document).items()}
+    # Compression needs no interpreter lock, so it overlaps with drawing the next figure.
+    with _house_style(document) as fonts, ThreadPoolExecutor(1) as pool:
+        jobs = {name: pool.submit(_png, _pixels(f)) for name, f in _draw(document).items()}
+    pictures = {name: job.result() for name, job in jobs.items()}
     pdf = typeset(document["title"], report_pages(document), pictures, fonts)
     return {"report.pdf": pdf} | {f"figures/{name}.png": png for name, png in pictures.items()}
 
 
-def _png(figure: Figure) -> bytes:
+def _pixels(figure: Figure) -> Image.Image:
+    """Drawn once; `savefig` would draw it a second time for the layout."""
+    canvas: Any = FigureCanvasAgg(figure)
+    canvas.draw()
+    return Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
+
+
+def _png(pixels: Image.Image) -> bytes:
     stream = io.BytesIO()
-    figure.savefig(
-        stream, format="png", metadata={"Software": None}, pil_kwargs={"compress_level": 3}
-    )
+    pixels.save(stream, "png", compress_level=4, dpi=(style.DPI, style.DPI))
     return stream.getvalue()

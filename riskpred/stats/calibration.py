@@ -71,9 +71,10 @@ def _ranked(score: Floats, first: int, width: int) -> Ints:
 def _normal_score(n: Ints, mean: Floats, square: Floats) -> Floats:
     """About ndtri(F(n)): the saddle-point formula for the binomial with the same two moments."""
     mean = np.maximum(mean, 1e-100)
-    trials = np.maximum(mean * mean / np.maximum(square, 1e-300), mean * (1 + 1e-12))
-    x = np.minimum(n + 0.5, trials - 1e-3 * (trials - mean))
-    hits, misses = np.log(x / mean), np.log1p((mean - x) / (trials - mean))
-    root = np.copysign(np.sqrt(np.abs(2 * (x * hits + (trials - x) * misses))), hits)
-    wald = 2 * np.sinh((hits - misses) / 2) * np.sqrt(x * (1 - x / trials))
+    spare = mean * np.maximum(mean / np.maximum(square, 1e-300) - 1, 1e-12)  # trials - mean
+    excess = np.minimum(n + 0.5 - mean, 0.999 * spare)
+    deviance = (mean + excess) * np.log1p(excess / mean)
+    deviance += (spare - excess) * np.log1p(-excess / spare)
+    root = np.copysign(np.sqrt(2 * np.abs(deviance) + 1e-300), excess)
+    wald = excess * np.sqrt(1 / mean + 1 / spare)
     return np.asarray(np.where(np.abs(root) > 1e-3, root + np.log(wald / root) / root, root))

@@ -117,6 +117,17 @@ class PoissonBinomial:
         full = {PMF: np.zeros(counts.shape, dtype=bool), CDF: distance > 0, SF: distance < 0}[kind]
         needed = ~(exponent > np.where(full, 38, 746))
         result = np.array(full, dtype=float)
+        if kind != PMF and needed.sum() > 16:
+            # One plain transform serves every count whose answer is not small.
+            first, pmf = window_pmfs(self._rows(1), self._units)[0]
+            sums = (
+                np.cumsum(np.append(0.0, pmf))
+                if kind == CDF
+                else np.cumsum(np.append(0.0, pmf[::-1]))[::-1]
+            )
+            place = np.clip(np.nan_to_num(np.floor(counts[needed])) - first + 1, 0, len(pmf))
+            result[needed] = np.minimum(sums[place.astype(np.int64)] / pmf.sum(), 1.0)
+            needed &= (result < 1e-3) | np.isnan(counts)
         result[needed] = np.exp(self._log_probability(counts[needed], kind))
         return result[()]
 

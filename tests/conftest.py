@@ -1,0 +1,19 @@
+import pytest
+from hypothesis import settings
+
+pytest.register_assert_rewrite("support", "paper")
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=15, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture
+def project(tmp_path, monkeypatch):
+    """A working folder in which `riskpred init` has written a quick Product B to `b/`."""
+    from support import cli
+
+    monkeypatch.chdir(tmp_path)
+    assert cli("init", "b").exit_code == 0
+    config = tmp_path / "b" / "config.yaml"
+    text = config.read_text().replace("replicates: 10000", "replicates: 200")
+    config.write_text(text.replace("step: 1 ", "step: 60"))
+    return config.parent
