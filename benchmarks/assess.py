@@ -18,12 +18,11 @@ from benchmarks.harness import (
     peak_megabytes,
 )
 from riskpred import PoissonBinomial, assess
+from riskpred.analyses.load import Loader
 from riskpred.analyses.run import read_config
-from riskpred.analyses.study import load_study
 from riskpred.config.field import FieldConfig
 from riskpred.field.bootstrap import refit
 from riskpred.field.fit import fit_fleet
-from riskpred.inputs.reader import Reader
 
 
 def measure(folder: Path) -> Iterator[Ratio]:
@@ -48,7 +47,7 @@ def measure(folder: Path) -> Iterator[Ratio]:
 
 def _refits() -> Ratio:
     """SurPyval has no retirement or delay, so it fits the same rows with a simpler model."""
-    study = load_study(read_config(FieldConfig, PRODUCT_B), Reader())
+    study = Loader().study(read_config(FieldConfig, PRODUCT_B))
     rows = study.fleet.rows
     ages = [[a, b] if a < b else a for a, b in zip(rows.lower, rows.upper, strict=True)]
     censoring, counts = np.where(rows.failed, 2, 1), rows.count.astype(int)

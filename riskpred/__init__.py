@@ -8,7 +8,8 @@ from riskpred.version import __version__
 
 if TYPE_CHECKING:
     from riskpred.analyses.assess import assess
-    from riskpred.analyses.result import Assessment, load
+    from riskpred.analyses.result import Assessment, Sweep, load
+    from riskpred.analyses.sweep import sweep
     from riskpred.stats.poisson_binomial import PoissonBinomial
 
 __all__ = [
@@ -17,9 +18,11 @@ __all__ = [
     "NoEstimateError",
     "PoissonBinomial",
     "RiskpredError",
+    "Sweep",
     "__version__",
     "assess",
     "load",
+    "sweep",
 ]
 
 # Imported on first use, so that the command line starts at once.
@@ -28,6 +31,8 @@ _HOMES = {
     "PoissonBinomial": "stats.poisson_binomial",
     "assess": "analyses.assess",
     "load": "analyses.result",
+    "Sweep": "analyses.result",
+    "sweep": "analyses.sweep",
 }
 
 

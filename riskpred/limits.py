@@ -12,3 +12,4 @@ WAITS = 2_000  # distinct values in a pmf
 HORIZON_ROWS = 2_000
 REPLICATES = 200_000
 PROBLEMS_SHOWN = 20
+CELLS = 100_000  # of a sweep

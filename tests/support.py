@@ -9,12 +9,11 @@ import pytest
 from typer.testing import CliRunner
 
 import riskpred
-from riskpred.analyses.study import load_study
+from riskpred.analyses.load import Loader
 from riskpred.cli.main import app
 from riskpred.config.base import validate
 from riskpred.config.field import FieldConfig
 from riskpred.config.layers import assign, read_tree
-from riskpred.inputs.reader import Reader
 
 ROOT = Path(__file__).resolve().parent.parent
 CONFIGS = ROOT / "configs"
@@ -50,7 +49,7 @@ CASE_A = [*((age, age, 1) for age in (7, 11, 16, 19, 23)), (24, None, 50_000)]
 
 
 def study(config):
-    return load_study(validate(FieldConfig, read_tree(config), "config"), Reader())
+    return Loader().study(validate(FieldConfig, read_tree(config), "config"))
 
 
 def assess(config):

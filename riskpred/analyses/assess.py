@@ -5,8 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from riskpred.analyses import run
+from riskpred.analyses.arithmetic import steady_arithmetic
 from riskpred.analyses.assess_diagnostics import diagnostics
 from riskpred.analyses.cautions import forecast_cautions
+from riskpred.analyses.load import Loader
 from riskpred.analyses.progress import Progress, silent
 from riskpred.analyses.result import Assessment
 from riskpred.analyses.sections import (
@@ -16,14 +18,13 @@ from riskpred.analyses.sections import (
     dated,
     fit_section,
 )
-from riskpred.analyses.study import Study, fit_study, load_study
+from riskpred.analyses.study import Study, fit_study
 from riskpred.config.field import FieldConfig, Life
 from riskpred.config.layers import Source
 from riskpred.field import expected, outlook, today
 from riskpred.field.fit import Fit
 from riskpred.field.fleet import Kind
 from riskpred.field.forecast import forecast
-from riskpred.inputs.reader import Reader
 from riskpred.results.document import Row
 from riskpred.stats.arrays import totals
 from riskpred.stats.estimate import Estimate
@@ -40,10 +41,10 @@ def assess(config: Source) -> Assessment:
 def run_assess(
     source: Source, settings: Sequence[str] = (), progress: Progress = silent
 ) -> Assessment:
-    config, reader = run.read_config(FieldConfig, source, settings), Reader()
-    with run.steady_arithmetic():
-        body = _assess(load_study(config, reader), config.time_unit, progress)
-    level, seed = config.forecast.level, config.forecast.seed
+    config, loader = run.read_config(FieldConfig, source, settings), Loader()
+    with steady_arithmetic():
+        body = _assess(loader.study(config), config.time_unit, progress)
+    level, seed, reader = config.forecast.level, config.forecast.seed, loader.reader
     return Assessment(run.document("assess", config, level, seed, reader, body), reader.frames)
 
 

@@ -65,7 +65,7 @@ def _events(fit: Fit) -> Row:
     lines = []
     for number, band in enumerate(band for band in bands if len(band)):
         line_of[band] = number
-        label = names[band[0]] if len(band) == 1 else f"{names[band[0]]} to {names[band[-1]]}"
+        label = names[band[0]] if len(band) == 1 else f"{names[band[0]]} +{len(band) - 1}"
         lines.append({"label": label, "age": ages[band[0]], "units": units[band].sum()})
     line = line_of[failures.batch if fleet.ages is not None else np.full(len(failures), -1)]
     time = expected.calendar_time(fit, failures) if calendar else expected.typical_age(failures)

@@ -95,7 +95,18 @@ class Assessment(Result):
     fleet = _Part()
 
 
-TYPES: dict[str, type[Result]] = {"assess": Assessment}
+@dataclass(frozen=True, repr=False)
+class Sweep(Result):
+    """The result of `sweep`. `forecast` and `recall` hold every cell's rows."""
+
+    cells = _Table()
+    forecast = _Table()
+    recall = _Table()
+    pooled = _Table()
+    sensitivity = _Table()
+
+
+TYPES: dict[str, type[Result]] = {"assess": Assessment, "sweep": Sweep}
 
 
 def load(folder: str | os.PathLike[str]) -> Any:

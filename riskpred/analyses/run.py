@@ -1,16 +1,12 @@
 """What every analysis does around its own work: read the config, and sign the result."""
 
 import os
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
-from functools import cache
+from collections.abc import Mapping, Sequence
 from typing import Any
-
-import numpy as np
-from threadpoolctl import ThreadpoolController
 
 from riskpred.config.base import Block, Schema, validate
 from riskpred.config.layers import Source, read_tree
+from riskpred.errors import InputError
 from riskpred.inputs.reader import Reader
 from riskpred.results.document import FORMAT, Document, Row, plain
 from riskpred.results.frames import frame_path
@@ -26,16 +22,12 @@ def read_config(schema: type[Schema], source: Source, settings: Sequence[str] = 
     return validate(schema, tree, source_name(source))
 
 
-@cache
-def _thread_pools() -> Any:
-    return ThreadpoolController()
-
-
-@contextmanager
-def steady_arithmetic() -> Iterator[None]:
-    """One BLAS thread, since the last digits depend on the count; and no floating-point chatter."""
-    with _thread_pools().limit(limits=1), np.errstate(all="ignore"):
-        yield
+def required(block: Schema | None, source: Source, example: str) -> Schema:
+    """The block that a command cannot do without."""
+    if block is None:
+        key = example.partition(":")[0]
+        raise InputError(f"{source_name(source)} has no {key} block. Add one, such as {example}")
+    return block
 
 
 def resolved(config: Block) -> Row:
@@ -73,7 +65,7 @@ def document(
             "level": level,
             **body,
             "warnings": list({tuple(w.values()): w for w in warnings}.values()),
-            "inputs": reader.accounts,
+            "inputs": list({str(account): account for account in reader.accounts}.values()),
             "config": tree,
             "provenance": {"version": __version__, "seed": seed, "sha256": reader.hashes},
             "diagnostics": diagnostics,

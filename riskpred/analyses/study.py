@@ -1,8 +1,6 @@
-"""From a field config to the fleet and model that it describes, and their fit."""
+"""A fleet with its model and settings, and their fit."""
 
 from dataclasses import dataclass
-
-import numpy as np
 
 from riskpred.analyses.progress import Advance
 from riskpred.config import field as schema
@@ -11,13 +9,9 @@ from riskpred.field.bootstrap import refit
 from riskpred.field.fit import fit_fleet
 from riskpred.field.fleet import Fleet
 from riskpred.field.forecast import Uncertainty
-from riskpred.field.model import Model, Pmf, Retirement
+from riskpred.field.model import Model
 from riskpred.field.outlook import Groups
 from riskpred.field.posterior import posterior
-from riskpred.inputs.batches import read_batches
-from riskpred.inputs.life_table import read_life_table
-from riskpred.inputs.reader import Reader
-from riskpred.stats.families import FAMILIES
 
 
 @dataclass(frozen=True)
@@ -27,33 +21,12 @@ class Study:
     fleet: Fleet
     model: Model
     forecast: schema.Forecast
+    time_unit: str
 
     @property
     def at_risk(self) -> Groups:
         running = self.fleet.running
         return Groups.of(running.upper, running.count)
-
-
-def build_pmf(masses: dict[str, float]) -> Pmf:
-    spread = schema.spread(masses)
-    return Pmf.of(np.array(list(spread)), np.array(list(spread.values())))
-
-
-def build_model(block: schema.Model) -> Model:
-    retirement = None
-    if given := block.retirement:
-        retirement = Retirement.from_mean(given.distribution, given.mean, given.shape, given.sd)
-    return Model(
-        family=FAMILIES[block.failure.distribution],
-        retirement=retirement,
-        delay=build_pmf(block.delay.pmf) if block.delay else Pmf(),
-    )
-
-
-def load_study(config: schema.FieldConfig, reader: Reader) -> Study:
-    model = build_model(config.model)
-    read = read_batches if config.data.batches else read_life_table
-    return Study(read(config, model, reader), model, config.forecast)
 
 
 def fit_study(study: Study, advance: Advance | None = None) -> Uncertainty:

@@ -11,21 +11,22 @@ import typer
 
 from riskpred.analyses.progress import Progress
 from riskpred.cli import terminal
-from riskpred.errors import InputError, NoEstimateError
+from riskpred.errors import InputError, NoEstimateError, RiskpredError
 
 if TYPE_CHECKING:
     from riskpred.analyses.result import Result
 
-BAD_INPUT, NO_ESTIMATE, INTERRUPTED = 2, 3, 130
+STATUS: dict[type, int] = {InputError: 2, NoEstimateError: 3}
+INTERRUPTED = 130
 
 
 @contextmanager
 def exit_status(on_interrupt: str = "Earlier results are unchanged.") -> Iterator[None]:
     try:
         yield
-    except (InputError, NoEstimateError) as error:
+    except RiskpredError as error:
         terminal.complain("Error", str(error), "red")
-        raise typer.Exit(BAD_INPUT if isinstance(error, InputError) else NO_ESTIMATE) from None
+        raise typer.Exit(STATUS.get(type(error), 1)) from None
     except KeyboardInterrupt:
         terminal.complain("Interrupted", on_interrupt, "yellow")
         raise typer.Exit(INTERRUPTED) from None

@@ -27,6 +27,12 @@ Settings = Annotated[
 ]
 NoReport = Annotated[bool, typer.Option("--no-report", help="Numbers only: no PDF or figures.")]
 Json = Annotated[bool, typer.Option("--json", help="Print results.json, and nothing else.")]
+Jobs = Annotated[
+    int | None, typer.Option("--jobs", metavar="N", help="Worker processes. Default: all cores.")
+]
+Scheduler = Annotated[
+    str | None, typer.Option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster.")
+]
 
 
 def _version(wanted: bool) -> None:
@@ -58,6 +64,28 @@ def assess(
 
         analysis = partial(run_assess, config, settings or ())
         execute(analysis, output_folder(config, "assess", out), not no_report, as_json)
+
+
+@app.command()
+def sweep(
+    config: Config,
+    out: Out = None,
+    settings: Settings = None,
+    no_report: NoReport = False,
+    as_json: Json = False,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
+) -> None:
+    """Repeat the assessment over a grid of assumptions, and rank them."""
+    with exit_status("Finished cells are kept: run the same command again to resume."):
+        from riskpred.analyses import journal
+        from riskpred.analyses.parallel import Runner
+        from riskpred.analyses.sweep import run_sweep
+
+        folder, runner = output_folder(config, "sweep", out), Runner(jobs, scheduler)
+        analysis = partial(run_sweep, config, settings or (), runner=runner, folder=folder)
+        execute(analysis, folder, not no_report, as_json)
+        (folder / journal.NAME).unlink(missing_ok=True)
 
 
 @app.command()

@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Iterator, Mapping
-from pathlib import Path
 from typing import Annotated, Any, Literal, TypeVar, get_args
 
 from pydantic import (
@@ -16,7 +15,7 @@ from pydantic import (
 
 from riskpred import limits
 from riskpred.config.layers import Tree
-from riskpred.config.yaml_io import Text
+from riskpred.config.yaml_io import stated_path
 from riskpred.problems import Problems, listed, quoted, suggestion
 
 
@@ -76,20 +75,18 @@ class Block(BaseModel):
         }
 
 
-def _file(value: Any) -> Any:
+def locate(value: Any) -> Any:
+    """A table's absolute path. A DataFrame is left as it is."""
     if hasattr(value, "to_csv") and hasattr(value, "columns"):  # a DataFrame
         return value
     if not isinstance(value, str | os.PathLike):
         raise ValueError(f"is {quoted(value)}. Give the path of a table.")
-    folder = value.folder if isinstance(value, Text) else Path()
-    path = folder / os.path.expanduser(value)  # noqa: PTH111 - Path's version can raise
-    if not os.path.lexists(path):  # perhaps written on Windows
-        path = folder / os.path.expanduser(value).replace("\\", "/")  # noqa: PTH111
+    path = stated_path(value)
     return os.path.realpath(path) if "\0" not in str(path) else str(path)
 
 
 class TableSpec(Block):
-    file: Annotated[Any, BeforeValidator(_file)]  # an absolute path, or a DataFrame
+    file: Annotated[Any, BeforeValidator(locate)]  # an absolute path, or a DataFrame
     columns: dict[str, str] = {}
     encoding: str | None = None
     separator: Annotated[str, Field(min_length=1, max_length=1)] | None = None
@@ -160,6 +157,8 @@ def _remedy(error: Mapping[str, Any]) -> str:
         return "Give a plain number, with a point for decimals and no unit or % sign."
     if kind.startswith("int"):
         return "Give a whole number, with no separators."
+    if kind == "too_short":
+        return "Give at least one value."
     if bounds.get("ge") == 1e-30:
         return "It must be greater than 0."
     if "le" in bounds or "ge" in bounds:

@@ -21,6 +21,7 @@ from riskpred.config.base import (
     TableSpec,
     one_of,
 )
+from riskpred.config.sweep import Sweep
 from riskpred.problems import quoted
 
 DEFAULT_ROWS = 400
@@ -144,3 +145,4 @@ class FieldConfig(Block):
     data: Data
     model: Model = Field(default_factory=Model)
     forecast: Forecast
+    sweep: Sweep | None = None

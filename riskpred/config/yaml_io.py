@@ -1,6 +1,7 @@
 """YAML in and out. Every key and text that is read remembers where it was written."""
 
 import io
+import os
 import re
 import warnings
 from pathlib import Path
@@ -32,6 +33,14 @@ class Text(str):
 
     def like(self, value: str) -> "Text":
         return Text.at(value, self.place, self.folder)
+
+
+def stated_path(value: str | os.PathLike[str]) -> Path:
+    """A path from a config. It starts from the folder of the file that states it."""
+    folder = value.folder if isinstance(value, Text) else Path()
+    written = os.path.expanduser(value)  # noqa: PTH111 - Path's version can raise
+    found = os.path.lexists(folder / written)
+    return folder / (written if found else written.replace("\\", "/"))  # perhaps from Windows
 
 
 def read_yaml(path: Path) -> dict[str, Any]:

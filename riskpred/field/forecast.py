@@ -39,7 +39,7 @@ class Forecast:
     calibrated: Ints  # [2, column], like the other intervals
     integrated: Ints
     plugin: Ints
-    mixture: Mixture
+    mixtures: list[Mixture]  # behind the integrated interval: one, or one for each end
     depends_on_shape_range: bool
     replicate_means: Floats  # each replicate's expected count at the last horizon
 
@@ -95,7 +95,7 @@ def forecast(
         calibrated=calibrated[:, order],
         integrated=integrated,
         plugin=plugin[:, order],
-        mixture=mixture,
+        mixtures=[mixture],
         depends_on_shape_range=moved,
         replicate_means=mean[:size],
     )

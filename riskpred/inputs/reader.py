@@ -52,7 +52,9 @@ class Reader:
         else:
             name = f"the {key} DataFrame"
             content = self.frames[key] = _frame_as_csv(spec.file)
-        self.hashes[key] = hashlib.sha256(content).hexdigest()
+        digest = hashlib.sha256(content).hexdigest()
+        if self.hashes.setdefault(key, digest) != digest:  # a sweep over files
+            self.hashes[f"{key} ({spec.file})"] = digest
         text, encoding = decode(content, name, spec.encoding)
         if encoding == GUESSED and not spec.encoding:
             self.warn(

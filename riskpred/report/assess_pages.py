@@ -84,6 +84,8 @@ def _data(document: Document) -> list[Block]:
         said += f" Failures so far with no report are estimated at {hidden}."
     if document["diagnostics"]["events"]["calendar"]:
         caption = "Each line runs from a batch’s start to the freeze."
+        if data["batches"] > len(document["diagnostics"]["events"]["lines"]):
+            caption += " A label such as +6 adds the next six batches to the line."
     else:
         caption = "Each line is a group of units, drawn up to its age."
     return [

@@ -55,11 +55,11 @@ def cautions(document: Document) -> list[Block]:
     return [{"kind": "warnings", "items": messages}] if messages else []
 
 
-def spread_rows(rows: list[Row], most: int, key: str = "horizon") -> list[Row]:
-    """At most so many rows, at round values of the key, ending with the last."""
+def spread_rows(rows: list[Row], most: int) -> list[Row]:
+    """At most so many rows, evenly spaced, ending with the last."""
     if len(rows) <= most:
         return rows
-    strides = (m * 10**p for p in range(4) for m in (1, 2, 3, 4, 5, 6))
+    strides = sorted(m * 10**p for p in range(4) for m in (1, 2, 3, 4, 5, 6, 12))
     stride = next(s for s in strides if len(rows) / s <= most)
     return [*rows[stride - 1 : -1 : stride], rows[-1]]
 

@@ -1,5 +1,7 @@
 """Tables and phrases that the reports of the field commands share."""
 
+from collections.abc import Callable
+
 from riskpred.report import blocks
 from riskpred.report.blocks import Block
 from riskpred.results import wording
@@ -90,3 +92,18 @@ def intervals_table(rows: list[Row], unit: str, first: str = "Within") -> Block:
             for row in rows
         ],
     )
+
+
+def headline(result: Row) -> str:
+    """The method whose interval is the prediction interval, for an assessment or a cell."""
+    return str(result.get("headline", "calibrated"))
+
+
+def estimate_with_interval(
+    quantity: Row | None, form: Callable[[float | None], str] = exact
+) -> str:
+    if quantity is None:
+        return wording.NONE
+    if quantity["expected"] is None:
+        return interval(quantity["interval"], form)
+    return f"{wording.expected(quantity['expected'])} ({interval(quantity['interval'], form)})"

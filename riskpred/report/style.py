@@ -99,7 +99,7 @@ def named_ticks(axis: Axis, names: Sequence[str], most: int = 24, **options: Any
     axis.set_ticks(range(len(names)), labels, parse_math=False, **options)
 
 
-def legend(figure: Figure, columns: int = 4) -> None:
+def legend(figure: Figure, columns: int = 4, fontsize: float = 8) -> None:
     """One legend above the panels, where it can hide nothing."""
     entries: dict[str, Any] = {}
     for axes in figure.axes:
@@ -110,6 +110,7 @@ def legend(figure: Figure, columns: int = 4) -> None:
         list(entries),
         loc="outside upper left",
         ncols=columns,
+        fontsize=fontsize,
         columnspacing=1.4,
     )
 

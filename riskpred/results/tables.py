@@ -1,16 +1,44 @@
 """A result's tables as flat rows, for CSV files and DataFrames."""
 
+import json
+
 from riskpred.results.document import Document, Row, flatten
 
-LISTS = {"assess": ("forecast", "periods", "life", "batches", "delay")}
+Tables = dict[str, list[Row]]
 
 
-def tables(document: Document) -> dict[str, list[Row]]:
-    found = {name: document[name] for name in LISTS[document["command"]]}
-    if document["command"] == "assess":
-        found["parameters"] = _parameters(document["fit"])
+def tables(document: Document) -> Tables:
+    found = BY_COMMAND[document["command"]](document)
     return {name: [flatten(row) for row in rows] for name, rows in found.items()}
 
 
 def _parameters(fit: Row) -> list[Row]:
     return [{"parameter": name, **row} for name, row in fit["parameters"].items()]
+
+
+def _assess(document: Document) -> Tables:
+    lists = {name: document[name] for name in ("forecast", "periods", "life", "batches", "delay")}
+    return lists | {"parameters": _parameters(document["fit"])}
+
+
+def _sweep(document: Document) -> Tables:
+    found: Tables = {"cells": [], "forecast": [], "recall": []}
+    for index, cell in enumerate(document["cells"]):
+        settings = {
+            key: json.dumps(value) if isinstance(value, dict | list) else value
+            for key, value in cell["settings"].items()
+        }
+        name = {"cell": index, "scenario": cell["scenario"], **settings}
+        if "error" in cell:
+            found["cells"].append(name | {"error": cell["error"]})
+            continue
+        fit = {key: value for key, value in cell["fit"].items() if key != "parameters"}
+        for parameter, row in cell["fit"]["parameters"].items():
+            fit |= {parameter: row["estimate"], f"{parameter}_std_error": row["std_error"]}
+        found["cells"].append(name | fit | {"weight": cell.get("weight")} | cell["forecast"][-1])
+        for table in ("forecast", "recall"):
+            found[table] += [name | row for row in cell[table]]
+    return found | {name: document[name] for name in ("pooled", "sensitivity")}
+
+
+BY_COMMAND = {"assess": _assess, "sweep": _sweep}

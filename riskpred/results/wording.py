@@ -2,7 +2,8 @@
 
 import math
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import PurePath
 
 COUNTABLE = {"day", "week", "month", "quarter", "year", "hour", "cycle", "mile", "period"}
 FAMILY_NAMES = {
@@ -85,3 +86,28 @@ def shortened(text: str, most: int) -> str:
     """One line of at most so many characters. Both ends stay, since names differ at either."""
     text = " ".join(printable(text).split())
     return text if len(text) <= most else f"{text[: most - most // 3 - 1]}…{text[-(most // 3) :]}"
+
+
+def setting_name(key: str) -> str:
+    """A dotted config key in words."""
+    return key.removeprefix("model.").replace(".", " ").replace("_", " ")
+
+
+def setting(value: object) -> str:
+    """A swept value in a few words."""
+    if isinstance(value, dict):
+        unnamed = ("distribution", "file")
+        return ", ".join(
+            setting(item) if key in unnamed else f"{key} {setting(item)}"
+            for key, item in value.items()
+        )
+    if isinstance(value, list):
+        return ", ".join(map(setting, value))
+    if isinstance(value, str):
+        return PurePath(value).name if PurePath(value).is_absolute() else value
+    return "none" if value is None else f"{value:.10g}"
+
+
+def cell(settings: Mapping[str, object], scenario: str | None) -> str:
+    parts = [f"{setting_name(key)} {setting(value)}" for key, value in settings.items()]
+    return "; ".join([scenario, *parts] if scenario else parts)

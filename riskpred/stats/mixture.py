@@ -1,7 +1,9 @@
 """Quantiles of a weighted mixture of count distributions, one mixture to a row."""
 
-from collections.abc import Sequence
+from base64 import b64decode, b64encode
+from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from scipy import special
@@ -9,7 +11,7 @@ from scipy import special
 from riskpred.stats.arrays import Bools, Floats, Ints, totals
 from riskpred.stats.search import smallest_reaching
 
-BINS = 64
+BINS, POOLED_BINS = 64, 512
 
 
 @dataclass(frozen=True)
@@ -27,31 +29,51 @@ class Mixture:
     largest: int
 
     @classmethod
-    def binned(cls, weights: Floats, means: Floats, variances: Floats, largest: int) -> "Mixture":
+    def binned(
+        cls, weights: Floats, means: Floats, variances: Floats, largest: int, bins: int = BINS
+    ) -> "Mixture":
         """Merge components with similar means, in bins that are finest in the tails."""
         rows = len(means)
-        order = np.argsort(means, axis=1)
-        share = weights[order]
-        edges = special.ndtr(np.linspace(-4.5, 4.5, BINS - 1))
+        order = np.argsort(means, axis=1) + means.shape[1] * np.arange(rows)[:, None]
+        share = np.broadcast_to(weights, means.shape).ravel()[order]
+        edges = special.ndtr(np.linspace(-4.5, 4.5, bins - 1))
         place = np.searchsorted(edges, np.cumsum(share, axis=1) - share / 2)
-        place = (place + BINS * np.arange(rows)[:, None]).ravel()
+        place = (place + bins * np.arange(rows)[:, None]).ravel()
         share = share.ravel()
-        means, variances = (np.take_along_axis(a, order, 1).ravel() for a in (means, variances))
-        weight = totals(place, share, rows * BINS)
+        means, variances = (a.ravel()[order.ravel()] for a in (means, variances))
+        weight = totals(place, share, rows * bins)
         share = share / np.maximum(weight[place], 1e-300)
-        mean = totals(place, share * means, rows * BINS)
-        variance = totals(place, share * (variances + (means - mean[place]) ** 2), rows * BINS)
-        weight, mean, variance = (a.reshape(rows, BINS) for a in (weight, mean, variance))
+        mean = totals(place, share * means, rows * bins)
+        variance = totals(place, share * (variances + (means - mean[place]) ** 2), rows * bins)
+        weight, mean, variance = (a.reshape(rows, bins) for a in (weight, mean, variance))
         return cls(weight, mean, variance, largest)
 
     @classmethod
-    def pooled(cls, parts: Sequence["Mixture"], shares: Floats) -> "Mixture":
-        return cls(
-            np.hstack([part.weights * share for part, share in zip(parts, shares, strict=True)]),
-            np.hstack([part.means for part in parts]),
-            np.hstack([part.variances for part in parts]),
-            max(part.largest for part in parts),
-        )
+    def pooled(cls, parts: Iterable[tuple["Mixture", float]]) -> "Mixture":
+        """Mixtures with shares that sum to 1, as one. Memory does not grow with their number."""
+        held: list[Floats] = []
+        largest = 0
+        for part, share in parts:
+            held.append(np.stack([part.weights * share, part.means, part.variances]))
+            largest = max(largest, part.largest)
+            if len(held) > POOLED_BINS // BINS * 4:
+                weights, means, variances = np.concatenate(held, axis=2)
+                total = weights[0].sum()
+                few = cls.binned(weights / total, means, variances, largest, POOLED_BINS)
+                held = [np.stack([few.weights * total, few.means, few.variances])]
+        weights, means, variances = np.concatenate(held, axis=2)
+        return cls(weights, means, variances, largest)
+
+    def packed(self) -> dict[str, Any]:
+        """As JSON data, to the last digit."""
+        content = np.stack([self.weights, self.means, self.variances]).astype("<f8").tobytes()
+        rows = len(self.means)
+        return {"rows": rows, "largest": self.largest, "values": b64encode(content).decode()}
+
+    @classmethod
+    def unpacked(cls, packed: dict[str, Any]) -> "Mixture":
+        values = np.frombuffer(b64decode(packed["values"]), "<f8").reshape(3, packed["rows"], -1)
+        return cls(values[0], values[1], values[2], packed["largest"])
 
     def quantile(self, level: float) -> Ints:
         def reaches(n: Ints, rows: Ints) -> Bools:

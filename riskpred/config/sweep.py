@@ -1,0 +1,116 @@
+"""The `sweep` block, and its expansion into cells."""
+
+import math
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Annotated, Any, Self
+
+from pydantic import AfterValidator, Field, model_validator
+
+from riskpred import limits
+from riskpred.config.base import Block, Label, Positive, locate
+from riskpred.config.layers import TABLES, Tree, assign
+from riskpred.problems import quoted
+
+NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d\d?)?")
+HOLD_LABELS = {"title", "time_unit", "where", "columns", "sheet", "failed_code", "categories"}
+
+
+def settled(value: Any, path: list[str], absolute: bool = False) -> Any:
+    """A swept value as plain data: 1e-3 as a number and, if `absolute`, a table's whole path."""
+    if isinstance(value, dict):
+        return {k: settled(v, [*path, *k.split(".")], absolute) for k, v in value.items()}
+    if isinstance(value, list):
+        return [settled(item, path, absolute) for item in value]
+    if hasattr(value, "to_csv"):
+        raise ValueError("holds a DataFrame. Save each table to a file, and sweep the paths.")
+    if value is None or isinstance(value, int | float):
+        return value
+    if path[0] == "data" and path[-1] in TABLES | {"file"} and "where" not in path:
+        return locate(value) if absolute else str(value)
+    if HOLD_LABELS.isdisjoint(path) and path[-1] != "batches" and NUMBER.fullmatch(str(value)):
+        return float(value)
+    return str(value)
+
+
+def _settings(given: dict[str, Any]) -> dict[str, Any]:
+    for key in given:
+        if key.split(".")[0] in ("sweep", "extends"):
+            raise ValueError(f"has the key {quoted(key)}, which cannot be swept. Remove it.")
+    return {key: settled(value, key.split("."), absolute=True) for key, value in given.items()}
+
+
+class Scenario(Block):
+    name: Label
+    set: Annotated[dict[str, Any], AfterValidator(_settings)] = {}
+    weight: Positive = 1.0
+
+
+class Sweep(Block):
+    grid: Annotated[
+        dict[str, Annotated[list[Any], Field(min_length=1)]], AfterValidator(_settings)
+    ] = {}
+    scenarios: list[Scenario] = []
+
+    @model_validator(mode="after")
+    def _has_cells(self) -> Self:
+        if not self.grid and not self.scenarios:
+            raise ValueError("is empty. Add a grid, such as {model.retirement.mean: [85, 98]}.")
+        size = math.prod(map(len, self.grid.values())) * max(len(self.scenarios), 1)
+        if size > limits.CELLS:
+            shown = f"{size:,}" if size < 1e18 else "far more"
+            raise ValueError(
+                f"has {shown} cells, over the limit of {limits.CELLS:,}. Sweep fewer values."
+            )
+        names: set[str] = set()
+        for scenario in self.scenarios:
+            if scenario.name in names:
+                raise ValueError(f"has two scenarios called {quoted(scenario.name)}. Rename one.")
+            names.add(scenario.name)
+        return self
+
+
+@dataclass(frozen=True)
+class Cell:
+    settings: dict[str, Any]  # as they were written, so that errors can name their place
+    scenario: Scenario | None
+    tree: Tree
+
+    @property
+    def shown(self) -> dict[str, Any]:
+        return {key: settled(value, key.split(".")) for key, value in self.settings.items()}
+
+
+@dataclass(frozen=True)
+class Cells:
+    """Scenarios crossed with the grid, whose last key varies fastest. Each is made on demand."""
+
+    tree: Tree
+    sweep: Sweep
+
+    @cached_property
+    def shape(self) -> list[int]:
+        return [max(len(self.sweep.scenarios), 1), *map(len, self.sweep.grid.values())]
+
+    def __len__(self) -> int:
+        return math.prod(self.shape)
+
+    def __iter__(self) -> Iterator[Cell]:
+        return (self[index] for index in range(len(self)))
+
+    def __getitem__(self, index: int) -> Cell:
+        written, chosen = self.tree["sweep"], {}
+        for key, values in reversed((written.get("grid") or {}).items()):
+            index, place = divmod(index, len(values))
+            chosen[key] = values[place]
+        chosen = dict(reversed(chosen.items()))
+        scenario = self.sweep.scenarios[index] if self.sweep.scenarios else None
+        own = (written["scenarios"][index].get("set") or {}) if scenario else {}
+        tree = {key: value for key, value in self.tree.items() if key != "sweep"}
+        for layer in (chosen, own):
+            # Blocks and families go first, so that they cannot undo a setting inside them.
+            for key in sorted(layer, key=lambda k: (k.count("."), not k.endswith(".distribution"))):
+                tree = assign(tree, key, layer[key])
+        return Cell(chosen | own, scenario, tree)
