@@ -15,7 +15,6 @@ from riskpred.analyses.sections import (
     PARAMETER_LEVEL,
     count_rows,
     data_section,
-    dated,
     fit_section,
 )
 from riskpred.analyses.study import Study, fit_study
@@ -56,15 +55,15 @@ def _assess(study: Study, unit: str, progress: Progress) -> Row:
     rows = count_rows(found)
     delay = fit.model.delay
     return {
-        "time_unit": unit,
+        **study.heading,
         "data": data_section(study.fleet),
         "fit": fit_section(fit.estimate),
         "bootstrap": {
             "replicates": study.forecast.replicates,
             "failed": uncertainty.replicates.failed,
         },
-        "forecast": dated(horizons, rows[: len(horizons)]),
-        "periods": dated(horizons, rows[len(horizons) :]),
+        "forecast": study.dated(rows[: len(horizons)]),
+        "periods": study.dated(rows[len(horizons) :]),
         "life": _life(fit.estimate, study.forecast.life or Life()),
         "batches": _batches(fit, horizons[-1]),
         "fleet": {
@@ -76,7 +75,7 @@ def _assess(study: Study, unit: str, progress: Progress) -> Row:
             for wait, mass in zip(delay.values, delay.masses, strict=True)
         ],
         "warnings": list(forecast_cautions(uncertainty, found, horizons[-1], unit)),
-        "diagnostics": diagnostics(uncertainty, found, horizons[-1]),
+        "diagnostics": diagnostics(study, uncertainty, found),
     }
 
 

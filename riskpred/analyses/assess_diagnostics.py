@@ -4,9 +4,10 @@ from typing import Any
 
 import numpy as np
 
+from riskpred.analyses.study import Study
 from riskpred.field import expected
+from riskpred.field.delay import raw_histogram
 from riskpred.field.fit import Fit
-from riskpred.field.fleet import Kind
 from riskpred.field.forecast import Forecast, Uncertainty
 from riskpred.field.nonparametric import plotting_points
 from riskpred.field.windows import Ranges
@@ -22,9 +23,10 @@ MOST_POINTS = 600
 CONTOUR_DEPTH = 6.0
 
 
-def diagnostics(uncertainty: Uncertainty, forecast: Forecast, horizon: float) -> Row:
-    fit = uncertainty.fit
+def diagnostics(study: Study, uncertainty: Uncertainty, forecast: Forecast) -> Row:
+    fit, horizon, longest = uncertainty.fit, study.forecast.horizon, study.longest_delay
     return {
+        "raw_delay": raw_histogram(fit.fleet.rows, longest) if longest else None,
         "oldest_age": fit.fleet.oldest,
         "reference_age": float(np.exp(fit.estimate.reference)),
         "events": _events(fit),
@@ -93,7 +95,7 @@ def _by_age(fit: Fit) -> Row:
     failures = fit.fleet.failures
     ages = np.linspace(0.0, fit.fleet.oldest, 61)
     steps = _cumulative(np.minimum(failures.upper, failures.batch_age), failures.count)
-    by_report = bool((failures.kind == Kind.REPORTED).all())
+    by_report = bool(failures.age_unknown.all())
     curve = brief(expected.by_age(fit, ages))
     return {**steps, "grid": brief(ages), "expected": curve, "by_report": by_report}
 

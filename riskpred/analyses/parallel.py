@@ -12,6 +12,7 @@ from typing import Any, TypeVar
 from riskpred.analyses.arithmetic import steady_arithmetic
 from riskpred.errors import InputError, RiskpredError
 from riskpred.problems import quoted
+from riskpred.process import tune_process
 from riskpred.version import __version__
 
 Value = TypeVar("Value")
@@ -63,8 +64,9 @@ def _perform(index: int, task: Task[Value], version: str) -> tuple[int, Value]:
         return index, task()
 
 
-def _leave_interrupts_to_the_parent() -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
+def _prepare_worker() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent handles Ctrl-C
+    tune_process()
 
 
 def _on_cores(
@@ -80,7 +82,7 @@ def _on_cores(
             return_as="generator_unordered",
             batch_size=1,
             max_nbytes=None,
-            initializer=_leave_interrupts_to_the_parent,
+            initializer=_prepare_worker,
         )
         calls = (joblib.delayed(_perform)(index, make(index), __version__) for index in list(left))
         try:

@@ -23,7 +23,7 @@ def data_section(fleet: Fleet) -> Row:
     return {
         "units": int(fleet.rows.count.sum()),
         "failures": fleet.reports,
-        "batches": len(fleet.names) or len(set(fleet.running.upper.tolist())),
+        "batches": len(set(fleet.names)) or len(set(fleet.running.upper.tolist())),
     }
 
 
@@ -38,7 +38,3 @@ def count_rows(forecast: Forecast) -> list[Row]:
     }
     values = zip(*(column.tolist() for column in columns.values()), strict=True)
     return [dict(zip(columns, row, strict=True)) for row in values]
-
-
-def dated(horizons: list[float], rows: list[Row]) -> list[Row]:
-    return [{"horizon": h, "date": None, **row} for h, row in zip(horizons, rows, strict=True)]

@@ -1,6 +1,7 @@
 """A fleet with its model and settings, and their fit."""
 
 from dataclasses import dataclass
+from datetime import date
 
 from riskpred.analyses.progress import Advance
 from riskpred.config import field as schema
@@ -12,6 +13,8 @@ from riskpred.field.forecast import Uncertainty
 from riskpred.field.model import Model
 from riskpred.field.outlook import Groups
 from riskpred.field.posterior import posterior
+from riskpred.results.calendar import date_after
+from riskpred.results.document import Row
 
 
 @dataclass(frozen=True)
@@ -22,6 +25,20 @@ class Study:
     model: Model
     forecast: schema.Forecast
     time_unit: str
+    freeze: date | None = None
+    longest_delay: int | None = None  # if the delay was estimated from the fleet
+
+    @property
+    def heading(self) -> Row:
+        """The keys that every field result starts with."""
+        return {"time_unit": self.time_unit, "freeze_date": self.freeze and self.freeze.isoformat()}
+
+    def dated(self, rows: list[Row]) -> list[Row]:
+        """One row for each horizon, with that horizon and its date."""
+        return [
+            {"horizon": horizon, "date": date_after(self.freeze, horizon, self.time_unit), **row}
+            for horizon, row in zip(self.forecast.horizons, rows, strict=True)
+        ]
 
     @property
     def at_risk(self) -> Groups:

@@ -48,8 +48,7 @@ def run_sweep(
     config, loader = validate(FieldConfig, tree, name), Loader()
     example = "sweep: {grid: {model.retirement.mean: [85, 98]}}"
     cells = Cells(tree, run.required(config.sweep, source, example))
-    with steady_arithmetic():
-        differing = _check(cells, loader, name)
+    differing = check_cells(cells, loader, name)
 
     def task(index: int) -> Task[Row]:
         return partial(assess_cell, loader.study(validate(FieldConfig, cells[index].tree, name)))
@@ -78,7 +77,7 @@ def run_sweep(
             varied = factors(cells.sweep)
             ranking, heat = sensitivity(rows, varied)
     body = {
-        "time_unit": config.time_unit,
+        **loader.study(validate(FieldConfig, cells[0].tree, name)).heading,
         "cells": rows,
         "pooled": pooled,
         "sensitivity": ranking,
@@ -90,7 +89,7 @@ def run_sweep(
     return Sweep(document, loader.reader.frames)
 
 
-def _check(cells: Cells, loader: Loader, name: str) -> set[str]:
+def check_cells(cells: Cells, loader: Loader, name: str) -> set[str]:
     """Validate every cell and read its data. Returns the top-level keys in which cells differ."""
     problems, seen = Problems(), set()
     first: Row = {}

@@ -3,7 +3,7 @@
 import numpy as np
 
 from riskpred.analyses.cautions import forecast_cautions
-from riskpred.analyses.sections import count_rows, dated, fit_section
+from riskpred.analyses.sections import count_rows, fit_section
 from riskpred.analyses.study import Study, fit_study
 from riskpred.errors import NoEstimateError
 from riskpred.field import outlook
@@ -22,7 +22,7 @@ def assess_cell(study: Study) -> Row:
     row: Row = plain(
         {
             "fit": fit_section(uncertainty.fit.estimate),
-            "forecast": dated(horizons, count_rows(found)),
+            "forecast": study.dated(count_rows(found)),
             "recall": [],
             "warnings": list(forecast_cautions(uncertainty, found, horizons[-1], study.time_unit)),
             "mixtures": [mixture.packed() for mixture in found.mixtures],

@@ -5,7 +5,7 @@ import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import typer
 
@@ -40,7 +40,6 @@ def output_folder(config: Path, command: str, out: Path | None) -> Path:
 def execute(
     analysis: "Callable[[Progress], Result]", folder: Path, report: bool, as_json: bool
 ) -> None:
-    from riskpred.report.files import json_text
     from riskpred.report.folder import check_folder
     from riskpred.report.pages import report_pages
 
@@ -51,11 +50,20 @@ def execute(
         result.save(folder, report=report)
         advance(1.0)
     document = result.to_dict()
+    announce(document, report_pages(document).summary, as_json)
+    for item in raised:
+        terminal.complain("Warning", str(item.message), "yellow")
+    if not as_json:
+        terminal.say(f"\nWrote {folder / ('report.pdf' if report else 'results.json')}")
+
+
+def announce(document: dict[str, Any], blocks: list[dict[str, Any]], as_json: bool) -> None:
+    from riskpred.report.files import json_text
+
     if as_json:
         sys.stdout.write(json_text(document))
     else:
         terminal.say(document["title"], "bold")
-        terminal.show(report_pages(document).summary)
-        terminal.say(f"\nWrote {folder / ('report.pdf' if report else 'results.json')}")
-    for message in [w["message"] for w in document["warnings"]] + [w.message for w in raised]:
-        terminal.complain("Warning", str(message), "yellow")
+        terminal.show(blocks)
+    for item in document["warnings"]:
+        terminal.complain("Warning", item["message"], "yellow")

@@ -11,7 +11,8 @@ from typing import Annotated
 import typer
 
 from riskpred.cli import terminal
-from riskpred.cli.execute import execute, exit_status, output_folder
+from riskpred.cli.execute import announce, execute, exit_status, output_folder
+from riskpred.process import tune_process
 from riskpred.version import __version__
 
 app = typer.Typer(no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
@@ -89,6 +90,17 @@ def sweep(
 
 
 @app.command()
+def check(config: Config, settings: Settings = None, as_json: Json = False) -> None:
+    """Read the config and its data, and print what was understood. Nothing is fitted."""
+    with exit_status():
+        from riskpred.analyses.check import run_check
+        from riskpred.report.reconciliation import understood
+
+        document = run_check(config, settings or ())
+        announce(document, understood(document), as_json)
+
+
+@app.command()
 def init(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="Where to write.")],
     example: Annotated[str, typer.Option(metavar="NAME", help="Which example.")] = "product_b",
@@ -109,8 +121,7 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a legacy terminal must not stop a run
-    # Imports and figures make many lasting objects, which the collector would scan over and over.
-    gc.set_threshold(200_000, 30, 30)
+    tune_process()
     try:
         app(prog_name="riskpred")
     finally:

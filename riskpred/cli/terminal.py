@@ -30,7 +30,10 @@ def show(blocks: Iterable[dict[str, Any]]) -> None:
     out = console()
     for block in blocks:
         if block["kind"] in ("lead", "text", "heading"):
-            out.print(Text(printable(block["text"]), "bold" if block["kind"] == "heading" else ""))
+            out.print(
+                Text(printable(block["text"]), "bold" if block["kind"] == "heading" else ""),
+                soft_wrap=True,
+            )
         elif block["kind"] == "facts":
             out.print(Text(printable("; ".join(" ".join(pair) for pair in block["items"]) + ".")))
         elif block["kind"] == "table":

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterator, Mapping
+from datetime import date
 from typing import Annotated, Any, Literal, TypeVar, get_args
 
 from pydantic import (
@@ -85,13 +86,36 @@ def locate(value: Any) -> Any:
     return os.path.realpath(path) if "\0" not in str(path) else str(path)
 
 
+def _as_list(value: Any) -> Any:
+    return [
+        str(x) if isinstance(x, bool | date) else x
+        for x in (value if isinstance(value, list) else [value])
+    ]
+
+
+def _without_nulls(given: Any) -> Any:
+    return {k: v for k, v in given.items() if v is not None} if isinstance(given, dict) else given
+
+
+Labels = Annotated[list[str], BeforeValidator(_as_list)]
+Where = dict[str, list[str]]
+WhereBlock = Annotated[
+    dict[str, Annotated[Labels, Field(min_length=1)]], BeforeValidator(_without_nulls)
+]
+
+
 class TableSpec(Block):
     file: Annotated[Any, BeforeValidator(locate)]  # an absolute path, or a DataFrame
-    columns: dict[str, str] = {}
+    sheet: str | None = None
+    columns: Annotated[dict[str, str], BeforeValidator(_without_nulls)] = {}
+    ignore: Labels = []
+    where: WhereBlock = {}
     encoding: str | None = None
     separator: Annotated[str, Field(min_length=1, max_length=1)] | None = None
     decimal: Literal[".", ","] | None = None
     header_row: Annotated[Whole, Field(ge=1, le=1000)] | None = None
+    date_order: Annotated[Literal["dmy", "mdy", "ymd"], AnyCase] | None = None
+    date_precision: Annotated[Literal["day", "month"], AnyCase] | None = None
 
     @model_validator(mode="before")
     @classmethod
@@ -100,10 +124,11 @@ class TableSpec(Block):
             return {"file": given}
         if given.get("separator") in ("tab", "\\t"):
             given = given | {"separator": "\t"}
-        if isinstance(given.get("columns"), dict):
-            kept = {k: v for k, v in given["columns"].items() if v is not None}
-            given = given | {"columns": kept}
         return given
+
+
+class StatusTable(TableSpec):
+    failed_code: Annotated[str, BeforeValidator(lambda x: _as_list(x)[0])] | None = None
 
 
 Schema = TypeVar("Schema", bound=Block)

@@ -2,9 +2,11 @@
 
 import math
 import re
-from typing import Annotated, Literal, Self
+from calendar import monthrange
+from datetime import date
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from riskpred import limits
 from riskpred.config.base import (
@@ -18,7 +20,10 @@ from riskpred.config.base import (
     Probability,
     Replicates,
     Seed,
+    StatusTable,
     TableSpec,
+    WhereBlock,
+    Whole,
     one_of,
 )
 from riskpred.config.sweep import Sweep
@@ -62,18 +67,46 @@ def _sums_to_one(pmf: dict[str, float]) -> dict[str, float]:
 Masses = Annotated[dict[str, Annotated[Number, Field(ge=0, le=1)]], AfterValidator(_sums_to_one)]
 
 
+def _iso_date(value: Any) -> str:
+    found = re.fullmatch(
+        r"(\d{4})[-/](\d\d?)(?:[-/](\d\d?)(?:[ T]00:00(?::00)?)?)?", str(value).strip()
+    )
+    try:
+        if found and 1800 <= int(found[1]) <= 2200:
+            year, month = int(found[1]), int(found[2])
+            return date(year, month, int(found[3] or monthrange(year, month)[1])).isoformat()
+    except ValueError:
+        pass
+    raise ValueError(f"is {quoted(value)}. Give a real date as year-month-day: 2024-03-31.")
+
+
+class Nevada(TableSpec):
+    layout: Annotated[Literal["calendar", "age"], AnyCase] | None = None
+    cumulative: bool = False
+    ages: Annotated[Literal["interval", "exact"], AnyCase] = "interval"
+    first_return: Annotated[Literal["shipment_period", "next_period"], AnyCase] | None = None
+    blank_is_zero: bool = False
+
+
 class Data(Block):
     batches: TableSpec | None = None
     failures: TableSpec | None = None
-    life_table: TableSpec | None = None
+    life_table: StatusTable | None = None
+    nevada: Nevada | None = None
+    freeze_date: Annotated[str, BeforeValidator(_iso_date)] | None = None
+    where: WhereBlock = {}
     rounding: NonNegative = 0.0
 
     @model_validator(mode="after")
     def _one_form(self) -> Self:
-        one_of(self, "batches", "life_table")
+        one_of(self, "batches", "life_table", "nevada")
         if (self.batches is None) != (self.failures is None):
             raise ValueError("has only one of batches and failures. Give both, or neither.")
         return self
+
+    @property
+    def freeze(self) -> date | None:
+        return date.fromisoformat(self.freeze_date) if self.freeze_date else None
 
 
 class Failure(Block):
@@ -96,7 +129,21 @@ class Retirement(Block):
         return self
 
 
+class DelayEstimate(Block):
+    longest: Annotated[Whole, Field(ge=1, lt=limits.WAITS)]
+
+
 class Delay(Block):
+    pmf: Masses | None = None
+    estimate: DelayEstimate | None = None
+
+    @model_validator(mode="after")
+    def _one_source(self) -> Self:
+        one_of(self, "pmf", "estimate")
+        return self
+
+
+class SalesLag(Block):
     pmf: Masses
 
 
@@ -104,6 +151,7 @@ class Model(Block):
     failure: Failure = Field(default_factory=Failure)
     retirement: Retirement | None = None
     delay: Delay | None = None
+    sales_lag: SalesLag | None = None
 
 
 class Life(Block):

@@ -15,7 +15,17 @@ from riskpred.config.layers import TABLES, Tree, assign
 from riskpred.problems import quoted
 
 NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d\d?)?")
-HOLD_LABELS = {"title", "time_unit", "where", "columns", "sheet", "failed_code", "categories"}
+HOLD_LABELS = {
+    "title",
+    "time_unit",
+    "where",
+    "columns",
+    "ignore",
+    "freeze_date",
+    "sheet",
+    "failed_code",
+    "categories",
+}
 
 
 def settled(value: Any, path: list[str], absolute: bool = False) -> Any:

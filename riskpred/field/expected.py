@@ -28,7 +28,7 @@ def typical_age(rows: Rows) -> Floats:
 
 def calendar_time(fit: Fit, failures: Rows) -> Floats:
     """When each failure happened, or for want of that was reported; 0 is the freeze."""
-    shelf = np.where(failures.kind == Kind.REPORTED, 0.0, fit.model.sales_lag.mean)
+    shelf = np.where(failures.age_unknown, 0.0, fit.model.sales_lag.mean)
     return np.minimum(typical_age(failures) + shelf - failures.batch_age, 0.0)
 
 

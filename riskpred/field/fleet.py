@@ -17,9 +17,10 @@ SAME_AGE = 1e-11
 class Kind(IntEnum):
     FAILED = 0  # failed in (lower, upper], or at exactly that age; reported by batch_age
     UNPLACED = 1  # the same, from an unknown batch
-    REPORTED = 2  # reported in (lower, upper]; the age at failure is unknown
-    RUNNING = 3  # no report by age `upper`
-    REMOVED = 4  # taken out, unfailed, at age `upper`
+    DATED = 2  # failed in (lower, upper] after shipment; with a sales lag, that is not its age
+    REPORTED = 3  # reported in (lower, upper]; the age at failure is unknown
+    RUNNING = 4  # no report by age `upper`
+    REMOVED = 5  # taken out, unfailed, at age `upper`
 
 
 @dataclass(frozen=True)
@@ -33,7 +34,8 @@ class Rows:
     batch: Ints  # -1: unknown
     batch_age: Floats  # of a failed unit's batch; infinite where it has none
     entry: Floats  # the age at which observation began
-    delay: Floats  # from failure to report; -1: unknown
+    failed_at: Floats  # by the calendar, where 0 is the freeze; not a number if unknown
+    reported_at: Floats
 
     @classmethod
     def of(
@@ -45,10 +47,13 @@ class Rows:
         batch: ArrayLike = -1,
         batch_age: ArrayLike = np.inf,
         entry: ArrayLike = 0.0,
-        delay: ArrayLike = -1.0,
+        failed_at: ArrayLike = np.nan,
+        reported_at: ArrayLike = np.nan,
     ) -> "Rows":
-        columns = np.broadcast_arrays(kind, lower, upper, count, batch, batch_age, entry, delay)
-        types = (int, float, float, float, int, float, float, float)
+        columns = np.broadcast_arrays(
+            kind, lower, upper, count, batch, batch_age, entry, failed_at, reported_at
+        )
+        types = (int, float, float, float, int, float, float, float, float)
         return cls(*(np.array(c, dtype=t, ndmin=1) for c, t in zip(columns, types, strict=True)))
 
     @classmethod
@@ -68,6 +73,11 @@ class Rows:
     def failed(self) -> Bools:
         return self.kind <= Kind.REPORTED
 
+    @property
+    def age_unknown(self) -> Bools:
+        """The failures that are timed on their batch's clock, not by their age in service."""
+        return np.asarray((self.kind == Kind.DATED) | (self.kind == Kind.REPORTED))
+
     def merged(self, *more: NDArray[Any]) -> "Rows":
         """Rows that are alike to the likelihood (and in `more`) as one, in a fixed order."""
         first, group = group_rows(
@@ -80,7 +90,7 @@ class Rows:
 @dataclass(frozen=True)
 class Fleet:
     rows: Rows
-    names: tuple[str, ...] = ()  # of the batches
+    names: tuple[str, ...] = ()  # of the batches; one that started in parts has one for each
     ages: Floats | None = None  # of the batches; None when failed units cannot be placed in time
     units: Floats | None = None
 
@@ -96,6 +106,12 @@ class Fleet:
     def reports(self) -> int:
         return int(self.rows.count[self.rows.failed].sum())
 
+    def by_name(self) -> tuple[list[str], Ints]:
+        """The distinct names, and each batch's place among them."""
+        places: dict[str, int] = {}
+        index = [places.setdefault(name, len(places)) for name in self.names]
+        return list(places), np.array(index, dtype=np.int64)
+
     @property
     def oldest(self) -> float:
         """The greatest age at which any unit was under observation."""
@@ -107,8 +123,7 @@ class Fleet:
         cls, names: tuple[str, ...], ages: Floats, units: Floats, gone: Rows, lag: Pmf
     ) -> "Fleet":
         """From batches and the units that have failed or been removed. The rest are running."""
-        placed = gone[gone.batch >= 0]
-        left = units - totals(placed.batch, placed.count, len(units))
+        left = units - totals(gone.batch + 1, gone.count, len(units) + 1)[1:]
         left -= _share_out(gone[gone.kind == Kind.UNPLACED], ages, units, left, lag)
         running = Rows.of(Kind.RUNNING, ages, ages, left, np.arange(len(ages)))
         return cls(Rows.join(gone, running[left > 0]), names, ages, units)

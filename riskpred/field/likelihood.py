@@ -16,7 +16,13 @@ import numpy as np
 
 from riskpred.field.fleet import SAME_AGE, Fleet, Kind, Rows
 from riskpred.field.model import Model, Pmf
-from riskpred.field.windows import Ranges, Windows, failed_between, reported_between
+from riskpred.field.windows import (
+    Ranges,
+    Windows,
+    failed_between,
+    failed_since_shipment,
+    reported_between,
+)
 from riskpred.stats.arrays import Bools, Floats, Ints, chunks, group_rows
 from riskpred.stats.location_scale import cdf_derivatives, log_terms, summed_terms
 from riskpred.stats.newton import Derivatives
@@ -58,7 +64,8 @@ class Likelihood:
         rows, source, sign = rows[informative], source[informative], sign[informative]
         # A batch that has had time for the longest delay gives the same term whatever its age.
         in_time = rows.batch_age - self.model.lag.values[-1] >= rows.upper
-        batch_age = np.where(in_time | (rows.kind != Kind.FAILED), np.inf, rows.batch_age)
+        matters = (rows.kind == Kind.FAILED) | (rows.kind == Kind.DATED)
+        batch_age = np.where(matters & ~in_time, rows.batch_age, np.inf)
         rows = replace(rows, kind=np.minimum(rows.kind, Kind.RUNNING), batch_age=batch_age)
         first, term = group_rows(rows.kind, rows.lower, rows.upper, batch_age)
         order = np.argsort(term, kind="stable")
@@ -209,6 +216,8 @@ def _ranges(fleet: Fleet, model: Model, rows: Rows) -> Ranges:
         lower, upper = rows.lower[chosen], rows.upper[chosen]
         if kind == Kind.FAILED:
             part = failed_between(model, lower, upper, rows.batch_age[chosen], model.lag)
+        elif kind == Kind.DATED:
+            part = failed_since_shipment(model, lower, upper, rows.batch_age[chosen])
         elif kind == Kind.UNPLACED:
             part = failed_between(model, lower, upper, 0 * upper, _pooled_lag(fleet, model))
         else:

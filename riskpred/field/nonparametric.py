@@ -8,7 +8,7 @@ import numpy as np
 
 from riskpred.field.expected import follows_batches
 from riskpred.field.fit import Fit
-from riskpred.field.fleet import SAME_AGE, Kind, Rows
+from riskpred.field.fleet import SAME_AGE, Rows
 from riskpred.field.model import Pmf
 from riskpred.field.outlook import unreported
 from riskpred.stats.arrays import Floats, totals
@@ -27,7 +27,7 @@ def plotting_points(fit: Fit) -> tuple[Floats, Floats]:
     starts = np.concatenate([[0.0], ends[:-1]])
     np.maximum.at(starts, last, np.minimum(failures.lower, upper))
     middles = (starts + ends) / 2
-    by_report = bool((failures.kind == Kind.REPORTED).all())
+    by_report = bool(failures.age_unknown.all())
     watched = _watched(fit, middles, by_report)
 
     steps: Floats = np.ones(len(ends))

@@ -92,6 +92,16 @@ def failed_between(model: Model, lower: Floats, upper: Floats, age: Floats, lag:
     )
 
 
+def failed_since_shipment(model: Model, lower: Floats, upper: Floats, age: Floats) -> Ranges:
+    """Failed while the batch's age was in (lower, upper], and reported by this age."""
+    parts = []
+    for wait, mass in zip(model.sales_lag.values[:, None], model.sales_lag.masses, strict=True):
+        start, end, reach = (np.maximum(age_before(x, wait), 0.0) for x in (lower, upper, age))
+        part = failed_between(model, start, end, reach, model.delay)
+        parts.append(replace(part, weight=part.weight * mass))
+    return Ranges.join(*parts)
+
+
 class Windows:
     """The linear map from a failure distribution to the sums in `ranges`.
 

@@ -1,103 +1,151 @@
-"""Field data as a table of batches and a table of failures."""
+"""Field data as a table of batches or sales, and a table of failures or claims."""
 
 import numpy as np
 
 from riskpred.config.field import FieldConfig
 from riskpred.errors import InputError
-from riskpred.field.fleet import Fleet, Kind, Rows
+from riskpred.field.fleet import Fleet, Rows
 from riskpred.field.model import Model
-from riskpred.inputs.field_rules import flag_impossible, rounded
-from riskpred.inputs.headers import COUNT, Layout
+from riskpred.inputs import layouts
+from riskpred.inputs.claims import DATES, Claims
+from riskpred.inputs.clock import Clock, period_name
+from riskpred.inputs.cohorts import NO_MATCH, Cohorts, distinct_rows
+from riskpred.inputs.date_columns import read_dates
+from riskpred.inputs.dates import Days
+from riskpred.inputs.field_rules import FieldData, flag_impossible, warn_of_shelf_time, with_delay
 from riskpred.inputs.reader import Reader
 from riskpred.inputs.table import Table
-from riskpred.problems import listed, quoted
-from riskpred.stats.arrays import Floats, Ints, totals
+from riskpred.problems import quoted
+from riskpred.stats.arrays import Bools, totals
 
 
-def read_batches(config: FieldConfig, model: Model, reader: Reader) -> Fleet:
-    data, unit = config.data, config.time_unit
+def read_batches(config: FieldConfig, model: Model, reader: Reader) -> FieldData:
+    data = config.data
     assert data.batches is not None and data.failures is not None
-    batch_layout = Layout(
-        "batches",
-        {"batch": (), "units": COUNT, "age": ("batch_age",)},
-        measures=("age",),
-        counts=("units",),
-        unit=unit,
-        required=(("units",), ("age",)),
+    every_batch, failures = reader.tables(
+        (data.batches, layouts.batches(config.time_unit)),
+        (data.failures, layouts.failures(config.time_unit)),
+        where=data.where,
     )
-    failure_layout = Layout(
-        "failures",
-        {"batch": (), "batch_age": (), "age": ("failure_age",), "count": COUNT},
-        measures=("age", "batch_age"),
-        counts=("count",),
-        unit=unit,
-        required=(("age",),),
+    batches, failures = every_batch.selected(), failures.selected()
+    origin = _origin(batches, config, model, reader)
+    starts = read_dates(batches, [origin], reader.warn)[origin] if origin != "age" else None
+    days = read_dates(failures, DATES, reader.warn)
+    clock = None
+    if starts or days:
+        events = [days[role] for role in DATES[2:] if role in days]
+        clock = Clock.of(config, (batches if starts else failures).name, starts, events)
+    cohorts = _cohorts(batches, starts, clock)
+    if not len(cohorts.names):
+        reader.problems.raise_any()
+        raise InputError(f"{batches.name} has no batch that started by the freeze. Add its rows.")
+
+    claims = Claims(failures, days, clock, origin, config, model)
+    if "batch" not in batches or not claims.labels:
+        cohorts = cohorts.merged(claims.distinguishable(cohorts), "batch" in batches)
+    unchosen = _unchosen(every_batch, batches, claims, cohorts, reader)
+    rows, source = claims.rows(cohorts, batches, unchosen)
+    model = with_delay(config, model, rows, failures.name, reader)
+    flag_impossible(failures, rows, source, model, cohorts.ages, cohorts.units)
+    _flag_excess(batches, rows, cohorts)
+    reader.problems.raise_any()
+    batches.account["units"], failures.account["failures"] = (
+        int(cohorts.units.sum()),
+        int(rows.count.sum()),
     )
-    batches = reader.table(data.batches, batch_layout)
-    failures = reader.table(data.failures, failure_layout)
-    if not len(batches):
-        raise InputError(f"{batches.name} has no rows of data. Add one for each batch.")
-    names, ages, units = _batches(batches)
-    age, count = failures.numbers("age"), failures.counts("count")
-    batch = _place(failures, batches, names, ages)
-    reader.problems.raise_any()
-
-    kind = np.where(batch < 0, Kind.UNPLACED, Kind.FAILED)
-    batch_age = np.where(batch < 0, np.inf, ages[batch])
-    rows = Rows.of(kind, *rounded(age, data.rounding), count, batch, batch_age)
-    flag_impossible(failures, rows, np.arange(len(rows)), model, ages, units)
-    _flag_excess(batches, rows, names, units)
-    reader.problems.raise_any()
-    return Fleet.of_batches(tuple(names), ages, units, rows, model.lag)
+    if unplaced := int(rows.count[rows.batch < 0].sum()):
+        failures.account["unplaced"] = unplaced
+    fleet = Fleet.of_batches(tuple(cohorts.names), cohorts.ages, cohorts.units, rows, model.lag)
+    return FieldData(fleet, model.delay, data.freeze)
 
 
-def _batches(table: Table) -> tuple[list[str], Floats, Floats]:
-    ages, units = table.numbers("age"), table.counts("units")
-    if "batch" not in table:
-        return [str(i + 1) for i in range(len(table))], ages, units
-    names, codes = table.labels("batch")
-    table.flag_cells(codes < 0, "batch", "Name every batch, or remove the column.")
-    repeated = np.ones(len(table), dtype=bool)
-    repeated[np.unique(codes, return_index=True)[1]] = False
-    table.flag_cells(repeated & (codes >= 0), "batch", "An earlier row has that name; change one.")
-    table.problems.raise_any()
-    return names, ages, units
-
-
-def _place(failures: Table, batches: Table, names: list[str], ages: Floats) -> Ints:
-    """Each failure's batch, by name or else by age; -1 where the row gives neither."""
-    labels, codes = failures.labels("batch")
-    if labels and "batch" not in batches and "batch_age" not in failures:
+def _origin(table: Table, config: FieldConfig, model: Model, reader: Reader) -> str:
+    """The column that batches' ages count from."""
+    lagged = not model.sales_lag.is_zero
+    roles = ["ship_date", "age", "start_date"] if lagged else ["start_date", "age", "ship_date"]
+    if config.data.freeze is None:
+        roles.insert(0, "age")
+    origin = next(role for role in roles if role in table)
+    for role in roles:
+        if role != origin:
+            table.disuse(role)
+    if origin == "start_date" and lagged:
         raise InputError(
-            f"{failures.name} names batches, but {batches.name} has no batch column. Add it, or "
-            "name it in the table's block: columns: {batch: your header}."
+            f"{table.name} gives start_date, the entry into service, so model.sales_lag would "
+            "count the wait twice. Remove the lag, or add columns: {ship_date: your header}."
         )
-    index = {name: i for i, name in enumerate(names)}
-    batch = np.array([index.get(label, -2) for label in labels] + [-1])[codes]
-    if "batch" not in batches:
-        batch[:] = -1
-    failures.flag_cells(batch == -2, "batch", f"{batches.name} has only {listed(names, 6)}.")
+    if origin == "ship_date":
+        warn_of_shelf_time(table.name, model, reader)
+    return origin
 
-    stated = failures.numbers("batch_age", optional=True)
-    order = np.argsort(ages)
-    nearest = order[np.minimum(np.searchsorted(ages[order], stated * (1 - 1e-9)), len(ages) - 1)]
-    batch = np.where((batch == -1) & ~np.isnan(stated), nearest, batch)
-    failures.flag_cells(
-        (batch >= 0) & (np.abs(ages[batch] - stated) > 1e-9 * stated),
-        "batch_age",
-        f"That is not the age of its batch, or of any, in {batches.name}. Correct one of them.",
+
+def _cohorts(table: Table, starts: Days | None, clock: Clock | None) -> Cohorts:
+    units = table.counts("units")
+    labels, label = table.labels("batch")
+    if "batch" in table:
+        table.flag_cells(label < 0, "batch", "Name every batch, or remove the column.")
+    if starts and clock:
+        role = next(role for role in DATES if role in table.account["columns"])
+        table.flag_cells(table.missing(role), role, "Give every row its date.")
+        first, last = clock.span(starts)
+    else:
+        first = last = -table.numbers("age")
+    late = (first >= 0) & (starts is not None)
+    table.leave_out("started after the freeze", int(late.sum()))
+    kept = np.flatnonzero(~late)
+    if starts:  # a list of sales may have many rows for one date
+        index, group = distinct_rows(label[kept], starts.first[kept])
+        source, units = kept[index], totals(group, units[kept])
+        names = [
+            labels[label[i]]
+            if label[i] >= 0
+            else period_name(starts.first[i], starts.end[i])
+            if starts.known[i]
+            else ""
+            for i in source
+        ]
+        return Cohorts(names, first[source], last[source], units, source)
+    repeated = label >= 0
+    repeated[np.unique(label, return_index=True)[1]] = False
+    table.flag_cells(repeated, "batch", "An earlier row has that name; change one.")
+    names = [
+        labels[code] if code >= 0 and not repeated[i] else str(i + 1) * (not labels)
+        for i, code in enumerate(label)
+    ]
+    return Cohorts(names, first, last, units, kept)
+
+
+def _unchosen(
+    every: Table, chosen: Table, claims: Claims, cohorts: Cohorts, reader: Reader
+) -> Bools:
+    """The claims on batches that `where` left out."""
+    if len(every) == len(chosen):
+        return np.zeros(len(claims.table), dtype=bool)
+    if "batch" in every and claims.labels:
+        gone = set(every.labels("batch")[0]) - set(cohorts.names)
+        return np.array([name in gone for name in claims.labels] + [False])[claims.label]
+    if {x.key for x in chosen.conditions} <= {x.key for x in claims.table.conditions}:
+        return np.zeros(len(claims.table), dtype=bool)
+    reader.warn(
+        "where_one_sided",
+        f"`where` chose rows of {chosen.name}, but {claims.table.name} has neither that column nor "
+        "batch names. Every claim that could belong to a chosen batch was counted against it.",
     )
-    return batch
+    return np.asarray(claims.place(cohorts) == NO_MATCH)
 
 
-def _flag_excess(table: Table, rows: Rows, names: list[str], units: Floats) -> None:
-    placed = rows[rows.batch >= 0]
-    failed = totals(placed.batch, placed.count, len(units))
+def _flag_excess(table: Table, rows: Rows, cohorts: Cohorts) -> None:
+    placed, units = rows.batch >= 0, cohorts.units
+    failed = totals(rows.batch[placed], rows.count[placed], len(units))
+    at = np.full(len(table), -1)
+    over = (failed > units) & (units >= 0)
+    at[cohorts.source[over]] = np.flatnonzero(over)
     table.flag(
-        failed > units,
+        at >= 0,
         lambda i: (
-            f"batch {quoted(names[i])} has {units[i]:,.0f} units but {failed[i]:,.0f} failures. "
-            "Units must include the failed ones; count each unit's first failure only."
+            f"batch {quoted(cohorts.names[at[i]])} has {units[at[i]]:,.0f} units but "
+            f"{failed[at[i]]:,.0f} failures. Units must include the failed ones; count each "
+            "unit's first failure only."
         ),
     )
     if not units.sum() or (rows.count.sum() > units.sum() and (failed <= units).all()):

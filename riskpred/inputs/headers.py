@@ -2,8 +2,9 @@
 
 import re
 import unicodedata
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import Any
 
 from riskpred.errors import InputError
@@ -34,6 +35,7 @@ def as_text(cell: Any) -> str:
     return cell if cell.isascii() else unicodedata.normalize("NFC", cell).replace("\u00a0", " ")
 
 
+@lru_cache(4096, typed=True)
 def squeeze(header: Any) -> str:
     """A header without its case, spacing and punctuation."""
     text = as_text(header).casefold()
@@ -46,11 +48,12 @@ def find_column(header: list[Any], wanted: str) -> list[int]:
 
 
 def candidates(
-    header: list[Any], layout: Layout, renamed: Mapping[str, str]
+    header: list[Any], layout: Layout, renamed: Mapping[str, str], ignored: Sequence[str] = ()
 ) -> dict[str, list[int]]:
     """For each of our names, the columns that could be it. A name of ours beats a synonym."""
     found = {role: find_column(header, theirs) for role, theirs in renamed.items()}
     taken = {i for columns in found.values() for i in columns}
+    taken |= {i for name in ignored for i in find_column(header, name)}
     keys = [squeeze(cell) for cell in header]
     unit = squeeze(layout.unit).removesuffix("s")
     for own in (True, False):
@@ -67,7 +70,11 @@ def candidates(
 
 
 def match_columns(
-    header: list[Any], layout: Layout, renamed: Mapping[str, str], place: str
+    header: list[Any],
+    layout: Layout,
+    renamed: Mapping[str, str],
+    place: str,
+    ignored: Sequence[str] = (),
 ) -> dict[str, int]:
     have = f"Its columns are {listed(as_text(cell) for cell in header if cell != '')}."
     for role in renamed:
@@ -77,7 +84,7 @@ def match_columns(
                 f"have. {suggestion(role, layout.columns)}Write it as our name: your header; "
                 f"our names are {listed(layout.columns)}."
             )
-    found = candidates(header, layout, renamed)
+    found = candidates(header, layout, renamed, ignored)
     for role, columns in found.items():
         if not columns:
             raise InputError(

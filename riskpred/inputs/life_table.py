@@ -8,58 +8,132 @@ from riskpred.config.field import FieldConfig
 from riskpred.errors import InputError
 from riskpred.field.fleet import Fleet, Kind, Rows
 from riskpred.field.model import Model
-from riskpred.inputs.field_rules import flag_impossible, rounded
-from riskpred.inputs.headers import COUNT, STATUS, Layout
+from riskpred.inputs import layouts
+from riskpred.inputs.dated_life import dated_fleet
+from riskpred.inputs.field_rules import FieldData, flag_impossible, rounded, with_delay
 from riskpred.inputs.reader import Reader
 from riskpred.inputs.status import read_status
 from riskpred.inputs.table import Table
-from riskpred.stats.arrays import Floats, Ints, totals
+from riskpred.problems import quoted
+from riskpred.stats.arrays import Bools, Ints, totals
+
+NOT_WITH = (
+    "cannot be combined with retirement, delay, sales lag or a reported fraction. Remove those "
+    "from the model, or leave out such rows."
+)
 
 
-def read_life_table(config: FieldConfig, model: Model, reader: Reader) -> Fleet:
-    spec = config.data.life_table
+def read_life_table(config: FieldConfig, model: Model, reader: Reader) -> FieldData:
+    spec, data = config.data.life_table, config.data
     assert spec is not None
-    layout = Layout(
-        "life_table",
-        {"age": (), "status": STATUS, "lower": (), "upper": (), "count": COUNT, "batch": ()},
-        measures=("age", "lower", "upper"),
-        counts=("count",),
-        unit=config.time_unit,
-        required=(("age", "lower"), ("status", "upper")),
-    )
-    table = reader.table(spec, layout)
-    kind, lower, upper = _ages(table, config.data.rounding)
-    names, batch = table.labels("batch")
-    rows = Rows.of(kind, lower, upper, table.counts("count"), batch)
+    (table,) = reader.tables((spec, layouts.life_table(config.time_unit)), where=data.where)
+    table, other_mode = _select(table, reader)
+    kind = _status(table, other_mode)
+    dated = "start_date" in table and "end_date" in table
+    if dated and (data.freeze or not ("age" in table or "lower" in table)):
+        fleet, source = dated_fleet(table, kind, config, reader)
+    else:
+        rows = _aged_rows(table, kind, data.rounding)
+        fleet, source = Fleet(rows, tuple(table.labels("batch")[0])), np.arange(len(table))
+    fleet = replace(fleet, rows=_with_entry(table, fleet.rows, source))
+    model = with_delay(config, model, fleet.rows, table.name, reader)
+    if not model.sees_every_failure:
+        removed, entered = fleet.rows.kind == Kind.REMOVED, fleet.rows.entry > 0
+        why = "it ends unfailed before the freeze, so " * (fleet.ages is not None)
+        table.flag(_at(table, source[removed]), lambda i: f"{why}it is removed. Removal {NOT_WITH}")
+        table.flag(_at(table, source[entered]), lambda i: f"late entry {NOT_WITH}")
+    if fleet.ages is None:
+        fleet = _with_batches(table, fleet, model)
+    elif not model.sales_lag.is_zero:
+        raise InputError(
+            f"{table.name} gives start_date, so it has no sales lag. Remove model.sales_lag."
+        )
+    rows = fleet.rows
+    failed = np.flatnonzero(rows.failed & ~table.flagged[source])
+    flag_impossible(table, rows[failed], source[failed], model, None, None)
     reader.problems.raise_any()
     if not (rows.count * rows.upper).any():
         raise InputError(f"{table.name} has no unit with an age above 0. Add the rows of data.")
-
-    fleet = _with_batches(table, rows, names, model)
-    failed = np.flatnonzero(rows.failed)
-    flag_impossible(table, fleet.rows[failed], failed, model, None, None)
-    reader.problems.raise_any()
-    return replace(fleet, rows=fleet.rows[rows.count > 0])
+    table.account.update({"units": int(rows.count.sum()), "failures": fleet.reports})
+    return FieldData(replace(fleet, rows=rows[rows.count > 0]), model.delay, data.freeze)
 
 
-def _ages(table: Table, rounding: float) -> tuple[Ints, Floats, Floats]:
+def _at(table: Table, rows: Ints) -> Bools:
+    return np.isin(np.arange(len(table)), rows)
+
+
+def _status(table: Table, other_mode: Bools) -> Ints:
+    if "status" in table:
+        kind = read_status(table)
+    else:
+        kind = np.where(table.missing("upper"), Kind.RUNNING, Kind.FAILED)
+    return np.where(other_mode & (kind == Kind.FAILED), Kind.REMOVED, kind)
+
+
+def _select(table: Table, reader: Reader) -> tuple[Table, Bools]:
+    """The chosen rows, and which of them failed in a mode that was not chosen.
+
+    A column that has one value on all unfailed rows, and never on a failed one, is the failure
+    mode. Dropping rows by it would drop the survivors, so the other modes are censored instead.
+    """
+    modes = []
+    if table.conditions:
+        failed = _status(table.quiet(), np.zeros(len(table), dtype=bool)) == Kind.FAILED
+        for condition in table.conditions:
+            codes = table.cells[condition.role].codes
+            unfailed = np.unique(codes[~failed])
+            chooses_failures = condition.holds(table.cells[condition.role])[failed].any()
+            if len(unfailed) == 1 and unfailed[0] not in codes[failed] and chooses_failures:
+                modes.append(condition)
+    table = replace(table, conditions=[x for x in table.conditions if x not in modes]).selected()
+    other = np.zeros(len(table), dtype=bool)
+    for mode in modes:
+        other |= ~mode.holds(table.cells[mode.role])
+        reader.warn(
+            "other_modes_censored",
+            f"{quoted(mode.key)} in {table.name} was taken as the failure mode. Unfailed units "
+            "were kept, and those that failed in another mode count as removed at that age.",
+        )
+    return table, other
+
+
+def _aged_rows(table: Table, kind: Ints, rounding: float) -> Rows:
+    for role in ("start_date", "end_date", "report_date"):
+        table.disuse(role)
     if "lower" in table and "upper" in table:
-        lower, upper = table.numbers("lower"), table.numbers("upper", optional=True)
+        table.disuse("age")
+        lower, upper = (table.numbers(role, optional=True) for role in ("lower", "upper"))
         table.flag_cells(upper < lower, "upper", "It cannot be below the lower age.")
-        kind = np.where(np.isnan(upper), Kind.RUNNING, Kind.FAILED)
+        table.flag_cells(table.missing("lower") & table.missing("upper"), "lower", "Give an age.")
+        if "status" in table:
+            unbounded = (kind == Kind.FAILED) & table.missing("upper")
+            table.flag_cells(unbounded, "upper", "A failed row needs it.")
         upper = np.where(np.isnan(upper), lower, upper)
+        lower = np.where(kind == Kind.FAILED, np.nan_to_num(lower), upper)
     elif "age" in table and "status" in table:
         lower = upper = table.numbers("age")
-        kind = read_status(table, None)
     else:
-        raise InputError(f"{table.name} needs age with status, or lower with upper. Add one.")
+        raise InputError(
+            f"{table.name} needs age with status, lower with upper, or start_date and end_date "
+            "with status. Add the missing column, or name it under `columns`."
+        )
     exact = (kind == Kind.FAILED) & (lower == upper)
     lower, upper = np.where(exact, rounded(upper, rounding), (lower, upper))
-    return kind, lower, upper
+    return Rows.of(kind, lower, upper, table.counts("count"), table.labels("batch")[1])
 
 
-def _with_batches(table: Table, rows: Rows, names: list[str], model: Model) -> Fleet:
+def _with_entry(table: Table, rows: Rows, source: Ints) -> Rows:
+    if "entry" not in table:
+        return rows
+    entry = np.nan_to_num(table.numbers("entry", optional=True))[source]
+    late = (entry > rows.upper) | ((entry == rows.upper) & (rows.lower < rows.upper))
+    table.flag_cells(_at(table, source[late]), "entry", "A unit must enter before its row's age.")
+    return replace(rows, entry=entry, lower=np.maximum(rows.lower, entry))
+
+
+def _with_batches(table: Table, fleet: Fleet, model: Model) -> Fleet:
     """A batch's age is that of its running rows. Retirement and delay need it for every failure."""
+    rows, names = fleet.rows, fleet.names
     running = rows[(rows.kind == Kind.RUNNING) & (rows.batch >= 0)]
     ages = np.full(len(names) + 1, np.nan)  # the last stands for no batch
     ages[running.batch] = running.upper
@@ -67,16 +141,15 @@ def _with_batches(table: Table, rows: Rows, names: list[str], model: Model) -> F
     known = ~np.isnan(ages[rows.batch])
     if not model.sees_every_failure:
         table.flag(
-            rows.failed & ~known,
+            rows.failed & ~known & ~table.flagged,
             lambda i: (
-                "with retirement or delay, a failed row needs a batch whose running rows all have "
-                "one age. Add a batch column, or give the data as batches and failures."
+                "with retirement or delay, a failed row needs its start_date, or a batch whose "
+                "running rows all have one age. Add that, or give batches and failures."
             ),
         )
-        table.problems.raise_any()
     elif not known.all() or (rows.lower > ages[rows.batch]).any():
-        return Fleet(rows, tuple(names))
+        return fleet
     rows = replace(rows, batch_age=np.where(rows.failed, ages[rows.batch], np.inf))
     if not known.all():
-        return Fleet(rows, tuple(names))
-    return Fleet(rows, tuple(names), ages[:-1], totals(rows.batch, rows.count, len(names)))
+        return Fleet(rows, names)
+    return Fleet(rows, names, ages[:-1], totals(rows.batch, rows.count, len(names)))

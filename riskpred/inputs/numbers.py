@@ -10,7 +10,7 @@ from riskpred.inputs.sheet import Cells
 from riskpred.stats.arrays import Floats
 
 OTHER = {".": ",", ",": "."}
-MISSING = {"", "-", "--", "*", ".", "na", "n/a", "#n/a", "nan", "null", "none", "–", "—"}
+MISSING = {"", "-", "--", "*", ".", "na", "n/a", "#n/a", "nan", "null", "none", "–", "—", "•"}
 
 
 def _pattern(decimal: str) -> re.Pattern[str]:
@@ -37,7 +37,7 @@ def is_missing(cell: Any) -> bool:
 def parse_number(cell: Any, decimal: str) -> float:
     """Not a number if the cell holds anything else."""
     if not isinstance(cell, str):
-        return float(cell) if isinstance(cell, int | float) and cell is not True else np.nan
+        return float(cell) if isinstance(cell, int | float) else np.nan
     cell = unwrap(cell)
     if not PATTERNS[decimal].fullmatch(cell):
         return np.nan

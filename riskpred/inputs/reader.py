@@ -4,24 +4,26 @@ import hashlib
 import re
 from dataclasses import dataclass, field
 from difflib import get_close_matches
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from riskpred import limits
-from riskpred.config.base import TableSpec
+from riskpred.config.base import TableSpec, Where
+from riskpred.errors import InputError
 from riskpred.files import GUESSED, decode, read_bytes
-from riskpred.inputs.headers import Layout, as_text, candidates, match_columns, squeeze
+from riskpred.inputs.headers import Layout, as_text, candidates, find_column, match_columns, squeeze
 from riskpred.inputs.numbers import parse_numbers
-from riskpred.inputs.sheet import Cells, Scorer, Sheet, read_text
+from riskpred.inputs.row_kinds import flag_overflow, row_kinds
+from riskpred.inputs.sheet import COMPLETE, Cells, Scorer, Sheet, read_text
 from riskpred.inputs.table import Table
-from riskpred.problems import Problems, listed, quoted
+from riskpred.inputs.where import Matches, conditions
+from riskpred.inputs.workbook import SIGNATURES, read_workbook
+from riskpred.problems import Problems, quoted
 from riskpred.results.document import Row, warning
 from riskpred.results.spreadsheet import as_spreadsheet_text
-from riskpred.stats.arrays import Bools
-
-TOTAL = re.compile(r"(grand |sub-?)?(totals?|totale|sum|summe|gesamt)\s*:?", re.IGNORECASE)
 
 
 @dataclass
@@ -33,16 +35,26 @@ class Reader:
     accounts: list[Row] = field(default_factory=list)
     hashes: dict[str, str] = field(default_factory=dict)
     frames: dict[str, bytes] = field(default_factory=dict)  # DataFrames, as the CSV that was read
+    matches: Matches = field(default_factory=Matches)
 
     def warn(self, code: str, message: str) -> None:
         self.warnings.append(warning(code, message))
 
-    def table(self, spec: TableSpec, layout: Layout) -> Table:
-        sheet = self.sheet(spec, layout.name, lambda row: _score(row, layout, spec))
-        place = f"{sheet.name}, row {sheet.header_row}"
-        return self.rows(
-            sheet, spec, layout, match_columns(sheet.header, layout, spec.columns, place)
-        )
+    def tables(self, *wanted: tuple[TableSpec, Layout], where: Where | None = None) -> list[Table]:
+        """Tables that belong together. `where` applies to each that has its columns."""
+        found, self.matches = [], Matches()
+        for spec, layout in wanted:
+            try:
+                sheet = self.sheet(spec, layout.name, partial(_score, layout, spec))
+                place = f"{sheet.name}, row {sheet.header_row}"
+                roles = match_columns(sheet.header, layout, spec.columns, place, spec.ignore)
+                found.append(self.rows(sheet, spec, layout, roles, where or {}))
+            except InputError as error:
+                self.problems.add(str(error))
+        if len(found) < len(wanted):
+            raise self.problems.error()
+        self.matches.check(where or {})
+        return found
 
     def sheet(self, spec: TableSpec, key: str, score: Scorer) -> Sheet:
         if isinstance(spec.file, str):
@@ -55,6 +67,8 @@ class Reader:
         digest = hashlib.sha256(content).hexdigest()
         if self.hashes.setdefault(key, digest) != digest:  # a sweep over files
             self.hashes[f"{key} ({spec.file})"] = digest
+        if content.startswith(SIGNATURES):
+            return read_workbook(content, name, key, spec, score)
         text, encoding = decode(content, name, spec.encoding)
         if encoding == GUESSED and not spec.encoding:
             self.warn(
@@ -64,9 +78,13 @@ class Reader:
             )
         return read_text(text, name, score, spec.separator, spec.header_row)
 
-    def rows(self, sheet: Sheet, spec: TableSpec, layout: Layout, roles: dict[str, int]) -> Table:
+    def rows(
+        self, sheet: Sheet, spec: TableSpec, layout: Layout, roles: dict[str, int], where: Where
+    ) -> Table:
         """The data rows: without empty ones, repeated headers, totals and closing notes."""
         headers = {role: as_text(sheet.header[i]) for role, i in roles.items()}
+        chosen = conditions(sheet, spec.where, where)
+        roles = roles | {condition.role: condition.column for condition in chosen}
         unused = [
             i for i, cell in enumerate(sheet.header) if i not in roles.values() and cell != ""
         ]
@@ -75,7 +93,7 @@ class Reader:
             "table": layout.name,
             "file": sheet.name,
             "header_row": sheet.header_row,
-            "columns": headers,
+            "columns": dict(headers),
             "unused_columns": [as_text(sheet.header[i]) for i in unused],
             "rows": size,
             "left_out": {},
@@ -87,22 +105,26 @@ class Reader:
             sheet.name,
             spec,
             layout,
-            headers,
+            {role: as_text(sheet.header[i]) for role, i in roles.items()},
             cells,
             numbers,
             sheet.separator,
             self.problems,
             account,
+            chosen,
         )
-        kinds = _row_kinds(sheet, table)
+        kinds = row_kinds(sheet, table)
         account["rows"] -= int(kinds["empty"].sum())
         dropped = np.any(list(kinds.values()), axis=0)
-        _flag_overflow(sheet, table, ~dropped)
+        flag_overflow(sheet, table, ~dropped)
         kept = table.without(dropped, "")
         account["left_out"] = {
             k: int(v.sum()) for k, v in kinds.items() if v.any() and k != "empty"
         }
-        self._warn_of_unused(sheet, kept, unused)
+        ignored = {i for name in spec.ignore for i in find_column(sheet.header, name)}
+        self._warn_of_unused(sheet, kept, [i for i in unused if i not in ignored])
+        for condition in chosen:
+            self.matches.add(condition, kept.cells[condition.role])
         return kept
 
     def _warn_of_unused(self, sheet: Sheet, table: Table, unused: list[int]) -> None:
@@ -116,6 +138,8 @@ class Reader:
                 serial = len(np.unique(values)) == len(values) > 5
                 if (values % 1 == 0).all() and values.max() > 1 and not serial:
                     near = ["count"] if _may_count(sheet.header[i]) else []
+            if not near and "entry" in absent and "entry" in squeeze(sheet.header[i]):
+                near = ["entry"]
             if near:
                 header = as_text(sheet.header[i])
                 self.warn(
@@ -130,8 +154,9 @@ def _may_count(header: Any) -> bool:
     return bool(re.search(words, as_text(header).replace("_", " "), re.IGNORECASE))
 
 
-def _score(row: list[Any], layout: Layout, spec: TableSpec) -> float:
-    return sum(map(bool, candidates(row, layout, spec.columns).values()))
+def _score(layout: Layout, spec: TableSpec, row: list[Any]) -> float:
+    found = {role for role, columns in candidates(row, layout, spec.columns).items() if columns}
+    return len(found) + COMPLETE * all(found.intersection(roles) for roles in layout.required)
 
 
 def _frame_as_csv(frame: Any) -> bytes:
@@ -145,49 +170,3 @@ def _frame_as_csv(frame: Any) -> bytes:
             frame.isetitem(i, column.astype(object).map(as_spreadsheet_text))
     header = [as_spreadsheet_text(str(name)) for name in frame.columns]
     return str(frame.to_csv(index=False, header=header, lineterminator="\n")).encode()
-
-
-def _row_kinds(sheet: Sheet, table: Table) -> dict[str, Bools]:
-    """The rows that hold no data, by the reason."""
-    size = len(table)
-    kinds = {k: np.zeros(size, dtype=bool) for k in ("empty", "repeated header", "total", "note")}
-    blanks = np.array([column.blank for column in table.cells.values()])
-    odd = blanks.any(axis=0)
-    for role, column in table.cells.items():
-        if role != "serial":
-            odd |= column.map(lambda c: isinstance(c, str) and bool(TOTAL.fullmatch(c)), bool)
-    kinds["repeated header"] = np.all(
-        [(c.values == table.headers[role])[c.codes] for role, c in table.cells.items()], axis=0
-    )
-    rows = np.flatnonzero(odd)
-    filled, first = np.zeros(len(rows), dtype=int), np.full(len(rows), "", dtype=object)
-    for cells in (Cells.of(column[rows]) for column in sheet.columns):
-        first = np.where(filled == 0, cells.values[cells.codes], first)
-        filled += ~cells.blank
-    label = Cells.of(first)
-    kinds["empty"][rows] = filled == 0
-    kinds["total"][rows] = label.map(lambda c: bool(TOTAL.fullmatch(as_text(c))), bool)
-    # Words alone on a row, with no data below them
-    wordy = label.map(
-        lambda c: bool(re.search(r"^#|[^\W\d]{3}.* .*\w|^[-=_]{3}", as_text(c))), bool
-    )
-    kinds["note"][rows] = (filled == 1) & wordy & (len(table.cells) > 1) & ~kinds["total"][rows]
-    data = np.flatnonzero(~np.any(list(kinds.values()), axis=0))
-    kinds["note"][: data[-1] if len(data) else 0] = False
-    kinds["note"][rows] &= (table.rows[rows] - 1 > table.rows[data[-1]]) if len(data) else False
-    return kinds
-
-
-def _flag_overflow(sheet: Sheet, table: Table, data: Bools) -> None:
-    """A cell to the right of the last header usually means that a value was split in two."""
-    last = max(i for i, cell in enumerate(sheet.header) if cell != "")
-    if sheet.separator is None or last + 1 == len(sheet.columns):
-        return
-    beyond = [Cells.of(column) for column in sheet.columns[last + 1 :]]
-    table.flag(
-        data & ~np.all([cells.blank for cells in beyond], axis=0),
-        lambda i: (
-            f"{listed(c.at(i) for c in beyond if c.at(i) != '')} lies beyond the last header. "
-            f"Name that column, or put quotes around any value that holds {sheet.separator!r}."
-        ),
-    )

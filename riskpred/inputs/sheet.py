@@ -20,6 +20,7 @@ HEAD_ROWS = 60  # a header is looked for in so many rows
 SEPARATORS = ",;\t| "
 # How much a row of cells looks like the wanted header; 0 if not at all
 Scorer = Callable[[list[Any]], float]
+COMPLETE = 100  # the least score of a header that has all that is needed
 
 
 @dataclass(frozen=True)
@@ -32,7 +33,15 @@ class Cells:
     @classmethod
     def of(cls, column: NDArray[np.object_]) -> "Cells":
         codes, values = pd.factorize(column, use_na_sentinel=False)
-        return cls(np.array([tidy(value) for value in values], dtype=object), codes)
+        try:  # plain text is by far the commonest, and may be a million serial numbers
+            tidied = list(map(str.strip, values)) if "".join(values).isascii() else None
+        except TypeError:
+            tidied = None
+        tidied_values = np.array(tidied or list(map(tidy, values)), dtype=object)
+        if (tidied_values != values).any():
+            again, tidied_values = pd.factorize(tidied_values, use_na_sentinel=False)
+            codes = again[codes]
+        return cls(tidied_values, codes)
 
     def __getitem__(self, rows: Bools | Ints | slice) -> "Cells":
         codes = self.codes[rows]

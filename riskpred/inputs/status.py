@@ -30,9 +30,10 @@ def _code(cell: Any) -> str:
     return CODES.get(word, word)
 
 
-def read_status(table: Table, failed_code: str | None) -> Ints:
+def read_status(table: Table) -> Ints:
     """Each row's Kind. JMP and R use opposite 0/1 codes, so a code is never guessed."""
     cells, header = table.cells["status"], table.headers["status"]
+    failed_code = getattr(table.spec, "failed_code", None)
     codes = {_code(cell) for cell in cells.values} - {""}
     meanings = dict(WORDS)
     failed = _code(failed_code) if failed_code else FAILED_CODE_BY_HEADER.get(squeeze(header))

@@ -12,6 +12,7 @@ from riskpred.errors import InputError
 from riskpred.inputs.headers import Layout, as_text
 from riskpred.inputs.numbers import find_decimal, is_missing, parse_numbers
 from riskpred.inputs.sheet import Cells
+from riskpred.inputs.where import Condition
 from riskpred.problems import Problems, quoted
 from riskpred.results.document import Row
 from riskpred.stats.arrays import Bools, Floats, Ints
@@ -28,6 +29,28 @@ class Table:
     separator: str | None
     problems: Problems
     account: Row = field(default_factory=dict)  # what was understood, for the reconciliation
+    conditions: list[Condition] = field(default_factory=list)
+
+    @cached_property
+    def flagged(self) -> Bools:
+        """The rows with a problem so far. Later checks pass over them."""
+        return np.zeros(len(self), dtype=bool)
+
+    def selected(self) -> "Table":
+        """The rows that meet the `where` conditions."""
+        chosen = np.ones(len(self), dtype=bool)
+        for condition in self.conditions:
+            chosen &= condition.holds(self.cells[condition.role])
+        return self.without(~chosen, "not chosen by where")
+
+    def quiet(self) -> "Table":
+        """The same rows, for a look that records nothing."""
+        return replace(self, problems=Problems(), account={})
+
+    def disuse(self, role: str) -> None:
+        """Record that a column was recognised, but that another serves in its place."""
+        if role in self.account["columns"]:
+            self.account["unused_columns"].append(self.account["columns"].pop(role))
 
     def __contains__(self, role: str) -> bool:
         return role in self.cells
@@ -51,6 +74,7 @@ class Table:
     def flag(self, wrong: Bools, describe: Callable[[int], str]) -> None:
         """Record a problem for each wrong row."""
         found = np.flatnonzero(wrong)
+        self.flagged[found] = True
         messages = (f"{self.name}, row {self.rows[i]}: {describe(int(i))}" for i in found)
         self.problems.extend(messages, len(found))
 

@@ -2,6 +2,7 @@
 
 from riskpred.report import blocks, field_words
 from riskpred.report.blocks import Block, Pages, figure, heading, note, table, text
+from riskpred.report.reconciliation import provenance
 from riskpred.results import wording
 from riskpred.results.document import Document
 from riskpred.results.wording import duration, exact, expected, interval, number, percent
@@ -14,7 +15,7 @@ def pages(document: Document) -> Pages:
     return Pages(
         field_words.subtitle(document, "Field risk assessment"),
         _summary(document),
-        details + blocks.provenance(document),
+        details + provenance(document),
     )
 
 
@@ -39,7 +40,10 @@ def _summary(document: Document) -> list[Block]:
     return [
         blocks.lead(sentence),
         blocks.facts(
-            (exact(data["units"]), "units sold"),
+            (
+                exact(data["units"]),
+                "units shipped" if document["config"]["model"]["sales_lag"] else "units sold",
+            ),
             (exact(data["failures"]), "failures reported"),
             (exact(round(document["fleet"]["in_service"])), "still in service (estimated)"),
         ),
@@ -88,11 +92,18 @@ def _data(document: Document) -> list[Block]:
             caption += " A label such as +6 adds the next six batches to the line."
     else:
         caption = "Each line is a group of units, drawn up to its age."
-    return [
+    found = [
         heading("The data"),
         text(said),
         figure("events", f"{caption} Marks are failures; larger marks stand for more."),
     ]
+    if document["diagnostics"]["raw_delay"]:
+        caption = (
+            "Recent failures with long delays are not on file yet, so the raw delays are too "
+            "short. The model uses the corrected ones, and takes them as known."
+        )
+        found.append(figure("delay", caption))
+    return found
 
 
 def _fit(document: Document) -> list[Block]:

@@ -7,7 +7,6 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from riskpred.results import wording
 from riskpred.results.document import Document, Row
 
 Block = dict[str, Any]
@@ -60,44 +59,6 @@ def spread_rows(rows: list[Row], most: int) -> list[Row]:
     if len(rows) <= most:
         return rows
     strides = sorted(m * 10**p for p in range(4) for m in (1, 2, 3, 4, 5, 6, 12))
-    stride = next(s for s in strides if len(rows) / s <= most)
+    fitting = [s for s in strides if len(rows) / s <= most]
+    stride = next((s for s in fitting[:2] if len(rows) % s == 0 and len(rows) > 2 * s), fitting[0])
     return [*rows[stride - 1 : -1 : stride], rows[-1]]
-
-
-def provenance(document: Document) -> list[Block]:
-    """What was read and how, so that the report can be checked and repeated."""
-    origin = document["provenance"]
-    rows = []
-    for account in document["inputs"]:
-        left_out = [f"{count:,} ({reason})" for reason, count in account["left_out"].items()]
-        rows.append(
-            [
-                account["file"],
-                reading(account),
-                f"{account['rows']:,}",
-                "; ".join(left_out) or "none",
-            ]
-        )
-    hashes = [f"SHA-256 of {name}: {digest}" for name, digest in origin["sha256"].items()]
-    made = (
-        f"Made by riskpred {origin['version']} with seed {origin['seed']}. The numbers are in "
-        "results.json, and resolved_config.yaml repeats the run."
-    )
-    read = [table(["File", "Read as", "Rows", "Rows left out"], rows, words=4)] if rows else []
-    return [heading("Provenance"), *read, note("\n".join([made, *hashes]))]
-
-
-def reading(account: Row) -> str:
-    """Which column was taken for what, and what else was decided about a file."""
-    parts = [
-        role if header == role else f"{role} from “{wording.shortened(header, 40)}”"
-        for role, header in account["columns"].items()
-    ]
-    said = [", ".join(parts)]
-    if account.get("decimal") == ",":
-        said.append("decimal commas")
-    if "failed_code" in account:
-        said.append(f"status {account['failed_code']} means failed")
-    if unused := account["unused_columns"]:
-        said.append("not used: " + wording.shortened(", ".join(unused), 120))
-    return "; ".join(said)

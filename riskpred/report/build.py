@@ -27,6 +27,7 @@ DRAWINGS: dict[str, Callable[[Document], Figure]] = {
         forecast_figures.forecast,
         forecast_figures.periods,
         data_figures.events,
+        data_figures.delay,
         data_figures.probability_plot,
         data_figures.reports_over_time,
         data_figures.reports_by_batch,

@@ -5,7 +5,7 @@ from matplotlib.figure import Figure
 
 from riskpred.report import style
 from riskpred.report.forecast_figures import column, draw_history, time_label
-from riskpred.report.style import BLUE, GREY, INK, RED, SKY, values
+from riskpred.report.style import BLUE, GREY, INK, ORANGE, RED, SKY, values
 from riskpred.results import wording
 from riskpred.results.document import Document
 
@@ -62,7 +62,7 @@ def probability_plot(document: Document) -> Figure:
 def reports_over_time(document: Document) -> Figure:
     by_age, history = document["diagnostics"]["by_age"], document["diagnostics"]["history"]
     figure, panels = style.panels(2.5, 2 if history else 1)
-    what = "Age at report" if by_age["by_report"] else "Age at failure"
+    what = "Batch age at the claim" if by_age["by_report"] else "Age at failure"
     labels = (style.unit_label(what, document["time_unit"]), time_label(document))
     for axes, found, label in zip(panels, (by_age, history), labels, strict=False):
         draw_history(axes, found, "Observed")
@@ -92,5 +92,22 @@ def reports_by_batch(document: Document) -> Figure:
         axes.plot(ends, ends, "--", color=GREY, label="As expected")
         axes.set(xlabel="Expected reports so far", ylabel="Observed reports")
     style.whole_ticks(axes.yaxis)
+    style.legend(figure)
+    return figure
+
+
+def delay(document: Document) -> Figure:
+    figure, (axes,) = style.panels(2.3)
+    raw = values(document["diagnostics"]["raw_delay"])
+    corrected = np.zeros(len(raw))
+    corrected[column(document["delay"], "delay").astype(int)] = column(
+        document["delay"], "probability"
+    )
+    waits = np.arange(len(raw))
+    axes.bar(waits - 0.2, raw, 0.4, color=ORANGE, label="Claims on file")
+    axes.bar(waits + 0.2, corrected, 0.4, color=BLUE, label="Corrected for claims still to come")
+    axes.set(xlabel=style.unit_label("Reporting delay", document["time_unit"]), ylabel="Share")
+    style.as_percent(axes.yaxis)
+    style.whole_ticks(axes.xaxis)
     style.legend(figure)
     return figure

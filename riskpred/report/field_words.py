@@ -2,8 +2,10 @@
 
 from collections.abc import Callable
 
+from riskpred.config.field import spread
 from riskpred.report import blocks
 from riskpred.report.blocks import Block
+from riskpred.report.reconciliation import NEVADA_AGES
 from riskpred.results import wording
 from riskpred.results.document import Document, Row
 from riskpred.results.wording import duration, exact, interval, number
@@ -18,7 +20,7 @@ PARAMETER_NAMES = {
 
 
 def subtitle(document: Document, what: str) -> str:
-    freeze = document["config"]["data"].get("freeze_date")
+    freeze = document["freeze_date"]
     return f"{what} · " + (
         f"data frozen on {freeze}" if freeze else "times count from the data freeze"
     )
@@ -42,17 +44,25 @@ def assumptions(document: Document) -> list[list[str]]:
         rows.append(["Its parameters", said, "estimated"])
     said = "none: units stay in service until they fail"
     if given := model["retirement"]:
-        spread = f"shape {exact(given['shape'])}" if given["shape"] else f"sd {exact(given['sd'])}"
+        width = f"shape {exact(given['shape'])}" if given["shape"] else f"sd {exact(given['sd'])}"
         name = wording.capitalised(wording.family(given["distribution"]))
-        said = f"{name}, mean {duration(given['mean'], unit)}, {spread}"
+        said = f"{name}, mean {duration(given['mean'], unit)}, {width}"
     rows.append(["Retirement", said, "assumed"])
-    rows.append(["Reporting delay", _wait(document["delay"], unit), "assumed"])
+    basis = "estimated" if model["delay"] and model["delay"]["estimate"] else "assumed"
+    delay = {row["delay"]: row["probability"] for row in document["delay"]}
+    rows.append(["Reporting delay", _wait(delay, unit), basis])
+    if model["sales_lag"]:
+        rows.append(["Sales lag", _wait(spread(model["sales_lag"]["pmf"]), unit), "assumed"])
+    rows += [
+        ["Nevada ages", NEVADA_AGES[x["ages"]], "assumed"]
+        for x in document["inputs"]
+        if "ages" in x
+    ]
     return rows
 
 
-def _wait(pmf: list[Row], unit: str) -> str:
-    longest = pmf[-1]["delay"]
-    mean = sum(row["delay"] * row["probability"] for row in pmf)
+def _wait(pmf: dict[float, float], unit: str) -> str:
+    longest, mean = max(pmf), sum(wait * mass for wait, mass in pmf.items())
     return f"mean {number(mean, 2)}, at most {duration(longest, unit)}" if longest else "none"
 
 

@@ -23,7 +23,7 @@ def from_zero(rows: list[Row], key: str) -> Floats:
 
 
 def time_label(document: Document) -> str:
-    freeze = document["config"]["data"].get("freeze_date")
+    freeze = document["freeze_date"]
     what = f"Time from the freeze on {freeze}" if freeze else "Time from the data freeze"
     return style.unit_label(what, document["time_unit"])
 

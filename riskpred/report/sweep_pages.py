@@ -2,6 +2,7 @@
 
 from riskpred.report import blocks, field_words
 from riskpred.report.blocks import Block, Pages, figure, heading, note, table, text
+from riskpred.report.reconciliation import provenance
 from riskpred.results import wording
 from riskpred.results.document import Document, Row
 from riskpred.results.wording import exact, expected, interval, number
@@ -13,7 +14,7 @@ def pages(document: Document) -> Pages:
     return Pages(
         field_words.subtitle(document, "Sensitivity to assumptions"),
         _summary(document),
-        [*_pooled(document), *_heat(document), *_cells(document), *blocks.provenance(document)],
+        [*_pooled(document), *_heat(document), *_cells(document), *provenance(document)],
     )
 
 
@@ -53,8 +54,9 @@ def _summary(document: Document) -> list[Block]:
     for top in [x for x in reversed(tops.values()) if x["highest"] > x["lowest"]][:2]:
         said.append(
             f"What matters most for the {outcome_name(top['plan'])} is "
-            f"{wording.setting_name(top['key'])}: {expected(top['lowest'])} at "
-            f"{wording.shortened(top['lowest_at'], 60)}, against {expected(top['highest'])} at "
+            f"{wording.setting_name(top['key'])}: on average {expected(top['lowest'])} if it is "
+            f"{wording.shortened(top['lowest_at'], 60)}, against {expected(top['highest'])} if "
+            f"it is "
             f"{wording.shortened(top['highest_at'], 60)}."
         )
     facts = [(spread, "expected, over all cells"), (bound, "highest planning bound")]

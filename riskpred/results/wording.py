@@ -98,7 +98,7 @@ def setting(value: object) -> str:
     if isinstance(value, dict):
         unnamed = ("distribution", "file")
         return ", ".join(
-            setting(item) if key in unnamed else f"{key} {setting(item)}"
+            setting(item) if key in unnamed else f"{key}{':' * key[:1].isdigit()} {setting(item)}"
             for key, item in value.items()
         )
     if isinstance(value, list):

@@ -1,0 +1,78 @@
+"""Writes the simulated example tables in this folder. data/README.md gives their true models."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+HERE = Path(__file__).parent
+FREEZE = pd.Timestamp("2025-06-30")
+MONTH = 365.25 / 12
+
+
+def save(name: str, table: pd.DataFrame) -> None:
+    table.to_csv(HERE / f"simulated_{name}.csv", index=False, lineterminator="\n")
+
+
+def after(start: pd.Series, months: np.ndarray) -> pd.Series:
+    return start + pd.to_timedelta(np.round(np.minimum(months, 900) * MONTH), unit="D")
+
+
+def claims(random: np.random.Generator) -> None:
+    months = pd.period_range(end=FREEZE, periods=30, freq="M")
+    units = random.integers(600, 1000, len(months))
+    save("shipments", pd.DataFrame({"Ship date": months, "Units": units}))
+    month = months.repeat(units)
+    size = len(month)
+    shipped = after(pd.Series(month.start_time), random.uniform(0, 0.9, size))
+    sold = after(shipped, random.choice(5, size, p=[0.1, 0.3, 0.3, 0.2, 0.1]))
+    lives = {"seal leak": 190 * random.weibull(2, size), "switch": 6000 * random.weibull(1, size)}
+    parts = []
+    for mode, life in lives.items():
+        failed = after(sold, life)
+        columns = {
+            "Serial": [f"P{100_000 + i}" for i in range(size)],
+            "Ship date": month,
+            "Sold": sold,
+            "Failure date": failed,
+            "Report date": after(failed, np.minimum(random.exponential(0.9, size), 6)),
+            "Mode": mode,
+        }
+        parts.append(pd.DataFrame(columns))
+    table = pd.concat(parts).sort_values("Report date", kind="stable")
+    save("claims", table[table["Report date"] <= FREEZE])
+
+
+def nevada(random: np.random.Generator) -> None:
+    months = pd.period_range(end=FREEZE, periods=13, freq="M").astype(str)
+    rows = []
+    for i, units in enumerate(random.integers(900, 1400, 12)):
+        returns = np.histogram(150 * random.weibull(1.6, units), np.arange(13 - i))[0]
+        rows.append([months[i], units, *[""] * i, *returns])
+    save("nevada", pd.DataFrame(rows, columns=["Month", "Shipped", *months[1:]]))
+
+
+def life_table(random: np.random.Generator) -> None:
+    life, hours = 14_000 * random.weibull(2.4, 1200), 500 * random.integers(2, 10, 1200)
+    status = np.where(life < hours, "F", np.where(random.random(1200) < 0.03, "removed", "S"))
+    table = pd.DataFrame({"age": np.minimum(life, hours).round().astype(int), "status": status})
+    save("life_table", table.value_counts().sort_index().reset_index())
+
+
+def units(random: np.random.Generator) -> None:
+    start = FREEZE - pd.to_timedelta(pd.Series(7 * random.integers(4, 150, 400)), unit="D")
+    failed, removed = (
+        after(start, 90 * random.weibull(1.7, 400)),
+        after(start, random.exponential(300, 400)),
+    )
+    end = failed.where(failed < removed, removed)
+    status = np.where(end > FREEZE, "running", np.where(failed < removed, "failed", "removed"))
+    table = pd.DataFrame(
+        {"start_date": start, "end_date": end.where(end <= FREEZE), "status": status}
+    )
+    save("units", table.sort_values("start_date", kind="stable"))
+
+
+if __name__ == "__main__":
+    for seed, make in enumerate((claims, nevada, life_table, units), 1):
+        make(np.random.default_rng(seed))

@@ -1,0 +1,208 @@
+"""Sales and claims with dates, on simulated fleets whose truth is known."""
+
+import fleets
+import numpy as np
+import pandas as pd
+import pytest
+from support import assess, cli, codes, estimates, field, pdf_pages, study, write_config
+
+from riskpred import InputError
+
+approx = pytest.approx
+
+
+def config(sales, claims, **settings):
+    data = {"batches": sales, "failures": claims, "freeze_date": "2024-12-31"}
+    return field(time_unit="month", data=data, **settings)
+
+
+def sold(sales, role="start_date"):
+    return sales[["batch", "units", "date"]].rename(columns={"date": role})
+
+
+def assert_true_shape_and_scale(result):
+    for name, truth in (("shape", 2.0), ("scale", 120.0)):
+        found = result["fit"]["parameters"][name]
+        assert abs(found["estimate"] - truth) < 3 * found["std_error"] < 0.25 * truth
+
+
+def test_one_fleet_in_every_form(tmp_path):
+    sales, claims = fleets.dated(units=500)
+    plain = assess(
+        field(
+            data={"batches": sales[["batch", "units", "age"]], "failures": claims[["batch", "age"]]}
+        )
+    )
+    with pd.ExcelWriter(tmp_path / "w.xlsx") as book:
+        sold(sales).to_excel(book, sheet_name="Sales", index=False, startrow=2, startcol=1)
+        claims[["start_date", "failure_date"]].to_excel(book, sheet_name="Claims", index=False)
+    book = tmp_path / "w.xlsx"
+    survivors = (
+        sales.units - claims.batch.value_counts().reindex(sales.batch, fill_value=0).to_numpy()
+    )
+    units = pd.concat(
+        [
+            claims[["start_date"]].assign(end_date=claims.failure_date, status="F", count=1),
+            pd.DataFrame({"start_date": sales.date, "status": "S", "count": survivors}),
+        ],
+        ignore_index=True,
+    )
+    monthly = {"file": claims[["start_date", "failure_date"]], "date_precision": "month"}
+    forms = [
+        (config(sold(sales), claims[["batch", "failure_date"]]), 0.003),
+        (config({"file": book, "sheet": "Sales"}, {"file": book, "sheet": "Claims"}), 0.003),
+        (field(time_unit="month", data={"life_table": units, "freeze_date": "2024-12-31"}), 0.003),
+        (config(sold(sales), monthly), 0.02),
+        (config({"file": sold(sales), "date_precision": "month"}, monthly), 0.02),
+    ]
+    for form, rounding in forms:
+        result = assess(form)
+        assert result["data"] == plain["data"]
+        assert estimates(result)["shape"] == approx(estimates(plain)["shape"], rel=rounding)
+        assert result["forecast"][0]["expected"] == approx(
+            plain["forecast"][0]["expected"], rel=rounding
+        )
+        assert result["forecast"][0]["date"] == "2025-12-31"
+
+
+@pytest.mark.parametrize(
+    "columns",
+    [
+        ["batch", "age"],
+        ["ship_date", "start_date", "failure_date"],
+        ["ship_date", "failure_date"],
+        ["batch", "report_date"],
+        ["start_date", "failure_date"],
+    ],
+)
+def test_months_in_the_shop(columns):
+    sales, claims = fleets.dated(units=4000, shelf=range(2, 10), delay=(0, 1))
+    waits = {"sales_lag": {"pmf": {"2-9": 0.125}}, "delay": {"pmf": {"0-1": 0.5}}}
+    result = assess(config(sold(sales, "ship_date"), claims[columns], model=waits))
+    assert_true_shape_and_scale(result)
+    assert "no_sales_lag" not in codes(result)
+
+
+def test_shipments_without_a_sales_lag_are_warned_of():
+    sales, claims = fleets.dated(shelf=range(2, 10))
+    result = assess(config(sold(sales, "ship_date"), claims[["batch", "failure_date"]]))
+    assert "no_sales_lag" in codes(result)
+    assert result["fit"]["parameters"]["shape"]["profile"][0] > 2.5
+
+
+@pytest.mark.parametrize("precision", ["day", "month"])
+def test_the_delay_is_corrected_for_truncation(precision):
+    sales, claims = fleets.dated(units=10_000, delay=range(12))
+    claims = claims[["batch", "failure_date", "report_date"]]
+    table = {"file": claims, "date_precision": precision}
+    result = assess(config(sold(sales), table, model__delay__estimate__longest=11))
+    assert [row["probability"] for row in result["delay"]] == approx([1 / 12] * 12, abs=0.02)
+    assert result["diagnostics"]["raw_delay"][0] > 0.12
+    assert_true_shape_and_scale(result)
+    assert "delay_ignored" in codes(assess(config(sold(sales), claims)))
+
+
+SALES = "batch,start date,units,plant\nA,2024-01-15,500,X\nB,2024-02-15,600,Y\nC,2025-02-15,70,X\n"
+CLAIMS = """Serial No,Batch,Failure Date,mode,age
+1,A,20/06/2024,leak,
+1,A,20/03/2024,leak,
+2,B,25/09/2024,leak,
+3,A,20/01/2025,leak,
+4,A,20/05/2024,fire,
+,,,leak,6
+"""
+
+
+@pytest.fixture
+def files(tmp_path):
+    def written(sales=SALES, claims=CLAIMS, **settings):
+        (tmp_path / "sales.csv").write_text(sales)
+        (tmp_path / "claims.csv").write_text(claims)
+        return config(str(tmp_path / "sales.csv"), str(tmp_path / "claims.csv"), **settings)
+
+    return written
+
+
+def test_check_and_the_report_account_for_every_row(files, tmp_path):
+    path = write_config(tmp_path / "c.yaml", files(data__where={"mode": "leak"}))
+    run = cli("check", path)
+    assert cli("assess", path, "--out", tmp_path / "out").exit_code == run.exit_code == 0
+    for shown in (run.stdout, pdf_pages(tmp_path / "out" / "report.pdf")[-1]):
+        for words in (
+            "failure_date from “Failure Date”",
+            "dates day first",
+            "1,100 units",
+            "6 rows, 3 failures",
+            "1 row (started after the freeze)",
+            "1 row (after the freeze)",
+            "1 row (not chosen by where)",
+            "1 row (repeat claim on a serial number)",
+            "1 failure with an age but no batch",
+        ):
+            assert words in shown
+    ages = study(files(data__where={"mode": "leak"})).fleet.failures.upper
+    assert np.sort(ages) == approx([65.5 / fleets.MONTH, 6, 223.5 / fleets.MONTH])
+
+
+def test_where_on_sales_takes_their_claims_along(files):
+    fleet = study(files(claims=CLAIMS.replace(",,,leak,6\n", ""), data__where={"Plant": "x"})).fleet
+    assert (fleet.names, fleet.reports) == (("A",), 2)
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        (
+            {"claims": CLAIMS.replace("25/09/2024", "25/01/2024")},
+            r"claims.csv, row 4.*25/01/2024.*2024-02-15",
+        ),
+        (
+            {"claims": "start_date,failure_date\n2024-01-15,2024-01-02"},
+            r"row 2.*2024-01-02.*2024-01-15",
+        ),
+        ({"claims": "batch,failure_date\nA,03/04/2024"}, r"row 2: '03/04/2024'.*date_order: dmy"),
+        ({"claims": CLAIMS.replace("25/09/2024", "09/25/2024")}, r"row 4.*day first"),
+        ({"claims": CLAIMS.replace("25/09/2024", "31/09/2024")}, r"row 4.*Write a date"),
+        ({"claims": CLAIMS.replace("fire,", "fire,126")}, r"row 6: age is '126', but the dates"),
+        ({"claims": "failure_date\n2024-05-05"}, "a date but no start"),
+        ({"claims": "start_date,failure_date\n2024-01-20,2024-05-05"}, "does not match"),
+        ({"data__freeze_date": None}, "never inferred"),
+        ({"data__freeze_date": "2024-02-30"}, "Give a real date"),
+        ({"data__where": {"mode": "leek"}}, "no row has. The values are 'leak', 'fire'"),
+        ({"data__where": {"colour": "red"}}, "no table has"),
+        ({"model__sales_lag__pmf": {"1": 1}}, "count the wait twice"),
+        ({"model__delay__estimate__longest": 3}, "no claim has both"),
+    ],
+)
+def test_mistakes(files, change, message):
+    with pytest.raises(InputError, match=message):
+        study(files(**change))
+
+
+def test_all_problems_come_at_once(files):
+    claims = "batch,failure_date\n" + "A,never\n" * 15 + "Z,2024-05-05\n" * 15
+    with pytest.raises(InputError, match=r"31 problems \(the first 20") as raised:
+        study(files(SALES.replace("600", "-6"), claims))
+    assert all(x in str(raised.value) for x in ("'-6'", "'never'", "'Z'"))
+
+
+def test_status_codes_are_never_guessed():
+    table = pd.DataFrame({"age": [5, 8, 12], "status": [0, 0, 1], "freq": [1, 2, 90]})
+    with pytest.raises(InputError, match="failed_code"):
+        study(field(data__life_table=table))
+    assert study(field(data__life_table={"file": table, "failed_code": 0})).fleet.reports == 3
+    assert (
+        study(field(data__life_table=table.rename(columns={"status": "censored"}))).fleet.reports
+        == 3
+    )
+
+
+def test_removed_units_inform_the_fit_but_not_the_forecast():
+    table = pd.DataFrame({"age": [5, 8, 12, 12], "status": [*"FFSS"], "count": [1, 2, 90, 90]})
+    whole = assess(field(data__life_table=table))
+    table.loc[3, "status"] = "removed"
+    half = assess(field(data__life_table=table))
+    assert estimates(half) == approx(estimates(whole))
+    assert half["forecast"][0]["expected"] == approx(whole["forecast"][0]["expected"] / 2)
+    with pytest.raises(InputError, match=r"row 5.*Removal cannot be combined"):
+        study(field(data__life_table=table, model__retirement={"mean": 50, "shape": 2}))
