@@ -1,6 +1,7 @@
 """`riskpred assess`: fit, forecast and diagnostics for one set of assumptions."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -8,25 +9,26 @@ from riskpred.analyses import run
 from riskpred.analyses.arithmetic import steady_arithmetic
 from riskpred.analyses.assess_diagnostics import diagnostics
 from riskpred.analyses.cautions import forecast_cautions
+from riskpred.analyses.challenges import challenge
+from riskpred.analyses.decision import recall_rows, risk_section, waiting_rows
+from riskpred.analyses.fleet_rows import batch_rows, fleet_section, in_service_rows
 from riskpred.analyses.load import Loader
 from riskpred.analyses.progress import Progress, silent
 from riskpred.analyses.result import Assessment
 from riskpred.analyses.sections import (
     PARAMETER_LEVEL,
+    costed,
     count_rows,
     data_section,
-    fit_section,
+    field_fit_section,
 )
 from riskpred.analyses.study import Study, fit_study
 from riskpred.config.field import FieldConfig, Life
 from riskpred.config.layers import Source
-from riskpred.field import expected, outlook, today
+from riskpred.field import outlook
 from riskpred.field.fit import Fit
-from riskpred.field.fleet import Kind
 from riskpred.field.forecast import forecast
 from riskpred.results.document import Row
-from riskpred.stats.arrays import totals
-from riskpred.stats.estimate import Estimate
 
 
 def assess(config: Source) -> Assessment:
@@ -42,46 +44,67 @@ def run_assess(
 ) -> Assessment:
     config, loader = run.read_config(FieldConfig, source, settings), Loader()
     with steady_arithmetic():
-        body = _assess(loader.study(config), config.time_unit, progress)
+        body = _assess(loader.study(config), progress)
     level, seed, reader = config.forecast.level, config.forecast.seed, loader.reader
     return Assessment(run.document("assess", config, level, seed, reader, body), reader.frames)
 
 
-def _assess(study: Study, unit: str, progress: Progress) -> Row:
-    uncertainty = fit_study(study, progress("Bootstrap"))
-    fit, groups, horizons = uncertainty.fit, study.at_risk, study.forecast.horizons
-    events = outlook.reports(fit.model, np.array(horizons))
-    found = forecast(uncertainty, groups, events, periods=True, advance=progress("Intervals"))
-    rows = count_rows(found)
-    delay = fit.model.delay
+def _assess(study: Study, progress: Progress) -> Row:
+    uncertainty, settings = fit_study(study, progress("Bootstrap")), study.forecast
+    fit, replicates, size = uncertainty.fit, uncertainty.replicates, len(settings.horizons)
+    events = outlook.reports(fit.model, np.array(settings.horizons))
+    found = forecast(
+        uncertainty, study.at_risk, events, periods=True, advance=progress("Intervals")
+    )
+    rows = costed(count_rows(found), settings.cost_per_report, uncertainty.headline)
+    challenges, delay = challenge(study, fit), fit.model.delay
+    recall, courses = recall_rows(study, uncertainty)
     return {
         **study.heading,
         "data": data_section(study.fleet),
-        "fit": fit_section(fit.estimate),
+        "fit": field_fit_section(fit),
         "bootstrap": {
-            "replicates": study.forecast.replicates,
-            "failed": uncertainty.replicates.failed,
+            "replicates": settings.replicates if replicates else 0,
+            "failed": replicates.failed if replicates else 0,
         },
-        "forecast": study.dated(rows[: len(horizons)]),
-        "periods": study.dated(rows[len(horizons) :]),
-        "life": _life(fit.estimate, study.forecast.life or Life()),
-        "batches": _batches(fit, horizons[-1]),
-        "fleet": {
-            "in_service": today.in_service(fit, groups, np.zeros(1))[0],
-            "failed_unreported": today.failed_unreported(fit, groups),
-        },
+        "headline": uncertainty.headline,
+        "forecast": study.dated(rows[:size]),
+        "periods": study.dated(rows[size:]),
+        "life": _life(fit, settings.life or Life()),
+        "batches": batch_rows(study, uncertainty, challenges.stands_out),
+        "tests": challenges.tests,
+        "comparison": challenges.comparison,
+        "fleet": fleet_section(study, fit),
+        "in_service": in_service_rows(study, fit),
+        "recall": recall,
+        "waiting": waiting_rows(study, uncertainty),
+        "risk": risk_section(study, uncertainty),
         "delay": [
             {"delay": wait, "probability": mass}
             for wait, mass in zip(delay.values, delay.masses, strict=True)
         ],
-        "warnings": list(forecast_cautions(uncertainty, found, horizons[-1], unit)),
-        "diagnostics": diagnostics(study, uncertainty, found),
+        "warnings": [*forecast_cautions(study, uncertainty, found), *challenges.warnings],
+        "diagnostics": diagnostics(study, uncertainty, found)
+        | {"recall": courses, "bins": challenges.bins},
     }
 
 
-def _life(estimate: Estimate, asked: Life) -> list[Row]:
+def _life(fit: Fit, asked: Life) -> list[Row]:
     """B-lives, then the shares failing by given ages; both as if no unit retired."""
-    ages = np.array(asked.ages)
+    estimate, ages = fit.estimate, np.array(asked.ages)
+    if fit.bound is not None:
+        worst = replace(estimate, theta=fit.bound)
+        least = worst.values_at(np.array(asked.probabilities))
+        return [
+            *(
+                {"probability": p, "age": None, "profile": [age, None]}
+                for p, age in zip(asked.probabilities, least, strict=True)
+            ),
+            *(
+                {"probability": None, "age": age, "profile": [0, p]}
+                for age, p in zip(ages, worst.cdf(ages), strict=True)
+            ),
+        ]
     lives = estimate.quantiles(np.array(asked.probabilities), PARAMETER_LEVEL)
     rows = [
         {"probability": probability, "age": life.estimate, "profile": life.profile}
@@ -94,26 +117,3 @@ def _life(estimate: Estimate, asked: Life) -> list[Row]:
             for probability, age, ends in zip(estimate.cdf(ages), ages, bounds, strict=True)
         ]
     return rows
-
-
-def _batches(fit: Fit, horizon: float) -> list[Row]:
-    fleet, size = fit.fleet, len(fit.fleet.names)
-    if not size:
-        return []
-    rows = fleet.rows[fleet.rows.batch >= 0]
-    running = rows[rows.kind == Kind.RUNNING]
-    events, estimate = outlook.reports(fit.model, np.array([horizon])), fit.estimate
-    (chance,) = outlook.chances(
-        fit.model, events, running.upper, estimate.reference, estimate.theta
-    )
-    observed, so_far = expected.by_batch(fit)
-    columns = {
-        "batch": fleet.names,
-        "units": (
-            totals(rows.batch, rows.count, size) if fleet.units is None else fleet.units
-        ).astype(int),
-        "reports": [int(x) if x.is_integer() else x for x in observed],
-        "expected_so_far": so_far,
-        "expected": totals(running.batch, running.count * chance, size),
-    }
-    return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]

@@ -6,6 +6,7 @@ import numpy as np
 
 from riskpred.analyses.study import Study
 from riskpred.field import expected
+from riskpred.field.bootstrap import Replicates
 from riskpred.field.delay import raw_histogram
 from riskpred.field.fit import Fit
 from riskpred.field.forecast import Forecast, Uncertainty
@@ -25,17 +26,21 @@ CONTOUR_DEPTH = 6.0
 
 def diagnostics(study: Study, uncertainty: Uncertainty, forecast: Forecast) -> Row:
     fit, horizon, longest = uncertainty.fit, study.forecast.horizon, study.longest_delay
-    return {
+    found = {
         "raw_delay": raw_histogram(fit.fleet.rows, longest) if longest else None,
         "oldest_age": fit.fleet.oldest,
         "reference_age": float(np.exp(fit.estimate.reference)),
         "events": _events(fit),
         "history": _history(fit),
+    }
+    if uncertainty.replicates is None:
+        return found
+    return found | {
         "by_age": _by_age(fit),
         "fraction": _fraction(fit, fit.fleet.oldest + horizon),
         "probability": _probability(fit),
         "contours": _contours(fit.estimate),
-        "bootstrap": _bootstrap(uncertainty, forecast),
+        "bootstrap": _bootstrap(fit.estimate, uncertainty.replicates, forecast),
     }
 
 
@@ -158,9 +163,9 @@ def _contours(estimate: Estimate) -> Row:
     }
 
 
-def _bootstrap(uncertainty: Uncertainty, forecast: Forecast) -> Row:
+def _bootstrap(estimate: Estimate, replicates: Replicates, forecast: Forecast) -> Row:
     means = np.maximum(np.nan_to_num(forecast.replicate_means), 0.0)
     low, high = np.quantile(means, [0.002, 0.99])
     counts, edges = np.histogram(means, 40, (low, max(high, low * 1.001 + 1e-9)))
-    sample = uncertainty.replicates.theta[:, :MOST_POINTS]
-    return {**_coordinates(uncertainty.fit.estimate, sample), "edges": edges, "counts": counts}
+    sample = replicates.theta[:, :MOST_POINTS]
+    return {**_coordinates(estimate, sample), "edges": edges, "counts": counts}

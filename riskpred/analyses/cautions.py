@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from riskpred.analyses.study import Study
 from riskpred.field.forecast import Forecast, Uncertainty
 from riskpred.results import wording
 from riskpred.results.document import Row, warning
@@ -10,25 +11,46 @@ FEW_FAILURES = 10
 LONG_REACH = 2.0  # times the oldest age observed
 
 
-def forecast_cautions(
-    uncertainty: Uncertainty, forecast: Forecast, horizon: float, unit: str
-) -> Iterator[Row]:
-    fleet, replicates = uncertainty.fit.fleet, uncertainty.replicates
-    if fleet.reports < FEW_FAILURES:
+def forecast_cautions(study: Study, uncertainty: Uncertainty, forecast: Forecast) -> Iterator[Row]:
+    fleet, model, replicates = study.fleet, study.model, uncertainty.replicates
+    if not fleet.reports:
+        yield warning(
+            "no_failures",
+            "No failure has been reported, so there are bounds but no estimate. They rest wholly "
+            "on the shape that was assumed.",
+        )
+    elif fleet.reports < FEW_FAILURES:
         yield warning(
             "few_failures",
             f"The forecast rests on only {wording.counted(fleet.reports, 'failure')}. One more "
-            "report could move it a long way. Plan on the planning bound, not the expected count.",
+            "report could move it a long way. Plan on the planning bound, not the expected count."
+            + (model.sigma is None)
+            * " If the shape is known from tests, fix it.",
         )
-    reach = fleet.running.upper.max(initial=0.0) + horizon
-    if reach > LONG_REACH * fleet.oldest:
+    if uncertainty.fraction_unidentified:
+        yield warning(
+            "fraction_unidentified",
+            "The data cannot tell what fraction of units is defective: it may be all of them. So "
+            "the expected count means little, and the integrated interval is given in place of the "
+            "calibrated one. Its lower end is not reliable.",
+        )
+    reach, seen = (
+        fleet.running.upper.max(initial=0.0) + study.forecast.horizon,
+        min(fleet.oldest, model.warranty),
+    )
+    if (
+        not study.plans and not study.harm
+    ):  # only reports are forecast, and they end with the warranty
+        reach = min(reach, model.warranty)
+    if reach > LONG_REACH * seen:
         yield warning(
             "long_extrapolation",
-            f"The forecast runs to an age of {wording.duration(reach, unit, wording.number)}, "
-            f"{reach / fleet.oldest:,.1f} times the oldest age observed. That far out it depends "
+            f"The forecast runs to an age of "
+            f"{wording.duration(reach, study.time_unit, wording.number)}, "
+            f"{reach / seen:,.1f} times the oldest age observed. That far out it depends "
             "on the assumed distributions, which these data cannot check.",
         )
-    if replicates.failed:
+    if replicates and replicates.failed:
         yield warning(
             "bootstrap_failed",
             f"{replicates.failed:,} of {len(replicates.uniforms):,} bootstrap refits found no "

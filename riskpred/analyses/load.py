@@ -10,13 +10,15 @@ from riskpred.analyses.run import resolved
 from riskpred.analyses.study import Study
 from riskpred.config import field as schema
 from riskpred.errors import InputError
+from riskpred.field.fleet import Fleet
 from riskpred.field.model import Model, Pmf, Retirement
+from riskpred.field.outlook import Groups
 from riskpred.inputs.batches import read_batches
 from riskpred.inputs.field_rules import FieldData
 from riskpred.inputs.life_table import read_life_table
 from riskpred.inputs.nevada import read_nevada
 from riskpred.inputs.reader import Reader
-from riskpred.problems import Problems
+from riskpred.problems import Problems, listed, quoted
 from riskpred.stats.families import FAMILIES
 
 
@@ -29,8 +31,13 @@ def build_model(block: schema.Model) -> Model:
     retirement = None
     if given := block.retirement:
         retirement = Retirement.from_mean(given.distribution, given.mean, given.shape, given.sd)
+    failure, fraction = block.failure, block.failure.defective_fraction
     return Model(
-        family=FAMILIES[block.failure.distribution],
+        family=FAMILIES[failure.distribution],
+        sigma=1 / failure.shape if failure.shape else failure.sigma,
+        defective_fraction=None if fraction == "estimate" else fraction,
+        reported_fraction=block.reported_fraction,
+        warranty=block.warranty or np.inf,
         retirement=retirement,
         delay=build_pmf(block.delay.pmf) if block.delay and block.delay.pmf else Pmf(),
         sales_lag=build_pmf(block.sales_lag.pmf) if block.sales_lag else Pmf(),
@@ -62,4 +69,28 @@ class Loader:
         estimate = config.model.delay and config.model.delay.estimate
         longest = estimate.longest if estimate else None
         model = replace(model, delay=found.delay)
-        return Study(found.fleet, model, config.forecast, config.time_unit, found.freeze, longest)
+        _check_plans(config, found.fleet)
+        future = schema.spread(config.forecast.future_units)
+        return Study(
+            found.fleet,
+            model,
+            config.forecast,
+            config.time_unit,
+            found.freeze,
+            longest,
+            Groups.of(
+                -np.array(list(future), dtype=float), np.array(list(future.values()), dtype=float)
+            ),
+            config.harm,
+            config.recall,
+        )
+
+
+def _check_plans(config: schema.FieldConfig, fleet: Fleet) -> None:
+    for name, plan in config.recall.items():
+        if unknown := sorted(set(plan.batches or ()).difference(fleet.names)):
+            known = listed(dict.fromkeys(fleet.names)) or "they have no names"
+            raise InputError(
+                f"recall.{name}.batches has the unknown batch {quoted(unknown[0])}. "
+                f"Choose from the batches in the data: {known}."
+            )

@@ -89,10 +89,16 @@ class Assessment(Result):
     life = _Table()
     batches = _Table()
     delay = _Table()
+    in_service = _Table()
+    recall = _Table()
+    waiting = _Table()
     data = _Part()
     fit = _Part()
     bootstrap = _Part()
     fleet = _Part()
+    tests = _Part()
+    comparison = _Part()
+    risk = _Part()
 
 
 @dataclass(frozen=True, repr=False)

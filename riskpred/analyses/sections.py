@@ -2,21 +2,20 @@
 
 from dataclasses import asdict
 
+import numpy as np
+
+from riskpred.field.fit import Fit
 from riskpred.field.fleet import Fleet
 from riskpred.field.forecast import Forecast
 from riskpred.results.document import Row
-from riskpred.stats.estimate import Estimate
+from riskpred.stats.estimate import Estimate, Quantity, named_parameters
+from riskpred.stats.location_scale import LOG_SIGMA, quantile_offset
 
 PARAMETER_LEVEL = 0.95
 
 
 def fit_section(estimate: Estimate, level: float = PARAMETER_LEVEL) -> Row:
-    return {
-        "distribution": estimate.family.name,
-        "log_likelihood": estimate.log_likelihood,
-        "aic": estimate.aic,
-        "parameters": {name: asdict(x) for name, x in estimate.parameters(level).items()},
-    }
+    return _fit_row(estimate, estimate.parameters(level))
 
 
 def data_section(fleet: Fleet) -> Row:
@@ -27,14 +26,56 @@ def data_section(fleet: Fleet) -> Row:
     }
 
 
+def field_fit_section(fit: Fit) -> Row:
+    """With no failures there is only a lower bound on the scale."""
+    estimate = fit.estimate
+    if fit.bound is None:
+        return fit_section(estimate)
+    mu = estimate.reference + float(quantile_offset(fit.bound, 0.0)[0])
+    location = Quantity(np.nan, np.nan, (np.nan, np.nan), (mu, np.inf))
+    spread = estimate.parameter(LOG_SIGMA, PARAMETER_LEVEL)
+    return _fit_row(estimate, named_parameters(estimate.family, location, spread))
+
+
+def _fit_row(estimate: Estimate, parameters: dict[str, Quantity]) -> Row:
+    return {
+        "distribution": estimate.family.name,
+        "log_likelihood": estimate.log_likelihood,
+        "aic": estimate.aic,
+        "parameters": {name: asdict(x) for name, x in parameters.items()},
+    }
+
+
 def count_rows(forecast: Forecast) -> list[Row]:
     """Each column of a forecast, without its horizon."""
-    columns = {
-        "expected": forecast.expected,
-        "calibrated": forecast.calibrated.T,
-        "integrated": forecast.integrated.T,
-        "plugin": forecast.plugin.T,
-        "planning_bound": forecast.planning_bound,
+    intervals = {
+        name: [None] * len(forecast.expected) if bounds is None else bounds.T.tolist()
+        for name, bounds in (
+            ("calibrated", forecast.calibrated),
+            ("integrated", forecast.integrated),
+            ("plugin", forecast.plugin),
+        )
     }
-    values = zip(*(column.tolist() for column in columns.values()), strict=True)
-    return [dict(zip(columns, row, strict=True)) for row in values]
+    columns = {
+        "expected": forecast.expected.tolist(),
+        **intervals,
+        "planning_bound": forecast.planning_bound.tolist(),
+    }
+    return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
+
+
+def costed(rows: list[Row], price: float | None, headline: str) -> list[Row]:
+    """The rows with the cost of their reports, if reports have a price."""
+    if price is None:
+        return rows
+    return [
+        row
+        | {
+            "cost": {
+                "expected": price * row["expected"],
+                "interval": [price * x for x in row[headline]],
+                "planning_bound": price * row["planning_bound"],
+            }
+        }
+        for row in rows
+    ]

@@ -1,13 +1,17 @@
 """A fleet with its model and settings, and their fit."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from datetime import date
+
+import numpy as np
 
 from riskpred.analyses.progress import Advance
 from riskpred.config import field as schema
+from riskpred.config.decision import Harm, Plan
 from riskpred.errors import NoEstimateError
 from riskpred.field.bootstrap import refit
-from riskpred.field.fit import fit_fleet
+from riskpred.field.fit import fit_fleet, fit_no_failures
 from riskpred.field.fleet import Fleet
 from riskpred.field.forecast import Uncertainty
 from riskpred.field.model import Model
@@ -27,6 +31,9 @@ class Study:
     time_unit: str
     freeze: date | None = None
     longest_delay: int | None = None  # if the delay was estimated from the fleet
+    future: Groups = field(default_factory=Groups.none)
+    harm: Harm | None = None
+    plans: Mapping[str, Plan] = field(default_factory=dict)
 
     @property
     def heading(self) -> Row:
@@ -41,19 +48,42 @@ class Study:
         ]
 
     @property
-    def at_risk(self) -> Groups:
+    def sold(self) -> Groups:
         running = self.fleet.running
         return Groups.of(running.upper, running.count)
 
+    @property
+    def at_risk(self) -> Groups:
+        return self.sold.plus(self.future)
+
+    def split(self, batches: list[str] | None) -> tuple[Groups, Groups]:
+        """The units at risk in these batches (None: all), and the others."""
+        if batches is None:
+            return self.at_risk, Groups.none()
+        running = self.fleet.running
+        inside = np.append(np.isin(self.fleet.names, batches), False)[running.batch]
+        others = Groups.of(running.upper, running.count * ~inside).plus(self.future)
+        return Groups.of(running.upper, running.count * inside), others
+
 
 def fit_study(study: Study, advance: Advance | None = None) -> Uncertainty:
+    settings, model = study.forecast, study.model
+    if not study.fleet.reports and model.sigma is not None and model.defective_fraction is not None:
+        fit = fit_no_failures(study.fleet, model, (1 - settings.level) / 2)
+        return Uncertainty(fit, None, posterior(fit), settings.level)
     try:
-        fit = fit_fleet(study.fleet, study.model)
+        fit = fit_fleet(study.fleet, model)
     except NoEstimateError as reason:
+        remedy = (
+            "If the failure mode's shape is known from tests or earlier products, fix it with "
+            "model.failure.shape."
+            if model.sigma is None
+            else "Check that the table has the running units too."
+        )
+        if model.defective_fraction != 1:
+            remedy += " Or change model.failure.defective_fraction."
         raise NoEstimateError(
-            f"These data support no finite estimate: {reason}. If the failure mode's shape is "
-            "known from tests or earlier products, fix it with model.failure.shape."
+            f"These data support no finite estimate: {reason}. {remedy}"
         ) from None
-    settings = study.forecast
     replicates = refit(fit, settings.replicates, settings.seed, advance)
     return Uncertainty(fit, replicates, posterior(fit), settings.level)

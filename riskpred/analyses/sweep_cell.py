@@ -3,7 +3,8 @@
 import numpy as np
 
 from riskpred.analyses.cautions import forecast_cautions
-from riskpred.analyses.sections import count_rows, fit_section
+from riskpred.analyses.decision import recall_rows, risk_section
+from riskpred.analyses.sections import costed, count_rows, field_fit_section
 from riskpred.analyses.study import Study, fit_study
 from riskpred.errors import NoEstimateError
 from riskpred.field import outlook
@@ -17,14 +18,17 @@ def assess_cell(study: Study) -> Row:
         uncertainty = fit_study(study)
     except NoEstimateError as error:
         return {"error": str(error)}
-    horizons = study.forecast.horizons
-    found = forecast(uncertainty, study.at_risk, outlook.reports(study.model, np.array(horizons)))
+    events = outlook.reports(study.model, np.array(study.forecast.horizons))
+    found = forecast(uncertainty, study.at_risk, events)
+    rows = costed(count_rows(found), study.forecast.cost_per_report, uncertainty.headline)
     row: Row = plain(
         {
-            "fit": fit_section(uncertainty.fit.estimate),
-            "forecast": study.dated(count_rows(found)),
-            "recall": [],
-            "warnings": list(forecast_cautions(uncertainty, found, horizons[-1], study.time_unit)),
+            "fit": field_fit_section(uncertainty.fit),
+            "headline": uncertainty.headline,
+            "forecast": study.dated(rows),
+            "recall": recall_rows(study, uncertainty)[0],
+            "risk": risk_section(study, uncertainty),
+            "warnings": list(forecast_cautions(study, uncertainty, found)),
             "mixtures": [mixture.packed() for mixture in found.mixtures],
         }
     )

@@ -183,7 +183,8 @@ def _remedy(error: Mapping[str, Any]) -> str:
     if kind.startswith("int"):
         return "Give a whole number, with no separators."
     if kind == "too_short":
-        return "Give at least one value."
+        least = bounds["min_length"]
+        return "Give at least one value." if least == 1 else f"Give {least} values."
     if bounds.get("ge") == 1e-30:
         return "It must be greater than 0."
     if "le" in bounds or "ge" in bounds:

@@ -3,10 +3,19 @@
 import math
 import re
 from calendar import monthrange
+from collections.abc import Mapping
+from contextlib import suppress
 from datetime import date
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Field,
+    ValidationInfo,
+    field_validator,
+    model_validator,
+)
 
 from riskpred import limits
 from riskpred.config.base import (
@@ -26,6 +35,7 @@ from riskpred.config.base import (
     Whole,
     one_of,
 )
+from riskpred.config.decision import Harm, Plans
 from riskpred.config.sweep import Sweep
 from riskpred.problems import quoted
 
@@ -33,7 +43,7 @@ DEFAULT_ROWS = 400
 Shape = Annotated[Number, Field(ge=0.02, le=200)]
 
 
-def spread(given: dict[str, float]) -> dict[float, float]:
+def spread(given: Mapping[str, float]) -> dict[float, float]:
     """Keys such as `2` and `3-5` as times; every whole time in a range takes the value."""
     found: dict[float, float] = {}
     for key, value in given.items():
@@ -64,6 +74,12 @@ def _sums_to_one(pmf: dict[str, float]) -> dict[str, float]:
     return pmf
 
 
+def _are_times(given: dict[str, Any]) -> dict[str, Any]:
+    spread(given)
+    return given
+
+
+Units = Annotated[Whole, Field(ge=0, le=limits.UNITS)]
 Masses = Annotated[dict[str, Annotated[Number, Field(ge=0, le=1)]], AfterValidator(_sums_to_one)]
 
 
@@ -109,10 +125,28 @@ class Data(Block):
         return date.fromisoformat(self.freeze_date) if self.freeze_date else None
 
 
+def _fraction(value: Any) -> Any:
+    if str(value).strip().lower() == "estimate":
+        return "estimate"
+    with suppress(ValueError, TypeError):
+        if 1e-15 <= float(value) <= 1 and not isinstance(value, bool):
+            return float(value)
+    raise ValueError(f"is {quoted(value)}. Give a share above 0 and at most 1, or `estimate`.")
+
+
 class Failure(Block):
     distribution: Annotated[Literal["weibull", "lognormal", "loglogistic", "frechet"], AnyCase] = (
         "weibull"
     )
+    shape: Shape | None = None
+    sigma: Annotated[Number, Field(ge=0.005, le=50)] | None = None
+    defective_fraction: Annotated[Any, BeforeValidator(_fraction)] = 1.0
+
+    @model_validator(mode="after")
+    def _one_spread(self) -> Self:
+        if self.shape is not None:
+            one_of(self, "shape", "sigma")
+        return self
 
 
 class Retirement(Block):
@@ -152,6 +186,8 @@ class Model(Block):
     retirement: Retirement | None = None
     delay: Delay | None = None
     sales_lag: SalesLag | None = None
+    reported_fraction: Annotated[Number, Field(ge=1e-6, le=1)] = 1.0
+    warranty: Positive | None = None
 
 
 class Life(Block):
@@ -166,6 +202,8 @@ class Forecast(Block):
     replicates: Replicates = 10_000
     seed: Seed = 1
     life: Life | None = None
+    future_units: Annotated[dict[str, Units], AfterValidator(_are_times)] = {}
+    cost_per_report: NonNegative | None = None
 
     @model_validator(mode="after")
     def _fill_step(self) -> Self:
@@ -193,4 +231,17 @@ class FieldConfig(Block):
     data: Data
     model: Model = Field(default_factory=Model)
     forecast: Forecast
+    harm: Harm | None = None
+    recall: Plans = {}
     sweep: Sweep | None = None
+
+    @field_validator("harm")
+    @classmethod
+    def _has_a_life(cls, harm: Harm | None, context: ValidationInfo) -> Harm | None:
+        model = context.data.get("model")
+        if harm and model and not model.retirement and harm.service_life is None:
+            raise ValueError(
+                "needs service_life, since the model has no retirement: units would serve until "
+                "they failed, whatever the data. Add the age at which they leave service."
+            )
+        return harm

@@ -108,7 +108,8 @@ def parse_yaml(text: str, name: str, folder: Path, numbered: bool = True) -> Any
         problem = getattr(error, "problem", None) or str(error).partition("\n")[0]
         raise InputError(
             f"{place(mark.line) if mark else name}: not valid YAML ({problem}). Indent with "
-            "spaces, not tabs, close all brackets, and quote text that holds : # [ or {."
+            "plain spaces, not tabs or no-break spaces, close all brackets, and quote text that "
+            "holds : # [ or {."
         ) from None
 
 

@@ -11,6 +11,7 @@ from riskpred.stats.location_scale import LOG_SIGMA
 from riskpred.stats.newton import maximize
 
 MOST_AT_ONCE = 2500
+MOST_GROUPS = 5000
 MOST_WEIGHTS = 8_000_000
 
 
@@ -28,15 +29,19 @@ def refit(
     groups, space = fit.likelihood.groups, fit.estimate.space
     # Separate streams: a model can move units between batches, but leaves the failures alone.
     streams = np.random.default_rng(seed).spawn(3)
-    reports = int(groups.failed.sum())
+    # One weight for each distinct term has the same distribution, and in big data is far cheaper.
+    by_term = len(groups) > MOST_GROUPS and not groups.entry.any()
+    counts = fit.likelihood.counts[:, 0] if by_term else groups.count
+    reports = fit.likelihood.report_terms if by_term else int(groups.failed.sum())
     parts, failed = [], 0
-    for part in chunks(replicates, min(MOST_AT_ONCE, MOST_WEIGHTS // len(groups))):
+    for part in chunks(replicates, min(MOST_AT_ONCE, MOST_WEIGHTS // len(counts))):
         size = part.stop - part.start
-        weights = np.empty((len(groups), size))
-        _gammas(streams[0], groups.count[:reports], weights[:reports])
-        _gammas(streams[1], groups.count[reports:], weights[reports:])
+        weights = np.empty((len(counts), size))
+        _gammas(streams[0], counts[:reports], weights[:reports])
+        _gammas(streams[1], counts[reports:], weights[reports:])
         start = np.repeat(fit.estimate.theta, size, axis=1)
-        best = maximize(fit.objective(fit.likelihood.tally(weights)), start, space, tolerance=1e-6)
+        weights = weights if by_term else fit.likelihood.tally(weights)
+        best = maximize(fit.objective(weights), start, space, tolerance=1e-6)
         settled = best.converged
         if LOG_SIGMA in space.free:
             log_sigma = best.theta[LOG_SIGMA]

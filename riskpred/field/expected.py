@@ -5,7 +5,7 @@ import numpy as np
 from riskpred.field.fit import Fit
 from riskpred.field.fleet import Fleet, Kind, Rows, expected_shares
 from riskpred.field.outlook import Groups, unreported
-from riskpred.field.windows import failed_between, reported_between
+from riskpred.field.windows import failed_between, failed_since_shipment, reported_between
 from riskpred.stats.arrays import Floats, totals
 
 MOST_GROUPS = 400
@@ -26,10 +26,14 @@ def typical_age(rows: Rows) -> Floats:
     return (rows.lower + np.minimum(rows.upper, rows.batch_age)) / 2
 
 
+def calendar_shift(fit: Fit, failures: Rows) -> Floats:
+    """What turns each failure's age into a time, where 0 is the freeze."""
+    return np.where(failures.age_unknown, 0.0, fit.model.sales_lag.mean) - failures.batch_age
+
+
 def calendar_time(fit: Fit, failures: Rows) -> Floats:
     """When each failure happened, or for want of that was reported; 0 is the freeze."""
-    shelf = np.where(failures.age_unknown, 0.0, fit.model.sales_lag.mean)
-    return np.minimum(typical_age(failures) + shelf - failures.batch_age, 0.0)
+    return np.minimum(typical_age(failures) + calendar_shift(fit, failures), 0.0)
 
 
 def by_batch(fit: Fit) -> tuple[Floats, Floats]:
@@ -51,7 +55,7 @@ def by_age(fit: Fit, ages: Floats) -> Floats:
     """Expected reports of failures up to each age."""
     if follows_batches(fit.fleet):
         groups = _batches(fit.fleet)
-        return _up_to(fit, groups, np.repeat(ages[:, None], len(groups.ages), axis=1))
+        return _up_to(fit, groups.ages, ages[:, None] + 0 * groups.ages) @ groups.units
     rows = fit.fleet.rows
     ends, index = np.unique(np.concatenate([typical_age(rows), rows.entry]), return_inverse=True)
     weights = totals(index, np.concatenate([rows.count, -rows.count]))
@@ -61,13 +65,28 @@ def by_age(fit: Fit, ages: Floats) -> Floats:
     return np.asarray(before + beyond * _hazard(fit, ages))
 
 
+def by_age_and_batch(fit: Fit, ages: Floats) -> Floats:
+    """Expected reports of failures between one age and the next, from 0, as [age, batch]."""
+    fleet = fit.fleet
+    if follows_batches(fleet):
+        assert fleet.ages is not None and fleet.units is not None
+        so_far = _up_to(fit, fleet.ages, np.minimum(ages[:, None], fleet.ages)) * fleet.units
+    else:
+        rows = fleet.rows[fleet.rows.batch >= 0]
+        end, at_entry = typical_age(rows), _hazard(fit, rows.entry)
+        exposures = (_hazard(fit, np.clip(age, rows.entry, end)) - at_entry for age in ages)
+        so_far = np.array([totals(rows.batch, rows.count * x, len(fleet.names)) for x in exposures])
+    return np.diff(so_far, axis=0, prepend=0.0)
+
+
 def by_time(fit: Fit, times: Floats) -> Floats:
     """Expected reports, by the freeze, of failures up to each calendar time."""
     fleet = fit.fleet
     assert fleet.ages is not None
     if follows_batches(fleet):
         groups = _batches(fleet)
-        return _up_to(fit, groups, groups.ages + times[:, None], fit.model.sales_lag.mean)
+        shelf = fit.model.sales_lag.mean
+        return _up_to(fit, groups.ages, groups.ages + times[:, None], shelf) @ groups.units
     rows = fleet.rows.merged(fleet.rows.batch)
     start, end = fleet.ages[rows.batch], typical_age(rows)
     at_entry = _hazard(fit, rows.entry)
@@ -81,22 +100,20 @@ def _batches(fleet: Fleet) -> Groups:
     return Groups.of(fleet.ages, fleet.units).condensed(MOST_GROUPS)
 
 
-def _up_to(fit: Fit, groups: Groups, ages: Floats, shelf: float = 0.0) -> Floats:
-    """Expected reports that are dated up to ages[point, group], by failure or by report."""
-    failures, model = fit.fleet.failures, fit.model
-    share = failures.count @ (failures.kind == Kind.REPORTED) / max(failures.count.sum(), 1)
-    batch_age, start = np.tile(groups.ages, len(ages)), np.zeros(ages.size)
-    chance = np.zeros(ages.size)
-    if share < 1:
-        upper = np.where(ages.ravel() < batch_age, ages.ravel() - shelf, batch_age)
-        chance += (1 - share) * fit.chances(
-            failed_between(model, start, upper, batch_age, model.lag)
-        )
-    if share > 0:
-        chance += share * fit.chances(
-            reported_between(model, start, np.minimum(ages.ravel(), batch_age))
-        )
-    return chance.reshape(ages.shape) @ groups.units
+def _up_to(fit: Fit, batch_ages: Floats, ages: Floats, shelf: float = 0.0) -> Floats:
+    """A unit's chance of a report that is timed up to ages[point, batch], as the data time them."""
+    rows, model = fit.fleet.rows, fit.model
+    shares = totals(rows.kind, rows.count, Kind.RUNNING)[: Kind.RUNNING] / max(fit.fleet.reports, 1)
+    reach, start = np.tile(batch_ages, len(ages)), np.zeros(ages.size)
+    end, chance = np.minimum(ages.ravel(), reach), np.zeros(ages.size)
+    if share := shares[Kind.FAILED] + shares[Kind.UNPLACED]:
+        served = np.where(end < reach, end - shelf, reach)
+        chance += share * fit.chances(failed_between(model, start, served, reach, model.lag))
+    if share := shares[Kind.DATED]:
+        chance += share * fit.chances(failed_since_shipment(model, start, end, reach))
+    if share := shares[Kind.REPORTED]:
+        chance += share * fit.chances(reported_between(model, start, end))
+    return chance.reshape(ages.shape)
 
 
 def _hazard(fit: Fit, ages: Floats) -> Floats:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from riskpred.field.outlook import Events, Groups
 from riskpred.field.posterior import Posterior
 from riskpred.stats.arrays import Floats, Ints
 from riskpred.stats.calibration import Calibration
+from riskpred.stats.estimate import LOG_FRACTION
 from riskpred.stats.mixture import Mixture
 
 FEWEST_GROUPS, MOST_GROUPS = 32, 512
@@ -22,7 +24,7 @@ class Uncertainty:
     """A fit, with the two accounts of how far off its parameters may be."""
 
     fit: Fit
-    replicates: Replicates
+    replicates: Replicates | None  # None if there are no failures
     posterior: Posterior
     level: float
 
@@ -30,22 +32,42 @@ class Uncertainty:
     def tails(self) -> tuple[float, float]:
         return (1 - self.level) / 2, (1 + self.level) / 2
 
+    def integrated(self, mixtures: list[Mixture]) -> Ints:
+        return np.array([mixtures[0].quantile(self.tails[0]), mixtures[-1].quantile(self.tails[1])])
+
+    @cached_property
+    def fraction_unidentified(self) -> bool:
+        """Whether the defective fraction is estimated, and the data allow that it is 1."""
+        estimate = self.fit.estimate
+        return (
+            LOG_FRACTION in estimate.space.free
+            and estimate.parameter(LOG_FRACTION, 0.95).profile[1] >= 0
+        )
+
+    @property
+    def headline(self) -> str:
+        """The method whose interval is the prediction interval."""
+        return (
+            "integrated" if self.replicates is None or self.fraction_unidentified else "calibrated"
+        )
+
 
 @dataclass(frozen=True)
 class Forecast:
     """One column for each horizon; then, if asked for, one for each period's own count."""
 
-    expected: Floats
-    calibrated: Ints  # [2, column], like the other intervals
+    expected: Floats  # not a number if there are no failures
+    calibrated: Ints | None  # [2, column], like the other intervals
     integrated: Ints
-    plugin: Ints
+    plugin: Ints | None
     mixtures: list[Mixture]  # behind the integrated interval: one, or one for each end
     depends_on_shape_range: bool
     replicate_means: Floats  # each replicate's expected count at the last horizon
 
     @property
     def planning_bound(self) -> Ints:
-        return np.asarray(np.maximum(self.calibrated[1], self.integrated[1]))
+        other = self.integrated if self.calibrated is None else self.calibrated
+        return np.asarray(np.maximum(other[1], self.integrated[1]))
 
 
 @np.errstate(all="ignore")
@@ -56,49 +78,44 @@ def forecast(
     periods: bool = False,
     advance: Callable[[float], None] | None = None,
 ) -> Forecast:
-    fit, grid = uncertainty.fit, uncertainty.posterior.grid
-    if not len(groups.ages):  # nothing is left to fail; an empty group keeps the shapes
-        groups = Groups(np.ones(1), np.zeros(1))
-    groups, fitted, few = _fitted_chances(fit, groups, events)
+    fit, grid, replicates = uncertainty.fit, uncertainty.posterior, uncertainty.replicates
+    groups, fitted, few = _fitted_chances(
+        fit, groups if len(groups.ages) else Groups.empty(), events
+    )
     horizons = len(fitted)
     fitted = np.minimum(np.array(list(_columns(fitted, periods))), 1.0)
 
-    size = len(uncertainty.replicates.uniforms)
-    theta = np.hstack([uncertainty.replicates.theta, grid.theta])
+    size, theta, calibration = 0, grid.theta, None
+    if replicates:
+        size, theta = len(replicates.uniforms), np.hstack([replicates.theta, grid.theta])
+        calibration = Calibration(fitted, groups.units, replicates.uniforms, uncertainty.level)
     varied = outlook.varied_chances(fit.model, events, few.ages, fit.estimate.reference, theta)
-    calibration = Calibration(
-        fitted, groups.units, uncertainty.replicates.uniforms, uncertainty.level
-    )
-    moments = np.empty((2, len(fitted), len(grid.weights)))
+    moments = np.empty((2, len(fitted), grid.theta.shape[1]))
     for row, chances in enumerate(_columns(varied, periods)):
         mean, square = few.units @ chances, np.einsum("j,jb,jb->b", few.units, chances, chances)
-        calibration.add(chances[:, :size], mean[:size], square[:size])
+        if calibration:
+            calibration.add(chances[:, :size], mean[:size], square[:size])
         moments[:, row] = mean[size:], mean[size:] - square[size:]
         if advance:
             advance(1 / len(fitted))
-    calibrated, plugin = calibration.bounds(few.units)
 
     # The loop ran period, total, period, total; the result lists the totals first.
     order = np.arange(len(fitted)).reshape(horizons, -1).T[::-1].ravel()
     largest = int(groups.units.sum())
-    means, variances = np.clip(np.nan_to_num(moments[:, order]), 0.0, largest)
-    mixture = Mixture.binned(grid.weights, means, variances, largest)
-    integrated = np.array([mixture.quantile(tail) for tail in uncertainty.tails])
-    last = [horizons - 1]
-    moved = False
-    for weights in uncertainty.posterior.narrowed():
-        other = Mixture.binned(weights, means[last], variances[last], largest)
-        for tail, bound in zip(uncertainty.tails, integrated[:, horizons - 1], strict=True):
-            moved |= bool(abs(other.quantile(tail)[0] - bound) >= max(0.1 * bound, 1.5))
-    return Forecast(
-        expected=(fitted @ groups.units)[order],
-        calibrated=calibrated[:, order],
-        integrated=integrated,
-        plugin=plugin[:, order],
-        mixtures=[mixture],
-        depends_on_shape_range=moved,
-        replicate_means=mean[:size],
-    )
+    mixtures = grid.mixtures(moments[0, order], moments[1, order], largest)
+    integrated = uncertainty.integrated(mixtures)
+    last, moved = integrated[:, [horizons - 1]], False
+    for other in grid.narrowed():
+        bounds = uncertainty.integrated(other.mixtures(moments[0, -1:], moments[1, -1:], largest))
+        moved |= bool((np.abs(bounds - last) >= np.maximum(0.1 * last, 1.5)).any())
+    if calibration is None:
+        integrated[0] = 0  # with no failures, nothing but the prior speaks against none
+        return Forecast(
+            np.full(len(order), np.nan), None, integrated, None, mixtures, moved, mean[:0]
+        )
+    calibrated, plugin = (bounds[:, order] for bounds in calibration.bounds(few.units))
+    expected = (fitted @ groups.units)[order]
+    return Forecast(expected, calibrated, integrated, plugin, mixtures, moved, mean[:size])
 
 
 def _columns(by_period: Iterable[Floats], periods: bool) -> Iterator[Floats]:

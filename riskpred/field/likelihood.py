@@ -40,6 +40,8 @@ class Likelihood:
         terms = self._index_terms()
         self.counts = self.tally(self.groups.count[:, None])
 
+        self.report_terms = int(terms.failed.sum())  # these come first
+
         exact = terms.failed & (terms.lower == terms.upper)
         plain = model.sees_every_failure and model.defective_fraction == 1
         outlived = ~terms.failed & plain

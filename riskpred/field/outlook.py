@@ -32,6 +32,18 @@ class Groups:
         distinct, group = np.unique(ages[units > 0], return_inverse=True)
         return cls(distinct, totals(group, units[units > 0]))
 
+    @classmethod
+    def none(cls) -> "Groups":
+        return cls(np.zeros(0), np.zeros(0))
+
+    @classmethod
+    def empty(cls) -> "Groups":
+        """One group without units, which keeps arrays in shape when nothing is left to fail."""
+        return cls(np.ones(1), np.zeros(1))
+
+    def plus(self, other: "Groups") -> "Groups":
+        return Groups.of(np.append(self.ages, other.ages), np.append(self.units, other.units))
+
     def condensed(self, size: int) -> "Groups":
         """At most `size` groups, with the same units, and the same spread of ages in every band.
 

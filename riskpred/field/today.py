@@ -3,32 +3,32 @@
 import numpy as np
 
 from riskpred.field.fit import Fit
+from riskpred.field.model import Model
 from riskpred.field.outlook import Groups, unreported
 from riskpred.field.windows import age_before, reported_between
 from riskpred.stats.arrays import Floats
 from riskpred.stats.location_scale import log_terms
 
 
-def _originals(fit: Fit, groups: Groups) -> Floats:
-    """w / xi: turns a chance for any unit into a count among those with no report."""
-    estimate = fit.estimate
-    left = unreported(fit.model, groups.ages, estimate.reference, estimate.theta)[:, 0]
-    return groups.units / left
-
-
 @np.errstate(divide="ignore")
-def in_service(fit: Fit, groups: Groups, times: Floats) -> Floats:
-    """The expected units that are sold, unfailed and not retired, at each time after the freeze."""
-    model, estimate = fit.model, fit.estimate
-    originals, found = _originals(fit, groups), []
-    fraction = model.fractions(estimate.theta)
-    for time in times:
-        ages = age_before(groups.ages[:, None] + time, model.sales_lag.values)
-        offset = np.log(np.maximum(ages, 0.0)) - estimate.reference
-        sound = np.exp(log_terms(model.family.standard, "right", offset, estimate.theta))
-        chance = (1 - fraction + fraction * sound) * np.exp(model.log_not_retired(ages))
-        found.append(originals @ (chance * (ages >= 0)) @ model.sales_lag.masses)
-    return np.array(found)
+def sound(
+    model: Model, ages: Floats, reference: float, theta: Floats, or_unsold: bool = False
+) -> Floats:
+    """The chance of being in service, neither failed nor retired, as [batch age, vector]."""
+    fraction, chance = model.fractions(theta), np.zeros((len(ages), theta.shape[1]))
+    for wait, mass in zip(model.sales_lag.values[:, None], model.sales_lag.masses, strict=True):
+        served = age_before(ages, wait)[:, None]
+        offset = np.log(np.maximum(served, 0.0)) - reference
+        unfailed = np.exp(log_terms(model.family.standard, "right", offset, theta))
+        present = mass * np.exp(model.log_not_retired(served)) * ((served >= 0) | or_unsold)
+        chance += (1 - fraction + fraction * unfailed) * present
+    return chance
+
+
+def in_service(fit: Fit, ages: Floats) -> Floats:
+    """For units of these ages with no report, the chance of being in service now."""
+    at = fit.estimate.reference, fit.estimate.theta
+    return (sound(fit.model, ages, *at) / unreported(fit.model, ages, *at))[:, 0]
 
 
 def failed_unreported(fit: Fit, groups: Groups) -> float:
@@ -36,4 +36,11 @@ def failed_unreported(fit: Fit, groups: Groups) -> float:
     start, ages = 0 * groups.ages, groups.ages
     failed = fit.chances(reported_between(fit.model.at_failure(), start, ages))
     reported = fit.chances(reported_between(fit.model, start, ages))
-    return float(_originals(fit, groups) @ np.maximum(failed - reported, 0.0))
+    left = unreported(fit.model, ages, fit.estimate.reference, fit.estimate.theta)[:, 0]
+    return float(groups.units / left @ np.maximum(failed - reported, 0.0))
+
+
+def in_service_over_time(fit: Fit, ages: Floats, units: Floats, times: Floats) -> Floats:
+    at = fit.estimate.reference, fit.estimate.theta
+    chance = sound(fit.model, (times[:, None] + ages).ravel(), *at).reshape(len(times), len(ages))
+    return chance @ (units / unreported(fit.model, ages, *at)[:, 0])

@@ -13,6 +13,7 @@ from riskpred.inputs.clock import Clock
 from riskpred.inputs.cohorts import NO_MATCH, SEVERAL, Cohorts
 from riskpred.inputs.dates import Days
 from riskpred.inputs.field_rules import after_freeze, dated_ages, flag_order, rounded
+from riskpred.inputs.numbers import parse_number
 from riskpred.inputs.serials import repeat_claims
 from riskpred.inputs.table import Table
 from riskpred.problems import listed, quoted
@@ -95,6 +96,7 @@ class Claims:
                     "or name it in the table's block: columns: {batch: your header}."
                 )
             self.labels, self.label = [], np.full(len(table), -1)
+        self.labels = _as_named(self.labels, cohorts.names)
         age = table.numbers("age", optional=bool(self._events))
         count, batch = table.counts("count"), self.place(cohorts)
         for i, earlier in enumerate(DATES):
@@ -230,3 +232,13 @@ class Claims:
                 f"ignore: [{quoted(table.headers['age'])}] to the table's block."
             ),
         )
+
+
+def _as_named(labels: list[str], names: list[str]) -> list[str]:
+    """Exports turn batch 3 into 3.0. A label that is no name takes the one name of its value."""
+    known = set(names)
+    by_value: dict[float, list[str]] = {}
+    for name in known if not known.issuperset(labels) else ():
+        by_value.setdefault(parse_number(name, "."), []).append(name)
+    matches = ([] if x in known else by_value.get(parse_number(x, ".") + 0.0, []) for x in labels)
+    return [found[0] if len(found) == 1 else x for x, found in zip(labels, matches, strict=True)]

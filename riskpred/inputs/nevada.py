@@ -55,6 +55,12 @@ def read_nevada(config: FieldConfig, model: Model, reader: Reader) -> FieldData:
     returned, mid_period = lay_out(chart, spec, shipped, columns, reader)
     last = _last_period(chart, spec, returned, layout, periods, config.data.freeze)
     triangle = Triangle(shipped, returned, mid_period, last)
+    if last < returned[:, -1].min() and not (periods and config.data.freeze):
+        reader.warn(
+            "nevada_blank_periods",
+            f"The last columns of {table.name} are blank, and were taken as periods that have not "
+            "come yet. If they are over, write their zeros.",
+        )
     unit_days = days_in(config.time_unit)
     length = periods.days / unit_days if periods and unit_days else 1.0
     counts = _counts(chart, spec, triangle, model.warranty + model.lag.values[-1], length)

@@ -7,12 +7,13 @@ import numpy as np
 
 from riskpred.config.field import Data
 from riskpred.errors import InputError
+from riskpred.inputs.dates import MONTHS
 from riskpred.inputs.headers import Layout, as_text, find_column, match_columns, squeeze
 from riskpred.inputs.layouts import UNITS
-from riskpred.inputs.numbers import parse_number
+from riskpred.inputs.numbers import is_missing, parse_number
 from riskpred.inputs.reader import Reader
 from riskpred.inputs.row_kinds import TOTAL
-from riskpred.inputs.sheet import COMPLETE, Sheet
+from riskpred.inputs.sheet import COMPLETE, Cells, Sheet
 from riskpred.inputs.table import Table
 from riskpred.inputs.where import Matches
 from riskpred.stats.arrays import Floats
@@ -52,6 +53,7 @@ def read_chart(data: Data, reader: Reader) -> Chart:
         and i not in aside
         and cell != ""
         and not TOTAL.match(as_text(cell))
+        and not _holds_remarks(sheet, i)
     ]
     if not periods or parse_number(sheet.header[roles["units"]], ".") >= 0:
         raise InputError(
@@ -80,6 +82,19 @@ def read_chart(data: Data, reader: Reader) -> Chart:
     table.problems.raise_any()
     labels = [table.cells["batch"].at(i) for i in range(len(table))] if "batch" in table else []
     return Chart(table, labels, headers, units, returns)
+
+
+def _holds_remarks(sheet: Sheet, column: int) -> bool:
+    """Whether neither the header nor any cell is a period or a count."""
+    header, cells = as_text(sheet.header[column]), Cells.of(sheet.columns[column]).values
+    filled = [cell for cell in cells if not is_missing(cell)]
+    wordy = all(np.isnan(parse_number(cell, ".")) for cell in filled)
+    return (
+        bool(filled)
+        and wordy
+        and not any(map(str.isdigit, header))
+        and header.lower() not in MONTHS
+    )
 
 
 def _roles(sheet: Sheet, renamed: dict[str, str], aside: set[int]) -> dict[str, int]:

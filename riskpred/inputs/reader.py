@@ -83,7 +83,7 @@ class Reader:
     ) -> Table:
         """The data rows: without empty ones, repeated headers, totals and closing notes."""
         headers = {role: as_text(sheet.header[i]) for role, i in roles.items()}
-        chosen = conditions(sheet, spec.where, where)
+        chosen = conditions(sheet, spec.where, where, roles)
         roles = roles | {condition.role: condition.column for condition in chosen}
         unused = [
             i for i, cell in enumerate(sheet.header) if i not in roles.values() and cell != ""

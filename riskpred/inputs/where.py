@@ -33,12 +33,14 @@ class Condition:
         return cells.map(lambda cell: _key(cell) in wanted, bool)
 
 
-def conditions(sheet: Sheet, own: Where, shared: Where) -> list[Condition]:
+def conditions(
+    sheet: Sheet, own: Where, shared: Where, roles: Mapping[str, int]
+) -> list[Condition]:
     """The table's own conditions, and those of `data.where` whose column it has."""
     found = []
     for where, needed in ((own, True), (shared, False)):
         for key, wanted in where.items():
-            columns = find_column(sheet.header, key)
+            columns = find_column(sheet.header, key) or ([roles[key]] if key in roles else [])
             if len(columns) > 1 or (needed and not columns):
                 raise InputError(
                     f"{sheet.name} has {len(columns) or 'no'} columns called {quoted(key)}, which "
@@ -68,7 +70,7 @@ class Matches:
                 )
         for condition in self._wanted:
             values = self._values[condition.key]
-            if absent := [value for value in condition.wanted if _key(value) not in values]:
+            if values and (absent := [x for x in condition.wanted if _key(x) not in values]):
                 raise InputError(
                     f"`where` asks for {condition.key} {quoted(absent[0])}, which no row has. The "
                     f"values are {listed(values.values())}."

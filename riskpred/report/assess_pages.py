@@ -1,41 +1,58 @@
 """The words and tables of an assessment's report."""
 
-from riskpred.report import blocks, field_words
+from riskpred.report import blocks, decision_pages, field_words
 from riskpred.report.blocks import Block, Pages, figure, heading, note, table, text
+from riskpred.report.check_pages import checks
 from riskpred.report.reconciliation import provenance
 from riskpred.results import wording
 from riskpred.results.document import Document
 from riskpred.results.wording import duration, exact, expected, interval, number, percent
 
-MOST_BATCHES = 40
-
 
 def pages(document: Document) -> Pages:
-    details = [*_forecast(document), *_data(document), *_fit(document), *_checks(document)]
-    return Pages(
-        field_words.subtitle(document, "Field risk assessment"),
-        _summary(document),
-        details + provenance(document),
+    details = [
+        *_forecast(document),
+        *decision_pages.plans(document),
+        *_data(document),
+        *decision_pages.batches(document),
+    ]
+    details += (
+        [*_fit(document), *checks(document)] if document["data"]["failures"] else _bounds(document)
     )
+    title = field_words.subtitle(document, "Field risk assessment")
+    return Pages(title, _summary(document), details + provenance(document))
 
 
 def _summary(document: Document) -> list[Block]:
     unit, last, data = document["time_unit"], document["forecast"][-1], document["data"]
-    level = wording.level(document["level"])
+    level, method = wording.level(document["level"]), document["headline"]
+    span, bound = field_words.ahead(last, unit), exact(last["planning_bound"])
     sentence = (
-        f"Expect about {expected(last['expected'])} more failure reports in the next "
-        f"{field_words.ahead(last, unit)}; the {level} prediction interval is "
-        f"{interval(last['calibrated'])}, and the planning bound is "
-        f"{exact(last['planning_bound'])}."
+        f"Expect about {expected(last['expected'])} more failure reports in the next {span}; the "
+        f"{level} prediction interval is {interval(last[method])}, and the planning bound is "
+        f"{bound}."
     )
+    if last["expected"] is None:
+        sentence = (
+            "No failure has been reported, so there is no expected count. If the assumed shape is "
+            f"right, the planning bound is {bound} reports in the next {span}."
+        )
+    header = ["Further reports within", "Expected", f"{level} interval", "Planning bound"]
     horizons = [
         [
             field_words.ahead(row, unit),
             expected(row["expected"]),
-            interval(row["calibrated"]),
+            interval(row[method]),
             exact(row["planning_bound"]),
         ]
-        for row in blocks.spread_rows(document["forecast"], 5)
+        + (
+            [wording.money(row["cost"]["expected"] or row["cost"]["planning_bound"])]
+            if "cost" in row
+            else []
+        )
+        for row in blocks.spread_rows(
+            document["forecast"], 3 if decision_pages.has_plans(document) else 5
+        )
     ]
     return [
         blocks.lead(sentence),
@@ -49,11 +66,14 @@ def _summary(document: Document) -> list[Block]:
         ),
         figure("forecast"),
         table(
-            ["Further reports within", "Expected", f"{level} interval", "Planning bound"], horizons
+            header
+            + ["Expected cost" if data["failures"] else "Cost at the bound"] * ("cost" in last),
+            horizons,
         ),
+        *decision_pages.summary(document),
         field_words.assumptions_table(document),
         note(
-            "The interval and the bound cover chance and the estimated parameters. They do not "
+            "The intervals and the bound cover chance and the estimated parameters. They do not "
             "cover the assumptions: if those are wrong, the count can fall outside. The planning "
             "bound is the larger of two methods’ upper ends, and is the number to plan for."
         ),
@@ -61,21 +81,71 @@ def _summary(document: Document) -> list[Block]:
     ]
 
 
+def _bounds(document: Document) -> list[Block]:
+    share = wording.level((1 - document["level"]) / 2)
+    rows = [
+        [
+            field_words.PARAMETER_NAMES[name],
+            interval(x["profile"], number)
+            if x["estimate"] is None
+            else f"{number(x['estimate'])}, fixed",
+        ]
+        for name, x in document["fit"]["parameters"].items()
+    ]
+    return [
+        heading("Bounds on the failure distribution"),
+        text(f"With a smaller scale, the chance of seeing no report would be under {share}."),
+        table(["Parameter", "Value"], rows),
+        *_lives(document, "Bound"),
+    ]
+
+
+def _lives(document: Document, kind: str) -> list[Block]:
+    if not document["life"]:
+        return []
+    unit, lives = (
+        document["time_unit"],
+        len(document["config"]["forecast"]["life"]["probabilities"]),
+    )
+    unknown = "not reached" if document["data"]["failures"] else wording.NONE
+    rows = [
+        [
+            f"Age by which {wording.level(x['probability'])} fail",
+            unknown if x["age"] is None else duration(x["age"], unit, number),
+            interval(x["profile"], number),
+        ]
+        for x in document["life"][:lives]
+    ] + [
+        [
+            f"Share failing by {duration(x['age'], unit)}",
+            percent(x["probability"]),
+            interval(x["profile"], percent),
+        ]
+        for x in document["life"][lives:]
+    ]
+    return [table(["If no unit retired", "Estimate", kind], rows)]
+
+
 def _forecast(document: Document) -> list[Block]:
     unit, level = document["time_unit"], wording.level(document["level"])
     return [
         heading("Forecast in detail"),
         text(
-            f"Three {level} intervals for the further reports. The calibrated one is the "
-            "prediction interval; far ahead it tends to be too low. The integrated one averages "
-            "over all parameters that fit the data. The plug-in one treats the estimates as exact; "
-            "it is too narrow, and is shown only for comparison with other tools."
+            f"Three {level} intervals for the further reports; page one gives the "
+            f"{document['headline']} one. The calibrated one comes from the bootstrap, and far "
+            "ahead it tends to be too low. The integrated one averages over all parameters that "
+            "fit the data. The plug-in one treats the estimates as exact; it is too narrow, and is "
+            "shown only for comparison with other tools."
         ),
         field_words.intervals_table(blocks.spread_rows(document["forecast"], 12), unit),
         figure(
             "periods",
             "Reports in each step of the forecast. Every step has its own interval; they do not "
             "add up to the cumulative one.",
+        ),
+        figure(
+            "in_service",
+            "Units expected to be in service, neither failed nor retired, with no recall.",
         ),
     ]
 
@@ -86,6 +156,8 @@ def _data(document: Document) -> list[Block]:
     if fleet["failed_unreported"]:
         hidden = expected(fleet["failed_unreported"])
         said += f" Failures so far with no report are estimated at {hidden}."
+    if fleet["future_expected"]:
+        said += f" Future units account for {expected(fleet['future_expected'])} further reports."
     if document["diagnostics"]["events"]["calendar"]:
         caption = "Each line runs from a batch’s start to the freeze."
         if data["batches"] > len(document["diagnostics"]["events"]["lines"]):
@@ -118,24 +190,7 @@ def _fit(document: Document) -> list[Block]:
         ),
         field_words.parameters_table(fit, 0.95),
     ]
-    if document["life"]:
-        lives = len(document["config"]["forecast"]["life"]["probabilities"])
-        rows = [
-            [
-                f"Age by which {wording.level(x['probability'])} fail",
-                "never" if x["age"] is None else duration(x["age"], unit, number),
-                interval(x["profile"], number),
-            ]
-            for x in document["life"][:lives]
-        ] + [
-            [
-                f"Share failing by {duration(x['age'], unit)}",
-                percent(x["probability"]),
-                interval(x["profile"], percent),
-            ]
-            for x in document["life"][lives:]
-        ]
-        found.append(table(["If no unit retired", "Estimate", "95% profile"], rows))
+    found += _lives(document, "95% profile")
     retires = document["diagnostics"]["fraction"]["with_retirement"] is not None
     return [
         *found,
@@ -148,49 +203,5 @@ def _fit(document: Document) -> list[Block]:
             "likelihood",
             "Parameters that fit the data, as likelihood confidence regions. The data fix the "
             "share that fails at an observed age far better than they fix the scale.",
-        ),
-    ]
-
-
-def _checks(document: Document) -> list[Block]:
-    bootstrap, batches = document["bootstrap"], document["batches"]
-    found = [
-        heading("Does the model fit?"),
-        figure(
-            "probability_plot",
-            "The points assume no failure distribution, and are adjusted for any retirement and "
-            "delay. They should follow the line. The band is pointwise, and for the line alone.",
-        ),
-        figure("reports_over_time", "Cumulative reports on file, beside what the fit expects."),
-    ]
-    if batches:
-        found.append(
-            figure("reports_by_batch", "Each batch’s reports, beside what the fit expects.")
-        )
-        shown = batches
-        if len(batches) > MOST_BATCHES:
-            shown = sorted(batches, key=lambda row: row["expected_so_far"] - row["reports"])[:15]
-            found.append(note("The 15 batches furthest above expectation; batches.csv has all."))
-        rows = [
-            [
-                x["batch"],
-                exact(x["units"]),
-                exact(round(x["reports"], 1)),
-                expected(x["expected_so_far"]),
-                expected(x["expected"]),
-            ]
-            for x in shown
-        ]
-        found.append(
-            table(["Batch", "Units", "Reports", "Expected so far", "Expected to come"], rows)
-        )
-    return [
-        *found,
-        heading("The bootstrap"),
-        figure(
-            "bootstrap",
-            f"{bootstrap['replicates']:,} refits with random weights on the units, of which "
-            f"{bootstrap['failed']:,} failed to converge. Left: the first few hundred estimates. "
-            "Right: the count that each refit expects at the horizon, without the extreme 1%.",
         ),
     ]

@@ -26,6 +26,8 @@ DRAWINGS: dict[str, Callable[[Document], Figure]] = {
     for draw in (
         forecast_figures.forecast,
         forecast_figures.periods,
+        forecast_figures.in_service,
+        forecast_figures.recall,
         data_figures.events,
         data_figures.delay,
         data_figures.probability_plot,

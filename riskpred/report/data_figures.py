@@ -77,8 +77,11 @@ def reports_by_batch(document: Document) -> Figure:
     rows = document["batches"]
     figure, (axes,) = style.panels(2.5)
     observed, expected = column(rows, "reports"), column(rows, "expected_so_far")
+    out = column(rows, "stands_out") > 0
     if len(rows) <= MOST_BARS:
         axes.bar(range(len(rows)), observed, 0.65, color=SKY, label="Observed")
+        if out.any():
+            axes.bar(np.flatnonzero(out), observed[out], 0.65, color=RED, label="Stands out")
         axes.plot(expected, "D", color=INK, label="Expected")
         names = [row["batch"] for row in rows]
         crowded = max(map(len, names)) * len(names) > 75
@@ -88,6 +91,8 @@ def reports_by_batch(document: Document) -> Figure:
         axes.grid(axis="x", visible=False)
     else:
         axes.plot(expected, observed, "o", color=BLUE, ms=2.5, alpha=0.6, label="One batch")
+        if out.any():
+            axes.plot(expected[out], observed[out], "^", color=RED, label="Stands out")
         ends = np.array([0, expected.max()])
         axes.plot(ends, ends, "--", color=GREY, label="As expected")
         axes.set(xlabel="Expected reports so far", ylabel="Observed reports")

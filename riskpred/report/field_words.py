@@ -1,7 +1,5 @@
 """Tables and phrases that the reports of the field commands share."""
 
-from collections.abc import Callable
-
 from riskpred.config.field import spread
 from riskpred.report import blocks
 from riskpred.report.blocks import Block
@@ -32,16 +30,9 @@ def ahead(row: Row, unit: str) -> str:
 
 def assumptions(document: Document) -> list[list[str]]:
     """Each part of the model, with whether it was assumed or estimated."""
-    model, unit = document["config"]["model"], document["time_unit"]
-    family = wording.capitalised(wording.family(model["failure"]["distribution"]))
-    rows = [["Failure ages", f"{family} distribution", "assumed"]]
-    if fit := document.get("fit"):
-        values = {name: number(x["estimate"]) for name, x in fit["parameters"].items()}
-        if "shape" in values:
-            said = f"shape {values['shape']}, scale {values['scale']} {wording.plural(unit)}"
-        else:
-            said = f"μ {values['mu']}, σ {values['sigma']} (of log age)"
-        rows.append(["Its parameters", said, "estimated"])
+    config, unit = document["config"], document["time_unit"]
+    model = config["model"]
+    rows = _failure_rows(model["failure"], document.get("fit"), unit)
     said = "none: units stay in service until they fail"
     if given := model["retirement"]:
         width = f"shape {exact(given['shape'])}" if given["shape"] else f"sd {exact(given['sd'])}"
@@ -58,7 +49,49 @@ def assumptions(document: Document) -> list[list[str]]:
         for x in document["inputs"]
         if "ages" in x
     ]
-    return rows
+    more = []
+    if model["reported_fraction"] < 1:
+        more.append(f"{wording.level(model['reported_fraction'])} of failures are reported")
+    if model["warranty"]:
+        more.append(f"no reports of failures after {duration(model['warranty'], unit)}")
+    if future := sum(spread(config["forecast"]["future_units"]).values()):
+        more.append(f"{exact(future)} future units")
+    if harm := config["harm"]:
+        more.append(f"{wording.level(harm['probability'])} of failures cause harm")
+        more += (
+            [f"service life {duration(harm['service_life'], unit)}"] if harm["service_life"] else []
+        )
+    return rows + [["Also", "; ".join(more), "assumed"]] * bool(more)
+
+
+def _failure_rows(given: Row, fit: Row | None, unit: str) -> list[list[str]]:
+    assumed = [f"{wording.capitalised(wording.family(given['distribution']))} distribution"]
+    fixed = given["shape"] or given["sigma"]
+    if fixed:
+        assumed.append(f"{'shape' if given['shape'] else 'σ'} {exact(fixed)}")
+    if given["defective_fraction"] not in (1, "estimate"):
+        assumed.append(f"{wording.level(given['defective_fraction'])} of units can fail")
+    rows = [["Failure ages", ", ".join(assumed), "assumed"]]
+    if fit is None:
+        return rows
+    shaped = "shape" in fit["parameters"]
+    forms = (
+        {"shape": "shape {}", "scale": "scale {} {}"}
+        if shaped
+        else {"sigma": "σ {}", "mu": "μ {} (of log age)"}
+    )
+    said = []
+    for name, form in list(forms.items())[bool(fixed) :]:
+        x = fit["parameters"][name]
+        value = (
+            number(x["estimate"])
+            if x["estimate"] is not None
+            else f"at least {number(x['profile'][0])}"
+        )
+        said.append(form.format(value, wording.plural(unit)))
+    if share := fit["parameters"].get("defective_fraction"):
+        said.append(f"{wording.percent(share['estimate'])} of units can fail")
+    return [*rows, ["Its parameters", ", ".join(said), "estimated"]]
 
 
 def _wait(pmf: dict[float, float], unit: str) -> str:
@@ -79,7 +112,7 @@ def parameters_table(fit: Row, level: float) -> Block:
         + [interval(x[kind], figure) if x["std_error"] else wording.NONE for kind in ["wald"]]
         + [
             "fixed"
-            if x["profile"][0] == x["profile"][1] == x["estimate"]
+            if x["profile"][0] == x["profile"][1] == x["estimate"] is not None
             else interval(x["profile"], figure)
         ]
         for name, x in fit["parameters"].items()
@@ -106,14 +139,17 @@ def intervals_table(rows: list[Row], unit: str, first: str = "Within") -> Block:
 
 def headline(result: Row) -> str:
     """The method whose interval is the prediction interval, for an assessment or a cell."""
-    return str(result.get("headline", "calibrated"))
+    return str(result["headline"])
 
 
-def estimate_with_interval(
-    quantity: Row | None, form: Callable[[float | None], str] = exact
-) -> str:
+def estimate_with_interval(quantity: Row | None, money: bool = False) -> str:
     if quantity is None:
         return wording.NONE
-    if quantity["expected"] is None:
-        return interval(quantity["interval"], form)
-    return f"{wording.expected(quantity['expected'])} ({interval(quantity['interval'], form)})"
+    value = (wording.money if money else wording.expected)(quantity["expected"])
+    if (bounds := quantity["interval"]) is None:
+        return value
+    if bounds[1] == 0 and not quantity["expected"]:
+        return "0"
+    said = interval(bounds, wording.money if money else exact)
+    gap = "\n" if len(value + said) > 19 else " "
+    return said if quantity["expected"] is None else f"{value}{gap}({said})"

@@ -35,14 +35,15 @@ def draw_history(axes: Axes, history: Row, label: str = "Reported") -> None:
 
 
 def forecast(document: Document) -> Figure:
-    figure, (axes,) = style.panels(2.9)
+    figure, (axes,) = style.panels(2.2 if len(document["recall"]) > 1 else 2.9)
     rows, so_far = document["forecast"], document["data"]["failures"]
-    times, band = from_zero(rows, "horizon"), so_far + from_zero(rows, "calibrated")
+    times, band = from_zero(rows, "horizon"), so_far + from_zero(rows, document["headline"])
     if history := document["diagnostics"]["history"]:
         draw_history(axes, history)
     else:
         axes.plot([0], [so_far], "o", color=INK, label="Reported", clip_on=False)
-    axes.plot(times, so_far + from_zero(rows, "expected"), color=BLUE, label="Expected")
+    if so_far:
+        axes.plot(times, so_far + from_zero(rows, "expected"), color=BLUE, label="Expected")
     label = f"{wording.level(document['level'])} prediction interval"
     axes.fill_between(times, band[:, 0], band[:, 1], color=BLUE, alpha=0.18, lw=0, label=label)
     bound = so_far + from_zero(rows, "planning_bound")
@@ -68,19 +69,53 @@ def forecast(document: Document) -> Figure:
 def periods(document: Document) -> Figure:
     figure, (axes,) = style.panels(2.5)
     rows = document["periods"]
-    edges, band = from_zero(rows, "horizon"), column(rows, "calibrated")
+    edges, band = from_zero(rows, "horizon"), column(rows, document["headline"])
     label = f"{wording.level(document['level'])} prediction interval"
-    axes.stairs(
-        column(rows, "expected"), edges, baseline=None, color=BLUE, lw=1.5, label="Expected"
-    )
-    axes.stairs(
-        band[:, 1], edges, baseline=band[:, 0], fill=True, color=BLUE, alpha=0.18, label=label
-    )
     bound = column(rows, "planning_bound")
-    axes.stairs(bound, edges, baseline=None, color=RED, ls="--", lw=1.2, label="Planning bound")
+    mean, lower, upper, top = (
+        np.append(x[:1], x) for x in (column(rows, "expected"), *band.T, bound)
+    )
+    if document["data"]["failures"]:
+        axes.step(edges, mean, color=BLUE, label="Expected")
+    axes.fill_between(edges, lower, upper, step="pre", color=BLUE, alpha=0.18, lw=0, label=label)
+    axes.step(edges, top, "--", color=RED, lw=1.2, label="Planning bound")
     step = wording.duration(rows[0]["horizon"], wording.shortened(document["time_unit"], 16))
     axes.set(xlabel=time_label(document), ylabel=f"Reports in {step}", xlim=(0, edges[-1]))
     axes.set_ylim(0, 1.08 * max(bound.max(), 1))
     style.whole_ticks(axes.yaxis)
     style.legend(figure)
+    return figure
+
+
+def in_service(document: Document) -> Figure:
+    figure, (axes,) = style.panels(1.9)
+    rows = document["in_service"]
+    times, counts = (
+        from_zero(rows, "horizon"),
+        np.append(document["fleet"]["in_service"], column(rows, "expected")),
+    )
+    axes.plot(times, counts, color=BLUE)
+    axes.set(xlabel=time_label(document), ylabel="Units in service", xlim=(0, times[-1]))
+    axes.set_ylim(0, 1.08 * max(counts.max(), 1))
+    return figure
+
+
+def recall(document: Document) -> Figure:
+    rows = document["recall"]
+    figure, (left, right) = style.panels(max(1.8, 0.8 + 0.16 * len(rows)), 2)
+    for i, (row, course) in enumerate(zip(rows, document["diagnostics"]["recall"], strict=True)):
+        colour = style.SERIES[(i - 1) % 6] if i else INK
+        if document["data"]["failures"]:
+            dashes = style.DASHES[i % 4]
+            left.plot([0, *course["times"]], [0, *course["failures"]], color=colour, ls=dashes)
+            right.plot(row["failures"]["expected"], i, "o", color=colour)
+        right.plot(row["failures"]["interval"], [i, i], color=colour, ls=style.DASHES[i % 4])
+    left.set(xlabel=time_label(document), ylabel="Failures to come", xmargin=0.0, ylim=(0, None))
+    style.named_ticks(right.yaxis, [row["name"] for row in rows], 20)
+    label = f"Failures to come, {wording.level(document['level'])} interval"
+    right.set(xlabel=label, xlim=(0, None), ylim=(len(rows) - 0.5, -0.5))
+    right.locator_params(axis="x", nbins=5)
+    if not document["data"]["failures"]:
+        right.set_subplotspec(figure.add_gridspec(1, 1)[0])
+        left.remove()
     return figure

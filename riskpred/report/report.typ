@@ -46,7 +46,7 @@
   } else if item.kind == "heading" {
     heading(item.text)
   } else if item.kind == "text" {
-    block(sticky: true, item.text)
+    block(sticky: not dense, item.text)
   } else if item.kind == "note" {
     block(text(7.5pt, fill: grey, item.text))
   } else if item.kind == "facts" {
@@ -75,13 +75,13 @@
   }
 }
 
-#let summary(dense, height) = {
+#let summary(dense, width) = {
   set block(spacing: if dense { 0.8em } else { 1.3em })
   block(below: 0.9em, text(if dense { 15pt } else { 19pt }, weight: "bold", report.title))
   block(text(fill: grey, report.subtitle))
   for item in report.summary {
-    if item.kind == "figure" and height != auto {
-      block(align(center, picture(item, height: height)))
+    if item.kind == "figure" {
+      block(width: 100%, align(center, picture(item, width: width)))
     } else { draw(item, dense: dense) }
   }
 }
@@ -89,12 +89,12 @@
 // Page one is one page: first its type tightens, then its charts shrink, and last all of it does.
 #layout(page => {
   let fits(body) = measure(body, width: page.width).height <= page.height - 2pt
-  let tries = ((false, auto), (true, auto), (true, 58mm), (true, 50mm))
-  let choice = tries.find(((dense, height)) => fits(summary(dense, height)))
+  let tries = ((false, 100%), (true, 100%), (true, 90%), (true, 80%))
+  let choice = tries.find(((dense, width)) => fits(summary(dense, width)))
   if choice != none { summary(..choice) } else {
-    let body(factor) = block(width: page.width / factor, summary(true, 50mm))
+    let body(factor) = block(width: page.width / factor, summary(true, 80%))
     let factor = (0.92, 0.85, 0.78, 0.7).find(f => measure(body(f)).height * f <= page.height - 2pt)
-    if factor == none { summary(true, 50mm) } else { scale(factor * 100%, reflow: true, body(factor)) }
+    if factor == none { summary(true, 80%) } else { scale(factor * 100%, reflow: true, body(factor)) }
   }
 })
 #pagebreak(weak: true)

@@ -11,6 +11,8 @@ Row = dict[str, Any]
 
 # Keys whose value is [lower, upper], or null where there is no interval
 INTERVALS = {"calibrated", "integrated", "plugin", "wald", "profile", "interval"}
+# Keys whose value is {expected, interval}, or null where the config asks for none
+QUANTITIES = {"harms", "harms_averted", "reports", "cost"}
 
 
 def plain(value: Any) -> Any:
@@ -36,6 +38,8 @@ def flatten(row: Row, prefix: str = "") -> Row:
     for key, value in row.items():
         if key in INTERVALS:
             flat[f"{prefix}{key}_lower"], flat[f"{prefix}{key}_upper"] = value or (None, None)
+        elif key in QUANTITIES and value is None:
+            flat |= flatten({"expected": None, "interval": None}, f"{prefix}{key}_")
         elif isinstance(value, dict):
             flat |= flatten(value, f"{prefix}{key}_")
         else:

@@ -17,7 +17,8 @@ def _parameters(fit: Row) -> list[Row]:
 
 
 def _assess(document: Document) -> Tables:
-    lists = {name: document[name] for name in ("forecast", "periods", "life", "batches", "delay")}
+    names = ("forecast", "periods", "life", "batches", "delay", "in_service", "recall", "waiting")
+    lists = {name: document[name] for name in names}
     return lists | {"parameters": _parameters(document["fit"])}
 
 

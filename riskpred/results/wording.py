@@ -39,8 +39,27 @@ def expected(value: float | None) -> str:
     return "< 0.001" if value is not None and 0 < value < 0.001 else number(value, 2)
 
 
+def money(value: float | None) -> str:
+    return NONE if value is None else number(float(f"{value:.3g}"))
+
+
 def percent(share: float | None, digits: int = 3) -> str:
     return NONE if share is None else number(100 * share, digits) + "%"
+
+
+def chance(share: float) -> str:
+    """A probability that is never rounded to a certainty."""
+    return "over 99.9%" if share > 0.999 else percent(share, 3 if share > 0.99 else 2)
+
+
+def one_in(share: float | None) -> str:
+    if not share:
+        return NONE if share is None else "0"
+    return f"1 in {number(float(f'{1 / share:.2g}'), 2)}" if share < 0.5 else percent(share, 2)
+
+
+def p_value(value: float) -> str:
+    return "p < 0.001" if value < 0.001 else f"p = {number(value, 2)}"
 
 
 def level(share: float) -> str:

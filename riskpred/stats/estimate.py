@@ -80,6 +80,11 @@ class Quantity:
         return Quantity(estimate, estimate * self.std_error, tuple(wald), tuple(profile))
 
 
+def named_parameters(family: Family, mu: Quantity, log_sigma: Quantity) -> dict[str, Quantity]:
+    found = {"mu": mu, "sigma": log_sigma.exp()}
+    return {"shape": log_sigma.exp(-1), "scale": mu.exp(), **found} if family.has_shape else found
+
+
 @dataclass(frozen=True)
 class Estimate:
     family: Family
@@ -115,15 +120,18 @@ class Estimate:
         z = self.theta[POSITION] + offset / self.sigma
         return self.fractions(self.theta) * self.family.standard.cdf(z)
 
+    @np.errstate(all="ignore")
+    def values_at(self, probabilities: Floats) -> Floats:
+        """The quantiles, without their intervals."""
+        z = self.family.standard.quantile(probabilities / self.fractions(self.theta))
+        return self.family.restore(self.reference + quantile_offset(self.theta, z))
+
     def parameters(self, level: float) -> dict[str, Quantity]:
         """mu and sigma; shape and scale where the family has them; an estimated fraction."""
         (mu,) = self._locations(lambda theta, which: np.zeros(len(which)), 1, level)
-        log_sigma = self._parameter(LOG_SIGMA, level)
-        found = {"mu": mu, "sigma": log_sigma.exp()}
-        if self.family.has_shape:
-            found = {"shape": log_sigma.exp(-1), "scale": mu.exp(), **found}
+        found = named_parameters(self.family, mu, self.parameter(LOG_SIGMA, level))
         if len(self.theta) > LOG_FRACTION:
-            share = self._parameter(LOG_FRACTION, level).exp()
+            share = self.parameter(LOG_FRACTION, level).exp()
             wald = (share.wald[0], min(share.wald[1], 1.0))
             found["defective_fraction"] = Quantity(
                 share.estimate, share.std_error, wald, share.profile
@@ -145,11 +153,24 @@ class Estimate:
             found[i] = y.exp() if self.family.logarithmic else y
         if len(self.theta) > LOG_FRACTION:
             # If the fraction may lie below the share, that share may never fail.
-            least = np.exp(self._parameter(LOG_FRACTION, level).profile[0])
+            least, most = np.exp(self.parameter(LOG_FRACTION, level).profile)
+            for i in np.setdiff1d(np.flatnonzero(probabilities < most), reached):
+                soonest = self._soonest(probabilities[i], level)
+                found[i] = Quantity(np.nan, np.nan, (np.nan, np.nan), (soonest, np.inf))
             for i in reached[probabilities[reached] >= least]:
                 x = found[i]
                 found[i] = Quantity(x.estimate, x.std_error, x.wald, (x.profile[0], np.inf))
         return found
+
+    def _soonest(self, probability: float, level: float) -> float:
+        """Where the upper limit of the share failing reaches a share that the estimate does not."""
+        ys = self.reference + self.sigma * np.linspace(-5, 25, 13)
+        for _ in range(3):
+            upper = self.cdf_intervals(self.family.restore(ys), level)[1]
+            last = int(np.clip(np.searchsorted(np.maximum.accumulate(upper), probability), 1, 12))
+            found = np.interp(probability, upper[last - 1 : last + 1], ys[last - 1 : last + 1])
+            ys = np.linspace(ys[last - 1], ys[last], 13)
+        return float(self.family.restore(found))
 
     @np.errstate(all="ignore")
     def cdf_intervals(self, values: Floats, level: float) -> Floats:
@@ -166,7 +187,7 @@ class Estimate:
             return self.fraction * standard.cdf(self._profile(position, peak, level))
 
         # With P = fraction * cdf(z), the region's extremes of P are those of slices through it.
-        least, most = self._parameter(LOG_FRACTION, level).profile
+        least, most = self.parameter(LOG_FRACTION, level).profile
         slices = least + (most - least) * (1 - np.cos(np.linspace(0, np.pi, SLICES))) / 2
         space, floor = self.space.without(LOG_FRACTION), self.log_likelihood - interval_drop(level)
         centres = follow(self.objective, self.theta, self.space, LOG_FRACTION, slices)
@@ -176,7 +197,7 @@ class Estimate:
         shares = (np.exp(peak[LOG_FRACTION]) * standard.cdf(ends)).reshape(2, len(values), SLICES)
         return np.stack([shares[0].min(axis=1), shares[1].max(axis=1)])
 
-    def _parameter(self, axis: int, level: float) -> Quantity:
+    def parameter(self, axis: int, level: float) -> Quantity:
         value = float(self.theta[axis, 0])
         if axis not in self.space.free:
             return Quantity(value, np.nan, (value, value), (value, value))

@@ -18,10 +18,6 @@ class Grid:
     theta: Floats
     weights: Floats  # sum to 1
 
-    def reweighted(self, factor: Floats) -> "Grid":
-        weights = self.weights * factor
-        return Grid(self.theta, weights / weights.sum())
-
 
 @np.errstate(all="ignore")
 def likelihood_grid(

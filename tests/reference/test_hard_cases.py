@@ -2,6 +2,7 @@
 
 import pandas as pd
 import pytest
+from scipy import stats
 from support import CASE_A, assert_fit, assess, codes, estimates, field, intervals
 
 from riskpred import InputError, NoEstimateError
@@ -85,3 +86,45 @@ def test_heat_exchanger():
     assert row["plugin"] == [139, 181]
     assert row["calibrated"] == approx([0, 460], rel=0.05)
     assert row["integrated"] == approx([20, 1700], rel=0.03, abs=1)
+
+
+def test_a_fixed_shape_stays_fixed():
+    result = assess(intervals(CASE_A, model__failure__shape=2))
+    assert_fit(result, 2, 2400.05)
+    assert result["fit"]["parameters"]["shape"]["profile"] == [2, 2]
+    # The rate then has a gamma posterior with shape 5.5, so the count is negative binomial.
+    share = 1 / (1 + result["forecast"][0]["expected"] / 5)
+    assert (
+        result["forecast"][0]["integrated"] == stats.nbinom.ppf([0.05, 0.95], 5.5, share).tolist()
+    )
+
+
+def test_a_fixed_shape_gives_an_estimate_where_a_free_one_does_not():
+    rows = [(30, 30, 1), (12, None, 200), (24, None, 200)]
+    assert_fit(assess(intervals(rows, model__failure__shape=2)), 2, 380.657)
+
+
+def test_no_failures():
+    result = assess(intervals([(12, None, 5000)], model__failure__sigma=0.5))
+    scale = result["fit"]["parameters"]["scale"]
+    assert (scale["estimate"], scale["profile"]) == (None, [approx(490.25, abs=0.01), None])
+    (row,) = result["forecast"]
+    assert (row["expected"], row["calibrated"], row["planning_bound"]) == (None, None, 10)
+    assert "no_failures" in codes(result)
+
+
+def test_a_few_defective_units():
+    rows = [(0, 1, 14), (1, 2, 9), (2, 3, 4), (3, 4, 2), (4, 6, 1), (24, None, 9970)]
+    result = assess(intervals(rows, model__failure__defective_fraction="estimate"))
+    assert_fit(result, 1.23318, 1.47203, -242.75639)
+    assert estimates(result)["defective_fraction"] == approx(0.003)
+    assert result["forecast"][0]["planning_bound"] == 0 and result["headline"] == "calibrated"
+    plain = assess(intervals(rows))
+    assert estimates(plain)["ll"] == approx(-257.161, abs=1e-3) and "misfit" in codes(plain)
+
+
+def test_tied_failures_with_a_defective_fraction_have_no_estimate():
+    with pytest.raises(NoEstimateError):
+        assess(
+            intervals([(6, 6, 4), (12, None, 496)], model__failure__defective_fraction="estimate")
+        )

@@ -3,7 +3,7 @@
 import numpy as np
 import paper
 import pytest
-from support import PRODUCT_B, assert_fit, assess, codes, product_b
+from support import CONFIGS, PRODUCT_B, assert_fit, assess, changed, codes, estimates, product_b
 
 from riskpred import PoissonBinomial
 
@@ -72,6 +72,9 @@ def test_tails_of_the_fitted_count():
     ("settings", "shape", "scale", "ll", "expected"),
     [
         ({"retirement": None}, 2.221613, 4440.21, -437.750863, 291.600),
+        ({"reported_fraction": 0.5}, 2.788227, 1302.68, -437.046755, 67.925),
+        ({"warranty": 112}, 2.836757, 1582.43, -436.514860, 2.3989),
+        ({"failure": {"shape": 3}}, 3, 1369.46, -437.164458, 82.422),
         ({"delay": None}, 2.761889, 1722.39, -437.267674, 65.496),
         ({"retirement": None, "delay": None}, 2.196465, 4657.77, -438.022639, 280.864),
     ],
@@ -102,3 +105,33 @@ def test_lives_follow_from_the_weibull_formula(base):
         assert row["probability"] == approx(-np.expm1(-((row["age"] / scale) ** shape)), rel=1e-4)
     assert [row["probability"] for row in base["life"][:2]] == [0.001, 0.01]
     assert [row["age"] for row in base["life"][2:]] == [60, 120]
+
+
+def test_an_estimated_defective_fraction():
+    result = assess(
+        product_b(model__failure__defective_fraction="estimate", forecast__replicates=2000)
+    )
+    assert_fit(result, 3.5182, 104.13, -436.455453, rel=5e-5)
+    assert estimates(result)["defective_fraction"] == approx(7.062e-4, rel=1e-4)
+    (row,) = result["forecast"]
+    assert row["expected"] == approx(7.727, abs=1e-3)
+    assert row["integrated"] == approx([4, 136], abs=1, rel=0.03)
+    assert row["calibrated"] == approx([0, 26], abs=4)
+    assert result["headline"] == "integrated" and "fraction_unidentified" in codes(result)
+
+
+def test_the_two_models_disagree():
+    result = assess(product_b())
+    assert result["comparison"]["defective"]["expected"] == approx(7.727, abs=1e-3)
+    assert codes(result) == {"models_disagree", "long_extrapolation"}
+
+
+def test_recall():
+    result = assess(
+        changed(CONFIGS / "product_b_recall.yaml", forecast={"step": 300, "replicates": 200})
+    )
+    no_action, letter, *_ = result["recall"]
+    assert no_action["failures"]["expected"] == approx(71.344, abs=1e-3)
+    assert letter["failures"]["expected"] == approx(37.327, abs=2e-3)
+    assert letter["units_remedied"]["expected"] == approx(20_282, abs=1)
+    assert no_action["any_harm"] < 1 - np.exp(-no_action["harms"]["expected"])

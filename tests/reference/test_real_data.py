@@ -103,3 +103,11 @@ def test_the_delay_estimate_in_the_middle_of_an_outbreak():
     assert mean_delay("2011-06-01") == approx(np.arange(16) @ pmf / pmf.sum(), rel=1e-6)
     raw = np.average(delays[seen], weights=cases["count"][seen])
     assert abs(mean_delay("2011-06-01") - complete) < complete - raw
+
+
+def test_integrated_circuits_with_a_defective_fraction():
+    result = assess(
+        life_table("lfp1370.csv", "hours", model__failure__defective_fraction="estimate")
+    )
+    assert_fit(result, 0.495976, 28.367, rel=1e-4)
+    assert estimates(result)["defective_fraction"] == approx(0.006744, rel=1e-4)

@@ -1,0 +1,71 @@
+"""The pages of an assessment that ask whether its model fits."""
+
+from riskpred.report.blocks import Block, figure, heading, table, text
+from riskpred.results import wording
+from riskpred.results.document import Document
+from riskpred.results.wording import expected, number
+
+
+def checks(document: Document) -> list[Block]:
+    tests, bootstrap = document["tests"], document["bootstrap"]
+    verdicts = [
+        f"by {what}, {wording.p_value(tests[key]['p_value'])}"
+        for key, what in (("fit_by_age", "age"), ("fit_by_period", "calendar period"))
+        if tests[key]
+    ]
+    tested = (
+        f"Tests of agreement: {'; '.join(verdicts)}. A small p is evidence of misfit; a large one "
+        "does not prove the model right at ages not yet seen."
+        if verdicts
+        else "The failures are too few, or too coarsely timed, for a test of agreement."
+    )
+    return [
+        heading("Does the model fit?"),
+        figure(
+            "probability_plot",
+            "The points assume no failure distribution, and are adjusted for any retirement and "
+            "delay. They should follow the line. The band is pointwise, and for the line alone.",
+        ),
+        figure(
+            "reports_over_time",
+            f"Cumulative reports on file, beside what the fit expects. {tested}",
+        ),
+        *_comparison(document),
+        heading("The bootstrap"),
+        figure(
+            "bootstrap",
+            f"{bootstrap['replicates']:,} refits with random weights on the units, of which "
+            f"{bootstrap['failed']:,} failed to converge. Left: the first few hundred estimates. "
+            "Right: the count that each refit expects at the horizon, without the extreme 1%.",
+        ),
+    ]
+
+
+def _comparison(document: Document) -> list[Block]:
+    title = heading("A few defective units, or all of them?")
+    if not (found := document["comparison"]):
+        return [
+            title,
+            text("These data support only one of the two models, so cannot compare them."),
+        ]
+    rows = [
+        [
+            label,
+            wording.percent(x["defective_fraction"]),
+            number(x["shape"]),
+            f"{x['log_likelihood']:,.3f}",
+            expected(x["expected"]),
+        ]
+        for label, x in (
+            ("Fraction fixed", found["plain"]),
+            ("Fraction estimated", found["defective"]),
+        )
+    ]
+    return [
+        title,
+        text(
+            f"The likelihood-ratio test of the fixed fraction gives "
+            f"{wording.p_value(found['p_value'])}."
+        ),
+        table(["Model", "Can fail", "Shape 1/σ", "Log-likelihood", "Further reports"], rows),
+    ]
