@@ -42,3 +42,11 @@ forecast:
   life:               # optional; both as if no unit retired
     probabilities: [0.001, 0.01]   # the ages by which these shares fail (B0.1 and B1)
     ages: [60, 120]                # the shares that fail by these ages
+
+backtest:             # for `riskpred backtest`: how far to move the freeze back
+  rewind: [12, 24, 36, 48, 60]
+
+coverage:             # for `riskpred coverage`
+  fleets: 1000
+  replicates: 1000
+  horizons: [12, 200]

@@ -8,12 +8,16 @@ from riskpred.version import __version__
 
 if TYPE_CHECKING:
     from riskpred.analyses.assess import assess
-    from riskpred.analyses.result import Assessment, Sweep, load
+    from riskpred.analyses.backtest import backtest
+    from riskpred.analyses.coverage import coverage
+    from riskpred.analyses.result import Assessment, Backtest, Coverage, Sweep, load
     from riskpred.analyses.sweep import sweep
     from riskpred.stats.poisson_binomial import PoissonBinomial
 
 __all__ = [
     "Assessment",
+    "Backtest",
+    "Coverage",
     "InputError",
     "NoEstimateError",
     "PoissonBinomial",
@@ -21,25 +25,20 @@ __all__ = [
     "Sweep",
     "__version__",
     "assess",
+    "backtest",
+    "coverage",
     "load",
     "sweep",
 ]
 
-# Imported on first use, so that the command line starts at once.
-_HOMES = {
-    "Assessment": "analyses.result",
-    "PoissonBinomial": "stats.poisson_binomial",
-    "assess": "analyses.assess",
-    "load": "analyses.result",
-    "Sweep": "analyses.result",
-    "sweep": "analyses.sweep",
-}
-
 
 def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
+    """Imported on first use, so that the command line starts at once."""
+    if name not in __all__:
         raise AttributeError(f"module 'riskpred' has no attribute {name!r}")
-    return getattr(import_module(f"riskpred.{_HOMES[name]}"), name)
+    home = f"analyses.{'result' if name[0].isupper() or name == 'load' else name}"
+    home = "stats.poisson_binomial" if name == "PoissonBinomial" else home
+    return getattr(import_module(f"riskpred.{home}"), name)
 
 
 def __dir__() -> list[str]:

@@ -16,3 +16,5 @@ REPLICATES = 200_000
 PROBLEMS_SHOWN = 20
 CELLS = 100_000  # of a sweep
 PLANS = 20
+SIMULATIONS = 100_000  # fleets or samples
+SIMULATED_FAILURES = 5_000_000  # in one simulated fleet

@@ -57,7 +57,7 @@ def _assess(study: Study, progress: Progress) -> Row:
         uncertainty, study.at_risk, events, periods=True, advance=progress("Intervals")
     )
     rows = costed(count_rows(found), settings.cost_per_report, uncertainty.headline)
-    challenges, delay = challenge(study, fit), fit.model.delay
+    challenges = challenge(study, fit)
     recall, courses = recall_rows(study, uncertainty)
     return {
         **study.heading,
@@ -79,10 +79,7 @@ def _assess(study: Study, progress: Progress) -> Row:
         "recall": recall,
         "waiting": waiting_rows(study, uncertainty),
         "risk": risk_section(study, uncertainty),
-        "delay": [
-            {"delay": wait, "probability": mass}
-            for wait, mass in zip(delay.values, delay.masses, strict=True)
-        ],
+        "delay": study.delay_rows,
         "warnings": [*forecast_cautions(study, uncertainty, found), *challenges.warnings],
         "diagnostics": diagnostics(study, uncertainty, found)
         | {"recall": courses, "bins": challenges.bins},

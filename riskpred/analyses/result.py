@@ -112,7 +112,28 @@ class Sweep(Result):
     sensitivity = _Table()
 
 
-TYPES: dict[str, type[Result]] = {"assess": Assessment, "sweep": Sweep}
+@dataclass(frozen=True, repr=False)
+class Backtest(Result):
+    """The result of `backtest`."""
+
+    rewinds = _Table()
+
+
+@dataclass(frozen=True, repr=False)
+class Coverage(Result):
+    """The result of `coverage`."""
+
+    rows = _Table()
+    simulated = _Part()
+    truth = _Part()
+
+
+TYPES: dict[str, type[Result]] = {
+    "assess": Assessment,
+    "sweep": Sweep,
+    "backtest": Backtest,
+    "coverage": Coverage,
+}
 
 
 def load(folder: str | os.PathLike[str]) -> Any:

@@ -1,7 +1,7 @@
 """A fleet with its model and settings, and their fit."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 
 import numpy as np
@@ -11,7 +11,8 @@ from riskpred.config import field as schema
 from riskpred.config.decision import Harm, Plan
 from riskpred.errors import NoEstimateError
 from riskpred.field.bootstrap import refit
-from riskpred.field.fit import fit_fleet, fit_no_failures
+from riskpred.field.delay import estimate_delay
+from riskpred.field.fit import Fit, fit_fleet, fit_no_failures
 from riskpred.field.fleet import Fleet
 from riskpred.field.forecast import Uncertainty
 from riskpred.field.model import Model
@@ -56,6 +57,21 @@ class Study:
     def at_risk(self) -> Groups:
         return self.sold.plus(self.future)
 
+    @property
+    def delay_rows(self) -> list[Row]:
+        pairs = zip(self.model.delay.values, self.model.delay.masses, strict=True)
+        return [{"delay": wait, "probability": mass} for wait, mass in pairs]
+
+    def with_fleet(self, fleet: Fleet) -> "Study":
+        """The same study of other data. A delay that was estimated is estimated again."""
+        if self.longest_delay is None:
+            return replace(self, fleet=fleet)
+        try:
+            delay = estimate_delay(fleet.rows, self.longest_delay)
+        except NoEstimateError as reason:
+            raise NoEstimateError(f"The delay cannot be estimated: {reason}.") from None
+        return replace(self, fleet=fleet, model=replace(self.model, delay=delay))
+
     def split(self, batches: list[str] | None) -> tuple[Groups, Groups]:
         """The units at risk in these batches (None: all), and the others."""
         if batches is None:
@@ -66,13 +82,12 @@ class Study:
         return Groups.of(running.upper, running.count * inside), others
 
 
-def fit_study(study: Study, advance: Advance | None = None) -> Uncertainty:
-    settings, model = study.forecast, study.model
+def fit_only(study: Study) -> Fit:
+    model = study.model
     if not study.fleet.reports and model.sigma is not None and model.defective_fraction is not None:
-        fit = fit_no_failures(study.fleet, model, (1 - settings.level) / 2)
-        return Uncertainty(fit, None, posterior(fit), settings.level)
+        return fit_no_failures(study.fleet, model, (1 - study.forecast.level) / 2)
     try:
-        fit = fit_fleet(study.fleet, model)
+        return fit_fleet(study.fleet, model)
     except NoEstimateError as reason:
         remedy = (
             "If the failure mode's shape is known from tests or earlier products, fix it with "
@@ -85,5 +100,11 @@ def fit_study(study: Study, advance: Advance | None = None) -> Uncertainty:
         raise NoEstimateError(
             f"These data support no finite estimate: {reason}. {remedy}"
         ) from None
-    replicates = refit(fit, settings.replicates, settings.seed, advance)
+
+
+def fit_study(study: Study, advance: Advance | None = None) -> Uncertainty:
+    fit, settings = fit_only(study), study.forecast
+    replicates = (
+        refit(fit, settings.replicates, settings.seed, advance) if fit.bound is None else None
+    )
     return Uncertainty(fit, replicates, posterior(fit), settings.level)

@@ -21,14 +21,14 @@ INTERRUPTED = 130
 
 
 @contextmanager
-def exit_status(on_interrupt: str = "Earlier results are unchanged.") -> Iterator[None]:
+def exit_status(on_interrupt: str = "") -> Iterator[None]:
     try:
         yield
     except RiskpredError as error:
         terminal.complain("Error", str(error), "red")
         raise typer.Exit(STATUS.get(type(error), 1)) from None
     except KeyboardInterrupt:
-        terminal.complain("Interrupted", on_interrupt, "yellow")
+        terminal.complain("Interrupted", f"Earlier results are unchanged.{on_interrupt}", "yellow")
         raise typer.Exit(INTERRUPTED) from None
 
 

@@ -5,6 +5,7 @@ import io
 import os
 import sys
 from functools import partial
+from importlib import import_module
 from pathlib import Path
 from typing import Annotated
 
@@ -51,42 +52,69 @@ def _root(
     """How many more field failures to expect, and how sure that is."""
 
 
-@app.command()
-def assess(
-    config: Config,
-    out: Out = None,
-    settings: Settings = None,
-    no_report: NoReport = False,
-    as_json: Json = False,
+def _run(
+    name: str,
+    config: Path,
+    out: Path | None,
+    settings: list[str] | None,
+    no_report: bool,
+    as_json: bool,
+    **options: object,
 ) -> None:
-    """Fit the field data, forecast further reports, and write the report."""
-    with exit_status():
-        from riskpred.analyses.assess import run_assess
-
-        analysis = partial(run_assess, config, settings or ())
-        execute(analysis, output_folder(config, "assess", out), not no_report, as_json)
+    function = name.replace("-", "_")
+    analysis = getattr(import_module(f"riskpred.analyses.{function}"), f"run_{function}")
+    work = partial(analysis, config, settings or (), **options)
+    execute(work, output_folder(config, name, out), not no_report, as_json)
 
 
-@app.command()
-def sweep(
-    config: Config,
-    out: Out = None,
-    settings: Settings = None,
-    no_report: NoReport = False,
-    as_json: Json = False,
-    jobs: Jobs = None,
-    scheduler: Scheduler = None,
-) -> None:
-    """Repeat the assessment over a grid of assumptions, and rank them."""
-    with exit_status("Finished cells are kept: run the same command again to resume."):
-        from riskpred.analyses import journal
-        from riskpred.analyses.parallel import Runner
-        from riskpred.analyses.sweep import run_sweep
+def _single(name: str, summary: str) -> None:
+    @app.command(name, help=summary)
+    def command(
+        config: Config,
+        out: Out = None,
+        settings: Settings = None,
+        no_report: NoReport = False,
+        as_json: Json = False,
+    ) -> None:
+        with exit_status():
+            _run(name, config, out, settings, no_report, as_json)
 
-        folder, runner = output_folder(config, "sweep", out), Runner(jobs, scheduler)
-        analysis = partial(run_sweep, config, settings or (), runner=runner, folder=folder)
-        execute(analysis, folder, not no_report, as_json)
-        (folder / journal.NAME).unlink(missing_ok=True)
+
+def _repeated(name: str, summary: str, resumes: bool = False) -> None:
+    @app.command(name, help=summary)
+    def command(
+        config: Config,
+        out: Out = None,
+        settings: Settings = None,
+        no_report: NoReport = False,
+        as_json: Json = False,
+        jobs: Jobs = None,
+        scheduler: Scheduler = None,
+    ) -> None:
+        with exit_status(" Run the same command again to resume." * resumes):
+            from riskpred.analyses import journal
+            from riskpred.analyses.parallel import Runner
+
+            folder = output_folder(config, name, out)
+            options: dict[str, object] = {"folder": folder} if resumes else {}
+            _run(
+                name,
+                config,
+                out,
+                settings,
+                no_report,
+                as_json,
+                runner=Runner(jobs, scheduler),
+                **options,
+            )
+            if resumes:
+                (folder / journal.NAME).unlink(missing_ok=True)
+
+
+_single("assess", "Fit the field data, forecast further reports, and weigh recall plans.")
+_repeated("sweep", "Repeat the assessment over a grid of assumptions, and rank them.", resumes=True)
+_repeated("backtest", "Forecast from earlier freezes, and compare with what was then reported.")
+_repeated("coverage", "Measure how often the intervals hold, on fleets simulated like this one.")
 
 
 @app.command()

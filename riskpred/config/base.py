@@ -46,7 +46,7 @@ Probability = Annotated[Number, Field(gt=0, lt=1)]
 Level = Annotated[Number, Field(ge=0.5, le=0.999)]
 Whole = Annotated[int, BeforeValidator(_whole)]
 Seed = Annotated[Whole, Field(ge=0)]
-Replicates = Annotated[Whole, Field(ge=100, le=limits.REPLICATES)]
+Replicates = Annotated[Whole, Field(ge=20, le=limits.REPLICATES)]
 Label = Annotated[str, Field(min_length=1, max_length=500)]
 AnyCase = BeforeValidator(_lower)
 

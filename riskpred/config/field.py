@@ -225,6 +225,40 @@ class Forecast(Block):
         return [float(f"{row * self.step:.12g}") for row in range(1, rows)] + [self.horizon]
 
 
+class Backtest(Block):
+    rewind: Annotated[list[Positive], Field(min_length=1, max_length=200)]
+
+
+class TrueFailure(Failure):
+    scale: Positive | None = None
+    mu: Annotated[Number, Field(ge=-70, le=70)] | None = None
+
+    @model_validator(mode="after")
+    def _is_whole(self) -> Self:
+        one_of(self, "shape", "sigma")
+        one_of(self, "scale", "mu")
+        if self.defective_fraction == "estimate":
+            raise ValueError("has defective_fraction: estimate. A truth needs a number.")
+        return self
+
+
+class Truth(Model):
+    failure: TrueFailure
+
+    @model_validator(mode="after")
+    def _has_a_pmf(self) -> Self:
+        if self.delay and self.delay.estimate:
+            raise ValueError("has delay.estimate. A truth needs a pmf.")
+        return self
+
+
+class Coverage(Block):
+    fleets: Annotated[Whole, Field(ge=1, le=limits.SIMULATIONS)] = 1000
+    replicates: Replicates = 1000
+    horizons: Annotated[list[Positive], Field(max_length=12)] = []
+    truth: Truth | None = None
+
+
 class FieldConfig(Block):
     title: Label = "Field failures"
     time_unit: Annotated[Label, Field(max_length=40)] = "period"
@@ -234,6 +268,8 @@ class FieldConfig(Block):
     harm: Harm | None = None
     recall: Plans = {}
     sweep: Sweep | None = None
+    backtest: Backtest | None = None
+    coverage: Coverage | None = None
 
     @field_validator("harm")
     @classmethod

@@ -192,7 +192,7 @@ def impossible(rows: Rows, ages: Floats | None, units: Floats | None, model: Mod
     return ~possible
 
 
-def _pooled_lag(fleet: Fleet, model: Model) -> Pmf:
+def pooled_lag(fleet: Fleet, model: Model) -> Pmf:
     """The lag less the batch's age, for a unit drawn from the whole fleet."""
     assert fleet.ages is not None and fleet.units is not None
     return model.lag.plus(Pmf.of(-fleet.ages, fleet.units))
@@ -204,7 +204,7 @@ def _log_exact_factor(fleet: Fleet, model: Model, rows: Rows) -> Floats:
     age = rows.upper * (1 - SAME_AGE)
     in_time = model.lag.cdf(rows.batch_age * (1 + SAME_AGE) - age)
     if (unplaced := rows.kind == Kind.UNPLACED).any():
-        in_time[unplaced] = _pooled_lag(fleet, model).cdf(-age[unplaced])
+        in_time[unplaced] = pooled_lag(fleet, model).cdf(-age[unplaced])
     share = model.reported_fraction * in_time * (age <= model.warranty)
     factor: Floats = np.log(share / rows.upper) + model.log_not_retired(rows.upper)
     return factor
@@ -221,7 +221,7 @@ def _ranges(fleet: Fleet, model: Model, rows: Rows) -> Ranges:
         elif kind == Kind.DATED:
             part = failed_since_shipment(model, lower, upper, rows.batch_age[chosen])
         elif kind == Kind.UNPLACED:
-            part = failed_between(model, lower, upper, 0 * upper, _pooled_lag(fleet, model))
+            part = failed_between(model, lower, upper, 0 * upper, pooled_lag(fleet, model))
         else:
             part = reported_between(model, lower * (kind == Kind.REPORTED), upper)
         parts.append(replace(part, row=chosen[part.row], size=len(rows)))

@@ -14,7 +14,14 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from PIL import Image
 
-from riskpred.report import data_figures, fit_figures, forecast_figures, style, sweep_figures
+from riskpred.report import (
+    data_figures,
+    fit_figures,
+    forecast_figures,
+    proof_figures,
+    style,
+    sweep_figures,
+)
 from riskpred.report.fonts import Fonts, fonts_for
 from riskpred.report.pages import report_pages
 from riskpred.report.pdf import typeset
@@ -36,6 +43,8 @@ DRAWINGS: dict[str, Callable[[Document], Figure]] = {
         fit_figures.fraction_failing,
         fit_figures.likelihood,
         fit_figures.bootstrap,
+        proof_figures.backtests,
+        proof_figures.misses,
         sweep_figures.forecasts,
         sweep_figures.tornado,
         sweep_figures.heat_map,

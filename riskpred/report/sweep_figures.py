@@ -85,8 +85,13 @@ def _bars(axes: Axes, rows: list[Row]) -> None:
             label = wording.shortened(row[f"{end}_at"], 30) if high[i] > low[i] else "no effect"
             longest = max(longest, len(label))
             if high[i] > low[i] or side > 0:
-                options = {"textcoords": "offset points", "ha": align, "va": "center", "size": 7}
-                axes.annotate(label, (row[end], i), (side, 0), **options)  # type: ignore[arg-type]
+                options: Row = {
+                    "textcoords": "offset points",
+                    "ha": align,
+                    "va": "center",
+                    "size": 7,
+                }
+                axes.annotate(label, (row[end], i), (side, 0), **options)
     margin = (high.max() - low.min() or high.max() or 1) * (0.03 + longest / (90 - 2 * longest))
     axes.set(xlim=(low.min() - margin, high.max() + margin), ylim=(len(rows) - 0.5, -0.5))
     axes.set_xticks(

@@ -1,6 +1,7 @@
 """A result's tables as flat rows, for CSV files and DataFrames."""
 
 import json
+from collections.abc import Callable
 
 from riskpred.results.document import Document, Row, flatten
 
@@ -42,4 +43,13 @@ def _sweep(document: Document) -> Tables:
     return found | {name: document[name] for name in ("pooled", "sensitivity")}
 
 
-BY_COMMAND = {"assess": _assess, "sweep": _sweep}
+def _listed(name: str) -> Callable[[Document], Tables]:
+    return lambda document: {name: document[name]}
+
+
+BY_COMMAND = {
+    "assess": _assess,
+    "sweep": _sweep,
+    "backtest": _listed("rewinds"),
+    "coverage": _listed("rows"),
+}

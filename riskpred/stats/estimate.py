@@ -170,7 +170,7 @@ class Estimate:
             last = int(np.clip(np.searchsorted(np.maximum.accumulate(upper), probability), 1, 12))
             found = np.interp(probability, upper[last - 1 : last + 1], ys[last - 1 : last + 1])
             ys = np.linspace(ys[last - 1], ys[last], 13)
-        return float(self.family.restore(found))
+        return float(self.family.restore(np.array(found)))
 
     @np.errstate(all="ignore")
     def cdf_intervals(self, values: Floats, level: float) -> Floats:
