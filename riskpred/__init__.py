@@ -10,8 +10,18 @@ if TYPE_CHECKING:
     from riskpred.analyses.assess import assess
     from riskpred.analyses.backtest import backtest
     from riskpred.analyses.coverage import coverage
-    from riskpred.analyses.result import Assessment, Backtest, Coverage, Sweep, load
+    from riskpred.analyses.result import (
+        Assessment,
+        Backtest,
+        Coverage,
+        Sweep,
+        Tail,
+        TailStudy,
+        load,
+    )
     from riskpred.analyses.sweep import sweep
+    from riskpred.analyses.tail import tail
+    from riskpred.analyses.tail_study import tail_study
     from riskpred.stats.poisson_binomial import PoissonBinomial
 
 __all__ = [
@@ -23,12 +33,16 @@ __all__ = [
     "PoissonBinomial",
     "RiskpredError",
     "Sweep",
+    "Tail",
+    "TailStudy",
     "__version__",
     "assess",
     "backtest",
     "coverage",
     "load",
     "sweep",
+    "tail",
+    "tail_study",
 ]
 
 

@@ -18,3 +18,5 @@ CELLS = 100_000  # of a sweep
 PLANS = 20
 SIMULATIONS = 100_000  # fleets or samples
 SIMULATED_FAILURES = 5_000_000  # in one simulated fleet
+GROUPS = 50  # of a tail analysis
+SAMPLE_SIZE = 100_000  # of a tail study

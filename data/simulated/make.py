@@ -73,6 +73,13 @@ def units(random: np.random.Generator) -> None:
     save("units", table.sort_values("start_date", kind="stable"))
 
 
+def strength(random: np.random.Generator) -> None:
+    press = random.choice(["A", "B"], 500)
+    weak, strong = 790 * random.weibull(18, 500), random.normal(900, 70, 500)
+    bond = np.where(random.random(500) < 0.6, weak, strong) * np.where(press == "A", 1, 0.95)
+    save("strength", pd.DataFrame({"board": range(1, 501), "press": press, "bond": bond.round(1)}))
+
+
 if __name__ == "__main__":
-    for seed, make in enumerate((claims, nevada, life_table, units), 1):
+    for seed, make in enumerate((claims, nevada, life_table, units, strength), 1):
         make(np.random.default_rng(seed))

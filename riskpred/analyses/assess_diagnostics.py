@@ -1,9 +1,8 @@
 """The numbers behind an assessment's figures."""
 
-from typing import Any
-
 import numpy as np
 
+from riskpred.analyses.drawn import MOST_POINTS, brief, thinned
 from riskpred.analyses.study import Study
 from riskpred.field import expected
 from riskpred.field.bootstrap import Replicates
@@ -20,7 +19,6 @@ from riskpred.stats.newton import maximize
 from riskpred.stats.profile import follow, limits
 
 MOST_LINES = 30
-MOST_POINTS = 600
 CONTOUR_DEPTH = 6.0
 
 
@@ -42,19 +40,6 @@ def diagnostics(study: Study, uncertainty: Uncertainty, forecast: Forecast) -> R
         "contours": _contours(fit.estimate),
         "bootstrap": _bootstrap(fit.estimate, uncertainty.replicates, forecast),
     }
-
-
-def brief(values: Floats) -> Any:
-    """Six digits, which is all that a figure can show."""
-    return np.array([float(f"{x:.6g}") for x in values.ravel()]).reshape(values.shape)
-
-
-def thinned(size: int, most: int = MOST_POINTS) -> Any:
-    """Indices to draw: all of the first ones, where plots spread out, and a spread of the rest."""
-    if size <= most:
-        return np.arange(size)
-    both = np.concatenate([np.geomspace(1, size, most // 2), np.linspace(1, size, most // 2)])
-    return np.unique(both.round().astype(np.int64)) - 1
 
 
 def _events(fit: Fit) -> Row:

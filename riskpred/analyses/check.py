@@ -3,18 +3,40 @@
 from collections.abc import Sequence
 
 from riskpred.analyses import run
+from riskpred.analyses.arithmetic import steady_arithmetic
 from riskpred.analyses.load import Loader
 from riskpred.analyses.sections import data_section
 from riskpred.analyses.sweep import check_cells
+from riskpred.analyses.tail_study import build_population
 from riskpred.config.base import validate
 from riskpred.config.field import FieldConfig
 from riskpred.config.layers import Source, read_tree
 from riskpred.config.sweep import Cells
+from riskpred.config.tail import TailConfig, TailStudyConfig
+from riskpred.inputs.reader import Reader
+from riskpred.inputs.strengths import read_strengths
 from riskpred.results.document import Document
 
 
 def run_check(source: Source, settings: Sequence[str] = ()) -> Document:
     tree, name = read_tree(source, settings), run.source_name(source)
+    if "population" in tree:
+        simulation = validate(TailStudyConfig, tree, name)
+        build_population(simulation, name)
+        return run.document("check", simulation, None, simulation.seed, Reader(), {})
+    given = tree.get("data")
+    if (
+        "forecast" not in tree
+        and given is not None
+        and (not isinstance(given, dict) or "file" in given)
+    ):
+        strength, reader = validate(TailConfig, tree, name), Reader()
+        with steady_arithmetic():
+            data = read_strengths(strength, reader)
+        counts = {"values": int(data.counts.sum()), "groups": len(data.names)}
+        return run.document(
+            "check", strength, strength.level, strength.seed, reader, {"data": counts}
+        )
     config, loader = validate(FieldConfig, tree, name), Loader()
     study = loader.study(config)
     body = {**study.heading, "data": data_section(study.fleet)}

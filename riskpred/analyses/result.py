@@ -27,7 +27,7 @@ class _Table:
     def __get__(self, result: "Result | None", owner: type) -> "DataFrame":
         from pandas import DataFrame
 
-        return DataFrame([] if result is None else tables(result._document)[self._name])
+        return DataFrame([] if result is None else tables(result._document, self._name)[self._name])
 
 
 class _Part:
@@ -128,11 +128,39 @@ class Coverage(Result):
     truth = _Part()
 
 
+@dataclass(frozen=True, repr=False)
+class Tail(Result):
+    """The result of `tail`. The tables of all groups are stacked, with a `group` column."""
+
+    groups = _Table()
+    percentiles = _Table()
+    parameters = _Table()
+    ranking = _Table()
+    ranking_uncut = _Table()
+    cuts = _Table()
+    censored = _Table()
+    tests = _Table()
+    differences = _Table()
+    kaplan_meier = _Table()
+    curves_differ = _Table()
+    common_shape_percentiles = _Table()
+    common_shape = _Part()
+
+
+@dataclass(frozen=True, repr=False)
+class TailStudy(Result):
+    """The result of `tail_study`."""
+
+    rows = _Table()
+
+
 TYPES: dict[str, type[Result]] = {
     "assess": Assessment,
     "sweep": Sweep,
     "backtest": Backtest,
     "coverage": Coverage,
+    "tail": Tail,
+    "tail-study": TailStudy,
 }
 
 

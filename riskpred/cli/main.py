@@ -49,7 +49,7 @@ def _root(
         bool, typer.Option("--version", callback=_version, is_eager=True, help="Print the version.")
     ] = False,
 ) -> None:
-    """How many more field failures to expect, and how sure that is."""
+    """How many more field failures to expect, how sure that is, and what a recall would change."""
 
 
 def _run(
@@ -115,6 +115,8 @@ _single("assess", "Fit the field data, forecast further reports, and weigh recal
 _repeated("sweep", "Repeat the assessment over a grid of assumptions, and rank them.", resumes=True)
 _repeated("backtest", "Forecast from earlier freezes, and compare with what was then reported.")
 _repeated("coverage", "Measure how often the intervals hold, on fleets simulated like this one.")
+_single("tail", "Estimate low percentiles of strength or life by forced censoring.")
+_repeated("tail-study", "Measure the error of those percentiles by cut, on simulated samples.")
 
 
 @app.command()

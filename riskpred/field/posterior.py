@@ -1,22 +1,20 @@
 """The likelihood-weighted parameter grid behind the integrated interval."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
 from riskpred.field.fit import Fit
-from riskpred.stats.arrays import Floats, Ints
+from riskpred.stats.arrays import Floats
 from riskpred.stats.estimate import LOG_FRACTION
 from riskpred.stats.grid import likelihood_grid
 from riskpred.stats.location_scale import LOG_SIGMA, POSITION
 from riskpred.stats.mixture import Mixture
-from riskpred.stats.newton import Derivatives, Objective, maximize
+from riskpred.stats.newton import maximize
+from riskpred.stats.prior import WithPrior
 
 SHAPE_RANGE = (0.02, 50.0)
 SHAPE_MARGIN = 5.0
-# A log prior of one parameter, with its first two derivatives
-LogPrior = Callable[[Floats], tuple[Floats, Floats | float, Floats | float]]
 
 
 @dataclass(frozen=True)
@@ -91,22 +89,3 @@ def posterior(fit: Fit) -> Posterior:
 
 def _half_slope(x: Floats) -> tuple[Floats, float, float]:
     return x / 2, 0.5, 0.0
-
-
-@dataclass(frozen=True)
-class WithPrior:
-    """The likelihood times a prior on one parameter."""
-
-    objective: Objective
-    axis: int
-    log_prior: LogPrior
-
-    def value(self, theta: Floats, which: Ints) -> Floats:
-        return self.objective.value(theta, which) + self.log_prior(theta[self.axis])[0]
-
-    def derivatives(self, theta: Floats, which: Ints) -> Derivatives:
-        value, gradient, hessian = self.objective.derivatives(theta, which)
-        prior, slope, curve = self.log_prior(theta[self.axis])
-        gradient[self.axis] += slope
-        hessian[self.axis, self.axis] += curve
-        return value + prior, gradient, hessian

@@ -21,6 +21,8 @@ from riskpred.report import (
     proof_figures,
     style,
     sweep_figures,
+    tail_figures,
+    tail_group_figures,
 )
 from riskpred.report.fonts import Fonts, fonts_for
 from riskpred.report.pages import report_pages
@@ -45,6 +47,14 @@ DRAWINGS: dict[str, Callable[[Document], Figure]] = {
         fit_figures.bootstrap,
         proof_figures.backtests,
         proof_figures.misses,
+        proof_figures.study_errors,
+        tail_figures.tail_by_cut,
+        tail_figures.tail_probability,
+        tail_figures.tail_bootstrap,
+        tail_figures.tail_beliefs,
+        tail_group_figures.tail_data,
+        tail_group_figures.tail_curves,
+        tail_group_figures.tail_residuals,
         sweep_figures.forecasts,
         sweep_figures.tornado,
         sweep_figures.heat_map,

@@ -148,7 +148,7 @@ def estimate_with_interval(quantity: Row | None, money: bool = False) -> str:
     value = (wording.money if money else wording.expected)(quantity["expected"])
     if (bounds := quantity["interval"]) is None:
         return value
-    if bounds[1] == 0 and not quantity["expected"]:
+    if bounds[1] == 0 and quantity["expected"] == 0:
         return "0"
     said = interval(bounds, wording.money if money else exact)
     gap = "\n" if len(value + said) > 19 else " "

@@ -1,4 +1,4 @@
-"""Figures of how well the intervals held: in back-tests, and on simulated fleets."""
+"""Figures of how well the methods did: in back-tests, and in simulations."""
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -7,6 +7,7 @@ from riskpred.report import style
 from riskpred.report.coverage_pages import METHOD_NAMES
 from riskpred.report.forecast_figures import column, from_zero, time_label
 from riskpred.report.style import BLUE, GREY, INK, RED
+from riskpred.report.tail_study_pages import by_probability
 from riskpred.results import wording
 from riskpred.results.document import Document
 
@@ -18,9 +19,7 @@ def backtests(document: Document) -> Figure:
     pairs = zip(document["rewinds"], document["diagnostics"]["courses"], strict=True)
     shown = [(row, course) for row, course in pairs if course]
     shown = shown[:: -(-len(shown) // MOST_PANELS)]
-    columns = 2 if len(shown) == 4 else min(len(shown), 3)
-    rows = -(-len(shown) // columns)
-    figure, panels = style.panels(min(0.8 + 1.9 * rows, 5.5), columns, rows)
+    figure, panels = style.grid(len(shown), 2.5 if len(shown) <= 6 else 1.8, 3)
     history, unit = document["diagnostics"]["history"], wording.shortened(document["time_unit"], 16)
     for axes, (row, course) in zip(panels, shown, strict=False):
         times, known = from_zero(course, "horizon") - row["rewind"], row["failures"]
@@ -53,8 +52,6 @@ def backtests(document: Document) -> Figure:
         axes.set_ylim(0, min(axes.get_ylim()[1], 6 * max(history["observed"][-1], 1)))
         axes.locator_params(axis="x", nbins=4)
         style.whole_ticks(axes.yaxis)
-    for axes in panels[len(shown) :]:
-        axes.remove()
     figure.supxlabel(time_label(document), size=8)
     figure.supylabel("Reports in all", size=8)
     style.legend(figure)
@@ -93,4 +90,31 @@ def misses(document: Document) -> Figure:
         axes.set_ylim(0, top)
     panels[0].set_ylabel("Share of fleets")
     style.legend(figure, 6)
+    return figure
+
+
+def study_errors(document: Document) -> Figure:
+    columns = by_probability(document)[:6]
+    figure, panels = style.grid(len(columns), 2.5, 3)
+    for axes, rows in zip(panels, columns, strict=True):
+        fixed = sorted(
+            (x for x in rows if x["cut_quantile"] != "auto"), key=lambda x: x["cut_quantile"] or 1
+        )
+        cuts = [row["cut_quantile"] or 1 for row in fixed]
+        axes.plot(cuts, column(fixed, "scaled_rmse"), "o-", color=BLUE, ms=3, label="RMSE")
+        axes.plot(cuts, column(fixed, "scaled_bias"), "s--", color=style.ORANGE, ms=3, label="Bias")
+        for row in rows:
+            if row["cut_quantile"] == "auto" and row["scaled_rmse"] is not None:
+                axes.axhline(
+                    row["scaled_rmse"], color=style.GREEN, ls=":", label="RMSE of the automatic cut"
+                )
+        axes.axhline(0, color=GREY, lw=0.8)
+        axes.set(
+            title=wording.capitalised(wording.percentile(rows[0]["probability"])),
+            xlabel="Cut (100% is none)",
+            xlim=(0, 1.05),
+        )
+        style.as_percent(axes.xaxis)
+    panels[0].set_ylabel("Error (% of the true value)")
+    style.legend(figure)
     return figure

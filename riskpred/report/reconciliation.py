@@ -44,7 +44,7 @@ def understood(document: Document) -> list[Block]:
 
 
 def _totals(account: Row) -> str:
-    nouns = {"rows": "row", "units": "unit", "failures": "failure"}
+    nouns = {"rows": "row", "units": "unit", "failures": "failure", "values": "value"}
     return ", ".join(wording.counted(account[k], noun) for k, noun in nouns.items() if k in account)
 
 

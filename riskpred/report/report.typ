@@ -22,11 +22,13 @@
 #let draw-table(item, dense) = {
   let size = item.header.len()
   let wide(i) = item.rows.any(row => row.at(i).len() > 60)
+  let roomy = (item.header, ..item.rows).all(row => row.slice(item.words).all(c => c.len() < 11))
   let flexible = range(size).filter(wide)
   block(breakable: item.rows.len() > 16, text(if size > 7 { 7pt } else { 8pt }, table(
     columns: range(size).map(i => {
       if flexible.len() > 0 { if i in flexible { 1fr } else { auto } }
       else if item.words == size { if i == 1 { 1fr } else { auto } }
+      else if size > 5 and roomy { if i < item.words { auto } else { 1fr } }
       else if i < item.words or size > 5 { if i == 0 and size > 5 { 1fr } else { auto } }
       else { 1fr }
     }),

@@ -59,6 +59,22 @@ def panels(height: float, columns: int = 1, rows: int = 1) -> tuple[Figure, list
     return figure, axes
 
 
+def grid(size: int, height: float, across: int) -> tuple[Figure, list[Axes]]:
+    """So many panels, in rows of about this height."""
+    columns = 2 if size == 4 else min(size, across)
+    rows = -(-size // columns)
+    figure, axes = panels(0.5 + (height - 0.5) * rows, columns, rows)
+    for spare in axes[size:]:
+        spare.remove()
+    return figure, axes[:size]
+
+
+def series(index: int, name: str | None) -> dict[str, Any]:
+    """A line's look, by its place among others."""
+    label = None if name is None else series_label(name, 24)
+    return {"color": SERIES[index % len(SERIES)], "ls": DASHES[index % 3], "label": label}
+
+
 def tick(value: float, position: Any = None) -> str:
     value = float(f"{value:.8g}")
     plain = value == 0 or 1e-5 <= abs(value) < 1e8
@@ -105,6 +121,8 @@ def legend(figure: Figure, columns: int = 4, fontsize: float = 8) -> None:
     for axes in figure.axes:
         for handle, label in zip(*axes.get_legend_handles_labels(), strict=True):
             entries.setdefault(label, handle)
+    if not entries:
+        return
     figure.legend(
         list(entries.values()),
         list(entries),

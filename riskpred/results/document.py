@@ -10,7 +10,21 @@ Document = dict[str, Any]
 Row = dict[str, Any]
 
 # Keys whose value is [lower, upper], or null where there is no interval
-INTERVALS = {"calibrated", "integrated", "plugin", "wald", "profile", "interval"}
+INTERVALS = {
+    "calibrated",
+    "integrated",
+    "plugin",
+    "wald",
+    "profile",
+    "interval",
+    "bootstrap_t",
+    "bootstrap_percentile",
+    "bayesian",
+    "nonparametric",
+    "nonparametric_bootstrap_t",
+    "nonparametric_bootstrap_percentile",
+    "posterior_shape",
+}
 # Keys whose value is {expected, interval}, or null where the config asks for none
 QUANTITIES = {"harms", "harms_averted", "reports", "cost"}
 

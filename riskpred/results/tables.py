@@ -2,15 +2,17 @@
 
 import json
 from collections.abc import Callable
+from operator import itemgetter
 
 from riskpred.results.document import Document, Row, flatten
 
 Tables = dict[str, list[Row]]
 
 
-def tables(document: Document) -> Tables:
+def tables(document: Document, *names: str) -> Tables:
+    """The tables with these names, or else all."""
     found = BY_COMMAND[document["command"]](document)
-    return {name: [flatten(row) for row in rows] for name, rows in found.items()}
+    return {name: [flatten(row) for row in found[name]] for name in names or found}
 
 
 def _parameters(fit: Row) -> list[Row]:
@@ -43,6 +45,33 @@ def _sweep(document: Document) -> Tables:
     return found | {name: document[name] for name in ("pooled", "sensitivity")}
 
 
+def _tail(document: Document) -> Tables:
+    groups, shared = document["groups"], document["common_shape"]
+
+    def each(rows: Callable[[Row], list[Row]]) -> list[Row]:
+        return [{"group": group["name"], **row} for group in groups for row in rows(group)]
+
+    lists = ("fit", "ranking", "ranking_uncut", "percentiles", "cuts", "description")
+    return {
+        "groups": [
+            {key: value for key, value in group.items() if key not in lists}
+            | {key: value for key, value in group["fit"].items() if key != "parameters"}
+            | group["description"]
+            for group in groups
+        ],
+        "parameters": each(lambda group: _parameters(group["fit"])),
+        **{
+            name: each(itemgetter(name))
+            for name in ("percentiles", "ranking", "ranking_uncut", "cuts")
+        },
+        **{
+            name: document[name]
+            for name in ("tests", "differences", "curves_differ", "kaplan_meier", "censored")
+        },
+        "common_shape_percentiles": shared["percentiles"] if shared else [],
+    }
+
+
 def _listed(name: str) -> Callable[[Document], Tables]:
     return lambda document: {name: document[name]}
 
@@ -52,4 +81,6 @@ BY_COMMAND = {
     "sweep": _sweep,
     "backtest": _listed("rewinds"),
     "coverage": _listed("rows"),
+    "tail": _tail,
+    "tail-study": _listed("rows"),
 }

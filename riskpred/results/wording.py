@@ -62,6 +62,16 @@ def p_value(value: float) -> str:
     return "p < 0.001" if value < 0.001 else f"p = {number(value, 2)}"
 
 
+def percentile(share: float) -> str:
+    figure = f"{100 * share:.6g}"
+    teen = "." in figure or figure[-2:-1] == "1"
+    return (
+        figure
+        + ("th" if teen else {"1": "st", "2": "nd", "3": "rd"}.get(figure[-1], "th"))
+        + " percentile"
+    )
+
+
 def level(share: float) -> str:
     return f"{100 * share:.6g}%"
 

@@ -45,6 +45,6 @@ def totals(index: Ints, values: NDArray[Any], size: int = 0) -> Floats:
 
 def weighted_quantile(values: Floats, weights: Floats, levels: Floats) -> Floats:
     """Quantiles of a weighted sample, interpolated between the middles of its steps."""
-    order = np.argsort(values)
-    share = weights[order] / weights.sum()
-    return np.interp(levels, np.cumsum(share) - share / 2, values[order])
+    distinct, index = np.unique(values, return_inverse=True)
+    share = totals(index, weights) / weights.sum()
+    return np.interp(levels, np.cumsum(share) - share / 2, distinct)

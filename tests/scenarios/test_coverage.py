@@ -15,12 +15,12 @@ def coverage(config, **block):
 
 
 def test_product_b_shows_the_known_pattern():
-    """The shares were measured independently, on 1,500 to 3,000 fleets."""
+    """The shares were measured independently, on at least 1,500 fleets; both errors count."""
     rows = coverage(product_b(), fleets=400, horizons=[200]).rows.set_index("method")
     known = {"plugin": (0.34, 0.32), "calibrated": (0.003, 0.116), "integrated": (0.056, 0.054)}
     for method, shares in known.items():
         for side, share in zip(("below", "above"), shares, strict=True):
-            error = np.sqrt(share * (1 - share) / 400)
+            error = np.sqrt(share * (1 - share) * (1 / 400 + 1 / 1500))
             assert rows[side][method] == pytest.approx(share, abs=3 * error)
     assert rows.above["planning_bound"] <= rows.above["integrated"]
 

@@ -1,0 +1,1 @@
+"""The lower tail of a strength or life distribution, on arrays."""

@@ -1,0 +1,82 @@
+"""The posterior under independent priors on one percentile and on the shape."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from riskpred.stats.arrays import Floats, Ints
+from riskpred.stats.estimate import Estimate
+from riskpred.stats.grid import Grid, likelihood_grid
+from riskpred.stats.location_scale import LOG_SIGMA, POSITION
+from riskpred.stats.newton import Objective, maximize
+from riskpred.stats.prior import LogPrior, WithPrior
+from riskpred.stats.profile import Substituted
+
+POINTS = 120
+
+
+@dataclass(frozen=True)
+class Belief:
+    """A prior on a positive quantity: flat in its logarithm on a range, or lognormal."""
+
+    uniform: bool
+    low: float
+    high: float
+
+    @property
+    def centre(self) -> float:
+        return float(np.log(self.low * self.high) / 2)
+
+    @property
+    def spread(self) -> float:
+        """The lognormal's sigma, for which the range is the central 99%."""
+        return float(np.log(self.high / self.low) / (2 * special.ndtri(0.995)))
+
+    def cdf(self, values: Floats) -> Floats:
+        if self.uniform:
+            return np.asarray(
+                np.clip(np.log(values / self.low) / np.log(self.high / self.low), 0.0, 1.0)
+            )
+        return np.asarray(special.ndtr((np.log(values) - self.centre) / self.spread))
+
+    def on(self, origin: float, unit: float) -> tuple[LogPrior, float, float]:
+        """The log prior and bounds of x, where the quantity's logarithm is origin + unit * x."""
+        weight = 0.0 if self.uniform else (unit / self.spread) ** 2
+        middle = (self.centre - origin) / unit
+        ends = (
+            np.sort((np.log([self.low, self.high]) - origin) / unit)
+            if self.uniform
+            else (-np.inf, np.inf)
+        )
+        return (
+            (lambda x: (-weight * (x - middle) ** 2 / 2, -weight * (x - middle), -weight)),
+            ends[0],
+            ends[1],
+        )
+
+
+@np.errstate(all="ignore")
+def posterior(estimate: Estimate, probability: float, percentile: Belief, shape: Belief) -> Grid:
+    family, z = estimate.family, float(estimate.family.standard.quantile(np.array(probability)))
+    fitted = float(estimate.values_at(np.array([probability]))[0])
+    origin = float(np.log(fitted)) if fitted > 0 else percentile.centre
+    unit = estimate.sigma if family.logarithmic else min(estimate.sigma / np.exp(origin), 1.0)
+
+    def position(theta: Floats, which: Ints) -> Floats:
+        y = family.transform(np.exp(origin + unit * theta[POSITION]))
+        return np.asarray(z - (y - estimate.reference) * np.exp(-theta[LOG_SIGMA]))
+
+    objective: Objective = Substituted(estimate.objective, position)
+    space = estimate.space
+    for axis, (prior, low, high) in (
+        (POSITION, percentile.on(origin, unit)),
+        (LOG_SIGMA, shape.on(0.0, -1.0)),
+    ):
+        if axis in space.free:
+            objective = WithPrior(objective, axis, prior)
+            space = space.bounded(axis, low, high) if np.isfinite(low) else space
+    start = np.array([[0.0], estimate.theta[LOG_SIGMA]])
+    peak = maximize(objective, start, space).theta
+    grid = likelihood_grid(objective, peak, space, [(axis, POINTS) for axis in space.free[::-1]])
+    return Grid(np.stack([position(grid.theta, np.arange(0)), grid.theta[LOG_SIGMA]]), grid.weights)

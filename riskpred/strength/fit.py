@@ -1,0 +1,227 @@
+"""Maximum likelihood under forced censoring, for many samples at once."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from riskpred.errors import NoEstimateError
+from riskpred.stats.arrays import Bools, Floats, Ints, chunks
+from riskpred.stats.estimate import ONE, Estimate, covariance
+from riskpred.stats.families import Family
+from riskpred.stats.location_scale import (
+    LOG_SIGMA,
+    POSITION,
+    Kind,
+    log_terms,
+    quantile_offset,
+    summed_terms,
+)
+from riskpred.stats.newton import Derivatives, Space, maximize
+from riskpred.stats.surrogate import build_patch
+from riskpred.strength.samples import MOST_ROWS, Samples
+
+FEWEST_KEPT = 3
+CACHE_SIZED = 30_000  # array elements
+
+
+@dataclass(frozen=True)
+class Cut:
+    """Values from `lower` to `upper` stay exact. Each has an element for each sample."""
+
+    lower: Floats
+    upper: Floats
+
+    @classmethod
+    def at(cls, samples: Samples, below: float | None, above: float | Floats | None) -> "Cut":
+        """At these quantiles. None, 1, or a quantile that a sample never reaches cuts nothing."""
+        none = np.full(samples.columns, np.nan)
+        lower = none if below is None else samples.quantile(below)
+        upper = (
+            none
+            if above is None
+            else np.where(np.asarray(above) < 1, samples.quantile(above), none)
+        )
+        return cls(np.nan_to_num(lower, nan=-np.inf), np.nan_to_num(upper, nan=np.inf))
+
+    def exact(self, samples: Samples) -> Floats:
+        """The weights that stay exact."""
+        inside = (samples.values <= self.upper) & (samples.values >= self.lower)
+        return samples.weights * (inside & samples.failed)
+
+
+def _own(array: Floats, which: Ints) -> Floats:
+    return array if array.shape[1] == 1 else array[:, which]
+
+
+@dataclass(frozen=True)
+class Likelihood:
+    """On the data's own scale, so that families compare."""
+
+    family: Family
+    terms: list[tuple[Kind, Floats, Floats]]  # offsets from the reference, and weights
+    constant: Floats
+
+    def _blocks(self, which: Ints) -> Iterator[tuple[slice, Kind, Floats, Floats]]:
+        for kind, offsets, weights in self.terms:
+            for rows in chunks(len(offsets), CACHE_SIZED):
+                for part in chunks(len(which), CACHE_SIZED // (rows.stop - rows.start)):
+                    yield (
+                        part,
+                        kind,
+                        _own(offsets[rows], which[part]),
+                        _own(weights[rows], which[part]),
+                    )
+
+    def value(self, theta: Floats, which: Ints) -> Floats:
+        total = self.constant[which % len(self.constant)]
+        for part, kind, offsets, weights in self._blocks(which):
+            total[part] += (
+                weights * log_terms(self.family.standard, kind, offsets, theta[:, part])
+            ).sum(axis=0)
+        return total
+
+    def derivatives(self, theta: Floats, which: Ints) -> Derivatives:
+        sums = (
+            self.constant[which % len(self.constant)],
+            np.zeros((2, len(which))),
+            np.zeros((2, 2, len(which))),
+        )
+        for part, kind, offsets, weights in self._blocks(which):
+            found = summed_terms(self.family.standard, kind, offsets, weights, theta[:, part])
+            for total, term in zip(sums, found, strict=True):
+                total[..., part] += term
+        return sums
+
+
+@dataclass(frozen=True)
+class Fits:
+    """A fit to each sample. Where `found` is false there is none."""
+
+    likelihood: Likelihood
+    space: Space
+    reference: float
+    theta: Floats
+    found: Bools
+    kept: Floats
+
+    def covariances(self) -> Floats:
+        """As [parameter, parameter, sample]."""
+        (a, b), (_, d) = -self.likelihood.derivatives(self.theta, np.arange(len(self.found)))[2]
+        if LOG_SIGMA not in self.space.free:
+            return np.array([[1 / a, 0 * a], [0 * a, 0 * a]])
+        return np.asarray(np.array([[d, -b], [-b, a]]) / (a * d - b * b))
+
+    def quantiles(self, probabilities: Floats) -> Floats:
+        """On the family's scale of y, as [probability, sample]."""
+        z = self.likelihood.family.standard.quantile(probabilities)[:, None]
+        return np.where(self.found, self.reference + quantile_offset(self.theta, z), np.nan)
+
+    def errors(self, probabilities: Floats) -> Floats:
+        """The standard errors of those quantiles."""
+        (a, b), (_, d) = self.covariances()
+        offset, sigma = (
+            self.quantiles(probabilities) - self.reference,
+            np.exp(self.theta[LOG_SIGMA]),
+        )
+        return np.asarray(np.sqrt(sigma**2 * a - 2 * sigma * offset * b + offset**2 * d))
+
+
+@np.errstate(all="ignore")
+def fit_each(samples: Samples, cut: Cut, family: Family, near: Fits | None = None) -> Fits:
+    """`near`, a fit to one like sample or to each of these, saves some steps."""
+    y, exact = family.transform(samples.values), cut.exact(samples)
+    usable = np.isfinite(y).all(axis=0) & np.ones(samples.columns, dtype=bool)
+    rows = np.flatnonzero(exact.any(axis=1))
+    used = slice(rows[0], rows[-1] + 1) if len(rows) else slice(0, 1)
+    kept_y, exact = y[used], exact[used]
+    kept = exact.sum(axis=0)
+    mean = (exact * kept_y).sum(axis=0) / kept
+    spread = np.sqrt((exact * (kept_y - mean) ** 2).sum(axis=0) / kept)
+    distinct = spread > 1e-13 * np.abs(mean) if family.fixed_sigma is None else True
+    usable &= (kept >= FEWEST_KEPT) & distinct
+    reference = near.reference if near else float(np.median(mean[usable])) if usable.any() else 0.0
+
+    weights, values, failed = samples.weights, samples.values, samples.failed
+    terms: list[tuple[Kind, Floats, Floats]] = [("exact", kept_y - reference, exact)]
+    sides: tuple[tuple[Kind, Floats, Bools], ...] = (
+        ("right", cut.upper, values > cut.upper),
+        ("left", cut.lower, failed & (values < cut.lower)),
+    )
+    for kind, edge, beyond in sides:
+        if beyond.any():
+            offset = np.where(np.isfinite(edge), family.transform(edge) - reference, 0.0)
+            terms.append((kind, offset[None], (weights * beyond).sum(axis=0)[None]))
+    if not samples.complete:
+        own = (~failed).any(axis=1)
+        terms.append(
+            ("right", y[own] - reference, (weights * (~failed & (values <= cut.upper)))[own])
+        )
+    likelihood = Likelihood(family, terms, -kept * mean if family.logarithmic else 0 * kept)
+
+    space = _space(family, float(np.median(spread[usable])) if usable.any() else 1.0)
+    if near is None:
+        start = _start(samples, cut, family, kept, reference - mean, spread)
+    else:
+        start = near.theta + np.zeros(samples.columns)
+    theta, chosen = space.clip(start), np.flatnonzero(usable)
+    if len(chosen):
+        best = maximize(
+            likelihood, theta[:, chosen], space, chosen, 1e-10 if samples.columns == 1 else 1e-6
+        )
+        theta[:, chosen], usable[chosen] = best.theta, best.converged
+    return Fits(likelihood, space, reference, theta, usable, kept)
+
+
+def _space(family: Family, spread: float) -> Space:
+    free = Space((POSITION, LOG_SIGMA), np.full(2, -np.inf), np.full(2, np.inf))
+    if family.fixed_sigma:
+        return free.without(LOG_SIGMA).bounded(LOG_SIGMA, *[np.log(family.fixed_sigma)] * 2)
+    return free.bounded(LOG_SIGMA, np.log(spread) - 30, np.log(spread) + 30)
+
+
+def _start(
+    samples: Samples, cut: Cut, family: Family, kept: Floats, shift: Floats, spread: Floats
+) -> Floats:
+    """Match the kept values' mean and spread to those of the same slice of the standard family."""
+    first = (samples.weights * (samples.values < cut.lower)).sum(axis=0)
+    z = family.standard.quantile(
+        (first + kept * np.linspace(0.01, 0.99, 50)[:, None]) / samples.size
+    )
+    sigma = family.fixed_sigma or spread / z.std(axis=0)
+    # No value may start so far out that its term swamps all the others.
+    ends = family.transform(samples.values[[0, -1]])
+    reach = np.minimum(ends[1], family.transform(cut.upper)) - ends[0]
+    sigma = family.fixed_sigma or np.maximum(sigma, reach / 30)
+    return np.stack([z.mean(axis=0) + shift / sigma, np.log(sigma) + 0 * shift])
+
+
+@np.errstate(all="ignore")
+def fit_one(
+    sample: Samples, cut: Cut, family: Family, interpolated: bool = False
+) -> tuple[Estimate, Fits]:
+    """With `interpolated`, a large sample's likelihood is replaced by a fast, accurate copy."""
+    if family.logarithmic and sample.values[0, 0] <= 0:
+        raise NoEstimateError("it needs values above 0")
+    fits = fit_each(sample, cut, family)
+    if fits.kept[0] < FEWEST_KEPT:
+        raise NoEstimateError(
+            f"only {fits.kept[0]:.0f} values stay exact, and {FEWEST_KEPT} are needed"
+        )
+    if not fits.found[0]:
+        alike = np.ptp(sample.values[cut.exact(sample) > 0]) == 0
+        raise NoEstimateError(
+            "the values that stay exact are all equal" if alike else "the fit does not converge"
+        )
+    exact, theta = fits.likelihood, fits.theta
+    matrix = covariance(exact, theta, fits.space)
+    estimate = Estimate(
+        family, exact, fits.space, fits.reference, theta, float(exact.value(theta, ONE)[0]), matrix
+    )
+    if interpolated and len(sample.values) > MOST_ROWS:
+        errors, one = np.maximum(np.sqrt(np.diag(matrix)), 1e-4), np.ones((1, 1))
+        patch = build_patch(
+            lambda t: exact.value(t, np.arange(t.shape[1]))[None], one[0], theta, errors
+        )
+        estimate = replace(estimate, objective=patch.objective(one, exact) if patch else exact)
+    return estimate, fits

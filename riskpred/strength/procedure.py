@@ -1,0 +1,72 @@
+"""A whole procedure, from a sample to its fit: where to cut, and which family to fit.
+
+The automatic cut takes the least censoring whose shape agrees with that of every more censored
+fit. If any censoring is needed, it cuts further still, since a bend shows only once it is well
+inside the kept values.
+"""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from riskpred.stats.arrays import Floats
+from riskpred.stats.families import Family
+from riskpred.stats.location_scale import LOG_SIGMA, POSITION
+from riskpred.strength.fit import Cut, Fits, fit_each
+from riskpred.strength.samples import Samples
+
+DECILES = np.arange(10, 0, -1) / 10  # 1 is no cut
+AGREEMENT = 2.5  # standard errors of the difference
+MARGIN = 2  # deciles
+FEWEST_AUTO_KEPT = 10
+
+
+@dataclass(frozen=True)
+class Procedure:
+    family: Family
+    below: float | None
+    above: float | Literal["auto"] | None
+    judge: Family | None = None  # the family whose shape chooses the cut, if not the one fitted
+
+    def quantiles(self, samples: Samples) -> Floats:
+        """The quantile at which each sample is cut above; 1 for no cut."""
+        if self.above == "auto":
+            return _choose(samples, self.below, self.judge or self.family)
+        return np.full(samples.columns, self.above or 1.0)
+
+    def fit(self, samples: Samples, near: Fits | None = None) -> Fits:
+        if self.above == "auto":
+            return fit_each(
+                samples, Cut.at(samples, self.below, self.quantiles(samples)), self.family
+            )
+        return fit_each(samples, Cut.at(samples, self.below, self.above), self.family, near)
+
+
+def candidate_cuts(samples: Samples, below: float | None) -> Floats:
+    enough = (DECILES - (below or 0.0)) * samples.size >= FEWEST_AUTO_KEPT - 1e-9
+    return np.asarray(DECILES[enough | (DECILES == 1)])
+
+
+@np.errstate(all="ignore")
+def _choose(samples: Samples, below: float | None, family: Family) -> Floats:
+    cuts = candidate_cuts(samples, below)
+    axis = POSITION if family.fixed_sigma else LOG_SIGMA  # the exponential has only its scale
+    value, variance, kept = np.empty((3, len(cuts), samples.columns))
+    for i, quantile in enumerate(cuts):
+        fits = fit_each(samples, Cut.at(samples, below, quantile), family)
+        value[i] = np.where(
+            fits.found, fits.theta[axis] - (axis == POSITION) * fits.reference, np.nan
+        )
+        variance[i], kept[i] = fits.covariances()[axis, axis], fits.kept
+    # If the model holds, the less censored fit is efficient, and variances subtract (Hausman).
+    # Estimated variances are noisy, so the difference is kept from falling far below its due.
+    due = variance[:, None] * (kept[:, None] / kept - 1)
+    difference = np.maximum(variance - variance[:, None], due / 2)
+    further = (kept < kept[:, None]) & (np.arange(len(cuts)) > np.arange(len(cuts))[:, None])[
+        ..., None
+    ]
+    apart = further & ((value - value[:, None]) ** 2 > AGREEMENT**2 * difference)
+    least = np.argmax(~apart.any(axis=1) & ~np.isnan(value), axis=0)
+    deepest = len(cuts) - 1 - np.argmax(~np.isnan(value[::-1]), axis=0)
+    return np.asarray(cuts[np.where(least > 0, np.minimum(least + MARGIN, deepest), 0)])

@@ -1,0 +1,92 @@
+"""Samples of strengths or lives, many at once, and their quantiles."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy import special
+
+from riskpred.stats.arrays import Bools, Floats, Ints, totals
+from riskpred.stats.kaplan_meier import Curve, product_limit
+
+MOST_ROWS = 3000
+
+
+@dataclass(frozen=True)
+class Samples:
+    """Arrays are [row, sample], or [row, 1] where all samples share them. Values increase.
+
+    A row that has not failed is right-censored at its value, and follows any failure there.
+    """
+
+    values: Floats
+    failed: Bools
+    weights: Floats
+
+    @classmethod
+    def of(cls, values: Floats, failed: Bools, counts: Floats) -> "Samples":
+        """One sample, with equal rows merged."""
+        order = np.argsort(values) if failed.all() else np.lexsort((~failed, values))
+        order = order[counts[order] > 0]
+        values, failed = values[order], failed[order]
+        new = np.append(True, (values[1:] != values[:-1]) | (failed[1:] != failed[:-1]))
+        weights = np.add.reduceat(counts[order], np.flatnonzero(new))
+        return cls(values[new, None], failed[new, None], weights[:, None])
+
+    @property
+    def columns(self) -> int:
+        return int(max(self.values.shape[1], self.weights.shape[1]))
+
+    @cached_property
+    def size(self) -> float:
+        """The number of units, which all samples share."""
+        return float(self.weights[:, 0].sum())
+
+    @cached_property
+    def complete(self) -> bool:
+        return bool(self.failed.all())
+
+    @cached_property
+    def shares(self) -> Floats:
+        """The share failed, up to and with each row."""
+        if self.complete:
+            return np.cumsum(self.weights, axis=0) / self.size
+        return product_limit(self.weights * self.failed, self.weights)[0]
+
+    @cached_property
+    def curve(self) -> Curve:
+        """The first sample's."""
+        return Curve.of(self.values[:, 0], (self.weights * self.failed)[:, 0], self.weights[:, 0])
+
+    def reaching(self, share: float | Floats) -> Floats:
+        """The first value at which the share failed reaches this; not a number if it never does."""
+        row = (self.shares < share * (1 - 1e-12)).sum(axis=0) + np.zeros(
+            self.columns, dtype=np.int64
+        )
+        column = np.arange(self.columns) % self.values.shape[1]
+        return np.where(row < len(self.values), self.values[row % len(self.values), column], np.nan)
+
+    def quantile(self, level: float | Floats) -> Floats:
+        """By the (n + 1) p rule; or, if some rows are censored, from the Kaplan-Meier curve."""
+        if not self.complete:
+            return self.reaching(level)
+        place = np.clip(np.round(level * (self.size + 1), 9), 1, self.size)
+        below, above = (self.reaching(x / self.size) for x in (np.floor(place), np.ceil(place)))
+        return np.asarray(below + (place % 1) * (above - below))
+
+    def condensed(self, probabilities: Floats) -> "Samples":
+        """One large sample as a few thousand rows, finest in the tails and at these quantiles."""
+        if len(self.values) <= MOST_ROWS:
+            return self
+        errors = np.sqrt(probabilities * (1 - probabilities) / self.size)
+        near = probabilities[:, None] + errors[:, None] * np.linspace(-6, 6, 121)
+        reach = np.log(self.size)
+        edges = np.union1d(special.expit(np.linspace(-reach, reach, 600)), near)
+        edges = np.union1d(edges, np.linspace(0, 1, 400))
+        weights, failed = self.weights[:, 0], self.failed[:, 0]
+        by_rank = np.searchsorted(np.linspace(0, self.size, 400), np.cumsum(weights))
+        band: Ints = 2 * (np.searchsorted(edges, self.shares[:, 0]) + by_rank) + failed
+        counts = totals(band, weights)
+        used = np.flatnonzero(counts)
+        means = totals(band, weights * self.values[:, 0])[used] / counts[used]
+        return Samples.of(means, used % 2 == 1, counts[used])

@@ -1,0 +1,134 @@
+"""The tail commands as a user meets them, awkward data included."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from support import cli, codes, estimates, pdf_pages
+
+import riskpred
+from riskpred import InputError, NoEstimateError
+
+VALUES = 120 * np.random.default_rng(1).weibull(10, 40)
+
+
+def tail(values, **settings):
+    return riskpred.tail({"data": pd.DataFrame({"value": values}), "replicates": 50, **settings})
+
+
+def test_ties_at_the_cut_stay_exact():
+    result = tail([1, 2, 3, 4, 4, 4, 4, 4, 4, 9]).to_dict()
+    assert (result["groups"][0]["kept"], result["groups"][0]["cut_value"]) == (9, 4)
+    assert "ties_at_cut" in codes(result)
+
+
+@pytest.mark.parametrize("family", ["weibull", "normal", "auto"])
+@pytest.mark.parametrize("cut", [0.5, "auto"])
+def test_constant_data(family, cut):
+    with pytest.raises(NoEstimateError, match="all equal"):
+        tail([7.3] * 30, distribution=family, censor_above_quantile=cut)
+
+
+def test_too_few_kept():
+    with pytest.raises(NoEstimateError, match="only 2 values stay exact"):
+        tail([1, 2, 3, 4])
+
+
+def test_values_of_zero_or_less():
+    values = [0, -3, *VALUES]
+    with pytest.raises(InputError, match=r"row 3: value is '-3'.*above 0"):
+        tail(values)
+    ranking = tail(values, distribution="auto").ranking
+    assert set(ranking.dropna(subset="aic").distribution) == {"normal", "logistic", "sev", "lev"}
+    assert len(ranking) == 9
+
+
+@pytest.mark.parametrize("family", ["frechet", "logistic"])
+@pytest.mark.parametrize("unit", [1e-9, 1e9])
+def test_the_unit_changes_nothing(family, unit):
+    one, other = (
+        tail(VALUES * x, distribution=family, censor_above_quantile="auto").percentiles
+        for x in (1, unit)
+    )
+    for column in ("estimate", "lower_bound", "bootstrap_t_lower"):
+        assert (other[column] / unit).tolist() == pytest.approx(one[column].tolist(), rel=1e-5)
+
+
+def test_counts_stand_for_rows():
+    counted = riskpred.tail({"data": pd.DataFrame({"value": VALUES, "count": 3}), "replicates": 50})
+    assert estimates(counted.to_dict()["groups"][0]) == estimates(
+        tail(np.tile(VALUES, 3)).to_dict()["groups"][0]
+    )
+
+
+def test_a_cut_that_the_curve_never_reaches():
+    table = pd.DataFrame(
+        {"value": [5, 7, 9, 12, 20], "status": [*"FFFFS"], "count": [1, 1, 1, 1, 60]}
+    )
+    result = riskpred.tail({"data": table, "replicates": 50, "bootstrap": "parametric"}).to_dict()
+    assert result["groups"][0]["cut_quantile"] is None and "cut_not_reached" in codes(result)
+
+
+def test_page_one_of_a_small_sample(tmp_path):
+    first = pdf_pages(tail(VALUES, title="#x $y", unit="$a^{").save(tmp_path) / "report.pdf")[0]
+    for words in (
+        "#x $y",
+        "it is at least",
+        "no cut would give",
+        "(1/n)",
+        "Only 20 values",
+        "under 100",
+    ):
+        assert words in first
+
+
+def test_the_examples(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    cli("init", "s", "--example", "strength")
+    assert "500 values, 2 groups" in cli("check", "s/config.yaml").stdout
+    assert cli("tail", "s/config.yaml", "--set", "replicates=100").exit_code == 0
+    assert "simulated" in pdf_pages("reports/s/report.pdf")[0]
+    assert len(pd.read_csv("reports/s/censored.csv")) == 500
+    assert riskpred.load("reports/s") == riskpred.tail("reports/s/resolved_config.yaml")
+
+    cli("init", "t", "--example", "tail_study")
+    words = ["tail-study", "t/config.yaml", "--set", "samples=600"]
+    assert (
+        cli(*words, "--jobs", 1).exit_code
+        == cli(*words, "--jobs", 2, "--no-report", "--out", "two").exit_code
+        == 0
+    )
+    assert "least root-mean-square error" in pdf_pages("reports/t_tail-study/report.pdf")[0]
+    assert riskpred.load("two") == riskpred.load("reports/t_tail-study")
+
+
+@pytest.mark.parametrize(
+    "family",
+    [
+        "weibull",
+        "lognormal",
+        "loglogistic",
+        "frechet",
+        "exponential",
+        "normal",
+        "logistic",
+        "sev",
+        "lev",
+    ],
+)
+def test_every_family_recovers_its_own_percentile(family):
+    plain = family in ("normal", "logistic", "sev", "lev")
+    given = (
+        {"scale": 50}
+        if family == "exponential"
+        else {"mu": 100 if plain else 4, "sigma": 5 if plain else 0.1}
+    )
+    config = {"population": {"distribution": family, **given}, "distribution": family, "size": 1000}
+    rows = riskpred.tail_study(
+        config | {"samples": 100, "cut_quantiles": [0.5, "auto"]}, jobs=1
+    ).rows
+    assert (rows.scaled_bias.abs() < 0.4 * rows.scaled_rmse).all() and not rows.failed.any()
+
+
+def test_a_population_with_the_wrong_parameters():
+    with pytest.raises(InputError, match="For normal, give mu and sigma"):
+        riskpred.tail_study({"population": {"distribution": "normal", "shape": 2, "scale": 3}})
