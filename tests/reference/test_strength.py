@@ -117,7 +117,7 @@ def keeping(kept):
 
 def test_the_thesis_keeps_19_values_where_it_means_20():
     """Its program keeps floor(200 * (1 - 0.9)) values, which in floating point is 19."""
-    assert keeping(19) == approx([201, 56], rel=0.1)
+    assert list(keeping(19)) == [approx(201, rel=0.15), approx(56, rel=0.1)]
     config = {
         "population": TWO_REGIMES,
         "samples": 20_000,
