@@ -10,7 +10,7 @@ from typing import Any
 from riskpred.errors import InputError
 from riskpred.problems import listed, quoted, suggestion
 
-COUNT = ("freq", "frequency", "quantity", "qty", "counts", "number in state")
+COUNT = ("freq", "frequency", "frequencies", "quantity", "qty", "counts", "number in state")
 STATUS = ("failed", "event", "censored", "censor", "censoring", "state", "state f or s")
 
 

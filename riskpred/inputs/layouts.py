@@ -68,8 +68,8 @@ def life_table(unit: str) -> Layout:
         {
             "age": ("state end time",),
             "status": STATUS,
-            "lower": (),
-            "upper": (),
+            "lower": ("start time",),
+            "upper": ("end time",),
             "start_date": START,
             "end_date": (),
             "count": COUNT,
