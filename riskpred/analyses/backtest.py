@@ -60,7 +60,8 @@ def run_backtest(
     if all("error" in row for row in rows):
         raise NoEstimateError(f"No rewind leaves an estimate. The first: {rows[0]['error']}")
     with steady_arithmetic():
-        times = np.union1d(np.linspace(-study.fleet.ages.max(), 0, 241), -np.array(backs))
+        first = -study.fleet.ages.max()
+        times = np.union1d(np.linspace(first, 0, 241), np.maximum(-np.array(backs), first))
         counts = [
             study.fleet.failures.count @ known_by(study.fleet, study.model, -t) for t in times
         ]

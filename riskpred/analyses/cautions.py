@@ -50,6 +50,15 @@ def forecast_cautions(study: Study, uncertainty: Uncertainty, forecast: Forecast
             f"{reach / seen:,.1f} times the oldest age observed. That far out it depends "
             "on the assumed distributions, which these data cannot check.",
         )
+    if study.harm and (life := study.harm.service_life) and life < fleet.oldest:
+        yield warning(
+            "short_service_life",
+            f"The risk per unit stops at harm.service_life, "
+            f"{wording.duration(life, study.time_unit)}, "
+            f"but units are as old as {wording.number(fleet.oldest)}. If they are still in "
+            f"service, "
+            "that risk and its level are too low.",
+        )
     if replicates and replicates.failed:
         yield warning(
             "bootstrap_failed",

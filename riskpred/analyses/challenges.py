@@ -35,8 +35,8 @@ def challenge(study: Study, fit: Fit) -> Challenges:
     found = Challenges()
     if fit.bound is None:
         streams = np.random.default_rng([study.forecast.seed, 1]).spawn(3)
+        _test_batches(study, fit, streams[0], found)
         _compare(study, fit, found)
-        _test_batches(fit, streams[0], found)
         _test_fit("fit_by_age", goodness.by_age(fit, streams[1]), study.time_unit, found)
         _test_fit("fit_by_period", goodness.by_period(fit, streams[2]), study.time_unit, found)
     return found
@@ -84,6 +84,8 @@ def _compare(study: Study, fit: Fit, found: Challenges) -> None:
         else f"{wording.level(plain['defective_fraction'])} of units"
     )
     few, many = wording.expected(defective["expected"]), wording.expected(plain["expected"])
+    if p_value < ALARM and found.stands_out is not None and found.stands_out.any():
+        return  # one bad batch looks like a defective fraction, and has its own warning
     if p_value < ALARM and not estimated:
         message = (
             f"The model fits poorly: one in which {share} of units can fail fits far better "
@@ -99,7 +101,7 @@ def _compare(study: Study, fit: Fit, found: Challenges) -> None:
         found.warnings.append(warning("models_disagree", message))
 
 
-def _test_batches(fit: Fit, random: np.random.Generator, found: Challenges) -> None:
+def _test_batches(study: Study, fit: Fit, random: np.random.Generator, found: Challenges) -> None:
     if (test := equal_batches(fit, random)) is None:
         return
     found.tests["equal_batches"] = {"statistic": test.statistic, "p_value": test.p_value}
@@ -113,6 +115,8 @@ def _test_batches(fit: Fit, random: np.random.Generator, found: Challenges) -> N
             "chance explains, but the forecast treats all batches alike. Assess them apart, with "
             "data.where."
         )
+        if study.plans:
+            message += " Until then, what a recall there would avert may be far more than is shown."
         found.warnings.append(warning("batch_stands_out", message))
     elif test.p_value < ALARM:
         message = (

@@ -65,8 +65,14 @@ def run_coverage(
         len(starts),
         progress("Fleets"),
     )
-    failures, sides = (np.concatenate(x) for x in zip(*parts, strict=True))
+    failures, ruled_out, sides = (np.concatenate(x) for x in zip(*parts, strict=True))
     estimated = int((~np.isnan(sides[:, 0, 0])).sum())
+    refused = (
+        f"{ruled_out.sum():,.0f} of the {asked.fleets:,} simulated fleets had a failure that the "
+        "model rules out, by its warranty or its shortest delay"
+    )
+    if ruled_out.all():
+        raise NoEstimateError(f"All {refused}. Give coverage.truth the same, or widen the model.")
     if np.isnan(sides).all():
         raise NoEstimateError(
             f"None of the {asked.fleets:,} simulated fleets had an estimate; they had "
@@ -74,7 +80,7 @@ def run_coverage(
             f"truth."
         )
     rows = _rows(horizons, sides)
-    body = {
+    body: Row = {
         **study.heading,
         "data": data_section(study.fleet),
         "truth": _truth_section(truth, fitted=asked.truth is None),
@@ -87,6 +93,9 @@ def run_coverage(
         "delay": study.delay_rows,
         "warnings": list(_cautions(config, rows)),
     }
+    if ruled_out.any():
+        message = f"{refused}. They count as having no estimate, and the rates are of the others."
+        body["warnings"].append(warning("ruled_out", message))
     return Coverage(
         run.document("coverage", config, level, seed, loader.reader, body), loader.reader.frames
     )

@@ -24,10 +24,12 @@ class Trials:
     horizons: Floats
 
 
-def run_trials(trials: Trials, numbers: range) -> tuple[Floats, Floats]:
-    """Each fleet's failures; and as [fleet, method, horizon], whether its count fell below (-1),
-    inside (0) or above (1), which is not a number where the method gave no interval."""
-    failures = np.zeros(len(numbers))
+def run_trials(trials: Trials, numbers: range) -> tuple[Floats, Floats, Floats]:
+    """Each fleet's failures, whether the model ruled them out, and where its counts fell.
+
+    The last is [fleet, method, horizon]: -1 below, 0 inside, 1 above, or not a number.
+    """
+    failures, ruled_out = np.zeros((2, len(numbers)))
     sides = np.full((len(numbers), len(METHODS), len(trials.horizons)), np.nan)
     settings = trials.study.forecast
     for i, number in enumerate(numbers):
@@ -40,7 +42,8 @@ def run_trials(trials: Trials, numbers: range) -> tuple[Floats, Floats]:
         try:
             study = replace(trials.study, forecast=seeded).with_fleet(fleet)
             if impossible(fleet.failures, fleet.ages, fleet.units, study.model).any():
-                continue  # a wrong model may rule out what happened, and the user would be told so
+                ruled_out[i] = 1  # by a wrong model, and the user would be told so
+                continue
             found = forecast(
                 fit_study(study), study.at_risk, outlook.reports(study.model, trials.horizons)
             )
@@ -55,4 +58,4 @@ def run_trials(trials: Trials, numbers: range) -> tuple[Floats, Floats]:
         for j, ends in enumerate(intervals):
             if ends is not None:
                 sides[i, j] = 1.0 * (count > ends[1]) - (count < ends[0])
-    return failures, sides
+    return failures, ruled_out, sides

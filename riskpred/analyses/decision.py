@@ -71,8 +71,8 @@ def _plan_row(study: Study, uncertainty: Uncertainty, name: str, plan: Plan) -> 
     )
     for key, interval in zip(varied, bounds.T, strict=True):
         row[key] = {"expected": expected[key], "interval": interval}
-        if fit.bound is not None and key != "units_remedied":
-            row[key] = {"expected": None, "interval": [0, interval[1]]}
+        if fit.bound is not None:
+            row[key] = {"expected": None, "interval": interval * [key == "units_remedied", 1]}
     if study.harm:
         none = units @ np.log1p(-np.minimum(varied["harms"], 1 - 1e-16))
         row["any_harm"] = min(grid.weights[-1] @ -np.expm1(none), 1.0)

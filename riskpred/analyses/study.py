@@ -85,7 +85,12 @@ class Study:
 def fit_only(study: Study) -> Fit:
     model = study.model
     if not study.fleet.reports and model.sigma is not None and model.defective_fraction is not None:
-        return fit_no_failures(study.fleet, model, (1 - study.forecast.level) / 2)
+        try:
+            return fit_no_failures(study.fleet, model, (1 - study.forecast.level) / 2)
+        except NoEstimateError as reason:
+            raise NoEstimateError(
+                f"These data support no bound: {reason}. Check the ages."
+            ) from None
     try:
         return fit_fleet(study.fleet, model)
     except NoEstimateError as reason:

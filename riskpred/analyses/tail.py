@@ -36,7 +36,7 @@ def run_tail(source: Source, settings: Sequence[str] = (), progress: Progress = 
         groups = [
             analyse_group(
                 name,
-                data.sample(i),
+                data.sample(i, config.rounding),
                 config,
                 streams[i],
                 lambda n: advance(n / config.replicates / len(streams)),

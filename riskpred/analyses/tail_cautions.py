@@ -70,13 +70,17 @@ def _cautions(group: Group, config: TailConfig) -> Iterator[tuple[str, str]]:
             f"The Kaplan-Meier curve never reaches {wording.level(above)}, so nothing was cut.",
         )
     cut, below = row["cut_quantile"] or 1.0, config.censor_below_quantile or 0.0
-    if group.sample.complete and row["kept"] > (cut - below + 0.02) * size + 2:
+    if group.as_rounded:
+        (width, other), first = group.as_rounded, row["percentiles"][0]
+        corrected = wording.number(other.values_at(np.array([first["probability"]]))[0], 4)
         yield (
             "ties_at_cut",
             (
-                f"Values tie at the cut and all stay exact, so {row['kept']:,} of {size:,} are "
-                f"kept. "
-                "Coarsely rounded values bias the fit."
+                f"Values tie at the cut, which biases the fit. If they were rounded to "
+                f"{width:.6g}, the "
+                f"{wording.percentile(first['probability'])} is {corrected}. The one-sided "
+                f"bounds allow "
+                f"for that; to correct the rest, set rounding: {width:.6g}."
             ),
         )
     if outside := [p for p in config.probabilities if not below <= p <= cut]:

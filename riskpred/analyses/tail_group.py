@@ -1,14 +1,14 @@
 """One group of a tail analysis: its cut, its fit, and its percentiles by every method."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from scipy import special
 
 from riskpred.analyses.sections import fit_section
 from riskpred.config import tail as schema
-from riskpred.errors import NoEstimateError
+from riskpred.errors import InputError, NoEstimateError
 from riskpred.problems import quoted
 from riskpred.results.document import Row
 from riskpred.stats.arrays import Floats, weighted_quantile
@@ -22,6 +22,7 @@ from riskpred.strength.fit import Cut, fit_each, fit_one
 from riskpred.strength.procedure import DECILES, Procedure
 from riskpred.strength.samples import Samples
 
+MATERIAL = 0.2  # standard errors
 Ranking = dict[str, Estimate | str]  # least AIC first; a family that has no fit, with the reason
 
 
@@ -36,6 +37,7 @@ class Group:
     modelled: Replicates  # on the family's scale of y
     unmodelled: Replicates
     posterior: Grid | None
+    as_rounded: tuple[float, Estimate] | None  # if ties at the cut matter: their width, and its fit
     row: Row = field(default_factory=dict)
 
 
@@ -69,6 +71,12 @@ def analyse_group(
             )[0]
         )
         cut = Cut.at(sample, below, quantile)
+        if (stopped := sample.values[~sample.failed & (sample.values < cut.lower)]).size:
+            raise InputError(
+                f"The group {quoted(name)} has a row that is censored at {stopped[0]:g}, below the "
+                f"lower cut of {cut.lower[0]:g}. Censoring the failures there too would bias the "
+                "fit. Give a lower censor_below_quantile, or null."
+            )
         ranking = _rank(sample, cut)
         family = _best(ranking) if config.distribution == "auto" else FAMILIES[config.distribution]
         estimate, _ = fit_one(sample, cut, family, interpolated=True)
@@ -95,7 +103,18 @@ def analyse_group(
         if prior
         else None
     )
-    group = Group(name, sample, cut, estimate, ranking, uncut, modelled, unmodelled, grid)
+    group = Group(
+        name,
+        sample,
+        cut,
+        estimate,
+        ranking,
+        uncut,
+        modelled,
+        unmodelled,
+        grid,
+        _as_rounded(sample, quantile, estimate, config),
+    )
     tails = np.array([1 - config.level, 1 + config.level]) / 2
     group.row = {
         "name": name,
@@ -119,6 +138,31 @@ def analyse_group(
         "cuts": _by_cut(few, family, config),
     }
     return group
+
+
+def _as_rounded(
+    sample: Samples, quantile: float, estimate: Estimate, config: schema.TailConfig
+) -> tuple[float, Estimate] | None:
+    """Ties show that values were rounded. Censoring at the tied value then tells the fit that the
+    others may lie lower than they can, which makes low percentiles too high."""
+    values, below = np.unique(sample.values), config.censor_below_quantile
+    cut = Cut.at(sample, below, quantile)
+    kept = np.flatnonzero((values >= cut.lower) & (values <= cut.upper))
+    edge = kept[-1] if kept[-1] + 1 < len(values) else kept[0] - 1
+    if sample.rounding or edge < 0 or len(values) == sample.size:
+        return None
+    width = float(np.diff(values)[max(edge - 2, 0) : edge + 3].min())
+    rounded = replace(sample, rounding=width)
+    try:
+        other = fit_one(
+            rounded, Cut.at(rounded, below, quantile), estimate.family, interpolated=True
+        )[0]
+    except NoEstimateError:
+        return None
+    probabilities = np.array(config.probabilities)
+    shifts = np.abs(other.values_at(probabilities) - estimate.values_at(probabilities))
+    errors = np.array([x.std_error for x in estimate.quantiles(probabilities, config.level)])
+    return (width, other) if (shifts > MATERIAL * errors).any() else None
 
 
 def _rank(sample: Samples, cut: Cut) -> Ranking:
@@ -159,8 +203,13 @@ def _ranking_rows(ranking: Ranking) -> list[Row]:
 def _percentiles(group: Group, config: schema.TailConfig, tails: Floats) -> list[Row]:
     estimate, family, level = group.estimate, group.estimate.family, config.level
     probabilities = np.array(config.probabilities)
-    found, bounds = (
-        estimate.quantiles(probabilities, x) for x in (level, 2 * config.bound_level - 1)
+    found = estimate.quantiles(probabilities, level)
+    fits = [estimate, *([group.as_rounded[1]] if group.as_rounded else [])]
+    bounds = np.array(
+        [
+            [x.profile for x in fit.quantiles(probabilities, 2 * config.bound_level - 1)]
+            for fit in fits
+        ]
     )
     y = family.transform(np.array([x.estimate for x in found]))
     errors = np.array([x.std_error / (x.estimate if family.logarithmic else 1) for x in found])
@@ -170,8 +219,8 @@ def _percentiles(group: Group, config: schema.TailConfig, tails: Floats) -> list
         "probability": config.probabilities,
         "estimate": [x.estimate for x in found],
         "std_error": [x.std_error for x in found],
-        "lower_bound": [x.profile[0] for x in bounds],
-        "upper_bound": [x.profile[1] for x in bounds],
+        "lower_bound": bounds[..., 0].min(axis=0),
+        "upper_bound": bounds[..., 1].max(axis=0),
         "wald": [x.wald for x in found],
         "profile": [x.profile for x in found],
         "bootstrap_t": family.restore(group.modelled.studentized(y, errors, level)),

@@ -34,7 +34,10 @@ def read_tree(source: Source, settings: Sequence[str] = ()) -> Tree:
                 "the value null switches a key off."
             )
         dotted = Text.at(key.strip(), "--set", Path())
-        tree = assign(tree, dotted, parse_yaml(value, "--set", Path(), numbered=False))
+        parsed = parse_yaml(value, "--set", Path(), numbered=False)
+        if isinstance(parsed, Text) and value.strip().startswith(parsed):  # a # is no comment here
+            parsed = parsed.like(value.strip())
+        tree = assign(tree, dotted, parsed)
     return tree
 
 
@@ -91,6 +94,10 @@ def merge(base: Tree, over: Tree) -> Tree:
     merged = dict(base)
     for key, value in over.items():
         old = merged.get(key)
+        if key in TABLES and isinstance(old, dict) and "file" in old and value is not None:
+            value = (
+                value if isinstance(value, dict) else {"file": value}
+            )  # a path is short for that
         if isinstance(value, dict) and key not in REPLACED_WHOLE:
             if key in TABLES and old is not None and not isinstance(old, dict | list):
                 old = {"file": old}

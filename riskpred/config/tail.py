@@ -11,6 +11,7 @@ from riskpred.config.base import (
     Block,
     Label,
     Level,
+    NonNegative,
     Number,
     Positive,
     Probability,
@@ -68,9 +69,10 @@ class Prior(Block):
 
 
 class TailConfig(Block):
-    title: Label = "Low percentiles"
+    title: Label = "Percentiles of strength"
     unit: Annotated[str, Field(max_length=40)] = ""
     data: StatusTable
+    rounding: NonNegative = 0.0
     distribution: Annotated[Literal[Family, "auto"], AnyCase] = "weibull"
     censor_above_quantile: UpperCut = 0.5
     censor_below_quantile: Probability | None = None

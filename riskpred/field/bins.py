@@ -9,6 +9,8 @@ def cut(lower: Floats, upper: Floats, wanted: Floats, span: float) -> Floats:
     """Inner edges near the wanted ones. None lies inside a wide interval, which has no one bin."""
     known = lower < upper
     if known.any():
+        # Intervals that were cut short, at age 0 or at the freeze, have an end off the lattice.
+        known &= upper - lower >= 0.8 * np.quantile((upper - lower)[known], 0.75, method="lower")
         ends = np.union1d(lower[known], upper[known])
         after = np.clip(np.searchsorted(ends, wanted), 1, len(ends) - 1)
         nearest = np.where(

@@ -93,6 +93,8 @@ def fit_fleet(fleet: Fleet, model: Model, near: Fit | None = None) -> Fit:
 @np.errstate(all="ignore")
 def fit_no_failures(fleet: Fleet, model: Model, chance: float) -> Fit:
     """With a fixed shape. Its bound is where the chance of no report at all falls to `chance`."""
+    if fleet.oldest <= model.lag.values[0]:
+        raise NoEstimateError("no unit is old enough for a failure to have been reported")
     space, likelihood = parameter_space(model), Likelihood(fleet, model)
     objective, quantile = likelihood.objective(), model.family.standard.quantile
     # The likelihood is highest where nothing ever fails; this stands for that limit.

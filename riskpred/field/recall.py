@@ -110,7 +110,7 @@ def effect(fit: Fit, remedy: Remedy, groups: Groups, theta: Floats, with_reports
         course.append(groups.units @ (whole[:, 0] - spared[:, 0]))
     if remedy.completion:
         for time, share in zip(*remedy.visits, strict=True):
-            remedied += share * sound(model, ages + time, reference, theta, or_unsold=True)
+            remedied += share * sound(model, ages + time, reference, theta, remedy.horizon - time)
         remedied /= outlook.unreported(model, ages, reference, theta)
     reports = None
     if with_reports:

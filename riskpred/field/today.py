@@ -12,15 +12,20 @@ from riskpred.stats.location_scale import log_terms
 
 @np.errstate(divide="ignore")
 def sound(
-    model: Model, ages: Floats, reference: float, theta: Floats, or_unsold: bool = False
+    model: Model, ages: Floats, reference: float, theta: Floats, grace: float = 0.0
 ) -> Floats:
-    """The chance of being in service, neither failed nor retired, as [batch age, vector]."""
+    """The chance of being in service, neither failed nor retired, as [batch age, vector].
+
+    Units that enter service within `grace` count too.
+    """
     fraction, chance = model.fractions(theta), np.zeros((len(ages), theta.shape[1]))
     for wait, mass in zip(model.sales_lag.values[:, None], model.sales_lag.masses, strict=True):
         served = age_before(ages, wait)[:, None]
         offset = np.log(np.maximum(served, 0.0)) - reference
         unfailed = np.exp(log_terms(model.family.standard, "right", offset, theta))
-        present = mass * np.exp(model.log_not_retired(served)) * ((served >= 0) | or_unsold)
+        present = (
+            mass * np.exp(model.log_not_retired(served)) * ((served >= 0) | (served + grace > 0))
+        )
         chance += (1 - fraction + fraction * unfailed) * present
     return chance
 

@@ -13,6 +13,7 @@ from riskpred.inputs.cohorts import NO_MATCH, Cohorts, distinct_rows
 from riskpred.inputs.date_columns import read_dates
 from riskpred.inputs.dates import Days
 from riskpred.inputs.field_rules import FieldData, flag_impossible, warn_of_shelf_time, with_delay
+from riskpred.inputs.headers import squeeze
 from riskpred.inputs.reader import Reader
 from riskpred.inputs.table import Table
 from riskpred.problems import quoted
@@ -27,7 +28,7 @@ def read_batches(config: FieldConfig, model: Model, reader: Reader) -> FieldData
         (data.failures, layouts.failures(config.time_unit)),
         where=data.where,
     )
-    batches, failures = every_batch.selected(), failures.selected()
+    batches, failures = reader.selected(every_batch), reader.selected(failures)
     origin = _origin(batches, config, model, reader)
     starts = read_dates(batches, [origin], reader.warn)[origin] if origin != "age" else None
     days = read_dates(failures, DATES, reader.warn)
@@ -40,7 +41,7 @@ def read_batches(config: FieldConfig, model: Model, reader: Reader) -> FieldData
         reader.problems.raise_any()
         raise InputError(f"{batches.name} has no batch that started by the freeze. Add its rows.")
 
-    claims = Claims(failures, days, clock, origin, config, model)
+    claims = Claims(failures, days, clock, origin, config, model, reader.warn)
     if "batch" not in batches or not claims.labels:
         cohorts = cohorts.merged(claims.distinguishable(cohorts), "batch" in batches)
     unchosen = _unchosen(every_batch, batches, claims, cohorts, reader)
@@ -80,7 +81,13 @@ def _origin(table: Table, config: FieldConfig, model: Model, reader: Reader) -> 
 
 
 def _cohorts(table: Table, starts: Days | None, clock: Clock | None) -> Cohorts:
-    units = table.counts("units")
+    units = table.counts("units")  # without that column, each serial number is one unit
+    if "units" in table:
+        table.disuse("serial")
+    else:
+        again = np.ones(len(table), dtype=bool)
+        again[np.unique(table.cells["serial"].codes, return_index=True)[1]] = False
+        table.flag_cells(again, "serial", "An earlier row has it too. Keep one row for each unit.")
     labels, label = table.labels("batch")
     if "batch" in table:
         table.flag_cells(label < 0, "batch", "Name every batch, or remove the column.")
@@ -119,19 +126,30 @@ def _unchosen(
     every: Table, chosen: Table, claims: Claims, cohorts: Cohorts, reader: Reader
 ) -> Bools:
     """The claims on batches that `where` left out."""
+    table, none = claims.table, np.zeros(len(claims.table), dtype=bool)
+    keys, claim_keys = ({x.key for x in each.conditions} for each in (chosen, table))
+    for key in claim_keys - keys:
+        if like := [x for x in every.account["unused_columns"] if squeeze(key) in squeeze(x)]:
+            reader.warn(
+                "where_one_sided",
+                f"`where` chose claims by {key}, but all units of {every.name} were counted. To "
+                f"choose by its {quoted(like[0])} too, add a `where` to that table's block.",
+            )
     if len(every) == len(chosen):
-        return np.zeros(len(claims.table), dtype=bool)
-    if "batch" in every and claims.labels:
-        gone = set(every.labels("batch")[0]) - set(cohorts.names)
+        return none
+    named = "batch" in every and bool(claims.labels)
+    others = set(every.quiet().without(every.chosen, "").labels("batch")[0])
+    sure = named and (claims.label >= 0).all() and others.isdisjoint(cohorts.names)
+    if not sure and not keys <= claim_keys:
+        reader.warn(
+            "where_one_sided",
+            f"`where` chose rows of {chosen.name}, but {table.name} does not show whose each claim "
+            "is. Every claim that could belong to a chosen batch was counted against it.",
+        )
+    if named:
+        gone = others.difference(cohorts.names)
         return np.array([name in gone for name in claims.labels] + [False])[claims.label]
-    if {x.key for x in chosen.conditions} <= {x.key for x in claims.table.conditions}:
-        return np.zeros(len(claims.table), dtype=bool)
-    reader.warn(
-        "where_one_sided",
-        f"`where` chose rows of {chosen.name}, but {claims.table.name} has neither that column nor "
-        "batch names. Every claim that could belong to a chosen batch was counted against it.",
-    )
-    return np.asarray(claims.place(cohorts) == NO_MATCH)
+    return none if keys <= claim_keys else claims.place(cohorts) == NO_MATCH
 
 
 def _flag_excess(table: Table, rows: Rows, cohorts: Cohorts) -> None:

@@ -11,6 +11,7 @@ from riskpred.field.fleet import Kind, Rows
 from riskpred.field.model import Model
 from riskpred.inputs.clock import Clock
 from riskpred.inputs.cohorts import NO_MATCH, SEVERAL, Cohorts
+from riskpred.inputs.date_columns import Warn
 from riskpred.inputs.dates import Days
 from riskpred.inputs.field_rules import after_freeze, dated_ages, flag_order, rounded
 from riskpred.inputs.numbers import parse_number
@@ -33,6 +34,7 @@ class Claims:
     origin: str  # the column that the batches' ages count from
     config: FieldConfig
     model: Model
+    warn: Warn
 
     def __post_init__(self) -> None:
         self.labels, self.label = self.table.labels("batch")
@@ -109,7 +111,7 @@ class Claims:
         self._flag_placement(live & ~table.flagged, batch, cohorts, batches)
         rows = self._describe(live, age, count, batch, cohorts, batches)
         live &= ~table.flagged & np.isfinite(rows.upper) & ~np.isnan(rows.batch_age)
-        live &= ~repeat_claims(table, live, rows)
+        live &= ~repeat_claims(table, live, rows, self.warn)
         return (rows if live.all() else rows[live]), np.flatnonzero(live)
 
     def _flag_placement(self, live: Bools, batch: Ints, cohorts: Cohorts, batches: Table) -> None:

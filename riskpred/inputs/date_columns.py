@@ -5,7 +5,6 @@ from datetime import date
 
 import numpy as np
 
-from riskpred.errors import InputError
 from riskpred.inputs import dates
 from riskpred.inputs.dates import UNREAD, Days, Span
 from riskpred.inputs.headers import as_text
@@ -54,7 +53,8 @@ def date_order(table: Table, cells: list[object], found: list[dict[str, Span]]) 
         )
         rows = [table.rows[(c.values == unclear)[c.codes]][:1] for c in table.cells.values()]
         place = "".join(f", row {row}" for row in np.sort(np.concatenate(rows))[:1])
-        raise InputError(
+        table.flagged[:] = True  # nothing more can be said of rows whose dates are unknown
+        table.problems.add(
             f"{table.name}{place}: {quoted(as_text(unclear))} could be read "
             f"{' or '.join(dates.ORDERS[order] for order in orders)}, and the other dates do not "
             f"settle it. Add {' or '.join(f'date_order: {x}' for x in orders)} to the table's "
@@ -73,11 +73,14 @@ def _with_precision(table: Table, role: str, spans: list[Span], warn: Warn) -> l
             dates.month_span(days[a].year, days[a].month) if b - a == 1 else (a, b)
             for a, b in spans
         ]
-    if not table.spec.date_precision and len(days) > 2 and all(x.day == 1 for x in days.values()):
-        warn(
-            "first_of_month",
-            f"Every {table.headers[role]} in {table.name} is the first of a month, and was read as "
-            "that day. If it stands for the month, add date_precision: month to the table's "
-            "block; if not, date_precision: day.",
-        )
+    for end, shift in (("first", 0), ("last", 1)):
+        at_end = all(date.fromordinal(int(day) + shift).day == 1 for day in days)
+        if at_end and len(days) > 2 and not table.spec.date_precision:
+            warn(
+                f"{end}_of_month",
+                f"Every {table.headers[role]} in {table.name} is the {end} of a month, and was "
+                f"read "
+                "as that day. If it stands for the month, add date_precision: month to the table's "
+                "block; if not, date_precision: day.",
+            )
     return spans

@@ -10,6 +10,7 @@ from riskpred.inputs.date_columns import read_dates
 from riskpred.inputs.field_rules import after_freeze, dated_ages, flag_order
 from riskpred.inputs.reader import Reader
 from riskpred.inputs.table import Table
+from riskpred.results import wording
 from riskpred.stats.arrays import Ints, totals
 
 
@@ -47,6 +48,14 @@ def dated_fleet(
 
     labels, label = table.labels("batch")
     count = table.counts("count")
+    if early := np.nansum(count[removed & begun & (kind == Kind.RUNNING)]):
+        reader.warn(
+            "ended_before_freeze",
+            f"{table.name} has {wording.counted(early, 'unfailed unit')} with an end date before "
+            f"the "
+            "freeze, taken as removed and left out of the forecast. If they are still running, "
+            "empty that date, or set data.freeze_date to it.",
+        )
     source = np.flatnonzero(begun & ~table.flagged)
     index, cohort = distinct_rows(label[source], starts.first[source])
     names = [

@@ -72,6 +72,11 @@ def month_span(year: int, month: int, months: int = 1) -> Span:
     return date(year, month, 1).toordinal(), date(year + later // 12, later % 12 + 1, 1).toordinal()
 
 
+def month_named(cell: Any) -> int | None:
+    """The month, if the cell holds its name alone."""
+    return MONTHS.get(str(cell).lower().rstrip("."))
+
+
 def is_day_number(cell: Any) -> bool:
     """Whether this is a spreadsheet's count of days, left without its date format."""
     return bool(re.fullmatch(r"[1-7][0-9]{4}([.,][0-9]+)?", str(cell)))
@@ -80,7 +85,7 @@ def is_day_number(cell: Any) -> bool:
 def readings(cell: Any) -> dict[str, Span]:
     """The spans that a cell may mean, by date order; under '' if the order plays no part."""
     text = unwrap(cell).lower() if isinstance(cell, str) else f"{cell:.12g}"
-    if len(text) > 60:
+    if len(text) > 60 or re.fullmatch(r"\d{4}\.1", text):  # October, with its 0 lost?
         return {}
     if iso := ISO.fullmatch(text):
         span = _span({"y": int(iso[1]), "m": int(iso[2]), "d": int(iso[3])})
@@ -114,7 +119,7 @@ FORMS = {
     **dict.fromkeys(("MnY", "Mnn"), "mdy"),
     **dict.fromkeys(("Yn", "YM", "Ymn"), "ym"),
     **dict.fromkeys(("nY", "MY", "Mn"), "my"),
-    **{"Yqn": "yq", "qnY": "qy", "Ywn": "yw", "wnY": "wy", "Y": "y"},
+    **{"Yqn": "yq", "qnY": "qy", "qnn": "qy", "Ywn": "yw", "wnY": "wy", "Y": "y"},
 }
 
 
@@ -144,22 +149,37 @@ def without_times(cells: Cells) -> Cells:
     """Time stamps make every cell distinct, so in a long column they are cut off in bulk."""
     if len(cells.values) < 20_000:
         return cells
-    days = [
-        cell.partition(" " if " " in cell else "T")[0]
-        if isinstance(cell, str) and ":" in cell[8:14]
-        else cell
-        for cell in cells.values
-    ]
+    days = [_day_of(cell) if isinstance(cell, str) else cell for cell in cells.values]
     codes, values = pd.factorize(np.array(days, dtype=object))
     return Cells(values, codes[cells.codes])
+
+
+def _day_of(stamp: str) -> str:
+    head, colon, _ = stamp.partition(":")
+    day = head.rstrip("0123456789")
+    return day[:-1] if colon and day[-1:] in " T" and len(head) - len(day) <= 2 else stamp
+
+
+def _plausible_year_first(ordered: list[tuple[str, dict[str, Span]]]) -> bool:
+    """Days read as years scatter the dates over decades. With hyphens, a first year is common."""
+    spans = {order: [x[order][0] for _, x in ordered if order in x] for order in ORDERS}
+    width = {order: max(days) - min(days) for order, days in spans.items() if days}
+    other = min(
+        (width[order] for order in ("dmy", "mdy") if len(spans[order]) == len(ordered)),
+        default=np.inf,
+    )
+    if all("-" in cell for cell, _ in ordered):
+        return bool(width.get("ymd", np.inf) <= 2 * other + 366)
+    return bool(2 * width.get("ymd", np.inf) + 366 < other)
 
 
 def possible_orders(cells: list[Any], found: list[dict[str, Span]]) -> list[str]:
     """The orders that read the most cells. More than one, if they read some cell differently."""
     ordered = [(cell, x) for cell, x in zip(cells, found, strict=True) if x and "" not in x]
-    # A two-digit year comes first only in the ISO manner, with hyphens.
-    orders = [o for o in ORDERS if o != "ymd" or all("-" in cell for cell, _ in ordered)]
+    if not ordered:
+        return []
+    orders = [order for order in ORDERS if order != "ymd" or _plausible_year_first(ordered)]
     votes = {order: sum(order in x for _, x in ordered) for order in orders}
     best = [order for order in orders if votes[order] == max(votes.values())]
     alike = all(len({x.get(order) for order in best}) == 1 for _, x in ordered)
-    return [] if not ordered else best[:1] if alike else best
+    return best[:1] if alike else best

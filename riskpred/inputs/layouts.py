@@ -21,6 +21,7 @@ START = (
 )
 SHIP = ("shipment date", "shipping date", "date shipped")
 REPORT = ("return date", "date of return", "date reported")
+SERIAL = ("serial number", "serial no", "s/n")
 FAILURE = ("date of failure", "date failed")
 
 
@@ -33,11 +34,12 @@ def batches(unit: str) -> Layout:
             "age": ("batch_age",),
             "start_date": START,
             "ship_date": SHIP,
+            "serial": SERIAL,
         },
         measures=("age",),
         counts=("units",),
         unit=unit,
-        required=(("units",), ("age", "start_date", "ship_date")),
+        required=(("units", "serial"), ("age", "start_date", "ship_date")),
     )
 
 
@@ -53,7 +55,7 @@ def failures(unit: str) -> Layout:
             "failure_date": FAILURE,
             "report_date": REPORT,
             "count": (*COUNT, "quantity returned"),
-            "serial": ("serial number", "serial no"),
+            "serial": SERIAL,
         },
         measures=("age", "batch_age"),
         counts=("count",),

@@ -9,6 +9,8 @@ from riskpred.errors import InputError
 from riskpred.field.fleet import Fleet, Kind, Rows
 from riskpred.field.model import Model
 from riskpred.inputs import layouts
+from riskpred.inputs.clock import Clock
+from riskpred.inputs.date_columns import read_dates
 from riskpred.inputs.dated_life import dated_fleet
 from riskpred.inputs.field_rules import FieldData, flag_impossible, rounded, with_delay
 from riskpred.inputs.reader import Reader
@@ -34,7 +36,8 @@ def read_life_table(config: FieldConfig, model: Model, reader: Reader) -> FieldD
         fleet, source = dated_fleet(table, kind, config, reader)
     else:
         rows = _aged_rows(table, kind, data.rounding)
-        fleet, source = Fleet(rows, tuple(table.labels("batch")[0])), np.arange(len(table))
+        names, batch = table.labels("batch" if "batch" in table else "start_date")
+        fleet, source = Fleet(replace(rows, batch=batch), tuple(names)), np.arange(len(table))
     fleet = replace(fleet, rows=_with_entry(table, fleet.rows, source))
     model = with_delay(config, model, fleet.rows, table.name, reader)
     if not model.sees_every_failure:
@@ -43,7 +46,7 @@ def read_life_table(config: FieldConfig, model: Model, reader: Reader) -> FieldD
         table.flag(_at(table, source[removed]), lambda i: f"{why}it is removed. Removal {NOT_WITH}")
         table.flag(_at(table, source[entered]), lambda i: f"late entry {NOT_WITH}")
     if fleet.ages is None:
-        fleet = _with_batches(table, fleet, model)
+        fleet = _with_batches(table, _with_start_dates(table, fleet, config, reader), model)
     elif not model.sales_lag.is_zero:
         raise InputError(
             f"{table.name} gives start_date, so it has no sales lag. Remove model.sales_lag."
@@ -55,6 +58,8 @@ def read_life_table(config: FieldConfig, model: Model, reader: Reader) -> FieldD
     if not (rows.count * rows.upper).any():
         raise InputError(f"{table.name} has no unit with an age above 0. Add the rows of data.")
     table.account.update({"units": int(rows.count.sum()), "failures": fleet.reports})
+    if gone := int(rows.count @ (rows.kind == Kind.REMOVED)):
+        table.account["removed"] = gone
     return FieldData(replace(fleet, rows=rows[rows.count > 0]), model.delay, data.freeze)
 
 
@@ -73,19 +78,32 @@ def _status(table: Table, other_mode: Bools) -> Ints:
 def _select(table: Table, reader: Reader) -> tuple[Table, Bools]:
     """The chosen rows, and which of them failed in a mode that was not chosen.
 
-    A column that has one value on all unfailed rows, and never on a failed one, is the failure
-    mode. Dropping rows by it would drop the survivors, so the other modes are censored instead.
+    A column in which failed and unfailed rows share no value is the failure mode. Dropping rows
+    by it would drop the survivors, so the other modes are censored instead.
     """
+    if not table.conditions:
+        return table, np.zeros(len(table), dtype=bool)
+    failed = _status(table.quiet(), np.zeros(len(table), dtype=bool)) == Kind.FAILED
+    roles = {table.headers[role] for role in table.layout.columns if role in table}
     modes = []
-    if table.conditions:
-        failed = _status(table.quiet(), np.zeros(len(table), dtype=bool)) == Kind.FAILED
-        for condition in table.conditions:
-            codes = table.cells[condition.role].codes
-            unfailed = np.unique(codes[~failed])
-            chooses_failures = condition.holds(table.cells[condition.role])[failed].any()
-            if len(unfailed) == 1 and unfailed[0] not in codes[failed] and chooses_failures:
-                modes.append(condition)
-    table = replace(table, conditions=[x for x in table.conditions if x not in modes]).selected()
+    for condition in table.conditions:
+        cells = table.cells[condition.role]
+        stated = cells.codes[failed & ~table.missing(condition.role)]
+        apart = (~failed).any() and not np.isin(cells.codes[~failed], stated).any()
+        if (
+            apart
+            and condition.holds(cells)[failed].any()
+            and table.headers[condition.role] not in roles
+        ):
+            modes.append(condition)
+    table = replace(table, conditions=[x for x in table.conditions if x not in modes])
+    if (~failed).any() and failed[table.chosen].all():
+        reader.warn(
+            "where_no_survivors",
+            f"`where` kept no unfailed unit of {table.name}, so all the units are taken to have "
+            "failed. If it names a failure mode, leave that column empty on the unfailed rows.",
+        )
+    table = reader.selected(table)
     other = np.zeros(len(table), dtype=bool)
     for mode in modes:
         other |= ~mode.holds(table.cells[mode.role])
@@ -98,7 +116,7 @@ def _select(table: Table, reader: Reader) -> tuple[Table, Bools]:
 
 
 def _aged_rows(table: Table, kind: Ints, rounding: float) -> Rows:
-    for role in ("start_date", "end_date", "report_date"):
+    for role in ("end_date", "report_date"):
         table.disuse(role)
     if "lower" in table and "upper" in table:
         table.disuse("age")
@@ -119,7 +137,7 @@ def _aged_rows(table: Table, kind: Ints, rounding: float) -> Rows:
         )
     exact = (kind == Kind.FAILED) & (lower == upper)
     lower, upper = np.where(exact, rounded(upper, rounding), (lower, upper))
-    return Rows.of(kind, lower, upper, table.counts("count"), table.labels("batch")[1])
+    return Rows.of(kind, lower, upper, table.counts("count"))
 
 
 def _with_entry(table: Table, rows: Rows, source: Ints) -> Rows:
@@ -131,6 +149,16 @@ def _with_entry(table: Table, rows: Rows, source: Ints) -> Rows:
     return replace(rows, entry=entry, lower=np.maximum(rows.lower, entry))
 
 
+def _with_start_dates(table: Table, fleet: Fleet, config: FieldConfig, reader: Reader) -> Fleet:
+    """With a freeze date, a failed row's start date gives its batch's age."""
+    if "start_date" not in table or config.data.freeze is None:
+        return fleet
+    starts = read_dates(table, ["start_date"], reader.warn)["start_date"]
+    ages = -np.mean(Clock.of(config, table.name, starts, []).span(starts), axis=0)
+    batch_age = np.where(fleet.rows.failed & starts.known, ages, np.inf)
+    return replace(fleet, rows=replace(fleet.rows, batch_age=batch_age))
+
+
 def _with_batches(table: Table, fleet: Fleet, model: Model) -> Fleet:
     """A batch's age is that of its running rows. Retirement and delay need it for every failure."""
     rows, names = fleet.rows, fleet.names
@@ -139,17 +167,19 @@ def _with_batches(table: Table, fleet: Fleet, model: Model) -> Fleet:
     ages[running.batch] = running.upper
     ages[running.batch[ages[running.batch] != running.upper]] = np.nan
     known = ~np.isnan(ages[rows.batch])
+    batch_age = np.where(rows.failed & known, ages[rows.batch], rows.batch_age)
     if not model.sees_every_failure:
         table.flag(
-            rows.failed & ~known & ~table.flagged,
+            rows.failed & np.isinf(batch_age) & ~table.flagged,
             lambda i: (
-                "with retirement or delay, a failed row needs its start_date, or a batch whose "
+                "with retirement or delay, a failed row needs its start_date and "
+                "data.freeze_date, or a batch whose "
                 "running rows all have one age. Add that, or give batches and failures."
             ),
         )
     elif not known.all() or (rows.lower > ages[rows.batch]).any():
         return fleet
-    rows = replace(rows, batch_age=np.where(rows.failed, ages[rows.batch], np.inf))
+    rows = replace(rows, batch_age=batch_age)
     if not known.all():
         return Fleet(rows, names)
     return Fleet(rows, names, ages[:-1], totals(rows.batch, rows.count, len(names)))

@@ -1,5 +1,6 @@
 """Field data as a Nevada chart. A cell is dated by its return, so it contains the delay."""
 
+import re
 from dataclasses import dataclass
 from datetime import date
 
@@ -12,9 +13,10 @@ from riskpred.field.model import Model
 from riskpred.inputs.field_rules import FieldData, flag_impossible, warn_of_shelf_time, with_delay
 from riskpred.inputs.headers import as_text, squeeze
 from riskpred.inputs.nevada_chart import Chart, read_chart
-from riskpred.inputs.nevada_periods import Periods, dated_periods
+from riskpred.inputs.nevada_periods import Periods, number_periods
 from riskpred.inputs.numbers import parse_number
 from riskpred.inputs.reader import Reader
+from riskpred.results import wording
 from riskpred.results.calendar import days_in
 from riskpred.stats.arrays import Bools, Floats, Ints
 
@@ -45,11 +47,10 @@ def read_nevada(config: FieldConfig, model: Model, reader: Reader) -> FieldData:
     spec, chart = config.data.nevada, read_chart(config.data, reader)
     assert spec is not None
     table = chart.table
-    periods, shipped, columns = dated_periods(table, chart.labels, chart.headers) or (
-        None,
-        np.arange(len(table)),
-        None,
+    numbering = number_periods(
+        table, chart.labels, chart.headers, spec.first_return == "shipment_period"
     )
+    periods, shipped, columns = numbering.periods, numbering.rows, numbering.columns
     layout = spec.layout or ("calendar" if columns is not None else _layout(chart))
     lay_out = _by_calendar if layout == "calendar" else _by_age
     returned, mid_period = lay_out(chart, spec, shipped, columns, reader)
@@ -62,7 +63,7 @@ def read_nevada(config: FieldConfig, model: Model, reader: Reader) -> FieldData:
             "come yet. If they are over, write their zeros.",
         )
     unit_days = days_in(config.time_unit)
-    length = periods.days / unit_days if periods and unit_days else 1.0
+    length = numbering.days / unit_days if numbering.days and unit_days else 1.0
     counts = _counts(chart, spec, triangle, model.warranty + model.lag.values[-1], length)
 
     exact = spec.ages == "exact"
@@ -86,9 +87,18 @@ def read_nevada(config: FieldConfig, model: Model, reader: Reader) -> FieldData:
     reader.problems.raise_any()
 
     warn_of_shelf_time(table.name, model, reader)
+    rises = np.diff(np.where(triangle.inside, chart.returns, np.nan))
+    if not spec.cumulative and (rises > 0).sum() >= 10 and not (rises < 0).any():
+        reader.warn(
+            "nevada_never_falls",
+            f"No row of {table.name} ever falls. If its cells are running totals, add cumulative: "
+            "true to its block.",
+        )
+    table.account["columns"]["returns"] = " to ".join(as_text(chart.headers[i]) for i in (0, -1))
     table.account.update(
         {
             "layout": layout,
+            "period": wording.duration(float(f"{length:.4g}"), config.time_unit),
             "cumulative": spec.cumulative,
             "ages": "mid_period" if mid_period else spec.ages,
             "units": int(chart.units[begun].sum()),
@@ -125,12 +135,13 @@ def _by_calendar(
     if columns is None:
         alike = bool(chart.labels) and squeeze(chart.labels[0]) == squeeze(chart.headers[0])
         numbered = alike and not np.isnan(parse_number(chart.labels[0], "."))
-        if numbered and stated is None:
+        if stated is None and (numbered or not alike):
             reader.warn(
                 "nevada_first_return",
-                f"The first column of {name} was read as the period after the first shipment. If "
-                f"it "
-                "is the shipment period itself, add first_return: shipment_period to its block.",
+                f"The rows of {name} were read as one period after another, and its first column "
+                f"as "
+                "the period after the first shipment. Confirm that with first_return: next_period, "
+                "or give first_return: shipment_period.",
             )
         mid_period = alike and not numbered if stated is None else bool(stated)
         columns = np.arange(len(chart.headers)) + (not mid_period)
@@ -162,11 +173,16 @@ def _by_calendar(
 def _by_age(
     chart: Chart, spec: Nevada, shipped: Ints, columns: Ints | None, reader: Reader
 ) -> tuple[Ints, bool]:
-    digits = ["".join(filter(str.isdecimal, as_text(cell))) for cell in chart.headers]
-    if columns is None and all(digits) and (np.diff([int(x) for x in digits]) != 1).any():
+    digits = ["".join(re.findall("[0-9]{1,6}", as_text(cell))[-1:]) for cell in chart.headers]
+    if (
+        columns is None
+        and all(digits)
+        and ((np.diff([int(x) for x in digits]) != 1).any() or int(digits[0]) > 1)
+    ):
         raise InputError(
-            f"{chart.table.name}: the columns {', '.join(digits[:8])} do not count up by one. Give "
-            "one column for every period since shipment."
+            f"{chart.table.name}: the columns {', '.join(digits[:8])} do not count up by one "
+            f"from 0 "
+            "or 1. Give one column for every period since shipment."
         )
     from_zero = digits[0] != "" and int(digits[0]) == 0
     mid_period = spec.first_return == "shipment_period" if spec.first_return else from_zero

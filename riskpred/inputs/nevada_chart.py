@@ -7,7 +7,7 @@ import numpy as np
 
 from riskpred.config.field import Data
 from riskpred.errors import InputError
-from riskpred.inputs.dates import MONTHS
+from riskpred.inputs.dates import month_named, readings
 from riskpred.inputs.headers import Layout, as_text, find_column, match_columns, squeeze
 from riskpred.inputs.layouts import UNITS
 from riskpred.inputs.numbers import is_missing, parse_number
@@ -16,6 +16,7 @@ from riskpred.inputs.row_kinds import TOTAL
 from riskpred.inputs.sheet import COMPLETE, Cells, Sheet
 from riskpred.inputs.table import Table
 from riskpred.inputs.where import Matches
+from riskpred.problems import quoted
 from riskpred.stats.arrays import Floats
 
 UNIT_WORDS = {squeeze(word) for word in ("units", "shipments", "sales", "ship qty", *UNITS)}
@@ -44,8 +45,8 @@ def read_chart(data: Data, reader: Reader) -> Chart:
     reader.matches = Matches()
     sheet = reader.sheet(spec, "nevada", _score)
     aside = {i for key in (*spec.where, *data.where) for i in find_column(sheet.header, key)}
-    roles = _roles(sheet, spec.columns, aside)
     aside |= {i for key in spec.ignore for i in find_column(sheet.header, key)}
+    roles = _roles(sheet, spec.columns, aside)
     periods = [
         i
         for i, cell in enumerate(sheet.header)
@@ -66,12 +67,11 @@ def read_chart(data: Data, reader: Reader) -> Chart:
         sheet, spec, layout, roles | dict(zip(names, periods, strict=True)), data.where
     )
     reader.matches.check(data.where)
-    table = table.selected()
+    table = reader.selected(table)
     if not len(table):
         raise InputError(f"{table.name} has no rows of data. Add one for each shipment.")
     headers = [sheet.header[i] for i in periods]
-    span = f"{as_text(headers[0])} to {as_text(headers[-1])}"
-    table.account["columns"] = {role: table.headers[role] for role in roles} | {"returns": span}
+    table.account["columns"] = {role: table.headers[role] for role in roles}
     table = replace(
         table, headers=table.headers | {n: f"column {table.headers[n]!r}" for n in names}
     )
@@ -81,7 +81,24 @@ def read_chart(data: Data, reader: Reader) -> Chart:
         table.flag_cells(table.cells["batch"].blank, "batch", "Label every shipment.")
     table.problems.raise_any()
     labels = [table.cells["batch"].at(i) for i in range(len(table))] if "batch" in table else []
-    return Chart(table, labels, headers, units, returns)
+    return _without_totals(Chart(table, labels, headers, units, returns))
+
+
+def _without_totals(chart: Chart) -> Chart:
+    """A last header that is unlike the others heads the rows' totals, or something unknown."""
+    *others, last = (
+        any(map(str.isdigit, x)) or month_named(x) is not None for x in map(as_text, chart.headers)
+    )
+    if last or len(others) < 2 or not all(others):
+        return chart
+    header, cells = as_text(chart.headers[-1]), np.nan_to_num(chart.returns)
+    if (cells[:, -1] != cells[:, :-1].sum(axis=1)).any():
+        raise InputError(
+            f"{chart.table.name}: the header {quoted(header)} is not a period, as the others are. "
+            "Correct it, or list it under `ignore` in the table's block."
+        )
+    chart.table.account["unused_columns"].append(header)
+    return replace(chart, headers=chart.headers[:-1], returns=chart.returns[:, :-1])
 
 
 def _holds_remarks(sheet: Sheet, column: int) -> bool:
@@ -89,12 +106,13 @@ def _holds_remarks(sheet: Sheet, column: int) -> bool:
     header, cells = as_text(sheet.header[column]), Cells.of(sheet.columns[column]).values
     filled = [cell for cell in cells if not is_missing(cell)]
     wordy = all(np.isnan(parse_number(cell, ".")) for cell in filled)
-    return (
-        bool(filled)
-        and wordy
-        and not any(map(str.isdigit, header))
-        and header.lower() not in MONTHS
-    )
+    return bool(filled) and wordy and not any(map(str.isdigit, header)) and not month_named(header)
+
+
+def _holds_periods(sheet: Sheet, column: int) -> bool:
+    cells = [x for x in Cells.of(sheet.columns[column][:50]).values if x != ""]
+    dates = [np.isnan(parse_number(x, ".")) and bool(readings(x) or month_named(x)) for x in cells]
+    return sum(dates) > len(cells) / 2
 
 
 def _roles(sheet: Sheet, renamed: dict[str, str], aside: set[int]) -> dict[str, int]:
@@ -107,9 +125,12 @@ def _roles(sheet: Sheet, renamed: dict[str, str], aside: set[int]) -> dict[str, 
         for i, cell in enumerate(header)
         if cell != "" or any(str(x).strip() for x in sheet.columns[i])
     ]
-    worded = [i for i in used[:4] if squeeze(header[i]) in UNIT_WORDS]
+    worded = [i for i in used[:4] if squeeze(header[i]) in UNIT_WORDS and i not in aside]
     plain = used[:1] + [i for i in used[1:] if i not in aside]
     units = roles.setdefault("units", (worded or plain[:2])[-1])
-    if before := [i for i in plain if i < units]:
-        roles.setdefault("batch", before[-1])
+    dated = [
+        i for i in used[:4] if i != units and (i in plain or i < units) and _holds_periods(sheet, i)
+    ]
+    if labels := dated[:1] or [i for i in plain if i < units][-1:]:
+        roles.setdefault("batch", labels[0])
     return roles

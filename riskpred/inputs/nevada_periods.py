@@ -1,6 +1,7 @@
 """Which period each row and column of a Nevada chart stands for."""
 
-from dataclasses import dataclass
+import re
+from dataclasses import dataclass, replace
 from datetime import date
 from typing import Any
 
@@ -10,8 +11,10 @@ from riskpred.errors import InputError
 from riskpred.inputs import dates
 from riskpred.inputs.clock import months_since_1970
 from riskpred.inputs.date_columns import date_order
+from riskpred.inputs.headers import as_text
 from riskpred.inputs.table import Table
-from riskpred.results.calendar import MONTH
+from riskpred.problems import quoted
+from riskpred.results.calendar import DAYS, MONTH
 from riskpred.stats.arrays import Floats, Ints
 
 
@@ -39,34 +42,96 @@ class Periods:
         return date.fromordinal(first - 1)
 
 
-def dated_periods(
-    table: Table, labels: list[Any], headers: list[Any]
-) -> tuple[Periods, Ints, Ints | None] | None:
-    """If the labels are dates: the periods, and the number of each row's and column's."""
-    found = [dates.readings(cell) for cell in labels + headers]
-    rows, columns = found[: len(labels)], found[len(labels) :]
+@dataclass(frozen=True)
+class Numbering:
+    periods: Periods | None  # None unless the chart gives dates with their years
+    days: float | None  # a period's length, if the chart says
+    rows: Ints
+    columns: Ints | None  # None unless the headers place the columns in time beside the rows
+
+
+def number_periods(
+    table: Table, labels: list[Any], headers: list[Any], mid_period: bool
+) -> Numbering:
+    """`mid_period` places dated columns beside rows that have no dates."""
+    words = " ".join(map(as_text, [*headers, table.headers.get("batch", "")])).lower()
+    named = {days for unit, days in DAYS.items() if re.search(rf"\b{unit}s?(?![a-z])", words)}
+    labels, headers, real = _with_years(labels, [_date_in(cell) for cell in headers])
+    rows, columns = ([dates.readings(cell) for cell in cells] for cells in (labels, headers))
     # A lot number may look like a year or a day count. It is a date only beside dated columns.
-    numeric = all(str(cell).removesuffix(".0").isdigit() for cell in labels)
-    if not labels or sum(map(bool, rows)) <= len(rows) / 2 or (numeric and not all(columns)):
-        return None
-    table.flag_cells(
-        np.array([not x for x in rows]), "batch", "Write a date, as in the other rows."
-    )
-    table.problems.raise_any()
+    numeric = all(as_text(cell).isdigit() for cell in labels)
+    by_row = sum(map(bool, rows)) > len(rows) / 2 and (all(columns) or not numeric)
+    by_column = all(columns) and (by_row or not all(as_text(x).isdigit() for x in headers))
+    if not by_row and not by_column:
+        return Numbering(
+            None, named.pop() if len(named) == 1 else None, np.arange(len(table)), None
+        )
+    if by_row:
+        table.flag_cells(
+            np.array([not x for x in rows]), "batch", "Write a date, as in the other rows."
+        )
     if any(columns) and not all(columns):
         odd = headers[[bool(x) for x in columns].index(False)]
-        raise InputError(
-            f"{table.name}: the header {odd!r} is not a date, as the other periods' are. Correct "
-            "it, or list it under `ignore` in the table's block."
+        table.problems.add(
+            f"{table.name}: the header {quoted(odd)} is not a date, as the other periods' are. "
+            "Correct it, or list it under `ignore` in the table's block."
         )
-    used = found if all(columns) else rows
-    order = date_order(table, (labels + headers)[: len(used)], used)
+    cells, used = labels * by_row + headers * by_column, rows * by_row + columns * by_column
+    order = date_order(table, cells, used)
+    table.problems.raise_any()
     first, end = np.array([x.get("") or x.get(order, dates.UNREAD) for x in used]).T
     if np.isnan(first).any():
         raise InputError(f"{table.name} mixes date orders. Write all its periods as 2024-03.")
-    periods = _regular(first, end, len(labels))
+    size = len(labels) if by_row else len(headers)
+    periods = _regular(first, end, size)
+    if not by_row:
+        periods = replace(periods, origin=periods.origin - periods.length * (not mid_period))
+        return Numbering(periods if real else None, periods.days, np.arange(len(table)), None)
     numbers = periods.number(first)
-    return periods, numbers[: len(labels)], numbers[len(labels) :] if all(columns) else None
+    return Numbering(
+        periods if real else None,
+        periods.days,
+        numbers[:size],
+        numbers[size:] if by_column else None,
+    )
+
+
+def _date_in(header: Any) -> Any:
+    """A header such as 'Returns 2024-03' without its first word."""
+    rest = as_text(header).partition(" ")[2]
+    found = (
+        not dates.readings(header)
+        and not rest.isdigit()
+        and (dates.readings(rest) or dates.month_named(rest))
+    )
+    return rest if found else header
+
+
+def _with_years(labels: list[Any], headers: list[Any]) -> tuple[list[Any], list[Any], bool]:
+    """Months that are only named get years that put them in order; and whether those are real."""
+
+    def following(cells: list[Any], earliest: int) -> list[Any]:
+        found = []
+        for cell in cells:
+            earliest += ((dates.month_named(cell) or 1) - 1 - earliest) % 12
+            found.append(f"{1970 + earliest // 12}-{earliest % 12 + 1:02}")
+        return found
+
+    real = not (labels and all(map(dates.month_named, labels)))
+    if not real:
+        starts = [x[""][0] for x in map(dates.readings, headers[:1]) if "" in x]
+        real, earliest = (
+            bool(starts),
+            int(months_since_1970(np.array(starts))[0]) - 1 if starts else 360,
+        )
+        labels = following(labels, earliest)
+    if all(map(dates.month_named, headers)):
+        starts = [x[""][0] for x in map(dates.readings, labels) if "" in x]
+        real &= bool(starts)
+        headers = following(
+            headers, int(months_since_1970(np.array(starts)).min()) - 10 if starts else 360
+        )
+    return labels, headers, real
 
 
 def _regular(first: Floats, end: Floats, rows: int) -> Periods:

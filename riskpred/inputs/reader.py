@@ -1,9 +1,7 @@
 """The one table reader: from a path or DataFrame to the data rows under a matched header."""
 
 import hashlib
-import re
 from dataclasses import dataclass, field
-from difflib import get_close_matches
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -14,14 +12,15 @@ from riskpred import limits
 from riskpred.config.base import TableSpec, Where
 from riskpred.errors import InputError
 from riskpred.files import GUESSED, decode, read_bytes
-from riskpred.inputs.headers import Layout, as_text, candidates, find_column, match_columns, squeeze
-from riskpred.inputs.numbers import parse_numbers
+from riskpred.inputs.headers import Layout, as_text, candidates, find_column, match_columns
 from riskpred.inputs.row_kinds import flag_overflow, row_kinds
 from riskpred.inputs.sheet import COMPLETE, Cells, Scorer, Sheet, read_text
 from riskpred.inputs.table import Table
+from riskpred.inputs.unused import unused_warnings
 from riskpred.inputs.where import Matches, conditions
 from riskpred.inputs.workbook import SIGNATURES, read_workbook
-from riskpred.problems import Problems, quoted
+from riskpred.problems import Problems
+from riskpred.results import wording
 from riskpred.results.document import Row, warning
 from riskpred.results.spreadsheet import as_spreadsheet_text
 
@@ -122,36 +121,23 @@ class Reader:
             k: int(v.sum()) for k, v in kinds.items() if v.any() and k != "empty"
         }
         ignored = {i for name in spec.ignore for i in find_column(sheet.header, name)}
-        self._warn_of_unused(sheet, kept, [i for i in unused if i not in ignored])
+        for message in unused_warnings(sheet, kept, [i for i in unused if i not in ignored]):
+            self.warn("unused_column", message)
         for condition in chosen:
             self.matches.add(condition, kept.cells[condition.role])
         return kept
 
-    def _warn_of_unused(self, sheet: Sheet, table: Table, unused: list[int]) -> None:
-        """An optional column under another name would otherwise be passed over in silence."""
-        absent = [role for role in table.layout.columns if role not in table]
-        sample = table.rows[:1000] - sheet.header_row - 1
-        for i in unused:
-            near = get_close_matches(squeeze(sheet.header[i]), absent, n=1, cutoff=0.8)
-            if not near and "count" in absent and len(sample):
-                values = parse_numbers(Cells.of(sheet.columns[i][sample]), ".")
-                serial = len(np.unique(values)) == len(values) > 5
-                if (values % 1 == 0).all() and values.max() > 1 and not serial:
-                    near = ["count"] if _may_count(sheet.header[i]) else []
-            if not near and "entry" in absent and "entry" in squeeze(sheet.header[i]):
-                near = ["entry"]
-            if near:
-                header = as_text(sheet.header[i])
+    def selected(self, table: Table) -> Table:
+        """The rows that `where` chooses."""
+        for condition in table.conditions:
+            cells = table.cells[condition.role]
+            if blank := int((cells.blank & ~condition.holds(cells)).sum()):
                 self.warn(
-                    "unused_column",
-                    f"Column {quoted(header)} of {sheet.name} was not used. If it is the "
-                    f"{near[0]}, add columns: {{{near[0]}: {header}}} to the table's block.",
+                    "where_blank",
+                    f"{condition.key} is empty in {wording.counted(blank, 'row')} of {table.name}, "
+                    "which `where` left out. If those are merged cells, fill in every row.",
                 )
-
-
-def _may_count(header: Any) -> bool:
-    words = r"\b(n|no|num\w*|count\w*|units?|fail\w*|returns?|claims?|weight|anzahl|qty|quant\w*)\b"
-    return bool(re.search(words, as_text(header).replace("_", " "), re.IGNORECASE))
+        return table.selected()
 
 
 def _score(layout: Layout, spec: TableSpec, row: list[Any]) -> float:

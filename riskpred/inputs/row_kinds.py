@@ -10,7 +10,14 @@ from riskpred.inputs.table import Table
 from riskpred.problems import listed
 from riskpred.stats.arrays import Bools
 
-TOTAL = re.compile(r"(grand |sub-?)?(totals?|totale|sum|summe|gesamt)\s*:?", re.IGNORECASE)
+OF_WHAT = (
+    r"(units|sales|returns|claims|failures|shipped|sold|g[eé]n[eé]ral|(\w{1,3}[- ])?\d[-/\dq]*)"
+)
+SUM = r"(grand |sub-?)?(totals?|totale|sum|summe|gesamt(ergebnis|summe)?)"
+TOTAL = re.compile(
+    rf"({OF_WHAT} )?{SUM}( {OF_WHAT})?\s*:?",
+    re.IGNORECASE,
+)
 
 
 def row_kinds(sheet: Sheet, table: Table) -> dict[str, Bools]:

@@ -1,30 +1,63 @@
 """Several claims on one unit count once."""
 
+import re
+
 import numpy as np
+import pandas as pd
 
 from riskpred.field.fleet import Rows
-from riskpred.inputs.numbers import MISSING
+from riskpred.inputs.date_columns import Warn
+from riskpred.inputs.headers import as_text
+from riskpred.inputs.numbers import is_missing
+from riskpred.inputs.sheet import Cells
 from riskpred.inputs.table import Table
+from riskpred.problems import quoted
 from riskpred.stats.arrays import Bools
 
-NO_SERIAL = MISSING | {"unknown", "?", "0"}
+# Placeholders, and long numbers that a spreadsheet has rounded
+NO_SERIAL = re.compile(
+    r"0+|9{5,}|x{3,}|\?+|tb[acd]|unk\w*|missing|no serial|\d[.,]\d{1,6}e\+\d+", re.IGNORECASE
+)
 
 
-def repeat_claims(table: Table, live: Bools, rows: Rows) -> Bools:
-    """Among the live rows, those that follow an earlier claim with the same serial number."""
+def _in_any_case(cells: Cells) -> Cells:
+    text = "".join(map(str, cells.values))
+    if text in (text.upper(), text.lower()):
+        return cells
+    codes, values = pd.factorize(np.array([as_text(x).upper() for x in cells.values], dtype=object))
+    return Cells(values, codes[cells.codes])
+
+
+def repeat_claims(table: Table, live: Bools, rows: Rows, warn: Warn) -> Bools:
+    """Among the live rows, those that follow an earlier claim on the same unit."""
     repeats = np.zeros(len(table), dtype=bool)
     if "serial" not in table:
         return repeats
-    cells = table.cells["serial"]
+    cells = _in_any_case(table.cells["serial"])
     shared = np.bincount(cells.codes[live], minlength=len(cells.values)) > 1
-    shared[shared] = [str(cell).lower() not in NO_SERIAL for cell in cells.values[shared]]
-    chosen = np.flatnonzero(shared[cells.codes] & live)
+    shared[shared] = [not is_missing(cell) for cell in cells.values[shared]]
+    doubted = np.zeros(len(shared), dtype=bool)
+    doubted[shared] = [bool(NO_SERIAL.fullmatch(as_text(cell))) for cell in cells.values[shared]]
+    chosen = np.flatnonzero((shared & ~doubted)[cells.codes] & live)
+    known = np.full(len(shared), -1)  # a claim with no batch is on the unit whose batch is known
+    np.maximum.at(known, cells.codes[chosen], rows.batch[chosen])
+    batch = np.where(rows.batch[chosen] < 0, known[cells.codes[chosen]], rows.batch[chosen])
     when = np.where(np.isnan(rows.failed_at), rows.reported_at, rows.failed_at)[chosen]
-    chosen = chosen[np.lexsort((rows.upper[chosen], when, cells.codes[chosen]))]
-    repeats[chosen[1:]] = np.diff(cells.codes[chosen]) == 0
+    order = np.lexsort((rows.upper[chosen], when, batch, cells.codes[chosen]))
+    chosen, same_batch = chosen[order], np.diff(batch[order]) == 0
+    same_serial = np.diff(cells.codes[chosen]) == 0
+    repeats[chosen[1:]] = same_serial & same_batch
     table.leave_out("repeat claim on a serial number", int(repeats.sum()))
+    doubted[cells.codes[chosen[1:][same_serial & ~same_batch]]] = True
+    if doubted.any():
+        warn(
+            "serial_not_unique",
+            f"Serial numbers such as {quoted(as_text(cells.values[doubted][0]))} in {table.name} "
+            f"are "
+            "placeholders, are rounded, or occur in several batches. Their claims were counted as "
+            "different units.",
+        )
     if (several := live & (rows.count > 1)).any():
-        numbered = cells.map(lambda cell: str(cell).lower() not in NO_SERIAL, bool)
         remedy = "A serial number is one unit. Give a count of 1, or `ignore` one of the columns."
-        table.flag_cells(several & numbered, "count", remedy)
+        table.flag_cells(several & ~cells.map(is_missing, bool), "count", remedy)
     return repeats

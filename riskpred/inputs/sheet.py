@@ -108,7 +108,7 @@ def read_text(
         raise InputError(f"{name} has no header in row {at + 1}. Add a row of column names.")
     width = max(len(row) for row in rows[at:])
     lines = max(text.count("\n"), text.count("\r"))
-    check_size(name, lines, width)
+    check_size(name, lines, max(map(len, rows)))
     try:
         frame = pd.read_csv(
             io.BytesIO(text.encode()),
@@ -122,6 +122,8 @@ def read_text(
         )
     except ValueError as error:
         raise InputError(f"{name}{_parser_problem(str(error), mark)}") from None
+    if len(frame) < lines + (text[-1] not in "\r\n") and '"' in text:
+        _check_quotes(text, mark, name)
     columns = [frame[i].to_numpy()[at + 1 :] for i in range(width)]
     header = [tidy(cell) for cell in rows[at]] + [""] * (width - len(rows[at]))
     return Sheet(name, header, at + 1, columns, mark)
@@ -138,6 +140,24 @@ def _head(text: str, separator: str, name: str, header_row: int | None) -> list[
         raise InputError(
             f"{name} has a cell of enormous length. Look for a quotation mark that is not closed."
         ) from None
+
+
+def _check_quotes(text: str, separator: str, name: str) -> None:
+    """A stray quotation mark swallows the rows up to the next one, such as an inch sign."""
+    stream = io.StringIO(text, newline="")
+    reader, start = csv.reader(stream, delimiter=separator, skipinitialspace=True, strict=True), 0
+    while True:
+        try:
+            if next(reader, None) is None:
+                return
+        except csv.Error:
+            if reader.line_num > start + 1:
+                raise InputError(
+                    f"{name}, line {start + 1} opens a quotation mark that swallows the lines up "
+                    f"to "
+                    f"{reader.line_num}. Remove it, or close it."
+                ) from None
+        start = reader.line_num
 
 
 def _parser_problem(message: str, separator: str) -> str:

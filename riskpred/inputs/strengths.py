@@ -31,15 +31,15 @@ class Strengths:
     order: Floats  # of production or testing
     rows: Ints
 
-    def sample(self, group: int) -> Samples:
+    def sample(self, group: int, rounding: float) -> Samples:
         own = self.group == group
-        return Samples.of(self.values[own], self.failed[own], self.counts[own])
+        return Samples.of(self.values[own], self.failed[own], self.counts[own], rounding)
 
 
 def read_strengths(config: TailConfig, reader: Reader) -> Strengths:
     columns = {"value": ("strength",), "group": (), "status": STATUS, "count": COUNT, "order": ()}
     layout = Layout("data", columns, ("value",), ("count",), config.unit, (("value",),))
-    table = reader.tables((config.data, layout))[0].selected()
+    table = reader.selected(reader.tables((config.data, layout))[0])
     table = table.without(table.quiet().counts("count") == 0, "a count of 0")
     values, counts = table.numbers("value", signed=True), table.counts("count")
     if config.distribution != "auto" and FAMILIES[config.distribution].logarithmic:

@@ -36,12 +36,16 @@ class Table:
         """The rows with a problem so far. Later checks pass over them."""
         return np.zeros(len(self), dtype=bool)
 
-    def selected(self) -> "Table":
+    @property
+    def chosen(self) -> Bools:
         """The rows that meet the `where` conditions."""
         chosen = np.ones(len(self), dtype=bool)
         for condition in self.conditions:
             chosen &= condition.holds(self.cells[condition.role])
-        return self.without(~chosen, "not chosen by where")
+        return chosen
+
+    def selected(self) -> "Table":
+        return self.without(~self.chosen, "not chosen by where")
 
     def quiet(self) -> "Table":
         """The same rows, for a look that records nothing."""

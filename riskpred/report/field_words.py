@@ -45,7 +45,7 @@ def assumptions(document: Document) -> list[list[str]]:
     if model["sales_lag"]:
         rows.append(["Sales lag", _wait(spread(model["sales_lag"]["pmf"]), unit), "assumed"])
     rows += [
-        ["Nevada ages", NEVADA_AGES[x["ages"]], "assumed"]
+        ["Nevada ages", f"periods of {x['period']}; {NEVADA_AGES[x['ages']]}", "assumed"]
         for x in document["inputs"]
         if "ages" in x
     ]

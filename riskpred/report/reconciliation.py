@@ -44,7 +44,13 @@ def understood(document: Document) -> list[Block]:
 
 
 def _totals(account: Row) -> str:
-    nouns = {"rows": "row", "units": "unit", "failures": "failure", "values": "value"}
+    nouns = {
+        "rows": "row",
+        "units": "unit",
+        "failures": "failure",
+        "removed": "removed unit",
+        "values": "value",
+    }
     return ", ".join(wording.counted(account[k], noun) for k, noun in nouns.items() if k in account)
 
 
@@ -74,6 +80,7 @@ def _reading(account: Row) -> str:
         said.append(f"status {account['failed_code']} means failed")
     if "layout" in account:
         said.append(f"{account['layout']} layout" + ", cumulative" * account["cumulative"])
+        said.append(f"periods of {account['period']}")
         said.append(NEVADA_AGES[account["ages"]])
     if unplaced := account.get("unplaced"):
         said.append(f"{wording.counted(unplaced, 'failure')} with an age but no batch")

@@ -67,19 +67,19 @@ def _cut(group: Row) -> str:
 
 def _summary(document: Document) -> list[Block]:
     groups, unit = document["groups"], f" {document['unit']}".rstrip()
-    index = min(
-        range(len(groups[0]["percentiles"])),
-        key=lambda i: groups[0]["percentiles"][i]["probability"],
-    )
-    weakest = min(groups, key=lambda group: group["percentiles"][index]["estimate"])
+    asked = document["config"]["probabilities"]
+    extreme, end, limit = (max, "upper", "most") if min(asked) > 0.5 else (min, "lower", "least")
+    index = asked.index(extreme(asked))
+    weakest = extreme(groups, key=lambda group: group["percentiles"][index]["estimate"])
     lowest, confidence = weakest["percentiles"][index], wording.level(document["bound_level"])
-    whose = f" is lowest in group {wording.shortened(weakest['name'], 40)}, where it" * (
-        len(groups) > 1
+    whose = (
+        f" is {'lowest' if extreme is min else 'highest'} in group "
+        f"{wording.shortened(weakest['name'], 40)}, where it" * (len(groups) > 1)
     )
     sentence = (
         f"The {percentile(lowest['probability'])}{whose} is about "
         f"{measure(lowest['estimate'])}{unit}; "
-        f"with {confidence} confidence it is at least {measure(lowest['lower_bound'])}{unit}."
+        f"with {confidence} confidence it is at {limit} {measure(lowest[f'{end}_bound'])}{unit}."
     )
     if weakest["kept"] < weakest["n"] and lowest["uncut_estimate"] not in (
         None,
@@ -91,7 +91,7 @@ def _summary(document: Document) -> list[Block]:
             *named(document, group["name"]),
             percentile(x["probability"]).split()[0],
             measure(x["estimate"]),
-            measure(x["lower_bound"]),
+            measure(x[f"{end}_bound"]),
             interval(x["profile"], measure),
             measure(x["uncut_estimate"]),
         ]
@@ -106,7 +106,7 @@ def _summary(document: Document) -> list[Block]:
         *first,
         "Percentile",
         "Estimate",
-        f"{confidence} lower bound",
+        f"{confidence} {end} bound",
         f"{level} interval",
         "With no cut",
     ]

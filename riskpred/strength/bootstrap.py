@@ -55,7 +55,7 @@ def resampled(sample: Samples, replicates: int, random: np.random.Generator) -> 
             ]
             cells = (rows * columns + np.arange(columns)).ravel()
             weights = np.bincount(cells, minlength=len(counts) * columns).reshape(-1, columns) * 1.0
-        yield Samples(sample.values, sample.failed, weights)
+        yield Samples(sample.values, sample.failed, weights, sample.rounding)
 
 
 def simulated(

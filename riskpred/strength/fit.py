@@ -42,6 +42,16 @@ class Cut:
             if above is None
             else np.where(np.asarray(above) < 1, samples.quantile(above), none)
         )
+        if half := samples.rounding / 2:  # what is cut off lies beyond the last kept value's class
+            values, present = samples.values, samples.weights > 0
+            lower = (
+                np.where(present & (values >= lower), values, np.inf).min(axis=0) - half + 0 * lower
+            )
+            upper = (
+                np.where(present & (values <= upper), values, -np.inf).max(axis=0)
+                + half
+                + 0 * upper
+            )
         return cls(np.nan_to_num(lower, nan=-np.inf), np.nan_to_num(upper, nan=np.inf))
 
     def exact(self, samples: Samples) -> Floats:

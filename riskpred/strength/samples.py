@@ -22,16 +22,17 @@ class Samples:
     values: Floats
     failed: Bools
     weights: Floats
+    rounding: float = 0.0  # the width to which the values were rounded
 
     @classmethod
-    def of(cls, values: Floats, failed: Bools, counts: Floats) -> "Samples":
+    def of(cls, values: Floats, failed: Bools, counts: Floats, rounding: float = 0.0) -> "Samples":
         """One sample, with equal rows merged."""
         order = np.argsort(values) if failed.all() else np.lexsort((~failed, values))
         order = order[counts[order] > 0]
         values, failed = values[order], failed[order]
         new = np.append(True, (values[1:] != values[:-1]) | (failed[1:] != failed[:-1]))
         weights = np.add.reduceat(counts[order], np.flatnonzero(new))
-        return cls(values[new, None], failed[new, None], weights[:, None])
+        return cls(values[new, None], failed[new, None], weights[:, None], rounding)
 
     @property
     def columns(self) -> int:
@@ -89,4 +90,4 @@ class Samples:
         counts = totals(band, weights)
         used = np.flatnonzero(counts)
         means = totals(band, weights * self.values[:, 0])[used] / counts[used]
-        return Samples.of(means, used % 2 == 1, counts[used])
+        return Samples.of(means, used % 2 == 1, counts[used], self.rounding)

@@ -86,3 +86,16 @@ def test_where_assesses_the_bad_batch_alone():
         "failures": result["batches"][5]["reports"],
         "batches": 1,
     }
+
+
+def test_ages_that_are_rounded_up_to_the_batchs_own_raise_no_alarm():
+    ages, random = np.repeat(np.arange(1, 13), 3000), np.random.default_rng(0)
+    batches, alarms = pd.DataFrame({"batch": range(1, 13), "age": range(1, 13), "units": 3000}), []
+    for _ in range(10):
+        life = 35 * random.weibull(2.5, len(ages))
+        failures = pd.DataFrame({"batch": ages, "age": life.round()})[life <= ages]
+        tests = assess(field(data={"batches": batches, "failures": failures, "rounding": 1}))[
+            "tests"
+        ]
+        alarms += [test["p_value"] < 0.01 for test in tests.values()]
+    assert sum(alarms) <= 1

@@ -126,3 +126,44 @@ def test_a_blank_inside_the_triangle(run):
 def test_mistakes(run, text, block, message):
     with pytest.raises(InputError, match=message):
         run(text, block)
+
+
+NAMED = """Month,Shipped,Feb,Mar,Apr,May
+Jan,1000,2,4,5,7
+Feb,1200,,3,4,6
+Mar,1100,,,2,5
+Apr,1300,,,,3
+"""
+
+
+def with_last_column(text, *cells):
+    return "".join(f"{line},{cell}\n" for line, cell in zip(text.split(), cells, strict=True))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        NAMED,
+        "m,units,Feb,Mar,Apr,May\n" + ROWS,
+        "m,units" + "".join(f",Returns 2024-0{k}" for k in range(2, 6)) + "\n" + ROWS,
+        with_last_column(NAMED, "Returns", 18, 13, 7, 3),
+        with_last_column(NAMED, "Remarks", "late", "", "", ""),
+        "".join(
+            line.replace(",", ",Model," if i == 0 else ",X1,", 1)
+            for i, line in enumerate(CHART.splitlines(True))
+        ),
+    ],
+)
+def test_months_are_known_for_months_in_a_config_in_years(run, text):
+    check(run(text, time_unit="year", horizon=1), 1.537944, 54.6987 / 12, 514.86)
+
+
+def test_what_the_headers_say_of_the_periods(run):
+    years = BY_AGE.replace("1,2,3,4", "Year 1,Year 2,Year 3,Year 4")
+    check(run(years, horizon=144), 1.537944, 54.6987 * 12, 514.86)
+    check(run("m,units,January,Feb,Mar,Apr\n" + ROWS), 1.1228, 130.26, 317.6, rel=2e-4)
+    with pytest.raises(InputError, match="'Cost' is not a period"):
+        run(with_last_column(NAMED, "Cost", 1, 2, 3, 4))
+    assert "nevada_first_return" in codes(
+        run("lot,units,P1,P2,P3,P4\n" + ROWS.replace("2024-0", "L"))
+    )

@@ -74,3 +74,9 @@ def test_the_report_and_two_jobs(project):
     assert "In 25 simulated fleets" in pdf_pages("reports/b_coverage/report.pdf")[0]
     cli(*words, "--jobs", 2, "--no-report", "--out", "two")
     assert riskpred.load("two") == riskpred.load("reports/b_coverage")
+
+
+def test_fleets_that_the_model_rules_out_are_named():
+    truth = {"failure": {"shape": 2.8, "scale": 1670}, "warranty": None}
+    result = coverage(product_b(model__warranty=112), fleets=30, truth=truth)
+    assert "ruled_out" in codes(result.to_dict()) and 0 < result.simulated["no_estimate"] < 30

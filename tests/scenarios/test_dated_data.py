@@ -4,7 +4,7 @@ import fleets
 import numpy as np
 import pandas as pd
 import pytest
-from support import assess, cli, codes, estimates, field, pdf_pages, study, write_config
+from support import assess, changed, cli, codes, estimates, field, pdf_pages, study, write_config
 
 from riskpred import InputError
 
@@ -164,6 +164,7 @@ def test_where_on_sales_takes_their_claims_along(files):
         ({"claims": CLAIMS.replace("25/09/2024", "09/25/2024")}, r"row 4.*day first"),
         ({"claims": CLAIMS.replace("25/09/2024", "31/09/2024")}, r"row 4.*Write a date"),
         ({"claims": CLAIMS.replace("fire,", "fire,126")}, r"row 6: age is '126', but the dates"),
+        ({"claims": "batch,failure_date\nA,24/05/10\nA,24/06/28\nA,24/08/15"}, "date_order: ymd"),
         ({"claims": "failure_date\n2024-05-05"}, "a date but no start"),
         ({"claims": "start_date,failure_date\n2024-01-20,2024-05-05"}, "does not match"),
         ({"data__freeze_date": None}, "never inferred"),
@@ -206,3 +207,96 @@ def test_removed_units_inform_the_fit_but_not_the_forecast():
     assert half["forecast"][0]["expected"] == approx(whole["forecast"][0]["expected"] / 2)
     with pytest.raises(InputError, match=r"row 5.*Removal cannot be combined"):
         study(field(data__life_table=table, model__retirement={"mean": 50, "shape": 2}))
+
+
+@pytest.mark.parametrize(
+    ("table", "settings", "units", "code"),
+    [
+        (
+            "age,status,count,mode\n3,F,2,seal\n7,F,1,seal\n9,F,1,\n20,S,100,-",
+            {"where": {"mode": "seal"}},
+            104,
+            "other_modes_censored",
+        ),
+        (
+            "age,status,count,mode\n3,F,2,seal\n7,F,1,seal\n9,F,1,x\n20,S,100,x",
+            {"where": {"mode": "seal"}},
+            3,
+            "where_no_survivors",
+        ),
+        (
+            "age,status,plant\n3,F,A\n7,F,\n5,F,A\n20,S,A",
+            {"where": {"plant": "A"}},
+            3,
+            "where_blank",
+        ),
+        (
+            "age,status,Number of units\n1,F,3\n3,F,2\n5,F,1\n7,F,4\n9,F,7\n12,S,5000",
+            {},
+            6,
+            "unused_column",
+        ),
+        (
+            "start_date,end_date,status\n2024-01-10,2024-05-05,F\n2024-01-10,2024-12-29,S\n2024-01-10,,S",
+            {"freeze_date": "2024-12-31"},
+            3,
+            "ended_before_freeze",
+        ),
+    ],
+)
+def test_a_doubtful_life_table_is_warned_of(tmp_path, table, settings, units, code):
+    (tmp_path / "t.csv").write_text(table)
+    result = assess(field(time_unit="month", data={"life_table": tmp_path / "t.csv", **settings}))
+    assert result["data"]["units"] == units and code in codes(result)
+
+
+def test_a_start_date_places_a_failure_of_known_age():
+    table = pd.DataFrame(
+        {"start_date": ["2024-01", "2024-03", "2024-01"], "age": [3, 6, 11.5], "status": [*"FFS"]}
+    )
+    data = {"life_table": table, "freeze_date": "2024-12-31"}
+    fleet = study(
+        field(time_unit="month", data=data, model__retirement={"mean": 50, "shape": 2})
+    ).fleet
+    assert fleet.failures.batch_age == approx([11.5, 9.5])
+
+
+def test_serial_numbers_that_name_no_one_unit(files):
+    claims = "s/n,batch,age\n3.56938E+14,A,1\n3.56938E+14,A,2\n17,A,3\n17,B,4\nab1,B,5\nAB1,,6\n"
+    result = assess(files(claims=claims))
+    assert result["data"]["failures"] == 5 and "serial_not_unique" in codes(result)
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        {
+            "sales": SALES.replace("plant", "Plant Code"),
+            "claims": "batch,age,plant\nA,3,X\nA,5,X\nB,4,Y",
+        },
+        {"claims": "batch,age\nA,3\nA,5\n,4"},
+    ],
+)
+def test_a_where_that_reaches_only_one_side(files, change):
+    assert "where_one_sided" in codes(assess(files(**change, data__where={"plant": "X"})))
+
+
+def test_another_path_keeps_the_tables_block(files):
+    config = files()
+    path = config["data"]["failures"]
+    config["data"]["failures"] = {"file": "old.csv", "where": {"mode": "fire"}}
+    assert study(changed(config, data__failures=path)).fleet.reports == 1
+
+
+def test_sales_with_a_row_for_each_unit(files):
+    sales = "serial,sale date\n1,2024-01-15\n2,2024-01-15\n3,2024-02-15\n"
+    assert study(files(sales, "age\n3")).fleet.units.tolist() == [2, 1]
+
+
+def test_monthly_dates_raise_no_false_alarm():
+    months = [f"2024-{m:02}" for m in range(1, 13)]
+    cells = [(a, b, 10 if a == b else 20) for a in months for b in months if a <= b]
+    claims = pd.DataFrame(cells, columns=["start_date", "failure_date", "count"])
+    assert not codes(
+        assess(config(pd.DataFrame({"start_date": months, "units": 10_000}), claims, horizon=6))
+    )

@@ -23,6 +23,7 @@ VARIANTS = {
     "thousands": CLEAN.replace("1500", '"1,500"').encode(),
     "title and empty rows": ("Returns, 2024\n\n" + CLEAN.replace("2\n", "2\n,,,\n\n")).encode(),
     "total and note": (CLEAN + "Total,,,1502\n\nSource: service desk\n").encode(),
+    "pivot totals": (CLEAN + "2024 Total,,,1502\nTotal units,,,1502\n").encode(),
     "headers": CLEAN.replace(
         "batch,age,status,count", " BATCH , Age (months),Status,Freq"
     ).encode(),
@@ -53,6 +54,8 @@ def test_text_variants(tmp_path, name):
         ("age,status\n5,F\n1,5,F", "beyond the last header"),
         ('age,status\n"5,F\n6,S', "quotation mark"),
         ("age,Age,status\n5,6,F", "age"),
+        ('age,status,note\n3,F,"hose\n4,F,ok\n6,S,a 3" pipe\n', "line 2 opens a quotation mark"),
+        ("," * 6000 + "\nage,status\n1,F", "6,001 columns"),
         ("", "no header"),
     ],
 )

@@ -1,7 +1,8 @@
 """Harm and recall plans as a user meets them."""
 
+import pandas as pd
 import pytest
-from support import CONFIGS, assess, changed, intervals, pdf_pages, product_b
+from support import CONFIGS, assess, changed, codes, field, intervals, pdf_pages, product_b
 
 import riskpred
 from riskpred.field.harm import PRISM, category
@@ -79,3 +80,21 @@ def test_plan_keys_can_be_swept(tmp_path):
     left = result.recall.query("name == 'letter'").failures_expected
     assert left.tolist() == pytest.approx([71.344, 37.327], abs=2e-3)
     assert "failures under “letter”" in pdf_pages(result.save(tmp_path) / "report.pdf")[0]
+
+
+def test_a_fleet_too_young_to_have_shown_a_failure():
+    data = {
+        "batches": pd.DataFrame({"units": [1000], "age": [2]}),
+        "failures": pd.DataFrame({"age": []}),
+    }
+    with pytest.raises(riskpred.NoEstimateError, match="no unit is old enough"):
+        assess(field(data=data, model={"failure": {"shape": 3}, "delay": {"pmf": {"3": 1}}}))
+
+
+def test_a_service_life_that_the_fleet_has_outlived():
+    assert "short_service_life" in codes(assess(changed(RECALL, harm__service_life=10)))
+
+
+def test_units_that_come_after_the_horizon_are_not_remedied():
+    letter = assess(changed(RECALL, forecast__future_units={"400": 100_000}))["recall"][1]
+    assert letter["units_remedied"]["expected"] == pytest.approx(20_282, abs=1)

@@ -132,3 +132,24 @@ def test_every_family_recovers_its_own_percentile(family):
 def test_a_population_with_the_wrong_parameters():
     with pytest.raises(InputError, match="For normal, give mu and sigma"):
         riskpred.tail_study({"population": {"distribution": "normal", "shape": 2, "scale": 3}})
+
+
+def test_coarse_rounding_does_not_lift_the_lower_bound():
+    values = np.round(20 * (-np.log1p(-(np.arange(2000) + 0.5) / 2000)) ** (1 / 8)) * 5
+    truth = 100 * (-np.log(0.99)) ** (1 / 8)
+    plain, told = (tail(values, rounding=width).to_dict() for width in (0, 5))
+    assert "set rounding: 5" in plain["warnings"][0]["message"] and not codes(told)
+    assert plain["groups"][0]["percentiles"][0]["lower_bound"] < truth
+    assert told["groups"][0]["percentiles"][0]["estimate"] == pytest.approx(truth, rel=0.005)
+
+
+def test_an_upper_tail(tmp_path):
+    settings = {
+        "censor_above_quantile": None,
+        "censor_below_quantile": 0.5,
+        "probabilities": [0.95],
+    }
+    assert "it is at most" in pdf_pages(tail(VALUES, **settings).save(tmp_path) / "report.pdf")[0]
+    table = pd.DataFrame({"value": [1, *VALUES], "failed": [0] + [1] * 40})
+    with pytest.raises(InputError, match="censored at 1, below the lower cut"):
+        riskpred.tail({"data": table, **settings})
