@@ -8,6 +8,7 @@ import pandas as pd
 
 from benchmarks.harness import Ratio, Work, medians
 from riskpred.analyses.check import run_check
+from riskpred.inputs.dates import readings
 
 DATES = ["start_date", "failure_date", "report_date"]
 
@@ -28,7 +29,12 @@ def _check(folder: Path, rows: int) -> Work:
         "failures": folder / f"{rows}.csv",
         "freeze_date": days[-1],
     }
-    return lambda: run_check({"time_unit": "month", "data": data, "forecast": {"horizon": 12}})
+
+    def check() -> None:
+        readings.cache_clear()  # as in a new process
+        run_check({"time_unit": "month", "data": data, "forecast": {"horizon": 12}})
+
+    return check
 
 
 def measure(folder: Path) -> Iterator[Ratio]:

@@ -1,11 +1,12 @@
 """The one runner for repeated work: in this process, on local cores, or on a Dask cluster."""
 
 import signal
-import warnings
+import time
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import BrokenExecutor
-from contextlib import closing
-from dataclasses import dataclass
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, wait
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from importlib import import_module
 from itertools import islice
 from typing import Any, TypeVar
 
@@ -18,6 +19,8 @@ from riskpred.version import __version__
 Value = TypeVar("Value")
 Task = Callable[[], Value]  # must be picklable, and must not refer to the user's files
 RESTARTS = 3  # in a row, with no task finished between them
+QUEUED = 2  # tasks for each worker, so that memory does not grow with their number
+WARMED = 4  # more workers than this start only when it is known how many are needed
 CONNECT_SECONDS = 10
 WORKER_SECONDS = 120
 
@@ -26,6 +29,7 @@ WORKER_SECONDS = 120
 class Runner:
     jobs: int | None = None  # None: all cores
     scheduler: str | None = None
+    _started: list[Any] = field(default_factory=list)
 
     def __post_init__(self) -> None:
         if self.jobs is not None and (not isinstance(self.jobs, int) or self.jobs < 1):
@@ -34,6 +38,23 @@ class Runner:
                 "use all cores."
             )
 
+    @property
+    def cores(self) -> int:
+        from joblib import cpu_count
+
+        return int(self.jobs or cpu_count())
+
+    @contextmanager
+    def warming_up(self, module: str) -> Iterator[None]:
+        """Let a few workers import what they will need while this process reads its input."""
+        if not self.scheduler and self.jobs != 1 and 1 < self.cores <= WARMED:
+            self._started.append(_start_workers(self.cores, module))
+        try:
+            yield
+        finally:
+            while self._started:
+                self._started.pop().shutdown(kill_workers=True)
+
     def each(
         self, make: Callable[[int], Task[Value]], indices: Iterable[int]
     ) -> Iterator[tuple[int, Value]]:
@@ -41,10 +62,10 @@ class Runner:
         left = dict.fromkeys(indices)
         if self.scheduler:
             yield from _on_cluster(self.scheduler, make, list(left))
-        elif self.jobs == 1 or len(left) <= 1:
+        elif self.jobs == 1 or len(left) <= 1 or self.cores == 1:
             yield from (_perform(index, make(index), __version__) for index in left)
         else:
-            yield from _on_cores(self.jobs, make, left)
+            yield from _on_cores(self.cores, self._started, make, left)
 
     def all(
         self, make: Callable[[int], Task[Value]], size: int, advance: Callable[[float], None]
@@ -64,40 +85,51 @@ def _perform(index: int, task: Task[Value], version: str) -> tuple[int, Value]:
         return index, task()
 
 
-def _prepare_worker() -> None:
+def _prepare_worker(module: str) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent handles Ctrl-C
     tune_process()
+    import_module(module)
+
+
+def _start_workers(size: int, module: str = __name__) -> Any:
+    """joblib's own pool. Its `Parallel` polls for results, which takes time from the workers."""
+    from joblib.externals.loky import ProcessPoolExecutor
+
+    threads = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+    pool = ProcessPoolExecutor(size, initializer=_prepare_worker, initargs=(module,), env=threads)
+    pool.submit(int)  # the workers start with the first task
+    return pool
 
 
 def _on_cores(
-    jobs: int | None, make: Callable[[int], Task[Value]], left: dict[int, None]
+    size: int, pools: list[Any], make: Callable[[int], Task[Value]], left: dict[int, None]
 ) -> Iterator[tuple[int, Value]]:
-    import joblib
-
     restarts = 0
     while left:
-        pool = joblib.Parallel(
-            min(jobs or joblib.cpu_count(), len(left)),
-            backend="loky",
-            return_as="generator_unordered",
-            batch_size=1,
-            max_nbytes=None,
-            initializer=_prepare_worker,
-        )
-        calls = (joblib.delayed(_perform)(index, make(index), __version__) for index in list(left))
+        pool = pools.pop() if pools else _start_workers(min(size, len(left)))
+        futures = (pool.submit(_perform, index, make(index), __version__) for index in list(left))
+        waiting: set[Any] = set()
         try:
-            with warnings.catch_warnings(), closing(pool(calls)) as results:
-                warnings.filterwarnings("ignore", module="joblib")  # of tasks that were cancelled
-                for index, value in results:
+            waiting.update(islice(futures, QUEUED * size))
+            while waiting:
+                finished, waiting = wait(waiting, return_when=FIRST_COMPLETED)
+                for index, value in (future.result() for future in finished):
                     del left[index]
                     restarts = 0
                     yield index, value
-        except BrokenExecutor:  # one killed worker fails joblib's whole call
+                waiting.update(islice(futures, len(finished)))
+        except BrokenExecutor:  # one killed worker fails all that were waiting
             restarts += 1
             if restarts > RESTARTS:
                 raise RiskpredError(
                     "Workers keep being killed, perhaps for lack of memory. Use fewer --jobs."
                 ) from None
+        finally:
+            # The pool prints a traceback if it is killed with a task that it has not yet handed on.
+            for _ in range(50):
+                if not all(future.running() or future.done() for future in waiting):
+                    time.sleep(0.01)
+            pool.shutdown(kill_workers=True)
 
 
 def _on_cluster(
@@ -128,8 +160,7 @@ def _on_cluster(
             client.submit(_perform, index, make(index), __version__, pure=False)
             for index in indices
         )
-        # Only a few tasks wait for each thread, so memory does not grow with their number.
-        waiting = list(islice(futures, 4 * sum(client.nthreads().values()) + 16))
+        waiting = list(islice(futures, QUEUED * sum(client.nthreads().values()) + 16))
         finished = dask.as_completed(waiting, loop=client.loop)
         waiting.clear()
         for future in finished:

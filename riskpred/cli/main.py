@@ -80,7 +80,7 @@ def _single(name: str, summary: str) -> None:
             _run(name, config, out, settings, no_report, as_json)
 
 
-def _repeated(name: str, summary: str, resumes: bool = False) -> None:
+def _repeated(name: str, worker: str, summary: str, resumes: bool = False) -> None:
     @app.command(name, help=summary)
     def command(
         config: Config,
@@ -97,26 +97,36 @@ def _repeated(name: str, summary: str, resumes: bool = False) -> None:
 
             folder = output_folder(config, name, out)
             options: dict[str, object] = {"folder": folder} if resumes else {}
-            _run(
-                name,
-                config,
-                out,
-                settings,
-                no_report,
-                as_json,
-                runner=Runner(jobs, scheduler),
-                **options,
-            )
+            runner = Runner(jobs, scheduler)
+            with runner.warming_up(f"riskpred.analyses.{worker}"):
+                _run(name, config, out, settings, no_report, as_json, runner=runner, **options)
             if resumes:
                 (folder / journal.NAME).unlink(missing_ok=True)
 
 
 _single("assess", "Fit the field data, forecast further reports, and weigh recall plans.")
-_repeated("sweep", "Repeat the assessment over a grid of assumptions, and rank them.", resumes=True)
-_repeated("backtest", "Forecast from earlier freezes, and compare with what was then reported.")
-_repeated("coverage", "Measure how often the intervals hold, on fleets simulated like this one.")
+_repeated(
+    "sweep",
+    "sweep_cell",
+    "Repeat the assessment over a grid of assumptions, and rank them.",
+    resumes=True,
+)
+_repeated(
+    "backtest",
+    "backtest",
+    "Forecast from earlier freezes, and compare with what was then reported.",
+)
+_repeated(
+    "coverage",
+    "coverage_trials",
+    "Measure how often the intervals hold, on fleets simulated like this one.",
+)
 _single("tail", "Estimate low percentiles of strength or life by forced censoring.")
-_repeated("tail-study", "Measure the error of those percentiles by cut, on simulated samples.")
+_repeated(
+    "tail-study",
+    "tail_study",
+    "Measure the error of those percentiles by cut, on simulated samples.",
+)
 
 
 @app.command()

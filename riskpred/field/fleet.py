@@ -54,7 +54,7 @@ class Rows:
             kind, lower, upper, count, batch, batch_age, entry, failed_at, reported_at
         )
         types = (int, float, float, float, int, float, float, float, float)
-        return cls(*(np.array(c, dtype=t, ndmin=1) for c, t in zip(columns, types, strict=True)))
+        return cls(*(np.ascontiguousarray(c, dtype=t) for c, t in zip(columns, types, strict=True)))
 
     @classmethod
     def join(cls, *parts: "Rows") -> "Rows":

@@ -55,7 +55,7 @@ class Cohorts:
         only = np.array([x[0] if len(x) == 1 else SEVERAL if x else NO_MATCH for x in own])
         only[-1] = -1
         found = only[label]
-        open_rows = np.flatnonzero(np.isin(found, (-1, SEVERAL)) & ~np.isnan(first))
+        open_rows = np.flatnonzero(((found == -1) | (found == SEVERAL)) & ~np.isnan(first))
         if len(labels):
             open_rows = open_rows[np.argsort(label[open_rows], kind="stable")]
         for rows in np.split(open_rows, np.flatnonzero(np.diff(label[open_rows])) + 1):

@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass
 from datetime import date
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -82,6 +83,7 @@ def is_day_number(cell: Any) -> bool:
     return bool(re.fullmatch(r"[1-7][0-9]{4}([.,][0-9]+)?", str(cell)))
 
 
+@lru_cache(20_000, typed=True)  # a table's columns hold much the same dates
 def readings(cell: Any) -> dict[str, Span]:
     """The spans that a cell may mean, by date order; under '' if the order plays no part."""
     text = unwrap(cell).lower() if isinstance(cell, str) else f"{cell:.12g}"

@@ -1,6 +1,7 @@
 """Several claims on one unit count once."""
 
 import re
+from contextlib import suppress
 
 import numpy as np
 import pandas as pd
@@ -21,9 +22,10 @@ NO_SERIAL = re.compile(
 
 
 def _in_any_case(cells: Cells) -> Cells:
-    text = "".join(map(str, cells.values))
-    if text in (text.upper(), text.lower()):
-        return cells
+    with suppress(TypeError):  # a workbook may hold numbers
+        text = "".join(cells.values.tolist())
+        if text == text.upper() or text == text.lower():
+            return cells
     codes, values = pd.factorize(np.array([as_text(x).upper() for x in cells.values], dtype=object))
     return Cells(values, codes[cells.codes])
 

@@ -4,6 +4,7 @@ import csv
 import io
 import re
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice
 from typing import Any
@@ -32,16 +33,15 @@ class Cells:
 
     @classmethod
     def of(cls, column: NDArray[np.object_]) -> "Cells":
-        codes, values = pd.factorize(column, use_na_sentinel=False)
-        try:  # plain text is by far the commonest, and may be a million serial numbers
-            tidied = list(map(str.strip, values)) if "".join(values).isascii() else None
-        except TypeError:
-            tidied = None
-        tidied_values = np.array(tidied or list(map(tidy, values)), dtype=object)
-        if (tidied_values != values).any():
-            again, tidied_values = pd.factorize(tidied_values, use_na_sentinel=False)
-            codes = again[codes]
-        return cls(tidied_values, codes)
+        codes, values = pd.factorize(column, size_hint=1 << 12)
+        if (codes < 0).any():  # not a number, in a workbook
+            codes, values = codes % (len(values) + 1), np.append(values, "")
+        with suppress(TypeError):  # text without spaces may be a million serial numbers
+            text = "".join(values.tolist())
+            if text.isascii() and len(text.split(maxsplit=1)) == 1 and text == text.strip():
+                return cls(values, codes)
+        again, tidied = pd.factorize(np.array(list(map(tidy, values)), dtype=object))
+        return cls(tidied, again[codes])
 
     def __getitem__(self, rows: Bools | Ints | slice) -> "Cells":
         codes = self.codes[rows]

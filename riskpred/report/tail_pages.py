@@ -180,6 +180,13 @@ def _group(document: Document, group: Row) -> list[Block]:
         found.append(
             table([f"{level} intervals", *(percentile(x["probability"]) for x in rows)], body)
         )
+    if any(min(p, 1 - p) * group["n"] < 5 for p in document["config"]["probabilities"]):
+        found.append(
+            note(
+                "The bootstraps with no model miss often if under five values lie beyond a "
+                "percentile."
+            )
+        )
     uncut = {row["distribution"]: row for row in group["ranking_uncut"]}
     ranking = [
         [wording.capitalised(wording.family(row["distribution"]))]

@@ -127,7 +127,7 @@ class PoissonBinomial:
             )
             place = np.clip(np.nan_to_num(np.floor(counts[needed])) - first + 1, 0, len(pmf))
             result[needed] = np.minimum(sums[place.astype(np.int64)] / pmf.sum(), 1.0)
-            needed &= (result < 1e-3) | np.isnan(counts)
+            needed &= (result < 1e-4) | np.isnan(counts)
         result[needed] = np.exp(self._log_probability(counts[needed], kind))
         return result[()]
 
