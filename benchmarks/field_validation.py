@@ -83,6 +83,15 @@ def main() -> None:
     rows = riskpred.coverage({"extends": PRODUCT_B, "coverage": {"fleets": FLEETS}}).rows
     for method in rows.method.unique():
         line("Product B", method, *(misses(rows, horizon, method) for horizon in (12, 200)))
+    unsure = {
+        "model": {"failure": {"defective_fraction": "estimate"}},
+        "coverage": {"fleets": 500, "replicates": 200},
+    }
+    rows = riskpred.coverage({"extends": PRODUCT_B, **unsure}).rows
+    for method in rows.method.unique():
+        line(
+            "Fraction estimated", method, *(misses(rows, horizon, method) for horizon in (12, 200))
+        )
     backtest("Product B", PRODUCT_B)
     if folder := os.environ.get("RISKPRED_REFERENCE_DATA"):
         drives = pd.read_csv(Path(folder) / "backblaze_2013.csv").query("first_date > '2013-04-10'")

@@ -98,7 +98,8 @@ def fit_only(study: Study) -> Fit:
             "If the failure mode's shape is known from tests or earlier products, fix it with "
             "model.failure.shape."
             if model.sigma is None
-            else "Check that the table has the running units too."
+            else "Check that the table has the running units too, and that the fixed shape is "
+            "right."
         )
         if model.defective_fraction != 1:
             remedy += " Or change model.failure.defective_fraction."

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from riskpred.errors import NoEstimateError
 from riskpred.field.fit import Fit
 from riskpred.stats.arrays import Floats
 from riskpred.stats.estimate import LOG_FRACTION
@@ -79,6 +80,11 @@ def posterior(fit: Fit) -> Posterior:
         objective = WithPrior(objective, LOG_FRACTION, _half_slope)
     peak = start if objective is estimate.objective else maximize(objective, start, space).theta
     grid = likelihood_grid(objective, peak, space, axes)
+    if not np.isfinite(grid.weights).all() or np.abs(grid.theta[POSITION]).max() > 1e9:
+        raise NoEstimateError(
+            "These data support no interval: the likelihood stays level as failures are taken to "
+            "come ever sooner. Give finer failure ages, or change model.failure."
+        )
     if not with_fraction:
         return Posterior(grid.theta, [grid.weights], shapes)
     root = np.exp(grid.theta[LOG_FRACTION] / 2)

@@ -128,3 +128,9 @@ def test_tied_failures_with_a_defective_fraction_have_no_estimate():
         assess(
             intervals([(6, 6, 4), (12, None, 496)], model__failure__defective_fraction="estimate")
         )
+
+
+def test_a_level_likelihood_gives_no_interval():
+    failure = {"shape": 15, "defective_fraction": "estimate"}
+    with pytest.raises(NoEstimateError):
+        assess(intervals([(0, 0.5, 1), (20, None, 900), (48, None, 1200)], model__failure=failure))
