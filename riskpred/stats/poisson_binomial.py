@@ -12,6 +12,7 @@ from riskpred.stats.dft import log_probabilities, window_pmfs
 from riskpred.stats.search import smallest_reaching
 
 PMF, CDF, SF = range(3)
+FEW = 100
 
 
 def cdf_log_odds(chances: Floats, units: Floats, n: Ints) -> Floats:
@@ -128,8 +129,25 @@ class PoissonBinomial:
             place = np.clip(np.nan_to_num(np.floor(counts[needed])) - first + 1, 0, len(pmf))
             result[needed] = np.minimum(sums[place.astype(np.int64)] / pmf.sum(), 1.0)
             needed &= (result < 1e-4) | np.isnan(counts)
-        result[needed] = np.exp(self._log_probability(counts[needed], kind))
+            low = needed & (counts >= 0) & (counts < FEW)
+            if kind == CDF and low.any() and len(self._units) <= FEW and self._chances[-1] < 1:
+                place = counts[low].astype(np.int64)
+                result[low] = np.cumsum(self._first_pmf(int(place.max()) + 1))[place]
+                needed &= ~low | (result < 1e-280)
+        if needed.any():
+            result[needed] = np.exp(self._log_probability(counts[needed], kind))
         return result[()]
+
+    @np.errstate(divide="ignore")
+    def _first_pmf(self, size: int) -> Floats:
+        """The first few probabilities, by convolution. That beats a tilted transform for each."""
+        k, units, chances = np.arange(1, size), self._units[:, None], self._chances[:, None]
+        steps = np.log(np.maximum(units - k + 1, 0.0) / k * chances / (1 - chances))
+        binomials = np.exp(np.cumsum(np.hstack([units * np.log1p(-chances), steps]), axis=1))
+        pmf: Floats = binomials[0]
+        for binomial in binomials[1:]:
+            pmf = np.convolve(pmf, binomial)[:size]
+        return pmf
 
     def _log_probability(self, k: Floats, kind: int) -> Floats:
         n = np.clip(np.floor(np.nan_to_num(k.ravel())), -1, self._units.sum() + 1).astype(np.int64)

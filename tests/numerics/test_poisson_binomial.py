@@ -64,3 +64,13 @@ def test_random_counts_follow_the_distribution():
 def test_bad_arguments(arguments, message):
     with pytest.raises(InputError, match=message):
         PoissonBinomial(*arguments)
+
+
+def test_a_run_of_counts_from_far_in_the_lower_tail():
+    groups, k = {0.0: 7, 5e-4: 60_000, 6e-4: 70_000, 0.9: 3}, np.arange(200)
+    pmf = np.ones(1)
+    for chance, units in groups.items():
+        pmf = np.convolve(pmf, stats.binom.pmf(np.arange(400), units, chance))
+    count = PoissonBinomial(list(groups), list(groups.values()))
+    assert count.cdf(k) == approx(np.cumsum(pmf)[k], rel=1e-8, abs=0)
+    assert count.sf(k) == approx(np.cumsum(pmf[::-1])[::-1][k + 1], rel=1e-8, abs=0)
