@@ -20,7 +20,7 @@ def measure(folder: Path) -> Iterator[Ratio]:
     whole, one, two = medians(
         command(folder, *_sweep(10), "--jobs", 2),
         *(command(folder, *_sweep(10), "--no-report", "--jobs", jobs) for jobs in (1, 2)),
-        rounds=3,
+        rounds=5,
         warm=False,
     )
     name = "`sweep` with its report: 100 cells, 10,000 replicates, 25 horizons, two jobs"
