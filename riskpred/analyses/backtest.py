@@ -51,9 +51,8 @@ def run_backtest(
     if study.fleet.ages is None:
         raise InputError(
             f"{run.source_name(source)}: a back-test needs batches, since ages alone do not say "
-            f"when "
-            "each failure happened. Give batches and failures, a Nevada chart, or a life table "
-            "with start_date and end_date."
+            "when each failure happened. Give batches and failures, a Nevada chart, or a life "
+            "table with start_date and end_date."
         )
     found = runner.all(lambda i: partial(_rewind, study, backs[i]), len(backs), progress("Rewinds"))
     rows = [row for row, _ in found]
@@ -124,7 +123,7 @@ def _cautions(study: Study, rows: list[Row]) -> Iterator[Row]:
             "Report dates are unknown, so they were assumed to follow the model’s delay: failures "
             "count as known at an earlier freeze in proportion to their chance of having been "
             f"reported. That decides at most {max(row['uncertain'] for row in rows):,} at any "
-            f"rewind.",
+            "rewind.",
         )
     elif uncertain := max(row["uncertain"] for row in rows):
         yield warning(

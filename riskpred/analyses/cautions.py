@@ -45,19 +45,18 @@ def forecast_cautions(study: Study, uncertainty: Uncertainty, forecast: Forecast
     if reach > LONG_REACH * seen:
         yield warning(
             "long_extrapolation",
-            f"The forecast runs to an age of "
-            f"{wording.duration(reach, study.time_unit, wording.number)}, "
-            f"{reach / seen:,.1f} times the oldest age observed. That far out it depends "
-            "on the assumed distributions, which these data cannot check.",
+            "The forecast runs to an age of "
+            f"{wording.duration(reach, study.time_unit, wording.number)}, {reach / seen:,.1f} "
+            "times the oldest age observed. That far out it depends on the assumed distributions, "
+            "which these data cannot check.",
         )
     if study.harm and (life := study.harm.service_life) and life < fleet.oldest:
         yield warning(
             "short_service_life",
-            f"The risk per unit stops at harm.service_life, "
-            f"{wording.duration(life, study.time_unit)}, "
-            f"but units are as old as {wording.number(fleet.oldest)}. If they are still in "
-            f"service, "
-            "that risk and its level are too low.",
+            "The risk per unit stops at harm.service_life, "
+            f"{wording.duration(life, study.time_unit)}, but units are as old as "
+            f"{wording.number(fleet.oldest)}. If they are still in service, that risk and its "
+            "level are too low.",
         )
     if replicates and replicates.failed:
         yield warning(

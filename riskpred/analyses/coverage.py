@@ -77,7 +77,7 @@ def run_coverage(
         raise NoEstimateError(
             f"None of the {asked.fleets:,} simulated fleets had an estimate; they had "
             f"{failures.mean():.2g} failures on average. Fix model.failure.shape, or check the "
-            f"truth."
+            "truth."
         )
     rows = _rows(horizons, sides)
     body: Row = {

@@ -44,8 +44,7 @@ def _cautions(group: Group, config: TailConfig) -> Iterator[tuple[str, str]]:
             "few_kept",
             (
                 f"Only {row['kept']} values stay exact. The intervals are then approximate, and "
-                f"the "
-                "lower bound is too high more often than its level says."
+                "the lower bound is too high more often than its level says."
             ),
         )
     if size < FEW_FOR_BOOTSTRAP:
@@ -58,8 +57,7 @@ def _cautions(group: Group, config: TailConfig) -> Iterator[tuple[str, str]]:
             "bootstrap_failed",
             (
                 f"{failed:,} of {config.replicates:,} bootstrap samples had no estimate, and are "
-                f"left "
-                "out of the bootstrap intervals."
+                "left out of the bootstrap intervals."
             ),
         )
     if config.bootstrap == "parametric" and size > MOST_PARAMETRIC:
@@ -76,11 +74,9 @@ def _cautions(group: Group, config: TailConfig) -> Iterator[tuple[str, str]]:
         yield (
             "ties_at_cut",
             (
-                f"Values tie at the cut, which biases the fit. If they were rounded to "
-                f"{width:.6g}, the "
-                f"{wording.percentile(first['probability'])} is {corrected}. The one-sided "
-                f"bounds allow "
-                f"for that; to correct the rest, set rounding: {width:.6g}."
+                "Values tie at the cut, which biases the fit. If they were rounded to "
+                f"{width:.6g}, the {wording.percentile(first['probability'])} is {corrected}. The "
+                f"one-sided bounds allow for that; to correct the rest, set rounding: {width:.6g}."
             ),
         )
     if outside := [p for p in config.probabilities if not below <= p <= cut]:
@@ -88,8 +84,7 @@ def _cautions(group: Group, config: TailConfig) -> Iterator[tuple[str, str]]:
             "in_censored_part",
             (
                 f"The {wording.percentile(outside[0])} lies among the values that were censored, "
-                f"so "
-                "the fit does not follow the data there. Move the cut."
+                "so the fit does not follow the data there. Move the cut."
             ),
         )
     best = row["ranking"][0]
@@ -97,9 +92,8 @@ def _cautions(group: Group, config: TailConfig) -> Iterator[tuple[str, str]]:
         yield (
             "better_family",
             (
-                f"The {wording.family(best['distribution'])} distribution fits far better (its "
-                f"AIC is "
-                f"{gap:,.0f} less). See the probability plot."
+                f"The {wording.family(best['distribution'])} distribution fits far better (its AIC "
+                f"is {gap:,.0f} less). See the probability plot."
             ),
         )
     if config.prior:
@@ -118,7 +112,6 @@ def _cautions(group: Group, config: TailConfig) -> Iterator[tuple[str, str]]:
                     f"prior_conflict_{name}",
                     (
                         f"The data put the {name} at {wording.number(value, 4)}, outside its "
-                        f"prior’s "
-                        "range. The Bayesian intervals follow the prior more than the data."
+                        "prior’s range. The Bayesian intervals follow the prior more than the data."
                     ),
                 )

@@ -36,7 +36,7 @@ def estimate_delay(rows: Rows, longest: int) -> Pmf:
     hazard = seen / (np.cumsum(seen) - out_of_reach[:-1])
     if (hazard[1:] >= 1).any():
         raise NoEstimateError(
-            f"too few claims are old enough to show how rare a delay of "
+            "too few claims are old enough to show how rare a delay of "
             f"{values[hazard >= 1][-1]:.3g} is"
         )
     cdf = np.append(np.cumprod(1 - hazard[:0:-1])[::-1], 1.0)

@@ -58,7 +58,7 @@ def date_order(table: Table, cells: list[object], found: list[dict[str, Span]]) 
             f"{table.name}{place}: {quoted(as_text(unclear))} could be read "
             f"{' or '.join(dates.ORDERS[order] for order in orders)}, and the other dates do not "
             f"settle it. Add {' or '.join(f'date_order: {x}' for x in orders)} to the table's "
-            f"block."
+            "block."
         )
     if orders:
         table.account["date_order"] = orders[0]
@@ -79,8 +79,7 @@ def _with_precision(table: Table, role: str, spans: list[Span], warn: Warn) -> l
             warn(
                 f"{end}_of_month",
                 f"Every {table.headers[role]} in {table.name} is the {end} of a month, and was "
-                f"read "
-                "as that day. If it stands for the month, add date_precision: month to the table's "
-                "block; if not, date_precision: day.",
+                "read as that day. If it stands for the month, add date_precision: month to the "
+                "table's block; if not, date_precision: day.",
             )
     return spans

@@ -52,8 +52,7 @@ def dated_fleet(
         reader.warn(
             "ended_before_freeze",
             f"{table.name} has {wording.counted(early, 'unfailed unit')} with an end date before "
-            f"the "
-            "freeze, taken as removed and left out of the forecast. If they are still running, "
+            "the freeze, taken as removed and left out of the forecast. If they are still running, "
             "empty that date, or set data.freeze_date to it.",
         )
     source = np.flatnonzero(begun & ~table.flagged)

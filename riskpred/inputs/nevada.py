@@ -139,9 +139,8 @@ def _by_calendar(
             reader.warn(
                 "nevada_first_return",
                 f"The rows of {name} were read as one period after another, and its first column "
-                f"as "
-                "the period after the first shipment. Confirm that with first_return: next_period, "
-                "or give first_return: shipment_period.",
+                "as the period after the first shipment. Confirm that with first_return: "
+                "next_period, or give first_return: shipment_period.",
             )
         mid_period = alike and not numbered if stated is None else bool(stated)
         columns = np.arange(len(chart.headers)) + (not mid_period)
@@ -180,9 +179,8 @@ def _by_age(
         and ((np.diff([int(x) for x in digits]) != 1).any() or int(digits[0]) > 1)
     ):
         raise InputError(
-            f"{chart.table.name}: the columns {', '.join(digits[:8])} do not count up by one "
-            f"from 0 "
-            "or 1. Give one column for every period since shipment."
+            f"{chart.table.name}: the columns {', '.join(digits[:8])} do not count up by one from "
+            "0 or 1. Give one column for every period since shipment."
         )
     from_zero = digits[0] != "" and int(digits[0]) == 0
     mid_period = spec.first_return == "shipment_period" if spec.first_return else from_zero

@@ -55,9 +55,8 @@ def repeat_claims(table: Table, live: Bools, rows: Rows, warn: Warn) -> Bools:
         warn(
             "serial_not_unique",
             f"Serial numbers such as {quoted(as_text(cells.values[doubted][0]))} in {table.name} "
-            f"are "
-            "placeholders, are rounded, or occur in several batches. Their claims were counted as "
-            "different units.",
+            "are placeholders, are rounded, or occur in several batches. Their claims were counted "
+            "as different units.",
         )
     if (several := live & (rows.count > 1)).any():
         remedy = "A serial number is one unit. Give a count of 1, or `ignore` one of the columns."

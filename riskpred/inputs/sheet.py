@@ -154,8 +154,7 @@ def _check_quotes(text: str, separator: str, name: str) -> None:
             if reader.line_num > start + 1:
                 raise InputError(
                     f"{name}, line {start + 1} opens a quotation mark that swallows the lines up "
-                    f"to "
-                    f"{reader.line_num}. Remove it, or close it."
+                    f"to {reader.line_num}. Remove it, or close it."
                 ) from None
         start = reader.line_num
 

@@ -31,8 +31,7 @@ def unused_warnings(sheet: Sheet, table: Table, unused: list[int]) -> Iterator[s
         if near:
             yield (
                 f"Column {quoted(header)} of {sheet.name} was not used. If it is the {near[0]}, "
-                f"add "
-                f"columns: {{{near[0]}: {header}}} to the table's block; if not, `ignore` it."
+                f"add columns: {{{near[0]}: {header}}} to the table's block; if not, `ignore` it."
             )
 
 

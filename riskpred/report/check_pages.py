@@ -64,7 +64,7 @@ def _comparison(document: Document) -> list[Block]:
     return [
         title,
         text(
-            f"The likelihood-ratio test of the fixed fraction gives "
+            "The likelihood-ratio test of the fixed fraction gives "
             f"{wording.p_value(found['p_value'])}."
         ),
         table(["Model", "Can fail", "Shape 1/σ", "Log-likelihood", "Further reports"], rows),

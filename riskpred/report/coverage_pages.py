@@ -37,8 +37,7 @@ def pages(document: Document) -> Pages:
         sentence += (
             f" Of the {wording.level(document['level'])} intervals, the calibrated one held "
             f"{held['calibrated']:.0%} of the time, the integrated one {held['integrated']:.0%} "
-            f"and "
-            f"the plug-in one {held['plugin']:.0%}."
+            f"and the plug-in one {held['plugin']:.0%}."
         )
     misses = table(
         ["Horizon", "Method", "Count below", "Count above", "Fleets"],

@@ -113,10 +113,8 @@ def plans(document: Document) -> list[Block]:
     found.append(
         note(
             f"Expected values, with {level} integrated intervals. Failures include those that "
-            f"would "
-            "never be reported. Cost is that of the remedies and reports that have a price; it "
-            "puts "
-            "none on harm."
+            "would never be reported. Cost is that of the remedies and reports that have a price; "
+            "it puts none on harm."
         )
     )
     return found + _waiting(document)

@@ -55,9 +55,8 @@ def _summary(document: Document) -> list[Block]:
         said.append(
             f"What matters most for the {outcome_name(top['plan'])} is "
             f"{wording.setting_name(top['key'])}: on average {expected(top['lowest'])} if it is "
-            f"{wording.shortened(top['lowest_at'], 60)}, against {expected(top['highest'])} if "
-            f"it is "
-            f"{wording.shortened(top['highest_at'], 60)}."
+            f"{wording.shortened(top['lowest_at'], 60)}, against {expected(top['highest'])} if it "
+            f"is {wording.shortened(top['highest_at'], 60)}."
         )
     facts = [(spread, "expected, over all cells"), (bound, "highest planning bound")]
     if pooled := document["pooled"]:

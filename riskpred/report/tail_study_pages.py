@@ -37,9 +37,8 @@ def pages(document: Document) -> Pages:
     summary = [
         blocks.lead(f"The least root-mean-square error is {', '.join(said) or 'undefined'}."),
         blocks.text(
-            f"{config['samples']:,} simulated samples of {config['size']:,} values, each fitted "
-            f"by a "
-            f"{wording.family(config['distribution'])} distribution. Population: "
+            f"{config['samples']:,} simulated samples of {config['size']:,} values, each fitted by "
+            f"a {wording.family(config['distribution'])} distribution. Population: "
             f"{population.replace('_', ' ')}."
         ),
         figure("study_errors"),
