@@ -45,14 +45,29 @@ __all__ = [
     "tail_study",
 ]
 
+# Imported on first use, so that the command line starts at once.
+_HOMES = {
+    "Assessment": "analyses.result",
+    "Backtest": "analyses.result",
+    "Coverage": "analyses.result",
+    "PoissonBinomial": "stats.poisson_binomial",
+    "Sweep": "analyses.result",
+    "Tail": "analyses.result",
+    "TailStudy": "analyses.result",
+    "assess": "analyses.assess",
+    "backtest": "analyses.backtest",
+    "coverage": "analyses.coverage",
+    "load": "analyses.result",
+    "sweep": "analyses.sweep",
+    "tail": "analyses.tail",
+    "tail_study": "analyses.tail_study",
+}
+
 
 def __getattr__(name: str) -> Any:
-    """Imported on first use, so that the command line starts at once."""
-    if name not in __all__:
+    if name not in _HOMES:
         raise AttributeError(f"module 'riskpred' has no attribute {name!r}")
-    home = f"analyses.{'result' if name[0].isupper() or name == 'load' else name}"
-    home = "stats.poisson_binomial" if name == "PoissonBinomial" else home
-    return getattr(import_module(f"riskpred.{home}"), name)
+    return getattr(import_module(f"riskpred.{_HOMES[name]}"), name)
 
 
 def __dir__() -> list[str]:

@@ -61,9 +61,8 @@ def run_backtest(
     with steady_arithmetic():
         first = -study.fleet.ages.max()
         times = np.union1d(np.linspace(first, 0, 241), np.maximum(-np.array(backs), first))
-        counts = [
-            study.fleet.failures.count @ known_by(study.fleet, study.model, -t) for t in times
-        ]
+        reports = study.fleet.failures.count
+        counts = [reports @ known_by(study.fleet, study.model, -t) for t in times]
     body = {
         **study.heading,
         "data": data_section(study.fleet),

@@ -5,9 +5,10 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 from scipy import special
 
+from riskpred.analyses.fleet_rows import by_horizon
 from riskpred.analyses.study import Study
 from riskpred.errors import NoEstimateError
-from riskpred.field import goodness, outlook
+from riskpred.field import goodness
 from riskpred.field.batch_test import equal_batches
 from riskpred.field.fit import Fit, fit_fleet
 from riskpred.field.goodness import Agreement
@@ -44,14 +45,12 @@ def challenge(study: Study, fit: Fit) -> Challenges:
 
 def _summary(study: Study, fit: Fit) -> Row:
     groups, estimate = study.at_risk.condensed(512), fit.estimate
-    events = outlook.reports(fit.model, np.array([study.forecast.horizon]))
-    (chance,) = outlook.chances(fit.model, events, groups.ages, estimate.reference, estimate.theta)
     return {
         "defective_fraction": estimate.fractions(estimate.theta)[0],
         "shape": 1 / estimate.sigma,
         "log_likelihood": estimate.log_likelihood,
         "aic": estimate.aic,
-        "expected": groups.units @ chance,
+        "expected": groups.units @ by_horizon(fit, groups.ages, study.forecast.horizon),
     }
 
 

@@ -6,14 +6,14 @@ from riskpred.analyses.study import Study
 from riskpred.field import expected, outlook, today
 from riskpred.field.fit import Fit
 from riskpred.field.forecast import Uncertainty
-from riskpred.results.document import Row
+from riskpred.results.document import Row, as_rows
 from riskpred.stats.arrays import Bools, Floats, totals
 
 MOST_WITH_INTERVALS = 500
 MOST_GROUPS = 256
 
 
-def _by_horizon(fit: Fit, ages: Floats, horizon: float, failures: bool = False) -> Floats:
+def by_horizon(fit: Fit, ages: Floats, horizon: float, failures: bool = False) -> Floats:
     """The chance of a report, or of a failure, for an unreported unit of each age."""
     events = outlook.reports(fit.model.at_failure() if failures else fit.model, np.array([horizon]))
     return np.asarray(
@@ -23,7 +23,7 @@ def _by_horizon(fit: Fit, ages: Floats, horizon: float, failures: bool = False) 
 
 def fleet_section(study: Study, fit: Fit) -> Row:
     sold, future, estimated = study.sold, study.future, fit.bound is None
-    from_future = future.units @ _by_horizon(fit, future.ages, study.forecast.horizon)
+    from_future = future.units @ by_horizon(fit, future.ages, study.forecast.horizon)
     return {
         "in_service": sold.units @ today.in_service(fit, sold.ages),
         "failed_unreported": today.failed_unreported(fit, sold) if estimated else None,
@@ -56,7 +56,7 @@ def batch_rows(study: Study, uncertainty: Uncertainty, stands_out: Bools | None)
     units = totals(placed.batch, placed.count, len(name_of)) if fleet.units is None else fleet.units
     serving, to_come = (
         summed(today.in_service(fit, ages)),
-        summed(_by_horizon(fit, ages, horizon, True)),
+        summed(by_horizon(fit, ages, horizon, True)),
     )
     per_unit = np.where(serving > 1e-9, to_come / serving, np.nan)
     blank = 1.0 if fit.bound is None else np.nan
@@ -76,11 +76,11 @@ def batch_rows(study: Study, uncertainty: Uncertainty, stands_out: Bools | None)
         "units": totals(name_of, units, len(names)).astype(int),
         "reports": [int(x) if x.is_integer() else x for x in observed],
         "expected_so_far": so_far * blank,
-        "expected": summed(_by_horizon(fit, ages, horizon)) * blank,
+        "expected": summed(by_horizon(fit, ages, horizon)) * blank,
         "integrated": intervals,
         "stands_out": np.zeros(len(names), dtype=bool) if stands_out is None else stands_out,
         "in_service": serving,
         "failures_per_unit": per_unit * blank,
         "rank": np.argsort(order) + 1 if fit.bound is None else [None] * len(names),
     }
-    return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
+    return as_rows(columns)

@@ -7,7 +7,7 @@ import numpy as np
 from riskpred.field.fit import Fit
 from riskpred.field.fleet import Fleet
 from riskpred.field.forecast import Forecast
-from riskpred.results.document import Row
+from riskpred.results.document import Row, as_rows
 from riskpred.stats.estimate import Estimate, Quantity, named_parameters
 from riskpred.stats.location_scale import LOG_SIGMA, quantile_offset
 
@@ -61,7 +61,7 @@ def count_rows(forecast: Forecast) -> list[Row]:
         **intervals,
         "planning_bound": forecast.planning_bound.tolist(),
     }
-    return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
+    return as_rows(columns)
 
 
 def costed(rows: list[Row], price: float | None, headline: str) -> list[Row]:

@@ -11,9 +11,10 @@ from riskpred.analyses import run
 from riskpred.analyses.arithmetic import steady_arithmetic
 from riskpred.analyses.journal import open_journal
 from riskpred.analyses.load import Loader
-from riskpred.analyses.parallel import Runner, Task
+from riskpred.analyses.parallel import Runner
 from riskpred.analyses.progress import Progress, silent
 from riskpred.analyses.result import Sweep
+from riskpred.analyses.study import Study
 from riskpred.analyses.sweep_cell import assess_cell
 from riskpred.analyses.sweep_summary import cell_weights, factors, pool, sensitivity
 from riskpred.config.base import validate
@@ -50,8 +51,10 @@ def run_sweep(
     cells = Cells(tree, run.required(config.sweep, source, example))
     differing = check_cells(cells, loader, name)
 
-    def task(index: int) -> Task[Row]:
-        return partial(assess_cell, loader.study(validate(FieldConfig, cells[index].tree, name)))
+    def study(index: int) -> Study:
+        return loader.study(validate(FieldConfig, cells[index].tree, name))
+
+    first = study(0)
 
     identity = json.dumps([__version__, run.resolved(config), loader.reader.hashes])
     with open_journal(folder, hashlib.sha256(identity.encode()).hexdigest()) as journal:
@@ -59,7 +62,7 @@ def run_sweep(
         done = len(cells) - len(left)
         advance = progress(f"Cells (resuming after {done:,})" if done else "Cells")
         advance(done / len(cells))
-        for index, outcome in runner.each(task, left):
+        for index, outcome in runner.each(lambda i: partial(assess_cell, study(i)), left):
             journal[index] = outcome
             advance(1 / len(cells))
         rows = [_row(cell, journal[index]) for index, cell in enumerate(cells)]
@@ -72,12 +75,11 @@ def run_sweep(
                 priors = [cell.scenario.weight if cell.scenario else 1.0 for cell in cells]
                 for row, weight in zip(rows, cell_weights(rows, priors), strict=True):
                     row.update({} if "error" in row else {"weight": weight})
-                level = validate(FieldConfig, cells[0].tree, name).forecast.level
-                pooled = pool(rows, lambda index: journal[index]["mixtures"], level)
+                pooled = pool(rows, lambda index: journal[index]["mixtures"], first.forecast.level)
             varied = factors(cells.sweep)
             ranking, heat = sensitivity(rows, varied)
     body = {
-        **loader.study(validate(FieldConfig, cells[0].tree, name)).heading,
+        **first.heading,
         "cells": rows,
         "pooled": pooled,
         "sensitivity": ranking,

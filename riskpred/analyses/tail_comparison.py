@@ -9,7 +9,7 @@ from scipy import special
 from riskpred.analyses.drawn import brief, thinned
 from riskpred.analyses.tail_group import Group
 from riskpred.config.tail import TailConfig
-from riskpred.results.document import Row
+from riskpred.results.document import Row, as_rows
 from riskpred.stats.arrays import Floats
 from riskpred.stats.estimate import Estimate
 from riskpred.stats.families import FAMILIES
@@ -102,13 +102,8 @@ def _differences(first: Group, second: Group, config: TailConfig) -> list[Row]:
         "nonparametric": central(plain + first.unmodelled.shifts - second.unmodelled.shifts, each),
     }
     return [
-        {
-            "first": first.name,
-            "second": second.name,
-            **dict(zip(columns, row, strict=True)),
-            "each_level": each,
-        }
-        for row in zip(*columns.values(), strict=True)
+        {"first": first.name, "second": second.name, **row, "each_level": each}
+        for row in as_rows(columns)
     ]
 
 

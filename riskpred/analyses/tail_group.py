@@ -10,12 +10,12 @@ from riskpred.analyses.sections import fit_section
 from riskpred.config import tail as schema
 from riskpred.errors import InputError, NoEstimateError
 from riskpred.problems import quoted
-from riskpred.results.document import Row
+from riskpred.results.document import Row, as_rows
 from riskpred.stats.arrays import Floats, weighted_quantile
 from riskpred.stats.estimate import Estimate
 from riskpred.stats.families import FAMILIES, Family
 from riskpred.stats.grid import Grid
-from riskpred.stats.location_scale import LOG_SIGMA, quantile_offset
+from riskpred.stats.location_scale import LOG_SIGMA
 from riskpred.strength import bayes, bootstrap, classical
 from riskpred.strength.bootstrap import Replicates
 from riskpred.strength.fit import Cut, fit_each, fit_one
@@ -46,8 +46,7 @@ def belief(given: schema.Belief) -> bayes.Belief:
 
 
 def posterior_quantiles(estimate: Estimate, grid: Grid, probability: float) -> Floats:
-    z = float(estimate.family.standard.quantile(np.array(probability)))
-    return estimate.family.restore(estimate.reference + quantile_offset(grid.theta, z))
+    return replace(estimate, theta=grid.theta).values_at(np.array([probability]))
 
 
 def analyse_group(
@@ -113,7 +112,7 @@ def analyse_group(
         modelled,
         unmodelled,
         grid,
-        _as_rounded(sample, quantile, estimate, config),
+        _as_rounded(sample, cut, quantile, estimate, config),
     )
     tails = np.array([1 - config.level, 1 + config.level]) / 2
     group.row = {
@@ -141,12 +140,11 @@ def analyse_group(
 
 
 def _as_rounded(
-    sample: Samples, quantile: float, estimate: Estimate, config: schema.TailConfig
+    sample: Samples, cut: Cut, quantile: float, estimate: Estimate, config: schema.TailConfig
 ) -> tuple[float, Estimate] | None:
     """Ties show that values were rounded. Censoring at the tied value then tells the fit that the
     others may lie lower than they can, which makes low percentiles too high."""
     values, below = np.unique(sample.values), config.censor_below_quantile
-    cut = Cut.at(sample, below, quantile)
     kept = np.flatnonzero((values >= cut.lower) & (values <= cut.upper))
     edge = kept[-1] if kept[-1] + 1 < len(values) else kept[0] - 1
     if sample.rounding or edge < 0 or len(values) == sample.size:
@@ -235,7 +233,7 @@ def _percentiles(group: Group, config: schema.TailConfig, tails: Floats) -> list
         "nonparametric_bootstrap_percentile": group.unmodelled.percentile(plain, level),
         "uncut_estimate": y * np.nan if isinstance(uncut, str) else uncut.values_at(probabilities),
     }
-    return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
+    return as_rows(columns)
 
 
 def _description(sample: Samples) -> Row:

@@ -17,7 +17,7 @@ from riskpred.inputs.headers import squeeze
 from riskpred.inputs.reader import Reader
 from riskpred.inputs.table import Table
 from riskpred.problems import quoted
-from riskpred.stats.arrays import Bools, totals
+from riskpred.stats.arrays import Bools, Ints, totals
 
 
 def read_batches(config: FieldConfig, model: Model, reader: Reader) -> FieldData:
@@ -80,13 +80,18 @@ def _origin(table: Table, config: FieldConfig, model: Model, reader: Reader) -> 
     return origin
 
 
+def _seen_before(codes: Ints) -> Bools:
+    again = np.ones(len(codes), dtype=bool)
+    again[np.unique(codes, return_index=True)[1]] = False
+    return again
+
+
 def _cohorts(table: Table, starts: Days | None, clock: Clock | None) -> Cohorts:
     units = table.counts("units")  # without that column, each serial number is one unit
     if "units" in table:
         table.disuse("serial")
     else:
-        again = np.ones(len(table), dtype=bool)
-        again[np.unique(table.cells["serial"].codes, return_index=True)[1]] = False
+        again = _seen_before(table.cells["serial"].codes)
         table.flag_cells(again, "serial", "An earlier row has it too. Keep one row for each unit.")
     labels, label = table.labels("batch")
     if "batch" in table:
@@ -112,8 +117,7 @@ def _cohorts(table: Table, starts: Days | None, clock: Clock | None) -> Cohorts:
             for i in source
         ]
         return Cohorts(names, first[source], last[source], units, source)
-    repeated = label >= 0
-    repeated[np.unique(label, return_index=True)[1]] = False
+    repeated = _seen_before(label) & (label >= 0)
     table.flag_cells(repeated, "batch", "An earlier row has that name; change one.")
     names = [
         labels[code] if code >= 0 and not repeated[i] else str(i + 1) * (not labels)

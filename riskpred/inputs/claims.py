@@ -1,6 +1,6 @@
 """A table of failures or claims: whose each one is, and what is known of its age."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -75,13 +75,7 @@ class Claims:
             stated = ~np.isnan(self._stated_age)
             first, last = (np.where(stated, -self._stated_age, x) for x in (first, last))
         if self.origin == "age" and self._origin in self.days:  # ages are seldom exact to the day
-            cohorts = Cohorts(
-                cohorts.names,
-                cohorts.first - 0.5,
-                cohorts.last + 0.5,
-                cohorts.units,
-                cohorts.source,
-            )
+            cohorts = replace(cohorts, first=cohorts.first - 0.5, last=cohorts.last + 0.5)
             first = last = (first + last) / 2
         if len(cohorts.names) == 1:
             alone = (self.label < 0) & np.isnan(first)

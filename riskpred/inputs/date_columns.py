@@ -11,6 +11,7 @@ from riskpred.inputs.headers import as_text
 from riskpred.inputs.numbers import is_missing
 from riskpred.inputs.table import Table
 from riskpred.problems import quoted
+from riskpred.results.calendar import DATE_ORDERS
 
 Warn = Callable[[str, str], None]
 
@@ -29,7 +30,7 @@ def read_dates(table: Table, roles: list[str], warn: Warn) -> dict[str, Days]:
         days[role] = Days(first[column.codes], end[column.codes])
         remedy = "Write a date such as 2024-03-31, or 2024-03 for a month."
         if order:
-            remedy += f" This table is read {dates.ORDERS[order]} (date_order: {order})."
+            remedy += f" This table is read {DATE_ORDERS[order]} (date_order: {order})."
         table.flag_cells(~days[role].known & ~column.map(is_missing, bool), role, remedy)
         if any(map(dates.is_day_number, column.values)):
             warn(
@@ -56,7 +57,7 @@ def date_order(table: Table, cells: list[object], found: list[dict[str, Span]]) 
         table.flagged[:] = True  # nothing more can be said of rows whose dates are unknown
         table.problems.add(
             f"{table.name}{place}: {quoted(as_text(unclear))} could be read "
-            f"{' or '.join(dates.ORDERS[order] for order in orders)}, and the other dates do not "
+            f"{' or '.join(DATE_ORDERS[order] for order in orders)}, and the other dates do not "
             f"settle it. Add {' or '.join(f'date_order: {x}' for x in orders)} to the table's "
             "block."
         )

@@ -11,11 +11,11 @@ import pandas as pd
 
 from riskpred.inputs.numbers import unwrap
 from riskpred.inputs.sheet import Cells
+from riskpred.results.calendar import DATE_ORDERS
 from riskpred.stats.arrays import Bools, Floats
 
 Span = tuple[float, float]  # the first day and the day after the last, as ordinals
 UNREAD: Span = (np.nan, np.nan)
-ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 EXCEL_DAY_ZERO = date(1899, 12, 30).toordinal()
 # English, German, French and Spanish
 MONTH_NAMES = (
@@ -164,7 +164,7 @@ def _day_of(stamp: str) -> str:
 
 def _plausible_year_first(ordered: list[tuple[str, dict[str, Span]]]) -> bool:
     """Days read as years scatter the dates over decades. With hyphens, a first year is common."""
-    spans = {order: [x[order][0] for _, x in ordered if order in x] for order in ORDERS}
+    spans = {order: [x[order][0] for _, x in ordered if order in x] for order in DATE_ORDERS}
     width = {order: max(days) - min(days) for order, days in spans.items() if days}
     other = min(
         (width[order] for order in ("dmy", "mdy") if len(spans[order]) == len(ordered)),
@@ -180,7 +180,7 @@ def possible_orders(cells: list[Any], found: list[dict[str, Span]]) -> list[str]
     ordered = [(cell, x) for cell, x in zip(cells, found, strict=True) if x and "" not in x]
     if not ordered:
         return []
-    orders = [order for order in ORDERS if order != "ymd" or _plausible_year_first(ordered)]
+    orders = [order for order in DATE_ORDERS if order != "ymd" or _plausible_year_first(ordered)]
     votes = {order: sum(order in x for _, x in ordered) for order in orders}
     best = [order for order in orders if votes[order] == max(votes.values())]
     alike = all(len({x.get(order) for order in best}) == 1 for _, x in ordered)

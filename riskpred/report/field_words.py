@@ -137,11 +137,6 @@ def intervals_table(rows: list[Row], unit: str, first: str = "Within") -> Block:
     )
 
 
-def headline(result: Row) -> str:
-    """The method whose interval is the prediction interval, for an assessment or a cell."""
-    return str(result["headline"])
-
-
 def estimate_with_interval(quantity: Row | None, money: bool = False) -> str:
     if quantity is None:
         return wording.NONE

@@ -6,6 +6,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from riskpred.report import style
+from riskpred.report.decision_pages import has_plans
 from riskpred.report.style import BLUE, GREY, INK, RED, values
 from riskpred.results import wording
 from riskpred.results.document import Document, Row
@@ -35,7 +36,7 @@ def draw_history(axes: Axes, history: Row, label: str = "Reported") -> None:
 
 
 def forecast(document: Document) -> Figure:
-    figure, (axes,) = style.panels(2.2 if len(document["recall"]) > 1 else 2.9)
+    figure, (axes,) = style.panels(2.2 if has_plans(document) else 2.9)
     rows, so_far = document["forecast"], document["data"]["failures"]
     times, band = from_zero(rows, "horizon"), so_far + from_zero(rows, document["headline"])
     if history := document["diagnostics"]["history"]:

@@ -2,9 +2,9 @@
 
 from riskpred.report.blocks import Block, heading, note, table, text
 from riskpred.results import wording
+from riskpred.results.calendar import DATE_ORDERS
 from riskpred.results.document import Document, Row
 
-DATE_ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 NEVADA_AGES = {
     "interval": "the k-th period after shipment is age k − 1 to k, as in Minitab and JMP",
     "exact": "the k-th period after shipment is age k exactly, as in Weibull++",

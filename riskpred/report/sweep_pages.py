@@ -154,6 +154,6 @@ def _fit_cells(cell: Row, names: tuple[str, str]) -> list[str]:
         wording.NONE if fit["log_likelihood"] is None else f"{fit['log_likelihood']:,.3f}",
         wording.percent(round(cell["weight"], 5), 2) if "weight" in cell else wording.NONE,
         expected(last["expected"]),
-        interval(last[field_words.headline(cell)]),
+        interval(last[cell["headline"]]),
         exact(last["planning_bound"]),
     ]

@@ -1,4 +1,4 @@
-"""Time units that have a length in days, and the dates that label forecasts."""
+"""Time units that have a length in days, the date orders, and the dates that label forecasts."""
 
 import calendar
 import math
@@ -6,6 +6,7 @@ from datetime import date, timedelta
 
 MONTH = 365.25 / 12
 DAYS = {"day": 1.0, "week": 7.0, "month": MONTH, "quarter": 3 * MONTH, "year": 12 * MONTH}
+DATE_ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 
 
 def days_in(unit: str) -> float | None:

@@ -1,6 +1,7 @@
 """A result as plain data: the content of results.json."""
 
 import math
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -44,6 +45,11 @@ def plain(value: Any) -> Any:
 
 def warning(code: str, message: str) -> Row:
     return {"code": code, "message": message}
+
+
+def as_rows(columns: Mapping[str, Any]) -> list[Row]:
+    """Columns of equal length, as one row for each place in them."""
+    return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
 
 
 def flatten(row: Row, prefix: str = "") -> Row:
