@@ -35,18 +35,38 @@ def freezes(folder: Path) -> list[Freeze]:
     return found
 
 
-def forecast(freeze: Freeze, variation: str | None) -> np.ndarray:
-    """For each horizon: the expected count, and the two ends of the headline interval."""
+def forecast(freeze: Freeze, steady: bool = False) -> np.ndarray:
+    """For each horizon: the expected count, and the two ends of the interval."""
+    replicates = 1000 if steady else 20  # by default they play no part in the interval
     result = riskpred.assess(
         {
             "time_unit": "month",
             "data": {"life_table": freeze.rows, "freeze_date": freeze.date},
-            "model": {"variation": variation},
-            "forecast": {"horizon": int(freeze.months.max()), "step": STEP, "replicates": 1000},
+            "model": {"variation": None} if steady else {},
+            "forecast": {
+                "horizon": int(freeze.months.max()),
+                "step": STEP,
+                "replicates": replicates,
+            },
         }
     ).to_dict()
     rows = [result["forecast"][months // STEP - 1] for months in freeze.months]
-    return np.array([[row["expected"], *row[result["headline"]]] for row in rows])
+    return np.array([[row["expected"], *row["interval"]] for row in rows])
+
+
+def plain_rule(freeze: Freeze, months: int) -> np.ndarray:
+    """The failures per unit-month of the last months, with half a failure added, carried on."""
+    rows, now = freeze.rows, pd.Timestamp(freeze.date)
+    start = now - pd.DateOffset(months=months)
+    entry, end = (pd.to_datetime(rows[f"{x}_date"]) for x in ("entry", "end"))
+    running, counts = ~(end <= now), rows["count"]
+    watched = (end.where(~running, now) - entry.clip(lower=start)).dt.days.clip(lower=0) / 30.4375
+    failures = counts[~running & (end > start) & (rows.status == "failed")].sum()
+    return (failures + 0.5) / (watched @ counts) * counts[running].sum() * freeze.months
+
+
+def mean_error(observed: np.ndarray, expected: np.ndarray) -> float:
+    return float(np.mean(np.abs(np.log1p(expected) - np.log1p(observed))))
 
 
 def summary(observed: np.ndarray, forecasts: np.ndarray) -> dict[str, float]:
@@ -59,4 +79,5 @@ def summary(observed: np.ndarray, forecasts: np.ndarray) -> dict[str, float]:
         "score": np.mean(upper - lower + 20 * missed_by),
         "width": np.exp(np.median(upper - lower)),
         "error": np.exp(np.median(np.abs(expected - came))),
+        "mean_error": mean_error(observed, forecasts[:, 0]),
     }

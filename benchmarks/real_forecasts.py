@@ -13,9 +13,9 @@ import pandas as pd
 import surpyval
 from joblib import Parallel, delayed
 
-from benchmarks.real_fleets import Freeze, forecast, freezes, summary
+from benchmarks.real_fleets import Freeze, forecast, freezes, mean_error, plain_rule, summary
 
-MOST_ABOVE, MOST_BELOW, WORST_SCORE = 0.08, 0.06, 3.6
+TARGETS = {"above": 0.065, "below": 0.05, "score": 3.05, "mean_error": 0.555}
 MONTH = pd.Timedelta(days=30.4375)
 HALF_DAY = pd.Timedelta(hours=12)
 
@@ -35,15 +35,15 @@ def by_surpyval(freeze: Freeze) -> np.ndarray:
 
 METHODS = {
     "SurPyval": by_surpyval,
-    "riskpred, steady": partial(forecast, variation=None),
-    "riskpred, `variation: auto`": partial(forecast, variation="auto"),
+    "riskpred, steady": partial(forecast, steady=True),
+    "riskpred, by default": forecast,
 }
 
 
 def show(name: str, observed: np.ndarray, forecasts: np.ndarray) -> dict[str, float]:
     found = summary(observed, forecasts)
-    cells = "{below:.1%} | {above:.1%} | {score:.2f} | {width:.1f} | {error:.2f}".format(**found)
-    print(f"| {name} | {len(observed)} | {cells} |", flush=True)
+    cells = "{below:.1%} | {above:.1%} | {score:.2f} | {width:.1f} | {error:.2f} | {mean_error:.3f}"
+    print(f"| {name} | {len(observed)} | {cells.format(**found)} |", flush=True)
     return found
 
 
@@ -51,15 +51,17 @@ def main() -> int:
     asked = freezes(Path(os.environ["RISKPRED_REFERENCE_DATA"]))
     observed = np.concatenate([x.observed for x in asked])
     gpus = np.concatenate([np.full(len(x.months), "cage" in x.fleet) for x in asked])
-    print("| Method | Forecasts | Count below | Count above | Score | Width | Error |")
-    print("|---|---|---|---|---|---|---|")
+    print("| Method | Forecasts | Count below | Count above | Score | Width | Error | Mean error |")
+    print("|---" * 8 + "|")
     for name, method in METHODS.items():
         forecasts = np.vstack(Parallel(-1)(delayed(method)(x) for x in asked))
         found = show(name, observed, forecasts)
     show("The same, drives alone", observed[~gpus], forecasts[~gpus])
     show("The same, GPUs alone", observed[gpus], forecasts[gpus])
-    held = found["above"] <= MOST_ABOVE and found["below"] <= MOST_BELOW
-    return 0 if held and found["score"] <= WORST_SCORE else 1
+    for months in (6, 12):
+        error = mean_error(observed, np.concatenate([plain_rule(x, months) for x in asked]))
+        print(f"| The plain rule, {months} months | {len(observed)} | | | | | | {error:.3f} |")
+    return 0 if all(found[key] <= most for key, most in TARGETS.items()) else 1
 
 
 if __name__ == "__main__":

@@ -15,14 +15,11 @@ data:
   where: {Mode: seal leak}         # assess one failure mode at a time
   freeze_date: 2025-06-30          # the last day that the claims cover
 
-model:
-  variation: auto    # the rate may drift, and differ by build; null assumes that it is steady
-  # Months from shipment to entering service. Remove it if `batches` gives dates of sale.
-  sales_lag:
-    pmf: {0: 0.1, 1: 0.3, 2: 0.3, 3: 0.2, 4: 0.1}
-  # From the claims' failure and report dates, allowing for the claims that are still to come
-  delay:
-    estimate: {longest: 6}
+# With no `model` block, the rate may vary, and the sales lag and the reporting delay come from the
+# claims' dates. To state them instead:
+# model:
+#   sales_lag: {pmf: {0: 0.1, 1: 0.3, 2: 0.3, 3: 0.2, 4: 0.1}}   # months from shipment to service
+#   delay: {pmf: {0: 0.5, 1: 0.3, 2: 0.2}}                       # months from failure to report
 
 forecast:
   horizon: 24

@@ -13,10 +13,9 @@ data:
     ages: interval      # month k is age k - 1 to k (Minitab, JMP); or exact, age k (Weibull++)
     cumulative: false
 
-model:
-  variation: auto    # the rate may drift, and differ by build; null assumes that it is steady
-  # If units wait before they are sold, say how long:
-  # sales_lag: {pmf: {0: 0.2, 1-4: 0.2}}
+# If units wait before they are sold, say how long:
+# model:
+#   sales_lag: {pmf: {0: 0.2, 1-4: 0.2}}
 
 forecast:
   horizon: 12

@@ -12,7 +12,7 @@ data:
   freeze_date: 2025-06-30
 
 model:
-  variation:                # `auto` alone allows for the calendar, the season, the build and age
+  variation:                # the calendar, the season, the build and age are allowed for anyway
     by: [Plant]             # your own columns: each value gets its own rate
     changes: [2024-01-01]   # builds from these dates were meant to be different
 

@@ -17,7 +17,13 @@ data:               # paths start from this file's folder
   # In place of those two, `life_table: FILE` takes the columns age, status and count.
   rounding: 1       # failure ages are rounded to the nearest month; 0 if they are exact
 
+# The paper's model, stated in full. For your own product, remove the keys that you do not know:
+# riskpred then lets the rate vary, and works out the rest from the data.
 model:
+  variation: null           # a steady rate and alike units
+  sales_lag: null
+  repeats: first
+
   failure:
     distribution: weibull   # or lognormal, loglogistic, frechet
 
@@ -30,7 +36,7 @@ model:
     shape: 1.5              # or give sd instead
 
   # The chance of each wait from a failure to its report. A range gives that chance to each of
-  # its waits, and all must sum to 1. Remove the block if failures are reported at once.
+  # its waits, and all must sum to 1. Set it to null if failures are reported at once.
   delay:
     pmf: {0: 0.62, 1: 0.31, 2: 0.04, 3-5: 0.004, 6-9: 0.003, 10-15: 0.001}
 

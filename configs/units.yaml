@@ -10,8 +10,5 @@ data:
   life_table: ../data/simulated/simulated_units.csv
   freeze_date: 2025-06-30
 
-model:
-  variation: auto    # the rate may drift, and differ by build; null assumes that it is steady
-
 forecast:
   horizon: 24

@@ -14,7 +14,6 @@ data:
   freeze_date: 2025-06-30
 
 model:
-  variation: auto    # the rate may drift, and differ by build; null assumes that it is steady
   warranty: 36       # months
   usage:
     unit: mile

@@ -35,8 +35,9 @@ def product_b(horizon=200, **settings):
 
 
 def field(horizon=12, **settings):
+    """A config for the steady model, unless the settings give `model__variation`."""
     forecast = {"horizon": horizon, "step": horizon, "replicates": 200}
-    return changed({"forecast": forecast}, **settings)
+    return changed({"forecast": forecast, "model": {"variation": None}}, **settings)
 
 
 def intervals(rows, horizon=12, **settings):

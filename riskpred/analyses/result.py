@@ -18,7 +18,7 @@ from riskpred.results.field.config import ResolvedFieldConfig
 from riskpred.results.field.coverage import CoverageDocument, SimulatedSection, TruthSection
 from riskpred.results.field.decision import RiskSection
 from riskpred.results.field.portfolio import PortfolioDocument, Previous
-from riskpred.results.field.sections import DataSection, Reserve
+from riskpred.results.field.sections import DataSection, LateReports, Reserve
 from riskpred.results.field.sweep import SweepDocument
 from riskpred.results.field.variation import VariationSection
 from riskpred.results.fit import BootstrapSection, FitSection
@@ -28,6 +28,7 @@ from riskpred.results.tail.comparison import CommonShape
 from riskpred.results.tail.config import ResolvedTailConfig, ResolvedTailStudyConfig
 from riskpred.results.tail.percentiles import TailDocument
 from riskpred.results.tail.study import TailStudyDocument
+from riskpred.results.upgrade import upgrade
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -183,6 +184,11 @@ class Assessment(_FieldResult):
         return deepcopy(self._document["variation"]) if "variation" in self._document else None
 
     @property
+    def late_reports(self) -> LateReports | None:
+        """The failures so far whose reports are still to come. None if there is no delay."""
+        return deepcopy(self._document["late_reports"])
+
+    @property
     def reserve(self) -> Reserve | None:
         return deepcopy(self._document["reserve"]) if "reserve" in self._document else None
 
@@ -233,6 +239,11 @@ class Portfolio(_FieldResult):
     @property
     def reserve(self) -> Reserve | None:
         return deepcopy(self._document["reserve"])
+
+    @property
+    def late_reports(self) -> LateReports | None:
+        """The failures so far whose reports are still to come. None if there is no delay."""
+        return deepcopy(self._document["late_reports"])
 
     @property
     def previous(self) -> Previous | None:
@@ -362,6 +373,7 @@ def load(folder: str | os.PathLike[str]) -> AnyResult:
                 "Upgrade riskpred."
             )
         kind = TYPES[document["command"]]
+        upgrade(document)
         frames = _saved_frames(document, path.parent)
         tables(document)  # a damaged result should fail here, and not at its first use
         return kind(document, frames)

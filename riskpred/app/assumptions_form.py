@@ -19,7 +19,6 @@ from riskpred.problems import Place, quoted
 
 NEW_PLAN = Field("new_plan", "Name", "Such as letter or dealer campaign.", "text")
 REMOVE = "remove:"  # before a plan's name
-VARIATION = ("model", "variation")
 # Blocks that go when their last value is cleared, inner ones first
 OPTIONAL = (
     "model.delay.estimate",
@@ -132,8 +131,8 @@ def _changes(fields: list[Field], tree: Tree, typed: Mapping[str, str]) -> dict[
     off: dict[Key, Any] = {
         ("recall", name): None for name in _plans(tree) if REMOVE + name in typed
     }
-    if changes.get(VARIATION, "auto") in (None, NULL):
-        off[VARIATION] = changes[VARIATION]
+    switches = (field.key for field in fields if field.kind == "switch")
+    off |= {key: changes[key] for key in switches if changes.get(key, "auto") in (None, NULL)}
     return {k: v for k, v in changes.items() if not any(_holds(block, k) for block in off)} | off
 
 

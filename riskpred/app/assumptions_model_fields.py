@@ -11,21 +11,22 @@ FAILURE = Section(
         Field(
             "model.failure.distribution",
             "Life distribution",
-            "The curve that is fitted to the ages at failure. Weibull suits most parts.",
+            "The curve that is fitted to the ages at failure.",
             "choice",
-            default="weibull",
-            choices=families("weibull", "lognormal", "loglogistic", "frechet"),
+            default="auto",
+            choices=(
+                ("auto", "Weibull or lognormal, as the data show"),
+                *families("weibull", "lognormal", "loglogistic", "frechet"),
+            ),
         ),
         Field(
             "model.variation",
             "Does the rate vary?",
-            "A varying rate may move with the calendar, the season, the build date and age.",
+            "A varying rate may move with the calendar, the season, the build date and age. It is "
+            "steady if the share that can fail is estimated.",
             "switch",
-            choices=(
-                ("", "Default: steady, except in a portfolio"),
-                ("auto", "It may vary"),
-                ("none", "It is steady"),
-            ),
+            default="auto",
+            choices=(("auto", "It may vary"), ("none", "It is steady")),
             nullable=True,
         ),
         Field(
@@ -123,8 +124,12 @@ WARRANTY = Section(
             "Repeat claims",
             "Whether a unit leaves at its first claim, or is repaired and goes on.",
             "choice",
-            default="first",
-            choices=(("first", "Count only the first"), ("count", "Count every claim")),
+            default="auto",
+            choices=(
+                ("auto", "Count every claim if units come back"),
+                ("first", "Count only the first"),
+                ("count", "Count every claim"),
+            ),
         ),
         Field(
             "model.reported_fraction",
@@ -172,8 +177,21 @@ RETIREMENT = Section(
 DELAY = Section(
     "delay",
     "Reporting delay",
-    "The wait from a failure to its report. Left empty, there is none.",
+    "The wait from a failure until its claim is on file.",
     (
+        Field(
+            "model.delay",
+            "Do claims come late?",
+            "The wait is estimated if claims have two dates. With one, it is inferred from how few "
+            "the last months have.",
+            "switch",
+            default="auto",
+            choices=(
+                ("auto", "Work it out, or use what is below"),
+                ("none", "No: all are on file"),
+            ),
+            nullable=True,
+        ),
         Field(
             "model.delay.pmf",
             "Shares by wait",
@@ -191,8 +209,20 @@ DELAY = Section(
 SALES_LAG = Section(
     "sales_lag",
     "Sales lag",
-    "The wait from shipment to service. Left empty, there is none.",
+    "The wait from shipment to service.",
     (
+        Field(
+            "model.sales_lag",
+            "Do units wait in stock?",
+            "The wait is estimated if the data have both shipments and starts of service.",
+            "switch",
+            default="auto",
+            choices=(
+                ("auto", "Work it out, or use what is below"),
+                ("none", "No: they start at once"),
+            ),
+            nullable=True,
+        ),
         Field(
             "model.sales_lag.pmf",
             "Shares by wait",

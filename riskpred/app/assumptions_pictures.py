@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from riskpred.config.base import Block
-from riskpred.config.field import FieldConfig, spread
+from riskpred.config.field import FieldConfig, Wait, spread
 from riskpred.config.tail import TailConfig
 from riskpred.field.model.assumptions import Retirement
 from riskpred.stats.arrays import Floats
@@ -35,7 +35,7 @@ def pictures(config: Block) -> dict[str, Picture]:
     model, unit = config.model, config.time_unit
     stated = 1 / model.failure.sigma if model.failure.sigma else model.failure.shape
     shape = stated or EXAMPLE_SHAPE
-    ages, density = _density(FAMILIES[model.failure.distribution], 0.0, 1 / shape)
+    ages, density = _density(FAMILIES[model.failure.family], 0.0, 1 / shape)
     caption = f"Ages at failure, with shape {shape:.3g}" + ("." if stated else " as an example.")
     found = {"failure": Picture(_points(ages, density), "new", "old", caption)}
     if (given := model.retirement) and given.mean:
@@ -43,7 +43,7 @@ def pictures(config: Block) -> dict[str, Picture]:
         ages, density = _density(life.family, life.mu, life.sigma)
         found["retirement"] = _scaled(ages, density, f"Ages at retirement, in {unit}s.")
     for name, wait in (("delay", model.delay), ("sales_lag", model.sales_lag)):
-        if wait and wait.pmf:
+        if isinstance(wait, Wait) and wait.pmf:
             found[name] = _bars(spread(wait.pmf), f"The share with each wait, in {unit}s.")
     if model.usage and (rate := model.usage.rate).mean and rate.sd:
         sigma = float(np.sqrt(np.log1p((rate.sd / rate.mean) ** 2)))

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from riskpred.results import wording
 from riskpred.results.document import SavedDocument
 from riskpred.results.field.decision import RecallRow
-from riskpred.results.field.sections import ForecastRow, Headline, Prediction
+from riskpred.results.field.sections import ForecastRow, Prediction
 from riskpred.results.tail.percentiles import TailDocument
 
 SHOWN_HORIZONS = 5
@@ -56,19 +56,17 @@ def _bounds(bounds: str, level: float) -> str:
     return "" if bounds == wording.NONE else f"{wording.level(level)}: {bounds}"
 
 
-def _count(row: Prediction, headline: Headline, level: float, shown: bool = True) -> Figure:
-    bounds = _bounds(wording.interval(row[headline]), level)
+def _count(row: Prediction, level: float, shown: bool = True) -> Figure:
+    bounds = _bounds(wording.interval(row["interval"]), level)
     return Figure(row["expected"], wording.expected(row["expected"]), bounds, shown)
 
 
-def forecast_lines(
-    rows: Sequence[ForecastRow], headline: Headline, level: float, unit: str
-) -> Lines:
+def forecast_lines(rows: Sequence[ForecastRow], level: float, unit: str) -> Lines:
     """A few evenly spaced horizons are shown, and always the last."""
     lines, stride = {}, -(-len(rows) // SHOWN_HORIZONS)
     for place, row in enumerate(rows, 1):
         label = f"Further reports within {wording.duration(row['horizon'], unit)}"
-        lines[label] = _count(row, headline, level, place % stride == 0 or place == len(rows))
+        lines[label] = _count(row, level, place % stride == 0 or place == len(rows))
     if "cost" in (last := rows[-1]):
         cost = last["cost"]
         lines[f"Cost of reports within {wording.duration(last['horizon'], unit)}"] = Figure(
@@ -124,22 +122,22 @@ def lines_of(document: SavedDocument) -> Lines:
         return lines
     level, unit = document["level"], document["time_unit"]
     if document["command"] == "assess":
-        lines = forecast_lines(document["forecast"], document["headline"], level, unit)
+        lines = forecast_lines(document["forecast"], level, unit)
         return lines | recall_lines(document["recall"], level)
     if document["command"] == "portfolio":
-        return forecast_lines(document["forecast"], document["headline"], level, unit)
+        return forecast_lines(document["forecast"], level, unit)
     if document["command"] == "sweep":
         for cell in document["cells"]:
             if "error" not in cell:
                 last = cell["forecast"][-1]
                 label = f"{wording.cell(cell['settings'], cell['scenario'])}: reports within "
                 label += wording.duration(last["horizon"], unit)
-                lines[label] = _count(last, cell["headline"], level)
+                lines[label] = _count(last, level)
     elif document["command"] == "backtest":
         for rewind in document["rewinds"]:
             back = wording.duration(rewind["rewind"], unit)
             if "error" not in rewind:
-                lines[f"Forecast from {back} back"] = _count(rewind, rewind["headline"], level)
+                lines[f"Forecast from {back} back"] = _count(rewind, level)
             observed = rewind["observed"]
             lines[f"Reported in the last {back}"] = Figure(observed, wording.exact(observed))
     else:

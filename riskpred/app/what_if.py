@@ -120,7 +120,7 @@ def _forecast(tree: Tree, known: dict[str, Answer]) -> Answer:
     if "error" in row:
         raise NoEstimateError(row["error"])
     level = config.forecast.level
-    lines = forecast_lines(row["forecast"], row["headline"], level, study.time_unit)
+    lines = forecast_lines(row["forecast"], level, study.time_unit)
     cautions = run.common_keys("", 0, loader.reader, row["warnings"])["warnings"]
     known[key] = Answer(
         lines | recall_lines(row["recall"], level), [item["message"] for item in cautions]

@@ -93,8 +93,12 @@ Units = Annotated[Whole, Field(ge=0, le=limits.UNITS)]
 Masses = Annotated[dict[str, Annotated[Number, Field(ge=0, le=1)]], AfterValidator(_sums_to_one)]
 
 
+def _is_estimate(value: Any) -> bool:
+    return str(value).strip().lower() == "estimate"
+
+
 def _fraction(value: Any) -> Any:
-    if str(value).strip().lower() == "estimate":
+    if _is_estimate(value):
         return "estimate"
     with suppress(ValueError, TypeError):
         if 1e-15 <= float(value) <= 1 and not isinstance(value, bool):
@@ -107,9 +111,9 @@ def _fraction_or_range(value: Any) -> Any:
 
 
 class Failure(Block):
-    distribution: Annotated[Literal["weibull", "lognormal", "loglogistic", "frechet"], AnyCase] = (
-        "weibull"
-    )
+    distribution: Annotated[
+        Literal["auto", "weibull", "lognormal", "loglogistic", "frechet"], AnyCase
+    ] = "auto"
     shape: Annotated[Shape, OrRange] | None = None
     sigma: Annotated[Number, Field(ge=0.005, le=50), OrRange] | None = None
     defective_fraction: Annotated[Any, BeforeValidator(_fraction_or_range)] = 1.0
@@ -119,6 +123,16 @@ class Failure(Block):
         if self.shape is not None:
             one_of(self, "shape", "sigma")
         return self
+
+    @property
+    def family(self) -> str:
+        """That of the steady model."""
+        return "weibull" if self.distribution == "auto" else self.distribution
+
+    @property
+    def weighs_families(self) -> bool:
+        """Whether a rate that varies may follow the lognormal too."""
+        return self.distribution == "auto" and self.shape is None and self.sigma is None
 
 
 def _table_or_removed(given: Any) -> Any:
@@ -166,6 +180,20 @@ class Wait(Block):
         return self
 
 
+def _wait_or_auto(given: Any) -> Any:
+    if given is None or isinstance(given, dict | Wait):
+        return given if given is None else Wait.model_validate(given)
+    if str(given).strip().lower() == "auto":
+        return "auto"
+    raise Invalid(
+        f"is {quoted(given)}.",
+        "Give auto; or a block, such as {pmf: {0: 0.7, 1: 0.3}}; or null for no wait.",
+    )
+
+
+WaitSetting = Wait | Literal["auto"] | None
+
+
 def _in_order(dates: list[str]) -> list[str]:
     return sorted(set(dates))
 
@@ -205,13 +233,22 @@ def _auto(given: Any) -> Any:
 class Model(Block):
     failure: Failure = Field(default_factory=Failure)
     retirement: Retirement | None = None
-    delay: Wait | None = None
-    sales_lag: Wait | None = None
+    delay: Annotated[WaitSetting, PlainValidator(_wait_or_auto)] = "auto"
+    sales_lag: Annotated[WaitSetting, PlainValidator(_wait_or_auto)] = "auto"
     reported_fraction: Annotated[Number, Field(ge=1e-6, le=1), OrShareRange] = 1.0
     warranty: Positive | None = None
-    variation: Annotated[Variation | None, BeforeValidator(_auto)] = None
-    repeats: Annotated[Literal["first", "count"], AnyCase] = "first"
+    variation: Annotated[Variation | None, BeforeValidator(_auto)] = Field(
+        default_factory=Variation
+    )
+    repeats: Annotated[Literal["auto", "first", "count"], AnyCase] = "auto"
     usage: Usage | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _steady_beside_an_estimated_fraction(cls, given: Any) -> Any:
+        failure = given.get("failure") if isinstance(given, dict) else None
+        fraction = failure.get("defective_fraction") if isinstance(failure, dict) else None
+        return {"variation": None} | given if _is_estimate(fraction) else given
 
     @model_validator(mode="after")
     def _one_way_to_level_off(self) -> Self:
@@ -286,6 +323,9 @@ class TrueFailure(Failure):
 
 class Truth(Model):
     failure: TrueFailure
+    delay: Wait | None = None
+    sales_lag: Wait | None = None
+    variation: Annotated[Variation | None, BeforeValidator(_auto)] = None
 
     @model_validator(mode="after")
     def _is_known(self) -> Self:

@@ -169,6 +169,6 @@ def _laid_over(key: str, old: Any, new: Any) -> Any:
             old = {"file": old}
     if key in REPLACED_WHOLE or not isinstance(old, dict) or not isinstance(new, dict):
         return new
-    family = old.get("distribution") or "weibull"
-    same_family = (new.get("distribution") or family) == family
+    was, becomes = old.get("distribution") or "auto", new.get("distribution")
+    same_family = becomes in (None, was) or all(x in ("auto", "weibull") for x in (was, becomes))
     return merge(old, new) if same_family else new

@@ -14,14 +14,14 @@ from riskpred.field.checks.rewind import rewind
 from riskpred.field.checks.simulate import simulate
 from riskpred.field.checks.truth import SteadyTruth
 from riskpred.field.fitting.fit import fit_fleet
-from riskpred.field.fitting.variation.fit import fit_varying
+from riskpred.field.fitting.variation.fit import Doubts, fit_varying
 from riskpred.field.model.batches import Batches
 from riskpred.field.model.fleet import Fleet, Kind, Rows
 from riskpred.field.model.groups import Groups
 from riskpred.field.model.variation import Months, Variation
 from riskpred.field.prediction.chances import report_chance
 from riskpred.field.prediction.steady import SteadyChances
-from riskpred.field.prediction.varying import varying_predictor
+from riskpred.field.prediction.varying_predictor import varying_predictor
 
 AGES, UNITS, SINCE = np.arange(1.0, 25), 10_000, -9.0
 WAITS = {"delay": {"pmf": {0: 0.5, 2: 0.5}}, "sales_lag": {"pmf": {0: 0.6, 3: 0.4}}}
@@ -75,7 +75,9 @@ def test_the_steady_model_finds_the_truth_and_raises_no_alarm(kind, waits, width
 def test_so_does_a_rate_that_varies(kind, waits):
     fleet, model, came = simulated(kind, waits)
     variation = Variation(Months.back_from_freeze(1.0, 24.0))
-    predictor = varying_predictor(fit_varying(fleet, model, variation, Groups.none(), 12, 1), 0.9)
+    predictor = varying_predictor(
+        fit_varying(fleet, model, variation, Groups.none(), 12, 1, Doubts()), Groups.none(), 0.9
+    )
     groups = predictor.groups(fleet.running)
     assert expected(predictor.best, groups) == pytest.approx(came, rel=0.05)
 

@@ -1,30 +1,31 @@
 """`riskpred backtest`: forecasts from earlier freezes, beside what was then reported."""
 
 from collections.abc import Iterator
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
 
 from riskpred.analyses import run
 from riskpred.analyses.commands import Request
-from riskpred.analyses.field.fitted import fit_study
+from riskpred.analyses.field.fitted import fit_study, weighed_delays
 from riskpred.analyses.field.load import Loader
 from riskpred.analyses.field.outcome import outcome
 from riskpred.analyses.field.samples import tracked_by_removals
 from riskpred.analyses.field.sections import (
     data_section,
     delay_rows,
-    headline_interval,
     predictions,
     sales_lag_rows,
 )
 from riskpred.analyses.field.study import Study
+from riskpred.analyses.field.worked_out import worked_out
 from riskpred.analyses.result import Backtest
 from riskpred.config.field import FieldConfig
 from riskpred.config.layers import Source
 from riskpred.errors import InputError, NoEstimateError
 from riskpred.field.checks.rewind import reports_by, rewind
+from riskpred.field.model.assumptions import Model
 from riskpred.field.model.fleet import Kind
 from riskpred.field.prediction.forecast import forecast
 from riskpred.problems import Place
@@ -63,8 +64,10 @@ def run_backtest(request: Request) -> Backtest:
             "end_date.",
         )
     from_removals = bool(config.model.retirement and config.model.retirement.estimate == "removed")
+    with one_thread():
+        filing = _Filing.of(study)
     found = request.runner.all(
-        lambda i: partial(_rewind, study, backs[i], from_removals),
+        lambda i: partial(_rewind, study, filing, backs[i], from_removals),
         len(backs),
         request.progress("Rewinds"),
     )
@@ -74,7 +77,7 @@ def run_backtest(request: Request) -> Backtest:
         raise NoEstimateError(f"No rewind leaves an estimate. The first: {errors[0]}")
     document: BacktestDocument = {
         **run.common_keys(
-            config.title, config.forecast.seed, loader.reader, _cautions(study, rows)
+            config.title, config.forecast.seed, loader.reader, _cautions(study, filing, rows)
         ),
         "command": "backtest",
         "level": config.forecast.level,
@@ -82,19 +85,40 @@ def run_backtest(request: Request) -> Backtest:
         "freeze_date": study.freeze_date,
         "data": data_section(study.fleet),
         "rewinds": rows,
-        "delay": delay_rows(study),
+        "delay": delay_rows(filing.model.delay),
+        "worked_out": worked_out(study),
         "sales_lag": sales_lag_rows(study),
         "config": run.resolved(config),
-        "diagnostics": {"history": _history(study, backs), "courses": [x for _, x in found]},
+        "diagnostics": {
+            "history": _history(study, filing, backs),
+            "courses": [x for _, x in found],
+        },
     }
     return Backtest(run.finished(document), loader.reader.frames)
 
 
+@dataclass(frozen=True)
+class _Filing:
+    """How claims came on file, as all the data show it. That decides what was known when."""
+
+    model: Model
+    ends_early: float = 0.0  # the file lacks the reports of so long before the freeze
+
+    @classmethod
+    def of(cls, study: Study) -> "_Filing":
+        delays = weighed_delays(study)
+        if delays is None or not delays.shortfall_is_likely:
+            return cls(study.model)
+        if delays.by_dates:
+            return cls(study.model, delays.ends_early)
+        return cls(replace(study.model, delay=delays.best))
+
+
 @one_thread()
-def _history(study: Study, backs: list[float]) -> Steps:
+def _history(study: Study, filing: _Filing, backs: list[float]) -> Steps:
     first = -study.fleet.batches.ages.max()
     times = np.union1d(np.linspace(first, 0, 241), np.maximum(-np.array(backs), first))
-    counts = reports_by(study.fleet, study.model, -times)
+    counts = reports_by(study.fleet, filing.model, -times)
     return {"at": times.tolist(), "observed": np.floor(counts + 0.5).tolist()}
 
 
@@ -108,13 +132,17 @@ def _with_own_removals(study: Study) -> Study:
     return replace(study, model=model, tracked=tracked.rows)
 
 
-def _rewind(study: Study, back: float, from_removals: bool) -> tuple[Rewind, list[CoursePoint]]:
+def _rewind(
+    study: Study, filing: _Filing, back: float, from_removals: bool
+) -> tuple[Rewind, list[CoursePoint]]:
     """The row of results.json, and the forecast along the way."""
-    earlier = rewind(study.fleet, study.model, back)
+    earlier = rewind(study.fleet, filing.model, back)
     date = date_after(study.freeze, -back, study.time_unit)
     try:
         if not earlier.fleet.oldest:
             raise NoEstimateError("No unit had entered service by then. Rewind less far.")
+        if back <= filing.ends_early:
+            raise NoEstimateError("The file seems to end before then. Rewind further.")
         then = replace(
             study.with_fleet(earlier.fleet),
             forecast=study.forecast.model_copy(update={"horizon": back}),
@@ -137,6 +165,7 @@ def _rewind(study: Study, back: float, from_removals: bool) -> tuple[Rewind, lis
             "calibrated": None,
             "integrated": None,
             "plugin": None,
+            "interval": None,
             "planning_bound": None,
             "headline": None,
             "outcome": None,
@@ -145,7 +174,7 @@ def _rewind(study: Study, back: float, from_removals: bool) -> tuple[Rewind, lis
             "error": str(error),
         }
         return failed, []
-    horizons = np.linspace(0, back, POINTS + 1)[1:]
+    horizons = np.linspace(0, back - filing.ends_early, POINTS + 1)[1:]
     predictor = fitted.predictor
     counts = predictions(forecast(predictor, fitted.at_risk, horizons))
     judged: JudgedRewind = {
@@ -155,14 +184,14 @@ def _rewind(study: Study, back: float, from_removals: bool) -> tuple[Rewind, lis
         "observed": earlier.observed,
         **counts[-1],
         "headline": predictor.headline,
-        "outcome": outcome(earlier.observed, *headline_interval(counts[-1], predictor.headline)),
+        "outcome": outcome(earlier.observed, *counts[-1]["interval"]),
         "uncertain": earlier.uncertain,
         "removed": earlier.removed,
     }
     return judged, [{"horizon": h, **count} for h, count in zip(horizons, counts, strict=True)]
 
 
-def _cautions(study: Study, rows: list[Rewind]) -> Iterator[Caution]:
+def _cautions(study: Study, filing: _Filing, rows: list[Rewind]) -> Iterator[Caution]:
     if failed := [row for row in rows if "error" in row]:
         backs = ", ".join(wording.exact(row["rewind"]) for row in failed)
         yield warning(
@@ -171,7 +200,7 @@ def _cautions(study: Study, rows: list[Rewind]) -> Iterator[Caution]:
     undated = np.isnan(study.fleet.failures.reported_at) & (
         study.fleet.failures.kind != Kind.REPORTED
     )
-    if undated.any() and not study.model.lag.is_zero:
+    if undated.any() and not filing.model.lag.is_zero:
         yield warning(
             "report_dates_assumed",
             "Report dates are unknown, so they were assumed to follow the model’s delay: failures "

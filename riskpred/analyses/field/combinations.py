@@ -36,10 +36,10 @@ def refuse_what_needs_a_calendar(config: schema.FieldConfig) -> None:
     assert model.usage is not None
     stated: dict[str, object] = {
         "model.retirement": model.retirement,
-        "model.delay": model.delay,
-        "model.sales_lag": model.sales_lag,
+        "model.delay": isinstance(model.delay, schema.Wait),
+        "model.sales_lag": isinstance(model.sales_lag, schema.Wait),
         "model.warranty": model.warranty,
-        "model.variation": model.variation,
+        "model.variation": model.variation not in (None, schema.Variation()),
         "model.usage.drives without failure": "failure" not in model.usage.drives,
     }
     if keys := [key for key, given in stated.items() if given]:

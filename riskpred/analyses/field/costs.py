@@ -13,7 +13,7 @@ from riskpred.analyses.field.prices import (
     reserve_horizon,
     rise_since_claims,
 )
-from riskpred.analyses.field.sections import forecast_rows, headline_interval, predictions
+from riskpred.analyses.field.sections import forecast_rows, predictions
 from riskpred.analyses.field.study import Study
 from riskpred.field.model.groups import Groups
 from riskpred.field.prediction.cost import ClaimCosts
@@ -43,7 +43,7 @@ def pricing(study: Study) -> Pricing | None:
 
 def priced_rows(fitted: Fitted, counts: list[Prediction]) -> list[ForecastRow]:
     """A row for each horizon; then, if the counts go on to those, for each period."""
-    study, headline = fitted.study, fitted.predictor.headline
+    study = fitted.study
     size, prices = len(study.horizons), pricing(study)
     rows = forecast_rows(study, counts[:size])
     if len(counts) > size:
@@ -52,7 +52,7 @@ def priced_rows(fitted: Fitted, counts: list[Prediction]) -> list[ForecastRow]:
         return rows
     factors = np.concatenate(mean_factors(fitted, fitted.at_risk, study.horizons)).tolist()
     for row, factor in zip(rows, factors, strict=False):
-        lower, upper = headline_interval(row, headline)
+        lower, upper = row["interval"]
         found = prices.cost(Amount(row["expected"], (lower, upper)), factor)
         planned = prices.cost(Amount(row["expected"], (lower, row["planning_bound"])), factor)
         row["cost"] = report_cost(study, found, planned.interval[1])

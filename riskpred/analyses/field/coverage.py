@@ -16,6 +16,7 @@ from riskpred.analyses.field.load import Loader
 from riskpred.analyses.field.model_setup import build_model
 from riskpred.analyses.field.sections import data_section, delay_rows, sales_lag_rows
 from riskpred.analyses.field.study import Study
+from riskpred.analyses.field.worked_out import worked_out
 from riskpred.analyses.result import Coverage
 from riskpred.config import field as schema
 from riskpred.config.layers import Source
@@ -47,20 +48,21 @@ def run_coverage(request: Request) -> Coverage:
     asked = config.coverage or schema.Coverage()
     horizons = sorted(set(asked.horizons or [config.forecast.horizon]))
     config = config.model_copy(update={"coverage": asked.model_copy(update={"horizons": horizons})})
-    if asked.truth and asked.truth.repeats != config.model.repeats:
+    study, seed, level = loader.study(config), config.forecast.seed, config.forecast.level
+    repeats = "count" if study.model.repeats else "first"
+    if asked.truth and asked.truth.repeats not in ("auto", repeats):
         raise InputError.about(
             Place(key="coverage.truth.repeats"),
-            f"coverage.truth.repeats is {asked.truth.repeats}, but model.repeats is "
-            f"{config.model.repeats}, so they count different things.",
-            f"Set coverage.truth.repeats: {config.model.repeats}.",
+            f"coverage.truth.repeats is {asked.truth.repeats}, but model.repeats is {repeats}, so "
+            "they count different things.",
+            f"Set coverage.truth.repeats: {repeats}.",
         )
-    study, seed, level = loader.study(config), config.forecast.seed, config.forecast.level
     settings = study.forecast.model_copy(
         update={"replicates": asked.replicates, "horizon": horizons[-1]}
     )
     study = replace(study, forecast=settings, harm=None)
     with one_thread():
-        truth = _given_truth(asked.truth) if asked.truth else _fitted_truth(study)
+        truth = _given_truth(asked.truth, study) if asked.truth else _fitted_truth(study)
         random, varies = np.random.default_rng(seed), study.variation is not None
         design = Design.of(study.fleet, study.future, config.data.rounding, random, varies)
         if (draws := truth.expected_draws(design, horizons[-1])) > limits.SIMULATED_FAILURES:
@@ -96,7 +98,7 @@ def run_coverage(request: Request) -> Coverage:
             "or check the truth."
         )
     rows = _rows(horizons, sides)
-    cautions = list(_cautions(config, rows))
+    cautions = list(_cautions(config, study, rows))
     if ruled_out.any():
         message = f"{refused}. They count as having no estimate, and the rates are of the others."
         cautions.append(warning("ruled_out", message))
@@ -114,7 +116,8 @@ def run_coverage(request: Request) -> Coverage:
             "mean_failures": failures.mean(),
         },
         "rows": rows,
-        "delay": delay_rows(study),
+        "delay": delay_rows(study.model.delay),
+        "worked_out": worked_out(study),
         "sales_lag": sales_lag_rows(study),
         "config": run.resolved(config),
         "diagnostics": {},
@@ -122,11 +125,9 @@ def run_coverage(request: Request) -> Coverage:
     return Coverage(run.finished(document), loader.reader.frames)
 
 
-def _given_truth(block: schema.Truth) -> Truth:
-    failure = block.failure
-    return SteadyTruth(
-        build_model(block), float(np.log(failure.scale)) if failure.scale else failure.mu or 0.0
-    )
+def _given_truth(block: schema.Truth, study: Study) -> Truth:
+    failure, model = block.failure, replace(build_model(block), repeats=study.model.repeats)
+    return SteadyTruth(model, float(np.log(failure.scale)) if failure.scale else failure.mu or 0.0)
 
 
 def _fitted_truth(study: Study) -> Truth:
@@ -188,7 +189,9 @@ def _rows(horizons: list[float], sides: Floats) -> list[CoverageRow]:
     return rows
 
 
-def _cautions(config: schema.FieldConfig, rows: list[CoverageRow]) -> Iterator[Caution]:
+def _cautions(
+    config: schema.FieldConfig, study: Study, rows: list[CoverageRow]
+) -> Iterator[Caution]:
     nominal = (1 - config.forecast.level) / 2
     bounds = [row for row in rows if row["method"] == "planning_bound"]
     worst = max(bounds, key=lambda row: row["above"], default=None)
@@ -200,10 +203,13 @@ def _cautions(config: schema.FieldConfig, rows: list[CoverageRow]) -> Iterator[C
             f"{wording.level(nominal)} is meant. Under this truth, the bound is too low.",
         )
     if truth := config.coverage and config.coverage.truth:
-        parts = ("retirement", "delay", "sales_lag", "warranty")
-        if lacking := [
-            x for x in parts if getattr(config.model, x) and x not in truth.model_fields_set
-        ]:
+        has = {
+            "retirement": config.model.retirement is not None,
+            "delay": not study.model.delay.is_zero,
+            "sales_lag": not study.model.sales_lag.is_zero,
+            "warranty": config.model.warranty is not None,
+        }
+        if lacking := [x for x in has if has[x] and x not in truth.model_fields_set]:
             yield warning(
                 "truth_lacks",
                 f"coverage.truth is a whole model, and it has no {' or '.join(lacking)}, so the "

@@ -14,10 +14,10 @@ from riskpred.field.fitting.ranged import fit_within
 from riskpred.field.fitting.variation.rates import VaryingFit
 from riskpred.field.fitting.zero_failures import ZeroFailureBound, bound_fleet
 from riskpred.field.model.assumptions import Model
-from riskpred.field.model.delay import estimate_delay, timed_fairly
+from riskpred.field.model.delay import Delays
 from riskpred.field.model.groups import Groups
 from riskpred.field.prediction.predictor import Predictor, steady_predictor
-from riskpred.field.prediction.varying import varying_predictor
+from riskpred.field.prediction.varying_predictor import varying_predictor
 from riskpred.runtime.progress import Advance
 from riskpred.stats.arrays import Bools
 from riskpred.stats.fitting.nodes import normal_lattice
@@ -66,15 +66,32 @@ def fit_study(
     if study.variation and study.fleet.reports:
         varying = varying_fit(study, quick)
         steady = steady_or_none(study) if with_steady else None
-        if not ranges:
-            return Fitted(
-                study, varying_predictor(varying, settings.level), steady, varying=varying
-            )
-        predictor, drawn = varying_over_ranges(ranges, varying)
+        predictor = varying_predictor(varying, study.future, settings.level)
+        drawn = varying_over_ranges(ranges, varying) if ranges else None
+        study = replace(study, delays=varying.delays)
         return Fitted(study, predictor, steady, varying=varying, ranges=drawn)
     model = ranges.centre
     has_bound = not study.fleet.reports and None not in (model.sigma, model.defective_fraction)
     fit = _bound(study, model) if has_bound else steady_fit(study)
+    return _with_intervals(study, fit, advance, quick)
+
+
+def steady_twin(fitted: Fitted, advance: Advance | None) -> Fitted | None:
+    """The steady model in full, beside a rate that varies. None if it has no estimate."""
+    study = replace(fitted.study, variation=None, delays=None)
+    if fitted.steady is None:
+        return None
+    try:
+        fit = steady_fit(study) if ModelRanges.of(study) else fitted.steady
+        return _with_intervals(study, fit, advance, quick=False)
+    except NoEstimateError:
+        return None
+
+
+def _with_intervals(
+    study: Study, fit: Fit | ZeroFailureBound, advance: Advance | None, quick: bool
+) -> Fitted:
+    ranges, settings = ModelRanges.of(study), study.forecast
     if ranges:
         predictor, grid, drawn = steady_over_ranges(ranges, fit, advance)
         return Fitted(study, predictor, fit, grid, ranges=drawn)
@@ -93,27 +110,41 @@ def fit_study(
 
 def varying_fit(study: Study, quick: bool = False) -> VaryingFit:
     # Its solvers take a while to import, and a steady study has no use for them.
-    from riskpred.field.fitting.variation.fit import SWEEPS, fit_varying
+    from riskpred.field.fitting.variation.fit import SWEEPS, Doubts, fit_varying
 
     assert study.variation is not None
     ranges = ModelRanges.of(study)
     fleet, model, seed = study.fleet, ranges.centre, study.forecast.seed
-    if study.longest_delay:  # a rounded delay would make the last weeks look good
-        rows = timed_fairly(fleet.rows, fleet.batches.observed_from)
-        model = replace(model, delay=estimate_delay(rows, study.longest_delay, whole=False))
     nodes = []
     if ranges.sources:
         nodes = ranges.models(normal_lattice(len(ranges.sources), SWEEPS), model)
-    reach, shape = _reach(study), ranges.priors.shape
+    doubts = Doubts(
+        ranges.priors.shape, nodes, study.delays or study.delay_source, study.lag_sample
+    )
     try:
         return fit_varying(
-            fleet, model, study.variation, study.future, reach, seed, quick, shape, nodes
+            fleet, model, study.variation, study.future, _reach(study), seed, doubts, quick
         )
     except NoEstimateError as reason:
         raise NoEstimateError(
             f"These data support no finite estimate: {reason}. Check that the table has the "
             "running units too."
         ) from None
+
+
+def weighed_delays(study: Study) -> Delays | None:
+    """Those that a varying fit of the study would have, for a command that needs them first."""
+    from riskpred.field.fitting.variation.fit import fit_delays
+
+    if not study.variation or not study.fleet.reports:
+        return None
+    model = replace(ModelRanges.of(study).centre, sigma=None)
+    try:
+        return fit_delays(
+            study.fleet, model, study.variation, study.delay_source, study.forecast.seed
+        )
+    except NoEstimateError:
+        return None
 
 
 def _reach(study: Study) -> float:

@@ -10,10 +10,10 @@ import numpy as np
 
 from riskpred.analyses.field.combinations import refuse_combinations, refuse_what_needs_a_calendar
 from riskpred.analyses.field.model_setup import (
+    asks_for_estimate,
     build_model,
     build_usage,
     cover_of,
-    longest_estimated,
 )
 from riskpred.analyses.field.prices import check_inflation
 from riskpred.analyses.field.samples import (
@@ -76,14 +76,15 @@ class Loader:
             key = json.dumps([resolved(sample), data, config.time_unit, model.usage.unit])
             rates = _once(self._rates, key, partial(read_sample, sample, config, self.reader))
         in_use = isinstance(records, LifeRecords) and records.ages_in_use
-        return Learned(tracked, rates, in_use, bool((records.rows.kind == Kind.REMOVED).any()))
+        removals = bool((records.rows.kind == Kind.REMOVED).any())
+        return Learned(tracked, rates, in_use, removals, records.noticed.repeat_claims > 0)
 
     def field_data(self, config: schema.FieldConfig) -> FieldData:
         records = self.records(config)
         # The fleet does not depend on the failure distribution, nor on when units retire.
         reporting = resolved(config.model) | {
             "failure": None,
-            "variation": None,
+            "variation": config.model.variation is None,
             "retirement": config.model.retirement is None,
         }
         key = json.dumps([_data_key(config, _data_spec(config)), reporting])
@@ -94,6 +95,8 @@ class Loader:
     ) -> Records:
         refuse_combinations(config)
         spec = replace(_data_spec(config), by_mode=by_mode, modes_alone=modes_alone)
+        if by_mode and not modes_alone:  # a unit's first claim ends its life
+            spec = replace(spec, repeats_if_seen=False)
         key = _data_key(config, spec)
         records = _once(self._records, key, lambda: read_records(spec, self.reader))
         if not config.model.usage:
@@ -104,36 +107,36 @@ class Loader:
             refuse_what_needs_a_calendar(config)
         return with_credible_readings(records, usage)
 
-    def assembled(self, config: schema.FieldConfig, records: Records) -> FieldData:
-        block = config.model
-        longest_lag = longest_estimated(block.sales_lag)
-        model = build_model(block, self.learned(config, records))
-        data = assemble(records, model, block.delay, config.time_unit, longest_lag)
+    def assembled(
+        self, config: schema.FieldConfig, records: Records, ends_life: bool = False
+    ) -> FieldData:
+        model = build_model(config.model, self.learned(config, records))
+        data = assemble(records, model, config, ends_life)
         self.reader.warnings += data.warnings
         return data
 
 
 def _data_spec(config: schema.FieldConfig) -> DataSpec:
-    model, variation = build_model(config.model), config.model.variation
-    longest_lag = longest_estimated(config.model.sales_lag)
-    waits = bool(longest_lag) or not model.sales_lag.is_zero
-    # Only a table of batches has columns to choose between by this.
-    from_shipment = config.data.batches is not None and waits
-    by = tuple(variation.by) if variation else ()
-    scopes = {name: plan.where for name, plan in config.recall.items() if plan.where}
-    varies = config.data.batches is not None and variation is not None
+    block, model = config.model, build_model(config.model)
+    estimates_lag = asks_for_estimate(block.sales_lag)
+    # Only a table of batches has columns to choose between by a sales lag.
+    has_batches = config.data.batches is not None
     return DataSpec(
         config.data,
         config.time_unit,
-        from_shipment,
-        by,
-        scopes,
-        varies,
-        bool(longest_lag),
-        cover_of(config),
-        bool(config.data.observed_from) and config.model.delay is None,
-        model.repeats,
-        usage_unit=config.model.usage.stated_unit if config.model.usage else None,
+        from_shipment=has_batches and (estimates_lag or not model.sales_lag.is_zero),
+        by=tuple(block.variation.by) if block.variation else (),
+        scopes={name: plan.where for name, plan in config.recall.items() if plan.where},
+        varies=has_batches and block.variation is not None,
+        estimates_lag=estimates_lag,
+        lag_if_dated=block.sales_lag == "auto",
+        delay_if_dated=block.delay == "auto" or asks_for_estimate(block.delay),
+        cover=cover_of(config),
+        on_file_by_failure=bool(config.data.observed_from) and block.delay is None,
+        repeats=model.repeats,
+        # Counted repeats take all units to be alike.
+        repeats_if_seen=block.repeats == "auto" and block.failure.defective_fraction == 1,
+        usage_unit=block.usage.stated_unit if block.usage else None,
     )
 
 
@@ -150,15 +153,17 @@ def study_of(config: schema.FieldConfig, data: FieldData, learned: Learned) -> S
     _check_plans(config, data.fleet)
     check_inflation(config.forecast.inflation, config.time_unit)
     variation = None
-    if block := config.model.variation:
+    # A life table in units of use has no ages, nor a calendar, for the rate to vary over.
+    if (block := config.model.variation) and not learned.ages_in_use:
         variation = build_variation(block, data, config.time_unit)
+        variation = replace(variation, weighs_families=config.model.failure.weighs_families)
     return Study(
         data.fleet,
         replace(model, delay=data.delay, sales_lag=data.sales_lag),
         config.forecast,
         config.time_unit,
         data.freeze,
-        longest_estimated(config.model.delay),
+        data.delay_source,
         _future_units(config.forecast),
         config.harm,
         config.recall,
@@ -168,6 +173,7 @@ def study_of(config: schema.FieldConfig, data: FieldData, learned: Learned) -> S
         ranges_of(config),
         learned.tracked.rows if learned.tracked and retirement and retirement.estimate else None,
         retirement_sd=float(retirement.sd) if retirement and retirement.sd else None,
+        noticed=data.noticed,
     )
 
 

@@ -30,6 +30,8 @@ def mode_models(config: schema.FieldConfig) -> dict[str, schema.Model]:
             Place(key=KEY), f"{KEY} has {listed(names)}, which are one mode.", "Keep one."
         )
     common = resolved(config.model, keep_frames=True)
+    if "variation" not in config.model.model_fields_set:  # its default depends on the mode's model
+        del common["variation"]
     tree = {"portfolio": {"models": {name: merge(common, x) for name, x in layers.items()}}}
     models = validate(_Layered, tree, "config").portfolio.models
     for name, model in models.items():
@@ -67,7 +69,10 @@ def widest(common: schema.Model, own: Collection[schema.Model]) -> schema.Model:
         limits = [model.usage.limit for model in models if model.usage and model.usage.limit]
         limit = max(limits) if len(limits) == len(models) else None
         usage = usage.model_copy(update={"limit": limit})
-    return common.model_copy(update={"warranty": warranty, "variation": variation, "usage": usage})
+    update = {"warranty": warranty, "variation": variation, "usage": usage}
+    if common.repeats == "auto" and any(x.failure.defective_fraction != 1 for x in models):
+        return common.model_copy(update=update | {"repeats": "first"})
+    return common.model_copy(update=update)
 
 
 def refuse_unknown_modes(models: Mapping[str, schema.Model], names: list[str]) -> None:

@@ -18,23 +18,21 @@ def build_pmf(masses: dict[str, float]) -> Pmf:
     return Pmf.of(np.array(list(spread)), np.array(list(spread.values())))
 
 
-def stated_pmf(wait: schema.Wait | None) -> Pmf:
-    return build_pmf(wait.pmf) if wait and wait.pmf else Pmf()
+def stated_pmf(wait: schema.WaitSetting) -> Pmf:
+    return build_pmf(wait.pmf) if isinstance(wait, schema.Wait) and wait.pmf else Pmf()
 
 
-def longest_estimated(wait: schema.Wait | None) -> int | None:
-    return wait.estimate.longest if wait and wait.estimate else None
+def asks_for_estimate(wait: schema.WaitSetting) -> bool:
+    return isinstance(wait, schema.Wait) and wait.estimate is not None
 
 
 def cover_of(config: schema.FieldConfig) -> Cover | None:
+    """If claims past it are to be left out. It has only the waits that the config states."""
     model = config.model
     limit = model.usage.limit if model.usage else None
     if "past_warranty" not in config.data.leave_out or not (model.warranty or limit):
         return None
-    lag, delay = (
-        longest_estimated(x) or float(stated_pmf(x).values[-1])
-        for x in (model.sales_lag, model.delay)
-    )
+    lag, delay = (float(stated_pmf(x).values[-1]) for x in (model.sales_lag, model.delay))
     return Cover(model.warranty or np.inf, lag, delay, limit or np.inf)
 
 
@@ -67,7 +65,7 @@ def build_model(block: schema.Model, learned: Learned | None = None) -> Model:
     fraction = failure.defective_fraction
     sigma = 1 / failure.shape if failure.shape else failure.sigma
     return Model(
-        family=FAMILIES[failure.distribution],
+        family=FAMILIES[failure.family],
         sigma=None if isinstance(failure.shape or failure.sigma, Range) else sigma,
         defective_fraction=None
         if fraction == "estimate" or isinstance(fraction, Range)
@@ -79,5 +77,5 @@ def build_model(block: schema.Model, learned: Learned | None = None) -> Model:
         delay=stated_pmf(block.delay),
         sales_lag=stated_pmf(block.sales_lag),
         usage=build_usage(block, learned),
-        repeats=block.repeats == "count",
+        repeats=block.repeats == "count" or (block.repeats == "auto" and learned.units_come_back),
     )

@@ -6,18 +6,20 @@ from functools import cached_property
 from riskpred.analyses.field.combinations import refuse_combinations, refuse_what_needs_a_calendar
 from riskpred.analyses.field.load import Loader, study_of
 from riskpred.analyses.field.mode_models import mode_models, refuse_unknown_modes, widest
-from riskpred.analyses.field.model_setup import build_model, cover_of
+from riskpred.analyses.field.model_setup import asks_for_estimate, build_model, cover_of
 from riskpred.analyses.field.samples import Learned
 from riskpred.analyses.field.study import Study
 from riskpred.config import field as schema
 from riskpred.errors import InputError
 from riskpred.field.model.assumptions import Model
+from riskpred.field.model.delay import Delays, DelaySource
 from riskpred.inputs.assembly.by_mode import ModeFleets
-from riskpred.inputs.assembly.delay import estimated_delay
+from riskpred.inputs.assembly.delay import delay_source, estimated_delay
 from riskpred.inputs.assembly.fleet import FieldData
 from riskpred.inputs.field.clock import Clock
 from riskpred.inputs.field.costs import of_each_claim
-from riskpred.inputs.field.records import LifeRecords
+from riskpred.inputs.field.records import ClaimRecords, LifeRecords
+from riskpred.inputs.field.spec import Cover
 from riskpred.inputs.tables.date_columns import no_warning
 from riskpred.inputs.tables.labels import label_key
 from riskpred.problems import Place
@@ -45,6 +47,11 @@ class Book:
     def names(self) -> list[str]:
         return self._fleets.names
 
+    @property
+    def counts_repeats(self) -> bool:
+        """Of one part on one unit."""
+        return build_model(self._config.model, self._learned).repeats
+
     @cached_property
     def reports(self) -> list[int]:
         counts = self._fleets.failures.count
@@ -55,28 +62,43 @@ class Book:
         model = self._models.get(label_key(self.names[i]), self._config.model)
         return self._config.model_copy(update={"model": model})
 
-    def study(self, i: int) -> Study:
+    def study(self, i: int, delays: Delays | None = None) -> Study:
+        """`delays` are those of the whole book."""
         config, own = self.config(i), self._own(i)
         model, fleets = self._model(config.model), self._fleets
         fleet = fleets.fleet(own, model)
         costs = None if fleets.costs is None else fleets.costs[own]
         claim_costs = of_each_claim(costs, fleets.failures.count[own])
-        data = replace(self._data, fleet=fleet, delay=model.delay, claim_costs=claim_costs)
-        # The delay is that of all claims, and must not be estimated again from these few.
-        return replace(study_of(config, data, self._learned), longest_delay=None)
+        data = replace(
+            self._data,
+            fleet=fleet,
+            delay=model.delay,
+            delay_source=self._delay_source(config.model),
+            claim_costs=claim_costs,
+        )
+        study = study_of(config, data, self._learned)
+        shares_delay = config.model.delay == self._config.model.delay
+        return replace(study, delays=delays if shares_delay else None)
 
     def _own(self, i: int) -> Ints:
-        return self._fleets.of_mode(i, cover_of(self.config(i)))
+        config = self.config(i)
+        cover = Cover.of(self._model(config.model)) if cover_of(config) else None
+        return self._fleets.of_mode(i, cover)
+
+    def _delay_source(self, block: schema.Model) -> DelaySource:
+        """A delay from dates is that of all claims, and is not estimated again from these few."""
+        source = delay_source(self._fleets.records, block.delay)
+        is_own = source.basis == "inferred" and block.delay != self._config.model.delay
+        return source if is_own else DelaySource()
 
     def _model(self, block: schema.Model) -> Model:
         model = replace(build_model(block, self._learned), sales_lag=self._data.sales_lag)
-        if not block.delay or not block.delay.estimate:
-            return model
         if block.delay == self._config.model.delay:
             return replace(model, delay=self._data.delay)
-        longest, unit = block.delay.estimate.longest, self._config.time_unit
-        delay = estimated_delay(self._fleets.records, longest, model.sales_lag, unit, no_warning)
-        return replace(model, delay=delay)
+        records, unit = self._fleets.records, self._config.time_unit
+        if (source := delay_source(records, block.delay)).basis != "dates":
+            return model
+        return replace(model, delay=estimated_delay(records, source.longest, unit, no_warning))
 
 
 def failure_ends_life(config: schema.FieldConfig) -> bool:
@@ -96,10 +118,18 @@ def split_by_mode(config: schema.FieldConfig, loader: Loader, ends_life: bool) -
     if isinstance(records, LifeRecords) and records.ages_in_use:
         for model in models.values():
             refuse_what_needs_a_calendar(config.model_copy(update={"model": model}))
+    if ends_life and isinstance(records, ClaimRecords) and records.waits:
+        raise InputError.about(
+            ENDS_LIFE,
+            f"{ENDS_LIFE.key} is true, but the dates show that units wait between shipment and "
+            "service, so it is not known which are in service.",
+            f"If every sold unit has its start date, set model.sales_lag: null. Otherwise set "
+            f"{ENDS_LIFE.key}: false.",
+        )
     if not ends_life and config.data.failures is not None:
         counting = of_all.model.model_copy(update={"repeats": "count"})
         of_all = of_all.model_copy(update={"model": counting})
-    data = loader.assembled(of_all, records)
+    data = loader.assembled(of_all, records, ends_life)
     fleets = ModeFleets.of(records, data.fleet, ends_life, loader.reader.warn)
     refuse_unknown_modes(models, fleets.names)
     by_key = {label_key(name): model for name, model in models.items()}
@@ -127,10 +157,9 @@ def _refuse_what_cannot_be_split(config: schema.FieldConfig, ends_life: bool) ->
     stated = {
         "model.repeats: count": model.repeats == "count",
         "model.retirement": model.retirement,
-        "model.delay": not build_model(model).delay.is_zero
-        or (model.delay and model.delay.estimate),
+        "model.delay": not build_model(model).delay.is_zero or asks_for_estimate(model.delay),
         "model.sales_lag": not build_model(model).sales_lag.is_zero
-        or (model.sales_lag and model.sales_lag.estimate),
+        or asks_for_estimate(model.sales_lag),
         "model.reported_fraction": model.reported_fraction < 1,
         "data.observed_from": config.data.observed_from,
     }

@@ -15,7 +15,6 @@ from riskpred.field.fitting.variation.rates import VaryingFit
 from riskpred.field.fitting.zero_failures import ZeroFailureBound, bound_fleet
 from riskpred.field.prediction.joined import JoinedChances
 from riskpred.field.prediction.predictor import Predictor, steady_predictor
-from riskpred.field.prediction.varying import varying_predictor
 from riskpred.runtime.progress import Advance
 from riskpred.stats.arrays import Floats
 from riskpred.stats.counts.weights import Weights
@@ -71,20 +70,13 @@ def steady_over_ranges(
     return predictor, whole, RangeDraws(ranges.inner | ranges.outer, scores, evenness)
 
 
-def varying_over_ranges(ranges: ModelRanges, fit: VaryingFit) -> tuple[Predictor, RangeDraws]:
-    level = ranges.study.forecast.level
+def varying_over_ranges(ranges: ModelRanges, fit: VaryingFit) -> RangeDraws:
     outer: Floats = np.zeros((0, 1))
-    predictor = varying_predictor(fit, level)
-    sizes = [len(fit.draws) // max(len(fit.nodes), 1)] * len(fit.nodes)
-    if fit.nodes:
-        outer, parts = normal_lattice(len(ranges.sources), len(fit.nodes)), []
-        own = np.arange(len(fit.draws)).reshape(len(fit.nodes), -1)
-        for (model, typical), draws in zip(fit.nodes, own, strict=True):
-            node = replace(fit, model=model, typical=typical, draws=fit.draws[draws])
-            parts.append(varying_predictor(node, level).draws)
-        predictor = replace(predictor, draws=JoinedChances(parts))
+    sizes = np.bincount(fit.variant_of).tolist()
+    if ranges.sources:  # each variant is a node
+        outer = normal_lattice(len(ranges.sources), len(sizes))
     scores = _scores(ranges, fit.shapes, fit.typical.fraction, outer, sizes)
-    return predictor, RangeDraws(ranges.inner | ranges.outer, scores)
+    return RangeDraws(ranges.inner | ranges.outer, scores)
 
 
 @dataclass(frozen=True)

@@ -69,5 +69,5 @@ def reserve_horizon(study: Study) -> float | None:
             life = min(life, usage.limit / slowest)
     if np.isinf(life):
         return None
-    left = life + model.sales_lag.values[-1] + model.delay.values[-1] - youngest
+    left = life + model.sales_lag.values[-1] + study.longest_delay - youngest
     return max(float(left), 0.0)

@@ -44,6 +44,7 @@ class Learned:
     rates: Floats | None = None
     ages_in_use: bool = False
     removals_seen: bool = False
+    units_come_back: bool = False
 
 
 def read_tracked(table: StatusTable, config: schema.FieldConfig, reader: Reader) -> Tracked:

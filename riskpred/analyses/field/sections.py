@@ -1,12 +1,14 @@
 """Parts of results.json that several field commands share."""
 
+from typing import cast
+
 import numpy as np
 
 from riskpred.analyses.field.study import Study
 from riskpred.analyses.fit_section import fit_section, parameter_rows
 from riskpred.field.fitting.fit import Fit
 from riskpred.field.fitting.zero_failures import ZeroFailureBound
-from riskpred.field.model.assumptions import Retirement
+from riskpred.field.model.assumptions import Pmf, Retirement
 from riskpred.field.model.fleet import Fleet
 from riskpred.field.prediction.forecast import Forecast
 from riskpred.results.field.assess import RetirementEstimate
@@ -15,7 +17,6 @@ from riskpred.results.field.sections import (
     DataSection,
     DelayRow,
     ForecastRow,
-    Headline,
     Prediction,
     SalesLagRow,
 )
@@ -31,8 +32,8 @@ def data_section(fleet: Fleet) -> DataSection:
     }
 
 
-def delay_rows(study: Study) -> list[DelayRow]:
-    pairs = zip(study.model.delay.values, study.model.delay.masses, strict=True)
+def delay_rows(delay: Pmf) -> list[DelayRow]:
+    pairs = zip(delay.values, delay.masses, strict=True)
     return [{"delay": wait, "probability": mass} for wait, mass in pairs]
 
 
@@ -81,26 +82,13 @@ def predictions(forecast: Forecast) -> list[Prediction]:
             "integrated": forecast.integrated[:, column].tolist(),
             "plugin": optional(forecast.plugin, column),
             "planning_bound": bound,
+            "interval": forecast.interval[:, column].tolist(),
         }
         for column, bound in enumerate(forecast.planning_bound.tolist())
     ]
 
 
-def headline_interval(count: Prediction, headline: Headline) -> CountInterval:
-    return count[headline] or count["integrated"]
-
-
 def forecast_rows(study: Study, counts: list[Prediction]) -> list[ForecastRow]:
     """One count for each horizon, with its date."""
-    return [
-        {
-            "horizon": horizon["horizon"],
-            "date": horizon["date"],
-            "expected": count["expected"],
-            "calibrated": count["calibrated"],
-            "integrated": count["integrated"],
-            "plugin": count["plugin"],
-            "planning_bound": count["planning_bound"],
-        }
-        for horizon, count in zip(study.horizon_rows, counts, strict=True)
-    ]
+    pairs = zip(study.horizon_rows, counts, strict=True)
+    return [cast(ForecastRow, {**horizon, **count}) for horizon, count in pairs]

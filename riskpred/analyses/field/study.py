@@ -10,11 +10,12 @@ from riskpred.config import field as schema
 from riskpred.config.decision import Harm, Plan
 from riskpred.errors import NoEstimateError
 from riskpred.field.model.assumptions import Model
-from riskpred.field.model.delay import estimate_delay, timed_fairly
+from riskpred.field.model.delay import Delays, DelaySource, delay_counts
 from riskpred.field.model.fleet import Fleet, Rows
 from riskpred.field.model.groups import Groups
 from riskpred.field.model.sales_lag import LagSample
 from riskpred.field.model.variation import Variation
+from riskpred.inputs.field.records import Noticed
 from riskpred.results.calendar import date_after
 from riskpred.results.field.sections import Horizon
 from riskpred.stats.arrays import Bools, Floats
@@ -29,7 +30,7 @@ class Study:
     forecast: schema.Forecast
     time_unit: str
     freeze: date | None = None
-    longest_delay: int | None = None  # if the delay was estimated from the fleet
+    delay_source: DelaySource = field(default_factory=DelaySource)
     future: Groups = field(default_factory=Groups.none)
     harm: Harm | None = None
     plans: Mapping[str, Plan] = field(default_factory=dict)
@@ -40,6 +41,9 @@ class Study:
     ranges: Mapping[str, tuple[float, float]] = field(default_factory=dict)
     tracked: Rows | None = None  # a sample whose "failures" are retirements; the model has its fit
     retirement_sd: float | None = None  # if stated: it holds, and not the shape, as the mean varies
+    noticed: Noticed = field(default_factory=Noticed)
+    # Of a rate that varies, once they are weighed. The model has the steady model's delay.
+    delays: Delays | None = None
 
     @property
     def freeze_date(self) -> str | None:
@@ -56,15 +60,23 @@ class Study:
             for horizon in self.forecast.horizons
         ]
 
+    @property
+    def longest_delay(self) -> float:
+        """Of any that has a chance worth following."""
+        longest = float(self.model.delay.values[-1])
+        if self.delays is None:
+            return longest
+        likely = [self.delays.options[i] for i in self.delays.equally_likely(100)]
+        furthest = max(float(option.values[-1]) for option in likely)
+        return furthest + longest * self.fleet.is_by_report
+
     def with_fleet(self, fleet: Fleet) -> "Study":
         """The same study of other data. A delay that was estimated is estimated again."""
-        if self.longest_delay is None:
+        source = self.delay_source
+        if source.basis != "dates" or not source.in_steady_model:
             return replace(self, fleet=fleet)
         try:
-            rows = timed_fairly(fleet.rows, fleet.batches.observed_from)
-            delay = estimate_delay(
-                rows, self.longest_delay, shortest_lag=self.model.sales_lag.values[0]
-            )
+            delay = delay_counts(fleet.rows, fleet.batches.observed_from, source.longest).estimate()
         except NoEstimateError as reason:
             raise NoEstimateError(f"The delay cannot be estimated: {reason}.") from None
         return replace(self, fleet=fleet, model=replace(self.model, delay=delay))

@@ -1,11 +1,72 @@
-"""The reporting delay, estimated from claims that carry both their dates."""
+"""The reporting delay: how it is found, and what claims with both their dates show of it."""
+
+from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 
 from riskpred.errors import NoEstimateError
 from riskpred.field.model.assumptions import Pmf
-from riskpred.field.model.fleet import Kind, Rows
-from riskpred.stats.arrays import Floats, Ints, totals
+from riskpred.field.model.fleet import Rows
+from riskpred.field.model.waits import WaitCounts
+from riskpred.stats.arrays import Bools, Floats, Ints, totals
+
+
+@dataclass(frozen=True)
+class DelaySource:
+    """Where a study's delay comes from."""
+
+    # "dates": from failure and report dates. "inferred": from the shortfall of the last periods.
+    basis: Literal["stated", "dates", "inferred"] = "stated"
+    longest: int | None = None  # if the user set a limit to what the dates show
+    in_steady_model: bool = True  # it cannot be beside removed units or late entry
+
+
+@dataclass(frozen=True)
+class Delays:
+    """The waits that claims may have before they are on file, in order of their means."""
+
+    options: tuple[Pmf, ...]
+    chances: Floats
+    # The options in which the last periods lack more than any pair of dates shows
+    has_shortfall: Bools
+    by_dates: bool = False  # dates show the delay, so a shortfall is a file older than its freeze
+
+    @classmethod
+    def of(
+        cls, options: list[Pmf], chances: Floats, has_shortfall: Bools, by_dates: bool
+    ) -> "Delays":
+        order = np.argsort([option.mean for option in options], kind="stable")
+        chances = chances[order] / chances.sum()
+        return cls(tuple(options[i] for i in order), chances, has_shortfall[order], by_dates)
+
+    @property
+    def shortfall_is_likely(self) -> bool:
+        return bool(self.chances @ self.has_shortfall > 0.5)
+
+    @property
+    def best(self) -> Pmf:
+        """The mixture of the options with a shortfall, if that is likely; else of the others."""
+        chances = self.chances * (self.has_shortfall == self.shortfall_is_likely)
+        kept = np.flatnonzero(chances > 1e-3 * chances.max())
+        values = np.concatenate([self.options[i].values for i in kept])
+        masses = np.concatenate([self.options[i].masses * chances[i] for i in kept])
+        return Pmf.of(values, masses).condensed(32)
+
+    @property
+    def ends_early(self) -> float:
+        """How long before the freeze the file seems to end, where that can be told."""
+        if not (self.by_dates and self.shortfall_is_likely):
+            return 0.0
+        plain = [
+            x.mean for x, short in zip(self.options, self.has_shortfall, strict=True) if not short
+        ]
+        return max(self.best.mean - float(np.mean(plain)), 0.0)
+
+    def equally_likely(self, size: int) -> Ints:
+        """The places of so many options, at even steps of probability."""
+        places = np.searchsorted(np.cumsum(self.chances), (np.arange(size) + 0.5) / size)
+        return np.minimum(places, len(self.options) - 1)
 
 
 def timed(rows: Rows) -> tuple[Floats, Floats, Floats]:
@@ -23,43 +84,15 @@ def timed_fairly(rows: Rows, observed_from: float) -> Rows:
 def raw_histogram(rows: Rows, longest: int) -> Floats:
     """The share of the claims on file with each whole delay."""
     delay, _, count = timed(rows)
-    return np.asarray(totals(whole_units(delay, longest), count, longest + 1) / count.sum())
+    whole = np.minimum(np.floor(delay + 0.5), longest).astype(np.int64)
+    return np.asarray(totals(whole, count, longest + 1) / count.sum())
 
 
-def estimate_delay(rows: Rows, longest: int, whole: bool = True, shortest_lag: float = 0.0) -> Pmf:
-    """It is worked at the dates' own resolution, then rounded to whole time units if asked."""
-    delay, room, count = timed(rows)
+def delay_counts(
+    rows: Rows, observed_from: float, longest: int | None, ends_early: float = 0.0
+) -> WaitCounts:
+    """At the dates' own resolution, for a file that ends so long before the freeze."""
+    delay, room, count = timed(timed_fairly(rows, observed_from))
     if not len(delay):
         raise NoEstimateError("no claim has both a failure date and a report date")
-    exact = product_limit(delay, room, count, longest)
-    if not whole:
-        return exact
-    values = whole_units(exact.values, longest).astype(float)
-    failed = rows.kind < Kind.REPORTED
-    left = rows.batch_age - rows.lower - shortest_lag
-    if (left[failed] < values[0]).any():  # rounded up, the shortest would rule out a claim on file
-        values[0] = min(values[0], exact.values[0])
-    return Pmf.of(values, exact.masses)
-
-
-def product_limit(wait: Floats, room: Floats, count: Floats, longest: int) -> Pmf:
-    """The reverse-time estimate, for waits that are seen only if they are at most their room.
-
-    P(wait = d | wait <= d) is the share with wait d among the records that have a wait of at most
-    d and a room of at least d.
-    """
-    values, index = np.unique(np.minimum(wait, longest), return_inverse=True)
-    seen = totals(index, count)
-    out_of_reach = np.cumsum(totals(np.searchsorted(values, room, "right"), count, len(values) + 1))
-    hazard = seen / (np.cumsum(seen) - out_of_reach[:-1])
-    if (hazard[1:] >= 1).any():
-        raise NoEstimateError(
-            "too few records are old enough to show how rare a wait of "
-            f"{values[hazard >= 1][-1]:.3g} is"
-        )
-    cdf = np.append(np.cumprod(1 - hazard[:0:-1])[::-1], 1.0)
-    return Pmf.of(values, cdf * hazard)
-
-
-def whole_units(delay: Floats, longest: int) -> Ints:
-    return np.asarray(np.minimum(np.floor(delay + 0.5), longest).astype(np.int64))
+    return WaitCounts.of(delay, np.maximum(room - ends_early, delay), count, longest)

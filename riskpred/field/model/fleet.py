@@ -120,6 +120,11 @@ class Fleet:
         return int(self.rows.count[self.rows.failed].sum())
 
     @property
+    def is_by_report(self) -> bool:
+        """Whether most failures are known only by the date of their report."""
+        return bool(self.rows.count @ (self.rows.kind == Kind.REPORTED) > self.reports / 2)
+
+    @property
     def oldest(self) -> float:
         """The greatest age at which any unit was under observation."""
         rows = self.rows

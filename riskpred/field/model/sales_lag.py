@@ -3,11 +3,15 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy import special
 
 from riskpred.errors import NoEstimateError
 from riskpred.field.model.assumptions import Pmf
-from riskpred.field.model.delay import product_limit, whole_units
+from riskpred.field.model.waits import WaitCounts
 from riskpred.stats.arrays import Floats, group_rows, totals
+
+DRAWS = 100  # from which the likely lags are chosen
+UNSEEN_VALUES = 4  # that stand for the waits too long to have shown
 
 
 @dataclass(frozen=True)
@@ -53,7 +57,7 @@ class Waits:
 @dataclass(frozen=True)
 class LagSample:
     waits: Waits
-    longest: int
+    longest: int | None  # None: as long as the records show
 
     def rewound(self, back: float) -> "LagSample":
         return replace(self, waits=self.waits.rewound(back))
@@ -62,18 +66,34 @@ class LagSample:
         return replace(self, waits=self.waits.redrawn(lag, random))
 
     def estimate(self) -> Pmf:
-        """In whole time units, but for the shortest wait: rounded up, it could rule out a claim."""
+        return self._with_stock(self._counts().estimate())
+
+    def likely_lags(self, size: int, random: np.random.Generator) -> list[Pmf]:
+        """So many lags that could be the true one, whose means spread as the estimate's error."""
+        counts = self._counts()
+        drawn = sorted((counts.drawn(random) for _ in range(DRAWS)), key=lambda lag: lag.mean)
+        scores = special.ndtri((np.arange(size) + 0.5) / size)
+        places = (special.ndtr(scores / scores.std()) * DRAWS).astype(np.int64)
+        return [self._with_stock(drawn[i]) for i in places]
+
+    def _counts(self) -> WaitCounts:
         waits = self.waits
         sold = np.isfinite(waits.wait)
         if not sold.any():
             raise NoEstimateError("no unit or claim has both a ship date and a start date")
-        exact = product_limit(waits.wait[sold], waits.room[sold], waits.count[sold], self.longest)
-        values = whole_units(exact.values, self.longest).astype(float)
-        values[0] = min(values[0], exact.values[0])
-        unseen = np.arange(np.floor(waits.room.max()) + 1, self.longest + 1)
-        if sold.all() or not len(unseen):
-            return Pmf.of(values, exact.masses)
-        # The stock shows what share waits longer than any unit yet could, though not how long.
-        share = min(waits.count[sold].sum() / (waits.count @ exact.cdf(waits.room)), 1.0)
-        rest = np.full(len(unseen), (1 - share) / len(unseen))
-        return Pmf.of(np.append(values, unseen), np.append(exact.masses * share, rest))
+        return WaitCounts.of(waits.wait[sold], waits.room[sold], waits.count[sold], self.longest)
+
+    def _with_stock(self, lag: Pmf) -> Pmf:
+        """The stock shows what share waits longer than any unit yet could, though not how long.
+
+        If sales end long before that, the units with no start are not waiting, but undated.
+        """
+        waits = self.waits
+        sold, oldest = np.isfinite(waits.wait), float(waits.room.max())
+        longest = 2 * oldest if self.longest is None else self.longest
+        if sold.all() or longest <= oldest or waits.wait[sold].max() < oldest / 2:
+            return lag
+        share = min(waits.count[sold].sum() / (waits.count @ lag.cdf(waits.room)), 1.0)
+        unseen = np.linspace(oldest, longest, UNSEEN_VALUES + 1)[1:]
+        rest = np.full(UNSEEN_VALUES, (1 - share) / UNSEEN_VALUES)
+        return Pmf.of(np.append(lag.values, unseen), np.append(lag.masses * share, rest))

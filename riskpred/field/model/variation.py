@@ -42,6 +42,7 @@ class Variation:
     age: bool = True
     by: tuple[str, ...] = ()  # attributes of the batches
     changes: tuple[float, ...] = ()  # the times from which builds were different, increasing
+    weighs_families: bool = False  # the lognormal curve in age is a rival to the model's
 
     def rewound(self, back: float) -> "Variation":
         months = self.months.rewound(back) if self.months else None

@@ -36,6 +36,9 @@ class Chances(Protocol):
     def failed_unreported(self, groups: Groups) -> Floats:
         """The chance that a new unit has failed by the freeze, and has no report."""
 
+    def waiting(self, groups: Groups) -> Floats:
+        """The chance that a unit with no report has failed, and that its report will come."""
+
     def in_service(
         self, groups: Groups, times: Floats, until: float | None = None
     ) -> Iterable[Floats]:

@@ -7,7 +7,7 @@ import numpy as np
 
 from riskpred.field.model.groups import Groups
 from riskpred.field.prediction.chances import at_estimate
-from riskpred.field.prediction.predictor import Predictor
+from riskpred.field.prediction.predictor import Method, Predictor
 from riskpred.stats.arrays import Floats, Ints
 from riskpred.stats.counts.calibration import Calibration
 from riskpred.stats.counts.mixture import Mixture
@@ -28,6 +28,14 @@ class Forecast:
     under_narrower_priors: list[Ints]  # the integrated interval at the last horizon
     depends_on_prior: bool
     refit_means: Floats  # each refit's expected count at the last horizon
+    headline: Method
+
+    @property
+    def interval(self) -> Ints:
+        """The one to use."""
+        if self.headline == "calibrated" and self.calibrated is not None:
+            return self.calibrated
+        return self.integrated
 
     @property
     def planning_bound(self) -> Ints:
@@ -87,7 +95,15 @@ def forecast(
         if bounds is not None:
             bounds[:, : len(horizons)] = never_falling(bounds[:, : len(horizons)])
     return Forecast(
-        expected, calibrated, integrated, plugin, mixtures, narrower, moved, mean[:refits]
+        expected,
+        calibrated,
+        integrated,
+        plugin,
+        mixtures,
+        narrower,
+        moved,
+        mean[:refits],
+        predictor.headline,
     )
 
 

@@ -34,6 +34,9 @@ class JoinedChances:
     def failed_unreported(self, groups: Groups) -> Floats:
         return np.hstack([part.failed_unreported(groups) for part in self.parts])
 
+    def waiting(self, groups: Groups) -> Floats:
+        return np.hstack([part.waiting(groups) for part in self.parts])
+
     def in_service(
         self, groups: Groups, times: Floats, until: float | None = None
     ) -> Iterator[Floats]:

@@ -14,6 +14,7 @@ from riskpred.field.prediction.joined import JoinedChances
 from riskpred.field.prediction.predictor import Predictor
 from riskpred.field.prediction.steady import SteadyChances
 from riskpred.field.prediction.varying import VaryingChances
+from riskpred.field.prediction.varying_predictor import chances_of_draws
 from riskpred.stats.arrays import Floats, Ints, totals
 from riskpred.stats.counts.weights import Weights
 
@@ -40,7 +41,8 @@ class Course:
     # report by the end of each fine step, as [step, class].
     class_units: Floats
     class_chances: Floats
-    # For each column, the share of its means' variance that lies between the nodes of ranges
+    # For each column, the share of its means' variance that lies between the values of assumptions
+    # that all parts share: ranges, the delay and the sales lag
     ranges: Floats = field(default_factory=lambda: np.zeros(1))
 
     def packed(self) -> dict[str, Any]:
@@ -152,16 +154,14 @@ class _Source:
     def of(
         cls, predictor: Predictor, varying: VaryingFit | None, repeats: bool, ends_life: bool
     ) -> "_Source":
-        if varying is None or varying.nodes:
+        if varying is None:
             return cls(predictor, predictor.draws, predictor.weights, repeats, ends_life, varying)
         # Evenly over the strength of the unseen wear-out, which makes most of the upper tail
         bands = varying.draws.bands
-        order = np.argsort(bands[-1] / bands[varying.layout.bands_seen // 2], kind="stable")
-        rates = varying.draws[equally_likely(order, predictor.weights)]
-        assert isinstance(predictor.draws, VaryingChances)
-        draws = replace(predictor.draws, rates=rates, _so_far={})
+        order = np.lexsort((bands[-1] / bands[varying.layout.bands_seen // 2], varying.variant_of))
+        varying = varying.with_draws(np.sort(equally_likely(order, predictor.weights)))
         weights = Weights.scaled(np.ones(DRAWS))
-        return cls(predictor, draws, weights, repeats, ends_life, replace(varying, draws=rates))
+        return cls(predictor, chances_of_draws(varying), weights, repeats, ends_life, varying)
 
     def course(self, groups: Groups, horizons: Floats) -> Course:
         best = self.predictor.best

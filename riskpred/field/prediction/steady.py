@@ -11,7 +11,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from riskpred.field.model.assumptions import Model
+from riskpred.field.model.assumptions import Model, Pmf
 from riskpred.field.model.groups import Groups
 from riskpred.field.model.report_curve import MOST_WAITS, even_grid, has_many_waits, reported_by
 from riskpred.field.model.use_survival import still_serving
@@ -74,6 +74,14 @@ class SteadyChances:
             )
         )
         return np.maximum(failed - reported, 0.0)
+
+    def waiting(self, groups: Groups) -> Floats:
+        at_once = replace(self.model, delay=Pmf())
+
+        def so_far(model: Model) -> Floats:
+            return 1 - unreported(model, groups.ages, self.lifetime)
+
+        return np.maximum(so_far(at_once) - so_far(self.model), 0.0) / self.unreported(groups)
 
     def in_service(self, groups: Groups, times: Floats, until: float | None = None) -> Floats:
         model, ages = self.model, times[:, None] + groups.ages

@@ -9,23 +9,21 @@ import numpy as np
 
 from riskpred.field.fitting.variation.curve import share_within_limit
 from riskpred.field.fitting.variation.layout import MOST_LAGS, Layout
-from riskpred.field.fitting.variation.rates import Rates, VaryingFit
+from riskpred.field.fitting.variation.rates import Rates
 from riskpred.field.model.assumptions import Model, Pmf
 from riskpred.field.model.groups import Groups
-from riskpred.field.model.removals import RetiresAhead, with_retirement
-from riskpred.field.model.report_curve import MOST_WAITS
+from riskpred.field.model.removals import with_retirement
 from riskpred.field.model.windows import evaluate, reported_between
 from riskpred.field.prediction.chances import by_period
-from riskpred.field.prediction.predictor import Predictor
 from riskpred.field.prediction.retiring import staying, thinned
 from riskpred.field.prediction.steady import SteadyChances
 from riskpred.stats.arrays import Floats, chunks
-from riskpred.stats.counts.weights import Weights
 from riskpred.stats.lifetime import Lifetime
 
 TINY = 1e-30
 PERIODS_AT_ONCE = 16
-STEPS_IN_DELAY = 4  # of its mean
+FEW_WAITS = 8  # a delay with more values is smooth
+STEPS_IN_MEAN, STEPS_IN_LONGEST = 4, 24  # of such a delay
 STEPS_OF_LIFE = 192
 
 
@@ -112,7 +110,7 @@ class VaryingChances:
 
     def failures_reported(self, groups: Groups, horizons: Floats) -> Iterator[Floats]:
         scale, edges = self._scale(groups, self._covered), self._steps(0.0, horizons)
-        (arrived,) = _arrived(self.model.delay, edges, horizons[-1:])
+        (arrived,) = _arrived(self._whole_delay, edges, horizons[-1:])
         steps = zip(arrived.tolist(), self._walk(self._covered, groups, edges), strict=True)
         for chance in by_period((share * x for share, x in steps), edges, horizons):
             yield chance * scale
@@ -134,6 +132,21 @@ class VaryingChances:
         failed = -np.expm1(-self._hazard(self._failed, groups, 0.0)) / self.model.reported_fraction
         hidden = np.minimum(failed, 1.0) - (1 - self.unreported(groups))
         return np.where(hidden > 1e-14, hidden, 0.0)  # less is what the subtraction leaves
+
+    def waiting(self, groups: Groups) -> Floats:
+        delay, waiting = self._whole_delay, self._filled(groups, 0.0)
+        if delay.is_zero:
+            return waiting
+        edges = self._steps(-delay.values[-1], np.zeros(1))
+        (arrived,) = _arrived(delay, edges, np.zeros(1))
+        for share, chance in zip(arrived, self._walk(self._covered, groups, edges), strict=True):
+            waiting += float(1 - share) * chance
+        unfailed = np.exp(-self._hazard(self._covered, groups, edges[0]))
+        return np.minimum(waiting * unfailed / self.unreported(groups), 1.0)
+
+    def hazards_ahead(self, groups: Groups) -> Iterator[Floats]:
+        """For each of the layout's future periods, the hazard of a failure that will be on file."""
+        return self._rises(self._reported, groups, self.layout.times[self.layout.periods_seen :])
 
     def in_service(
         self, groups: Groups, times: Floats, until: float | None = None
@@ -168,6 +181,12 @@ class VaryingChances:
 
     def _filled(self, groups: Groups, value: float) -> Floats:
         return np.full((len(groups), len(self)), value, self._type)
+
+    @cached_property
+    def _whole_delay(self) -> Pmf:
+        """From a failure to the file. On the calendar of reports, the layout has only its end."""
+        layout = self.layout
+        return self.model.delay.plus(layout.delay) if layout.by_report else layout.delay
 
     @cached_property
     def _sales_lag(self) -> Pmf:
@@ -232,11 +251,11 @@ class VaryingChances:
         return _Running(ages, mean.astype(self._type))
 
     def _spaced(self, horizons: Floats) -> Floats:
-        """Those at which steps end. A long delay blurs short steps, so draws do without them."""
+        """The horizons that end time steps. A long delay blurs short steps, so draws skip some."""
         delay = self.layout.delay
-        if len(self) == 1 or len(delay.values) <= MOST_WAITS:
+        if len(self) == 1 or len(delay.values) <= FEW_WAITS:
             return horizons
-        stretch = horizons // (delay.mean / STEPS_IN_DELAY)
+        stretch = horizons // max(delay.mean / STEPS_IN_MEAN, delay.values[-1] / STEPS_IN_LONGEST)
         return horizons[np.diff(stretch, append=np.inf) > 0]
 
     def _steps(self, start: float, horizons: Floats) -> Floats:
@@ -314,21 +333,6 @@ class RetiringVaryingChances(VaryingChances):
         kept = np.exp(with_retirement(self.model).log_not_retired(ages))[:, :, None]
         steps = map(np.multiply, self._walk(curve, groups, edges), kept)
         return sum(steps, self._filled(groups, 0.0))
-
-
-def varying_predictor(fit: VaryingFit, level: float) -> Predictor:
-    chances = RetiringVaryingChances if isinstance(fit.model, RetiresAhead) else VaryingChances
-    weights = Weights.scaled(np.ones(len(fit.wears_out)))
-    return Predictor(
-        best=chances(fit.model, fit.layout, fit.typical, fit.best),
-        draws=chances(fit.model, fit.layout, fit.typical, fit.draws),
-        weights=weights,
-        level=level,
-        reports=fit.fleet.reports,
-        narrower_priors=[weights.within(~fit.wears_out)] if fit.wears_out.any() else [],
-        strata=fit.layout.strata,
-        sockets=fit.model.sockets,
-    )
 
 
 def _in_all_at_most(periods: Iterator[Floats], left: Floats) -> Iterator[Floats]:

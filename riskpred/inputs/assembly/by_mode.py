@@ -10,7 +10,7 @@ from riskpred.field.model.assumptions import Model
 from riskpred.field.model.batches import Batches
 from riskpred.field.model.fleet import Fleet, Kind, Rows
 from riskpred.inputs.assembly.fleet import batches_fleet
-from riskpred.inputs.assembly.impossible import flag_impossible, within_reach
+from riskpred.inputs.assembly.impossible import flag_impossible, within_cover, within_reach
 from riskpred.inputs.assembly.late_file import with_late_file
 from riskpred.inputs.assembly.life_table import model_until_freeze
 from riskpred.inputs.field.claim_cover import past_warranty
@@ -70,20 +70,31 @@ class ModeFleets:
 
     def of_mode(self, i: int, cover: Cover | None) -> Ints:
         own = self.members[i]
-        return own[~past_warranty(self.failures[own], cover)] if cover else own
+        if cover is None:
+            return own
+        slack = self.records.age_slack
+        later = 0.0 if slack is None else slack[self.record[own]]
+        return own[~past_warranty(self.records.rows[self.record[own]], cover, later)]
 
     def fleet(self, own: Ints, model: Model) -> Fleet:
         """With these of the failures as its only ones."""
         records, chosen, problems = self.records, self.record[own], Problems()
         origins = records.origins[chosen]
+        slack = None if records.age_slack is None else records.age_slack[chosen]
         if isinstance(records, ClaimRecords) and not self.ends_life:
             limits = records.batch_age_limits[chosen]
             records = replace(
-                records, rows=records.rows[chosen], origins=origins, batch_age_limits=limits
+                records,
+                rows=records.rows[chosen],
+                origins=origins,
+                batch_age_limits=limits,
+                age_slack=slack,
             )
             records = within_reach(records, model)
             return with_late_file(batches_fleet(records, model, problems), records, model)
-        failures = self.failures[own]
+        failures = within_cover(
+            replace(records, rows=self.failures[own], age_slack=slack), model
+        ).rows
         rows = Rows.join(failures, self._unfailed)
         if not self.whole.repeats:
             others, group = self._as_unfailed

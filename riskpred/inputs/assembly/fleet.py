@@ -6,19 +6,23 @@ from dataclasses import dataclass, replace
 from datetime import date
 from functools import cached_property, partial
 
-from riskpred.config.field import Wait
+import numpy as np
+
+from riskpred.config import field as schema
 from riskpred.errors import InputError, Problems
 from riskpred.field.model.assumptions import Model, Pmf
 from riskpred.field.model.candidates import Candidate
+from riskpred.field.model.delay import DelaySource
 from riskpred.field.model.fleet import Fleet
 from riskpred.field.model.sales_lag import LagSample
-from riskpred.inputs.assembly.delay import estimated_delay, warn_if_delayed
+from riskpred.inputs.assembly.delay import delay_source, estimated_delay, warn_if_delayed
 from riskpred.inputs.assembly.echoes import echoes_ages, echoes_failures
-from riskpred.inputs.assembly.impossible import flag_impossible, within_reach
+from riskpred.inputs.assembly.impossible import flag_impossible, within_cover, within_reach
 from riskpred.inputs.assembly.late_file import with_late_file
 from riskpred.inputs.assembly.life_table import life_table_fleet
 from riskpred.inputs.assembly.sales_lag import estimated_lag, lag_sample
 from riskpred.inputs.assembly.silence import warn_if_silent
+from riskpred.inputs.field.claim_cover import past_warranty
 from riskpred.inputs.field.clock import Clock
 from riskpred.inputs.field.costs import of_each_claim
 from riskpred.inputs.field.nevada import exact_ages_error
@@ -28,9 +32,13 @@ from riskpred.inputs.field.records import (
     ClaimRecords,
     LifeRecords,
     NevadaRecords,
+    Noticed,
     Records,
 )
+from riskpred.inputs.field.spec import Cover
 from riskpred.inputs.field.totals import check_totals
+from riskpred.inputs.tables.date_columns import Warn
+from riskpred.results import wording
 from riskpred.results.common import Caution
 from riskpred.results.document import warning
 from riskpred.stats.arrays import Floats
@@ -47,6 +55,8 @@ class FieldData:
     find_candidates: Callable[[], list[Candidate]]
     sales_lag: Pmf  # as assumed, or as estimated
     lag_sample: LagSample | None  # if it was estimated
+    delay_source: DelaySource
+    noticed: Noticed
     claim_costs: Floats | None = None  # of each counted claim that has one; None with no column
 
     @cached_property
@@ -56,42 +66,47 @@ class FieldData:
 
 
 def assemble(
-    records: Records,
-    model: Model,
-    delay: Wait | None,
-    time_unit: str,
-    longest_lag: int | None = None,
+    records: Records, model: Model, config: schema.FieldConfig, ends_life: bool = False
 ) -> FieldData:
-    """`delay` is the config's block. The records stay as they are, to serve other models too."""
-    problems = Problems()
+    """The records stay as they are, to serve other models too.
+
+    `ends_life` says that each failure is a removal for the other modes of a portfolio.
+    """
+    block, unit = config.model, config.time_unit
+    problems, varies = Problems(), block.variation is not None
     if isinstance(records, NevadaRecords):
         _check_chart(records, model, problems)
     problems.add_all(records.problems)
     warnings = [warning(*doubt) for doubt in problems.doubts] + records.warnings
-    if longest_lag or not model.sales_lag.is_zero:
+    sample = lag_sample(records, block.sales_lag)
+    if sample or not model.sales_lag.is_zero:
         warnings = [item for item in warnings if item["code"] != NO_SALES_LAG]
 
     def warn(code: str, message: str) -> None:
         warnings.append(warning(code, message))
 
-    sample = lag_sample(records, longest_lag) if longest_lag else None
-    if sample:
-        problems.raise_any()
-        model = replace(model, sales_lag=estimated_lag(sample, time_unit, warn))
-    if delay is None:
-        warn_if_delayed(records.rows, time_unit, warn)
-    elif delay.estimate:
+    source = delay_source(records, block.delay)
+    source = replace(source, in_steady_model=False) if ends_life else source
+    if sample or source.basis == "dates":
         problems.raise_any()  # an estimate needs all the rows
-        pmf = estimated_delay(records, delay.estimate.longest, model.sales_lag, time_unit, warn)
-        model = replace(model, delay=pmf)
+    if sample:
+        model = replace(model, sales_lag=estimated_lag(sample, unit, varies, warn))
+    if source.basis == "dates" and source.in_steady_model:
+        model = replace(model, delay=estimated_delay(records, source.longest, unit, warn))
+    elif source.basis == "dates" and not varies:
+        warn_if_delayed(records.rows, unit, warn, "Set model.variation: auto.")
+    elif block.delay is None:
+        warn_if_delayed(records.rows, unit, warn, "Set model.delay: auto.")
 
     if isinstance(records, LifeRecords):
-        fleet = life_table_fleet(records, model, problems)
+        fleet = life_table_fleet(within_cover(records, model), model, problems)
     else:
+        if "past_warranty" in config.data.leave_out:
+            records = _without_uncovered(records, model, warn)
         records = within_reach(records, model)
         fleet = batches_fleet(records, model, problems)
     if all(item["code"] != TRAILING_ZEROS for item in warnings):  # the same fault, better named
-        warn_if_silent(records, fleet, model, time_unit, warn)
+        warn_if_silent(records, fleet, model, unit, varies and source.basis != "stated", warn)
     cut_off = records.cut_off if isinstance(records, NevadaRecords) else None
     if cut_off and cut_off.age < model.warranty:
         warn("nevada_returns_stop", cut_off.message)
@@ -105,8 +120,24 @@ def assemble(
         partial(_candidates, records, model),
         model.sales_lag,
         sample,
+        source,
+        records.noticed,
         of_each_claim(records.costs, records.rows.count),
     )
+
+
+def _without_uncovered(records: Records, model: Model, warn: Warn) -> Records:
+    """Less the claims that only the estimated waits show to be past the warranty."""
+    rows, slack = records.rows, 0.0 if records.age_slack is None else records.age_slack
+    past = past_warranty(rows, Cover.of(model), slack) & rows.age_unknown
+    if not isinstance(records, ClaimRecords) or not (count := rows.count[past].sum()):
+        return records
+    warn(
+        "late_past_warranty",
+        f"The fit leaves out {wording.counted(count, 'more claim')} of unknown age, as past the "
+        "warranty even after the longest wait.",
+    )
+    return replace(records, rows=replace(rows, count=np.where(past, 0.0, rows.count)))
 
 
 def batches_fleet(records: Records, model: Model, problems: Problems) -> Fleet:
@@ -122,7 +153,7 @@ def _candidates(records: Records, model: Model) -> list[Candidate]:
         with suppress(InputError):
             regrouped.problems.raise_any()
             if isinstance(regrouped, LifeRecords):
-                fleet = life_table_fleet(regrouped, model, Problems())
+                fleet = life_table_fleet(within_cover(regrouped, model), model, Problems())
                 candidate = Candidate(column, fleet.batches, fleet.rows)
                 is_echo = echoes_ages
             else:

@@ -1,6 +1,7 @@
 """Failures that could not have been reported, whatever the failure distribution."""
 
 from dataclasses import replace
+from typing import TypeVar
 
 import numpy as np
 
@@ -11,14 +12,36 @@ from riskpred.field.model.fleet import Rows
 from riskpred.field.model.observations import impossible
 from riskpred.inputs.assembly.readings import flag_past_limit
 from riskpred.inputs.field.records import ClaimRecords, Origins, Records
+from riskpred.inputs.field.spec import Cover
 from riskpred.problems import Place, Problem
+
+AnyRecords = TypeVar("AnyRecords", bound=Records)
+
+
+def within_cover(records: AnyRecords, model: Model) -> AnyRecords:
+    """A batch's age counts from the middle of its period, but a unit may have started later.
+
+    A failure that is under warranty only so is mirrored about the warranty's end. Those ages lack
+    just as many failures, of units that started early and whose cover had ended.
+    """
+    rows = records.rows
+    if records.age_slack is None or np.isinf(model.warranty):
+        return records
+    end = Cover.of(model).last_age(rows)
+    late = rows.failed & (rows.lower >= end) & (rows.lower < end + records.age_slack)
+    if not late.any():
+        return records
+    lower = np.where(late, np.maximum(2 * end - rows.upper, 0.0), rows.lower)
+    upper = np.where(late, 2 * end - rows.lower, rows.upper)
+    return replace(records, rows=replace(rows, lower=lower, upper=upper))
 
 
 def within_reach(records: Records, model: Model) -> Records:
-    """A batch's age counts from the middle of its period, but a unit may have started earlier.
+    """With failures that are possible only if their unit started earlier or later in its period.
 
-    A failure that is possible only so is given the latest start that allows it.
+    One that needs an earlier start is given the latest that allows it.
     """
+    records = within_cover(records, model)
     if not isinstance(records, ClaimRecords):
         return records
     rows = records.rows

@@ -17,6 +17,7 @@ from riskpred.results import wording
 from riskpred.stats.arrays import Floats
 
 SHORTEST = 30  # days; holidays and monthly closings make shorter silences
+SHORTEST_UNEXPLAINED = 100  # days, if late reports are worked out
 RECENT = 50  # failures that set the rate, at least
 OLDEST_BAND = 4  # failures; each younger band of ages has as many as all the older ones
 CHANCE = 3e-4  # of such a silence, below which it gets a warning
@@ -43,14 +44,18 @@ class _Watch:
         return float(self.count[inside] @ (reported * in_service))
 
 
-def warn_if_silent(records: Records, fleet: Fleet, model: Model, unit: str, warn: Warn) -> None:
+def warn_if_silent(
+    records: Records, fleet: Fleet, model: Model, unit: str, may_be_late: bool, warn: Warn
+) -> None:
+    """`may_be_late` says that the fit takes a short silence for claims that are on their way."""
+    shortest = SHORTEST_UNEXPLAINED if may_be_late else SHORTEST
     clock, rows = records.clock, fleet.rows
     failed = rows.failed & (rows.count > 0)
     if clock is None or not failed.any():
         return
     times = np.fmax(np.fmax(rows.failed_at, rows.reported_at), rows.upper - rows.batch_age)
     last = float(times[failed].max())
-    if not np.isfinite(times[failed]).all() or -last * clock.unit_days < SHORTEST:
+    if not np.isfinite(times[failed]).all() or -last * clock.unit_days < shortest:
         return
     expected = _missing_failures(fleet, times.round(8), model)
     if expected:

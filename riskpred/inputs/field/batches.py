@@ -8,7 +8,7 @@ import numpy as np
 from riskpred.field.model.batches import Batches
 from riskpred.field.model.fleet import Rows
 from riskpred.field.model.sales_lag import Waits
-from riskpred.inputs.field.claim_ages import claim_origins, claim_rows
+from riskpred.inputs.field.claim_ages import age_slack, claim_origins, claim_rows
 from riskpred.inputs.field.claim_batches import (
     find_cohorts,
     flag_misplaced,
@@ -21,15 +21,15 @@ from riskpred.inputs.field.claim_window import not_on_file, observed_from, warn_
 from riskpred.inputs.field.claims import Claims
 from riskpred.inputs.field.costs import read_costs
 from riskpred.inputs.field.grouping import Grouping
-from riskpred.inputs.field.mode_labels import read_modes
+from riskpred.inputs.field.mode_labels import parts_among, read_modes
 from riskpred.inputs.field.parts import Parts
 from riskpred.inputs.field.readings import read_readings
 from riskpred.inputs.field.records import ClaimRecords, Origins
-from riskpred.inputs.field.sales_waits import waits_of_claims, waits_of_units
 from riskpred.inputs.field.serials import failed_units, repeat_claims
 from riskpred.inputs.field.spare_columns import with_spare_columns
-from riskpred.inputs.field.spec import DataSpec
+from riskpred.inputs.field.spec import Cover, DataSpec
 from riskpred.inputs.field.stand_ins import note
+from riskpred.inputs.field.stock import started_only_if_failed, waits_of_claims, waits_of_units
 from riskpred.inputs.tables.date_columns import Warn, no_warning
 from riskpred.inputs.tables.reader import Reader
 from riskpred.stats.arrays import Floats, Ints
@@ -43,6 +43,8 @@ class _Counted:
     table_rows: Ints
     origins: Origins
     batch_age_limits: Floats
+    age_slack: Floats
+    repeat_claims: int  # that made all claims count
 
 
 def read_batches(spec: DataSpec, reader: Reader) -> ClaimRecords:
@@ -66,7 +68,13 @@ def read_batches(spec: DataSpec, reader: Reader) -> ClaimRecords:
         observed_from=observed_from(claims),
         modes=read_modes(failures, counted.table_rows, reader.warn) if spec.by_mode else None,
         costs=costs,
-        waits=_waits(tables, counted) if spec.estimates_lag else None,
+        age_slack=counted.age_slack,
+        noticed=replace(
+            parts_among(failures, counted.table_rows),
+            repeat_claims=counted.repeat_claims,
+            starts_unknown=bool(claims.units and claims.units.starts_unknown),
+        ),
+        waits=_waits(tables, counted) if claims.spec.estimates_lag else None,
     )
     if parts:
         records = _in_parts(records, parts, claims, counted)
@@ -90,7 +98,8 @@ def _parts(tables: Tables, grouping: Grouping, warn: Warn) -> Parts:
 def _waits(tables: Tables, counted: _Counted) -> Waits:
     """The units' if they have both dates, since they are many more than the claims."""
     claims, days = tables.claims, tables.batch_days
-    if claims.clock and "start_date" in days and days["start_date"].known.any():
+    dated = "start_date" in days and days["start_date"].known.any()
+    if claims.clock and dated and not started_only_if_failed(tables.batches, claims.table):
         note(tables.batches, "its dates give the sales lag")
         return waits_of_units(tables.batches, days, tables.cohorts.row_units, claims.clock)
     note(claims.table, "its dates give the sales lag")
@@ -118,20 +127,34 @@ def _counted_claims(tables: Tables, parts: Parts | None, warn: Warn) -> _Counted
     if claims.spec.usage_unit is not None:
         rows = replace(rows, reading=read_readings(table, counted))
     counted &= ~table.flagged & np.isfinite(rows.upper) & ~np.isnan(rows.batch_age)
-    if cover := claims.spec.cover:
-        past = counted & past_warranty(rows, cover)
+    slack = age_slack(claims, rows, age, cohorts)
+    if cover := _cover(claims):
+        past = counted & past_warranty(rows, cover, slack)
         table.leave_out("past the warranty", int(past.sum()))
         counted &= ~past
     # A claim from before the file is complete still shows that a later one is no first failure.
-    counted &= ~repeat_claims(table, counted, rows, claims.spec, warn)
+    dropped, comebacks = repeat_claims(table, counted, rows, claims.spec, warn)
+    counted &= ~dropped
     counted &= ~not_on_file(claims, rows, counted)
     if not table.problems:
         warn_of_late_start(claims, rows, counted, cohorts, warn)
     limits = -np.fmax(cohorts.first[rows.batch], claims.span(claims.origin)[0])
     if not counted.all():
-        rows, limits = rows[counted], limits[counted]
+        rows, limits, slack = rows[counted], limits[counted], slack[counted]
     table_rows = np.flatnonzero(counted)
-    return _Counted(rows, table_rows, claim_origins(claims, age, table_rows), limits)
+    origins = claim_origins(claims, age, table_rows)
+    return _Counted(rows, table_rows, origins, limits, slack, comebacks)
+
+
+def _cover(claims: Claims) -> Cover | None:
+    """A claim whose age hangs on a wait that is still to be estimated stays in for now."""
+    spec, cover = claims.spec, claims.spec.cover
+    if cover and spec.estimates_lag:
+        cover = replace(cover, longest_sales_lag=np.inf)
+    if cover and spec.delay_if_dated and "report_date" in claims.events:
+        has_both = "failure_date" in claims.events or "age" in claims.table
+        cover = replace(cover, longest_delay=np.inf) if has_both else cover
+    return cover
 
 
 def _in_parts(
@@ -143,6 +166,7 @@ def _in_parts(
         rows=parts.placed(claims, counted.rows, counted.table_rows),
         origins=counted.origins,
         batch_age_limits=counted.batch_age_limits,
+        age_slack=counted.age_slack,
         batch_origins=Origins.of(parts.table, parts.table_rows, ["units"]),
     )
 

@@ -59,6 +59,16 @@ def claim_rows(
     )
 
 
+def age_slack(claims: Claims, rows: Rows, age: Floats, cohorts: Cohorts) -> Floats:
+    """How much younger each claim may be, if its unit started late in its day or month."""
+    latest = np.fmin(cohorts.last[rows.batch], claims.span(claims.origin)[1])
+    slack = np.where(rows.batch < 0, 0.0, latest + rows.batch_age)
+    if claims.origin == "ship_date":
+        own = claims.span("start_date")[1] - claims.middle("start_date")
+        slack = np.where((rows.kind == Kind.REPORTED) | np.isnan(own), slack, own)
+    return np.where(np.isnan(age), np.fmax(slack, 0.0), 0.0)
+
+
 def claim_origins(claims: Claims, age: Floats, rows: Ints) -> Origins:
     """The cell that gave each of these claims its age."""
     known = [~np.isnan(age), ~np.isnan(claims.span("failure_date")[0])]

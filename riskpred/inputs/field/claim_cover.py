@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from riskpred.field.model.fleet import Kind, Rows
+from riskpred.field.model.fleet import Rows
 from riskpred.inputs.field.claims import Claims
 from riskpred.inputs.field.cohorts import Cohorts
 from riskpred.inputs.field.spec import Cover
@@ -68,18 +68,15 @@ def _by_sales(claims: Claims, cohort: Ints, cohorts: Cohorts, batches: Table) ->
 
     if units and units.leads and "start_date" in units.days:
         sold = claims.span("start_date")[0]
-        sold = np.where(units.row < 0, np.nan, np.nan_to_num(sold, nan=np.inf))
+        if not units.starts_unknown:
+            sold = np.where(units.row < 0, np.nan, np.nan_to_num(sold, nan=np.inf))
         yield from before(sold, "unit entered service", "start_date", units.row)
     own = np.maximum(cohort, 0)  # any cohort will do for the claims that have none
     first = np.where(cohort >= 0, cohorts.first[own], np.nan)
     yield from before(first, "batch started", claims.batches_origin, cohorts.table_rows[own])
 
 
-def past_warranty(rows: Rows, cover: Cover) -> Bools:
-    """A claim whose age is unknown is past it only if no wait could bring it inside."""
-    wait = np.select(
-        [rows.kind == Kind.DATED, rows.kind == Kind.REPORTED],
-        [cover.longest_sales_lag, cover.longest_sales_lag + cover.longest_delay],
-    )
-    too_old = (rows.lower >= cover.warranty + wait) & (rows.upper > cover.warranty + wait)
-    return np.asarray(too_old | (rows.reading > cover.limit))
+def past_warranty(rows: Rows, cover: Cover, slack: Floats | float = 0.0) -> Bools:
+    """The claims that no wait could bring inside it, nor a start that is later by `slack`."""
+    last = cover.last_age(rows) + slack
+    return np.asarray(((rows.lower >= last) & (rows.upper > last)) | (rows.reading > cover.limit))

@@ -21,6 +21,12 @@ from riskpred.inputs.field.sales import (
 from riskpred.inputs.field.shared_columns import refuse_columns_of_claims_alone
 from riskpred.inputs.field.spec import DataSpec
 from riskpred.inputs.field.stand_ins import needs_stand_ins, note, with_stand_ins
+from riskpred.inputs.field.stock import (
+    dates_show_a_lag,
+    started_only_if_failed,
+    starts_unknown_error,
+    too_old_for_stock,
+)
 from riskpred.inputs.field.unit_list import NOT_CHOSEN, UnitList, lists_units, unit_rows
 from riskpred.inputs.tables.date_columns import read_dates
 from riskpred.inputs.tables.dates import Days
@@ -41,12 +47,17 @@ class Tables:
 
 def read_tables(spec: DataSpec, reader: Reader) -> Tables:
     every_batch, every_failure = _every_row(spec, reader)
+    if spec.lag_if_dated and dates_show_a_lag(every_batch, every_failure):
+        spec = replace(spec, from_shipment=True, estimates_lag=True)
+    starts_unknown = started_only_if_failed(every_batch, every_failure)
     exported = needs_stand_ins(every_batch, every_failure, spec)
     every_batch, every_failure = with_stand_ins(every_batch, every_failure, spec, reader.warn)
     batches, failures = _selected(every_batch, every_failure, reader)
     refuse_columns_of_claims_alone(spec, batches, failures)
     grouping = Grouping.of(spec, batches)
     origin = choose_origin(batches, spec)
+    if starts_unknown and origin == "start_date":
+        raise starts_unknown_error(every_batch)
     linked = "serial" in failures and len(batches) > 0 and lists_units(every_batch)
     leads = linked and (exported or _needs_serials(batches, failures, origin, spec))
     batch_days = read_sales_dates(batches, origin, leads or spec.estimates_lag, reader)
@@ -55,7 +66,8 @@ def read_tables(spec: DataSpec, reader: Reader) -> Tables:
     clock: Clock | None
     if batch_days:
         clock = Clock.of(spec, batches.place, batch_days[origin], events)
-        cohorts = cohorts_by_date(batches, origin, batch_days, clock, reader.warn)
+        starts_unknown = starts_unknown or too_old_for_stock(batch_days, clock)
+        cohorts = cohorts_by_date(batches, origin, batch_days, clock, starts_unknown, reader.warn)
     else:
         clock = Clock.of(spec, failures.place, None, events) if days else None
         cohorts = cohorts_by_age(batches, grouping.codes(batches), reader.warn)
@@ -68,7 +80,8 @@ def read_tables(spec: DataSpec, reader: Reader) -> Tables:
         )
     units, all_found = None, False
     if linked:
-        units = UnitList(batches, batch_days, unit_rows(failures, every_batch, batches), leads)
+        rows = unit_rows(failures, every_batch, batches)
+        units = UnitList(batches, batch_days, rows, leads, starts_unknown)
         all_found = leads and bool(((units.row >= 0) | (units.row == NOT_CHOSEN)).all())
     if leads:
         note(failures, "claims find their units by serial number")

@@ -24,8 +24,11 @@ EVENTS = ("end_date", "report_date")
 
 def dated_units(
     table: Table, status: Ints, spec: DataSpec, reader: Reader
-) -> tuple[Fleet, Ints, Clock]:
-    """The units as they stood at the freeze, the table's row for each row, and their clock."""
+) -> tuple[Fleet, Ints, Clock, Floats]:
+    """The units as they stood at the freeze, the table's row for each row, and their clock.
+
+    Last, for each row of the table: how long after its period's middle it may have started.
+    """
     for role in ("age", "lower", "upper"):
         table.mark_unused(role)
     roles = ["start_date", *EVENTS]
@@ -65,7 +68,8 @@ def dated_units(
     if "entry_date" in days:
         rows = _with_entry_dates(rows, days["entry_date"], starts, clock)
     kept = np.flatnonzero(begun & ~table.flagged)
-    return _in_batches(table, rows, kept, starts, clock), kept, clock
+    slack = clock.span(starts)[1] - clock.middle(starts)
+    return _in_batches(table, rows, kept, starts, clock), kept, clock, slack
 
 
 def _unsold(table: Table, status: Ints) -> Bools:

@@ -16,7 +16,7 @@ from riskpred.inputs.field.life_modes import select_units
 from riskpred.inputs.field.life_on_file import observed_from
 from riskpred.inputs.field.life_serials import warn_of_repeated_serials
 from riskpred.inputs.field.life_traits import LifeRows
-from riskpred.inputs.field.mode_labels import read_modes
+from riskpred.inputs.field.mode_labels import parts_among, read_modes
 from riskpred.inputs.field.readings import read_readings
 from riskpred.inputs.field.records import LifeRecords, Origins
 from riskpred.inputs.field.repair_history import as_history
@@ -51,11 +51,11 @@ def read_life_table(spec: DataSpec, reader: Reader) -> LifeRecords:
             "status",
             "Such a failure needs ages: give the table as lower and upper, without end dates.",
         )
-        fleet, table_rows, clock = dated_units(table, status, spec, reader)
+        fleet, table_rows, clock, slack = dated_units(table, status, spec, reader)
         rows = with_entry(table, fleet.rows, table_rows)
     else:
         fleet = aged_units(table, status, stated, data.rounding, reader.warn)
-        table_rows = np.arange(len(table))
+        table_rows, slack = np.arange(len(table)), np.zeros(len(table))
         rows = with_entry(table, fleet.rows, table_rows)
         rows, clock = (rows, None) if in_use else _with_start_dates(table, rows, spec, reader)
     if spec.usage_unit is not None and not in_use:
@@ -81,6 +81,8 @@ def read_life_table(spec: DataSpec, reader: Reader) -> LifeRecords:
         observed_from=observed_from(table, rows, data.first_on_file, clock if dated else None),
         modes=read_modes(table, table_rows[rows.failed], reader.warn) if spec.by_mode else None,
         costs=costs,
+        age_slack=slack[table_rows],
+        noticed=parts_among(table, table_rows[rows.failed & (rows.count > 0)]),
         dated=dated,
         ages_in_use=in_use,
         flagged=table.flagged[table_rows],

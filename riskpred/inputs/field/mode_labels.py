@@ -3,6 +3,7 @@
 import numpy as np
 
 from riskpred.errors import InputError
+from riskpred.inputs.field.records import Noticed
 from riskpred.inputs.tables.column import Column
 from riskpred.inputs.tables.date_columns import Warn
 from riskpred.inputs.tables.headers import as_text
@@ -28,6 +29,15 @@ def mode_labels(table: Table) -> Column:
     column = table.columns["mode"]
     named = [BLANK if is_missing(cell) else cell for cell in column.values]
     return as_labels(Column(np.array(named, dtype=object), column.codes))
+
+
+def parts_among(table: Table, rows: Ints) -> Noticed:
+    """How many parts or modes these failures are of, if more than one."""
+    if "mode" not in table:
+        return Noticed()
+    modes = mode_labels(table)
+    parts = int((modes.values[np.unique(modes.codes[rows])] != BLANK).sum())
+    return Noticed(part_column=table.headers["mode"], parts=parts) if parts > 1 else Noticed()
 
 
 def read_modes(table: Table, rows: Ints, warn: Warn) -> Column:

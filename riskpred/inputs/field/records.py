@@ -54,6 +54,16 @@ class Origins:
         problems.extend((problem(by_row[row]) for row in sorted(by_row)), len(by_row))
 
 
+@dataclass(frozen=True)
+class Noticed:
+    """What the tables showed that the config left open."""
+
+    repeat_claims: int = 0  # on units that came back, if it is for their sake that all claims count
+    starts_unknown: bool = False  # a unit with no start date is undated, and not unsold
+    part_column: str = ""  # the header, if the failures are of several parts or modes
+    parts: int = 0
+
+
 @dataclass(frozen=True, kw_only=True)
 class Records:
     """Batches, and the units that failed in them. The other units are running.
@@ -73,6 +83,9 @@ class Records:
     observed_from: float = -np.inf  # earlier reports are not on file; the freeze is at 0
     modes: Column | None = None  # of the failed ones among `rows`, if they were asked for
     costs: Floats | None = None  # of one claim in each of `rows`; not a number where there is none
+    # For each of `rows`, how much younger it may be because its start is known only roughly
+    age_slack: Floats | None = None
+    noticed: Noticed = Noticed()
     # For each unused column that may hold groups, the records as `by` would have given them
     regrouped: Callable[[], Iterable[tuple[str, "Records"]]] = tuple
 

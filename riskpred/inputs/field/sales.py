@@ -51,7 +51,7 @@ def read_sales_dates(
 
 
 def cohorts_by_date(
-    table: Table, origin: str, days: dict[str, Days], clock: Clock, warn: Warn
+    table: Table, origin: str, days: dict[str, Days], clock: Clock, starts_unknown: bool, warn: Warn
 ) -> Cohorts:
     units, starts = _units(table, warn), days[origin]
     labels, label = _labels(table)
@@ -64,7 +64,8 @@ def cohorts_by_date(
     table.leave_out("not yet in service", int((undated & unsold).sum()))
     if origin == "ship_date" and "start_date" in days:
         unsold |= days["start_date"].first >= clock.end
-    _count_unsold(table, units[unsold & undated].sum(), units[unsold & ~undated & ~late].sum())
+    shipped = 0.0 if starts_unknown else units[unsold & ~undated & ~late].sum()
+    _count_unsold(table, units[unsold & undated].sum(), shipped)
     kept = np.flatnonzero(~late & ~(undated & unsold))
     # A list of sales may have many rows for one date.
     index, cohort = distinct_rows(label[kept], starts.first[kept])

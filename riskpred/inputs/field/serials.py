@@ -70,14 +70,20 @@ def _names_a_unit(cell: object) -> bool:
     return not is_missing(cell) and not NO_SERIAL.fullmatch(as_text(cell))
 
 
-def repeat_claims(table: Table, counted: Bools, rows: Rows, spec: DataSpec, warn: Warn) -> Bools:
-    """Among the counted rows, those that follow an earlier claim on the same unit."""
+def repeat_claims(
+    table: Table, counted: Bools, rows: Rows, spec: DataSpec, warn: Warn
+) -> tuple[Bools, int]:
+    """The counted rows to drop, since they follow an earlier claim on the same unit.
+
+    If instead it is for their sake that every claim counts, none is dropped, and the second value
+    says how many there are.
+    """
     repeats = np.zeros(len(table), dtype=bool)
     if "serial" not in table:
-        return repeats
+        return repeats, 0
+    _flag_several_units(table, counted, rows)
     if spec.repeats:
-        _flag_several_units(table, counted, rows)
-        return repeats
+        return repeats, 0
     serials = in_any_case(table.columns["serial"])
     # These two have an element for each distinct serial number.
     shared = np.bincount(serials.codes[counted], minlength=len(serials.values)) > 1
@@ -92,6 +98,8 @@ def repeat_claims(table: Table, counted: Bools, rows: Rows, spec: DataSpec, warn
     same_serial = np.diff(serials.codes[claims]) == 0
     same_batch = np.diff(batch) == 0
     repeats[followers] = same_serial & same_batch & (np.diff(mode[claims]) == 0)
+    if spec.repeats_if_seen and _any_came_back(table, claims, repeats, rows):
+        return np.zeros_like(repeats), int(repeats.sum())
     _count_repeats(table, claims, repeats, int(counted.sum()), spec, warn)
     doubted[serials.codes[followers[same_serial & ~same_batch]]] = True
     if doubted.any():
@@ -101,8 +109,16 @@ def repeat_claims(table: Table, counted: Bools, rows: Rows, spec: DataSpec, warn
             f"Serial numbers such as {quoted(example)} in {table.name} are placeholders, are "
             "rounded, or occur in several batches. Their claims were counted as different units.",
         )
-    _flag_several_units(table, counted, rows)
-    return repeats
+    return repeats, 0
+
+
+def _any_came_back(table: Table, in_order: Ints, later: Bools, rows: Rows) -> bool:
+    """A second row for the same part at the same time is only another line of one repair."""
+    own = rows[in_order]
+    marks = [own.upper, np.nan_to_num(own.failed_at)]
+    if "mode" in table:
+        marks.append(mode_labels(table).codes[in_order].astype(float))
+    return bool((np.diff(marks).any(axis=0) & later[in_order[1:]]).any())
 
 
 def _flag_several_units(table: Table, counted: Bools, rows: Rows) -> None:

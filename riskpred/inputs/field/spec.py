@@ -4,8 +4,13 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+import numpy as np
+
 from riskpred.config.data import Data
 from riskpred.config.where import Where
+from riskpred.field.model.assumptions import Model
+from riskpred.field.model.fleet import Kind, Rows
+from riskpred.stats.arrays import Floats
 
 
 @dataclass(frozen=True)
@@ -13,9 +18,20 @@ class Cover:
     """How late a failure can be reported."""
 
     warranty: float
-    longest_sales_lag: float
+    longest_sales_lag: float  # infinite while it is still to be estimated, like the delay
     longest_delay: float
     limit: float = math.inf  # on use
+
+    @classmethod
+    def of(cls, model: Model) -> "Cover":
+        limit = model.usage.limit if model.usage else math.inf
+        return cls(model.warranty, model.sales_lag.values[-1], model.delay.values[-1], limit)
+
+    def last_age(self, rows: Rows) -> Floats:
+        """For each failure, the end of the cover on the clock by which it is timed."""
+        lag, delay = self.longest_sales_lag, self.longest_delay
+        waits = np.select([rows.kind == Kind.DATED, rows.kind == Kind.REPORTED], [lag, lag + delay])
+        return np.asarray(self.warranty + waits)
 
 
 @dataclass(frozen=True)
@@ -27,9 +43,12 @@ class DataSpec:
     scopes: Mapping[str, Where] = field(default_factory=dict)  # by plan, for those that have one
     varies: bool = False  # the rate may differ between batches
     estimates_lag: bool = False
+    lag_if_dated: bool = False  # those two become true if the dates show a sales lag
+    delay_if_dated: bool = False  # the delay is to be estimated if claims have both dates
     cover: Cover | None = None  # if claims past the warranty are to be left out
     on_file_by_failure: bool = False  # a late file, and a model that reports failures at once
     repeats: bool = False  # every claim counts, and the unit goes on
+    repeats_if_seen: bool = False  # the same, if any unit comes back
     by_mode: bool = False  # the records are to give each failure's mode
     modes_alone: bool = False  # a claim repeats only an earlier one of its own mode
     usage_unit: str | None = None  # None if the model has no usage; empty if it names no unit

@@ -25,6 +25,7 @@ class UnitList:
     days: dict[str, Days]
     row: Ints  # each claim's
     leads: bool  # it places every claim that it can, and not only those that need it
+    starts_unknown: bool  # a unit with no start date is undated, and not unsold
 
     def of_claims(self, values: Ints, otherwise: int = -1) -> Ints:
         """From a value for each unit, one for each claim."""

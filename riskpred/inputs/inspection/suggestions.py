@@ -10,7 +10,7 @@ from riskpred.inputs.field.records import NO_SALES_LAG
 from riskpred.inputs.field.spare_columns import FOLLOWS
 from riskpred.inputs.inspection.forms import Choice, Reading
 from riskpred.inputs.inspection.found import ColumnProfile, Question, Setting
-from riskpred.inputs.inspection.history import REPEATS, has_history_words, of_history
+from riskpred.inputs.inspection.history import has_history_words, of_history
 from riskpred.inputs.inspection.questions import block_of
 from riskpred.inputs.inspection.roles import CLUES, words_of
 from riskpred.inputs.inspection.sheets import OTHER_ROWS
@@ -19,7 +19,6 @@ from riskpred.inputs.tables.headers import comparable
 from riskpred.inputs.tables.units import unit_among_words
 
 COST = re.compile(r"\b(costs?|amount|amt|paid|expenses?)\b(?! (cent\w+|code|by|status|flag))")
-SHIPPED = {"ship_date", "build_date"}
 MODE = re.compile(r"\b(parts?|modes?|components?|causes?|symptoms?|faults?|defects?)\b")
 
 
@@ -47,18 +46,13 @@ def suggest(choice: Choice, trial: Trial, in_months: bool) -> Iterator[Setting]:
         yield Setting(("data", "where"), {mode.header: mode.commonest[0][0]}, note)
     if choice.form != "nevada":
         yield from _of_claims(failures, modes, trial)
+    if trial.records:  # a column that is filled in only after a failure is no group
+        usable = {column for column, _ in trial.records.regrouped()}
+        groups = [x for x in groups if x.header in usable]
     if by := [x.header for x in groups if x not in modes and x.holds == "text"][:2]:
         note = "To give each value of a column its own rate, in place of the line above:"
         yield Setting(("model", "variation"), {"by": by}, note)
-    timed = {"failure_date", "age", "end_date"}.intersection(failures.positions)
-    if timed and "report_date" in failures.positions:
-        note = "Recent failures are not all on file yet. To allow for delays of up to so long:"
-        yield Setting(("model", "delay"), {"estimate": {"longest": 6}}, note)
-    both_dates = choice.form == "claims" and any(map(_has_both_dates, choice.readings))
-    if both_dates and SHIPPED.intersection(units.positions):
-        note = "To count ages from shipment, and forecast unsold stock too, with waits of up to:"
-        yield Setting(("model", "sales_lag"), {"estimate": {"longest": 12}}, note)
-    elif any(warning["code"] == NO_SALES_LAG for warning in trial.warnings):
+    if any(warning["code"] == NO_SALES_LAG for warning in trial.warnings):
         note = "Units are taken to start when shipped. If they wait, give your shares by wait:"
         yield Setting(("model", "sales_lag"), {"pmf": {"0": 0.2, "1-4": 0.2}}, note)
     if in_months and choice.form != "life_table":
@@ -84,9 +78,6 @@ def _of_claims(failures: Reading, modes: list[ColumnProfile], trial: Trial) -> I
             yield Setting((*columns, "cost"), profile.header, note)
             break
     yield from _of_readings(failures)
-    if any(warning["code"] == "many_repeats" for warning in trial.warnings):
-        note = "Only each unit's first claim counts. To count every claim:"
-        yield Setting(REPEATS, "count", note)
 
 
 def _of_readings(failures: Reading) -> Iterator[Setting]:
@@ -105,10 +96,6 @@ def _of_readings(failures: Reading) -> Iterator[Setting]:
             rate = {"mean": "YOUR_MEAN", "sd": "YOUR_SD"}
             yield Setting(("model", "usage"), {"unit": unit, "rate": rate}, note)
             return
-
-
-def _has_both_dates(reading: Reading) -> bool:
-    return "start_date" in reading.positions and not SHIPPED.isdisjoint(reading.positions)
 
 
 def _labels(reading: Reading) -> list[ColumnProfile]:

@@ -9,7 +9,7 @@ from riskpred.config.layers import Tree
 from riskpred.config.tail import TailConfig
 from riskpred.errors import InputError
 from riskpred.inputs.field.read import read_records
-from riskpred.inputs.field.records import NevadaRecords, Records
+from riskpred.inputs.field.records import NO_SALES_LAG, ClaimRecords, NevadaRecords, Records
 from riskpred.inputs.field.spec import DataSpec
 from riskpred.inputs.inspection.found import Inspection, Key
 from riskpred.inputs.strengths import read_strengths
@@ -54,7 +54,10 @@ def try_reading(inspection: Inspection) -> Trial:
             return Trial(reader.accounts, [], reader.warnings)
         data = validate(Data, tree["data"], "config")
         repeats = tree.get("model", {}).get("repeats") == "count"
-        spec = DataSpec(data, tree.get("time_unit") or "month", repeats=repeats)
+        unit = tree.get("time_unit") or "month"
+        spec = DataSpec(
+            data, unit, varies=True, lag_if_dated=True, repeats=repeats, repeats_if_seen=True
+        )
         records = read_records(spec, reader)
     except InputError as error:
         return Trial(reader.accounts, list(error.problems), reader.warnings)
@@ -62,4 +65,6 @@ def try_reading(inspection: Inspection) -> Trial:
     if isinstance(records, NevadaRecords):  # the config has no warranty to excuse a gap
         problems += [gap.problem for gap in records.gaps[:MOST_GAPS]]
     doubts = [warning(*doubt) for doubt in records.problems.doubts]
-    return Trial(reader.accounts, problems, doubts + records.warnings, records)
+    has_lag = isinstance(records, ClaimRecords) and records.waits is not None
+    warnings = [x for x in records.warnings if not (has_lag and x["code"] == NO_SALES_LAG)]
+    return Trial(reader.accounts, problems, doubts + warnings, records)

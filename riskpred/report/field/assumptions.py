@@ -4,10 +4,10 @@ from riskpred.config.field import spread
 from riskpred.report import blocks
 from riskpred.report.blocks import Block
 from riskpred.report.field.ranges import assumed, basis, is_range
-from riskpred.report.field.repeats import counts_repeats
 from riskpred.report.field.usage import life_scale, usage_of
 from riskpred.report.field.variation import EFFECT_NAMES, effect_name, variation_asked, variation_of
 from riskpred.report.field.words import chosen_rows
+from riskpred.report.field.worked_out import counts_repeats, steady_family
 from riskpred.report.reconciliation import NEVADA_AGES
 from riskpred.results import wording
 from riskpred.results.field.assess import AssessDocument
@@ -26,6 +26,7 @@ from riskpred.results.wording import duration, exact, number
 
 Modelled = AssessDocument | BacktestDocument | CoverageDocument | PortfolioDocument
 
+WAIT_BASIS = {"stated": "assumed", "dates": "estimated", "inferred": "inferred"}
 STEADY_RATE = "steady over time, and the same for all units of one age"
 
 
@@ -34,14 +35,14 @@ def assumptions_table(document: Modelled) -> Block:
     model = document["config"]["model"]
     failure, (scale, life_unit) = model["failure"], life_scale(document)
     name = "Use at failure" if scale == "use" else "Failure ages"
-    rows = [[name, _failure_ages(failure), basis(*failure.values())]]
+    rows = [[name, *_failure_ages(document)]]
     # With variation the fit is the steady model's, and the forecast does not rest on it.
     if document["command"] == "assess" and document["fit"] and not variation_of(document):
         estimates = _estimates(failure, document["fit"], scale, life_unit)
         rows.append(["Its parameters", estimates, "estimated"])
     rows.append(["Failure rate", *_rate(document)])
     retirement, its_basis = _retirement(document)
-    if counts_repeats(document["config"]):
+    if counts_repeats(document):
         rows.append(
             ["Repeats", "every claim counts; a repair leaves the unit as it was", "assumed"]
         )
@@ -52,13 +53,9 @@ def assumptions_table(document: Modelled) -> Block:
     if usage := usage_of(document["config"]):
         rows.append(["Usage", _usage(usage, unit), basis(usage["rate"]["mean"])])
     rows.append(["Reporting delay", *_delay(document)])
-    if model["sales_lag"] and model["sales_lag"]["pmf"]:
-        rows.append(["Sales lag", _wait(spread(model["sales_lag"]["pmf"]), unit), "assumed"])
-    elif model["sales_lag"] and document["command"] == "portfolio":
-        rows.append(["Sales lag", "from the dates in the data", "estimated"])
-    elif document["command"] != "portfolio" and model["sales_lag"] and "sales_lag" in document:
-        lag = {row["lag"]: row["probability"] for row in document["sales_lag"]}
-        rows.append(["Sales lag", _wait(lag, unit), "estimated"])
+    if lag := document["worked_out"]["sales_lag"]:
+        its_basis = "assumed" if lag["basis"] == "stated" else "estimated"
+        rows.append(["Sales lag", _mean_wait(lag["mean"], unit), its_basis])
     for account in document["inputs"]:
         if "ages" in account:
             said = f"periods of {account['period']}; {NEVADA_AGES[account['ages']]}"
@@ -75,12 +72,27 @@ def assumptions_table(document: Modelled) -> Block:
 def _delay(document: Modelled) -> tuple[str, str]:
     """Its length, and its basis."""
     given, unit = document["config"]["model"]["delay"], document["time_unit"]
+    source, mean = document["worked_out"]["delay"], None
     if document["command"] != "portfolio":
-        delay = {row["delay"]: row["probability"] for row in document["delay"]}
-        return _wait(delay, unit), "estimated" if given and given["estimate"] else "assumed"
-    if given and given["estimate"]:
-        return f"at most {duration(given['estimate']['longest'], unit)}", "estimated"
-    return _wait(spread(given["pmf"]), unit) if given and given["pmf"] else "none", "assumed"
+        mean = sum(row["delay"] * row["probability"] for row in document["delay"])
+    elif source == "stated":
+        pmf = spread(given["pmf"] or {}) if isinstance(given, dict) else {}
+        mean = sum(wait * share for wait, share in pmf.items())
+    if (document["command"] == "assess" or document["command"] == "portfolio") and (
+        late := document["late_reports"]
+    ):
+        mean = late["mean_delay"]
+    elif source == "inferred" and (
+        document["command"] == "assess" or not variation_asked(document)
+    ):
+        source, mean = "stated", 0.0
+    return _mean_wait(mean, unit), WAIT_BASIS[source]
+
+
+def _mean_wait(mean: float | None, unit: str) -> str:
+    if mean is None:
+        return "as the data show"
+    return f"mean {duration(mean, unit, lambda x: number(x, 2))}" if mean else "none"
 
 
 def _rate(document: Modelled) -> tuple[str, str]:
@@ -115,8 +127,17 @@ def _varying(names: list[str], asked: VariationBlock, limit: str = "") -> tuple[
     return ("; ".join(said), "estimated") if said else (STEADY_RATE, "assumed")
 
 
-def _failure_ages(given: FailureBlock) -> str:
-    said = [f"{wording.capitalised(wording.family(given['distribution']))} distribution"]
+def _failure_ages(document: Modelled) -> tuple[str, str]:
+    """Their distribution, and its basis."""
+    given, weights = document["config"]["model"]["failure"], document["worked_out"]["families"]
+    said = [f"{wording.capitalised(wording.family(steady_family(document)))} distribution"]
+    its_basis = basis(*given.values())
+    is_open = given["distribution"] == "auto" and not (given["shape"] or given["sigma"])
+    if len(weights) > 1:
+        shares = [f"{wording.family(name)} ({weight:.0%})" for name, weight in weights.items()]
+        said, its_basis = [f"{wording.listed(shares)}, weighed by their fit"], "estimated"
+    elif is_open and document["command"] != "assess" and variation_asked(document):
+        said, its_basis = ["Weibull and lognormal, weighed by their fit"], "estimated"
     if given["shape"]:
         said.append(f"shape {assumed(given['shape'])}")
     elif given["sigma"]:
@@ -124,7 +145,7 @@ def _failure_ages(given: FailureBlock) -> str:
     fraction = given["defective_fraction"]
     if fraction != "estimate" and fraction != 1:
         said.append(f"{assumed(fraction, wording.level)} of units can fail")
-    return ", ".join(said)
+    return ", ".join(said), its_basis
 
 
 def _estimates(given: FailureBlock, fit: FitSection, scale: str, unit: str) -> str:
@@ -185,12 +206,6 @@ def _usage(given: UsageBlock, time_unit: str) -> str:
     return (
         f"{said}; it drives {wording.listed(given['drives']) or 'neither failure nor retirement'}"
     )
-
-
-def _wait(pmf: dict[float, float], unit: str) -> str:
-    longest = max(pmf)
-    mean = sum(wait * mass for wait, mass in pmf.items())
-    return f"mean {number(mean, 2)}, at most {duration(longest, unit)}" if longest else "none"
 
 
 def _others(config: ResolvedFieldConfig, unit: str) -> list[tuple[str, Assumed]]:

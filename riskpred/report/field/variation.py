@@ -19,7 +19,7 @@ BLANK = "(blank)"
 
 def variation_asked(document: FieldDocument) -> VariationBlock | None:
     model = document["config"]["model"]
-    if "variation" not in model:
+    if "variation" not in model or not document["worked_out"]["varies"]:
         return None
     return model["variation"]
 

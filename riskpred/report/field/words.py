@@ -81,9 +81,14 @@ def has_other_methods(rows: Iterable[Prediction]) -> bool:
     return any(row["calibrated"] or row["plugin"] for row in rows)
 
 
-def intervals_table(first: str, rows: Sequence[tuple[str, Prediction]]) -> Block:
-    """Every method's interval. Each row comes with its label, which goes under `first`."""
-    if not has_other_methods(row for _, row in rows):
+def intervals_table(
+    first: str, rows: Sequence[tuple[str, Prediction]], varies: bool = False
+) -> Block:
+    """Every method's interval. Each row comes with its label, which goes under `first`.
+
+    If the rate varies, the other methods are the steady model's, and are left out.
+    """
+    if varies or not has_other_methods(row for _, row in rows):
         return blocks.table(
             [first, "Expected", "Interval", "Planning bound"],
             [

@@ -30,6 +30,8 @@ def columns(document: SavedDocument, table: str, rows: list[FlatRow]) -> list[Co
     if table == "life":
         rows = _with_shares_apart(document, rows)
     keys = dict.fromkeys(key for row in rows for key in row)
+    if "integrated_lower" in keys:  # it repeats one method's, which is headed as the one to use
+        keys = {key: None for key in keys if key not in ("interval_lower", "interval_upper")}
     terms = _terms(document)
     for setting, term in SET_BY:
         if any(key.startswith(setting) for key in keys):  # swept, so no one value is true of all
@@ -70,7 +72,7 @@ def _with_shares_apart(document: SavedDocument, rows: list[FlatRow]) -> list[Fla
 def _terms(document: SavedDocument) -> dict[str, str]:
     level = wording.level(document["level"]) if document["level"] else ""
     terms = dict.fromkeys(("time", "money", "unit", "use", "scale"), "")
-    terms |= {"level": level, "calibrated": "calibrated", "integrated": "integrated"}
+    terms |= {"level": level, "calibrated": "calibrated", "integrated": "integrated", "steady": ""}
     if document["command"] == "tail":
         unit, bound_level = _aside(document["unit"]), wording.level(document["bound_level"])
         return terms | {"unit": unit, "scale": unit, "fit_level": level, "bound_level": bound_level}
@@ -86,6 +88,7 @@ def _terms(document: SavedDocument) -> dict[str, str]:
         terms["use"] = _aside(wording.plural(model["usage"]["unit"]))
     if document["command"] == "assess" or document["command"] == "portfolio":
         terms[document["headline"]] = "prediction"
+        terms["steady"] = "Steady model: " if document["worked_out"]["varies"] else ""
     return terms
 
 

@@ -50,9 +50,9 @@ SHEETS = {
 COLUMNS = {
     "horizon": "Time after the freeze{time}",
     "expected": "Expected further reports",
-    "calibrated": "{level} {calibrated} interval",
+    "calibrated": "{steady}{level} {calibrated} interval",
     "integrated": "{level} {integrated} interval",
-    "plugin": "{level} plug-in interval",
+    "plugin": "{steady}{level} plug-in interval",
     "interval": "{level} interval",
     "planning_bound": "Planning bound (reports)",
     "headline": "Method of the prediction interval",

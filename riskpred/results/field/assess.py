@@ -14,6 +14,7 @@ from riskpred.results.field.sections import (
     ForecastRow,
     Headline,
     Horizon,
+    LateReports,
     Reserve,
     SalesLagRow,
 )
@@ -113,6 +114,7 @@ class AssessDocument(FieldDocument):
     headline: Headline
     forecast: list[ForecastRow]
     periods: list[ForecastRow]
+    late_reports: LateReports | None
     reserve: NotRequired[Reserve | None]
     cost_per_report: NotRequired[CostPerReport | None]
     life: list[LifeRow]

@@ -35,6 +35,7 @@ class FailedRewind(BaseRewind):
     calibrated: None
     integrated: None
     plugin: None
+    interval: None
     planning_bound: None
     headline: None
     outcome: None

@@ -63,12 +63,12 @@ class UsageBlock(TypedDict):
 class ModelBlock(TypedDict):
     failure: FailureBlock
     retirement: RetirementBlock | None
-    delay: DelayBlock | None
-    sales_lag: SalesLagBlock | None
+    delay: DelayBlock | Literal["auto"] | None
+    sales_lag: SalesLagBlock | Literal["auto"] | None
     reported_fraction: Assumed
     warranty: float | None
     variation: NotRequired[VariationBlock | None]
-    repeats: NotRequired[Literal["first", "count"]]
+    repeats: NotRequired[Literal["auto", "first", "count"]]
     usage: NotRequired[UsageBlock | None]
 
 
@@ -120,7 +120,7 @@ class TruthBlock(TypedDict):
     reported_fraction: float
     warranty: float | None
     variation: NotRequired[VariationBlock | None]
-    repeats: NotRequired[Literal["first", "count"]]
+    repeats: NotRequired[Literal["auto", "first", "count"]]
     usage: NotRequired[UsageBlock | None]
 
 

@@ -8,6 +8,7 @@ from riskpred.results.field.sections import (
     DataSection,
     FieldDocument,
     ForecastRow,
+    LateReports,
     ReportCost,
     Reserve,
     Steps,
@@ -110,6 +111,7 @@ class PortfolioDocument(FieldDocument):
     forecast: list[ForecastRow]
     periods: list[ForecastRow]
     sold_forecast: list[ModeForecast]  # of all parts, without future units
+    late_reports: LateReports | None
     reserve: Reserve | None
     modes: list[FittedMode | FailedMode]  # by the cost to come, or else the count; failed ones last
     alarms: list[Alarm]

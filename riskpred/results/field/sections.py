@@ -9,7 +9,49 @@ CountInterval = list[int]  # [lower, upper]
 Headline = Literal["calibrated", "integrated"]  # the method that gives the prediction interval
 
 
+class SalesLagFound(TypedDict):
+    basis: Literal["stated", "dates"]
+    mean: float | None  # this and the next are None in results from before they were kept
+    unsold: float | None  # the shipped units that are expected not to be in service yet
+    starts_unknown: bool  # start dates are on file mostly for units that failed
+
+
+class Parts(TypedDict):
+    column: str
+    count: int
+
+
+class WorkedOut(TypedDict):
+    """What the data decided, where the config says auto."""
+
+    varies: bool
+    repeats: Literal["first", "count"]
+    repeat_claims: int  # on units that came back, if it is for their sake that all claims count
+    delay: Literal["stated", "dates", "inferred"]
+    sales_lag: SalesLagFound | None
+    families: dict[str, float]  # each curve's weight in an assessment's varying rate; else empty
+    parts: Parts | None  # if the failures are of several parts or modes
+
+
+class LateCost(TypedDict):
+    expected: float
+    interval: list[float]
+    currency: NotRequired[str]
+
+
+class LateReports(TypedDict):
+    """The failures so far whose reports are still to come on file."""
+
+    basis: Literal["stated", "dates", "inferred"]
+    mean_delay: float
+    expected: float
+    interval: CountInterval
+    cost: LateCost | None
+    ends_early: float  # the part of the delay that is a file older than its freeze
+
+
 class FieldDocument(BaseDocument):
+    worked_out: WorkedOut
     level: float
     time_unit: str
     freeze_date: str | None
@@ -46,6 +88,7 @@ class Prediction(TypedDict):
     integrated: CountInterval
     plugin: CountInterval | None
     planning_bound: int
+    interval: CountInterval  # the one to use: that which `headline` names
 
 
 class ReportCost(TypedDict):

@@ -30,6 +30,8 @@ class FittedCell(BaseCell):
     warnings: list[Caution]
     weight: NotRequired[float]  # if the cells are pooled
     varies: NotRequired[bool]  # only if its rate does
+    # With it: the log of the evidence for this cell over that for its steady model
+    log_bayes_factor: NotRequired[float]
 
 
 @final

@@ -18,9 +18,10 @@ from riskpred.stats.arrays import Floats
 
 MAX_STEPS = 100
 ROUGH, FINE = 0.01, 1e-6  # the gain in log density at which a climb ends
-BURN_IN = 3
+SETTLING = 3  # rounds
 # The deviations that an effect may take. The first stands for all below it.
 SIZES = np.geomspace(0.004, 6.0, 56)
+SIZE_EDGES = np.concatenate([[0.0], np.sqrt(SIZES[1:] * SIZES[:-1]), [np.inf]])
 
 
 class Likelihood(Protocol):
@@ -50,6 +51,11 @@ class Mode:
     def root(self) -> Floats:
         """The lower Cholesky factor of the posterior's precision."""
         return np.linalg.cholesky(self.information + np.diag(self.precisions))
+
+    @cached_property
+    def covariance(self) -> Floats:
+        lower = np.tril(linalg.lapack.dpotri(self.root, lower=True)[0])
+        return np.asarray(lower + np.tril(lower, -1).T)
 
     def solve(self, right: Floats) -> Floats:
         return np.asarray(linalg.cho_solve((self.root, True), right, check_finite=False))
@@ -100,41 +106,76 @@ def with_sizes(mode: Mode, blocks: Sequence[Block], sizes: Floats) -> Mode:
     return Mode(mode.x, precisions, mode.information)
 
 
+def settle(
+    likelihood: Likelihood, start: Mode, blocks: Sequence[Block], rounds: int = SETTLING
+) -> Mode:
+    """From a mode to the one at which each deviation is its median, given the others."""
+    mode = start
+    for _ in range(rounds if blocks else 0):
+        sizes = _draw_sizes(mode, blocks, np.full(len(blocks), 0.5))
+        mode = climb(likelihood, with_sizes(mode, blocks, sizes))
+    return mode
+
+
 def sweeps(
-    likelihood: Likelihood,
+    likelihoods: Sequence[Likelihood],
     start: Mode,
     blocks: Sequence[Block],
-    count: int,
     random: np.random.Generator,
 ) -> Iterator[Sweep]:
-    """So many draws of the deviations, each with the mode that goes with it."""
+    """A draw of the deviations for each likelihood, with its mode. `start` has been settled."""
     # Stratified, so that a few dozen draws give steady results
+    count, mode = len(likelihoods), start
     strata = random.permuted(np.tile(np.arange(count), (len(blocks), 1)), axis=1)
-    levels = np.hstack([np.full((len(blocks), BURN_IN), 0.5), (strata + 0.5) / count])
-    mode = start
-    for number, uniforms in enumerate(levels.T):
+    for likelihood, uniforms in zip(likelihoods, (strata.T + 0.5) / count, strict=True):
         sizes = _draw_sizes(mode, blocks, uniforms)
-        mode = climb(likelihood, with_sizes(mode, blocks, sizes)) if blocks else mode
-        if number >= BURN_IN:
-            yield Sweep(sizes, mode)
+        mode = climb(likelihood, with_sizes(mode, blocks, sizes))
+        yield Sweep(sizes, mode)
+
+
+def log_evidence(likelihood: Likelihood, mode: Mode, blocks: Sequence[Block]) -> float:
+    """The log of the integral of likelihood times prior, from a settled mode.
+
+    Laplace's method integrates over the coefficients, and then each deviation is averaged out.
+    """
+    precisions = mode.precisions
+    found = likelihood.value(mode.x) - float(precisions @ mode.x**2) / 2
+    found += float(np.log(precisions).sum() / 2 - np.log(np.diag(mode.root)).sum())
+    for block in blocks:
+        own, precision = block.columns, precisions[block.columns][0]
+        variances, _, place = _directions(mode.covariance[own, own], mode.x[own], precision)
+        gains = _gains(np.append(SIZES, precision**-0.5), variances, place, precision)
+        found += float(special.logsumexp(gains[:-1] + _log_prior(block)) - gains[-1])
+    return found
+
+
+def _directions(covariance: Floats, mean: Floats, precision: float) -> tuple[Floats, ...]:
+    """A block's posterior along independent directions: variances, directions and means."""
+    variances, directions = np.linalg.eigh(covariance)
+    return np.clip(variances, 1e-300, 1 / precision), directions, directions.T @ mean
+
+
+def _gains(sizes: Floats, variances: Floats, place: Floats, precision: float) -> Floats:
+    """The log evidence for each deviation of a block, less that for no such effect."""
+    spread = 1 + sizes[:, None] ** 2 * (1 / variances - precision)
+    gains = ((sizes[:, None] * place / variances) ** 2 / spread - np.log(spread)) / 2
+    return np.asarray(gains.sum(axis=1))
+
+
+def _log_prior(block: Block) -> Floats:
+    """Of each of `SIZES`."""
+    return np.asarray(np.log(-np.diff(np.exp(-SIZE_EDGES / block.mean_size)) + 1e-300))
 
 
 def _draw_sizes(mode: Mode, blocks: Sequence[Block], uniforms: Floats) -> Floats:
-    mean, covariance = mode.x.copy(), mode.solve(np.eye(len(mode.x)))
+    mean, covariance = mode.x.copy(), mode.covariance.copy()
     sizes = np.zeros(len(blocks))
-    edges = np.concatenate([[0.0], np.sqrt(SIZES[1:] * SIZES[:-1]), [np.inf]])
     for i, block in enumerate(blocks):
         own, precision = block.columns, mode.precisions[block.columns][0]
-        # What the data say of this block, along directions that are independent
-        variances, directions = np.linalg.eigh(covariance[own, own])
-        variances = np.clip(variances, 1e-300, 1 / precision)
-        information = 1 / variances - precision
-        place = directions.T @ mean[own]
-        spread = 1 + SIZES[:, None] ** 2 * information
-        evidence = ((SIZES[:, None] * place / variances) ** 2 / spread - np.log(spread)) / 2
-        prior = -np.diff(np.exp(-edges / block.mean_size))
-        density = evidence.sum(axis=1) + np.log(prior + 1e-300)
-        chosen = np.searchsorted(np.cumsum(special.softmax(density)), uniforms[i])
+        variances, directions, place = _directions(covariance[own, own], mean[own], precision)
+        density = _gains(SIZES, variances, place, precision) + _log_prior(block)
+        so_far = np.cumsum(np.exp(density - density.max()))
+        chosen = np.searchsorted(so_far, uniforms[i] * so_far[-1])
         sizes[i] = SIZES[min(int(chosen), len(SIZES) - 1)]
         # Woodbury's formula for the change of precision
         change = sizes[i] ** -2 - precision

@@ -14,8 +14,10 @@ from riskpred.analyses.field.assess.usage import usage_cautions, usage_section
 from riskpred.analyses.field.assess.variation import variation_sections
 from riskpred.analyses.field.cautions import forecast_cautions
 from riskpred.analyses.field.decision import recall_rows, risk_section, waiting_rows, waits_in_steps
-from riskpred.analyses.field.fitted import fit_study
+from riskpred.analyses.field.fitted import fit_study, steady_twin
 from riskpred.analyses.field.load import Loader
+from riskpred.analyses.field.prices import claim_price
+from riskpred.analyses.field.worked_out import Waiting, late_reports, worked_out
 from riskpred.analyses.result import Assessment
 from riskpred.config.field import FieldConfig, Life
 from riskpred.config.layers import Source
@@ -37,11 +39,19 @@ def assess(config: Source) -> Assessment:
 def run_assess(request: Request) -> Assessment:
     config, loader = run.read_config(FieldConfig, request.source, request.settings), Loader()
     study, settings = loader.study(config), config.forecast
-    fitted = fit_study(study, request.progress("Bootstrap"))
-    predictor, replicates = fitted.predictor, fitted.replicates
-    advance = request.progress("Intervals")
+    bootstrap, advance = request.progress("Bootstrap"), request.progress("Intervals")
+    fitted = fit_study(study, bootstrap)
+    study, predictor, horizons = fitted.study, fitted.predictor, len(study.horizons)
     found = forecast(predictor, fitted.at_risk, study.horizons, periods=True, advance=advance)
-    rows, horizons = costs.priced_rows(fitted, sections.predictions(found)), len(study.horizons)
+    counts = sections.predictions(found)
+    steady, of_steady = (None, None) if fitted.varying else (fitted, found)
+    if fitted.varying and (steady := steady_twin(fitted, bootstrap)):
+        of_steady = forecast(steady.predictor, steady.at_risk, study.horizons, periods=True)
+        for count, other in zip(counts, sections.predictions(of_steady), strict=True):
+            count["calibrated"], count["plugin"] = other["calibrated"], other["plugin"]
+    replicates = steady.replicates if steady else None
+    rows, waiting = costs.priced_rows(fitted, counts), Waiting.of(fitted)
+    late = late_reports(study, [(waiting, claim_price(study))] if waiting else [])
     checks = check_model(fitted)
     recall, courses = recall_rows(fitted)
     of_columns = column_cautions(study, loader.field_data(config))
@@ -53,7 +63,10 @@ def run_assess(request: Request) -> Assessment:
     cautions += costs.cost_cautions(study)
     usage = usage_section(fitted)
     cautions += usage_cautions(study, usage)
-    figures, variation = diagnostics(fitted, found, courses, checks.bins), None
+    figures, variation = (
+        diagnostics(fitted, replicates, of_steady or found, courses, checks.bins),
+        None,
+    )
     if study.model.usage and study.model.usage.ages_in_use:
         figures["ages_in_use"] = True
     if study.model.retires_from_freeze:
@@ -63,7 +76,9 @@ def run_assess(request: Request) -> Assessment:
         figures["waiting"] = waiting_rows(fitted, waits)
     if fitted.varying and config.model.variation:
         dates = config.model.variation.changes
-        variation, figures["variation"] = variation_sections(fitted, fitted.varying, dates)
+        variation, figures["variation"] = variation_sections(
+            fitted, fitted.varying, of_steady, dates
+        )
     document: AssessDocument = {
         **run.common_keys(config.title, settings.seed, loader.reader, cautions),
         "command": "assess",
@@ -79,6 +94,8 @@ def run_assess(request: Request) -> Assessment:
         "headline": predictor.headline,
         "forecast": rows[:horizons],
         "periods": rows[horizons:],
+        "late_reports": late,
+        "worked_out": worked_out(study, fitted.varying),
         "reserve": costs.reserve(fitted),
         "cost_per_report": costs.cost_per_report(study),
         "life": life_rows(fitted.steady, settings.life or Life()),
@@ -91,7 +108,7 @@ def run_assess(request: Request) -> Assessment:
         "recall": recall,
         "waiting": waiting_rows(fitted, waits_in_steps(study)),
         "risk": risk_section(fitted),
-        "delay": sections.delay_rows(study),
+        "delay": sections.delay_rows((fitted.varying or study).model.delay),
         "sales_lag": sections.sales_lag_rows(study),
         "variation": variation,
         "scope": scope,

@@ -30,12 +30,15 @@ MESH = 31  # points in a row of the likelihood's contours
 
 def diagnostics(
     fitted: Fitted,
+    replicates: Replicates | None,
     forecast: Forecast,
     courses: list[shapes.RecallCourse],
     bins: shapes.BinsByTest,
 ) -> shapes.AssessDiagnostics:
+    """The refits and the forecast are the steady model's."""
     study, fit = fitted.study, fitted.steady
-    fleet, longest = study.fleet, study.longest_delay
+    fleet, source = study.fleet, study.delay_source
+    longest = source.longest or round(study.model.delay.values[-1]) * (source.basis == "dates")
     found: shapes.AssessDiagnostics = {
         "raw_delay": raw_histogram(fleet.rows, longest).tolist() if longest else None,
         "oldest_age": fleet.oldest,
@@ -55,8 +58,8 @@ def diagnostics(
         else:
             found["probability"] = _probability(fit)
         found["contours"] = _contours(fit.estimate, study.model)
-    if fitted.replicates:
-        found["bootstrap"] = _bootstrap(fitted.replicates, forecast, study.model)
+    if replicates:
+        found["bootstrap"] = _bootstrap(replicates, forecast, study.model)
     return found
 
 

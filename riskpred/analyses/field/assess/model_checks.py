@@ -42,19 +42,19 @@ class ModelChecks:
 
 
 def check_model(fitted: Fitted) -> ModelChecks:
-    """Of the steady model. With variation they show why it is needed, and warn of nothing."""
+    """Of the steady model. With variation they show why it is needed, and do not warn."""
     study, fit = fitted.study, fitted.steady
     found = ModelChecks({"equal_batches": None, "fit_by_age": None, "fit_by_period": None})
     if isinstance(fit, Fit):
         streams, tested = _streams(study), with_periods(fit)
         _test_batches(study, tested, streams[0], found)
+        _warn_of_periods(fitted, fit, tested, found)
         if not fitted.varying:
-            _warn_of_periods(fitted, fit, tested, found)
             _compare(fitted, fit, tested, found)
         _test_fit("fit_by_age", goodness.by_age(tested, streams[1]), study, found)
         _test_fit("fit_by_period", goodness.by_period(tested, streams[2]), study, found)
     if fitted.varying:
-        found.warnings.clear()
+        found.warnings = [x for x in found.warnings if x["code"] == "ages_in_steps"]
     return found
 
 
@@ -102,9 +102,9 @@ def _warn_of_periods(fitted: Fitted, fit: Fit, tested: Fit, found: ModelChecks) 
         message = (
             f"Failure ages come in steps of {wording.duration(step, fitted.study.time_unit)}, but "
             f"were fitted as exact. Read as periods, they give about {wording.expected(rounded)} "
-            f"further reports, not {wording.expected(exact)}. If they were rounded, set "
-            f"data.rounding: {step:g}. If each is the end of its period, give lower and upper "
-            "ages, or `ages: interval` for a Nevada chart."
+            f"further reports at a steady rate, not {wording.expected(exact)}. If they were "
+            f"rounded, set data.rounding: {step:g}. If each is the end of its period, give "
+            "lower and upper ages, or `ages: interval` for a Nevada chart."
         )
         found.warnings.append(warning("ages_in_steps", message))
 

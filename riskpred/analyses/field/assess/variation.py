@@ -1,21 +1,15 @@
 """The `variation` section, and the numbers behind its figures."""
 
-from dataclasses import replace
-
 import numpy as np
 
-from riskpred.analyses.field.fitted import Fitted, fit_study
+from riskpred.analyses.field.fitted import Fitted
 from riskpred.analyses.field.names import Names
 from riskpred.analyses.figure_data import brief
-from riskpred.errors import NoEstimateError
 from riskpred.field.checks.by_age import by_age, rate_by_age
 from riskpred.field.checks.findings import Profile, change_ratios, profiles
-from riskpred.field.fitting.fit import Fit
-from riskpred.field.fitting.posterior import posterior
 from riskpred.field.fitting.variation.rates import VaryingFit
-from riskpred.field.prediction.forecast import Forecast, forecast
+from riskpred.field.prediction.forecast import Forecast
 from riskpred.field.prediction.parts import StrataForecast
-from riskpred.field.prediction.predictor import steady_predictor
 from riskpred.results.field import variation as shapes
 from riskpred.stats.arrays import Floats, Ints
 
@@ -24,18 +18,18 @@ MOST_AGES, MOST_GROUPS = 4, 8
 
 
 def variation_sections(
-    fitted: Fitted, fit: VaryingFit, dates: list[str]
+    fitted: Fitted, fit: VaryingFit, steady: Forecast | None, dates: list[str]
 ) -> tuple[shapes.VariationSection, shapes.VariationDiagnostics]:
-    """`dates` are those of the stated changes."""
+    """`steady` is the steady model's forecast, and `dates` are those of the stated changes."""
     study, level, names = fitted.study, fitted.predictor.level, Names(fit)
-    found, steady = list(profiles(fit)), _steady_forecast(fitted)
+    found, last = list(profiles(fit)), len(study.horizons) - 1
     ahead = StrataForecast(
         fitted.predictor, fitted.sold, len(fit.layout.strata), study.forecast.horizon
     )
     section: shapes.VariationSection = {
         "steady": {
-            "expected": steady.expected[-1] if steady else None,
-            "interval": steady.integrated[:, -1].tolist() if steady else None,
+            "expected": steady.expected[last] if steady else None,
+            "interval": steady.integrated[:, last].tolist() if steady else None,
         },
         "effects": [_effect_row(profile, names, level) for profile in found],
         "levels": [
@@ -50,22 +44,8 @@ def variation_sections(
         "grouped_by": grouped_by,
         "groups": _group_curves(fit, labels, group),
         "rate_by_age": {"ages": brief(ages), "rate": brief(rate), "band": brief(band)},
-        "steady_expected": brief(steady.expected) if steady else None,
+        "steady_expected": brief(steady.expected[: last + 1]) if steady else None,
     }
-
-
-def _steady_forecast(fitted: Fitted) -> Forecast | None:
-    study, fit = fitted.study, fitted.steady
-    if not isinstance(fit, Fit):
-        return None
-    try:
-        if fitted.ranges:
-            predictor = fit_study(replace(study, variation=None)).predictor
-        else:
-            predictor = steady_predictor(fit, posterior(fit), None, study.forecast.level)
-    except NoEstimateError:
-        return None
-    return forecast(predictor, Fitted(study, predictor, fit).at_risk, study.horizons)
 
 
 def _labels(profile: Profile, names: Names) -> list[str]:

@@ -1,11 +1,13 @@
 """`riskpred portfolio`: every part assessed, ranked and totalled, with alarms."""
 
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
 from riskpred.analyses import run
 from riskpred.analyses.commands import Request
+from riskpred.analyses.field.fitted import weighed_delays
 from riskpred.analyses.field.load import Loader
 from riskpred.analyses.field.portfolio import rows
 from riskpred.analyses.field.portfolio.cautions import book_cautions, price_cautions, unread_costs
@@ -14,6 +16,8 @@ from riskpred.analyses.field.portfolio.opening import Opening, open_book
 from riskpred.analyses.field.portfolio.part import Assessed, Failed, assess_part, unpacked_evidence
 from riskpred.analyses.field.prices import price_factors
 from riskpred.analyses.field.sections import data_section
+from riskpred.analyses.field.study import Study
+from riskpred.analyses.field.worked_out import Waiting, late_reports, worked_out
 from riskpred.analyses.result import Portfolio
 from riskpred.analyses.resume import finished_tasks
 from riskpred.config import portfolio as schema
@@ -25,7 +29,7 @@ from riskpred.results.field.portfolio import FailedMode, FittedMode, ModeChange,
 from riskpred.runtime.threads import one_thread
 from riskpred.runtime.workers import Runner, Task
 
-JOURNAL_FORMAT = 1  # a journal in another is not resumed
+JOURNAL_FORMAT = 2  # a journal in another is not resumed
 
 
 def portfolio(
@@ -52,23 +56,34 @@ def run_portfolio(request: Request) -> Portfolio:
     recent = (config.portfolio or schema.Portfolio()).recent
     back = opening.earlier.back if opening.earlier else None
 
+    with one_thread():
+        whole = replace(book.whole, delays=weighed_delays(book.whole))
+
     def task(index: int) -> Task[Assessed | Failed]:
         name, priced = book.names[index], opening.prices[index] is not None
         return partial(
-            assess_part, name, book.study(index), opening.ends_life, priced, recent, back
+            assess_part,
+            name,
+            book.study(index, whole.delays),
+            opening.ends_life,
+            priced,
+            recent,
+            back,
         )
 
     identity = [JOURNAL_FORMAT, run.resolved(config), loader.reader.hashes, back]
     with finished_tasks(request, "Parts", identity, task, count) as journal:
         outcomes = [journal[index] for index in range(count)]
-    return Portfolio(run.finished(_document(opening, outcomes, loader)), loader.reader.frames)
+    return Portfolio(
+        run.finished(_document(opening, whole, outcomes, loader)), loader.reader.frames
+    )
 
 
 @one_thread()
 def _document(
-    opening: Opening, outcomes: list[Assessed | Failed], loader: Loader
+    opening: Opening, whole: Study, outcomes: list[Assessed | Failed], loader: Loader
 ) -> PortfolioDocument:
-    config, whole = opening.config, opening.book.whole
+    config = opening.config
     done = {index: x for index, x in enumerate(outcomes) if "error" not in x}
     failed: list[FailedMode] = [
         {"mode": part.name, "reports": part.reports, "error": x["error"]}
@@ -109,6 +124,9 @@ def _document(
     cautions = [*book_cautions(opening, fitted, failed, bool(tests)), *cautions]
     forecast, periods = rows.total_rows(whole, found.total)
     history = np.sum([opening.parts[index].history for index in done], axis=0)
+    late = [(Waiting.unpacked(x["late"]), opening.prices[i]) for i, x in done.items() if x["late"]]
+    # The whole book is read with repeats, since one unit may have claims for several parts.
+    counting = replace(whole, model=replace(whole.model, repeats=opening.book.counts_repeats))
     return {
         **run.common_keys(config.title, config.forecast.seed, loader.reader, cautions),
         "command": "portfolio",
@@ -121,6 +139,8 @@ def _document(
         "forecast": forecast,
         "periods": periods,
         "sold_forecast": rows.kept_rows(whole, sold.total.counts),
+        "late_reports": late_reports(whole, late),
+        "worked_out": worked_out(counting),
         "reserve": reserve,
         "modes": modes,
         "alarms": alarms,

@@ -14,7 +14,7 @@ from riskpred.analyses.field.prices import claim_price
 from riskpred.analyses.field.study import Study
 from riskpred.config.base import validate
 from riskpred.config.field import FieldConfig
-from riskpred.config.layers import Tree, assign
+from riskpred.config.layers import Tree
 from riskpred.errors import InputError, Problems
 from riskpred.field.checks.expected import calendar_time, has_calendar
 from riskpred.field.prediction.cost import ClaimCosts, shrunk
@@ -51,7 +51,7 @@ class Opening:
 @one_thread()
 def open_book(tree: Tree, name: str, loader: Loader, is_output: Callable[[Path], bool]) -> Opening:
     """`portfolio.previous` may hold no result yet if it is the output folder."""
-    config = validate(FieldConfig, _varying_by_default(tree), name)
+    config = validate(FieldConfig, tree, name)
     _refuse_decisions(config, name)
     ends_life = failure_ends_life(config)
     book = split_by_mode(config, loader, ends_life)
@@ -72,22 +72,6 @@ def open_book(tree: Tree, name: str, loader: Loader, is_output: Callable[[Path],
         prices.append(claim_price(study))
     problems.raise_any()
     return Opening(config, book, clock, ends_life, times, parts, shrunk(prices), earlier, cautions)
-
-
-def _varying_by_default(tree: Tree) -> Tree:
-    model = tree.get("model") or {}
-    if not isinstance(model, dict) or "variation" in model:
-        return tree
-    failure = model.get("failure")
-    fraction = failure.get("defective_fraction") if isinstance(failure, dict) else None
-    if str(fraction).strip().lower() == "estimate":
-        raise InputError.about(
-            Place(key="model.failure.defective_fraction"),
-            "model.failure.defective_fraction is estimate, but a portfolio takes variation: auto, "
-            "whose age effect covers failures that level off.",
-            "Remove it; or set model.variation: null, for steady rates and no alarms.",
-        )
-    return assign(tree, "model.variation", "auto")
 
 
 def _refuse_decisions(config: FieldConfig, name: str) -> None:

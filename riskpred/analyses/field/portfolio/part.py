@@ -10,6 +10,7 @@ from riskpred.analyses.field.cautions import forecast_cautions
 from riskpred.analyses.field.fitted import Fitted, fit_study
 from riskpred.analyses.field.prices import price_factors, reserve_horizon
 from riskpred.analyses.field.study import Study
+from riskpred.analyses.field.worked_out import Waiting
 from riskpred.analyses.figure_data import brief
 from riskpred.errors import NoEstimateError
 from riskpred.field.checks.alarms import Evidence, evidence
@@ -33,6 +34,7 @@ class Assessed(TypedDict):
     sold: dict[str, Any] | None  # the same without the future units, if there are any
     evidence: list[dict[str, Any]]
     warnings: list[Caution]
+    late: dict[str, Any] | None  # the reports that are on their way
     new_share: float | None  # of the reserve, that is for units sold since the previous run
 
 
@@ -84,6 +86,7 @@ def assess_part(
         "sold": of_sold.packed() if of_sold else None,
         "evidence": [_packed(test) for test in tests],
         "warnings": cautions,
+        "late": plain(vars(late)) if (late := Waiting.of(fitted)) else None,
         "new_share": _new_share(fitted, end, back),
     }
 

@@ -34,6 +34,7 @@ def total_rows(study: Study, total: Outlook) -> tuple[list[ForecastRow], list[Fo
             "integrated": interval,
             "plugin": None,
             "planning_bound": interval[1],
+            "interval": interval,
         }
         if total.costs:
             row["cost"] = _cost(study, total.costs, column)

@@ -41,5 +41,6 @@ def assess_cell(name: BaseCell, study: Study) -> Finished:
     }
     if fitted.varying:
         row["varies"] = True
+        row["log_bayes_factor"] = fitted.varying.log_bayes_factor
     mixtures = [mixture.packed() for mixture in found.mixtures]
     return {"row": plain(row), "mixtures": mixtures}

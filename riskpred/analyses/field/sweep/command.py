@@ -11,6 +11,7 @@ from riskpred.analyses.field.load import Loader
 from riskpred.analyses.field.study import Study
 from riskpred.analyses.field.sweep.cell import Finished, assess_cell
 from riskpred.analyses.field.sweep.summary import factors, pool, sensitivity, weigh
+from riskpred.analyses.field.worked_out import worked_out
 from riskpred.analyses.result import Sweep
 from riskpred.analyses.resume import finished_tasks
 from riskpred.config.base import validate
@@ -25,7 +26,7 @@ from riskpred.results.field.sweep import BaseCell, FittedCell, SweepCell, SweepD
 from riskpred.runtime.threads import one_thread
 from riskpred.runtime.workers import Runner, Task
 
-JOURNAL_FORMAT = 2  # a journal in another is not resumed
+JOURNAL_FORMAT = 3  # a journal in another is not resumed
 
 
 def sweep(config: Source, *, jobs: int | None = None, scheduler: str | None = None) -> Sweep:
@@ -66,19 +67,20 @@ def run_sweep(request: Request) -> Sweep:
             raise NoEstimateError(f"No cell has an estimate. The first: {rows[0]['error']}")
         refusal = _why_not_pooled(differing, list(fitted.values()))
         pooled, varies = [], any("varies" in journal[index]["row"] for index in fitted)
+        by_fit = all(row["fit"] for row in fitted.values())
         with one_thread():
             if not refusal:
                 priors = [cell.scenario.weight if cell.scenario else 1.0 for cell in cells]
-                # The steady fit says nothing of how well a varying rate explains the data.
-                weigh(rows, priors, by_fit=not varies)
+                weigh(rows, priors, by_fit)
                 pooled = pool(fitted, lambda i: journal[i]["mixtures"], first.forecast.level)
             varied = factors(cells.sweep)
             ranking, heat = sensitivity(rows, varied)
             of_batches = [] if varies else batch_cautions(first)
     cautions = [*_cautions(cells, rows), *refusal, *of_batches]
-    if pooled and varies:
+    if pooled and not by_fit:
         message = (
-            "With variation, the pooled forecast weighs the cells by their prior weights alone."
+            "The data are too thin to weigh the cells, so the pooled forecast takes them by their "
+            "prior weights alone."
         )
         cautions.append(warning("pooled_by_priors", message))
     document: SweepDocument = {
@@ -87,6 +89,7 @@ def run_sweep(request: Request) -> Sweep:
         "level": config.forecast.level,
         "time_unit": first.time_unit,
         "freeze_date": first.freeze_date,
+        "worked_out": worked_out(first),
         "cells": rows,
         "pooled": pooled,
         "sensitivity": ranking,

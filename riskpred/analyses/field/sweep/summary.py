@@ -23,13 +23,18 @@ from riskpred.stats.sensitivity import joint_effect, main_effect
 
 
 def weigh(rows: list[SweepCell], priors: list[float], by_fit: bool) -> None:
-    """Give each cell that has a forecast its weight: by its prior and, if asked, by its fit."""
+    """Give each cell that has a forecast its weight: by its prior and, if asked, by its evidence.
+
+    That is the steady fit's, by its AIC, times what a rate that varies gains over it.
+    """
     aic = np.zeros(len(rows))
     for i, row in enumerate(rows):
         if "error" in row:
             aic[i] = np.inf
         elif by_fit and row["fit"]:
             aic[i] = row["fit"]["aic"]
+            if "log_bayes_factor" in row:
+                aic[i] -= 2 * row["log_bayes_factor"]
     for row, weight in zip(rows, akaike_weights(aic, np.array(priors)).tolist(), strict=True):
         if "error" not in row:
             row["weight"] = weight

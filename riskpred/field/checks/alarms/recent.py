@@ -58,18 +58,15 @@ def last_periods(fit: VaryingFit, recent: int, random: np.random.Generator) -> E
     observed[first:] *= since / max(observed[first:].sum(), 1e-300)
 
     regression = _regression(fit, is_early, by_level)
-    start = np.zeros(len(regression.precisions))
     try:
-        mode = latent.climb(
-            regression, latent.Mode(start, regression.precisions, regression.information(start))
-        )
+        mode = regression.first_mode()
     except NoEstimateError:
         return None
     later = _cells(fit, ~is_early, np.zeros_like(by_level))
     log_ratio, slopes = _log_ratio(regression, later, mode.x)
-    modes = [
-        x.mode for x in latent.sweeps(_Quadratic(mode), mode, regression.blocks, SWEEPS, random)
-    ]
+    quadratic, blocks = _Quadratic(mode), regression.blocks
+    settled = latent.settle(quadratic, mode, blocks)
+    modes = [x.mode for x in latent.sweeps([quadratic] * SWEEPS, settled, blocks, random)]
     means = np.array([log_ratio + slopes @ (x.x - mode.x) for x in modes])
     deviations = np.sqrt([slopes @ x.solve(slopes) for x in modes])
 

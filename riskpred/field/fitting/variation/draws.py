@@ -56,7 +56,7 @@ class _Ridge:
         shapes = mode.x[SHAPE] + SHAPES_TRIED / mode.root[SHAPE, SHAPE]
         shapes = np.unique(np.clip(shapes, lowest, highest))
         x = self.at(shapes)
-        u = self._regression.log_rates(x)
+        u = self._regression.filed_rates(x)
         density = cells.of_failures(u) - cells.reports * np.log(cells.total(u))
         density -= mode.precisions @ x**2 / 2
         density = np.nan_to_num(density, nan=-np.inf, posinf=-np.inf, neginf=-np.inf)

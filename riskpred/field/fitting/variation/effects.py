@@ -35,9 +35,7 @@ def effects(layout: Layout, variation: Variation) -> list[Effect]:
     found: list[Effect] = []
     months, strata = variation.months, layout.strata
     if months and variation.calendar:
-        found += [*_calendar(layout, months), _within_cells(layout, months)]
-        if not layout.delay.is_zero:
-            found.append(_late_reports(layout))
+        found += [*_calendar(layout, months), _within_cells(layout, months), _late_reports(layout)]
     if months and variation.season:
         found.append(_season(layout, months))
     if months and variation.build:
@@ -83,8 +81,7 @@ def _within_cells(layout: Layout, months: Months) -> Effect:
 
 def _late_reports(layout: Layout) -> Effect:
     """An error in the delay, which would otherwise be taken for a turn in the last months."""
-    arrived = -np.diff(layout.delay.area(-layout.times)) / np.diff(layout.times)
-    waiting = np.where(layout.times[1:] <= 0, 1 - arrived, 0.0)
+    waiting = 1 - layout.share_on_file(layout.delay)
     return Effect("nuisance", layout.offsets[0], Basis.of_columns(waiting[:, None]), 0.3)
 
 

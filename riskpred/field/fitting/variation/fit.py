@@ -1,37 +1,67 @@
-"""Fitting a rate that varies: its posterior mode, and draws around it."""
+"""Fitting a rate that varies: its posterior mode, and draws around it.
+
+The delays and the families are weighed first. The draws then come in sweeps, each of which has its
+own sizes of the effects, and its share of the families, delays, sales lags and ranges.
+"""
 
 from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from functools import cache
 
 import numpy as np
 
 from riskpred.errors import NoEstimateError
 from riskpred.field.fitting.fit import fit_or_none
-from riskpred.field.fitting.variation.curve import LOG_SHAPES, typical_curves
+from riskpred.field.fitting.variation.curve import LOG_SHAPES
 from riskpred.field.fitting.variation.draws import draw_parameters
-from riskpred.field.fitting.variation.effects import effects
-from riskpred.field.fitting.variation.exposure import exposure
+from riskpred.field.fitting.variation.families import Curve, weigh_families
+from riskpred.field.fitting.variation.history import History
+from riskpred.field.fitting.variation.late_reports import possible_delays, weigh_delays
 from riskpred.field.fitting.variation.layout import Layout, lay_out
-from riskpred.field.fitting.variation.likelihood import CellLikelihood
-from riskpred.field.fitting.variation.placing import place_failures
-from riskpred.field.fitting.variation.rates import FittedEffect, Rates, VaryingFit
+from riskpred.field.fitting.variation.rates import FittedEffect, Rates, Variant, VaryingFit
 from riskpred.field.fitting.variation.regression import SHAPE, Regression
-from riskpred.field.fitting.variation.unfiled import without_unfiled
 from riskpred.field.fitting.variation.wear_out import unseen_reports, with_wear_out
 from riskpred.field.model.assumptions import Model
+from riskpred.field.model.delay import Delays, DelaySource
 from riskpred.field.model.fleet import Fleet
 from riskpred.field.model.groups import Groups
+from riskpred.field.model.sales_lag import LagSample
 from riskpred.field.model.strata import Strata, stratify
 from riskpred.field.model.variation import Variation
-from riskpred.stats.arrays import Floats
+from riskpred.stats.arrays import Floats, Ints
 from riskpred.stats.fitting import latent
 from riskpred.stats.fitting.grid import GOLDEN
 from riskpred.stats.fitting.prior import Belief
 
-UNFILED_ROUNDS = 4
 SWEEPS, QUICK_SWEEPS = 24, 8
 DRAWS = 100  # for each of them
+DELAYS, QUICK_DELAYS, LAGS = 8, 4, 4  # that the sweeps are shared among
+# A lag whose mean is known to within this share of the mean time in service is taken as known.
+SURE_LAG = 0.003
 HIGHEST = 25.0  # as a log rate; three such multiply to a number that single precision holds
 RECENT = 0.25  # future units have the mix of this newest share of the fleet
+
+
+@dataclass(frozen=True)
+class Doubts:
+    """What the model given leaves open, for the draws to cover."""
+
+    shape: Belief | None = None  # a range for the shape
+    # Equally likely values of other ranges, one for each sweep. The data do not weigh them, since
+    # the effects can mimic any of them.
+    nodes: Sequence[Model] = ()
+    delay: DelaySource | Delays = field(default_factory=DelaySource)  # or weighed already
+    lag_sample: LagSample | None = None
+
+
+@dataclass(frozen=True)
+class _Sweep:
+    """What one sweep assumes, as places among the curves, nodes, delays and sales lags."""
+
+    curve: int
+    node: int
+    delay: int
+    lag: int
 
 
 @np.errstate(all="ignore")
@@ -42,86 +72,202 @@ def fit_varying(
     future: Groups,
     reach: float,
     seed: int,
+    doubts: Doubts,
     quick: bool = False,
-    shape: Belief | None = None,
-    nodes: Sequence[Model] = (),
 ) -> VaryingFit:
-    """`reach` is how far past the freeze predictions will go, and `shape` a range for the shape.
+    """`reach` is how far past the freeze predictions will go."""
+    random = np.random.default_rng([seed, 3])
+    given = _history(fleet, model, variation, future, reach, doubts.shape)
+    history, delays, mode, log_evidence = _under_likeliest_delay(given, doubts.delay, random)
+    curves, gain = weigh_families(history, mode)
+    main = max(curves, key=lambda curve: curve.weight)
+    histories = [history]
+    if doubts.lag_sample:
+        lags = doubts.lag_sample.likely_lags(LAGS, random)
+        if np.std([x.mean for x in lags]) > SURE_LAG * _mean_age(history):
+            histories = [given.with_sales_lag(x).with_delay(history.layout.delay) for x in lags]
+    plan = _plan(curves, len(doubts.nodes), delays, len(histories), quick)
 
-    `nodes` are equally likely values of other ranges, and each takes one sweep. The data do not
-    weigh them, since the effects can mimic any of them.
-    """
-    if shape and not LOG_SHAPES[0] < shape.centre < LOG_SHAPES[-1]:
-        raise NoEstimateError("with variation, the shape's range must centre between 0.02 and 50")
-    layout = lay_out(fleet, model, variation, stratify(fleet, future, variation), reach)
-    at_risk = exposure(fleet, model, layout)
-    if not len(at_risk.time):
-        raise NoEstimateError("no unit was watched for any time")
-    placed, chosen = place_failures(fleet, model, layout), effects(layout, variation)
-    # With no effect at all this is the steady model, whose prior is flat over its range.
-    is_steady = not chosen and not shape and fit_or_none(fleet, model) is not None
-    all_at_risk = fleet.batches.fully_on_file or model.repeats
-    for left in reversed(range(1 if all_at_risk else UNFILED_ROUNDS)):
-        cells = CellLikelihood(layout, at_risk, placed)
-        curves = typical_curves(model, layout, at_risk, cells.reports)
-        regression = Regression(layout, cells, curves, chosen, is_steady, shape)
-        start = np.zeros(len(regression.precisions))
-        mode = latent.Mode(start, regression.precisions, regression.information(start))
-        mode = latent.climb(regression, mode)
-        if left:
-            at_risk = without_unfiled(
-                fleet, model, layout, regression.log_rates(mode.x[:, None])[:, 0]
-            )
+    @cache
+    def regression_of(curve: int, node: int, lag: int) -> Regression:
+        if histories[lag] is history and not doubts.nodes:
+            return curves[curve].regression
+        return histories[lag].regression_under(model_of(curve, node, lag))
 
-    sweeps = len(nodes) or (QUICK_SWEEPS if quick else SWEEPS)
-    random, count = np.random.default_rng([seed, 3]), sweeps * DRAWS
-    # A lattice for the shape and the level, dealt out so that every sweep spans both
-    uniforms = np.stack([np.arange(count) + 0.5, count * ((0.5 + np.arange(count) * GOLDEN) % 1)])
-    parts, log_rates, sizes, typicals = [], [], [], []
-    for i, sweep in enumerate(latent.sweeps(regression, mode, regression.blocks, sweeps, random)):
-        mode = sweep.mode
-        own, peak = regression, mode
-        if nodes:
-            node_curves = typical_curves(nodes[i], layout, at_risk, cells.reports)
-            own = Regression(layout, cells, node_curves, chosen, is_steady, shape)
-            peak = latent.climb(own, mode)
-            typicals.append(node_curves.lifetime_at(own.mean_log_shape + peak.x[SHAPE:]))
-        parts.append(draw_parameters(own, peak, uniforms[:, i::sweeps] / count, random))
-        log_rates.append(own.log_rates(parts[-1]))
-        sizes.append(sweep.sizes)
-    central = latent.with_sizes(mode, regression.blocks, np.mean(sizes, axis=0))
+    def model_of(curve: int, node: int, lag: int) -> Model:
+        own = histories[lag].model
+        assumed = doubts.nodes[node] if doubts.nodes else own
+        family = curves[curve].model.family
+        return replace(assumed, family=family, delay=own.delay, sales_lag=own.sales_lag)
+
+    regressions = [regression_of(x.curve, x.node, x.lag) for x in plan]
+    if delays:
+        offsets = (history.layout.offset_for(delays.options[x.delay]) for x in plan)
+        regressions = list(map(Regression.with_offset, regressions, offsets))
+    sweeps = _sweeps(plan, regressions, curves, random)
+
+    variants: list[Variant] = []
+    variant_of, last = [], None
+    for assumed, own, sweep in zip(plan, regressions, sweeps, strict=True):
+        if (key := replace(assumed, curve=0)) != last:
+            layout = histories[assumed.lag].layout
+            layout = replace(layout, delay=delays.options[assumed.delay]) if delays else layout
+            typical = own.curves.lifetime_at(own.mean_log_shape + sweep.mode.x[SHAPE:])
+            variants.append(Variant(model_of(assumed.curve, key.node, key.lag), layout, typical))
+        variant_of.append(len(variants) - 1)
+        last = key
+
+    x, u, wear_out = _draws(history, regressions, sweeps, random)
+    is_main = np.array([curves[assumed.curve] is main for assumed in plan])
+    regression, cells, layout = main.regression, history.cells, history.layout
+    sizes = np.array([sweep.sizes for sweep in sweeps])[is_main].mean(axis=0)
+    central = latent.with_sizes(main.mode, regression.blocks, sizes)
     mode = latent.climb(regression, central, latent.FINE)
-
-    x, best = np.hstack(parts), regression.levelled(mode.x[:, None], np.array([cells.reports]))
-    u, best_u = np.hstack(log_rates), regression.log_rates(best)
-    for i, size in zip(regression.sized, np.repeat(sizes, DRAWS, axis=0).T, strict=True):
-        effect = regression.effects[i]  # where there are no data, it goes on by its prior
-        noise = random.standard_normal((effect.basis.unseen.shape[1], count))
-        u[effect.levels] += effect.basis.unseen @ noise * size
-    wear_out: Floats = np.zeros(count)
-    if variation.age:
-        wear_out = unseen_reports(random.permutation(uniforms[0]) / count)
-        u[regression.bands] = with_wear_out(u, model, layout, at_risk, cells, wear_out)
+    best = regression.levelled(mode.x[:, None], np.array([cells.reports]))
+    best_u = regression.log_rates(best)
+    of_main = x[:, np.repeat(is_main, DRAWS)]  # the age effect is a departure from one curve
     return VaryingFit(
         fleet=fleet,
-        model=model,
+        model=main.model,
         variation=variation,
         layout=layout,
-        typical=curves.lifetime_at(regression.mean_log_shape + best[SHAPE]),
+        typical=regression.curves.lifetime_at(regression.mean_log_shape + best[SHAPE]),
         best=_rates(regression, layout, best, best_u),
         draws=_rates(regression, layout, x, u),
         effects=[
-            FittedEffect(effect, mode.x[columns], x[columns])
-            for effect, columns in zip(regression.effects, regression.columns, strict=True)
+            FittedEffect(effect, mode.x[own], (of_main if effect.source == "age" else x)[own])
+            for effect, own in zip(regression.effects, regression.columns, strict=True)
         ],
         wears_out=wear_out > 0,
-        exposure=at_risk,
+        exposure=history.exposure,
         expected_by_cell=cells.expected(best_u[:, 0]),
         observed=cells.observed_by_level(best_u[:, 0]),
         expected=cells.expected_by_level(best_u[:, 0]),
         shapes=np.exp(regression.mean_log_shape + x[SHAPE]),
-        nodes=list(zip(nodes, typicals, strict=True)),
+        variants=variants,
+        variant_of=np.repeat(variant_of, DRAWS),
+        delays=delays,
+        families={curve.model.family.name: curve.weight for curve in curves},
+        log_bayes_factor=0.0 if quick else log_evidence + gain - _steady_evidence(given),
     )
+
+
+@np.errstate(all="ignore")
+def fit_delays(
+    fleet: Fleet, model: Model, variation: Variation, source: DelaySource, seed: int
+) -> Delays | None:
+    """The weighed delays alone, as `fit_varying` finds them. None if the delay is in no doubt."""
+    if source.basis == "stated":
+        return None
+    history = _history(fleet, model, variation, Groups.none(), fleet.oldest / 100, None)
+    return _under_likeliest_delay(history, source, np.random.default_rng([seed, 3]))[1]
+
+
+def _history(
+    fleet: Fleet,
+    model: Model,
+    variation: Variation,
+    future: Groups,
+    reach: float,
+    shape: Belief | None,
+) -> History:
+    if shape and not LOG_SHAPES[0] < shape.centre < LOG_SHAPES[-1]:
+        raise NoEstimateError("with variation, the shape's range must centre between 0.02 and 50")
+    layout = lay_out(fleet, model, variation, stratify(fleet, future, variation), reach)
+    history = History.of(fleet, model, variation, layout, shape)
+    # With no effect at all this is the steady model, whose prior is flat over its range.
+    is_steady = not history.effects and not shape and fit_or_none(fleet, model) is not None
+    return replace(history, flat_shape=True) if is_steady else history
+
+
+def _under_likeliest_delay(
+    given: History, delay: DelaySource | Delays, random: np.random.Generator
+) -> tuple[History, Delays | None, latent.Mode, float]:
+    """The history under it, the weighed delays, the settled mode there, and the log evidence."""
+    history = given.with_delay(delay.best) if isinstance(delay, Delays) else given
+    regression, blocks = history.regression, history.regression.blocks
+    mode = latent.settle(regression, regression.first_mode(), blocks)
+    if isinstance(delay, Delays):
+        return history, delay, mode, 0.0
+    if (prior := possible_delays(history, delay, random)) is None:
+        return history, None, mode, latent.log_evidence(regression, mode, blocks)
+    delays, mode, log_evidence = weigh_delays(history, prior, mode)
+    history = history.with_delay(delays.best)
+    if history is not given:  # its curves are scaled anew, which the level takes up
+        mode = latent.climb(history.regression, mode)
+    return history, delays, mode, log_evidence
+
+
+def _steady_evidence(history: History) -> float:
+    regression = replace(history, effects=[]).regression
+    return latent.log_evidence(regression, regression.first_mode(), [])
+
+
+def _mean_age(history: History) -> float:
+    cells = history.exposure
+    return float(np.average(history.layout.middle_ages[cells.band], weights=cells.time))
+
+
+def _plan(
+    curves: list[Curve], nodes: int, delays: Delays | None, lags: int, quick: bool
+) -> list[_Sweep]:
+    """Each sweep's assumptions. Sweeps that differ only in their curve are neighbours."""
+    count = nodes or (QUICK_SWEEPS if quick else SWEEPS)
+    slots = QUICK_DELAYS if quick else DELAYS
+    # Nodes come in order, and must not move in step with the delays.
+    slot: Ints = np.arange(count) * (7 if nodes else 1) % count * slots // count
+    delay = delays.equally_likely(slots)[slot] if delays else np.zeros(count, dtype=np.int64)
+    curve = np.diff(np.round(np.arange(count + 1) * (1 - curves[0].weight))).astype(np.int64)
+    return [
+        _Sweep(int(curve[i]), i if nodes else 0, int(delay[i]), int(3 * slot[i] + 1) % lags)
+        for i in range(count)
+    ]
+
+
+def _sweeps(
+    plan: list[_Sweep],
+    regressions: list[Regression],
+    curves: list[Curve],
+    random: np.random.Generator,
+) -> list[latent.Sweep]:
+    """One chain for each curve, in order of the delay, so that each mode is near the last."""
+    found: dict[int, latent.Sweep] = {}
+    for number, curve in enumerate(curves):
+        own = [i for i, x in enumerate(plan) if x.curve == number]
+        own.sort(key=lambda i: plan[i].delay)
+        likelihoods = [regressions[i] for i in own]
+        chain = latent.sweeps(likelihoods, curve.mode, curve.regression.blocks, random)
+        found |= dict(zip(own, chain, strict=True))
+    return [found[i] for i in range(len(plan))]
+
+
+def _draws(
+    history: History,
+    regressions: list[Regression],
+    sweeps: list[latent.Sweep],
+    random: np.random.Generator,
+) -> tuple[Floats, Floats, Floats]:
+    """The parameters and the log rates as [row, draw], and each draw's unseen wear-out."""
+    count, first = len(sweeps) * DRAWS, regressions[0]
+    # A lattice for the shape and the level, dealt out so that every sweep spans both
+    uniforms = np.stack([(np.arange(count) + 0.5) / count, (0.5 + np.arange(count) * GOLDEN) % 1])
+    parts = [
+        draw_parameters(own, sweep.mode, uniforms[:, i :: len(sweeps)], random)
+        for i, (own, sweep) in enumerate(zip(regressions, sweeps, strict=True))
+    ]
+    u = np.hstack(list(map(Regression.log_rates, regressions, parts)))
+    sizes = np.repeat([sweep.sizes for sweep in sweeps], DRAWS, axis=0)
+    for i, size in zip(first.sized, sizes.T, strict=True):
+        effect = first.effects[i]  # where there are no data, it goes on by its prior
+        noise = random.standard_normal((effect.basis.unseen.shape[1], count))
+        u[effect.levels] += effect.basis.unseen @ noise * size
+    wear_out: Floats = np.zeros(count)
+    if history.variation.age:
+        wear_out = unseen_reports(random.permutation(uniforms[0]))
+        u[first.bands] = with_wear_out(
+            u, history.model, history.layout, history.exposure, history.cells, wear_out
+        )
+    return np.hstack(parts), u, wear_out
 
 
 def _rates(regression: Regression, layout: Layout, x: Floats, u: Floats) -> Rates:

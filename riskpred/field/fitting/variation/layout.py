@@ -1,11 +1,11 @@
 """The cells within which the rate is taken as constant: stratum, calendar period and age band."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from riskpred.field.model.assumptions import Model, Pmf
-from riskpred.field.model.fleet import Fleet, Kind
+from riskpred.field.model.fleet import Fleet
 from riskpred.field.model.strata import Strata
 from riskpred.field.model.variation import Months, Variation
 from riskpred.stats.arrays import Floats
@@ -13,6 +13,7 @@ from riskpred.stats.arrays import Floats
 MOST_LAGS = 16
 MONTHLY = 48  # so many periods either side of the freeze are never merged
 MERGED = 24  # the periods beyond those
+LEAST_ON_FILE = 1e-3  # of a period's failures, so that one quick claim rules out no delay
 GROWTH = 1.04  # from one edge of the age bands to the next, at most
 
 
@@ -58,32 +59,49 @@ class Layout:
         strata = len(self.strata)
         return strata, strata + self.periods, strata + self.periods + self.bands
 
+    def share_on_file(self, delay: Pmf) -> Floats:
+        """Of each period's failures, by the freeze. It is 1 for the periods to come."""
+        arrived = -np.diff(delay.area(-self.times)) / np.diff(self.times)
+        return np.where(self.times[1:] <= 0, np.minimum(arrived, 1.0), 1.0)
+
+    def offset_for(self, delay: Pmf) -> Floats:
+        """What that delay, in place of the layout's, adds to the log rates of reports on file."""
+        own, other = (np.maximum(self.share_on_file(x), LEAST_ON_FILE) for x in (self.delay, delay))
+        return np.pad(np.log(other / own), (len(self.strata), self.bands))
+
 
 def lay_out(
     fleet: Fleet, model: Model, variation: Variation, strata: Strata, reach: float
 ) -> Layout:
     """`reach` is how far past the freeze predictions will go."""
     failures, months = fleet.failures, variation.months
-    by_report = bool(failures.count @ (failures.kind == Kind.REPORTED) > fleet.reports / 2)
     span = max(fleet.oldest, fleet.batches.ages.max()) if fleet.batches.dated else fleet.oldest
     oldest = min(fleet.oldest, model.warranty)
-    times, resolution = np.array([-span, 0.0, reach]), oldest / 400
+    times, resolution = np.append(-span, reach * np.linspace(0, 1, MERGED + 1) ** 2), oldest / 400
     if months:
         width = float(np.median(failures.upper - failures.lower))
         times = _period_edges(months, span, reach, max(round(width / months.length), 1))
         resolution = min(months.length / 8, oldest / 100)
-    return Layout(
+    layout = Layout(
         strata=strata,
         times=times,
         ages=_band_edges(oldest, span + reach),
         oldest=oldest,
         resolution=resolution,
-        lag=(model.lag if by_report else model.sales_lag).condensed(MOST_LAGS),
-        delay=Pmf() if by_report else model.delay,
-        by_report=by_report,
+        lag=Pmf(),
+        delay=Pmf(),
+        by_report=fleet.is_by_report,
         by_period=months is not None and variation.calendar,
         observed_from=fleet.batches.observed_from,
     )
+    return with_waits(layout, model)
+
+
+def with_waits(layout: Layout, model: Model) -> Layout:
+    """With the model's sales lag and delay, each on its side of the layout's calendar."""
+    if layout.by_report:
+        return replace(layout, lag=model.lag.condensed(MOST_LAGS), delay=Pmf())
+    return replace(layout, lag=model.sales_lag.condensed(MOST_LAGS), delay=model.delay)
 
 
 def _period_edges(months: Months, span: float, reach: float, stride: int) -> Floats:

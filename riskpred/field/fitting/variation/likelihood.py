@@ -57,6 +57,23 @@ class CellLikelihood:
         )
         return total
 
+    def total_along(self, log_bands: Floats, u: Floats) -> Floats:
+        """The same, with one set of log rates for the bands in place of each column's own."""
+        by_level = np.exp(np.pad(log_bands, (self._first_band, 0)))
+        weights = sparse.csr_array((self._by_pair @ by_level, self._pairs), (self._first_band,) * 2)
+        rates = np.exp(np.minimum(u[: self._first_band], 200.0))
+        total: Floats = np.einsum("sb,sb->b", weights @ rates, rates)
+        return total
+
+    def expected_in(self, u: Floats, periods: Ints) -> Floats:
+        """The reports expected in each of these periods, split by level, as [period, level]."""
+        expected, place = self.expected(u), np.full(self._size, -1)
+        place[periods] = np.arange(len(periods))
+        row = place[self._cells[1]]
+        kept, size = row >= 0, len(periods) * self._size
+        flat = sum(totals((row * self._size + x)[kept], expected[kept], size) for x in self._cells)
+        return np.reshape(flat, (len(periods), self._size))
+
     def of_failures(self, u: Floats) -> Floats:
         """The failures' part of the log-likelihood, for each column of u."""
         if not len(self._starts):

@@ -1,11 +1,12 @@
 """What the fit of a varying rate gives."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from riskpred.field.fitting.variation.effects import Effect
 from riskpred.field.fitting.variation.exposure import Exposure
 from riskpred.field.fitting.variation.layout import Layout
 from riskpred.field.model.assumptions import Model
+from riskpred.field.model.delay import Delays
 from riskpred.field.model.fleet import Fleet
 from riskpred.field.model.variation import Variation
 from riskpred.stats.arrays import Bools, Floats, Ints
@@ -23,7 +24,7 @@ class Rates:
     def __len__(self) -> int:
         return int(self.strata.shape[1])
 
-    def __getitem__(self, draws: Ints) -> "Rates":
+    def __getitem__(self, draws: Ints | slice) -> "Rates":
         return Rates(self.strata[:, draws], self.periods[:, draws], self.bands[:, draws])
 
 
@@ -32,6 +33,15 @@ class FittedEffect:
     effect: Effect
     best: Floats  # its coefficients at the mode
     draws: Floats  # as [coefficient, draw]
+
+
+@dataclass(frozen=True)
+class Variant:
+    """The assumptions behind a run of the draws, with the delay and the lag in the layout."""
+
+    model: Model
+    layout: Layout
+    typical: Lifetime
 
 
 @dataclass(frozen=True)
@@ -50,5 +60,18 @@ class VaryingFit:
     observed: Floats  # the reports of each stratum, period and band, in one list
     expected: Floats  # the same at the mode
     shapes: Floats  # of each draw, if the shape is free
-    # Under ranges, the model and the typical life of each equal run of the draws
-    nodes: list[tuple[Model, Lifetime]]
+    variants: list[Variant]
+    variant_of: Ints  # each draw's, in increasing order
+    delays: Delays | None  # unless the delay was stated
+    families: dict[str, float]  # the weight of each curve in age; `model` has the heaviest
+    # The log of the evidence over that of a steady rate under the model given; 0 in a quick fit
+    log_bayes_factor: float
+
+    def with_draws(self, kept: Ints) -> "VaryingFit":
+        """For predictions from these draws alone, which are in increasing order."""
+        return replace(
+            self,
+            draws=self.draws[kept],
+            wears_out=self.wears_out[kept],
+            variant_of=self.variant_of[kept],
+        )

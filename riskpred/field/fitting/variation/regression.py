@@ -1,6 +1,8 @@
 """From the parameters to the log rates: a level, a shape, and each effect's coefficients."""
 
 from collections.abc import Sequence
+from copy import copy
+from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
@@ -10,13 +12,26 @@ from riskpred.field.fitting.variation.effects import KNOWN_SIZE, Effect
 from riskpred.field.fitting.variation.layout import Layout
 from riskpred.field.fitting.variation.likelihood import CellLikelihood
 from riskpred.stats.arrays import Floats
-from riskpred.stats.fitting.latent import Block
+from riskpred.stats.fitting.latent import Block, Mode, climb
 from riskpred.stats.fitting.prior import Belief
 
 LEVEL, SHAPE = -2, -1  # the last two parameters
 # The prior of a log shape that has no range. The parameter is its distance from the mean.
 MEAN_LOG_SHAPE, LOG_SHAPE_SD = 0.3, 1.5
 FLAT, NEARLY_FLAT = 1e-6, 0.01  # as precisions
+# The information is kept until the cells' log rates have moved by this, as a root mean square.
+SAME_RATES = 0.1
+
+
+@dataclass(frozen=True)
+class _Information:
+    """The likelihood's, at some log rates."""
+
+    log_rates: Floats
+    shares: Floats  # of the expected reports, by level
+    of_levels: Floats
+    slopes: Floats  # of the bands' log rates in the shape
+    of_parameters: Floats
 
 
 class Regression:
@@ -32,7 +47,8 @@ class Regression:
         shape: Belief | None = None,
     ) -> None:
         self.cells, self.curves, self.effects = cells, curves, effects
-        self.bands = slice(*layout.offsets[1:])
+        self._axes = [slice(*ends) for ends in pairwise((0, *layout.offsets))]
+        self.bands = self._axes[-1]
         ends = np.cumsum([0, *(effect.basis.seen.shape[1] for effect in effects)])
         self.columns = [slice(start, end) for start, end in pairwise(ends.tolist())]
         self.design = np.zeros((layout.offsets[-1], ends[-1] + 2))
@@ -47,7 +63,20 @@ class Regression:
         if shape:
             self.mean_log_shape, self.precisions[SHAPE] = shape.centre, shape.spread**-2
         self._with_data = np.flatnonzero(cells.levels_with_data)
-        self._last: tuple[Floats, Floats] | None = None
+        # The log of each period's share on file, over the share that the exposure assumes
+        self.offset: Floats = np.zeros(len(self.design))
+        self._kept: list[_Information] = []  # shared with copies
+
+    def with_offset(self, offset: Floats) -> "Regression":
+        """The same, with this added to the log rates of the likelihood alone."""
+        other = copy(self)
+        other.offset = offset
+        return other
+
+    def first_mode(self) -> Mode:
+        """With each effect's deviation at the mean of its prior."""
+        start = np.zeros(len(self.precisions))
+        return climb(self, Mode(start, self.precisions, self.information(start)))
 
     @property
     def sized(self) -> list[int]:
@@ -64,13 +93,17 @@ class Regression:
         u[self.bands] += self.curves.at(self.mean_log_shape + x[SHAPE])
         return u
 
+    def filed_rates(self, x: Floats) -> Floats:
+        """The log rates that the reports on file follow."""
+        return self.log_rates(x) + self.offset[:, None]
+
     def levelled(self, x: Floats, reports: Floats) -> Floats:
         """The parameters to predict with: those that expect so many reports so far."""
         x = x.copy()
         for effect, columns in zip(self.effects, self.columns, strict=True):
             if effect.source == "nuisance":
                 x[columns] = 0.0
-        x[LEVEL] += np.log(reports / self.cells.total(self.log_rates(x)))
+        x[LEVEL] += np.log(reports / self.cells.total(self.filed_rates(x)))
         return x
 
     def value(self, x: Floats) -> float:
@@ -79,30 +112,62 @@ class Regression:
         return self.cells.value(self._at(x))
 
     def gradient(self, x: Floats) -> Floats:
-        return self._slopes(x).T @ self.cells.gradient(self._at(x))[self._with_data]
+        by_level = self.cells.gradient(self._at(x))
+        gradient = by_level @ self.design
+        gradient[SHAPE] = by_level[self.bands] @ self._shape_slopes(x)
+        return gradient
 
     def information(self, x: Floats) -> Floats:
-        slopes, own = self._slopes(x), np.ix_(self._with_data, self._with_data)
-        matrix: Floats = slopes.T @ self._information(x)[own] @ slopes
-        if self.cells.has_rough_failures:  # what is missing can exceed what is there, by chance
-            values, vectors = np.linalg.eigh(matrix)
-            matrix = (vectors * np.maximum(values, 0.0)) @ vectors.T
-        return matrix
+        return self._information(x).of_parameters
 
     def band_information(self, x: Floats) -> Floats:
         """The columns of the log rates' information that belong to the bands."""
-        return self._information(x)[:, self.bands]
+        return self._information(x).of_levels[:, self.bands]
 
-    def _information(self, x: Floats) -> Floats:
-        """A mode's is asked for twice, so the last is kept."""
-        if self._last is None or self._last[0] is not x:
-            self._last = x, self.cells.information(self._at(x))
-        return self._last[1]
+    def slopes(self, x: Floats) -> Floats:
+        """Of the log rates, as [level, parameter]."""
+        slopes = self.design.copy()
+        slopes[self.bands, SHAPE] = self._shape_slopes(x)
+        return slopes
+
+    def _information(self, x: Floats) -> _Information:
+        """It changes little from one sweep to the next, and is most of a sweep's work."""
+        u, shape_slopes = self._at(x), self._shape_slopes(x)
+        if not self._kept or not self._is_near(self._kept[0], u, shape_slopes):
+            slopes, own = self.slopes(x)[self._with_data], np.ix_(self._with_data, self._with_data)
+            of_levels = self.cells.information(u)
+            matrix: Floats = slopes.T @ of_levels[own] @ slopes
+            if self.cells.has_rough_failures:  # what is missing can exceed what is there, by chance
+                values, vectors = np.linalg.eigh(matrix)
+                matrix = (vectors * np.maximum(values, 0.0)) @ vectors.T
+            expected = self.cells.expected_by_level(u)
+            shares = expected / expected[self.bands].sum()
+            self._kept[:] = [_Information(u, shares, of_levels, shape_slopes, matrix)]
+        return self._kept[0]
+
+    def _is_near(self, kept: _Information, u: Floats, shape_slopes: Floats) -> bool:
+        def mean_and_variance(values: Floats, shares: Floats) -> tuple[float, float]:
+            mean = float(shares @ values)
+            return mean, float(shares @ (values - mean) ** 2)
+
+        moved = u - kept.log_rates
+        means, variances = np.transpose(
+            [mean_and_variance(moved[axis], kept.shares[axis]) for axis in self._axes]
+        )
+        # A small group's information counts as much for that group as a large one's.
+        furthest = max(np.ptp(moved[axis][kept.shares[axis] > 0]) for axis in self._axes[:2])
+        turned, whole = (
+            mean_and_variance(x, kept.shares[self.bands])[1]
+            for x in (shape_slopes - kept.slopes, kept.slopes)
+        )
+        return bool(
+            means.sum() ** 2 + variances.sum() < SAME_RATES**2
+            and furthest < 5 * SAME_RATES
+            and turned <= SAME_RATES**2 * whole
+        )
 
     def _at(self, x: Floats) -> Floats:
-        return self.log_rates(x[:, None])[:, 0]
+        return self.filed_rates(x[:, None])[:, 0]
 
-    def _slopes(self, x: Floats) -> Floats:
-        slopes = self.design.copy()
-        slopes[self.bands, SHAPE] = self.curves.slope(self.mean_log_shape + x[SHAPE])
-        return slopes[self._with_data]
+    def _shape_slopes(self, x: Floats) -> Floats:
+        return self.curves.slope(self.mean_log_shape + x[SHAPE])

@@ -39,11 +39,9 @@ def with_wear_out(
     bands, middles = slice(layout.offsets[1], None), layout.middle_ages
     well_seen = weighted_quantile(middles[exposure.band], exposure.time, np.array(WELL_SEEN))
     curve = (SHAPE - 1) * np.log(np.minimum(middles / well_seen, LEVELS_OFF))
-    alone = u.copy()
     kept = model.log_not_retired(middles)
     if model.acting_usage:
         unlimited = model.at_failure().share_covered(middles)
         kept = np.log(np.maximum(model.share_covered(middles), LEAST_COVERED * unlimited))
-    alone[bands] = (curve + kept)[:, None]
-    added: Floats = alone[bands] + np.log(so_far / cells.total(alone))
+    added: Floats = (curve + kept)[:, None] + np.log(so_far / cells.total_along(curve + kept, u))
     return np.asarray(np.logaddexp(u[bands], added))

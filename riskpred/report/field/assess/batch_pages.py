@@ -1,9 +1,9 @@
 """The pages that set the batches side by side."""
 
 from riskpred.report.blocks import Block, figure, heading, note, table, text
-from riskpred.report.field.repeats import counts_repeats
 from riskpred.report.field.variation import has_own_rates, variation_of
 from riskpred.report.field.words import estimate_with_interval
+from riskpred.report.field.worked_out import counts_repeats
 from riskpred.results import wording
 from riskpred.results.field.assess import AssessDocument, BatchRow, ModelTest
 from riskpred.results.wording import exact, expected, one_in
@@ -41,7 +41,7 @@ def batches(document: AssessDocument) -> list[Block]:
         ranked = ranked[:LISTED_OF_MANY]
     so_far = "Expected if alike" if varies else "Expected so far"
     header = ["Batch", "Units", "Reports", so_far, "Reports to come", "In service", "Will fail"]
-    if repeats := counts_repeats(document["config"]):
+    if repeats := counts_repeats(document):
         header[-1] = "Per unit"
     return [*found, table(header, [_cells(row, repeats) for row in ranked]), note(said)]
 

@@ -8,6 +8,7 @@ from riskpred.report.field.assess.fit_figures import share_axis, shares, spread_
 from riskpred.report.field.timeline import draw_history, time_axis
 from riskpred.report.field.usage import data_scale, life_scale, scale_label
 from riskpred.report.field.variation import variation_of
+from riskpred.report.field.worked_out import steady_family
 from riskpred.report.style import BLUE, INK, RED, SKY, values
 from riskpred.results import wording
 from riskpred.results.field.assess import AssessDocument
@@ -17,7 +18,7 @@ from riskpred.results.field.diagnostics import History
 def probability_plot(document: AssessDocument) -> Figure:
     figure, (axes,) = style.panels(3.1)
     found = document["diagnostics"]["probability"]
-    name = document["config"]["model"]["failure"]["distribution"]
+    name = steady_family(document)
     scale = style.paper(name)
     line = values(found["line"])
     axes.plot(found["ages"], scale(found["shares"]), "o", color=INK, ms=3, label="Data", zorder=3)
@@ -40,7 +41,7 @@ def probability_plot(document: AssessDocument) -> Figure:
 def mean_count(document: AssessDocument) -> Figure:
     figure, (axes,) = style.panels(3.1)
     found = document["diagnostics"]["mean_count"]
-    name = wording.family(document["config"]["model"]["failure"]["distribution"])
+    name = wording.family(steady_family(document))
     line, (lower, upper) = found["line"], values(found["band"])
     axes.plot(found["ages"], found["counts"], "o", color=INK, ms=3, label="Data", zorder=3)
     axes.plot([0, *line], [0, *found["fitted"]], color=BLUE, label=f"Fitted {name}")

@@ -3,7 +3,7 @@
 from riskpred.report.blocks import Block, figure, heading, table, text
 from riskpred.report.field.assess.family_pages import families
 from riskpred.report.field.ranges import is_range
-from riskpred.report.field.repeats import counts_repeats
+from riskpred.report.field.worked_out import counts_repeats
 from riskpred.results import wording
 from riskpred.results.field.assess import AssessDocument, ModelTests
 from riskpred.results.wording import expected, number
@@ -14,7 +14,7 @@ def checks(document: AssessDocument) -> list[Block]:
         heading("Does the model fit?"),
         *agreement(document),
         *families(document),
-        *([] if counts_repeats(document["config"]) else _comparison(document)),
+        *([] if counts_repeats(document) else _comparison(document)),
         *_bootstrap(document),
     ]
 
@@ -23,7 +23,7 @@ def _bootstrap(document: AssessDocument) -> list[Block]:
     if "bootstrap" not in document["diagnostics"]:  # ranges have no use for it
         return []
     bootstrap = document["bootstrap"]
-    weighted = "claims" if counts_repeats(document["config"]) else "units"
+    weighted = "claims" if counts_repeats(document) else "units"
     return [
         heading("The bootstrap"),
         figure(
@@ -38,7 +38,7 @@ def _bootstrap(document: AssessDocument) -> list[Block]:
 def agreement(document: AssessDocument) -> list[Block]:
     tested = _verdicts(document["tests"])
     name, points = "probability_plot", "The points"
-    if counts_repeats(document["config"]):
+    if counts_repeats(document):
         name, points = "mean_count", "The mean cumulative count. The points"
     return [
         figure(

@@ -4,6 +4,7 @@ import math
 
 from riskpred.report.blocks import Block, heading, note, table, text
 from riskpred.report.field import words
+from riskpred.report.field.worked_out import sold_or_shipped
 from riskpred.results import wording
 from riskpred.results.field.assess import AssessDocument
 from riskpred.results.field.sections import CostPerReport, ReportCost, Reserve
@@ -21,7 +22,7 @@ def summary(document: AssessDocument) -> list[Block]:
     if "reserve" not in document:
         return [text(said)]
     if reserve := document["reserve"]:
-        units = "shipped" if document["config"]["model"]["sales_lag"] else "sold"
+        units = sold_or_shipped(document)
         amount = _amount(document, reserve)
         if _is_the_same_cost(document):
             amount = f"about {in_currency(money(reserve['expected']), words.currency(document))}"

@@ -47,7 +47,7 @@ def delay(document: AssessDocument) -> Figure:
     assert raw is not None
     corrected = np.zeros(len(raw))
     for row in document["delay"]:
-        corrected[int(row["delay"] + 0.5)] += row["probability"]
+        corrected[min(int(row["delay"] + 0.5), len(raw) - 1)] += row["probability"]
     waits = np.arange(len(raw))
     axes.bar(waits - 0.2, raw, 0.4, color=ORANGE, label="Claims on file")
     axes.bar(waits + 0.2, corrected, 0.4, color=BLUE, label="Corrected for claims still to come")

@@ -8,10 +8,10 @@ from riskpred.results.wording import counted, exact, expected
 
 def data(document: AssessDocument) -> list[Block]:
     found = [heading("The data"), text(_totals(document)), _events(document)]
-    if document["diagnostics"]["raw_delay"]:
+    if len(document["diagnostics"]["raw_delay"] or []) > 1:
         caption = (
             "Recent failures with long delays are not on file yet, so the raw delays are too "
-            "short. The model uses the corrected ones, and takes them as known."
+            "short. The model uses the corrected ones."
         )
         found.append(figure("delay", caption))
     return found

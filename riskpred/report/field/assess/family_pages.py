@@ -3,6 +3,7 @@
 from riskpred.report.blocks import Block, heading, note, table, text
 from riskpred.report.field import words
 from riskpred.report.field.variation import variation_of
+from riskpred.report.field.worked_out import steady_family
 from riskpred.results import wording
 from riskpred.results.field.assess import FAMILY_NAMES, AssessDocument, FamilyRow
 
@@ -16,14 +17,14 @@ def families(document: AssessDocument) -> list[Block]:
     body = []
     for name in FAMILY_NAMES:
         label = wording.capitalised(wording.family(name))
-        if name == given["distribution"]:
+        if name == steady_family(document) and not variation_of(document):
             label += " (used)"
         body.append([label, *_cells(rows.get(name), least)])
     span = words.ahead(document["forecast"][-1], document["time_unit"])
     said = (
         f"Each is fitted to the same data under the same assumptions, and forecasts the next "
         f"{span}. A lower AIC is a better fit; within 4 of the best, the data hardly tell them "
-        "apart. They part most at ages not yet seen, and no interval covers that."
+        "apart. They part most at ages not yet seen, and a steady interval does not cover that."
     )
     if variation_of(document):
         said += " All four are steady models, so compare them with each other."

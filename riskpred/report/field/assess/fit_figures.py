@@ -5,8 +5,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from riskpred.report import style
-from riskpred.report.field.repeats import counts_repeats
 from riskpred.report.field.usage import data_scale, life_scale, scale_label
+from riskpred.report.field.worked_out import counts_repeats
 from riskpred.report.style import BLUE, GREY, INK, ORANGE, SKY, values
 from riskpred.results import wording
 from riskpred.results.field.assess import AssessDocument
@@ -30,7 +30,7 @@ def fraction_failing(document: AssessDocument) -> Figure:
     axes.axvspan(0, oldest, color=GREY, alpha=0.1, lw=0, label=seen)
     axes.set(xlabel=scale_label(data_scale(document)), ylabel="Share of units failing")
     axes.set(xlim=(0, ages[-1]), ylim=(0, None))
-    if counts_repeats(document["config"]):
+    if counts_repeats(document):
         axes.set_ylabel("Failures per unit")
     else:
         style.as_percent(axes.yaxis)
@@ -60,7 +60,7 @@ def shares(points: ParameterPoints) -> Floats:
 def share_axis(axes: Axes, document: AssessDocument) -> None:
     unit = wording.shortened(life_scale(document)[1], 16)
     age = wording.duration(document["diagnostics"]["reference_age"], unit, wording.number)
-    if counts_repeats(document["config"]):
+    if counts_repeats(document):
         axes.set_xlabel(f"Failures per unit by {age}, if none retired")
         style.log_x_axis(axes, most=5)
         return

@@ -2,9 +2,9 @@
 
 from riskpred.report.blocks import Block, figure, heading, table, text
 from riskpred.report.field import ranges
-from riskpred.report.field.repeats import counts_repeats
 from riskpred.report.field.usage import data_scale, life_scale, usage_of
 from riskpred.report.field.variation import variation_of
+from riskpred.report.field.worked_out import counts_repeats
 from riskpred.report.parameters import PARAMETER_NAMES, parameters_table
 from riskpred.results import wording
 from riskpred.results.field.assess import AssessDocument
@@ -21,7 +21,7 @@ def fit(document: AssessDocument, fitted: FitSection) -> list[Block]:
     scale = "reading" if data_scale(document)[0] == "use" else "age"
     caption = f"The share of units that fail by each {scale}."
     seen = "share that fails"
-    if counts_repeats(document["config"]):
+    if counts_repeats(document):
         seen = "failures per unit"
         caption = f"The mean number of failures of a unit by each {scale}, repeats included."
     if document["diagnostics"]["fraction"]["with_retirement"] is not None:
@@ -53,7 +53,7 @@ def estimates(document: AssessDocument, fitted: FitSection) -> list[Block]:
     return [
         text(said),
         *_at_centre(document),
-        *([text(REPEATS)] if counts_repeats(document["config"]) else []),
+        *([text(REPEATS)] if counts_repeats(document) else []),
         parameters_table(fitted, 0.95),
         *_lives(document, "95% profile"),
     ]
@@ -102,7 +102,7 @@ def _lives(document: AssessDocument, interval_name: str) -> list[Block]:
         return []
     unit = document["time_unit"]
     unknown = "not reached" if document["data"]["failures"] else wording.NONE
-    once = " at least once" if counts_repeats(document["config"]) else ""
+    once = " at least once" if counts_repeats(document) else ""
     # The rows answer the probabilities that were asked, and then the ages.
     split = len(asked["probabilities"])
     rows = [

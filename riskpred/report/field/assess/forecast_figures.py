@@ -19,7 +19,7 @@ def forecast(document: AssessDocument) -> Figure:
     so_far = document["data"]["failures"]
     times = from_zero([row["horizon"] for row in rows])
     expected = so_far + from_zero([row["expected"] for row in rows])
-    lower, upper = so_far + from_zero([row[document["headline"]] for row in rows]).T
+    lower, upper = so_far + from_zero([row["interval"] for row in rows]).T
     bound = so_far + from_zero([row["planning_bound"] for row in rows])
     if history := document["diagnostics"]["history"]:
         draw_history(axes, history)
@@ -63,7 +63,7 @@ def periods(document: AssessDocument) -> Figure:
     rows = document["periods"]
     edges = from_zero([row["horizon"] for row in rows])
     steps = [rows[0], *rows]  # each edge has the step that ends there, and 0 has the first
-    lower, upper = values([row[document["headline"]] for row in steps]).T
+    lower, upper = values([row["interval"] for row in steps]).T
     bound = values([row["planning_bound"] for row in steps])
     if document["data"]["failures"]:
         axes.step(edges, values([row["expected"] for row in steps]), color=BLUE, label="Expected")

@@ -2,8 +2,8 @@
 
 from riskpred.report.blocks import Block, figure, heading, text
 from riskpred.report.field import ranges, words
-from riskpred.report.field.repeats import counts_repeats
 from riskpred.report.field.variation import variation_of
+from riskpred.report.field.worked_out import counts_repeats
 from riskpred.results import wording
 from riskpred.results.field.assess import AssessDocument
 
@@ -11,15 +11,13 @@ from riskpred.results.field.assess import AssessDocument
 def forecast(document: AssessDocument) -> list[Block]:
     unit = document["time_unit"]
     rows = words.spread_horizons(document["forecast"], unit, 12)
-    serving = (
-        "repaired ones included"
-        if counts_repeats(document["config"])
-        else "neither failed nor retired"
-    )
+    serving = "repaired ones included" if counts_repeats(document) else "neither failed nor retired"
     return [
         heading("Forecast in detail"),
         text(_methods(document)),
-        words.intervals_table("Within", [(words.ahead(row, unit), row) for row in rows]),
+        words.intervals_table(
+            "Within", [(words.ahead(row, unit), row) for row in rows], bool(variation_of(document))
+        ),
         figure(
             "periods",
             "Reports in each step of the forecast. Every step has its own interval; they do not "
@@ -38,7 +36,7 @@ def _methods(document: AssessDocument) -> str:
         return (
             f"There is one {level} interval for the further reports. It averages over all rates "
             "that fit the data, and over the ways in which they may go on. The expected count is "
-            "that of the best fit, so it need not lie in the middle."
+            "the median of what those rates expect."
         )
     sources = ranges.named_sources(ranges.model_sources(document["config"]))
     also = f", and over the uncertainty of the {sources}" if sources else ""

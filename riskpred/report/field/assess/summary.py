@@ -7,6 +7,7 @@ from riskpred.report.field.assess import cost_pages, decision_pages
 from riskpred.report.field.assess.variation.findings import findings
 from riskpred.report.field.assumptions import assumptions_table
 from riskpred.report.field.variation import has_own_rates, variation_asked, variation_of
+from riskpred.report.field.worked_out import sold_or_shipped, worked_out_points
 from riskpred.results import wording
 from riskpred.results.field.assess import AssessDocument
 from riskpred.results.field.variation import VariationSection
@@ -25,16 +26,16 @@ LARGER_END = (
 
 def page_one(document: AssessDocument) -> list[Block]:
     data = document["data"]
-    units = "units shipped" if document["config"]["model"]["sales_lag"] else "units sold"
     variation = variation_of(document)
     return [
         blocks.lead(_answer(document)),
         blocks.facts(
-            (exact(data["units"]), units),
+            (exact(data["units"]), f"units {sold_or_shipped(document)}"),
             (exact(data["failures"]), "failures reported"),
             (exact(round(document["fleet"]["in_service"])), "still in service (estimated)"),
         ),
         figure("forecast"),
+        *worked_out_points(document),
         *([findings(document, variation)] if variation else []),
         _horizons(document),
         *cost_pages.summary(document),
@@ -58,7 +59,7 @@ def _answer(document: AssessDocument) -> str:
             f"is right, the planning bound is {bound} reports in the next {span}. That "
             f"assumes {words.STEADY}."
         )
-    level, bounds = wording.level(document["level"]), last[document["headline"]]
+    level, bounds = wording.level(document["level"]), last["interval"]
     said = (
         f"Expect about {expected(last['expected'])} more failure reports in the next {span}; the "
         f"{level} prediction interval is {interval(bounds)}, and the planning bound is {bound}."
@@ -114,6 +115,15 @@ def _varying_cover(document: AssessDocument, variation: VariationSection) -> str
         covered.append("a wear-out mode that has not shown yet")
     else:
         left_out.append("a new failure mode")
+    found = document["worked_out"]
+    if document["late_reports"] and found["delay"] != "stated":
+        covered.append("late claims")
+    if (
+        found["sales_lag"]
+        and found["sales_lag"]["unsold"] is not None
+        and found["sales_lag"]["basis"] == "dates"
+    ):
+        covered.append("the error of the sales lag")
     if of_model := ranges.model_sources(document["config"]):
         covered.append(f"the uncertainty of the {ranges.named_sources(of_model)}")
     left_out.append("the other assumptions" if of_model else "errors in what is assumed above")
@@ -132,7 +142,7 @@ def _horizons(document: AssessDocument) -> Block:
     most = 3 if decision_pages.plans_on_page_one(document) else 5
     rows = []
     for row in words.spread_horizons(document["forecast"], document["time_unit"], most):
-        bounds = row[document["headline"]] or row["integrated"]
+        bounds = row["interval"]
         is_shown = not words.is_outside(row["expected"], bounds)
         cells = [
             words.ahead(row, document["time_unit"]),

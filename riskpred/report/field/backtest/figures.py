@@ -38,7 +38,7 @@ def _panel(
     known = row["failures"]
     times = from_zero([point["horizon"] for point in course]) - row["rewind"]
     expected = known + from_zero([point["expected"] for point in course])
-    lower, upper = known + from_zero([point[row["headline"]] for point in course]).T
+    lower, upper = known + from_zero([point["interval"] for point in course]).T
     bound = known + from_zero([point["planning_bound"] for point in course])
     reported = history["observed"]
     axes.step(history["at"], reported, where="post", color=INK, lw=1.1, label="Reported", zorder=3)

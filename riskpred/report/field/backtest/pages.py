@@ -66,7 +66,7 @@ def _outcomes(document: BacktestDocument) -> Block:
             _when(row, document["time_unit"]),
             exact(row["failures"]),
             expected(row["expected"]),
-            wording.NONE if "error" in row else interval(row[row["headline"]]),
+            wording.NONE if "error" in row else interval(row["interval"]),
             exact(row["planning_bound"]),
             exact(row["observed"]),
             row["outcome"] or "no estimate",

@@ -4,7 +4,7 @@ from riskpred.report import blocks
 from riskpred.report.blocks import Block, figure, note
 from riskpred.report.field import words
 from riskpred.report.field.portfolio import alarm_pages, change_pages, part_pages, phrases
-from riskpred.report.field.repeats import counts_repeats
+from riskpred.report.field.worked_out import counts_repeats, sold_or_shipped, worked_out_points
 from riskpred.results import wording
 from riskpred.results.field.portfolio import PortfolioDocument
 from riskpred.results.field.sections import ReportCost, Reserve
@@ -18,6 +18,7 @@ def page_one(document: PortfolioDocument) -> list[Block]:
         blocks.lead(_answer(document)),
         _facts(document),
         figure("forecast"),
+        *worked_out_points(document),
         *change_pages.summary(document),
         alarm_pages.summary(document),
         part_pages.leaders(document, MOST_PARTS),
@@ -58,7 +59,9 @@ def _facts(document: PortfolioDocument) -> Block:
         facts.append(_cost_fact(document, last["cost"], f"cost in {span}"))
     if reserve := document["reserve"]:
         facts.append(
-            _cost_fact(document, reserve, f"reserve for the units {_sold(document)} so far")
+            _cost_fact(
+                document, reserve, f"reserve for the units {sold_or_shipped(document)} so far"
+            )
         )
     return blocks.facts(*facts)
 
@@ -72,18 +75,14 @@ def _cost_fact(
     return value, f"{what}\n{phrases.interval_name(document)}: {bounds}"
 
 
-def _sold(document: PortfolioDocument) -> str:
-    return "shipped" if document["config"]["model"]["sales_lag"] else "sold"
-
-
 def _scope(document: PortfolioDocument) -> str:
     """What the total has in it, and what it has not."""
     config = document["config"]
     warranty, future = config["model"]["warranty"], config["forecast"]["future_units"]
     left_out = ["parts that have had no report yet"]
     if not future:
-        left_out.append(f"units not yet {_sold(document)}")
-    if not counts_repeats(config) and not document["ends_life"]:
+        left_out.append(f"units not yet {sold_or_shipped(document)}")
+    if not counts_repeats(document) and not document["ends_life"]:
         left_out.append("repeat failures of a part on the same unit")
     if warranty:
         left_out.append(

@@ -268,7 +268,7 @@ def _forecast_cells(cell: FittedCell) -> list[str]:
     return [
         wording.percent(round(cell["weight"], 5), 2) if "weight" in cell else wording.NONE,
         expected(last["expected"]),
-        interval(last[cell["headline"]]),
+        interval(last["interval"]),
         exact(last["planning_bound"]),
     ]
 

@@ -13,6 +13,7 @@ from riskpred.report.field.variation import (
     reference_of,
 )
 from riskpred.report.field.words import STEADY
+from riskpred.report.field.worked_out import varying_family
 from riskpred.results import wording
 from riskpred.results.field.assess import AssessDocument
 from riskpred.results.field.variation import (
@@ -30,7 +31,7 @@ LITTLE_GAIN = 0.8  # an interval with no ratio below this rules out a useful fix
 
 
 def findings(document: AssessDocument, variation: VariationSection) -> Block:
-    family = wording.family(document["config"]["model"]["failure"]["distribution"])
+    family = wording.family(varying_family(document))
     said = [
         _finding(variation, effect, family)
         for effect in variation["effects"]

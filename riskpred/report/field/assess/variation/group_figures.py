@@ -5,7 +5,6 @@ from matplotlib.figure import Figure
 
 from riskpred.report import style
 from riskpred.report.field.assess.variation.ratio_axis import RATIO_LABEL, ratio_axis
-from riskpred.report.field.repeats import counts_repeats
 from riskpred.report.field.variation import (
     BLANK,
     effect_name,
@@ -17,6 +16,7 @@ from riskpred.report.field.variation import (
     variation_of,
     worst_kept,
 )
+from riskpred.report.field.worked_out import counts_repeats, varying_family
 from riskpred.report.style import BLUE, GREY, values
 from riskpred.results import wording
 from riskpred.results.field.assess import AssessDocument
@@ -74,8 +74,8 @@ def _title(effect: EffectRow, levels: list[LevelRow], shown: list[LevelRow]) -> 
 def probability_by_group(document: AssessDocument) -> Figure:
     found = document["diagnostics"]["variation"]
     groups = found["groups"]
-    family = document["config"]["model"]["failure"]["distribution"]
-    repeats = counts_repeats(document["config"])
+    family = varying_family(document)
+    repeats = counts_repeats(document)
     scale = values if repeats else style.paper(family)
     figure, (axes,) = style.panels(3.3)
     by = found["grouped_by"]

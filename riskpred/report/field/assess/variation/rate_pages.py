@@ -2,7 +2,6 @@
 
 from riskpred.report.blocks import Block, figure, heading, note, table, text
 from riskpred.report.field import words
-from riskpred.report.field.repeats import counts_repeats
 from riskpred.report.field.variation import (
     BLANK,
     effect_name,
@@ -12,6 +11,7 @@ from riskpred.report.field.variation import (
     named,
     reference_of,
 )
+from riskpred.report.field.worked_out import counts_repeats, varying_family
 from riskpred.results import wording
 from riskpred.results.field.assess import AssessDocument
 from riskpred.results.field.variation import ChangeRow, EffectRow, LevelRow, VariationSection
@@ -155,7 +155,7 @@ def _calendar(variation: VariationSection) -> list[Block]:
 
 
 def _ages(document: AssessDocument) -> list[Block]:
-    repeats = counts_repeats(document["config"])
+    repeats = counts_repeats(document)
     unit = "a unit, repeats included" if repeats else "a unit that has not failed"
     found = [
         heading("The rate by age"),
@@ -166,7 +166,7 @@ def _ages(document: AssessDocument) -> list[Block]:
         ),
     ]
     if document["diagnostics"]["variation"]["groups"]:
-        family = wording.family(document["config"]["model"]["failure"]["distribution"])
+        family = wording.family(varying_family(document))
         plot = "The mean cumulative count" if repeats else f"A probability plot on {family} paper"
         caption = (
             f"{plot}, of the groups with the most reports. Points "

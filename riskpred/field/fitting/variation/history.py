@@ -1,0 +1,102 @@
+"""A fleet's history in cells, ready to be fitted under any curve in age, delay or sales lag."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from riskpred.errors import NoEstimateError
+from riskpred.field.fitting.variation.curve import typical_curves
+from riskpred.field.fitting.variation.effects import Effect, effects
+from riskpred.field.fitting.variation.exposure import Exposure, exposure
+from riskpred.field.fitting.variation.layout import Layout, with_waits
+from riskpred.field.fitting.variation.likelihood import CellLikelihood
+from riskpred.field.fitting.variation.placing import Placed, place_failures
+from riskpred.field.fitting.variation.regression import Regression
+from riskpred.field.fitting.variation.unfiled import without_unfiled
+from riskpred.field.model.assumptions import Model, Pmf
+from riskpred.field.model.fleet import Fleet
+from riskpred.field.model.variation import Variation
+from riskpred.stats.arrays import Floats
+from riskpred.stats.fitting.prior import Belief
+
+UNFILED_ROUNDS = 3
+
+
+@dataclass(frozen=True)
+class History:
+    fleet: Fleet
+    model: Model
+    variation: Variation
+    layout: Layout
+    effects: list[Effect]
+    exposure: Exposure
+    placed: Placed
+    shape: Belief | None  # a range for the shape
+    flat_shape: bool = False  # its prior is the steady model's
+    # If the file begins late: the log rates by which units failed unseen before then
+    earlier_rates: Floats | None = None
+
+    @classmethod
+    def of(
+        cls,
+        fleet: Fleet,
+        model: Model,
+        variation: Variation,
+        layout: Layout,
+        shape: Belief | None,
+    ) -> "History":
+        at_risk = exposure(fleet, model, layout)
+        if not len(at_risk.time):
+            raise NoEstimateError("no unit was watched for any time")
+        placed, chosen = place_failures(fleet, model, layout), effects(layout, variation)
+        history = cls(fleet, model, variation, layout, chosen, at_risk, placed, shape)
+        all_at_risk = fleet.batches.fully_on_file or model.repeats
+        for _ in range(0 if all_at_risk else UNFILED_ROUNDS):
+            regression = history.regression
+            rates = regression.log_rates(regression.first_mode().x[:, None])[:, 0]
+            at_risk = without_unfiled(fleet, model, layout, rates)
+            history = replace(history, exposure=at_risk, earlier_rates=rates)
+        return history
+
+    @cached_property
+    def cells(self) -> CellLikelihood:
+        return CellLikelihood(self.layout, self.exposure, self.placed)
+
+    @cached_property
+    def regression(self) -> Regression:
+        return self.regression_under(self.model)
+
+    def regression_under(self, model: Model) -> Regression:
+        """With that model's curve in age."""
+        curves = typical_curves(model, self.layout, self.exposure, self.cells.reports)
+        return Regression(
+            self.layout, self.cells, curves, self.effects, self.flat_shape, self.shape
+        )
+
+    def with_delay(self, delay: Pmf) -> "History":
+        """With each period's time at risk scaled to the share on file under this delay."""
+        if delay.is_zero and self.layout.delay.is_zero:
+            return self
+        first, last, _ = self.layout.offsets
+        factor = np.exp(self.layout.offset_for(delay)[first:last])
+        layout, cells, pieces = replace(self.layout, delay=delay), self.exposure, self.placed.pieces
+        pieces = replace(pieces, weight=pieces.weight * factor[pieces.period])
+        return replace(
+            self,
+            model=self.model if layout.by_report else replace(self.model, delay=delay),
+            layout=layout,
+            effects=effects(layout, self.variation),
+            exposure=replace(cells, time=cells.time * factor[cells.period]),
+            placed=replace(self.placed, pieces=pieces),
+        )
+
+    def with_sales_lag(self, lag: Pmf) -> "History":
+        fleet, model = self.fleet, replace(self.model, sales_lag=lag)
+        layout = with_waits(self.layout, model)
+        if self.earlier_rates is None:
+            at_risk = exposure(fleet, model, layout)
+        else:
+            at_risk = without_unfiled(fleet, model, layout, self.earlier_rates)
+        placed = place_failures(fleet, model, layout)
+        return replace(self, model=model, layout=layout, exposure=at_risk, placed=placed)

@@ -1,0 +1,95 @@
+"""Units that wait between shipment and service: whether the tables show that, and for how long.
+
+Failed and unfailed units must be aged on one clock. If only the claims say when their units entered
+service, all ages count from shipment, and the wait is in the model.
+"""
+
+import numpy as np
+
+from riskpred.errors import InputError
+from riskpred.field.model.fleet import Rows
+from riskpred.field.model.sales_lag import Waits
+from riskpred.inputs.field.claims import Claims
+from riskpred.inputs.field.clock import Clock
+from riskpred.inputs.field.rules import flag_order
+from riskpred.inputs.field.unit_list import lists_units, unit_rows
+from riskpred.inputs.tables.dates import Days
+from riskpred.inputs.tables.table import Table
+from riskpred.stats.arrays import Floats, Ints
+
+STARTS = ("start_date", "in_service_dt")
+SHIPMENTS = ("ship_date", "build_date")
+MUCH_STOCK = 0.2  # of the units
+MANY_FAILED = 0.2  # of the units that have a start date
+
+
+def dates_show_a_lag(batches: Table, failures: Table) -> bool:
+    """Whether some record has, or leads to, both its shipment and its start of service."""
+    if "age" in batches or not any(role in batches for role in SHIPMENTS):
+        return False
+    if start := _filled(batches, STARTS):
+        # A build date does not displace a start of service that nearly every unit has.
+        return "ship_date" in batches or bool(batches.missing(start).mean() > MUCH_STOCK)
+    by_batch = "batch" in batches and "batch" in failures
+    by_serial = "serial" in failures and lists_units(batches)
+    placed = by_batch or by_serial or any(role in failures for role in (*SHIPMENTS, "batch_age"))
+    return placed and _filled(failures, STARTS) is not None
+
+
+def _filled(table: Table, roles: tuple[str, ...]) -> str | None:
+    """The first of these columns that is not wholly empty."""
+    return next((x for x in roles if x in table and not table.missing(x).all()), None)
+
+
+def started_only_if_failed(batches: Table, failures: Table) -> bool:
+    """Whether most units have no start date, and many of those that do have failed."""
+    role = _filled(batches, STARTS)
+    if role is None or "serial" not in failures or not lists_units(batches):
+        return False
+    dated = ~batches.missing(role)
+    if MANY_FAILED * dated.sum() > len(failures) or dated.mean() > 0.5:
+        return False
+    rows = unit_rows(failures, batches, batches)
+    return bool(dated[np.unique(rows[rows >= 0])].sum() > MANY_FAILED * dated.sum())
+
+
+def too_old_for_stock(days: dict[str, Days], clock: Clock) -> bool:
+    """Whether most units with no start date were shipped longer ago than any sale has taken."""
+    if "ship_date" not in days or "start_date" not in days:
+        return False
+    shipped, sold = clock.middle(days["ship_date"]), clock.middle(days["start_date"])
+    undated, waits = np.isnan(sold) & (shipped < 0), (sold - shipped)[~np.isnan(sold - shipped)]
+    if not len(waits) or undated.mean() < MUCH_STOCK:
+        return False
+    return bool(np.mean(-shipped[undated] > waits.max()) > 0.5)
+
+
+def starts_unknown_error(batches: Table) -> InputError:
+    header, dated = batches.headers["start_date"], int((~batches.missing("start_date")).sum())
+    return InputError.about(
+        batches.place.at_column(header).at_key("model.sales_lag"),
+        f"Only {dated:,} of the {len(batches):,} units in {batches.name} have a {header}, and many "
+        "of those have failed. The others cannot all be unsold, but nothing gives their age.",
+        "Give every unit its ship_date or build date, and set model.sales_lag: auto.",
+    )
+
+
+def waits_of_units(table: Table, days: dict[str, Days], units: Floats, clock: Clock) -> Waits:
+    flag_order(table, "ship_date", "start_date", days, ~table.flagged)
+    shipped, sold = clock.middle(days["ship_date"]), clock.middle(days["start_date"])
+    wait = np.where(sold < 0, np.maximum(sold - shipped, 0.0), np.inf)
+    kept = shipped < 0
+    return Waits.of(wait[kept], -shipped[kept], units[kept], of_units=True)
+
+
+def waits_of_claims(claims: Claims, rows: Rows, table_rows: Ints, observed_from: float) -> Waits:
+    sold = claims.middle("start_date")[table_rows]
+    shipped = np.where(rows.batch < 0, claims.middle("ship_date")[table_rows], -rows.batch_age)
+    wait = np.maximum(sold - shipped, 0.0)
+    failed = np.where(
+        np.isnan(rows.failed_at), sold + (rows.lower + rows.upper) / 2, rows.failed_at
+    )
+    reported = np.minimum(np.where(np.isnan(rows.reported_at), failed, rows.reported_at), 0.0)
+    # A claim that is on file only because its unit waited long would bias the estimate.
+    kept = reported - wait >= observed_from
+    return Waits.of(wait[kept], (wait - reported)[kept], rows.count[kept], of_units=False)
