@@ -9,11 +9,13 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from riskpred.field.checks.risk_sets import risk_sets
 from riskpred.field.model.assumptions import Model
 from riskpred.field.model.candidates import Candidate
 from riskpred.field.model.fleet import Fleet
+from riskpred.field.model.risk_sets import risk_sets
+from riskpred.placeholders import placeholders
 from riskpred.stats.arrays import Floats, group_rows
+from riskpred.stats.log_rank import against_the_rest, rate_ratio
 
 FAMILY_ERROR = 0.05  # the chance of naming any column when none matters
 MATERIAL = 1.25  # the least ratio of rates that is worth naming
@@ -43,7 +45,13 @@ def _finding(
     candidate: Candidate, model: Model, allowed_for: list[str], columns: int
 ) -> Finding | None:
     labels, failures, at_risk = _tables(candidate, model, allowed_for)
-    comparisons = [_against_the_rest(failures, at_risk, i) for i in range(len(labels))]
+    # That a value was not recorded is no property of a unit, and may follow from its failure.
+    stated = ~placeholders(labels)
+    labels = [label for label, is_stated in zip(labels, stated, strict=True) if is_stated]
+    if len(labels) < 2:
+        return None
+    failures, at_risk = failures[stated], at_risk[stated]
+    comparisons = [against_the_rest(failures, at_risk, i) for i in range(len(labels))]
     observed, expected, tails, ratios = np.array(comparisons).T
     # A value must stand out by itself, or a tiny one could lend its wild ratio to a huge one.
     material = (ratios >= MATERIAL) | (ratios <= 1 / MATERIAL)
@@ -59,7 +67,7 @@ def _finding(
     comparable = (at_risk > 0) @ (failures[worst] > 0)
     comparable[worst] = False
     best = int(np.argmin(np.where(comparable, upper, np.inf)))
-    ratio = _rate_ratio(failures[worst], at_risk[worst], failures[best], at_risk[best])
+    ratio = rate_ratio(failures[worst], at_risk[worst], failures[best], at_risk[best])
     if not comparable[best] or not ratio >= MATERIAL:
         return None
     counts = failures.sum(axis=1).round().astype(int).tolist()
@@ -89,35 +97,3 @@ def _tables(
     failures[cells] = sets.failures[own, age]
     at_risk[cells] = np.maximum(sets.at_risk[own, age] * model.sockets, failures[cells])
     return labels, failures, at_risk
-
-
-def _against_the_rest(
-    failures: Floats, at_risk: Floats, value: int
-) -> tuple[float, float, float, float]:
-    """Observed and expected failures, the smaller tail's chance, and the ratio to the rest."""
-    rest = np.arange(len(failures)) != value
-    beside = (at_risk[value] > 0) & at_risk[rest].any(axis=0)
-    if not beside.any():
-        return 0.0, 0.0, 1.0, 1.0
-    own, own_units = failures[value, beside], at_risk[value, beside]
-    other, other_units = failures[rest].sum(axis=0)[beside], at_risk[rest].sum(axis=0)[beside]
-    observed = float(own.sum())
-    total = observed + float(other.sum())
-    expected = float((own + other) @ (own_units / (own_units + other_units)))
-    # A sum of unequal chances has lighter tails than the binomial of its mean (Hoeffding, 1956),
-    # so this holds however few the failures.
-    share = min(expected / total, 1.0)
-    tail = min(_at_least(observed, total, share), _at_least(total - observed, total, 1 - share))
-    return observed, expected, tail, _rate_ratio(own, own_units, other, other_units)
-
-
-def _at_least(count: float, trials: float, chance: float) -> float:
-    """The binomial tail, also between whole counts."""
-    return float(special.betainc(count, trials - count + 1, chance)) if count > 0 else 1.0
-
-
-@np.errstate(divide="ignore", invalid="ignore")
-def _rate_ratio(one: Floats, one_units: Floats, other: Floats, other_units: Floats) -> float:
-    """Mantel and Haenszel's."""
-    units = np.maximum(one_units + other_units, 1e-300)
-    return float((one @ (other_units / units)) / (other @ (one_units / units)))

@@ -106,14 +106,18 @@ def _labels(table: Table, position: int, used: Bools) -> Column:
     place = table.sheet.column_place(position).at_key(BY)
     header = as_text(table.sheet.header[position])
 
+    blank = column.blank & used
+    share = f"{blank.sum():,} of the {used.sum():,} rows"
+
     def empty(row: int) -> Problem:
         return Problem.at(
             place.at_row(table.rows[row]),
-            f"{header} is empty, but {BY} names it.",
-            "Give every row its value; a word such as 'unknown' will do.",
+            f"{header} is empty, but {BY} names it. It is empty in {share}.",
+            f"If it is filled in when a unit fails, take it out of {BY}. Otherwise give every row "
+            "its value; a word such as 'unknown' will do.",
         )
 
-    if (blank := column.blank & used).any():
+    if blank.any():
         table.flag(blank, empty)
         table.problems.raise_any()
     if (size := len(np.unique(column.codes[used]))) > limits.BY_VALUES:

@@ -69,7 +69,7 @@ def read_life_table(spec: DataSpec, reader: Reader) -> LifeRecords:
         table.account["retired" if spec.tracked else "failures"] = fleet.reports
         if removed := int(rows.count[rows.kind == Kind.REMOVED].sum()):
             table.account["removed"] = removed
-    life_rows = LifeRows(table, as_outcomes(stated), table_rows)
+    life_rows = LifeRows(table, as_outcomes(stated), table_rows, spec.repeats)
     records = LifeRecords(
         batches=fleet.batches,
         rows=rows,

@@ -6,7 +6,9 @@ import numpy as np
 
 from riskpred.errors import InputError
 from riskpred.field.model.fleet import Kind, Rows
+from riskpred.field.model.risk_sets import followed
 from riskpred.inputs.field.grouping import BY, Grouping
+from riskpred.inputs.field.hindsight import Outcomes, refuse_hindsight
 from riskpred.inputs.field.life_modes import shares_a_value
 from riskpred.inputs.field.records import LifeRecords
 from riskpred.inputs.field.traits import Traits
@@ -26,11 +28,14 @@ class LifeRows:
     table: Table
     status: Ints  # as the table states it, whatever the freeze and the chosen failure mode
     table_rows: Ints  # of the records
+    repeats: bool
 
     def traits(self, grouping: Grouping, rows: Rows, warn: Warn) -> Traits:
         """Of the records, which are these `rows`."""
         for name, position in grouping.by.items():
             self._refuse_an_outcome(name, position)
+            if not self.table.problems:
+                self._refuse_hindsight(name, position, rows)
         used = self._among_all(self.table_rows)
         at_risk = self._among_all(self.table_rows[(rows.kind == Kind.RUNNING) & (rows.count > 0)])
         return grouping.traits(self.table, used, at_risk, warn)[self.table_rows]
@@ -63,12 +68,26 @@ class LifeRows:
             return
         blank_if_unfailed = column.blank[~failed].mean() > 0.5 and not column.blank[failed].any()
         if blank_if_unfailed or not shares_a_value(column, failed, ~failed):
+            shared = ~failed & np.isin(column.codes, column.codes[stated])
             raise InputError.about(
                 place,
                 f"{BY} names {quoted(name)}, but in {self.table.name} its values, such as "
-                f"{listed(column[stated].values, 4)}, are known only for failed units.",
-                "If it is a failure mode, choose one with data.where instead.",
+                f"{listed(column[stated].values, 4)}, are known only for failed units: "
+                f"{stated.sum():,} of the {failed.sum():,} failed rows have one, and "
+                f"{shared.sum():,} of the {(~failed).sum():,} others.",
+                f"Take {name} out of {BY}. If it is a failure mode, choose one with data.where.",
             )
+
+    def _refuse_hindsight(self, name: str, position: int, rows: Rows) -> None:
+        counted = rows.count > 0
+        column = as_labels(self.table.column_at(position))[self.table_rows[counted]]
+        rows = rows[counted]
+        outcomes = Outcomes(
+            rows.count * ~(rows.failed & self.repeats),
+            rows.count * rows.failed,
+            lambda chosen: followed(rows, chosen.astype(int), 2, self.repeats),
+        )
+        refuse_hindsight(name, column, outcomes, self.table.sheet.column_place(position))
 
     def _refuse_a_likely_outcome(self, name: str, position: int) -> None:
         """A user may name such a column, but it is not one to suggest."""

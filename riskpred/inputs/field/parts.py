@@ -14,11 +14,12 @@ from riskpred.inputs.field.claim_batches import find_cohorts
 from riskpred.inputs.field.claims import Claims
 from riskpred.inputs.field.cohorts import NO_MATCH, SEVERAL, UNSTATED, Cohorts, joint_names
 from riskpred.inputs.field.grouping import BY, Grouping, scope_key
+from riskpred.inputs.field.hindsight import Outcomes, refuse_hindsight
 from riskpred.inputs.field.shared_columns import ANY, SharedColumn, shared_columns
 from riskpred.inputs.field.traits import Traits
 from riskpred.inputs.tables.table import Table
 from riskpred.problems import Problem, listed, quoted
-from riskpred.stats.arrays import Bools, Ints, group_rows, totals
+from riskpred.stats.arrays import Bools, Floats, Ints, group_rows, totals
 
 
 @dataclass(frozen=True)
@@ -49,9 +50,13 @@ class Parts:
 
     @property
     def batches(self) -> Batches:
+        ages = self.cohorts.ages[self.cohort]
+        return self.traits.given_to(Batches(self._names(), ages, self._units))
+
+    @property
+    def _units(self) -> Floats:
         used = self.of_row >= 0
-        units = totals(self.of_row[used], self.cohorts.row_units[used])
-        return self.traits.given_to(Batches(self._names(), self.cohorts.ages[self.cohort], units))
+        return totals(self.of_row[used], self.cohorts.row_units[used])
 
     def _names(self) -> tuple[str, ...]:
         """Batches whose attributes differ share no joint name. A plan changes no name."""
@@ -99,7 +104,18 @@ class Parts:
             unplaced = np.zeros(len(table), dtype=bool)
             unplaced[table_rows] = rows.batch < 0
             table.flag(unplaced, lambda i: self._without_batch(claims, i))
-        return replace(rows, batch=np.maximum(part[table_rows], UNSTATED))
+        rows = replace(rows, batch=np.maximum(part[table_rows], UNSTATED))
+        if self._varying and not table.problems:
+            self._refuse_hindsight(rows)
+        return rows
+
+    def _refuse_hindsight(self, rows: Rows) -> None:
+        units = self._units
+        failures = totals(rows.batch, rows.count, len(units))
+        outcomes = Outcomes.of_batches(self.cohorts.ages[self.cohort], units, failures)
+        for name in self._varying:
+            place = self.table.sheet.column_place(self.grouping.by[name])
+            refuse_hindsight(name, self.traits.attributes[name], outcomes, place)
 
     @property
     def _varying(self) -> list[str]:

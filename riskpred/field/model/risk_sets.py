@@ -28,7 +28,7 @@ def risk_sets(fleet: Fleet, model: Model, group: Ints) -> RiskSets:
     kinds = [Kind(kind) for kind in np.unique(rows.kind[rows.failed])]
     lags = {Kind.FAILED: model.lag, Kind.DATED: model.delay, Kind.REPORTED: Pmf()}
     if all(lags[kind].is_zero for kind in kinds) and fleet.batches.fully_on_file:
-        return _followed(rows, group[rows.batch], groups, model.repeats)
+        return followed(rows, group[rows.batch], groups, model.repeats)
     each = []
     for kind in kinds:
         failures = rows[rows.kind == kind]
@@ -90,7 +90,7 @@ def _staying(group: Ints, reach: Floats, count: Floats, groups: int, bands: int)
     return through + _table(group, whole, count * (reach - whole), groups, bands)[:, :-1]
 
 
-def _followed(rows: Rows, group: Ints, groups: int, repeats: bool) -> RiskSets:
+def followed(rows: Rows, group: Ints, groups: int, repeats: bool) -> RiskSets:
     """Where a unit is at risk from its entry until its report, its removal or the freeze."""
     failed = rows.failed
     failures = rows[failed]
