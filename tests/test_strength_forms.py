@@ -42,9 +42,9 @@ def fifth(fits):
     return fits.likelihood.family.restore(fits.quantiles(np.array([0.05])))[0]
 
 
-def test_lots_are_read_on_request_and_none_may_be_blank():
+def test_lots_are_read_unless_ignored_and_none_may_be_blank():
     table, named = {"value": [3, 1, 2], "Batch": ["b", "a", "b"]}, {"columns": {"lot": "Batch"}}
-    assert read(table).sample(0, 0).specimens.lots is None
+    assert read(table, {"ignore": "Batch"}).sample(0, 0).specimens.lots is None
     specimens = read(table, named).sample(0, 0).specimens
     assert (specimens.lots.tolist(), specimens.rows.tolist()) == ([1, 0, 1], [2, 3, 4])
     with pytest.raises(InputError, match="Give every row its lot"):

@@ -14,6 +14,7 @@ from riskpred.config.layers import Tree
 from riskpred.errors import InputError, RiskpredError
 from riskpred.inputs.inspection.found import Kind
 from riskpred.inputs.inspection.sheets import PREVIEW_ROWS, header_score, layout_of
+from riskpred.inputs.strength_lots import headed_as_lots
 from riskpred.inputs.tables.column import trimmed
 from riskpred.inputs.tables.headers import as_text, candidates
 from riskpred.inputs.tables.reader import Reader
@@ -149,6 +150,10 @@ def _preview(kind: Kind, block: Tree, account: TableAccount | None, unit: str) -
         layout = layout_of(kind, unit)
         found = candidates(sheet.header, layout, spec.columns, spec.ignore)
         choices = [x for x in (*layout.columns, *layout.on_request) if x not in layout.stand_ins]
+    if kind == "strengths" and "lot" not in found:
+        taken = sheet.positions_of(spec.ignore).union(*found.values())
+        lots = [i for i in headed_as_lots(sheet.header) if i not in taken]
+        found["lot"] = lots if len(lots) == 1 else []
     if account and choices:
         found = {x: sorted(sheet.positions_of([name])) for x, name in account["columns"].items()}
     roles = {positions[0]: role for role, positions in found.items() if positions}

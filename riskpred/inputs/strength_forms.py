@@ -170,7 +170,10 @@ def refuse_what_needs_exact_values(config: TailConfig) -> None:
         "rounding": (config.rounding, "Remove it, and give the rounded values' ends too."),
         "censor_below_quantile": (config.censor_below_quantile, "Leave `lower` empty instead."),
         "bootstrap": (config.bootstrap == "parametric", "Set bootstrap: rows."),
-        "data.columns.lot": ("lot" in config.data.columns, "Remove it, or make lots the groups."),
+        "data.columns.lot": (
+            "lot" in config.data.columns,
+            "Remove it, and either `ignore` that column or make it the group.",
+        ),
     }
     for key, (given, remedy) in asked.items():
         if given:

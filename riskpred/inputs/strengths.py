@@ -11,8 +11,8 @@ from riskpred.errors import InputError
 from riskpred.inputs import strength_forms as forms
 from riskpred.inputs.status import as_outcomes, read_status
 from riskpred.inputs.status_words import Status
+from riskpred.inputs.strength_lots import with_lots
 from riskpred.inputs.tables.date_columns import read_dates
-from riskpred.inputs.tables.headers import as_text
 from riskpred.inputs.tables.reader import Reader
 from riskpred.inputs.tables.table import Table
 from riskpred.problems import quoted
@@ -25,7 +25,6 @@ INTERVALS = (
     "interval spans it. Figures and quartiles put each at its middle, or at its only end, so are "
     "rough; estimates and tests that need exact values are left out."
 )
-LOT_HEADER = re.compile(r"(lot|batch)(e?s)?[\W_]*(id|no|nr|number|code|name)?\W*", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -66,7 +65,9 @@ def read_strengths(config: TailConfig, reader: Reader) -> Strengths:
     cells = read(table, config, reader, logarithmic)
     counts = table.counts("count")[cells.places]
     order = np.argsort(np.argsort(_order(table, reader)[cells.places], kind="stable")) + 1.0
-    lots = _lots(table, reader)
+    if not reader.problems and len(table):
+        table = with_lots(table, cells, counts, reader.warn)
+    lots = _lots(table, cells.places)
     reader.problems.raise_any()
     _check_size(table, cells.names)
     if cells.ends is not None:
@@ -83,7 +84,7 @@ def read_strengths(config: TailConfig, reader: Reader) -> Strengths:
         order=order,
         rows=table.rows[cells.places],
         logarithmic=logarithmic,
-        lots=None if lots is None else lots[cells.places],
+        lots=lots,
         ends=cells.ends,
         stated_cut=config.censor_above_value,
     )
@@ -140,26 +141,20 @@ def _groups(table: Table) -> tuple[list[str], Ints]:
     return names, group
 
 
-def _lots(table: Table, reader: Reader) -> Ints | None:
+def _lots(table: Table, places: Ints) -> Ints | None:
+    """Of the values that were read from these rows."""
     if "lot" not in table:
-        _offer_lots(table, reader)
         return None
     names, lots = table.labels("lot")
-    table.flag_cells(lots < 0, "lot", "Give every row its lot.")
+    remedy = "Give every row its lot."
+    if "lot" not in table.spec.columns:
+        remedy += (
+            " To pool the lots instead, which is unsafe if they differ, add "
+            f"ignore: [{quoted(table.headers['lot'])}] to the table's block."
+        )
+    table.flag_cells((lots < 0) & np.isin(np.arange(len(table)), places), "lot", remedy)
     ranks = np.argsort(sorted(range(len(names)), key=lambda i: _natural_order(names[i])))
-    return np.append(ranks, -1)[lots]  # so that the order of the rows changes nothing
-
-
-def _offer_lots(table: Table, reader: Reader) -> None:
-    taken = {*table.positions.values(), *table.ignored}
-    for i, header in enumerate(map(as_text, table.sheet.header)):
-        if i not in taken and LOT_HEADER.fullmatch(header.strip()):
-            reader.warn(
-                "unused_column",
-                f"Column {quoted(header)} of {table.name} was not used, so the bounds take all "
-                "specimens as independent, and are too narrow if lots differ. To allow for lots, "
-                f"add columns: {{lot: {quoted(header)}}} to the table's block; else `ignore` it.",
-            )
+    return np.append(ranks, -1)[lots[places]]  # so that the order of the rows changes nothing
 
 
 def _check_size(table: Table, groups: list[str]) -> None:

@@ -115,3 +115,13 @@ def test_unknown_status_words_are_asked_about(client, folder):
 )
 def test_an_upload_keeps_only_its_own_name(given, kept):
     assert safe_name(given) == kept
+
+
+def test_a_column_of_lots_is_taken_and_can_be_set_aside(client, folder):
+    rows = "".join(f"{30 + i}.5,L{i // 5}\n" for i in range(20))
+    drop(client, boards=f"strength,Lot No\n{rows}")
+    assert checked(folder)["inputs"][0]["columns"]["lot"] == "Lot No"
+    (folder / "boards.csv").write_text(f"strength,Lot No\n{rows}50.5,\n")
+    assert "Give every row its lot" in client.get(HERE).text
+    post(client, "columns", {"table": "strengths", "column1": ""})
+    assert checked(folder)["inputs"][0]["columns"] == {"value": "strength"}

@@ -10,6 +10,7 @@ from riskpred.report.tail.pages import tail_pages
 def document():
     found = document_of("tail")
     found["unit"] = "psi"
+    found["inputs"][0]["columns"]["lot"] = "Batch"
     found["config"]["spec_limit"] = 512.5
     for i, group in enumerate(found["groups"]):
         group["percentiles"][0] |= {"estimate": 600 + i, "lower_bound": 550 + i, "basis": "B"}

@@ -12,6 +12,7 @@ from riskpred.inputs.inspection.found import Key, Kind, Question, Setting
 from riskpred.inputs.inspection.roles import unit_in
 from riskpred.inputs.inspection.sheets import Source, is_number, layout_of
 from riskpred.inputs.inspection.trial import Trial
+from riskpred.inputs.strength_lots import LOT_KEY, headed_as_lots
 from riskpred.inputs.tables import dates
 from riskpred.inputs.tables.column import Column
 from riskpred.inputs.tables.headers import as_text, candidates
@@ -195,7 +196,12 @@ def raised_by(trial: Trial, readings: tuple[Reading, ...]) -> Iterator[Question]
             place = problem.place
             if (place.file, place.sheet) != (sheet.place.file, sheet.place.sheet):
                 continue
-            if either := EITHER.search(problem.remedy):
+            if place.key == LOT_KEY and place.column:
+                lots = [as_text(sheet.header[i]) for i in headed_as_lots(sheet.header)]
+                text = f"Which of {listed(lots)} is the lot? If one's lots lie within the other's, "
+                text += "name the one with the larger lots."
+                yield Question((*block, "columns", "lot"), text, place, None, tuple(lots))
+            elif either := EITHER.search(problem.remedy):
                 key, *options = either.groups()
                 text = f"{problem} Which is it?".replace(problem.remedy, "").replace("  ", " ")
                 text += f" Write {listed(options).replace(', ', ' or ')}."

@@ -14,6 +14,7 @@ from riskpred.inputs.field.stand_ins import STANDS_FOR
 from riskpred.inputs.inspection.found import Candidate, ColumnProfile, Kind, Role
 from riskpred.inputs.inspection.sheets import Source, layout_of
 from riskpred.inputs.status_words import CODES, WORDS
+from riskpred.inputs.strength_lots import headed_as_lots
 from riskpred.inputs.tables.dates import readings
 from riskpred.inputs.tables.headers import candidates, comparable, find_column
 from riskpred.inputs.tables.layout import Layout
@@ -75,6 +76,12 @@ def find_roles(source: Source, kind: Kind) -> dict[str, Role]:
         if stand_in in matched and role not in matched and role != "ship_date":
             matched[role] = matched.pop(stand_in)
     ranked = {role: _ranked(source, layout, role, matched.get(role, [])) for role in layout.columns}
+    if kind == "strengths":  # lots called A, B and C are no status, and numbered ones no values
+        lots = headed_as_lots(source.sheet.header)
+        ranked = {
+            role: tuple(x for x in found if x.position not in lots or role in ("group", "order"))
+            for role, found in ranked.items()
+        }
     roles = {role: Role(found) for role, found in ranked.items()}
     for role, columns in matched.items():
         roles[role] = Role(ranked[role], ranked[role][0], doubtful=len(columns) > 1)

@@ -33,6 +33,7 @@ def page_one(document: TailDocument) -> list[Block]:
         blocks.lead(_answer(document, outermost, upper_tail)),
         _percentiles(document, outermost, upper_tail),
         *_below_limit(document),
+        *_lots(document),
         figure("tail_by_cut"),
     ]
     if len(document["groups"]) <= MOST_GROUPS_SHOWN:
@@ -117,6 +118,23 @@ def _below_limit(document: TailDocument) -> list[Block]:
             f"{wording.percent(share['upper_bound'])}"
         )
     return [blocks.text(said + ".")]
+
+
+def _lots(document: TailDocument) -> list[Block]:
+    tests = [group["lots"] for group in document["groups"] if "lots" in group]
+    if not tests:
+        return []
+    column = wording.shortened(document["inputs"][0]["columns"]["lot"], 40)
+    allowed = sum(test["p_value"] is not None for test in tests)
+    if allowed == len(tests):
+        effect = ", and the bounds allow for differences between them"
+    elif allowed:
+        effect = ", and the bounds allow for them in the groups where they can be compared"
+    elif all(test["count"] == 1 for test in tests):
+        effect = f"; {'each group has' if len(tests) > 1 else 'there is'} only one"
+    else:
+        effect = "; they cannot be compared, so the bounds take the specimens as independent"
+    return [blocks.text(f"The lots were taken from the column “{column}”{effect}.")]
 
 
 def _fits(document: TailDocument) -> Block:
