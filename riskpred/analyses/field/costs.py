@@ -158,6 +158,7 @@ def _column_cautions(study: Study, costs: ClaimCosts) -> Iterator[Caution]:
     if costs.claims < FEW_COSTS:
         yield warning(
             "few_costs",
-            f"The cost of a report rests on only {wording.counted(costs.claims, 'claim')}. If a "
-            "rare claim can cost far more than these did, the costs’ upper ends are too low.",
+            f"The cost of a report rests on only {wording.counted(costs.claims, 'claim')}, so the "
+            "costs’ intervals allow for dearer claims than these. They do not cover a rare repair "
+            "that costs tens of times the usual.",
         )

@@ -156,7 +156,11 @@ def study_of(config: schema.FieldConfig, data: FieldData, learned: Learned) -> S
     # A life table in units of use has no ages, nor a calendar, for the rate to vary over.
     if (block := config.model.variation) and not learned.ages_in_use:
         variation = build_variation(block, data, config.time_unit)
-        variation = replace(variation, weighs_families=config.model.failure.weighs_families)
+        variation = replace(
+            variation,
+            weighs_families=config.model.failure.weighs_families,
+            delay_is_measured=data.delay_source.basis == "dates",
+        )
     return Study(
         data.fleet,
         replace(model, delay=data.delay, sales_lag=data.sales_lag),

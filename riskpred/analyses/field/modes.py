@@ -69,27 +69,24 @@ class Book:
         fleet = fleets.fleet(own, model)
         costs = None if fleets.costs is None else fleets.costs[own]
         claim_costs = of_each_claim(costs, fleets.failures.count[own])
+        source = delay_source(fleets.records, config.model.delay)
         data = replace(
             self._data,
             fleet=fleet,
             delay=model.delay,
-            delay_source=self._delay_source(config.model),
+            delay_source=source,
             claim_costs=claim_costs,
         )
         study = study_of(config, data, self._learned)
-        shares_delay = config.model.delay == self._config.model.delay
-        return replace(study, delays=delays if shares_delay else None)
+        if config.model.delay == self._config.model.delay:
+            return replace(study, delay_source=DelaySource(), delays=delays)
+        # A delay from dates is that of all claims, and is not estimated again from these few.
+        return study if source.basis == "inferred" else replace(study, delay_source=DelaySource())
 
     def _own(self, i: int) -> Ints:
         config = self.config(i)
         cover = Cover.of(self._model(config.model)) if cover_of(config) else None
         return self._fleets.of_mode(i, cover)
-
-    def _delay_source(self, block: schema.Model) -> DelaySource:
-        """A delay from dates is that of all claims, and is not estimated again from these few."""
-        source = delay_source(self._fleets.records, block.delay)
-        is_own = source.basis == "inferred" and block.delay != self._config.model.delay
-        return source if is_own else DelaySource()
 
     def _model(self, block: schema.Model) -> Model:
         model = replace(build_model(block, self._learned), sales_lag=self._data.sales_lag)

@@ -43,6 +43,7 @@ class Variation:
     by: tuple[str, ...] = ()  # attributes of the batches
     changes: tuple[float, ...] = ()  # the times from which builds were different, increasing
     weighs_families: bool = False  # the lognormal curve in age is a rival to the model's
+    delay_is_measured: bool = False  # by the claims' own dates, so that it can hide no rise
 
     def rewound(self, back: float) -> "Variation":
         months = self.months.rewound(back) if self.months else None

@@ -69,10 +69,11 @@ def _late(late: LateReports, unit: str) -> str:
         if early:
             said += f", and the file seems to end {_span(early, unit)} before the freeze"
         return f"{said}, so {count} are still on their way."
+    seem = "seem to" if lower else "may"
     if early:
         said = f"The file seems to end about {_span(early, unit)} before the freeze"
     else:
-        said = f"Claims seem to take about {_span(wait, unit)} to come on file"
+        said = f"Claims {seem} take about {_span(wait, unit)} to come on file"
     return (
         f"{said}, so {count} are still on their way. This is inferred from how few the last months "
         "have; a real fall so recent would look the same."

@@ -35,7 +35,8 @@ def effects(layout: Layout, variation: Variation) -> list[Effect]:
     found: list[Effect] = []
     months, strata = variation.months, layout.strata
     if months and variation.calendar:
-        found += [*_calendar(layout, months), _within_cells(layout, months), _late_reports(layout)]
+        found += [*_calendar(layout, months), _within_cells(layout, months)]
+        found.append(_late_reports(layout, 0.05 if variation.delay_is_measured else 0.3))
     if months and variation.season:
         found.append(_season(layout, months))
     if months and variation.build:
@@ -79,10 +80,10 @@ def _within_cells(layout: Layout, months: Months) -> Effect:
     return Effect("nuisance", 0, Basis.of_columns(column[:, None]), 0.3)
 
 
-def _late_reports(layout: Layout) -> Effect:
+def _late_reports(layout: Layout, size: float) -> Effect:
     """An error in the delay, which would otherwise be taken for a turn in the last months."""
     waiting = 1 - layout.share_on_file(layout.delay)
-    return Effect("nuisance", layout.offsets[0], Basis.of_columns(waiting[:, None]), 0.3)
+    return Effect("nuisance", layout.offsets[0], Basis.of_columns(waiting[:, None]), size)
 
 
 def season_waves(edges: Floats) -> Floats:

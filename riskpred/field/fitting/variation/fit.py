@@ -104,7 +104,8 @@ def fit_varying(
     if delays:
         offsets = (history.layout.offset_for(delays.options[x.delay]) for x in plan)
         regressions = list(map(Regression.with_offset, regressions, offsets))
-    sweeps = _sweeps(plan, regressions, curves, random)
+    uniforms = _lattice(len(plan) * DRAWS)
+    sweeps, parts = _sweeps(plan, regressions, curves, uniforms, random)
 
     variants: list[Variant] = []
     variant_of, last = [], None
@@ -117,7 +118,8 @@ def fit_varying(
         variant_of.append(len(variants) - 1)
         last = key
 
-    x, u, wear_out = _draws(history, regressions, sweeps, random)
+    x, u = np.hstack(parts), np.hstack(list(map(Regression.log_rates, regressions, parts)))
+    wear_out = _add_the_unseen(u, history, sweeps, random.permutation(uniforms[0]), random)
     is_main = np.array([curves[assumed.curve] is main for assumed in plan])
     regression, cells, layout = main.regression, history.cells, history.layout
     sizes = np.array([sweep.sizes for sweep in sweeps])[is_main].mean(axis=0)
@@ -224,50 +226,55 @@ def _plan(
     ]
 
 
+def _lattice(count: int) -> Floats:
+    """Uniforms for the shape and the level, as [2, draw]. Every sweep is dealt some of each."""
+    return np.stack([(np.arange(count) + 0.5) / count, (0.5 + np.arange(count) * GOLDEN) % 1])
+
+
 def _sweeps(
     plan: list[_Sweep],
     regressions: list[Regression],
     curves: list[Curve],
+    uniforms: Floats,
     random: np.random.Generator,
-) -> list[latent.Sweep]:
-    """One chain for each curve, in order of the delay, so that each mode is near the last."""
-    found: dict[int, latent.Sweep] = {}
+) -> tuple[list[latent.Sweep], list[Floats]]:
+    """Each sweep of the plan, and its parameters as [parameter, draw].
+
+    Each curve has one chain, in order of the delay, so that each mode is near the last.
+    """
+    sweeps, parts, count = {}, {}, len(plan)
     for number, curve in enumerate(curves):
         own = [i for i, x in enumerate(plan) if x.curve == number]
         own.sort(key=lambda i: plan[i].delay)
         likelihoods = [regressions[i] for i in own]
         chain = latent.sweeps(likelihoods, curve.mode, curve.regression.blocks, random)
-        found |= dict(zip(own, chain, strict=True))
-    return [found[i] for i in range(len(plan))]
+        for i, sweep in zip(own, chain, strict=True):
+            sweeps[i] = sweep
+            parts[i] = draw_parameters(regressions[i], sweep.mode, uniforms[:, i::count], random)
+    return [sweeps[i] for i in range(count)], [parts[i] for i in range(count)]
 
 
-def _draws(
+def _add_the_unseen(
+    u: Floats,
     history: History,
-    regressions: list[Regression],
     sweeps: list[latent.Sweep],
+    uniforms: Floats,
     random: np.random.Generator,
-) -> tuple[Floats, Floats, Floats]:
-    """The parameters and the log rates as [row, draw], and each draw's unseen wear-out."""
-    count, first = len(sweeps) * DRAWS, regressions[0]
-    # A lattice for the shape and the level, dealt out so that every sweep spans both
-    uniforms = np.stack([(np.arange(count) + 0.5) / count, (0.5 + np.arange(count) * GOLDEN) % 1])
-    parts = [
-        draw_parameters(own, sweep.mode, uniforms[:, i :: len(sweeps)], random)
-        for i, (own, sweep) in enumerate(zip(regressions, sweeps, strict=True))
-    ]
-    u = np.hstack(list(map(Regression.log_rates, regressions, parts)))
+) -> Floats:
+    """Add to the log rates u[level, draw] what no data bear on. Returns each draw's wear-out."""
+    regression, count = history.regression, len(uniforms)
     sizes = np.repeat([sweep.sizes for sweep in sweeps], DRAWS, axis=0)
-    for i, size in zip(first.sized, sizes.T, strict=True):
-        effect = first.effects[i]  # where there are no data, it goes on by its prior
+    for i, size in zip(regression.sized, sizes.T, strict=True):
+        effect = regression.effects[i]  # it goes on by its prior
         noise = random.standard_normal((effect.basis.unseen.shape[1], count))
         u[effect.levels] += effect.basis.unseen @ noise * size
-    wear_out: Floats = np.zeros(count)
-    if history.variation.age:
-        wear_out = unseen_reports(random.permutation(uniforms[0]))
-        u[first.bands] = with_wear_out(
-            u, history.model, history.layout, history.exposure, history.cells, wear_out
-        )
-    return np.hstack(parts), u, wear_out
+    if not history.variation.age:
+        return np.zeros(count)
+    wear_out = unseen_reports(uniforms)
+    u[regression.bands] = with_wear_out(
+        u, history.model, history.layout, history.exposure, history.cells, wear_out
+    )
+    return wear_out
 
 
 def _rates(regression: Regression, layout: Layout, x: Floats, u: Floats) -> Rates:
