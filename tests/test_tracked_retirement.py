@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from scipy import optimize, stats
 
+from benchmarks import ranges_validation
 from riskpred.errors import NoEstimateError
 from riskpred.field.fitting.retirement import fit_retirement, retirement_draws
 from riskpred.field.model.fleet import Kind, Rows
@@ -57,3 +58,10 @@ def test_draws_have_the_posterior_moments():
 def test_a_sample_that_says_too_little_gets_a_remedy(kinds):
     with pytest.raises(NoEstimateError, match=r"Retirement cannot be estimated.*several ages"):
         fit_retirement(Rows.of(kinds, 10, 10, 5), "weibull")
+
+
+@pytest.mark.parametrize("design", ranges_validation.SCALES)
+def test_the_interval_is_that_of_a_separate_posterior(design):
+    data = ranges_validation.simulated(0, ranges_validation.SCALES[design], mean=95, shape=1.7)
+    found = ranges_validation.interval(ranges_validation.Study(design, "tracked", None, 1), *data)
+    assert found == pytest.approx(ranges_validation.reference(*data), rel=0.04, abs=1)
