@@ -5,13 +5,15 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import stats
 from support import assess, codes, field, intervals, study
 
 import riskpred
+from benchmarks.cost_validation import LAWS, book, one_part
 from riskpred.analyses.field import costs
 from riskpred.analyses.field.fitted import fit_study
 from riskpred.analyses.field.prices import claim_price, reserve_horizon
-from riskpred.field.prediction.cost import ClaimCosts, cost_draws, shrunk
+from riskpred.field.prediction.cost import ClaimCosts, cost_draws, shrunk, sum_of_claims
 from riskpred.field.prediction.pricing import Pricing
 from riskpred.field.prediction.recall import Amount
 from riskpred.report.field.assess.pages import assess_pages
@@ -119,10 +121,10 @@ def test_a_well_known_mean_stays_and_a_single_claim_moves():
     *_, dear, single, unknown = shrunk([*modes, ClaimCosts.of(np.array([2.0])), None])
     assert dear.mean == pytest.approx(modes[-1].mean, rel=0.005)
     assert 2 < single.mean < 80
-    assert unknown.error > single.error > dear.error
+    assert np.log(unknown.means).std() > np.log(single.means).std() > np.log(dear.means).std()
 
 
-def test_both_ways_of_adding_claims_agree_with_adding_them_one_by_one():
+def test_a_sum_of_claims_agrees_with_adding_them_one_by_one():
     random = np.random.default_rng(2)
     known = ClaimCosts.of(random.lognormal(0, 1, 200_000))
     counts = random.poisson(30, 8000)
@@ -135,6 +137,54 @@ def test_both_ways_of_adding_claims_agree_with_adding_them_one_by_one():
         )
 
 
+def test_a_larger_count_never_costs_less():
+    counts, spreads, scores = np.ix_(np.arange(200), np.geomspace(1e-3, 1e4, 60), np.arange(-6, 7))
+    assert (np.diff(sum_of_claims(counts, np.ones(1), spreads, scores), axis=0) > 0).all()
+
+
+@pytest.mark.parametrize("name", ["Lognormal, sigma 0.3", "Gamma, shape 0.5", "30% cost nothing"])
+def test_many_costs_give_the_normal_interval_of_their_mean(name):
+    values = LAWS[name](np.random.default_rng(4), 20_000)
+    ends = np.array(Pricing.of(ClaimCosts.of(values), 0.9, 1).mean_interval)
+    assert (ends - values.mean()) / stats.sem(values) == pytest.approx([-1.645, 1.645], abs=0.15)
+
+
+@pytest.mark.parametrize("values", [[7.0], [7.0] * 500, [0, 0, 0, 7.0], [1e-9, 1, 1e12]])
+def test_odd_costs_have_a_finite_interval_in_any_currency(values):
+    found = []
+    for unit in (1, 1000):
+        alone = ClaimCosts.of(unit * np.array(values))
+        pooled = shrunk([alone, alone, ClaimCosts.of(np.zeros(2)), ClaimCosts.fixed(unit), None])
+        for each in (alone, pooled[0], pooled[-1]):
+            cost = Pricing.of(each, 0.9, 1).cost(Amount(30, (21, 39)), 1.0)
+            assert 0 < cost.interval[0] < cost.expected < cost.interval[1] < np.inf
+            found.append(np.array(cost.interval) / unit)
+    assert np.array(found[:3]) == pytest.approx(np.array(found[3:]))
+
+
+def assert_held(figures):
+    """Neither end is passed more often than 5%, by three standard errors."""
+    assert (figures[:2].mean(axis=1) < 0.05 + 3 * stats.sem(figures[:2], axis=1)).all()
+
+
+@pytest.mark.parametrize("claims", [3, 8])
+@pytest.mark.parametrize("name", ["Lognormal, sigma 1.5", "5% cost 10 times as much"])
+def test_the_interval_holds_with_few_skewed_costs(name, claims):
+    assert_held(one_part(LAWS[name], claims, samples=150))
+
+
+def test_even_costs_add_little_to_the_upper_end():
+    assert np.median(one_part(LAWS["Lognormal, sigma 0.3"], 30, samples=20)[2]) < 1.15
+
+
+@pytest.mark.parametrize("name", ["Lognormal, sigma 0.3", "5% cost 10 times as much"])
+def test_a_book_of_parts_with_few_costs_holds_in_each_and_in_total(name):
+    each, total, bias = book(LAWS[name], parts=20, claims=8, books=10)
+    assert_held(each)
+    assert_held(total)
+    assert abs(bias) < 0.07
+
+
 def reserves_missed(fleets, claims, sigma):
     """The shares of simulated fleets whose cost to come fell below, and above, the interval."""
     random, units, missed = np.random.default_rng(3), 2000, []
@@ -143,7 +193,8 @@ def reserves_missed(fleets, claims, sigma):
         paid, seen = random.lognormal(5, sigma, units), lives <= 12
         if seen.any():
             rows = [*((age, age, 1) for age in lives[seen]), (12, None, int((~seen).sum()))]
-            given = study(intervals(rows, model__failure__shape=1, model__warranty=36))
+            model = {"model__failure__shape": 1, "model__warranty": 36, "model__variation": None}
+            given = study(intervals(rows, **model))
             fitted = fit_study(replace(given, claim_costs=paid[seen]))
             lower, upper = costs.reserve(fitted)["interval"]
             cost = paid[~seen & (lives <= 36)].sum()

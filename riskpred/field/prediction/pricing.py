@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from riskpred.field.prediction.cost import ClaimCosts
+from riskpred.field.prediction.cost import ClaimCosts, even_scores, sum_of_claims
 from riskpred.field.prediction.recall import Amount
 from riskpred.stats.arrays import Floats
 
@@ -26,7 +26,7 @@ class Pricing:
     @classmethod
     def of(cls, costs: ClaimCosts, level: float, seed: int) -> "Pricing":
         random = np.random.default_rng(seed)
-        scores = special.ndtri((np.arange(DRAWS) + 0.5) / DRAWS)
+        scores = even_scores(DRAWS)
         means, spreads = costs.draws(DRAWS, random)
         of_counts = scores / special.ndtri((1 + level) / 2)
         return cls(costs, level, means, spreads, of_counts, random.permutation(scores))
@@ -41,11 +41,8 @@ class Pricing:
         expected = None if count.expected is None else price * count.expected
         if self.costs.is_fixed or upper == 0:
             return Amount(expected, (price * lower, price * upper))
-        counts = self._counts(count)
-        # A sum of claims is taken as lognormal, with the right mean and variance.
-        variance = np.log1p(self.spreads / np.maximum(counts, 1))
-        chance = np.exp(np.sqrt(variance) * self.sum_scores - variance / 2)
-        least, most = self._central(factor * counts * self.means * chance)
+        sums = sum_of_claims(self._counts(count), self.means, self.spreads, self.sum_scores)
+        least, most = self._central(factor * sums)
         return Amount(expected, (least if lower else 0.0, most))
 
     def _counts(self, count: Amount) -> Floats:
