@@ -60,7 +60,7 @@ def _late(late: LateReports, unit: str) -> str:
     if not late["mean_delay"]:
         allowed = f" The interval allows for up to {upper:,} on their way." if upper else ""
         return f"The last months show no clear sign of claims that are still to come.{allowed}"
-    count = f"some {wording.number(late['expected'], 2)} ({lower:,} to {upper:,})"
+    count = f"some {_roughly(late['expected'])} ({lower:,} to {upper:,})"
     if late["expected"] < 1:
         count = f"hardly any (0 to {upper:,})"
     early, wait = late["ends_early"], late["mean_delay"] - late["ends_early"]
@@ -85,11 +85,15 @@ def _stock(lag: SalesLagFound, unit: str) -> Iterator[str]:
         return
     said = f"Units wait about {_span(lag['mean'], unit)} between shipment and service"
     if lag["unsold"] >= 1:
-        unsold = wording.number(lag["unsold"], 2)
+        unsold = _roughly(lag["unsold"])
         said += f", so some {unsold} are not in service yet. The forecast includes them"
     if lag["starts_unknown"]:
         said += ". Those with no start date are taken as undated, not unsold"
     yield f"{said}."
+
+
+def _roughly(count: float) -> str:
+    return wording.exact(round(float(f"{count:.2g}")))
 
 
 def _span(time: float, unit: str) -> str:
