@@ -1,5 +1,7 @@
 """What holds for `tail` on any sample with any options. The samples are simulated."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -8,6 +10,8 @@ import riskpred
 from riskpred import InputError, NoEstimateError
 from riskpred.stats.families import FAMILIES
 
+REFUSALS = "above 0|stay exact|keep nothing|below the lower cut|prior cannot be used"
+ANY_SIGN = ("sev", "normal", "logistic", "lev")
 INTERVALS = (
     "wald",
     "profile",
@@ -73,6 +77,7 @@ def assert_ordered(name, *values):
 
 
 def check(document):
+    assert document["groups"]
     for group in document["groups"]:
         rows = group["percentiles"]
         assert 3 <= group["kept"] <= group["n"]
@@ -96,16 +101,46 @@ def check(document):
     assert all(row["p_value"] is None or 0 <= row["p_value"] <= 1 for row in document["tests"])
 
 
-def answered(seed):
-    try:
-        document = riskpred.tail(random_config(seed)).to_dict()
-    except (InputError, NoEstimateError):
-        return False
-    check(document)
-    return True
+def causes_for_refusal(config):
+    """What the manual lets `tail` refuse, judged from the config alone."""
+    table, family = config["data"], config["distribution"]
+    above, below = config["censor_above_quantile"], config["censor_below_quantile"] or 0
+    top = {None: 1, "auto": 0.5}.get(above, above)
+    failed = table[table["status"] == "failed"] if "status" in table else table
+    groups = failed.groupby("group") if "group" in table else [("all", failed)]
+    exact = min(
+        rows["value"][rows["value"].between(*rows["value"].quantile([below, top]))].nunique()
+        for _, rows in groups
+    )
+    causes = {
+        "no logarithm": family not in ("auto", *ANY_SIGN) and table["value"].min() <= 0,
+        "too few exact values": exact <= 3,
+        "censored below the lower cut": below and "status" in table,
+        "a prior on another scale": "prior" in config and family in ("auto", *ANY_SIGN),
+    }
+    return [cause for cause, holds in causes.items() if holds]
 
 
-@pytest.mark.parametrize("first", range(0, 24, 6))
+SOUND = [seed for seed in range(48) if not causes_for_refusal(random_config(seed))]
+DOUBTFUL = [seed for seed in range(24) if seed not in SOUND]
+
+
+def test_many_of_the_configs_must_be_answered():
+    assert len(SOUND) >= 15
+
+
+@pytest.mark.parametrize("seed", SOUND)
 @pytest.mark.slow
-def test_an_ordered_answer_or_a_plain_refusal(first):
-    assert sum(answered(seed) for seed in range(first, first + 6)) > 0
+def test_a_sound_config_has_an_ordered_answer(seed):
+    check(riskpred.tail(random_config(seed)).to_dict())
+
+
+@pytest.mark.parametrize("seed", DOUBTFUL)
+@pytest.mark.slow
+def test_a_doubtful_config_has_an_ordered_answer_or_a_plain_refusal(seed):
+    refusal = None
+    try:
+        check(riskpred.tail(random_config(seed)).to_dict())
+    except (InputError, NoEstimateError) as error:
+        refusal = str(error)
+    assert refusal is None or re.search(REFUSALS, refusal)
