@@ -6,6 +6,7 @@ Each command's code is imported only when it runs, so that help and errors come 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
+from pkgutil import resolve_name
 from typing import TYPE_CHECKING
 
 from riskpred.runtime.progress import Progress, silent
@@ -34,121 +35,68 @@ Analysis = Callable[[Request], "Result"]
 class Command:
     name: str
     summary: str
-    load: Callable[[], Analysis]
+    analysis: str  # the function that runs it, as module:name
     folder_suffix: str = ""  # of the default output folder
     parallel: bool = False
     resumes: bool = False
-    load_in_worker: Callable[[], object] | None = None  # if a worker needs less than `load`
+    task: str = ""  # the function that a worker runs, if it needs fewer imports than `analysis`
 
+    def load(self) -> Analysis:
+        analysis: Analysis = resolve_name(self.analysis)
+        return analysis
 
-def _assess() -> Analysis:
-    from riskpred.analyses.field.assess.command import run_assess
-
-    return run_assess
-
-
-def _sweep() -> Analysis:
-    from riskpred.analyses.field.sweep.command import run_sweep
-
-    return run_sweep
-
-
-def _sweep_cell() -> object:
-    from riskpred.analyses.field.sweep.cell import assess_cell
-
-    return assess_cell
-
-
-def _portfolio() -> Analysis:
-    from riskpred.analyses.field.portfolio.command import run_portfolio
-
-    return run_portfolio
-
-
-def _portfolio_part() -> object:
-    from riskpred.analyses.field.portfolio.part import assess_part
-
-    return assess_part
-
-
-def _backtest() -> Analysis:
-    from riskpred.analyses.field.backtest import run_backtest
-
-    return run_backtest
-
-
-def _coverage() -> Analysis:
-    from riskpred.analyses.field.coverage import run_coverage
-
-    return run_coverage
-
-
-def _coverage_trials() -> object:
-    from riskpred.analyses.field.coverage_trials import run_trials
-
-    return run_trials
-
-
-def _tail() -> Analysis:
-    from riskpred.analyses.tail.command import run_tail
-
-    return run_tail
-
-
-def _tail_study() -> Analysis:
-    from riskpred.analyses.tail.study import run_tail_study
-
-    return run_tail_study
+    def load_in_worker(self) -> object:
+        return resolve_name(self.task or self.analysis)
 
 
 COMMANDS = (
     Command(
         "assess",
         "Fit the field data, forecast further reports, and weigh recall plans.",
-        _assess,
+        "riskpred.analyses.field.assess.command:run_assess",
     ),
     Command(
         "sweep",
         "Repeat the assessment over a grid of assumptions, and rank them.",
-        _sweep,
+        "riskpred.analyses.field.sweep.command:run_sweep",
         folder_suffix="_sweep",
         parallel=True,
         resumes=True,
-        load_in_worker=_sweep_cell,
+        task="riskpred.analyses.field.sweep.cell:assess_cell",
     ),
     Command(
         "portfolio",
         "Assess every part or failure mode at once: ranked, totalled, with alarms.",
-        _portfolio,
+        "riskpred.analyses.field.portfolio.command:run_portfolio",
         folder_suffix="_portfolio",
         parallel=True,
         resumes=True,
-        load_in_worker=_portfolio_part,
+        task="riskpred.analyses.field.portfolio.part:assess_part",
     ),
     Command(
         "backtest",
         "Forecast from earlier freezes, and compare with what was then reported.",
-        _backtest,
+        "riskpred.analyses.field.backtest:run_backtest",
         folder_suffix="_backtest",
         parallel=True,
     ),
     Command(
         "coverage",
         "Measure how often the intervals hold, on fleets simulated like this one.",
-        _coverage,
+        "riskpred.analyses.field.coverage:run_coverage",
         folder_suffix="_coverage",
         parallel=True,
-        load_in_worker=_coverage_trials,
+        task="riskpred.analyses.field.coverage_trials:run_trials",
     ),
     Command(
         "tail",
         "Estimate low percentiles of strength or life by forced censoring.",
-        _tail,
+        "riskpred.analyses.tail.command:run_tail",
     ),
     Command(
         "tail-study",
         "Measure the error of those percentiles by cut, on simulated samples.",
-        _tail_study,
+        "riskpred.analyses.tail.study:run_tail_study",
         folder_suffix="_tail-study",
         parallel=True,
     ),

@@ -84,7 +84,7 @@ def _add_parallel(command: Command) -> None:
     ) -> None:
         with exit_status(" Run the same command again to resume." if command.resumes else ""):
             folder, runner = output_folder(config, command, out), Runner(jobs, scheduler)
-            with runner.warming_up(command.load_in_worker or command.load):
+            with runner.warming_up(command.load_in_worker):
                 request = Request(config, settings or (), runner=runner)
                 execute(command, request, folder, not no_report, as_json)
 
