@@ -50,6 +50,12 @@ def test_the_rows_that_are_kept(where, names):
     assert kept(where) == names
 
 
+def test_a_value_and_its_opposite_part_the_rows_whatever_the_spacing():
+    sales = "batch,units,age,line\na,100,5,A 1\nb,200,5,a1\nc,400,5,A2"
+    assert kept({"line": "A1"}, sales) == "ab"
+    assert kept({"line": {"not": "A1"}}, sales) == "c"
+
+
 def test_a_range_follows_the_tables_own_ways_of_writing():
     sales = frame("batch,units,age,size / a,9,5,x / b,9,5,x").assign(size=["1,5", "12,25"])
     assert kept({"size": {"to": 2}}, sales) == "a"

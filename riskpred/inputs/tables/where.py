@@ -1,6 +1,6 @@
 """The conditions of a `where`, each on one column of a sheet."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 from riskpred.config.where import Choice, Where
@@ -8,14 +8,10 @@ from riskpred.config.yaml_io import PlacedText
 from riskpred.errors import InputError
 from riskpred.inputs.tables.column import Column
 from riskpred.inputs.tables.headers import as_text, find_column
-from riskpred.inputs.tables.labels import label_key, without_point_zero
+from riskpred.inputs.tables.labels import label_key
 from riskpred.inputs.tables.sheet import Sheet
 from riskpred.problems import Place, listed, quoted
 from riskpred.stats.arrays import Bools
-
-
-def _in_any_case(cell: object) -> str:
-    return without_point_zero(" ".join(as_text(cell).casefold().split()))
 
 
 def where_error(key: str, place: Place, message: str, remedy: str) -> InputError:
@@ -33,7 +29,6 @@ class Condition:
     column: int
     choice: Choice
     place: Place  # of the column
-    spelling: Callable[[object], str] = label_key  # values are the same if this is
     owner: str = "`where`"  # in messages
 
     @property
@@ -63,15 +58,15 @@ class Condition:
 
     def allows(self, column: Column) -> Bools:
         """The rows that pass by the named values alone, whatever the range."""
-        named = set(map(self.spelling, self.named))
+        named = set(map(label_key, self.named))
         if self.lists_values:
-            return column.map(lambda cell: self.spelling(cell) in named, bool)
-        return column.map(lambda cell: not named or self.spelling(cell) not in named, bool)
+            return column.map(lambda cell: label_key(cell) in named, bool)
+        return column.map(lambda cell: not named or label_key(cell) not in named, bool)
 
     def check_named(self, cells: list[object]) -> None:
         """A value that is in none of these cells is a typing slip."""
-        values = {self.spelling(cell): as_text(cell) for cell in cells}
-        absent = [value for value in self.named if self.spelling(value) not in values]
+        values = {label_key(cell): as_text(cell) for cell in cells}
+        absent = [value for value in self.named if label_key(value) not in values]
         if not self.lists_values:  # leaving out empty cells is a precaution
             absent = [value for value in absent if value]
         if values and absent:
@@ -117,10 +112,7 @@ def conditions(
         for key, choice in where.items():
             column = find(sheet, key, roles, "`where`")
             if column is not None:
-                place = sheet.column_place(column)
-                # A saved list of values may tell "A 1" from "A1".
-                spelling = _in_any_case if isinstance(choice, list) else label_key
-                found.append(Condition(key, column, choice, place, spelling))
+                found.append(Condition(key, column, choice, sheet.column_place(column)))
     return found
 
 
