@@ -52,12 +52,8 @@ def recover(folder: Path) -> None:
     for stage in folder.glob(f"{PREFIX}*"):
         if stage.is_symlink() or not stage.is_dir() or not os.access(stage, os.R_OK):
             continue
-        names = [path.name for path in stage.iterdir()]
-        if not all(STAGED.fullmatch(name) for name in names):
-            continue  # not ours
-        if PLAN not in names and {"old", "new"} <= {name[:3] for name in names}:
-            continue  # an earlier version's, which may hold the only copy of a result
-        _undo(stage)
+        if all(STAGED.fullmatch(path.name) for path in stage.iterdir()):  # or it is not ours
+            _undo(stage)
 
 
 def _undo(stage: Path) -> None:
