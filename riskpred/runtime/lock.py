@@ -1,8 +1,6 @@
 """One run at a time in an output folder. The system frees the lock when its holder dies."""
 
 import errno
-import os
-import sys
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from contextvars import ContextVar
@@ -14,30 +12,6 @@ NAME = ".riskpred.lock"
 NO_LOCKS = {errno.ENOLCK, errno.ENOSYS, errno.ENOTSUP, errno.EINVAL}  # as on some network drives
 
 _held: ContextVar[tuple[Path, ...]] = ContextVar("held", default=())
-
-if sys.platform == "win32":
-    import msvcrt
-
-    def _lock(file: int) -> None:
-        msvcrt.locking(file, msvcrt.LK_NBLCK, 1)
-
-    def _release(file: int, path: Path) -> None:
-        with suppress(OSError):
-            msvcrt.locking(file, msvcrt.LK_UNLCK, 1)
-        os.close(file)
-        with suppress(OSError):
-            path.unlink()  # Windows refuses if the next run has opened it already
-
-else:
-    import fcntl
-
-    def _lock(file: int) -> None:
-        fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-
-    def _release(file: int, path: Path) -> None:
-        with suppress(OSError):
-            path.unlink()  # while it is still ours
-        os.close(file)
 
 
 @contextmanager
@@ -53,7 +27,8 @@ def locked(folder: Path) -> Iterator[None]:
     with ExitStack() as stack:
         try:
             stack.callback(_remove_empty, [p for p in (root, *root.parents) if not p.exists()])
-            stack.callback(_release, _acquire(folder), root / NAME)
+            folder.mkdir(parents=True, exist_ok=True)
+            stack.enter_context(_holding(root / NAME, folder))
         except OSError as error:
             raise InputError(
                 f"{folder} cannot be written: {error.strerror}. Choose another output folder."
@@ -62,34 +37,28 @@ def locked(folder: Path) -> Iterator[None]:
         yield
 
 
-def _acquire(folder: Path) -> int:
-    path = folder / NAME
-    while True:
-        folder.mkdir(parents=True, exist_ok=True)
-        file = _open(path)
-        try:
-            _lock(file)
-        except OSError as error:
-            if error.errno in NO_LOCKS:
-                return file
-            os.close(file)
-            raise InputError(
-                f"Another riskpred run is writing to {folder}. Wait until it ends, or choose "
-                "another output folder."
-            ) from None
-        with suppress(FileNotFoundError):
-            if os.path.samestat(os.fstat(file), path.stat()):
-                return file
-        os.close(file)  # its last holder removed it after we opened it
+@contextmanager
+def _holding(path: Path, folder: Path) -> Iterator[None]:
+    from filelock import FileLock, Timeout
 
-
-def _open(path: Path) -> int:
+    # Anyone may write to the file, so that one left by a colleague's dead run blocks nobody.
+    lock = FileLock(path, blocking=False, mode=0o666, fallback_to_soft=False)
     try:
-        return os.open(path, os.O_RDWR | os.O_CREAT, 0o666)
-    except PermissionError:
-        if not path.exists():
+        lock.acquire()
+    except Timeout:
+        raise InputError(
+            f"Another riskpred run is writing to {folder}. Wait until it ends, or choose "
+            "another output folder."
+        ) from None
+    except OSError as error:
+        if error.errno not in NO_LOCKS:
             raise
-        return os.open(path, os.O_RDONLY)  # a colleague's, in a shared folder
+    try:
+        yield
+    finally:
+        with suppress(OSError):  # Windows refuses, and there the library removes it
+            path.unlink()  # while it is still ours
+        lock.release()
 
 
 def _remove_empty(folders: list[Path]) -> None:

@@ -61,6 +61,17 @@ def test_a_dead_run_holds_no_lock(tmp_path):
     assert not (tmp_path / lock.NAME).exists()
 
 
+@pytest.mark.parametrize("code", [errno.ENOLCK, errno.ENOSYS, errno.ENOTSUP])
+def test_a_drive_without_locks_is_still_written_to(tmp_path, monkeypatch, code):
+    def refuse(*_):
+        raise OSError(code, os.strerror(code))
+
+    monkeypatch.setattr(pytest.importorskip("fcntl"), "flock", refuse)
+    write_folder(tmp_path, NEW)
+    assert (tmp_path / "results.json").read_bytes() == b"new"
+    assert not list(tmp_path.glob(".*"))
+
+
 def states_during(action, folder, copies):
     """What a kill would leave, just before and after each rename."""
     replace, numbers = Path.replace, itertools.count()
