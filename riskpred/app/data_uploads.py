@@ -1,10 +1,11 @@
 """Files that were dropped in. They wait in a folder of their own until they are taken."""
 
-import re
 import shutil
 from collections.abc import Mapping
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 from typing import BinaryIO
+
+from pathvalidate import sanitize_filename
 
 from riskpred.analyses.start import place_for, start_from
 from riskpred.app import config_file, data_config
@@ -18,17 +19,14 @@ from riskpred.problems import Problem
 
 WAITING = "incoming"
 LONGEST_STEM = 80
-RESERVED = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\.|$)", re.IGNORECASE)  # by Windows
 Picks = Mapping[Kind, FoundTable]
 
 
 def safe_name(given: str) -> str:
     """A file's own name, without folders or what some system would refuse."""
-    name = re.split(r"[/\\]", given)[-1]
-    name = "".join(x if x.isprintable() and x not in '<>:"|?*' else "_" for x in name)
-    path = Path(name.strip(" .~") or "table")
+    path = PureWindowsPath(PureWindowsPath(given).name.strip(" .~"))
     name = path.stem[:LONGEST_STEM].encode()[:200].decode(errors="ignore") + path.suffix[:10]
-    return f"_{name}" if RESERVED.match(name) else name
+    return sanitize_filename(name, "_", platform="universal") or "table"
 
 
 def keep(project: Project, name: str, content: BinaryIO) -> None:

@@ -1,29 +1,29 @@
 """Names of projects and files that are safe on every system, Windows included."""
 
-import re
-import unicodedata
+from pathvalidate import ErrorReason, ValidationError, validate_filename
 
 from riskpred.errors import InputError
 from riskpred.problems import Place, quoted
 
 LONGEST = 80  # Windows allows 260 characters for the whole path
-FORBIDDEN = '<>:"/\\|?*'
-DEVICE = re.compile(r"(con|prn|aux|nul|conin\$|conout\$|(com|lpt)[0-9¹²³]) *(\..*)?", re.IGNORECASE)
+REASONS = {
+    ErrorReason.NULL_NAME: "is empty",
+    ErrorReason.RESERVED_NAME: "is kept by Windows for a device",
+    ErrorReason.INVALID_LENGTH: "is too long",
+}
+UNUSABLE = 'holds a control character or one of <>:"/\\|?*, or has a space or dot at an end'
 
 
 def fault(name: str) -> str:
     """Why no file or folder can have this name; '' if one can."""
-    if not name:
-        return "is empty"
-    for character in name:
-        if character in FORBIDDEN or unicodedata.category(character) in ("Cc", "Cs"):
-            return f"holds {quoted(character)}"
-    if name.endswith((".", " ")):
-        return "ends with a dot or a space"
-    if DEVICE.fullmatch(name):
-        return "is kept by Windows for a device"
-    if len(name.encode()) > 255:
-        return "is too long"
+    if name in (".", ".."):  # the library lets these stand for folders
+        return "is only dots"
+    try:
+        validate_filename(name, platform="universal", max_len=255, fs_encoding="utf-8")
+    except ValidationError as error:
+        return REASONS.get(error.reason, UNUSABLE)
+    except UnicodeError:
+        return UNUSABLE
     return ""
 
 

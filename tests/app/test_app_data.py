@@ -111,7 +111,15 @@ def test_unknown_status_words_are_asked_about(client, folder):
 
 @pytest.mark.parametrize(
     ("given", "kept"),
-    [("../../a.csv", "a.csv"), ("C:\\x\\b.csv", "b.csv"), ("..", "table"), ("nul.csv", "_nul.csv")],
+    [
+        ("../../a.csv", "a.csv"),
+        ("C:\\x\\b.csv", "b.csv"),
+        ("..", "table"),
+        ("nul.csv", "nul_.csv"),
+        ("a?b\n.csv", "a_b_.csv"),
+        ("Größe 東.csv", "Größe 東.csv"),
+        ("é" * 300 + ".csv", "é" * 80 + ".csv"),
+    ],
 )
 def test_an_upload_keeps_only_its_own_name(given, kept):
     assert safe_name(given) == kept
