@@ -1,17 +1,9 @@
 """Standard output and error that never stop a run: not when full, closed, or short of letters."""
 
-import codecs
 import errno
 import io
 import os
 import sys
-
-PLAIN = {
-    **dict.fromkeys("−–—", "-"),
-    **dict.fromkeys("“”", '"'),
-    **dict.fromkeys("‘’", "'"),  # noqa: RUF001
-    **{"×": "x", "σ": "sigma", "≤": "<=", "≥": ">=", "±": "+/-", "…": "...", "∞": "inf"},
-}
 
 
 class Stream(io.TextIOWrapper):
@@ -39,15 +31,7 @@ class Stream(io.TextIOWrapper):
         os.close(nowhere)
 
 
-def _spell(error: UnicodeError) -> tuple[str, int]:
-    """Not "?", which would hide a minus sign and make two names look the same."""
-    assert isinstance(error, UnicodeEncodeError)
-    letters = error.object[error.start : error.end]
-    return "".join(PLAIN.get(letter) or ascii(letter)[1:-1] for letter in letters), error.end
-
-
 def guard_streams() -> None:
-    codecs.register_error("riskpred", _spell)
     for name in ("stdout", "stderr"):
         old = getattr(sys, name)
         if isinstance(old, io.TextIOWrapper) and old is getattr(sys, f"__{name}__"):
@@ -55,7 +39,7 @@ def guard_streams() -> None:
             new = Stream(
                 old.buffer,
                 old.encoding,
-                errors="riskpred",
+                errors="backslashreplace",  # "?" would make two names look the same
                 line_buffering=bool(old.line_buffering),
                 write_through=old.write_through,
             )

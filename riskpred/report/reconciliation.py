@@ -9,7 +9,7 @@ from riskpred.results.common import BaseDocument
 from riskpred.results.wording import counted, exact
 
 NEVADA_AGES: dict[NevadaAges, str] = {
-    "interval": "the k-th period after shipment is age k − 1 to k, as in Minitab and JMP",
+    "interval": "the k-th period after shipment is age k - 1 to k, as in Minitab and JMP",
     "exact": "the k-th period after shipment is age k exactly, as in Weibull++",
     "mid_period": "units ship mid-period, so periods are ages 0 to ½, ½ to 1½ and so on",
 }

@@ -204,10 +204,10 @@ def test_a_closed_pipe_loses_neither_results_nor_warnings(project):
 
 
 @pytest.mark.slow
-def test_text_that_cp1252_lacks_is_spelt_out(project):
-    with python("-m", "riskpred", *ASSESS, "--set", "title=é ≥ −5 東", encoding="cp1252") as run:
+def test_text_that_cp1252_lacks_is_escaped(project):
+    with python("-m", "riskpred", *ASSESS, "--set", "title=é ≥ 東", encoding="cp1252") as run:
         output = run.communicate()[0].decode("cp1252")
-    assert run.returncode == 0 and output.startswith("é >= -5 \\u6771")
+    assert run.returncode == 0 and output.startswith("é \\u2265 \\u6771")
 
 
 @pytest.mark.slow
