@@ -1,18 +1,15 @@
 """An inspection as the text of a commented config."""
 
-import json
-import re
 import textwrap
 from collections.abc import Iterator, Mapping
 from typing import Any
 
 from riskpred.config.unconfirmed import MARK
-from riskpred.config.yaml_io import NULLS
+from riskpred.config.yaml_io import inline
 from riskpred.inputs.inspection.found import Inspection, Key, Question, Setting
 
 WIDTH = 100
 ORDER = ("title", "time_unit", "data", "model", "forecast")
-PLAIN = re.compile(r"\w([\w ./()-]*[\w)])?")
 Entry = tuple[Setting | Question, bool]  # and whether it is on
 
 
@@ -50,7 +47,7 @@ def _block(entries: list[Entry], parent: Key, names: Mapping[str, str]) -> Itera
 def _entry(item: Setting | Question, on: bool, indent: str, names: Mapping[str, str]) -> list[str]:
     name = item.key[-1]
     value = item.suggested if isinstance(item, Question) else item.value
-    line = f"{name}: {_flow(names[value] if name == 'file' else value)}".rstrip()
+    line = f"{name}: {_written(names[value] if name == 'file' else value)}".rstrip()
     if isinstance(item, Question):
         return [*_comment(item.text, indent), f"{indent}{MARK} {line}"]
     if not on:
@@ -66,16 +63,10 @@ def _comment(text: str, indent: str) -> list[str]:
     return [f"{indent}# {line}" for line in lines]
 
 
-def _flow(value: Any) -> str:
-    if value is None:
-        return ""
-    if isinstance(value, dict):
-        return "{" + ", ".join(f"{_flow(k)}: {_flow(v)}" for k, v in value.items()) + "}"
-    if isinstance(value, list):
-        return "[" + ", ".join(map(_flow, value)) + "]"
-    if not isinstance(value, str):
-        return json.dumps(value).removesuffix(".0")
-    if PLAIN.fullmatch(value) and value not in NULLS:
-        return value
-    text = json.dumps(value, ensure_ascii=False)
-    return "".join(x if x.isprintable() else f"\\U{ord(x):08x}" for x in text)
+def _written(value: Any) -> str:
+    """An open question has nothing after its colon, and a whole number has no decimal point."""
+    return "" if value is None else inline(int(value) if _is_whole(value) else value)
+
+
+def _is_whole(value: object) -> bool:
+    return isinstance(value, float) and value.is_integer()

@@ -10,9 +10,8 @@ from pathlib import Path
 from typing import Any, Literal
 
 from riskpred.app.config_file import NULL, Key, as_block, value_at
-from riskpred.app.config_splice import inline
 from riskpred.config.layers import Tree
-from riskpred.config.yaml_io import parse_yaml
+from riskpred.config.yaml_io import inline, parse_yaml
 from riskpred.errors import InputError
 from riskpred.problems import Place, quoted
 

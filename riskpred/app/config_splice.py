@@ -1,6 +1,10 @@
-"""Changing one key in a config's text. Every other character stays as its author wrote it."""
+"""Changing one key in a config's text. Every other character stays as its author wrote it.
 
-import json
+ruamel finds the entries and quotes the values, but its round trip is not used. That ties a comment
+to the entry above it, so removing one key would lose the question over the next `CONFIRM` line, and
+adding one would part that question from its line.
+"""
+
 import re
 from pathlib import Path
 from typing import Any
@@ -8,31 +12,8 @@ from typing import Any
 from ruamel.yaml import YAML
 from ruamel.yaml.nodes import MappingNode, Node, ScalarNode
 
-from riskpred.config.yaml_io import NULLS, PLAIN_NUMBER, parse_yaml
+from riskpred.config.yaml_io import PLAIN_NUMBER, inline, parse_yaml
 from riskpred.problems import Place
-
-PLAIN_TEXT = re.compile(r"(?!-\s|-$)[\w./()+-]([\w ./()%+-]*[\w./()%+-])?")
-
-
-def inline(value: Any) -> str:
-    """The value as YAML on one line."""
-    if isinstance(value, dict):
-        pairs = (f"{_key(key)}: {inline(item)}" for key, item in value.items())
-        return "{" + ", ".join(pairs) + "}"
-    if isinstance(value, list | tuple):
-        return "[" + ", ".join(map(inline, value)) + "]"
-    if value is None or isinstance(value, bool):
-        return json.dumps(value)
-    text = str(value)
-    if isinstance(value, str) and (text in NULLS or PLAIN_NUMBER.fullmatch(text)):
-        return f"'{text}'"
-    if PLAIN_TEXT.fullmatch(text):
-        return text
-    if text.isprintable():
-        return "'" + text.replace("'", "''") + "'"
-    return json.dumps(text, ensure_ascii=False).translate(
-        {code: f"\\u{code:04x}" for code in (*range(0x7F, 0xA0), 0x2028, 0x2029, 0xFFFE, 0xFFFF)}
-    )
 
 
 def as_read(value: Any) -> Any:

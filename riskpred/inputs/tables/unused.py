@@ -1,12 +1,12 @@
 """An optional column under another name would be passed over in silence, so it gets a warning."""
 
-import json
 import re
 from collections.abc import Iterator
 from difflib import get_close_matches
 
 import numpy as np
 
+from riskpred.config.yaml_io import inline
 from riskpred.inputs.tables.column import Column
 from riskpred.inputs.tables.dates import readings
 from riskpred.inputs.tables.headers import as_text, comparable
@@ -18,7 +18,6 @@ from riskpred.problems import quoted
 
 SAMPLE_ROWS = 1000
 ENDINGS = re.compile(r"e?s|e?d|no|nr|id|\d+")  # that leave a word's meaning as it is
-PLAIN_YAML = re.compile(r"[^\W\d](?:[\w ./()-]*[\w.)])?")
 
 
 def unused_warnings(sheet: Sheet, table: Table, unused: list[int]) -> Iterator[str]:
@@ -41,7 +40,7 @@ def unused_warnings(sheet: Sheet, table: Table, unused: list[int]) -> Iterator[s
         if near:
             yield (
                 f"Column {quoted(header)} of {sheet.name} was not used. If it is the {near[0]}, "
-                f"add columns: {{{near[0]}: {_as_yaml(header)}}} to the table's block; if not, "
+                f"add columns: {{{near[0]}: {inline(header)}}} to the table's block; if not, "
                 "`ignore` it."
             )
 
@@ -68,9 +67,3 @@ def _could_hold(layout: Layout, role: str, cells: list[object]) -> bool:
     else:
         return True
     return 2 * sum(fitting) >= len(cells)
-
-
-def _as_yaml(header: str) -> str:
-    """So that the advice can be pasted: a bare # or comma would cut the header short."""
-    plain = PLAIN_YAML.fullmatch(header) and header.lower() not in ("null", "true", "false")
-    return header if plain else json.dumps(header, ensure_ascii=False)
