@@ -1,13 +1,14 @@
-"""Matplotlib settings that hold in one thread only.
+"""Our Matplotlib settings in place of the user's, for as long as we draw.
 
-Matplotlib reads the global `rcParams` whenever it makes or draws an artist. `rc_context` writes to
-them, so threads undo each other's settings; a lock would not stop the user's own threads. So we
-never write to them. We wrap the reading, which is unchanged outside `applied`.
+Matplotlib reads the global `rcParams` whenever it makes or draws an artist, so our threads take
+turns. A thread of the user's that draws meanwhile sees our settings.
 """
 
+import threading
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
+from typing import Any, cast
 
 import matplotlib
 from matplotlib.artist import Artist
@@ -25,28 +26,22 @@ DEFAULTS: Settings = {
     if not key.startswith(OUTPUT_KEYS)
 }
 
+_drawing = threading.RLock()
 _applied: ContextVar[Settings | None] = ContextVar("matplotlib_settings", default=None)
-_read_global = matplotlib.RcParams.__getitem__
-
-
-def _read(params: matplotlib.RcParams, key: str) -> object:
-    settings = _applied.get()
-    if settings is not None and params is matplotlib.rcParams and key in settings:
-        return settings[key]
-    return _read_global(params, key)  # type: ignore[arg-type]
-
-
-matplotlib.RcParams.__getitem__ = _read  # type: ignore[method-assign]
 
 
 @contextmanager
 def applied(settings: Settings | None) -> Iterator[None]:
-    """In this thread, Matplotlib reads these in place of the user's. They are not validated."""
-    token = _applied.set(settings)
-    try:
+    """Matplotlib uses these until the block ends, and then the user's again."""
+    if settings is _applied.get():  # as when a report draws its own figures
         yield
-    finally:
-        _applied.reset(token)
+        return
+    with _drawing, matplotlib.rc_context(cast(Any, settings)):
+        token = _applied.set(settings)
+        try:
+            yield
+        finally:
+            _applied.reset(token)
 
 
 class StyledFigure(Figure):
