@@ -8,13 +8,8 @@ from riskpred.boundary import require_inside
 from riskpred.errors import InputError
 from riskpred.problems import Place, quoted
 
-MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
+# Any other must be named, since a short table has too few letters to tell them apart.
+DETECTED = ("ascii", "utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252")
 GUESSED = "cp1252"
 # Windows' codec, its name, a stricter codec, and the first bytes of that one's common characters
 EAST_ASIAN = (
@@ -46,21 +41,19 @@ def read_bytes(path: Path, place: Place, limit: int, remedy: str) -> bytes:
 
 
 def decode(content: bytes, place: Place, encoding: str | None = None) -> tuple[str, str]:
-    """The text and its encoding: as given, else by its mark, else UTF-8, else Windows-1252.
-
-    Statistical detectors are not used, because they misread short tables.
-    """
-    for codec in [encoding] if encoding else _likely_encodings(content):
-        try:
-            text = content.decode(codec)
-        except LookupError:
-            remedy = "Remove it, or give one such as utf-8, cp1252, cp1251, cp932 or gbk."
-            raise InputError.at(place, f"encoding {codec!r} is unknown.", remedy) from None
-        except UnicodeError:
-            continue
+    """The text and its encoding: the one given, or the one of `DETECTED` that fits."""
+    codec = encoding or _detected(content.removesuffix(b"\x1a"))  # DOS ends a file with it
+    try:
+        text = content.decode(codec)
+    except LookupError:
+        remedy = "Remove it, or give one such as utf-8, cp1252, cp1251, cp932 or gbk."
+        raise InputError.at(place, f"encoding {codec!r} is unknown.", remedy) from None
+    except UnicodeError:
+        pass
+    else:
         if "\0" not in text:
             return text.lstrip("\ufeff").rstrip("\x1a"), codec
-        if codec == "utf-8" and text.count("\0") < len(text) / 10:
+        if text.count("\0") < len(text) / 10:
             line = place.at_line(text.count("\n", 0, text.index("\0")) + 1)
             remedy = "Remove it in a text editor, or export the file again."
             raise InputError.about(line, f"{line} is not text: it holds a NUL character.", remedy)
@@ -73,8 +66,21 @@ def decode(content: bytes, place: Place, encoding: str | None = None) -> tuple[s
     )
 
 
+def _detected(content: bytes) -> str:
+    # Not charset_normalizer, which reads a short UTF-8 table with a "±" as Windows-1252.
+    import chardet
+
+    found = chardet.detect(
+        content, max_bytes=len(content) + 1, include_encodings=DETECTED, compat_names=False
+    )
+    return found["encoding"] or "utf-8"  # it names none if there are control characters
+
+
 def east_asian_advice(content: bytes) -> str:
-    """The encodings in which the bytes are words of common characters, with a sample; or ''."""
+    """The encodings in which the bytes are words of common characters, with a sample; or ''.
+
+    chardet is not asked, since it takes "Größe" and "éléments" in Windows-1252 for Big5.
+    """
     first = re.search(rb"[\x80-\xff]", content)
     start = content.rfind(b"\n", 0, first.start()) + 1 if first else len(content)
     sample = content[start : start + 100_000]
@@ -98,14 +104,3 @@ def east_asian_advice(content: bytes) -> str:
         "Save it as UTF-8, or add the encoding that reads rightly to the table's block: "
         f"{'; '.join(options)}."
     )
-
-
-def _likely_encodings(content: bytes) -> list[str]:
-    for mark, codec in MARKS:
-        if content.startswith(mark):
-            return [codec]
-    head = content[:200]
-    if head.count(0) > len(head) / 4:  # UTF-16 without its mark
-        little_endian = head[1::2].count(0) > head[::2].count(0)
-        return ["utf-16-le" if little_endian else "utf-16-be"]
-    return ["utf-8", GUESSED]
