@@ -1,4 +1,8 @@
-"""Dates as people and spreadsheets write them. Each becomes the span of days that it covers."""
+"""Dates as people and spreadsheets write them. Each becomes the span of days that it covers.
+
+dateutil is not used. It reads Mar-23 as 23 March of this year, gives one day for a month, and knows
+no quarters, weeks or Excel day numbers.
+"""
 
 import re
 import unicodedata
@@ -19,7 +23,7 @@ Span = tuple[float, float]  # the first day and the day after the last, as ordin
 UNREAD: Span = (np.nan, np.nan)
 LONGEST = 80  # characters
 EXCEL_DAY_ZERO = date(1899, 12, 30).toordinal()
-# English, German, French and Spanish
+# English, German, French and Spanish. Babel lacks "Mrz", which German Excel writes.
 MONTH_NAMES = (
     "january januar janvier enero jänner",
     "february februar février febrero",

@@ -1,4 +1,8 @@
-"""A sheet from text whose cells are parted by commas, semicolons, tabs, bars or spaces."""
+"""A sheet from text whose cells are parted by commas, semicolons, tabs, bars or spaces.
+
+The separator is chosen by the header that it gives. clevercsv does not know which headers we want,
+and splits a single column at its decimal commas, or at the space in "Bond strength".
+"""
 
 import csv
 import io

@@ -1,7 +1,7 @@
 """How far a workbook's cells reach, found before the library allocates all that lies between.
 
 Only cells with a value count, since formats often run to the end of a sheet. An xls sheet is too
-small to matter.
+small to matter. openpyxl is not used: it is too slow, and reads neither ods nor xlsb.
 """
 
 import io

@@ -1,6 +1,7 @@
 """What the workbook library does not tell: cells that hold errors or no result, and hidden rows.
 
 The process that reads a workbook loads this file by its path, so it imports nothing of ours.
+openpyxl is not used: one pass of it takes four times as long as all our reading of a sheet.
 """
 
 import io
