@@ -1,4 +1,7 @@
-"""The one solver for a scalar equation. SciPy's would add a third of a second to every start."""
+"""The one solver for a scalar equation.
+
+SciPy's `brentq` is not used, since importing it would add a tenth to the time of `tail`.
+"""
 
 from collections.abc import Callable
 

@@ -1,7 +1,8 @@
 """Numbers as people write them: either decimal mark, and thousands separators.
 
 Babel is not used. It needs a locale, which a file does not state, and with the wrong one it reads
-1,5 as 15. Its strict mode refuses 1 234,5 in German and 1'234.5 in English.
+1,5 as 15. Its strict mode refuses 1 234,5 in German and 1'234.5 in English. Nor is price-parser
+used for costs: it drops the sign of -$12.50, and finds an amount in "see claim 4471".
 """
 
 import re
