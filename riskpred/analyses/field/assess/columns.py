@@ -1,12 +1,11 @@
 """Warnings about columns that matter, or may matter, but have no rate of their own."""
 
-import json
 import math
-import re
 from collections.abc import Iterator
 
 from riskpred.analyses.field.study import Study
 from riskpred.analyses.field.variation_setup import size_of_grouping
+from riskpred.config.yaml_io import inline
 from riskpred.field.checks.screen import Finding, screen
 from riskpred.field.model.removals import as_fitted
 from riskpred.inputs.assembly.fleet import FieldData
@@ -16,7 +15,6 @@ from riskpred.results.common import Caution
 from riskpred.results.document import warning
 
 MOST_NAMED = 3
-YAML_WORDS = ("null", "true", "false", "yes", "no", "on", "off")
 
 
 def column_cautions(study: Study, data: FieldData) -> Iterator[Caution]:
@@ -54,15 +52,10 @@ def _of_findings(study: Study, findings: list[Finding]) -> str:
 
 
 def _advice(study: Study, columns: list[str]) -> str:
-    by = ", ".join(map(_as_yaml, [*study.fleet.batches.attributes, *columns]))
+    by = ", ".join(map(inline, [*study.fleet.batches.attributes, *columns]))
     setting = (
         f"model.variation.by: [{by}]" if study.variation else f"model.variation: {{by: [{by}]}}"
     )
     if study.model.defective_fraction is None:
         setting += " in place of the estimated defective fraction"
     return f"Set {setting} to give each value its own rate."
-
-
-def _as_yaml(header: str) -> str:
-    is_plain = re.fullmatch(r"[^\W\d][\w ]*", header) and header.lower() not in YAML_WORDS
-    return header if is_plain else json.dumps(header, ensure_ascii=False)
