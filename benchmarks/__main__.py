@@ -6,8 +6,8 @@ import tempfile
 from importlib import import_module
 from pathlib import Path
 
-NAMES = ["assess", "variation", "ranges", "sweep", "portfolio", "reading", "coverage", "tail"]
-NAMES += ["cliffs_waits", "cliffs_fraction", "cliffs_large", "app"]
+NAMES = ["assess", "defaults", "variation", "ranges", "sweep", "portfolio", "reading"]
+NAMES += ["coverage", "tail", "cliffs_waits", "cliffs_fraction", "cliffs_large", "app"]
 
 
 def main() -> int:

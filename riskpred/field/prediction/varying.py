@@ -36,12 +36,17 @@ class _Running:
 
     def at(self, places: Floats) -> Floats:
         """As [place, draw]. It stays level beyond the ends."""
+        return next(self.at_each(places[None]))
+
+    def at_each(self, places: Floats) -> Iterator[Floats]:
+        """The same for each row of places[row, place]."""
         below = np.clip(np.searchsorted(self.points, places) - 1, 0, len(self.points) - 2)
-        share = np.clip((places - self.points[below]) / np.diff(self.points)[below], 0.0, 1.0)
-        found: Floats = self._rises[below]
-        found *= share[:, None].astype(found.dtype)
-        found += self.values[below]
-        return found
+        shares = np.clip((places - self.points[below]) / np.diff(self.points)[below], 0.0, 1.0)
+        for index, share in zip(below, shares[..., None].astype(self.values.dtype), strict=True):
+            found: Floats = self._rises.take(index, axis=0)
+            found *= share
+            found += self.values.take(index, axis=0)
+            yield found
 
     @cached_property
     def _rises(self) -> Floats:
@@ -267,9 +272,9 @@ class VaryingChances:
         """The cumulative hazard of each step."""
         own = (self.rates.strata[groups.strata] / self.model.sockets).astype(self._type)
         calendar = np.diff(self._calendar.at(edges), axis=0) / np.diff(edges)[:, None]
-        before = curve.at(groups.ages + edges[0])
-        for edge, rate in zip(edges[1:], calendar.astype(self._type), strict=True):
-            after = curve.at(groups.ages + edge)
+        ends = curve.at_each(groups.ages + edges[:, None])
+        before = next(ends)
+        for after, rate in zip(ends, calendar.astype(self._type), strict=True):
             rise = after - before
             rise *= own
             rise *= rate
