@@ -15,10 +15,11 @@ from riskpred.field.model.assumptions import Model
 from riskpred.field.model.delay import Delays, DelaySource
 from riskpred.inputs.assembly.by_mode import ModeFleets
 from riskpred.inputs.assembly.delay import delay_source, estimated_delay
-from riskpred.inputs.assembly.fleet import FieldData
+from riskpred.inputs.assembly.fleet import QUICK, FieldData
+from riskpred.inputs.assembly.sales_lag import lag_sample
 from riskpred.inputs.field.clock import Clock
 from riskpred.inputs.field.costs import of_each_claim
-from riskpred.inputs.field.records import ClaimRecords, LifeRecords
+from riskpred.inputs.field.records import LifeRecords
 from riskpred.inputs.field.spec import Cover
 from riskpred.inputs.tables.date_columns import no_warning
 from riskpred.inputs.tables.labels import label_key
@@ -79,6 +80,10 @@ class Book:
         )
         study = study_of(config, data, self._learned)
         if config.model.delay == self._config.model.delay:
+            inferred = delays and source.basis == "inferred" and not fleet.is_by_report
+            if delays and inferred and not study.variation and not fleets.ends_life:
+                # A steady part infers nothing itself, but its claims come as late as the others'.
+                study = replace(study, model=replace(study.model, delay=delays.best.or_none(QUICK)))
             return replace(study, delay_source=DelaySource(), delays=delays)
         # A delay from dates is that of all claims, and is not estimated again from these few.
         return study if source.basis == "inferred" else replace(study, delay_source=DelaySource())
@@ -95,7 +100,7 @@ class Book:
         records, unit = self._fleets.records, self._config.time_unit
         if (source := delay_source(records, block.delay)).basis != "dates":
             return model
-        return replace(model, delay=estimated_delay(records, source.longest, unit, no_warning))
+        return replace(model, delay=estimated_delay(records, source, unit, no_warning))
 
 
 def failure_ends_life(config: schema.FieldConfig) -> bool:
@@ -115,7 +120,7 @@ def split_by_mode(config: schema.FieldConfig, loader: Loader, ends_life: bool) -
     if isinstance(records, LifeRecords) and records.ages_in_use:
         for model in models.values():
             refuse_what_needs_a_calendar(config.model_copy(update={"model": model}))
-    if ends_life and isinstance(records, ClaimRecords) and records.waits:
+    if ends_life and lag_sample(records, config.model.sales_lag):
         raise InputError.about(
             ENDS_LIFE,
             f"{ENDS_LIFE.key} is true, but the dates show that units wait between shipment and "

@@ -76,7 +76,7 @@ class Study:
         if source.basis != "dates" or not source.in_steady_model:
             return replace(self, fleet=fleet)
         try:
-            delay = delay_counts(fleet.rows, fleet.batches.observed_from, source.longest).estimate()
+            delay = delay_counts(fleet.rows, fleet.batches.observed_from, source).estimate()
         except NoEstimateError as reason:
             raise NoEstimateError(f"The delay cannot be estimated: {reason}.") from None
         return replace(self, fleet=fleet, model=replace(self.model, delay=delay))

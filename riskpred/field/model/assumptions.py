@@ -35,6 +35,10 @@ class Pmf:
         values = np.add.outer(self.values, other.values).ravel()
         return Pmf.of(values, np.outer(self.masses, other.masses).ravel())
 
+    def or_none(self, chance: float) -> "Pmf":
+        """With this chance of no wait at all."""
+        return Pmf.of(np.append(self.values, 0.0), np.append(self.masses * (1 - chance), chance))
+
     def cdf(self, wait: Floats) -> Floats:
         steps = np.concatenate([[0.0], np.cumsum(self.masses)])
         return steps[np.searchsorted(self.values, wait, side="right")]

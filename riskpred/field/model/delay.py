@@ -7,6 +7,7 @@ import numpy as np
 
 from riskpred.errors import NoEstimateError
 from riskpred.field.model.assumptions import Pmf
+from riskpred.field.model.filing_runs import FilingRuns
 from riskpred.field.model.fleet import Rows
 from riskpred.field.model.waits import WaitCounts
 from riskpred.stats.arrays import Bools, Floats, Ints, totals
@@ -20,6 +21,8 @@ class DelaySource:
     basis: Literal["stated", "dates", "inferred"] = "stated"
     longest: int | None = None  # if the user set a limit to what the dates show
     in_steady_model: bool = True  # it cannot be beside removed units or late entry
+    day: float = 0.0  # in time units, like the next
+    report_width: float = 0.0  # of a report's date: a day, or a month
 
 
 @dataclass(frozen=True)
@@ -88,11 +91,24 @@ def raw_histogram(rows: Rows, longest: int) -> Floats:
     return np.asarray(totals(whole, count, longest + 1) / count.sum())
 
 
+def filing_runs(rows: Rows, source: DelaySource) -> FilingRuns | None:
+    dated = ~np.isnan(rows.reported_at) & (rows.count > 0)
+    if not source.day or not dated.any():
+        return None
+    return FilingRuns.find(
+        rows.reported_at[dated], rows.count[dated], source.day, source.report_width
+    )
+
+
 def delay_counts(
-    rows: Rows, observed_from: float, longest: int | None, ends_early: float = 0.0
+    rows: Rows, observed_from: float, source: DelaySource, ends_early: float = 0.0
 ) -> WaitCounts:
     """At the dates' own resolution, for a file that ends so long before the freeze."""
-    delay, room, count = timed(timed_fairly(rows, observed_from))
+    rows = timed_fairly(rows, observed_from)
+    delay, room, count = timed(rows)
     if not len(delay):
         raise NoEstimateError("no claim has both a failure date and a report date")
-    return WaitCounts.of(delay, np.maximum(room - ends_early, delay), count, longest)
+    if (runs := filing_runs(rows, source)) and (-room > runs.ends[0]).any():
+        delay, room, count = runs.waits(-room, delay - room, count)
+        return WaitCounts.of(delay, room, count, source.longest)
+    return WaitCounts.of(delay, np.maximum(room - ends_early, delay), count, source.longest)

@@ -113,6 +113,27 @@ def log_reading_factor(rows: Rows, batches: Batches, model: Model) -> Floats:
     return factor
 
 
+@np.errstate(divide="ignore")
+def log_dates_factor(rows: Rows, model: Model) -> float:
+    """What the failures' dates say of the delay beyond their ages, where a sales lag parts the two.
+
+    It is the log of their chance under the model's delay, over that under none.
+    """
+    rows = rows[(rows.kind == Kind.FAILED) & ~np.isnan(rows.failed_at)]
+    if model.sales_lag.is_zero:
+        return 0.0
+    room = rows.batch_age - rows.lower
+    filed, sold, both = (
+        np.log(np.maximum(wait.cdf(time), 1e-3))
+        for wait, time in (
+            (model.delay, -rows.failed_at),
+            (model.sales_lag, room),
+            (model.lag, room),
+        )
+    )
+    return float(rows.count @ (filed + sold - both))
+
+
 def on_file(lag: Pmf, ago: Floats, batches: Batches) -> Floats:
     """The chance that what happened so long before the freeze is on file after this lag."""
     if batches.fully_on_file:

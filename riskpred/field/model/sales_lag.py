@@ -11,6 +11,7 @@ from riskpred.field.model.waits import WaitCounts
 from riskpred.stats.arrays import Floats, group_rows, totals
 
 DRAWS = 100  # from which the likely lags are chosen
+MOST_SALES = 0.9
 UNSEEN_VALUES = 4  # that stand for the waits too long to have shown
 
 
@@ -86,12 +87,12 @@ class LagSample:
     def _with_stock(self, lag: Pmf) -> Pmf:
         """The stock shows what share waits longer than any unit yet could, though not how long.
 
-        If sales end long before that, the units with no start are not waiting, but undated.
+        If most sales come long before that, the units with no start are not waiting, but undated.
         """
         waits = self.waits
         sold, oldest = np.isfinite(waits.wait), float(waits.room.max())
         longest = 2 * oldest if self.longest is None else self.longest
-        if sold.all() or longest <= oldest or waits.wait[sold].max() < oldest / 2:
+        if sold.all() or longest <= oldest or lag.cdf(np.array(oldest / 2)) > MOST_SALES:
             return lag
         share = min(waits.count[sold].sum() / (waits.count @ lag.cdf(waits.room)), 1.0)
         unseen = np.linspace(oldest, longest, UNSEEN_VALUES + 1)[1:]

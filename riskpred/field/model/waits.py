@@ -17,6 +17,7 @@ from riskpred.stats.arrays import Floats, totals
 MOST_VALUES = 12  # of an estimate; the steady model's work grows with them
 # A wait is told apart from longer ones if so many records, and this share of all, had room for it.
 ENOUGH_RECORDS, ENOUGH_SHARE = 10, 0.1
+USUAL_SPREAD = 0.7  # of the log of a wait
 
 
 @dataclass(frozen=True)
@@ -46,8 +47,13 @@ class WaitCounts:
         return self._pmf(self.seen / (self.seen + self.shorter))
 
     def drawn(self, random: np.random.Generator) -> Pmf:
-        """A distribution that could be the true one, by the random-weight bootstrap."""
-        return self._pmf(np.clip(random.beta(self.seen, self.shorter), 1e-12, 1 - 1e-12))
+        """A distribution that could be the true one, by the random-weight bootstrap.
+
+        That never leaves the waits seen, so a very few are stretched as well.
+        """
+        pmf = self._pmf(np.clip(random.beta(self.seen, self.shorter), 1e-12, 1 - 1e-12))
+        stretch = np.exp(random.normal(0.0, USUAL_SPREAD / self.seen.sum()))
+        return Pmf(pmf.values * stretch, pmf.masses)
 
     def _pmf(self, shares: Floats) -> Pmf:
         cdf = np.append(np.cumprod(1 - shares[:0:-1])[::-1], 1.0)

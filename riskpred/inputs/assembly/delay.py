@@ -1,5 +1,7 @@
 """Where the delay comes from: the config, the records' two dates, or their last periods."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from riskpred.config.field import WaitSetting
@@ -10,30 +12,55 @@ from riskpred.field.model.fleet import Kind, Rows
 from riskpred.inputs.field.records import LifeRecords, Records
 from riskpred.inputs.tables.date_columns import Warn
 from riskpred.results import wording
+from riskpred.stats.arrays import totals
 
 NOTICEABLE = 0.25  # a mean delay, in time units
 ENOUGH_TIMED = 30  # claims with both dates show the delay, even if most have only one
+CLEAR, FEW_BLANKS = 2.5, 0.05  # in standard deviations, and as a share of the claims
 
 
 def delay_source(records: Records, given: WaitSetting) -> DelaySource:
+    day = 1 / records.clock.unit_days if records.clock else 0.0
+    by_dates = DelaySource("dates", day=day, report_width=records.report_width)
     if given != "auto":
         estimate = given.estimate if given else None
-        return DelaySource("dates", estimate.longest) if estimate else DelaySource()
+        return replace(by_dates, longest=estimate.longest) if estimate else DelaySource()
     rows = records.rows
     delay, _, count = timed(timed_fairly(rows, records.observed_from))
     # A report date that always repeats the failure's is no second date.
     dated = delay.any() and count.sum() >= min(ENOUGH_TIMED, rows.count[rows.failed].sum() / 2)
+    dated = dated and not _gaps_follow_the_calendar(rows)
     if not isinstance(records, LifeRecords):
-        return DelaySource("dates" if dated else "inferred")
+        return by_dates if dated else replace(by_dates, basis="inferred")
     if not dated:  # a life table says that its units are running
         return DelaySource()
     watched = rows.entry.any() or (rows.kind == Kind.REMOVED).any()
-    return DelaySource("dates", in_steady_model=not watched)
+    return replace(by_dates, in_steady_model=not watched)
+
+
+def _gaps_follow_the_calendar(rows: Rows) -> bool:
+    """Whether it is mostly the newest claims that have no report date, or many of the oldest.
+
+    The newest are open claims, which are on file before that date. If the oldest have none, those
+    of their time that do are the slow ones. Either way, the dates overstate the delay.
+    """
+    known = ~np.isnan(rows.failed_at) & (rows.count > 0)
+    count, blank = rows.count[known], np.isnan(rows.reported_at[known])
+    if blank.all() or not blank.any():
+        return False
+    moment = np.unique(rows.failed_at[known], return_inverse=True)[1]
+    shares = totals(moment, count) / count.sum()
+    places = (np.cumsum(shares) - shares / 2)[moment]  # even from 0 to 1 over all claims
+    blanks, share = count @ blank, count @ blank / count.sum()
+    score = ((count * blank) @ places / blanks - 0.5) * np.sqrt(12 * blanks / (1 - share))
+    return bool(score > CLEAR or (score < -CLEAR and share > FEW_BLANKS))
 
 
 def warn_if_delayed(rows: Rows, unit: str, warn: Warn, remedy: str) -> None:
     delay, _, count = timed(rows)
-    if len(delay) and (mean := float(np.average(delay, weights=count))) >= NOTICEABLE:
+    if not len(delay) or _gaps_follow_the_calendar(rows):
+        return
+    if (mean := float(np.average(delay, weights=count))) >= NOTICEABLE:
         warn(
             "delay_ignored",
             f"Claims were reported {wording.duration(mean, unit, wording.number)} after their "
@@ -42,11 +69,18 @@ def warn_if_delayed(rows: Rows, unit: str, warn: Warn, remedy: str) -> None:
         )
 
 
-def estimated_delay(records: Records, longest: int | None, unit: str, warn: Warn) -> Pmf:
-    table = records.origins.table
+def estimated_delay(records: Records, source: DelaySource, unit: str, warn: Warn) -> Pmf:
+    table, longest = records.origins.table, source.longest
+    if longest and _gaps_follow_the_calendar(records.rows):
+        raise InputError.about(
+            table.at_key("model.delay.estimate"),
+            f"model.delay.estimate cannot be used with {table}: the report date is empty mostly "
+            "for the newest claims or for the oldest, so it does not show when they came on file.",
+            "Set model.delay: auto.",
+        )
     delay, to_freeze, count = timed(timed_fairly(records.rows, records.observed_from))
     try:
-        pmf = delay_counts(records.rows, records.observed_from, longest).estimate()
+        pmf = delay_counts(records.rows, records.observed_from, source).estimate()
     except NoEstimateError as reason:
         remedy = "Give a smaller `longest`" if len(delay) else "Add failure_date and report_date"
         raise InputError.about(

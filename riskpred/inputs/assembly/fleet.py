@@ -43,6 +43,8 @@ from riskpred.results.common import Caution
 from riskpred.results.document import warning
 from riskpred.stats.arrays import Floats
 
+QUICK = 0.01  # the chance of no wait, where a claim shows that some are shorter than any timed
+
 
 @dataclass(frozen=True)
 class FieldData:
@@ -92,11 +94,15 @@ def assemble(
     if sample:
         model = replace(model, sales_lag=estimated_lag(sample, unit, varies, warn))
     if source.basis == "dates" and source.in_steady_model:
-        model = replace(model, delay=estimated_delay(records, source.longest, unit, warn))
+        model = replace(model, delay=estimated_delay(records, source, unit, warn))
     elif source.basis == "dates" and not varies:
         warn_if_delayed(records.rows, unit, warn, "Set model.variation: auto.")
     elif block.delay is None:
         warn_if_delayed(records.rows, unit, warn, "Set model.delay: auto.")
+    if _waits_rule_out_a_claim(records, model):  # then the few that were timed missed the shortest
+        model = replace(model, sales_lag=model.sales_lag.or_none(QUICK)) if sample else model
+        if source.basis == "dates":
+            model = replace(model, delay=model.delay.or_none(QUICK))
 
     if isinstance(records, LifeRecords):
         fleet = life_table_fleet(within_cover(records, model), model, problems)
@@ -124,6 +130,11 @@ def assemble(
         records.noticed,
         of_each_claim(records.costs, records.rows.count),
     )
+
+
+def _waits_rule_out_a_claim(records: Records, model: Model) -> bool:
+    rows = records.rows
+    return bool((rows.batch_age - rows.lower <= model.lag.values[0])[rows.failed].any())
 
 
 def _without_uncovered(records: Records, model: Model, warn: Warn) -> Records:

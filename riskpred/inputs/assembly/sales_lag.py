@@ -20,7 +20,9 @@ def lag_sample(records: Records, given: WaitSetting) -> LagSample | None:
     """None unless the lag is to be estimated."""
     waits = records.waits if isinstance(records, ClaimRecords) else None
     if given == "auto":
-        return LagSample(waits, None) if waits and np.isfinite(waits.wait).any() else None
+        return (
+            LagSample(waits, None) if waits and waits.wait[np.isfinite(waits.wait)].any() else None
+        )
     if given is None or given.estimate is None:
         return None
     if waits is None:

@@ -25,6 +25,7 @@ from riskpred.inputs.field.mode_labels import parts_among, read_modes
 from riskpred.inputs.field.parts import Parts
 from riskpred.inputs.field.readings import read_readings
 from riskpred.inputs.field.records import ClaimRecords, Origins
+from riskpred.inputs.field.rules import flag_order
 from riskpred.inputs.field.serials import failed_units, repeat_claims
 from riskpred.inputs.field.spare_columns import with_spare_columns
 from riskpred.inputs.field.spec import Cover, DataSpec
@@ -69,6 +70,9 @@ def read_batches(spec: DataSpec, reader: Reader) -> ClaimRecords:
         modes=read_modes(failures, counted.table_rows, reader.warn) if spec.by_mode else None,
         costs=costs,
         age_slack=counted.age_slack,
+        report_width=claims.clock.usual_width(claims.days.get("report_date"))
+        if claims.clock
+        else 0,
         noticed=replace(
             parts_among(failures, counted.table_rows),
             repeat_claims=counted.repeat_claims,
@@ -101,7 +105,9 @@ def _waits(tables: Tables, counted: _Counted) -> Waits:
     dated = "start_date" in days and days["start_date"].known.any()
     if claims.clock and dated and not started_only_if_failed(tables.batches, claims.table):
         note(tables.batches, "its dates give the sales lag")
-        return waits_of_units(tables.batches, days, tables.cohorts.row_units, claims.clock)
+        if not claims.spec.lag_if_dated:  # unasked, a sale before its shipment is just no wait
+            flag_order(tables.batches, "ship_date", "start_date", days, ~tables.batches.flagged)
+        return waits_of_units(days, tables.cohorts.row_units, claims.clock)
     note(claims.table, "its dates give the sales lag")
     return waits_of_claims(claims, counted.rows, counted.table_rows, observed_from(claims))
 

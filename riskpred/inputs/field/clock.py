@@ -74,6 +74,12 @@ class Clock:
         end = np.where(days.first < self.end, np.minimum(days.end, self.end), days.end)
         return self.time(days.first), self.time(end)
 
+    def usual_width(self, days: Days | None) -> float:
+        """How long the periods are that these dates name; 0 if there are none."""
+        if days is None or not days.known.any():
+            return 0.0
+        return float(np.median((days.end - days.first)[days.known])) / self.unit_days
+
     def middle(self, days: Days) -> Floats:
         first, last = self.span(days)
         return (first + last) / 2

@@ -1,6 +1,6 @@
 """A life table that gives each unit's dates."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -22,13 +22,16 @@ from riskpred.stats.arrays import Bools, Floats, Ints, totals
 EVENTS = ("end_date", "report_date")
 
 
-def dated_units(
-    table: Table, status: Ints, spec: DataSpec, reader: Reader
-) -> tuple[Fleet, Ints, Clock, Floats]:
-    """The units as they stood at the freeze, the table's row for each row, and their clock.
+@dataclass(frozen=True)
+class DatedUnits:
+    fleet: Fleet  # as it stood at the freeze
+    table_rows: Ints  # for each of its rows, like the slack
+    clock: Clock
+    age_slack: Floats  # how long after the middle of its day or month a unit may have started
+    report_width: float
 
-    Last, for each row of the table: how long after its period's middle it may have started.
-    """
+
+def dated_units(table: Table, status: Ints, spec: DataSpec, reader: Reader) -> DatedUnits:
     for role in ("age", "lower", "upper"):
         table.mark_unused(role)
     roles = ["start_date", *EVENTS]
@@ -69,7 +72,8 @@ def dated_units(
         rows = _with_entry_dates(rows, days["entry_date"], starts, clock)
     kept = np.flatnonzero(begun & ~table.flagged)
     slack = clock.span(starts)[1] - clock.middle(starts)
-    return _in_batches(table, rows, kept, starts, clock), kept, clock, slack
+    fleet = _in_batches(table, rows, kept, starts, clock)
+    return DatedUnits(fleet, kept, clock, slack[kept], clock.usual_width(days.get("report_date")))
 
 
 def _unsold(table: Table, status: Ints) -> Bools:

@@ -43,6 +43,7 @@ def read_life_table(spec: DataSpec, reader: Reader) -> LifeRecords:
     has_ages = ("age" in table or "lower" in table) and "failure_date" not in table
     dated = has_dates and (data.freeze is not None or not has_ages)
     clock: Clock | None
+    slack, report_width = np.zeros(len(table)), 0.0
     if "entry_date" in table and ("entry" in table or not dated):
         _pass_over_entry_dates(table, reader)
     if dated:
@@ -51,11 +52,13 @@ def read_life_table(spec: DataSpec, reader: Reader) -> LifeRecords:
             "status",
             "Such a failure needs ages: give the table as lower and upper, without end dates.",
         )
-        fleet, table_rows, clock, slack = dated_units(table, status, spec, reader)
+        units = dated_units(table, status, spec, reader)
+        fleet, table_rows, clock = units.fleet, units.table_rows, units.clock
+        slack[table_rows], report_width = units.age_slack, units.report_width
         rows = with_entry(table, fleet.rows, table_rows)
     else:
         fleet = aged_units(table, status, stated, data.rounding, reader.warn)
-        table_rows, slack = np.arange(len(table)), np.zeros(len(table))
+        table_rows = np.arange(len(table))
         rows = with_entry(table, fleet.rows, table_rows)
         rows, clock = (rows, None) if in_use else _with_start_dates(table, rows, spec, reader)
     if spec.usage_unit is not None and not in_use:
@@ -82,6 +85,7 @@ def read_life_table(spec: DataSpec, reader: Reader) -> LifeRecords:
         modes=read_modes(table, table_rows[rows.failed], reader.warn) if spec.by_mode else None,
         costs=costs,
         age_slack=slack[table_rows],
+        report_width=report_width,
         noticed=parts_among(table, table_rows[rows.failed & (rows.count > 0)]),
         dated=dated,
         ages_in_use=in_use,

@@ -86,6 +86,7 @@ class Records:
     # For each of `rows`, how much younger it may be because its start is known only roughly
     age_slack: Floats | None = None
     noticed: Noticed = Noticed()
+    report_width: float = 0.0  # of the report dates, on the model's clock: a day, or a month
     # For each unused column that may hold groups, the records as `by` would have given them
     regrouped: Callable[[], Iterable[tuple[str, "Records"]]] = tuple
 

@@ -11,7 +11,6 @@ from riskpred.field.model.fleet import Rows
 from riskpred.field.model.sales_lag import Waits
 from riskpred.inputs.field.claims import Claims
 from riskpred.inputs.field.clock import Clock
-from riskpred.inputs.field.rules import flag_order
 from riskpred.inputs.field.unit_list import lists_units, unit_rows
 from riskpred.inputs.tables.dates import Days
 from riskpred.inputs.tables.table import Table
@@ -19,7 +18,7 @@ from riskpred.stats.arrays import Floats, Ints
 
 STARTS = ("start_date", "in_service_dt")
 SHIPMENTS = ("ship_date", "build_date")
-MUCH_STOCK = 0.2  # of the units
+SOME_STOCK, MUCH_STOCK = 0.01, 0.2  # of the units
 MANY_FAILED = 0.2  # of the units that have a start date
 
 
@@ -28,8 +27,10 @@ def dates_show_a_lag(batches: Table, failures: Table) -> bool:
     if "age" in batches or not any(role in batches for role in SHIPMENTS):
         return False
     if start := _filled(batches, STARTS):
-        # A build date does not displace a start of service that nearly every unit has.
-        return "ship_date" in batches or bool(batches.missing(start).mean() > MUCH_STOCK)
+        # Start dates that nearly every unit has are not displaced by less than a full ship_date.
+        undated = float(batches.missing(start).mean())
+        all_shipped = "ship_date" in batches and not batches.missing("ship_date").any()
+        return undated > (SOME_STOCK if all_shipped else MUCH_STOCK)
     by_batch = "batch" in batches and "batch" in failures
     by_serial = "serial" in failures and lists_units(batches)
     placed = by_batch or by_serial or any(role in failures for role in (*SHIPMENTS, "batch_age"))
@@ -54,14 +55,14 @@ def started_only_if_failed(batches: Table, failures: Table) -> bool:
 
 
 def too_old_for_stock(days: dict[str, Days], clock: Clock) -> bool:
-    """Whether most units with no start date were shipped longer ago than any sale has taken."""
+    """Whether most units with no start date were shipped longer ago than 19 in 20 sales took."""
     if "ship_date" not in days or "start_date" not in days:
         return False
     shipped, sold = clock.middle(days["ship_date"]), clock.middle(days["start_date"])
     undated, waits = np.isnan(sold) & (shipped < 0), (sold - shipped)[~np.isnan(sold - shipped)]
     if not len(waits) or undated.mean() < MUCH_STOCK:
         return False
-    return bool(np.mean(-shipped[undated] > waits.max()) > 0.5)
+    return bool(np.mean(-shipped[undated] > np.quantile(waits, 0.95)) > 0.5)
 
 
 def starts_unknown_error(batches: Table) -> InputError:
@@ -74,8 +75,7 @@ def starts_unknown_error(batches: Table) -> InputError:
     )
 
 
-def waits_of_units(table: Table, days: dict[str, Days], units: Floats, clock: Clock) -> Waits:
-    flag_order(table, "ship_date", "start_date", days, ~table.flagged)
+def waits_of_units(days: dict[str, Days], units: Floats, clock: Clock) -> Waits:
     shipped, sold = clock.middle(days["ship_date"]), clock.middle(days["start_date"])
     wait = np.where(sold < 0, np.maximum(sold - shipped, 0.0), np.inf)
     kept = shipped < 0

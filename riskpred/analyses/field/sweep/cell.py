@@ -9,6 +9,7 @@ from riskpred.analyses.field.fitted import fit_study
 from riskpred.analyses.field.sections import field_fit_section, predictions
 from riskpred.analyses.field.study import Study
 from riskpred.errors import NoEstimateError
+from riskpred.field.model.observations import log_dates_factor
 from riskpred.field.prediction.forecast import forecast
 from riskpred.results.document import plain
 from riskpred.results.field.sweep import BaseCell, FailedCell, FittedCell, SweepCell
@@ -19,6 +20,7 @@ class Finished(TypedDict):
 
     row: SweepCell
     mixtures: list[dict[str, Any]]  # the integrated distributions, packed
+    dates: float  # what the failures' dates add to the steady model's log-likelihood
 
 
 def assess_cell(name: BaseCell, study: Study) -> Finished:
@@ -26,7 +28,7 @@ def assess_cell(name: BaseCell, study: Study) -> Finished:
         fitted = fit_study(study)
     except NoEstimateError as error:
         failed: FailedCell = {**name, "error": str(error)}
-        return {"row": failed, "mixtures": []}
+        return {"row": failed, "mixtures": [], "dates": 0.0}
     predictor = fitted.predictor
     found = forecast(predictor, fitted.at_risk, study.horizons)
     row: FittedCell = {
@@ -43,4 +45,5 @@ def assess_cell(name: BaseCell, study: Study) -> Finished:
         row["varies"] = True
         row["log_bayes_factor"] = fitted.varying.log_bayes_factor
     mixtures = [mixture.packed() for mixture in found.mixtures]
-    return {"row": plain(row), "mixtures": mixtures}
+    dates = log_dates_factor(study.fleet.rows, study.model)
+    return {"row": plain(row), "mixtures": mixtures, "dates": dates}

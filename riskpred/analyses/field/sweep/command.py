@@ -71,7 +71,9 @@ def run_sweep(request: Request) -> Sweep:
         with one_thread():
             if not refusal:
                 priors = [cell.scenario.weight if cell.scenario else 1.0 for cell in cells]
-                weigh(rows, priors, by_fit)
+                # A rate that varies is fitted to the dates too, so then all cells answer for them.
+                dates = [journal[i]["dates"] * varies for i in range(len(cells))]
+                weigh(rows, priors, dates, by_fit)
                 pooled = pool(fitted, lambda i: journal[i]["mixtures"], first.forecast.level)
             varied = factors(cells.sweep)
             ranking, heat = sensitivity(rows, varied)

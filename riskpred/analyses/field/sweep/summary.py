@@ -22,10 +22,11 @@ from riskpred.stats.fitting.comparison import akaike_weights
 from riskpred.stats.sensitivity import joint_effect, main_effect
 
 
-def weigh(rows: list[SweepCell], priors: list[float], by_fit: bool) -> None:
+def weigh(rows: list[SweepCell], priors: list[float], dates: list[float], by_fit: bool) -> None:
     """Give each cell that has a forecast its weight: by its prior and, if asked, by its evidence.
 
-    That is the steady fit's, by its AIC, times what a rate that varies gains over it.
+    That is the steady fit's, by its AIC and its log factor in `dates`, times what
+    a rate that varies gains over it.
     """
     aic = np.zeros(len(rows))
     for i, row in enumerate(rows):
@@ -33,6 +34,7 @@ def weigh(rows: list[SweepCell], priors: list[float], by_fit: bool) -> None:
             aic[i] = np.inf
         elif by_fit and row["fit"]:
             aic[i] = row["fit"]["aic"]
+            aic[i] -= 2 * dates[i]
             if "log_bayes_factor" in row:
                 aic[i] -= 2 * row["log_bayes_factor"]
     for row, weight in zip(rows, akaike_weights(aic, np.array(priors)).tolist(), strict=True):

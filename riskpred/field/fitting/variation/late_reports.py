@@ -13,7 +13,7 @@ from riskpred.field.fitting.variation.history import History
 from riskpred.field.fitting.variation.layout import Layout
 from riskpred.field.fitting.variation.regression import Regression
 from riskpred.field.model.assumptions import Pmf
-from riskpred.field.model.delay import Delays, DelaySource, delay_counts
+from riskpred.field.model.delay import Delays, DelaySource, delay_counts, filing_runs
 from riskpred.field.model.fleet import Fleet, Kind
 from riskpred.stats.arrays import Floats
 from riskpred.stats.fitting import latent
@@ -40,13 +40,17 @@ def possible_delays(
     means = MEANS * months.length if months and has_calendar else np.zeros(0)
     plain, short, each = [Pmf()], [], 1 / len(MEANS)
     if by_dates:
-        counts = delay_counts(fleet.rows, layout.observed_from, source.longest)
+        counts = delay_counts(fleet.rows, layout.observed_from, source)
         plain = [counts.drawn(random) for _ in range(DRAWS)]
     if by_dates or layout.by_report:  # the file can only be older than its freeze
-        for early in _up_to(means, _time_since_last_report(fleet)):
+        silence = _time_since_last_report(fleet, source)
+        if by_dates and (runs := filing_runs(fleet.rows, source)):  # their delay has that time
+            silence -= runs.since_last
+        unlimited = replace(source, longest=None)
+        for early in _up_to(means, silence):
             wait = Pmf()
             if by_dates:
-                wait = delay_counts(fleet.rows, layout.observed_from, None, early).estimate()
+                wait = delay_counts(fleet.rows, layout.observed_from, unlimited, early).estimate()
             short.append(replace(wait, values=wait.values + early))
     else:
         assert months is not None
@@ -64,15 +68,12 @@ def _gamma(mean: float, shape: float, month: float) -> Pmf:
     return Pmf.of(month * (WAIT_EDGES[1:] + WAIT_EDGES[:-1]) / 2, masses * (masses > 1e-6))
 
 
-def _time_since_last_report(fleet: Fleet) -> float:
+def _time_since_last_report(fleet: Fleet, source: DelaySource) -> float:
     """From the start of the day or period in which that came, to the freeze."""
     rows = fleet.failures
-    if (dated := rows.kind == Kind.REPORTED).all():
-        return float((rows.batch_age - rows.lower)[dated].min())
-    middles = np.unique(rows.reported_at[~np.isnan(rows.reported_at)].round(6))
-    width = np.diff(middles).min() if len(middles) > 1 else 0.0
-    starts = np.append(middles - width / 2, (rows.lower - rows.batch_age)[dated])
-    return float(-starts.max())
+    by_date = rows.reported_at - source.report_width / 2
+    starts = np.where(rows.kind == Kind.REPORTED, rows.lower - rows.batch_age, by_date)
+    return float(-np.nanmax(starts[rows.count > 0]))
 
 
 def _up_to(means: Floats, longest: float) -> list[float]:

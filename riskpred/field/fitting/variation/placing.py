@@ -14,6 +14,7 @@ from riskpred.field.model.fleet import Fleet, Kind, Rows
 from riskpred.stats.arrays import Bools, Floats, Ints, group_rows, spans, totals
 
 MOST_PIECES = 40_000
+WIDER = 1.5  # times the variance of the model's sales lag
 FEWEST_PERIODS = 3  # with fewer, only the days can show the shape
 
 
@@ -60,9 +61,12 @@ class _Spans:
 
 def place_failures(fleet: Fleet, model: Model, layout: Layout) -> Placed:
     failures = fleet.failures[fleet.failures.count > 0]
-    known = _spans(failures, fleet, model, layout)
-    if layout.by_period:
-        known = _as_periods(known, layout)
+    if layout.by_period and layout.periods_seen >= FEWEST_PERIODS:
+        known = _as_periods(
+            _spans(_as_exposed(failures, fleet, model), fleet, model, layout), layout
+        )
+    else:
+        known = _spans(failures, fleet, model, layout)
     period_start, band_start, size = layout.offsets
     has_stratum = failures.kind != Kind.UNPLACED
     stratum = layout.strata.of_batch[failures.batch]
@@ -83,6 +87,32 @@ def place_failures(fleet: Fleet, model: Model, layout: Layout) -> Placed:
         if len(pieces.group) <= MOST_PIECES or resolution > 3 * layout.resolution:
             return Placed(certain, pieces)
         resolution *= 2
+
+
+def _as_exposed(failures: Rows, fleet: Fleet, model: Model) -> Rows:
+    """The failures with the starts that the time at risk assumes, and with their own dates.
+
+    Age is the date less the start. A claim that knows its start better than its batch does would
+    break that rule, and the effects would fit the difference with trends that cancel only so far.
+    """
+    if not fleet.batches.dated:
+        return failures
+    placed = failures.batch >= 0
+    batch_age = np.where(placed, fleet.batches.ages[failures.batch], failures.batch_age)
+    by_batch = placed & (failures.age_unknown | model.sales_lag.is_zero)
+    shift = np.where(by_batch, batch_age - failures.batch_age, 0.0)
+    kind, lag = failures.kind, model.sales_lag
+    timed = placed & ~by_batch & ~np.isnan(failures.failed_at)
+    if timed.any():  # these show their own lags, which the model's must be able to explain
+        lags = batch_age + failures.failed_at - (failures.lower + failures.upper) / 2
+        spread = np.average((lags[timed] - lag.mean) ** 2, weights=failures.count[timed])
+        if spread > WIDER * lag.masses @ (lag.values - lag.mean) ** 2:
+            shift, kind = np.where(timed, lags, shift), np.where(timed, Kind.DATED, kind)
+    moved = np.abs(shift) > 1e-9 * batch_age
+    width = failures.upper - failures.lower
+    upper = np.where(moved, np.maximum(failures.upper + shift, 1e-3 * width), failures.upper)
+    lower = np.where(moved, np.clip(failures.lower + shift, 0.0, upper), failures.lower)
+    return replace(failures, kind=kind, lower=lower, upper=upper, batch_age=batch_age)
 
 
 def _spans(failures: Rows, fleet: Fleet, model: Model, layout: Layout) -> _Spans:
@@ -106,8 +136,6 @@ def _spans(failures: Rows, fleet: Fleet, model: Model, layout: Layout) -> _Spans
 
 def _as_periods(known: _Spans, layout: Layout) -> _Spans:
     """Dates widened to their month. The day says little of the rate, and much of the paperwork."""
-    if layout.periods_seen < FEWEST_PERIODS:
-        return known
     edges = layout.times[: layout.periods_seen + 1]
     month = edges[-2] - edges[-3]
     slack = 1e-9 * layout.resolution
