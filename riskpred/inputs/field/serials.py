@@ -75,8 +75,8 @@ def repeat_claims(
 ) -> tuple[Bools, int]:
     """The counted rows to drop, since they follow an earlier claim on the same unit.
 
-    If instead it is for their sake that every claim counts, none is dropped, and the second value
-    says how many there are.
+    If instead it is for their sake that every claim counts, only further lines of one repair are
+    dropped, and the second value says how many came back.
     """
     repeats = np.zeros(len(table), dtype=bool)
     if "serial" not in table:
@@ -98,8 +98,11 @@ def repeat_claims(
     same_serial = np.diff(serials.codes[claims]) == 0
     same_batch = np.diff(batch) == 0
     repeats[followers] = same_serial & same_batch & (np.diff(mode[claims]) == 0)
-    if spec.repeats_if_seen and _any_came_back(table, claims, repeats, rows):
-        return np.zeros_like(repeats), int(repeats.sum())
+    if spec.repeats_if_seen and repeats.any():
+        lines = _further_lines(table, claims, repeats, rows)
+        if comebacks := int(repeats.sum() - lines.sum()):
+            _count_lines(table, int(lines.sum()), int(counted.sum()), warn)
+            return lines, comebacks
     _count_repeats(table, claims, repeats, int(counted.sum()), spec, warn)
     doubted[serials.codes[followers[same_serial & ~same_batch]]] = True
     if doubted.any():
@@ -112,13 +115,27 @@ def repeat_claims(
     return repeats, 0
 
 
-def _any_came_back(table: Table, in_order: Ints, later: Bools, rows: Rows) -> bool:
+def _further_lines(table: Table, in_order: Ints, later: Bools, rows: Rows) -> Bools:
     """A second row for the same part at the same time is only another line of one repair."""
     own = rows[in_order]
-    marks = [own.upper, np.nan_to_num(own.failed_at)]
+    marks = [np.cumsum(~later[in_order]), own.upper, np.nan_to_num(own.failed_at)]
     if "mode" in table:
-        marks.append(mode_labels(table).codes[in_order].astype(float))
-    return bool((np.diff(marks).any(axis=0) & later[in_order[1:]]).any())
+        marks.append(mode_labels(table).codes[in_order])
+    firsts, _ = group_rows(*marks)
+    lines = later.copy()
+    lines[in_order[firsts]] = False
+    return lines
+
+
+def _count_lines(table: Table, lines: int, claims: int, warn: Warn) -> None:
+    table.leave_out("another line of the same repair", lines)
+    if lines > max(FEW, MANY * claims):
+        warn(
+            "many_repeats",
+            f"{lines:,} of the {claims:,} claims in {table.name} have the serial number and date "
+            "of an earlier one, and were left out as further lines of one repair. If each is a "
+            "repair of its own, set model.repeats: count.",
+        )
 
 
 def _flag_several_units(table: Table, counted: Bools, rows: Rows) -> None:
