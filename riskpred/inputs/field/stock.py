@@ -27,10 +27,12 @@ def dates_show_a_lag(batches: Table, failures: Table) -> bool:
     if "age" in batches or not any(role in batches for role in SHIPMENTS):
         return False
     if start := _filled(batches, STARTS):
-        # Start dates that nearly every unit has are not displaced by less than a full ship_date.
-        undated = float(batches.missing(start).mean())
-        all_shipped = "ship_date" in batches and not batches.missing("ship_date").any()
-        return undated > (SOME_STOCK if all_shipped else MUCH_STOCK)
+        shipment = next(role for role in SHIPMENTS if role in batches)
+        if (batches.missing(shipment) & ~batches.missing(start)).any():
+            return False  # only the start of service can age those units
+        # Start dates are exact, so they give way only if there is stock to forecast.
+        least = SOME_STOCK if shipment == "ship_date" else MUCH_STOCK
+        return bool(batches.missing(start).mean() > least)
     by_batch = "batch" in batches and "batch" in failures
     by_serial = "serial" in failures and lists_units(batches)
     placed = by_batch or by_serial or any(role in failures for role in (*SHIPMENTS, "batch_age"))
