@@ -129,10 +129,10 @@ def _data_spec(config: schema.FieldConfig) -> DataSpec:
         scopes={name: plan.where for name, plan in config.recall.items() if plan.where},
         varies=has_batches and block.variation is not None,
         estimates_lag=estimates_lag,
-        lag_if_dated=block.sales_lag == "auto",
-        delay_if_dated=block.delay == "auto" or asks_for_estimate(block.delay),
+        lag_if_dated=has_batches and block.sales_lag == "auto",
+        delay_if_dated=has_batches and (block.delay == "auto" or asks_for_estimate(block.delay)),
         cover=cover_of(config),
-        on_file_by_failure=bool(config.data.observed_from) and block.delay is None,
+        on_file_by_failure=bool(config.data.observed_from) and block.delay in (None, "auto"),
         repeats=model.repeats,
         # Counted repeats take all units to be alike.
         repeats_if_seen=block.repeats == "auto" and block.failure.defective_fraction == 1,

@@ -9,13 +9,13 @@ from riskpred.errors import InputError, NoEstimateError
 from riskpred.field.model.assumptions import Pmf
 from riskpred.field.model.delay import DelaySource, delay_counts, timed, timed_fairly
 from riskpred.field.model.fleet import Kind, Rows
+from riskpred.inputs.field.claim_window import dates_show_a_delay
 from riskpred.inputs.field.records import LifeRecords, Records
 from riskpred.inputs.tables.date_columns import Warn
 from riskpred.results import wording
 from riskpred.stats.arrays import totals
 
 NOTICEABLE = 0.25  # a mean delay, in time units
-ENOUGH_TIMED = 30  # claims with both dates show the delay, even if most have only one
 CLEAR, FEW_BLANKS = 2.5, 0.05  # in standard deviations, and as a share of the claims
 
 
@@ -26,10 +26,7 @@ def delay_source(records: Records, given: WaitSetting) -> DelaySource:
         estimate = given.estimate if given else None
         return replace(by_dates, longest=estimate.longest) if estimate else DelaySource()
     rows = records.rows
-    delay, _, count = timed(timed_fairly(rows, records.observed_from))
-    # A report date that always repeats the failure's is no second date.
-    dated = delay.any() and count.sum() >= min(ENOUGH_TIMED, rows.count[rows.failed].sum() / 2)
-    dated = dated and not _gaps_follow_the_calendar(rows)
+    dated = dates_show_a_delay(rows, records.observed_from) and not _gaps_follow_the_calendar(rows)
     if not isinstance(records, LifeRecords):
         return by_dates if dated else replace(by_dates, basis="inferred")
     if not dated:  # a life table says that its units are running

@@ -16,6 +16,7 @@ from riskpred.stats.arrays import Bools, Floats
 
 IMPLAUSIBLE = 1e-7
 SAMPLE = 5000  # claims
+ENOUGH_TIMED = 30  # claims with both dates show the delay, even if most have only one
 
 
 def observed_from(claims: Claims) -> float:
@@ -34,6 +35,14 @@ def observed_from(claims: Claims) -> float:
     return float(clock.time(np.array([float(day.toordinal())]))[0])
 
 
+def dates_show_a_delay(rows: Rows, observed_from: float) -> bool:
+    """A report date that always repeats the failure's is no second date."""
+    fair = rows.failed & (rows.count > 0) & ~(rows.failed_at < observed_from)
+    delay, count = (rows.reported_at - rows.failed_at)[fair].round(9), rows.count[fair]
+    timed = count[~np.isnan(delay)].sum()
+    return bool((delay > 0).any() and timed >= min(ENOUGH_TIMED, count.sum() / 2))
+
+
 def not_on_file(claims: Claims, rows: Rows, among: Bools) -> Bools:
     """The claims from before data.observed_from: by their report, else by their failure."""
     start = observed_from(claims)
@@ -44,7 +53,9 @@ def not_on_file(claims: Claims, rows: Rows, among: Bools) -> Bools:
     if claims.spec.from_shipment:  # an age does not say when
         by_age = claims.middle("start_date") + (rows.lower + rows.upper) / 2
     when = np.where(np.isnan(first), by_age, (first + last) / 2)
-    if claims.spec.on_file_by_failure:
+    if claims.spec.on_file_by_failure and not (
+        claims.spec.delay_if_dated and dates_show_a_delay(rows[among & ~(when < start)], start)
+    ):
         when = np.fmin(when, rows.failed_at)
     early = among & (when < start)
     claims.table.leave_out("before observed_from", int(early.sum()))
