@@ -20,7 +20,7 @@ from riskpred.inputs.assembly.sales_lag import lag_sample
 from riskpred.inputs.field.clock import Clock
 from riskpred.inputs.field.costs import of_each_claim
 from riskpred.inputs.field.records import LifeRecords
-from riskpred.inputs.field.spec import Cover
+from riskpred.inputs.assembly.impossible import cover_under
 from riskpred.inputs.tables.date_columns import no_warning
 from riskpred.inputs.tables.labels import label_key
 from riskpred.problems import Place
@@ -90,7 +90,7 @@ class Book:
 
     def _own(self, i: int) -> Ints:
         config = self.config(i)
-        cover = Cover.of(self._model(config.model)) if cover_of(config) else None
+        cover = cover_under(self._model(config.model)) if cover_of(config) else None
         return self._fleets.of_mode(i, cover)
 
     def _model(self, block: schema.Model) -> Model:

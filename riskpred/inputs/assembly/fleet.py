@@ -17,7 +17,12 @@ from riskpred.field.model.fleet import Fleet
 from riskpred.field.model.sales_lag import LagSample
 from riskpred.inputs.assembly.delay import delay_source, estimated_delay, warn_if_delayed
 from riskpred.inputs.assembly.echoes import echoes_ages, echoes_failures
-from riskpred.inputs.assembly.impossible import flag_impossible, within_cover, within_reach
+from riskpred.inputs.assembly.impossible import (
+    cover_under,
+    flag_impossible,
+    within_cover,
+    within_reach,
+)
 from riskpred.inputs.assembly.late_file import with_late_file
 from riskpred.inputs.assembly.life_table import life_table_fleet
 from riskpred.inputs.assembly.sales_lag import estimated_lag, lag_sample
@@ -35,7 +40,6 @@ from riskpred.inputs.field.records import (
     Noticed,
     Records,
 )
-from riskpred.inputs.field.spec import Cover
 from riskpred.inputs.field.totals import check_totals
 from riskpred.inputs.tables.date_columns import Warn
 from riskpred.results import wording
@@ -140,7 +144,7 @@ def _waits_rule_out_a_claim(records: Records, model: Model) -> bool:
 def _without_uncovered(records: Records, model: Model, warn: Warn) -> Records:
     """Less the claims that only the estimated waits show to be past the warranty."""
     rows, slack = records.rows, 0.0 if records.age_slack is None else records.age_slack
-    past = past_warranty(rows, Cover.of(model), slack) & rows.age_unknown
+    past = past_warranty(rows, cover_under(model), slack) & rows.age_unknown
     if not isinstance(records, ClaimRecords) or not (count := rows.count[past].sum()):
         return records
     warn(

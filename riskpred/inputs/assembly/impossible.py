@@ -18,6 +18,11 @@ from riskpred.problems import Place, Problem
 AnyRecords = TypeVar("AnyRecords", bound=Records)
 
 
+def cover_under(model: Model) -> Cover:
+    limit = model.usage.limit if model.usage else np.inf
+    return Cover(model.warranty, model.sales_lag.values[-1], model.delay.values[-1], limit)
+
+
 def within_cover(records: AnyRecords, model: Model) -> AnyRecords:
     """A batch's age counts from the middle of its period, but a unit may have started later.
 
@@ -27,7 +32,7 @@ def within_cover(records: AnyRecords, model: Model) -> AnyRecords:
     rows = records.rows
     if records.age_slack is None or np.isinf(model.warranty):
         return records
-    end = Cover.of(model).last_age(rows)
+    end = cover_under(model).last_age(rows)
     late = rows.failed & (rows.lower >= end) & (rows.lower < end + records.age_slack)
     if not late.any():
         return records

@@ -8,7 +8,6 @@ import numpy as np
 
 from riskpred.config.data import Data
 from riskpred.config.where import Where
-from riskpred.field.model.assumptions import Model
 from riskpred.field.model.fleet import Kind, Rows
 from riskpred.stats.arrays import Floats
 
@@ -21,11 +20,6 @@ class Cover:
     longest_sales_lag: float  # infinite while it is still to be estimated, like the delay
     longest_delay: float
     limit: float = math.inf  # on use
-
-    @classmethod
-    def of(cls, model: Model) -> "Cover":
-        limit = model.usage.limit if model.usage else math.inf
-        return cls(model.warranty, model.sales_lag.values[-1], model.delay.values[-1], limit)
 
     def last_age(self, rows: Rows) -> Floats:
         """For each failure, the end of the cover on the clock by which it is timed."""
@@ -46,7 +40,7 @@ class DataSpec:
     lag_if_dated: bool = False  # those two become true if the dates show a sales lag
     delay_if_dated: bool = False  # the delay is to be estimated if claims have both dates
     cover: Cover | None = None  # if claims past the warranty are to be left out
-    on_file_by_failure: bool = False  # a late file, and a model that reports failures at once
+    on_file_by_failure: bool = False  # a late file, and no delay but one that the dates may show
     repeats: bool = False  # every claim counts, and the unit goes on
     repeats_if_seen: bool = False  # the same, if any unit comes back
     by_mode: bool = False  # the records are to give each failure's mode
