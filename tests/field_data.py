@@ -37,7 +37,11 @@ def load(*, unit="month", model=None, by=(), scopes=None, reader=None, **data):
     from_shipment = block.batches is not None and not built.sales_lag.is_zero
     scopes = {name: Plan(completion=1, where=x).where for name, x in (scopes or {}).items()}
     spec = DataSpec(block, unit, from_shipment, tuple(by), scopes)
-    return assemble(read_records(spec, reader or Reader()), built, None, unit)
+    stated = {"variation": None, "delay": None, "sales_lag": None} | (model or {})
+    config = schema.FieldConfig.model_construct(
+        data=block, model=schema.Model(**stated), time_unit=unit
+    )
+    return assemble(read_records(spec, reader or Reader()), built, config)
 
 
 def warned(data):

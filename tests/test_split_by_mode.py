@@ -45,7 +45,8 @@ def units(study, kind):
 
 def test_repeats_are_judged_within_a_mode():
     loader = Loader()
-    book = split_by_mode(config(claims()), loader, False)
+    assert split_by_mode(config(claims()), Loader(), False).reports == [1, 2, 2]
+    book = split_by_mode(config(claims(), model={"repeats": "first"}), loader, False)
     assert (book.names, book.reports) == (["(blank)", "Fan", "Pump"], [1, 2, 1])
     assert [units(book.study(i), Kind.RUNNING) for i in range(3)] == [29, 28, 29]
     assert [book.study(i).claim_costs.tolist() for i in range(3)] == [[5], [30], [1200.5]]

@@ -57,7 +57,8 @@ def test_dated_claims_with_an_estimated_delay():
 
 
 def test_a_nevada_chart():
-    config = changed(CONFIGS / "nevada.yaml", forecast={"horizon": 3, "step": 3, "replicates": 200})
+    forecast = {"horizon": 3, "step": 3, "replicates": 200}
+    config = changed(CONFIGS / "nevada.yaml", forecast=forecast, model__variation=None)
     chart = pd.read_csv(ROOT / "data" / "simulated" / "simulated_nevada.csv")
     (row,) = rewinds(config, 3)["rewinds"]
     future = {"1": int(chart.Shipped[10]), "2": int(chart.Shipped[11])}

@@ -31,7 +31,7 @@ def comebacks(seed, each=1500, **model):
 
 
 def test_the_forecast_counts_comebacks_and_the_report_says_so():
-    config, to_come = comebacks(1)
+    config, to_come = comebacks(1, variation=None)
     document = riskpred.assess(config).to_dict()
     assert document["forecast"][-1]["expected"] == pytest.approx(to_come, rel=0.12)
     assert document["fleet"]["in_service"] == pytest.approx(36_000)
@@ -41,8 +41,14 @@ def test_the_forecast_counts_comebacks_and_the_report_says_so():
     assert "probability_plot" not in pages
 
 
+def test_the_default_interval_holds_the_comebacks():
+    config, to_come = comebacks(1)
+    lower, upper = riskpred.assess(config).to_dict()["forecast"][-1]["interval"]
+    assert lower < to_come < upper
+
+
 def test_a_truth_must_count_what_the_model_counts():
     config, _ = comebacks(1, each=50)
-    config["coverage"] = {"truth": {"failure": {"shape": 1, "scale": 5}}}
+    config["coverage"] = {"truth": {"failure": {"shape": 1, "scale": 5}, "repeats": "first"}}
     with pytest.raises(riskpred.InputError, match="repeats: count"):
         riskpred.coverage(config, jobs=1)

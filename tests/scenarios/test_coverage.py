@@ -64,7 +64,8 @@ def test_the_simulator_agrees_with_quadrature():
 @pytest.mark.parametrize("name", ["claims", "nevada", "life_table", "units"])
 @pytest.mark.slow
 def test_every_form_of_data_can_be_simulated(name):
-    result = coverage(CONFIGS / f"{name}.yaml", fleets=20, replicates=50)
+    steady = changed(CONFIGS / f"{name}.yaml", model__variation=None)
+    result = coverage(steady, fleets=20, replicates=50)
     assert result.simulated["no_estimate"] <= 1
     assert result.simulated["mean_failures"] == pytest.approx(
         result.to_dict()["data"]["failures"], rel=0.12

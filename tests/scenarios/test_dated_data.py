@@ -100,7 +100,10 @@ def test_the_delay_is_corrected_for_truncation(precision):
     assert [row["probability"] for row in result["delay"]] == approx([1 / 12] * 12, abs=0.02)
     assert result["diagnostics"]["raw_delay"][0] > 0.12
     assert_true_shape_and_scale(result)
-    assert "delay_ignored" in codes(assess(config(sold(sales), claims)))
+    assert "delay_ignored" in codes(assess(config(sold(sales), claims, model__delay=None)))
+    unasked = assess(config(sold(sales), table))
+    assert "delay_ignored" not in codes(unasked)
+    assert_true_shape_and_scale(unasked)
 
 
 SALES = "batch,start date,units,plant\nA,2024-01-15,500,X\nB,2024-02-15,600,Y\nC,2025-02-15,70,X\n"
@@ -125,7 +128,8 @@ def files(tmp_path):
 
 
 def test_check_and_the_report_account_for_every_row(files, tmp_path):
-    path = write_config(tmp_path / "c.yaml", files(data__where={"mode": "leak"}))
+    leaks = files(data__where={"mode": "leak"}, model__repeats="first")
+    path = write_config(tmp_path / "c.yaml", leaks)
     run = cli("check", path)
     assert cli("assess", path, "--out", tmp_path / "out").exit_code == run.exit_code == 0
     for shown in (run.stdout, pdf_pages(tmp_path / "out" / "report.pdf")[-1]):
@@ -141,13 +145,44 @@ def test_check_and_the_report_account_for_every_row(files, tmp_path):
             "1 failure with an age but no batch",
         ):
             assert words in shown
-    ages = study(files(data__where={"mode": "leak"})).fleet.failures.upper
+    ages = study(leaks).fleet.failures.upper
     assert np.sort(ages) == approx([65.5 / fleets.MONTH, 6, 223.5 / fleets.MONTH])
 
 
 def test_where_on_sales_takes_their_claims_along(files):
-    fleet = study(files(claims=CLAIMS.replace(",,,leak,6\n", ""), data__where={"Plant": "x"})).fleet
+    claims = CLAIMS.replace(",,,leak,6\n", "")
+    fleet = study(files(claims=claims, data__where={"Plant": "x"}, model__repeats="first")).fleet
     assert (fleet.batches.names, fleet.reports) == (("A",), 2)
+
+
+def test_a_comeback_makes_no_claims_of_the_lines_of_a_repair(files):
+    lines = "1,A,20/03/2024,leak\n1,A,20/03/2024,fire\n2,B,25/09/2024,leak\n" * 2
+    both = files(claims=f"serial,batch,failure_date,mode\n{lines}1,A,20/06/2024,leak\n")
+    found = study(both)
+    assert (found.fleet.reports, found.noticed.repeat_claims) == (4, 2)
+    assert study(changed(both, model__repeats="count")).fleet.reports == 7
+
+
+@pytest.mark.parametrize("dated", [0, 30])
+def test_starts_of_service_need_no_shipment_beside_them(dated):
+    sales, claims = fleets.dated(units=200)
+    claims = claims[["batch", "failure_date"]]
+    shipped = sales.date.where(sales.index < dated) - pd.Timedelta(days=9)
+    one, other = (
+        assess(config(x, claims)) for x in (sold(sales), sold(sales).assign(ship_date=shipped))
+    )
+    assert one["forecast"] == other["forecast"]
+
+
+@pytest.mark.parametrize(("late", "on_file"), [(1, False), (1000, True)])
+def test_a_failure_from_before_the_file_counts_only_with_a_delay(late, on_file):
+    sales, claims = fleets.dated(units=200)
+    claims = claims[claims.failure_date.between("2024-02-20", "2024-11-15")]
+    claims = claims[["batch", "failure_date"]].sort_values("failure_date", ignore_index=True)
+    reported = claims.failure_date.where(claims.index < late) + pd.Timedelta(days=40)
+    start = claims.failure_date[0] + pd.Timedelta(days=1)
+    late_file = config(sold(sales), claims.assign(report_date=reported), data__observed_from=start)
+    assert study(late_file).fleet.reports == (on_file | (claims.failure_date >= start)).sum()
 
 
 @pytest.mark.parametrize(
@@ -264,7 +299,7 @@ def test_a_start_date_places_a_failure_of_known_age():
 
 def test_serial_numbers_that_name_no_one_unit(files):
     claims = "s/n,batch,age\n3.56938E+14,A,1\n3.56938E+14,A,2\n17,A,3\n17,B,4\nab1,B,5\nAB1,,6\n"
-    result = assess(files(claims=claims))
+    result = assess(files(claims=claims, model__repeats="first"))
     assert result["data"]["failures"] == 5 and "serial_not_unique" in codes(result)
 
 

@@ -111,9 +111,8 @@ def test_init_asks_when_an_undated_charts_returns_begin(tmp_path):
     assert "first_return" in {x.key[-1] for x in inspect_files([path]).questions}
 
 
-def test_init_offers_to_estimate_the_sales_lag(tmp_path):
+def test_init_has_no_need_to_offer_a_sales_lag_that_the_dates_show(tmp_path):
     units = "Serial No,Build Date,In-Service Dt / A,2024-01-05,2024-02-07 / B,2024-01-09,2024-03-04"
     claims = "Serial No,Repair Dt / A,2024-06-17"
     found = inspect_files([written(tmp_path, units), written(tmp_path, claims, "claims.csv")])
-    (lag,) = [x.value for x in found.suggestions if x.key == ("model", "sales_lag")]
-    assert "estimate" in lag
+    assert ("model", "sales_lag") not in {x.key for x in found.suggestions}

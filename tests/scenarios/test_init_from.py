@@ -6,7 +6,7 @@ from datetime import date, timedelta
 import numpy as np
 import openpyxl
 import pytest
-from support import ROOT, cli, reference_data, snapshot
+from support import ROOT, cli, reference_data, snapshot, study
 
 import riskpred
 from riskpred.analyses.check import run_check
@@ -95,12 +95,13 @@ def test_an_erp_workbook_runs_after_few_edits_and_forecasts_its_truth(tmp_path):
     made = init(tmp_path / "pumps", tmp_path / "erp.xlsx")
     assert made.exit_code == 0 and "sheet 'Info': passed over" in made.stdout
     config = tmp_path / "pumps" / "config.yaml"
-    for suggestion in ("# where: {Part: Seal}", "# variation: {by: [Plant]}", "# delay: {estimate"):
+    for suggestion in ("# where: {Part: Seal}", "# variation: {by: [Plant]}"):
         assert suggestion in config.read_text(encoding="utf-8")
     edits = answer(config, freeze_date=FREEZE)
     assert "freeze_date" in edits and len(edits) <= 3
     result = riskpred.assess(config).to_dict()
     assert (result["data"]["units"], result["data"]["failures"]) == (sold, failed)
+    assert result["worked_out"]["delay"] == "dates"
     last = result["forecast"][-1]
     lower, upper = last["integrated"]
     assert lower < truth < upper
@@ -227,7 +228,9 @@ def test_each_suggestion_works_when_switched_on(tmp_path):
     keys = "where|delay|sales_lag|warranty"
     text, count = re.subn(rf"# ({keys}):", r"\1:", config.read_text(encoding="utf-8"))
     config.write_text(text, encoding="utf-8")
-    assert count == 4 and cli("check", config).exit_code == 0
+    assert count == 2 and cli("check", config).exit_code == 0
+    found = study(config)  # the waits need no suggestion
+    assert not found.model.delay.is_zero and not found.model.sales_lag.is_zero
 
 
 def test_the_bearing_cage_needs_only_a_horizon(tmp_path):

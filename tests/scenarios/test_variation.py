@@ -62,7 +62,13 @@ def test_the_parts_of_a_forecast_add_up(example):
     by_plant = [x["expected"] for x in example["variation"]["levels"] if x["effect"] == "Plant"]
     assert sum(by_plant) == pytest.approx(total, rel=1e-3)
     assert sum(x["expected"] for x in example["batches"]) == pytest.approx(total, rel=1e-3)
-    assert example["scope"][-1]["failures"] == pytest.approx(total, rel=1e-3)
+
+
+@pytest.mark.slow
+def test_with_no_delay_the_widest_scope_has_as_many_failures_as_reports():
+    result = assess(plants(model__delay=None))
+    total = result["forecast"][0]["expected"]
+    assert result["scope"][-1]["failures"] == pytest.approx(total, rel=1e-3)
 
 
 def test_a_scoped_plan_averts_its_own_units_failures():
@@ -125,15 +131,21 @@ def test_a_sweep_cell_is_the_assessment(example):
     assert free["expected"] == pytest.approx(example["forecast"][0]["expected"])
     assert free["integrated"] == example["forecast"][0]["integrated"]
     [pooled] = result["pooled"]
-    assert pooled["expected"] == pytest.approx((free["expected"] + fixed["expected"]) / 2)
-    assert "pooled_by_priors" in codes(result)
+    evidence = np.array([x["log_bayes_factor"] - x["fit"]["aic"] / 2 for x in result["cells"]])
+    weights = np.exp(evidence - np.logaddexp(*evidence))
+    assert [cell["weight"] for cell in result["cells"]] == pytest.approx(weights)
+    assert pooled["expected"] == pytest.approx(weights @ [free["expected"], fixed["expected"]])
+    assert "pooled_by_priors" not in codes(result)
 
 
 @pytest.mark.slow
 def test_a_backtest_is_the_assessment_at_the_earlier_freeze():
-    [row] = riskpred.backtest(plants(backtest={"rewind": [6]}), jobs=1).to_dict()["rewinds"]
+    """With no delay, so that a failure's date says whether it was on file by then."""
+    config = plants(model__delay=None, backtest={"rewind": [6]})
+    [row] = riskpred.backtest(config, jobs=1).to_dict()["rewinds"]
     later = SALES[SALES["Sale date"] >= "2025-01"].groupby("Sale date")["Units"].sum()
-    then = plants(
+    then = changed(
+        config,
         data__freeze_date="2024-12-31",
         forecast={"horizon": 6, "step": 6, "future_units": dict(enumerate(later.tolist()))},
     )
@@ -153,6 +165,7 @@ def test_coverage_simulates_from_the_rate_that_varies(example):
 def test_future_units_and_a_warranty_count_as_in_the_steady_model():
     off = {"calendar": False, "season": False, "build": False, "age": False}
     settings = {"model__warranty": 30, "forecast__future_units": {"0-5": 5000}}
+    settings["model__failure__distribution"] = "weibull"  # that of the steady model
     result = assess(
         changed(CONFIGS / "claims.yaml", model__variation=off, forecast__step=24, **settings)
     )

@@ -11,6 +11,7 @@ from riskpred.errors import InputError
 
 FREEZE = np.datetime64("2024-12-31")
 MONTH = 365.25 / 12
+DAY = 1 / MONTH  # the simulated lags are whole months only to the nearest day
 LAG = np.array([0.1, 0.2, 0.3, 0.2, 0.1, 0.05, 0.05])
 ESTIMATE = {"estimate": {"longest": 6}}
 
@@ -127,10 +128,11 @@ def test_another_part_is_no_repeat_and_many_repeats_are_named():
     claims = pd.concat([CLAIMS, later.astype(str)])
     fans = check(UNITS, claims, data__where={"Part": "Fan"})
     assert fans["data"]["failures"] == len(CLAIMS) and "where_one_sided" not in codes(fans)
-    result = check(UNITS, claims)
+    assert check(UNITS, claims)["data"]["failures"] == 2 * len(CLAIMS)
+    result = check(UNITS, claims, model__repeats="first")
     assert f"{len(CLAIMS)} later claims" in said(result, "several_modes")
     assert "many_repeats" not in codes(result)
-    assert "many_repeats" in codes(check(UNITS, claims.assign(Part="Pump")))
+    assert "many_repeats" in codes(check(UNITS, claims.assign(Part="Pump"), model__repeats="first"))
 
 
 def test_qty_on_numbered_claims_without_serials_is_questioned():
@@ -195,13 +197,13 @@ def test_the_estimated_lag_is_the_simulated_one(source):
         assert raw.dt.days.mean() / MONTH < LAG @ np.arange(7) - 0.5  # truncation matters here
     lag = study(config(units, claims, model__sales_lag=ESTIMATE)).model.sales_lag
     error = 0.01 if source == "units" else 0.04
-    assert lag.cdf(np.arange(7)) == pytest.approx(np.cumsum(LAG), abs=error)
+    assert lag.cdf(np.arange(7) + DAY) == pytest.approx(np.cumsum(LAG), abs=error)
 
 
 def test_stock_shows_the_share_of_lags_that_are_too_long_to_have_ended():
     units, claims = export(20_000, days=115)
     lag = study(config(units, claims, model__sales_lag=ESTIMATE)).model.sales_lag
-    assert lag.cdf(np.arange(4)) == pytest.approx(np.cumsum(LAG)[:4], abs=0.03)
+    assert lag.cdf(np.arange(4) + DAY) == pytest.approx(np.cumsum(LAG)[:4], abs=0.03)
 
 
 def test_a_rewound_lag_is_the_one_that_the_earlier_freeze_gives():
@@ -223,7 +225,9 @@ def test_an_estimated_lag_serves_every_command(tmp_path):
     )
     riskpred.assess(tree).save(tmp_path)
     pages = " ".join(pdf_pages(tmp_path / "report.pdf"))
-    assert "at most 6 months estimated" in pages
+    mean = study(tree).model.sales_lag.mean
+    assert mean == pytest.approx(LAG @ np.arange(7), abs=0.25)
+    assert f"Sales lag mean {mean:.1f} months estimated" in pages
     assert riskpred.backtest(tree, jobs=1).to_dict()["rewinds"][0]["expected"] > 0
     assert riskpred.coverage(tree, jobs=1).to_dict()["simulated"]["no_estimate"] == 0
     assert not any("error" in x for x in riskpred.sweep(tree, jobs=1).to_dict()["cells"])
@@ -236,9 +240,11 @@ def paid_after(days):
 
 def test_the_delay_that_the_warning_asks_for_rules_out_no_claim():
     claims = paid_after(np.resize([17, 20, 25, 40], len(CLAIMS)))
-    assert "model.delay.estimate: {longest: 2}" in said(check(UNITS, claims), "delay_ignored")
-    result = check(UNITS, claims, model__delay={"estimate": {"longest": 2}})
-    assert result["data"]["failures"] == (claims["Claim Paid Dt"] <= str(FREEZE)).sum()
+    assert "model.delay: auto" in said(check(UNITS, claims, model__delay=None), "delay_ignored")
+    for delay in ("auto", {"estimate": {"longest": 2}}):
+        result = check(UNITS, claims, model__delay=delay)
+        assert result["data"]["failures"] == (claims["Claim Paid Dt"] <= str(FREEZE)).sum()
+        assert "delay_ignored" not in codes(result)
 
 
 def test_a_late_file_does_not_lengthen_the_estimated_delay():
@@ -254,9 +260,10 @@ def test_a_late_file_does_not_lengthen_the_estimated_delay():
 def test_with_no_delay_a_late_file_goes_by_the_failure_date():
     claims = paid_after(20)
     inside = (claims["Repair Dt"] >= "2024-06-01") & (claims["Claim Paid Dt"] <= str(FREEZE))
-    assert (
-        check(UNITS, claims, data__observed_from="2024-06-01")["data"]["failures"] == inside.sum()
-    )
+    late = config(UNITS, claims, data__observed_from="2024-06-01")
+    assert run_check(changed(late, model__delay=None))["data"]["failures"] == inside.sum()
+    paid = claims["Claim Paid Dt"].between("2024-06-01", str(FREEZE))
+    assert run_check(late)["data"]["failures"] == paid.sum()
 
 
 def test_claims_that_start_late_lead_to_observed_from():
