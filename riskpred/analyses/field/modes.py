@@ -16,11 +16,11 @@ from riskpred.field.model.delay import Delays, DelaySource
 from riskpred.inputs.assembly.by_mode import ModeFleets
 from riskpred.inputs.assembly.delay import delay_source, estimated_delay
 from riskpred.inputs.assembly.fleet import QUICK, FieldData
+from riskpred.inputs.assembly.impossible import cover_under
 from riskpred.inputs.assembly.sales_lag import lag_sample
 from riskpred.inputs.field.clock import Clock
 from riskpred.inputs.field.costs import of_each_claim
 from riskpred.inputs.field.records import LifeRecords
-from riskpred.inputs.assembly.impossible import cover_under
 from riskpred.inputs.tables.date_columns import no_warning
 from riskpred.inputs.tables.labels import label_key
 from riskpred.problems import Place
