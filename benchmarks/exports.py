@@ -55,6 +55,8 @@ class Kind:
     units: int = 1500  # in each build
     stale: int = 0  # days from the export to the freeze date that the user gives
     portfolio: bool = False
+    posted: int = 0  # months between the runs in which claims come on file; 0 if they come daily
+    exact_starts: bool = False  # on the claims; the sales are by month
 
 
 @dataclass(frozen=True)
@@ -87,11 +89,13 @@ def simulate(kind: Kind, dates: int, seed: int) -> Export:
         kept = random.random(len(build)) < kind.rate(build, time) / HIGHEST_FACTOR
         failed = np.where(kept, np.minimum(failed, time), failed)
     filed = failed + kind.wait(random, len(build))
+    if kind.posted:  # two days before a month's end
+        filed = np.ceil((filed + 0.07) / kind.posted) * kind.posted - 0.07
     known, freeze = filed < BUILDS, BUILDS + kind.stale / 31
     months = (FIRST_MONTH + np.arange(BUILDS).astype("timedelta64[M]")).astype(str)
     origin = "ship_date" if kind.stock else "start_date"
     claims = {origin: months[build[known]], "failure_date": _days(failed[known]).astype(str)}
-    if kind.stock:
+    if kind.stock or kind.exact_starts:
         claims["start_date"] = _days(sold[known]).astype(str)
     if dates == 2:
         claims["report_date"] = _days(filed[known]).astype(str)

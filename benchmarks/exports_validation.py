@@ -10,21 +10,22 @@ import numpy as np
 from joblib import Parallel, delayed
 
 import riskpred
-from benchmarks.exports import Kind, fix, long_tailed, season, simulate, step, uniform
+from benchmarks.exports import NO_WAIT, Kind, fix, long_tailed, season, simulate, step, uniform
 
 LARGEST_ERROR, LEAST_HELD, MOST_FALLS = 0.15, 0.88, 0.05
 KINDS = {
     "No wait": Kind(),
-    "A wait of 0 to 1 month": Kind(uniform(0, 1)),
+    "A wait of 0 to 6 days": Kind(uniform(0, 0.2)),
+    "0 to 1 month": Kind(uniform(0, 1)),
     "0 to 2 months": Kind(uniform(0, 2)),
     "1 to 3 months": Kind(uniform(1, 3)),
     "0 to 2, with 200 units a build": Kind(uniform(0, 2), units=200),
     "0 to 2, with 8,000 units a build": Kind(uniform(0, 2), units=8000),
     "A long tail, with a mean of 1": Kind(long_tailed),
-    "An export 28 days stale": Kind(stale=28),
-    "Stale, and a wait of 0 to 2": Kind(uniform(0, 2), stale=28),
-    "Stock for 1 to 5 months": Kind(stock=uniform(1, 5)),
-    "Stock, and a wait of 0 to 2": Kind(uniform(0, 2), uniform(1, 5)),
+    "0 to 1, posted at each month's end": Kind(uniform(0, 1), posted=1),
+    "0 to 2, and claims know the day of sale": Kind(uniform(0, 2), exact_starts=True),
+    "0 to 6 days, in an export 28 days stale": Kind(uniform(0, 0.2), stale=28),
+    "0 to 6 days, and stock for 1 to 5 months": Kind(uniform(0, 0.2), uniform(1, 5)),
     "A portfolio of four parts, 0 to 2": Kind(uniform(0, 2), portfolio=True),
     "A season, and 0 to 2": Kind(uniform(0, 2), rate=season),
     "A fix, and 0 to 2": Kind(uniform(0, 2), rate=fix),
@@ -35,6 +36,7 @@ REAL_CHANGES = {
     "The same, two months back": Kind(rate=step(0.3, 2)),
     "No wait; a real rise to 2, six months back": Kind(rate=step(2, 6)),
     "The same, two months back ": Kind(rate=step(2, 2)),
+    "That fall, and a wait of 0 to 2": Kind(uniform(0, 2), rate=step(0.3, 2)),
     "That rise, and a wait of 0 to 2": Kind(uniform(0, 2), rate=step(2, 2)),
 }
 
@@ -81,7 +83,7 @@ def main(fleets: int, words: list[str]) -> int:
     for name, kind in (KINDS | REAL_CHANGES).items():
         if words and not any(word in name for word in words):
             continue
-        for dates in (1, 2):
+        for dates in (1,) if kind.wait is NO_WAIT else (1, 2):  # or both dates would be the same
             found = summary(Parallel(-1)(delayed(judged)(kind, dates, i) for i in range(fleets)))
             cells = "{error:+.0%} | {held:.0%} | {width:.2f} | {fall:.0%} | {late_held:.0%}"
             print(f"| {name.strip()} | {dates} | {cells.format(**found)} |", flush=True)

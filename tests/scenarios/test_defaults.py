@@ -81,6 +81,27 @@ def test_units_with_nothing_to_age_them_by_are_not_taken_for_stock(units):
         assess(config(batches=listed.drop(columns="ship_date"), failures=claims))
 
 
+def test_a_few_slow_sales_do_not_make_stock_of_undated_units(units):
+    listed, claims = dated_if_failed(units, 0.6)
+    slow = listed.index[listed.start_date.isna() & (listed.ship_date < "2023-02")][:3]
+    listed.loc[slow, "start_date"] = pd.Timestamp("2024-12-01")
+    lag = assess(config(batches=listed, failures=claims))["worked_out"]["sales_lag"]
+    assert lag["mean"] == pytest.approx(1.5, abs=0.15) and lag["starts_unknown"]
+
+
+def test_a_list_of_sold_units_has_no_stock(units):
+    listed, claims = dated_if_failed(units, 1)
+    assert assess(config(batches=listed, failures=claims))["worked_out"]["sales_lag"] is None
+
+
+def test_one_slow_sale_rules_out_no_claim():
+    export = simulate(Kind(stock=uniform(0, 4)), 1, 0)
+    claims = export.config["data"]["failures"]
+    waits = pd.to_datetime(claims.start_date) - pd.to_datetime(claims.ship_date)
+    claims["start_date"] = claims.start_date.where(claims.index == waits.idxmax())
+    assert holds(assess(export.config), export.came)
+
+
 def test_a_lag_from_few_claims_widens_the_interval():
     """In a young fleet the lag sets how long units have been at risk, so its error matters."""
     random = np.random.default_rng(2)
@@ -225,8 +246,9 @@ def weights(export, key, values):
     return [cell["weight"] for cell in result["cells"]], result["pooled"][-1]["expected"]
 
 
-def test_a_sweep_weighs_varying_cells_by_their_evidence():
-    export = simulate(Kind(uniform(1, 3)), 1, 0)
+@pytest.mark.parametrize("stock", [None, uniform(0, 8)])
+def test_a_sweep_weighs_varying_cells_by_their_evidence(stock):
+    export = simulate(Kind(uniform(1, 3), stock), 1, 0)
     (none, true), pooled = weights(
         export, "model.delay", [None, {"pmf": {1: 0.25, 2: 0.5, 3: 0.25}}]
     )

@@ -51,6 +51,51 @@ def test_a_delay_of_days_is_not_rounded_to_months(variation):
     assert late["expected"] == pytest.approx(last_year / 6, rel=0.2)  # Little's law
 
 
+@pytest.mark.parametrize(("months", "by_month"), [(1, False), (3, False), (1, True)])
+def test_claims_that_are_posted_in_runs(months, by_month):
+    export = simulate(Kind(uniform(0, 0.5), units=8000, posted=months), 2, 0)
+    claims = export.config["data"]["failures"]
+    claims["report_date"] = claims.report_date.str[: 7 if by_month else 10]
+    assert_true_forecast(assess(export.config), export)
+
+
+def test_open_claims_are_on_file_before_their_report_date():
+    export = simulate(Kind(units=8000), 1, 0)
+    claims = export.config["data"]["failures"]
+    waits = np.random.default_rng(1).integers(0, 90, len(claims))
+    paid = pd.to_datetime(claims.failure_date) + pd.to_timedelta(waits, unit="D")
+    claims["report_date"] = paid.where(paid <= "2025-06-30")
+    assert_true_forecast(assess(export.config), export)
+    assert not codes(assess(changed(export.config, model={"delay": None, "variation": None})))
+    with pytest.raises(riskpred.InputError, match=r"Set model\.delay: auto"):
+        assess(changed(export.config, model__delay={"estimate": {"longest": 6}}))
+
+
+def test_report_dates_that_were_kept_only_of_late():
+    export = simulate(Kind(uniform(0, 3), units=8000), 2, 0)
+    claims = export.config["data"]["failures"]
+    claims["report_date"] = claims.report_date.where(claims.report_date >= "2025-05")
+    assert_true_forecast(assess(export.config), export)
+
+
+@pytest.mark.parametrize("stock", [None, uniform(0, 0.1)])
+def test_claims_that_know_their_start_better_than_the_sales_do(stock):
+    exact, by_month = (
+        assess(simulate(kind, 2, 0).config)["forecast"][-1]["expected"]
+        for kind in (
+            Kind(uniform(0, 0.5), stock, units=8000, exact_starts=True),
+            Kind(uniform(0, 0.5), units=8000),
+        )
+    )
+    assert exact == pytest.approx(by_month, rel=0.05)
+
+
+def test_a_steady_part_takes_the_books_delay():
+    export = simulate(Kind(uniform(0, 2), portfolio=True), 1, 0)
+    config = changed(export.config, portfolio__models={"Pump": {"variation": None}})
+    assert_true_forecast(riskpred.portfolio(config, jobs=1).to_dict(), export)
+
+
 def by_report_alone(config):
     claims = config["data"]["failures"].drop(columns="failure_date")
     return changed(config, data__failures=claims)
