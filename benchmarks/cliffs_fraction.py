@@ -13,6 +13,7 @@ CONFIG = """
 time_unit: month
 data: {batches: sales.csv, failures: claims.csv, freeze_date: 2024-12-31}
 model:
+  variation: null
   retirement: {distribution: weibull, mean: 98, shape: 1.5}
   delay: {pmf: {0: 0.62, 1: 0.31, 2: 0.04, 3-5: 0.004, 6-9: 0.003, 10-15: 0.001}}
 forecast: {horizon: 24}

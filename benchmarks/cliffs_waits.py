@@ -28,7 +28,7 @@ def measure(folder: Path) -> Iterator[Ratio]:
         yield from _rows(folder, name, days, "in months", months, 3)
     write_fleet(folder, claims=1_000_000, daily=7000, scale=4300, sales_lag=0)
     delayed = _config(folder, "delayed", "month", {"delay": _even_wait("month")})
-    prompt = _config(folder, "prompt", "month", {})
+    prompt = _config(folder, "prompt", "month", {"delay": None})
     yield from _rows(folder, "A million claims with a delay", delayed, "without", prompt, 1.5)
 
 
@@ -79,7 +79,7 @@ def _config(
     config = {
         "time_unit": unit,
         "data": {"batches": "batches.csv", "failures": failures, "freeze_date": DAYS[-1].date()},
-        "model": model,
+        "model": {"variation": None} | model,
         "forecast": {"horizon": 720 // DAYS_IN[unit]},
     }
     path = folder / f"{name}.yaml"

@@ -11,6 +11,7 @@ import riskpred
 
 PRODUCT_B = Path(__file__).resolve().parent.parent / "configs" / "product_b.yaml"
 FLEETS = 2000
+STEADY = {"variation": None}
 # Twelve monthly batches of 5,000 units. The old fleet retires, and reports with a delay.
 FLEET_AGES = {"young": np.arange(1, 13), "old": np.arange(49, 61)}
 OLD = {"retirement": {"mean": 80, "shape": 2}, "delay": {"pmf": {0: 0.6, 1: 0.3, "2-3": 0.05}}}
@@ -41,13 +42,14 @@ def design(failures: int, family: str, shape: float, fleet: str, fixed: bool) ->
     mus = np.linspace(2, 20, 3000)
     expected = 5000 * standard.cdf(shape * (np.log(ages) - mus[:, None])).sum(axis=1)
     mu = mus[np.argmin(np.abs(expected * (0.85 if model else 1) - failures))]
+    failure = {"distribution": family, "shape": shape if fixed else None}
     return {
         "data": {
             "batches": pd.DataFrame({"units": 5000, "age": ages}),
             "failures": pd.DataFrame({"age": []}),
             "rounding": 1,
         },
-        "model": model | {"failure": {"distribution": family, "shape": shape if fixed else None}},
+        "model": STEADY | model | {"failure": failure},
         "forecast": {"horizon": 60},
         "coverage": {
             "fleets": FLEETS,
@@ -97,7 +99,7 @@ def main() -> None:
         drives = pd.read_csv(Path(folder) / "backblaze_2013.csv").query("first_date > '2013-04-10'")
         table = {"file": drives, "columns": {"start_date": "first_date", "end_date": "last_date"}}
         data = {"life_table": table, "freeze_date": "2013-12-31"}
-        config = {"time_unit": "day", "data": data, "forecast": {"horizon": 30}}
+        config = {"time_unit": "day", "data": data, "model": STEADY, "forecast": {"horizon": 30}}
         backtest("Backblaze", config | {"backtest": {"rewind": [30, 60, 90, 120, 150, 180]}})
     for failures, family, shape, fleet, fixed in DESIGNS:
         result = riskpred.coverage(design(failures, family, shape, fleet, fixed))

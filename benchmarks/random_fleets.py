@@ -29,12 +29,15 @@ def random_run(seed: int) -> tuple[str, dict]:
     config["sweep"] = {"grid": {"model.failure.distribution": FAMILIES[:2]}}
     config["backtest"] = {"rewind": [dice.one_of(0.5, 3, 12)]}
     config["coverage"] = {"fleets": 2, "replicates": 20}
+    if form == "claims":
+        _add_clues(dice, config["data"]["failures"], units)
+    _leave_to_the_data(dice, config)
     return command, config
 
 
 def _model(dice: Dice, has_waits: bool) -> dict:
     failure: dict = {"distribution": dice.one_of("weibull", *FAMILIES)}
-    model: dict = {"failure": failure}
+    model: dict = {"failure": failure, "variation": None}
     if dice.chance(0.25):
         failure["shape"] = dice.between(0.3, 8)
     if dice.chance(0.2):
@@ -196,12 +199,38 @@ def _add_options(dice: Dice, config: dict, form: str, units: pd.DataFrame) -> No
         _add_comebacks(dice, config["data"])
 
 
+def _add_clues(dice: Dice, claims: pd.DataFrame, units: pd.DataFrame) -> None:
+    """The columns from which a sales lag and repeats are worked out."""
+    own = units.loc[claims.index]
+    if dice.chance(0.4):
+        claims["start_date"] = _date(own.assign(sold=own.failed - own.age), "sold").to_numpy()
+    if dice.chance(0.4):
+        claims["serial"] = [f"S{i}" for i in claims.index]
+
+
+def _leave_to_the_data(dice: Dice, config: dict) -> None:
+    """Some of what the data can decide becomes `auto` or goes unstated, whatever the truth is."""
+    model, share = config["model"], dice.one_of(0, 0.5, 0.5, 1)
+    failure = model["failure"]
+    for key, plain in (("delay", None), ("sales_lag", None), ("repeats", "first")):
+        model.setdefault(key, plain)
+    places = [(model, key) for key in ("variation", "delay", "sales_lag", "repeats")]
+    for block, key in [*places, (failure, "distribution")]:
+        if dice.chance(share):
+            del block[key]
+            is_steady = key == "variation" and failure.get("defective_fraction") == "estimate"
+            if dice.chance(0.4) and not is_steady:
+                block[key] = "auto"
+    if dice.chance(0.3):
+        config["sweep"]["grid"]["model.failure.distribution"] = ["auto", "lognormal"]
+
+
 def _add_comebacks(dice: Dice, data: dict) -> None:
     """Claims come again, and a life table becomes a repair history."""
     if "failures" in data:
         claims = data["failures"]
         again = claims.sample(frac=dice.one_of(0.3, 5), replace=True, random_state=dice.random)
-        data["failures"] = pd.concat([claims, again], ignore_index=True)
+        data["failures"] = pd.concat([claims, again])  # the index still names the unit
     elif "life_table" in data:
         table = data["life_table"]
         table = table.loc[table.index.repeat(table.pop("count").clip(upper=50))]

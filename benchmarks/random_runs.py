@@ -22,6 +22,7 @@ INTERVALS = {"calibrated", "integrated", "plugin", "interval", "wald", "profile"
 SHARES = {"probability", "any_harm", "per_unit", "per_unit_upper", "failures_per_unit", "p_value"}
 SHARES |= {"below", "above", "weight", "share"}
 NEVER_NEGATIVE = {"expected", "in_service", "failed_unreported", "planning_bound"}
+GROWING = ("interval", "calibrated", "integrated", "plugin", "planning_bound", "expected")
 
 
 def trial(seed: int) -> tuple[str, list[str]]:
@@ -40,7 +41,7 @@ def trial(seed: int) -> tuple[str, list[str]]:
         return "crash", [traceback.format_exc(limit=-3)]
     public = {key: x for key, x in document.items() if key not in ("config", "diagnostics")}
     faults = list(_faults(public, command))
-    if config["model"].get("repeats") == "count":  # a unit may then fail more than once
+    if document["worked_out"]["repeats"] == "count":  # a unit may then fail more than once
         faults = [fault for fault in faults if "failures_per_unit is no share" not in fault]
     if command == "assess":
         faults += _answer_faults(document, summary)
@@ -69,7 +70,7 @@ def _faults(value: object, path: str) -> Iterator[str]:
 
 def _falls(rows: list[dict], path: str) -> Iterator[str]:
     for before, after in pairwise(rows):
-        for key in ("calibrated", "integrated", "plugin", "planning_bound", "expected"):
+        for key in GROWING:
             pair = [x if isinstance(x, list) else [x] for x in (before.get(key), after.get(key))]
             if any(a is not None and b < a * (1 - 1e-9) for a, b in zip(*pair, strict=True)):
                 yield f"{path}.{key} falls from {pair[0]} to {pair[1]}"
@@ -77,7 +78,7 @@ def _falls(rows: list[dict], path: str) -> Iterator[str]:
 
 def _answer_faults(document: dict, summary: list[dict]) -> Iterator[str]:
     last = document["forecast"][-1]
-    expected, (lower, upper) = last["expected"], last[document["headline"]]
+    expected, (lower, upper) = last["expected"], last["interval"]
     outside = expected is not None and not lower - 0.5 <= expected <= upper + 0.5
     if outside and summary[0]["text"].startswith("Expect about"):
         yield f"the answer is {expected}, outside {lower} to {upper}"
