@@ -102,6 +102,13 @@ def filled(project: Project, written: str, typed: Mapping[str, str]) -> str:
             written = config_file.edited(project, written, {block: None})
             after = effective(project, written)
 
+    # Over `extends`, an emptied block becomes null. Only its switch may say that there is no wait.
+    for field in fields:
+        is_off = field.kind == "switch" and field.value(after) is NULL
+        if is_off and field.parse(typed.get(field.name, field.shown(before))) is not NULL:
+            written = config_file.edited(project, written, {field.key: "auto"})
+            after = effective(project, written)
+
     # Over `extends`, a new family drops its block's other keys, and a block that is switched on
     # again brings its old ones back. What is saved must be what the form showed.
     restored = {

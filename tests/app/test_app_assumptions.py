@@ -140,3 +140,40 @@ def test_lists_and_lines_become_the_config_that_they_mean(client, project):
     assert tree["model"]["delay"] == {"pmf": {"0": 0.8, "1-2": 0.1}}
     assert tree["sweep"] == {"grid": {"model.retirement.mean": [85, 98]}}
     assert tree["report"] == {"sign_off": "true"}
+
+
+def wait_of(project, name):
+    return read_tree(project.config_path).get("model", {}).get(name, "auto")
+
+
+@pytest.mark.parametrize("name", ["delay", "sales_lag"])
+def test_a_wait_is_switched_off_and_on_and_given_shares(client, tmp_path, name):
+    project, switch = make_project(tmp_path, example="claims"), f"model.{name}"
+    shares = {f"{switch}.pmf": "0: 0.75\n1: 0.25"}
+    stated = {"pmf": {"0": 0.75, "1": 0.25}}
+    assert Page(client.get(PAGE).text).values[switch] == "auto"
+    for typed, wait in [
+        ({switch: "none"}, None),
+        ({"title": "Pump"}, None),
+        ({switch: "auto"}, "auto"),
+        (shares, stated),
+        ({switch: "none"}, None),
+        ({switch: "auto"} | shares, stated),
+        ({f"{switch}.pmf": ""}, "auto"),
+        ({switch: "none"} | shares, None),
+        (shares, stated),
+    ]:
+        assert "Saved." in save(client, typed).text, typed
+        assert wait_of(project, name) == wait, typed
+        assert (f"\n  {name}: null\n" in project.config_path.read_text()) == (wait is None)
+        assert Page(client.get(PAGE).text).values[switch] == ("auto" if wait else "none")
+
+
+def test_inherited_shares_that_are_cleared_leave_the_delay_to_the_data(client, project):
+    assert "Saved." in save(client, {"model.delay.pmf": ""}).text
+    assert wait_of(project, "delay") == "auto"
+
+
+def test_an_inherited_switch_can_be_turned_either_way(client, project):
+    assert "Saved." in save(client, {"model.delay": "none", "model.sales_lag": "auto"}).text
+    assert (wait_of(project, "delay"), wait_of(project, "sales_lag")) == (None, "auto")

@@ -70,6 +70,13 @@ def test_a_run_gives_the_numbers_of_the_command_line(tmp_path):
             ["model.retirement.mean={range: [70, 130]}", "harm.probability=0.3"],
         ),
         ("claims", {"model.warranty": "36"}, ["model.warranty=36"]),
+        ("claims", {}, []),
+        ("nevada", {"forecast.horizon": "6"}, ["forecast.horizon=6"]),
+        (
+            "claims",
+            {"model.failure.distribution": "lognormal"},
+            ["model.failure.distribution=lognormal"],
+        ),
         ("strength", {"censor_above_quantile": "0.3"}, ["censor_above_quantile=0.3"]),
     ],
 )
