@@ -14,7 +14,7 @@ ONE_METHOD = {"calibrated": None, "plugin": None, "headline": "integrated"}
 def vary(cell):
     cell |= {"fit": None, "headline": "integrated", "varies": True}
     for row in cell["forecast"]:
-        row |= {"calibrated": None, "plugin": None}
+        row |= {"calibrated": None, "plugin": None, "interval": row["integrated"]}
 
 
 def warn(document, code):
@@ -35,6 +35,12 @@ def test_a_sweep_of_steady_and_varying_cells():
     said = details(document)
     assert "retirement shape 1.5 | – | – | – | " in said
     assert "prior weights alone" in said and "AIC" not in said
+
+
+def test_varying_cells_are_said_to_be_pooled_by_their_evidence():
+    document = document_of("sweep")
+    document["cells"][0]["varies"] = True
+    assert "prior weight times evidence" in details(document)
 
 
 def test_a_sweep_of_varying_cells_has_no_parameters():
@@ -82,8 +88,9 @@ def test_a_backtest_with_variation_has_one_method():
     document = document_of("backtest")
     assert "Calibrated" in details(document) and "Failure rate | steady" in page_one(document)
     document["config"]["model"]["variation"] = AUTO
+    document["worked_out"]["varies"] = True
     for row in document["rewinds"]:
-        row |= ONE_METHOD
+        row |= ONE_METHOD | {"interval": row["integrated"]}
     assert "Calibrated" not in details(document)
     assert "may vary by build date, calendar month and age" in page_one(document)
 
@@ -92,6 +99,7 @@ def test_coverage_with_variation():
     document = document_of("coverage")
     assert "The simulated fleets have a steady rate" in page_one(document)
     document["config"]["model"]["variation"] = AUTO
+    document["worked_out"]["varies"] = True
     document["truth"]["varies"] = True
     rows = [x for x in document["rows"] if x["method"] in ("integrated", "planning_bound")]
     document["rows"] = [row | {"below": 0.04, "above": 0.07} for row in rows]

@@ -162,7 +162,12 @@ def _pooled(document: SweepDocument) -> list[Block]:
     level = wording.level(document["level"])
     weights = "prior weight times exp(−AIC/2)."
     if _warns(document, "pooled_by_priors"):
-        weights = "their prior weights alone: where the rate varies, the data do not weigh them."
+        weights = "their prior weights alone: the data do not weigh them."
+    elif any(_varies(cell) for cell in document["cells"] if "error" not in cell):
+        weights = (
+            "prior weight times evidence. That is exp(−AIC/2) of the steady fit, times what a rate "
+            "that varies gains over it."
+        )
     return [
         heading("The pooled forecast"),
         text(
