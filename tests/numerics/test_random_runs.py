@@ -45,13 +45,13 @@ def test_more_failures_than_the_assumptions_allow_are_named():
 
 
 def test_a_level_likelihood_is_no_crash():
-    model = {"reported_fraction": 0.2, "failure": {"shape": 0.5}}
+    model = {"variation": None, "reported_fraction": 0.2, "failure": {"shape": 0.5}}
     with pytest.raises(NoEstimateError):
         assess(small(20, [0.2] * 6, model=model, data__rounding=0.5))
 
 
 def test_an_expected_count_outside_its_interval_is_not_the_answer():
     result = assess(small(1000, [3, 6, 9, 11]))
-    result["forecast"][-1] |= {"expected": 987.0, "calibrated": [1, 50]}
+    result["forecast"][-1] |= {"expected": 987.0, "calibrated": [1, 50], "interval": [1, 50]}
     page = str(report_pages(result).summary)
     assert "too thin" in page and "987" not in page

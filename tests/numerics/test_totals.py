@@ -46,7 +46,7 @@ def totals(parts, cost=None, **more):
 def fitted_part(table, horizon, step, ends_life=False, reserve=None, **model):
     source = {
         "data": {"life_table": table},
-        "model": model,
+        "model": {"variation": None} | model,
         "forecast": {"horizon": horizon, "step": step, "replicates": 20, "cost_per_report": 1},
     }
     study = Loader().study(run.read_config(FieldConfig, source, ()))

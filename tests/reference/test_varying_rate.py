@@ -15,17 +15,24 @@ def levels(result, effect):
 
 
 def test_with_every_effect_off_product_b_has_its_integrated_intervals():
-    independent = {12: (6.7656, 2, 13), 60: (32.546, 16, 57), 120: (55.066, 26, 105)}
-    independent[300] = (71.672, 32, 149)
+    """The expected counts are posterior medians, by quadrature over the shape.
+
+    Failures are rare, so at each shape the level has a gamma distribution.
+    """
+    independent = {12: (6.5845, 2, 13), 60: (31.597, 16, 57), 120: (53.351, 26, 105)}
+    independent[300] = (69.364, 32, 149)
     result = assess(product_b(300, forecast__step=12, model__variation=NO_EFFECTS))
     rows = {row["horizon"]: row for row in result["forecast"]}
+    steady = assess(product_b(300, forecast__step=12))["forecast"]
     assert result["headline"] == "integrated"
     for horizon, (expected, *interval) in independent.items():
         row = rows[horizon]
         assert row["expected"] == pytest.approx(expected, rel=0.02)
         assert row["integrated"] == pytest.approx(interval, abs=1)
         assert row["planning_bound"] == row["integrated"][1]
-        assert row["calibrated"] is None and row["plugin"] is None
+        assert row["interval"] == row["integrated"]
+    for method in ("calibrated", "plugin"):
+        assert [row[method] for row in rows.values()] == [row[method] for row in steady]
 
 
 def test_with_every_effect_product_b_keeps_its_centre_and_widens():
@@ -78,7 +85,7 @@ def test_the_bleed_systems_of_base_d():
 def test_every_fifth_freeze_of_the_real_forecasts_meets_the_benchmarks_targets():
     asked = freezes(reference_data("real_forecasts.csv").parent)[::5]
     came = np.concatenate([x.observed for x in asked])
-    found = summary(came, np.vstack([forecast(x, "auto") for x in asked]))
+    found = summary(came, np.vstack([forecast(x) for x in asked]))
     assert len(came) >= 70
     assert found["above"] <= 0.08 and found["below"] <= 0.06 and found["score"] <= 3.6
 

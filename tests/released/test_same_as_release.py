@@ -1,5 +1,6 @@
 """Same as the release: what it saved still opens, draws and saves, and gives the same numbers."""
 
+import csv
 import json
 from pathlib import Path
 
@@ -11,6 +12,7 @@ import riskpred
 FOLDERS = sorted(Path(__file__).parent.glob("format_*/*"))
 # Words may be improved, and paths differ once a DataFrame has become a file.
 NOT_NUMBERS = ("warnings", "inputs", "config", "provenance", "diagnostics", "error")
+GAIN_AN_INTERVAL = ("forecast.csv", "periods.csv", "cells.csv", "rewinds.csv")
 
 each_folder = pytest.mark.parametrize("folder", FOLDERS, ids=lambda folder: folder.name)
 
@@ -34,6 +36,24 @@ def assert_holds(new, old, place=""):
         assert new == old, place
 
 
+def assert_kept(new, old, place=""):
+    """The same, but exactly, and of words too."""
+    if isinstance(old, dict):
+        for key in old:
+            assert_kept(new[key], old[key], f"{place}.{key}")
+    elif isinstance(old, list):
+        assert len(new) == len(old), place
+        for i, item in enumerate(old):
+            assert_kept(new[i], item, f"{place}[{i}]")
+    else:
+        assert (type(new), new) == (type(old), old), place
+
+
+def cells(path):
+    with path.open(encoding="utf-8-sig", newline="") as file:
+        return list(csv.DictReader(file))
+
+
 def test_every_command_has_a_stored_folder():
     commands = {stored(folder)["command"] for folder in FOLDERS}
     assert commands == {"assess", "sweep", "backtest", "coverage", "tail", "tail-study"}
@@ -42,10 +62,15 @@ def test_every_command_has_a_stored_folder():
 @each_folder
 def test_it_loads_draws_and_saves_again(folder, tmp_path):
     result = riskpred.load(folder)
-    assert result.to_dict() == stored(folder)
+    assert_kept(result.to_dict(), stored(folder))
     result.save(tmp_path)
     for name in json.loads((folder / "manifest.json").read_bytes())["files"]:
-        assert (tmp_path / name).read_bytes() == (folder / name).read_bytes(), name
+        if name == "results.json":
+            assert stored(tmp_path) == result.to_dict()
+        elif name in GAIN_AN_INTERVAL:
+            assert_kept(cells(tmp_path / name), cells(folder / name), name)
+        else:
+            assert (tmp_path / name).read_bytes() == (folder / name).read_bytes(), name
     assert result.title in pdf_pages(tmp_path / "report.pdf")[0]
     assert list((tmp_path / "figures").glob("*.png"))
     assert "data:image/png" in (tmp_path / "report.html").read_text(encoding="utf-8")
@@ -57,6 +82,12 @@ def test_its_resolved_config_gives_the_same_numbers(folder, tmp_path):
     words = [old["command"], folder / "resolved_config.yaml", "--no-report", "--out", tmp_path]
     if old["command"] not in ("assess", "tail"):
         words += ["--jobs", 1]
+    if "model" in old["config"]:
+        words += ["--set", "model.variation=null"]  # the upgrade step
+    if "model" in old["config"] and (old["config"]["model"]["delay"] or {}).get("estimate"):
+        # An estimate is no longer rounded to whole time units, so state the one that was.
+        pmf = {f"{row['delay']:g}": row["probability"] for row in old["delay"]}
+        words += ["--set", f"model.delay={json.dumps({'pmf': pmf, 'estimate': None})}"]
     assert cli(*words).exit_code == 0
     if old["command"] == "assess" and old["config"]["model"]["sales_lag"]:
         # Corrected since: the failures of unsold units were divided by the units in service.

@@ -26,6 +26,7 @@ def row(horizon, count):
         "expected": count,
         "calibrated": None,
         "integrated": bounds(count),
+        "interval": bounds(count),
         "plugin": None,
         "planning_bound": bounds(count)[1],
         "cost": priced(count),
@@ -93,7 +94,7 @@ def book(names=("Pump", "Valve", "Seal")):
         }
         for rate in rates
     ]
-    return {key: stored[key] for key in ("format", "inputs", "provenance")} | {
+    return {key: stored[key] for key in ("format", "inputs", "provenance", "worked_out")} | {
         "command": "portfolio",
         "title": "A simulated book",
         "warnings": [],
@@ -107,6 +108,7 @@ def book(names=("Pump", "Valve", "Seal")):
         "forecast": [row(float(month), month * total) for month in range(1, 13)],
         "periods": [row(float(month), total) for month in range(1, 13)],
         "reserve": priced(20 * total),
+        "late_reports": None,
         "modes": modes,
         "alarms": [],
         "previous": None,

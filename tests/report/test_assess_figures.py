@@ -30,6 +30,8 @@ def changed():
     document = document_of("recall")
     found = document["diagnostics"]
     document["headline"] = "integrated"
+    for row in (*document["forecast"], *document["periods"]):
+        row["interval"] = row["integrated"]
     document["batches"] *= 3
     document["batches"][2] = document["batches"][2] | {"stands_out": True}
     del document["fit"]["parameters"]["shape"]

@@ -20,7 +20,7 @@ def test_page_one_with_variation():
         "Plant South fails at",
         "Did the change of 1 January 2024 work? Yes",
         "Failure rate | may vary by Plant, build date",
-        "future drift and a wear-out mode that has not shown yet",
+        "future drift, a wear-out mode that has not shown yet and late claims",
     ):
         assert words in said
     steady = wording.interval(document["variation"]["steady"]["interval"])
@@ -147,7 +147,13 @@ def test_a_crowded_page_one_stays_one_page(tmp_path):
             for j in range(1, 29)
         ]
     variation["changes"] *= 20
+    lag = {"basis": "dates", "mean": 2.5, "unsold": 12_345.0, "starts_unknown": True}
+    parts = {"column": "W" * 60, "count": 1200}
+    document["worked_out"] |= {"sales_lag": lag, "repeat_claims": 1234, "parts": parts}
+    late = {"basis": "inferred", "mean_delay": 1.5, "expected": 1234.0, "interval": [900, 1700]}
+    document["late_reports"] |= late
     folder = result_of("recall", document).save(tmp_path)
     first, second, *_ = pdf_pages(folder / "report.pdf")
     assert "#panic() $x^{ 6 _*28* supplier" in first and "number to plan for" in first
+    assert "Worked out from the data" in first and "still on their way" in first
     assert second.startswith("The rate by build date")

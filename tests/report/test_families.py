@@ -75,6 +75,7 @@ def test_a_family_that_fits_better_is_named_unless_the_rate_varies_by_age():
 
 @pytest.mark.parametrize("model", [{"repeats": "count"}, {"reported_fraction": 0.5}])
 def test_a_row_is_what_an_assessment_with_that_family_gives(model):
+    model = {**model, "variation": None}
     config = intervals([], model=model)
     config["data"] = {
         "batches": pd.DataFrame({"batch": ["a"], "units": [40], "age": [24]}),
