@@ -7,7 +7,7 @@ from contextvars import ContextVar
 from pathlib import Path
 
 from riskpred.errors import InputError
-from riskpred.problems import Place
+from riskpred.notices import Place
 
 VARIABLE = "RISKPRED_BOUNDARY"  # in the environment, so that worker processes inherit it
 _folder: ContextVar[Path | None] = ContextVar("boundary", default=None)

@@ -7,7 +7,7 @@ from itertools import islice
 from typing import NamedTuple, Self
 
 from riskpred.limits import PROBLEMS_SHOWN
-from riskpred.problems import Place, Problem
+from riskpred.notices import BAD_INPUT, NOWHERE, Notice, Place, Remedy
 
 
 class RiskpredError(Exception):
@@ -18,26 +18,28 @@ class InputError(RiskpredError):
     """A config, table or argument is wrong. The message gives the place, value and remedy."""
 
     @cached_property
-    def problems(self) -> tuple[Problem, ...]:
+    def problems(self) -> tuple[Notice, ...]:
         """Those that the text lists. An error made from text alone has one, with no place."""
-        return (Problem.about(Place(), str(self), ""),)
+        return (Notice.about(NOWHERE, str(self)),)
 
     @classmethod
-    def of(cls, text: str, problems: Iterable[Problem]) -> Self:
+    def of(cls, text: str, problems: Iterable[Notice]) -> Self:
         error = cls(text)
         error.problems = tuple(problems)  # an attribute, so that pickle keeps it
         return error
 
     @classmethod
-    def at(cls, place: Place, message: str, remedy: str) -> Self:
-        """The error of one `Problem.at`."""
-        problem = Problem.at(place, message, remedy)
+    def at(cls, place: Place, finding: str, *remedies: Remedy | str, code: str = BAD_INPUT) -> Self:
+        """The error of one `Notice.at`."""
+        problem = Notice.at(place, finding, *remedies, code=code)
         return cls.of(str(problem), [problem])
 
     @classmethod
-    def about(cls, place: Place, message: str, remedy: str) -> Self:
-        """The error of one `Problem.about`."""
-        problem = Problem.about(place, message, remedy)
+    def about(
+        cls, place: Place, finding: str, *remedies: Remedy | str, code: str = BAD_INPUT
+    ) -> Self:
+        """The error of one `Notice.about`."""
+        problem = Notice.about(place, finding, *remedies, code=code)
         return cls.of(str(problem), [problem])
 
 
@@ -49,7 +51,7 @@ class _Item(NamedTuple):
     """An item of an error's list. It holds several problems if it was itself an error."""
 
     text: str
-    problems: list[Problem]
+    problems: list[Notice]
 
 
 class Problems:
@@ -60,17 +62,17 @@ class Problems:
     """
 
     def __init__(self) -> None:
-        self.doubts: list[tuple[str, str]] = []  # a warning's code and message
+        self.doubts: list[Notice] = []
         self._shown: list[_Item] = []
         self._count = 0
 
     def __len__(self) -> int:
         return self._count
 
-    def add(self, problem: Problem) -> None:
+    def add(self, problem: Notice) -> None:
         self.extend([problem], 1)
 
-    def extend(self, problems: Iterable[Problem], count: int) -> None:
+    def extend(self, problems: Iterable[Notice], count: int) -> None:
         """Add `count` problems. Only those that will be shown are taken from the iterable."""
         self._keep((_Item(str(problem), [problem]) for problem in problems), count)
 
@@ -82,13 +84,13 @@ class Problems:
         else:
             self._keep([_Item(str(error), list(error.problems))], 1)
 
-    def doubt(self, code: str, message: str) -> None:
-        if (code, message) not in self.doubts:
-            self.doubts.append((code, message))
+    def doubt(self, doubt: Notice) -> None:
+        if doubt not in self.doubts:
+            self.doubts.append(doubt)
 
     def add_all(self, other: "Problems") -> None:
-        for code, message in other.doubts:
-            self.doubt(code, message)
+        for doubt in other.doubts:
+            self.doubt(doubt)
         self._keep(other._shown, other._count)
 
     def _keep(self, items: Iterable[_Item], count: int) -> None:
@@ -103,7 +105,7 @@ class Problems:
             lines.insert(0, f"{self._count:,} problems:")
         problems = [problem for item in self._shown for problem in item.problems]
         text = "\n- ".join(lines)
-        text += "".join(f"\nAlso: {message}" for _, message in self.doubts if message not in text)
+        text += "".join(f"\nAlso: {doubt}" for doubt in self.doubts if doubt not in problems)
         return InputError.of(text, problems)
 
     def raise_any(self) -> None:

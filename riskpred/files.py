@@ -6,7 +6,7 @@ from pathlib import Path
 
 from riskpred.boundary import require_inside
 from riskpred.errors import InputError
-from riskpred.problems import Place, quoted
+from riskpred.notices import Place, quoted
 
 # Any other must be named, since a short table has too few letters to tell them apart.
 DETECTED = ("ascii", "utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252")

@@ -4,7 +4,7 @@ import pytest
 
 from riskpred.errors import InputError
 from riskpred.files import decode
-from riskpred.problems import Place
+from riskpred.notices import Place
 
 FILE = Place("t.csv")
 WESTERN = ["plain", "±0.5", "£12", "µm", "5°C", "Größe", "café", "São João ação", "ÄÄNEKOSKI"]

@@ -6,8 +6,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from riskpred.config.yaml_io import inline, parse_yaml
-from riskpred.problems import Place
+from riskpred.config.yaml_io import parse_yaml
+from riskpred.notices import Place
+from riskpred.yaml_values import inline
 
 AWKWARD = [
     *("", " ", "null", "~", "12", "1.5", "007", "2024-01-31", "-", "- a", "? a", "a?", "---"),

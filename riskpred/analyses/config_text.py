@@ -5,8 +5,8 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from riskpred.config.unconfirmed import MARK
-from riskpred.config.yaml_io import inline
 from riskpred.inputs.inspection.found import Inspection, Key, Question, Setting
+from riskpred.yaml_values import inline
 
 WIDTH = 100
 ORDER = ("title", "time_unit", "data", "model", "forecast")

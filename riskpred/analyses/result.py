@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 
 from riskpred.analyses.distribution import Distribution, fitted_distribution, life_distribution
 from riskpred.errors import InputError
-from riskpred.results.common import Caution, Provenance
+from riskpred.results.common import Provenance, StoredNotice
 from riskpred.results.document import FORMAT, SavedDocument
 from riskpred.results.field.assess import AssessDocument, FleetSection, ModelComparison, ModelTests
 from riskpred.results.field.backtest import BacktestDocument
@@ -72,7 +72,7 @@ class Result:
         return deepcopy(self._document["config"])
 
     @property
-    def warnings(self) -> list[Caution]:
+    def warnings(self) -> list[StoredNotice]:
         return deepcopy(self._document["warnings"])
 
     @property

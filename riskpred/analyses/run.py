@@ -10,9 +10,9 @@ from riskpred.config.ranges import Range
 from riskpred.config.unconfirmed import refuse_unconfirmed
 from riskpred.errors import InputError
 from riskpred.inputs.tables.reader import Reader
-from riskpred.problems import Place
-from riskpred.results.common import BaseDocument, Caution
-from riskpred.results.document import FORMAT, Document, plain, warning
+from riskpred.notices import Notice, Place
+from riskpred.results.common import BaseDocument, stored
+from riskpred.results.document import FORMAT, Document, plain
 from riskpred.results.frames import frame_path
 from riskpred.version import __version__
 
@@ -67,15 +67,14 @@ def resolved(config: Block, keep_frames: bool = False) -> Any:
 
 
 def common_keys(
-    title: str, seed: int, reader: Reader, warnings: Iterable[Caution] = ()
+    title: str, seed: int, reader: Reader, warnings: Iterable[Notice] = ()
 ) -> BaseDocument:
     """Of every result. A warning or a table that comes twice, as in a sweep, is given once."""
-    doubts = [warning(*doubt) for doubt in reader.problems.doubts]
-    distinct = {(x["code"], x["message"]): x for x in [*doubts, *reader.warnings, *warnings]}
+    distinct = {(x.code, str(x)): x for x in [*reader.problems.doubts, *reader.warnings, *warnings]}
     return {
         "format": FORMAT,
         "title": title,
-        "warnings": list(distinct.values()),
+        "warnings": [stored(x) for x in distinct.values()],
         "inputs": list({str(account): account for account in reader.accounts}.values()),
         "provenance": {"version": __version__, "seed": seed, "sha256": reader.hashes},
     }

@@ -9,7 +9,7 @@ from riskpred.config.field import FieldConfig
 from riskpred.config.layers import Tree, is_of_strengths
 from riskpred.config.tail import TailConfig, TailStudyConfig
 from riskpred.errors import InputError, NoEstimateError
-from riskpred.problems import Problem
+from riskpred.notices import Notice
 
 
 def validated(tree: Tree) -> Block:
@@ -17,16 +17,16 @@ def validated(tree: Tree) -> Block:
     return validate(TailStudyConfig if "population" in tree else schema, tree, "config.yaml")
 
 
-def new_problems(project: Project, old: str, new: str) -> list[Problem]:
+def new_problems(project: Project, old: str, new: str) -> list[Notice]:
     """Those that a change brings. Faults of the data must not keep assumptions from being saved."""
     found = _problems(project, new)
     if not found:
         return []
-    known = {(problem.place.key, problem.message) for problem in _problems(project, old)}
-    return [problem for problem in found if (problem.place.key, problem.message) not in known]
+    known = {(problem.place.key, problem.finding) for problem in _problems(project, old)}
+    return [problem for problem in found if (problem.place.key, problem.finding) not in known]
 
 
-def _problems(project: Project, written: str) -> list[Problem]:
+def _problems(project: Project, written: str) -> list[Notice]:
     try:
         tree = as_suggested(effective(project, written))
         validated(tree)

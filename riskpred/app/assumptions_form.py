@@ -15,7 +15,7 @@ from riskpred.app.projects import Project
 from riskpred.config.layers import Tree, read_tree
 from riskpred.config.unconfirmed import MARK, USERS_NAMES
 from riskpred.errors import InputError, Problems
-from riskpred.problems import Place, quoted
+from riskpred.notices import Place, quoted
 
 NEW_PLAN = Field("new_plan", "Name", "Such as letter or dealer campaign.", "text")
 REMOVE = "remove:"  # before a plan's name

@@ -21,7 +21,7 @@ from riskpred.app.assumptions_sections import Section
 from riskpred.app.projects import Project
 from riskpred.config.unconfirmed import refuse_unconfirmed
 from riskpred.errors import InputError
-from riskpred.problems import Place, Problem
+from riskpred.notices import Notice, Place
 
 FORMS, YAML = "assumptions", "assumptions/yaml"
 WAS = "was:"  # before a field's name: the text that the page was drawn with
@@ -33,7 +33,7 @@ class Draft:
     """What was typed and refused. It is shown again until it is saved or discarded."""
 
     typed: dict[str, str] = field(default_factory=dict)
-    problems: list[Problem] = field(default_factory=list)
+    problems: list[Notice] = field(default_factory=list)
 
 
 @asynccontextmanager
@@ -67,7 +67,7 @@ def show_forms(request: Request) -> Response:
     try:
         refuse_unconfirmed(marked)
     except InputError as error:
-        questions = {problem.place.key: problem.message for problem in error.problems}
+        questions = {problem.place.key: problem.finding for problem in error.problems}
     sections = form.sections(project.kind, tree)
     names = {each.name for section in sections for each in section.fields}
     return web.render(
@@ -86,7 +86,7 @@ def show_forms(request: Request) -> Response:
 
 
 def _placed(
-    problems: Iterable[Problem], sections: list[Section], typed: dict[str, str]
+    problems: Iterable[Notice], sections: list[Section], typed: dict[str, str]
 ) -> dict[str, list[str]]:
     """Each problem's text, under the name of the field that caused it, or under ''."""
     fields = [each for section in sections for each in section.fields]
@@ -99,14 +99,14 @@ def _placed(
             key = f"{form.NEW_PLAN.name}."
         at_fault = [x for x in fields if key.startswith(f"{x.name}.")]
         inside = [x for x in fields if f"{x.name}.".startswith(key)]
-        message = problem.message
+        message = problem.finding
         if at_fault:
             chosen = at_fault[-1:]
             if message.startswith(f"{stated} "):
                 message = ("This" if stated == chosen[0].name else "It") + message[len(stated) :]
         else:  # a whole block is wrong, most likely by what was just typed in it
             chosen = [x for x in inside if x.name in typed] or inside
-        text = " ".join(filter(None, (message, problem.remedy, problem.note)))
+        text = " ".join(filter(None, (message, problem.advice, problem.note)))
         name = chosen[0].name if chosen else ""
         if text not in placed[name]:
             placed[name].append(text)
@@ -165,7 +165,7 @@ async def _save(request: Request, view: str, typed: dict[str, str], then: str) -
     return web.redirect(web.url(project, "results" if then == "results" else f"{view}?saved"))
 
 
-def _write(project: Project, view: str, typed: dict[str, str]) -> list[Problem]:
+def _write(project: Project, view: str, typed: dict[str, str]) -> list[Notice]:
     """Save the change, or else say why not."""
     try:
         with boundary.within(project.folder.parent), config_file.EDITING:

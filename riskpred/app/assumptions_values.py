@@ -11,9 +11,10 @@ from typing import Any, Literal
 
 from riskpred.app.config_file import NULL, Key, as_block, value_at
 from riskpred.config.layers import Tree
-from riskpred.config.yaml_io import inline, parse_yaml
+from riskpred.config.yaml_io import parse_yaml
 from riskpred.errors import InputError
-from riskpred.problems import Place, quoted
+from riskpred.notices import Place, quoted
+from riskpred.yaml_values import inline
 
 Kind = Literal[
     "number", "range", "text", "notes", "choice", "switch", "list", "pairs", "grid", "yaml"

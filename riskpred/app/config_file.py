@@ -16,7 +16,7 @@ from riskpred.config.unconfirmed import MARK
 from riskpred.config.yaml_io import parse_yaml
 from riskpred.errors import InputError
 from riskpred.files import decode, read_bytes
-from riskpred.problems import Place
+from riskpred.notices import Place
 
 Key = tuple[str, ...]
 NULL: Any = object()  # in an edit: write `null`, for a key whose default is not "off"

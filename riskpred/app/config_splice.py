@@ -12,8 +12,9 @@ from typing import Any
 from ruamel.yaml import YAML
 from ruamel.yaml.nodes import MappingNode, Node, ScalarNode
 
-from riskpred.config.yaml_io import PLAIN_NUMBER, inline, parse_yaml
-from riskpred.problems import Place
+from riskpred.config.yaml_io import parse_yaml
+from riskpred.notices import Place
+from riskpred.yaml_values import PLAIN_NUMBER, inline
 
 
 def as_read(value: Any) -> Any:

@@ -13,7 +13,7 @@ from riskpred.app.projects import Project
 from riskpred.config.layers import TABLES, read_tree
 from riskpred.config.yaml_io import stated_path
 from riskpred.errors import InputError
-from riskpred.problems import Place
+from riskpred.notices import Place
 
 PATH_KEYS = TABLES | {"file", "previous"}
 USERS_KEYS = {"where", "columns"}  # what lies below these is named by the user

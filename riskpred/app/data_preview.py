@@ -19,7 +19,7 @@ from riskpred.inputs.tables.column import trimmed
 from riskpred.inputs.tables.headers import as_text, candidates
 from riskpred.inputs.tables.reader import Reader
 from riskpred.inputs.tables.sheet import Sheet
-from riskpred.problems import Place, Problem
+from riskpred.notices import Notice, Place
 from riskpred.report.reconciliation import understood
 from riskpred.results.account import TableAccount
 from riskpred.results.check import CheckDocument
@@ -94,13 +94,13 @@ class Reading:
     notes: list[Note]  # those of no one table
 
 
-def checked(tree: Tree) -> tuple[CheckDocument | None, list[Problem]]:
+def checked(tree: Tree) -> tuple[CheckDocument | None, list[Notice]]:
     try:
         return run_check(data_config.as_suggested(tree)), []
     except InputError as error:
         return None, list(error.problems)
     except RiskpredError as error:
-        return None, [Problem.about(Place(), str(error), "")]
+        return None, [Notice.about(Place(), str(error), "")]
 
 
 def read(tree: Tree) -> Reading:

@@ -14,7 +14,7 @@ from riskpred.inputs.inspection.files import inspect_files
 from riskpred.inputs.inspection.forms import NAMES
 from riskpred.inputs.inspection.found import Key, Question
 from riskpred.inputs.inspection.questions import FREEZE, HORIZON, LAST_DAY, MEANINGS
-from riskpred.problems import quoted
+from riskpred.notices import quoted
 
 UNIT: Key = ("time_unit",)
 NO_COLUMN = "(none)"

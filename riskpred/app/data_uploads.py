@@ -15,7 +15,7 @@ from riskpred.app.projects import Project
 from riskpred.config.layers import Tree, merge
 from riskpred.inputs.inspection.found import FoundTable, Inspection, Kind
 from riskpred.inputs.inspection.questions import FREEZE
-from riskpred.problems import Problem
+from riskpred.notices import Notice
 
 WAITING = "incoming"
 LONGEST_STEM = 80
@@ -86,7 +86,7 @@ def likeliest(kind: Kind, found: list[FoundTable], headers: list[str]) -> FoundT
     return next(iter(of_kind or same), None)
 
 
-def problems_with(tree: Tree, picks: Picks, freeze: str | None) -> list[Problem]:
+def problems_with(tree: Tree, picks: Picks, freeze: str | None) -> list[Notice]:
     """Those that the config would have with the new tables."""
     tree = data_config.as_suggested(tree)
     for key, value in _edits(picks, {x.path: str(x.path) for x in picks.values()}, freeze).items():

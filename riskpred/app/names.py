@@ -3,7 +3,7 @@
 from pathvalidate import ErrorReason, ValidationError, validate_filename
 
 from riskpred.errors import InputError
-from riskpred.problems import Place, quoted
+from riskpred.notices import Place, quoted
 
 LONGEST = 80  # Windows allows 260 characters for the whole path
 REASONS = {

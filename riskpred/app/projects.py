@@ -10,7 +10,7 @@ from riskpred import boundary
 from riskpred.app import names
 from riskpred.config.layers import is_of_strengths, read_tree
 from riskpred.errors import InputError
-from riskpred.problems import Place, quoted
+from riskpred.notices import Place, quoted
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ from riskpred.app.jobs import Job
 from riskpred.app.projects import Project
 from riskpred.config.examples import example_names, write_example
 from riskpred.errors import InputError
-from riskpred.problems import Place, quoted
+from riskpred.notices import Place, quoted
 
 # A title and a line for each shipped example, in the order in which a newcomer needs them
 EXAMPLES = {

@@ -20,7 +20,7 @@ from riskpred.app.results_lines import differences, lines_of, side_by_side
 from riskpred.app.runs import TITLES, Run, runs_of
 from riskpred.config.layers import Tree, read_tree
 from riskpred.errors import InputError
-from riskpred.problems import quoted
+from riskpred.notices import quoted
 
 NEEDS_A_BLOCK = {"sweep": "choose what to vary", "backtest": "choose how far to rewind"}
 DOWNLOADS = {"report.pdf": "PDF", "report.html": "HTML", "report.xlsx": "workbook"}

@@ -32,7 +32,7 @@ from riskpred.app import (
 from riskpred.app.guards import HEADERS, LOOPBACK, Guards
 from riskpred.app.projects import Projects
 from riskpred.errors import InputError, RiskpredError
-from riskpred.problems import Place
+from riskpred.notices import Place
 
 # Each has `routes`, and may have `lifespan(app)`, an async context manager.
 SCREENS: list[ModuleType] = [

@@ -12,7 +12,7 @@ from starlette.responses import HTMLResponse, RedirectResponse
 
 from riskpred.app.projects import Project, Projects
 from riskpred.limits import YAML_BYTES
-from riskpred.problems import quoted
+from riskpred.notices import quoted
 from riskpred.version import __version__
 
 MOST_FILES = 20

@@ -18,6 +18,7 @@ from riskpred.config.base import validate
 from riskpred.config.field import FieldConfig
 from riskpred.config.layers import Tree, merge
 from riskpred.errors import NoEstimateError
+from riskpred.results.common import restored
 
 LONGEST_SECONDS = 120
 REMEMBERED = 32
@@ -121,7 +122,7 @@ def _forecast(tree: Tree, known: dict[str, Answer]) -> Answer:
         raise NoEstimateError(row["error"])
     level = config.forecast.level
     lines = forecast_lines(row["forecast"], level, study.time_unit)
-    cautions = run.common_keys("", 0, loader.reader, row["warnings"])["warnings"]
+    cautions = run.common_keys("", 0, loader.reader, map(restored, row["warnings"]))["warnings"]
     known[key] = Answer(
         lines | recall_lines(row["recall"], level), [item["message"] for item in cautions]
     )

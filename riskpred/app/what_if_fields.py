@@ -14,7 +14,7 @@ from riskpred.app.results_lines import leaves
 from riskpred.config.field import Failure, FieldConfig
 from riskpred.config.tail import Family, TailConfig
 from riskpred.errors import InputError
-from riskpred.problems import Place, quoted
+from riskpred.notices import Place, quoted
 from riskpred.results import wording
 
 Changes = dict[tuple[str, ...], Any]

@@ -20,7 +20,7 @@ from riskpred.app.projects import Project
 from riskpred.app.runs import NOTE, Fault
 from riskpred.errors import InputError, NoEstimateError, RiskpredError
 from riskpred.limits import PROBLEMS_SHOWN
-from riskpred.problems import Problem
+from riskpred.notices import Notice
 from riskpred.runtime import journal
 from riskpred.runtime.interrupts import hidden_from_children
 from riskpred.runtime.process import end_with, tune_process
@@ -114,7 +114,7 @@ def faults_of(error: Exception) -> list[Fault]:
     ]
 
 
-def _step(problem: Problem) -> str:
+def _step(problem: Notice) -> str:
     place = problem.place
     if place.key:
         return "data" if place.key.partition(".")[0] == "data" else "assumptions"

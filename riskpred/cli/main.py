@@ -14,7 +14,7 @@ from riskpred.analyses.commands import COMMANDS, Command, Request
 from riskpred.cli.execute import announce, execute, exit_status, output_folder
 from riskpred.cli.streams import guard_streams, output_failure
 from riskpred.errors import InputError
-from riskpred.problems import Place
+from riskpred.notices import Place
 from riskpred.report.render import terminal
 from riskpred.runtime.interrupts import handle_interrupts
 from riskpred.runtime.process import tune_process

@@ -22,7 +22,7 @@ def from_files(paths: list[Path], folder: Path, config: str) -> None:
     for problem in inspection.problems:
         terminal.complain("To mend", str(problem), "red")
     for warning in inspection.warnings:
-        terminal.complain("Warning", warning["message"], "yellow")
+        terminal.complain("Warning", str(warning), "yellow")
     if inspection.questions:
         count = wording.counted(len(inspection.questions), "question")
         terminal.say(f"\nThe files leave {count} open", "bold")

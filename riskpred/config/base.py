@@ -19,7 +19,7 @@ from riskpred.config.messages import Invalid, explain
 from riskpred.config.where import WhereBlock, without_nulls
 from riskpred.config.yaml_io import PATH_QUOTES, garbled_path, stated_path
 from riskpred.errors import Problems
-from riskpred.problems import quoted
+from riskpred.notices import quoted
 
 
 def _number(value: Any) -> Any:

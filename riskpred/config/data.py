@@ -19,7 +19,7 @@ from riskpred.config.messages import Invalid
 from riskpred.config.nevada import Nevada
 from riskpred.config.status import StatusTable
 from riskpred.config.where import WhereBlock
-from riskpred.problems import quoted
+from riskpred.notices import quoted
 
 YEAR_MONTH_DAY = re.compile(r"(\d{4})[-/](\d\d?)(?:[-/](\d\d?)(?:[ T]00:00(?::00)?)?)?")
 

@@ -9,7 +9,7 @@ from riskpred.config.base import Block, Label, Labels, NonNegative, Number, Posi
 from riskpred.config.messages import Invalid
 from riskpred.config.ranges import OrShareRange
 from riskpred.config.where import WhereBlock
-from riskpred.problems import quoted
+from riskpred.notices import quoted
 
 NO_ACTION = "no action"
 Share = Annotated[Number, Field(ge=0, le=1)]

@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 
 from riskpred.errors import InputError
-from riskpred.problems import Place, listed, quoted, suggestion
+from riskpred.notices import Place, listed, quoted, suggestion
 
 DATA_PATH = re.compile(r"\.\./data/([\w/.-]+)")
 BASE = re.compile(r"^extends: (\w+\.yaml)", re.MULTILINE)

@@ -41,7 +41,7 @@ from riskpred.config.report import Report
 from riskpred.config.status import StatusTable
 from riskpred.config.sweep import Sweep
 from riskpred.config.usage import Usage
-from riskpred.problems import quoted
+from riskpred.notices import quoted
 
 DEFAULT_ROWS = 400
 Shape = Annotated[Number, Field(ge=0.02, le=200)]

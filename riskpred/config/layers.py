@@ -17,7 +17,7 @@ from riskpred.config.yaml_io import (
     stated_path,
 )
 from riskpred.errors import InputError
-from riskpred.problems import Place, quoted
+from riskpred.notices import Place, quoted
 
 Tree = dict[str, Any]
 Source = str | os.PathLike[str] | Mapping[str, Any]

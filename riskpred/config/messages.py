@@ -8,7 +8,7 @@ from pydantic import BaseModel
 
 from riskpred.config.layers import Tree
 from riskpred.config.yaml_io import place_of_key
-from riskpred.problems import Place, Problem, listed, quoted, suggestion
+from riskpred.notices import Notice, Place, listed, quoted, suggestion
 
 KeyPath = tuple[Any, ...]  # keys of blocks, and positions in lists
 
@@ -22,15 +22,15 @@ class Invalid(ValueError):
         self.remedy = remedy
 
 
-def explain(error: Mapping[str, Any], schema: type[BaseModel], tree: Tree, name: str) -> Problem:
+def explain(error: Mapping[str, Any], schema: type[BaseModel], tree: Tree, name: str) -> Notice:
     """One of pydantic's errors in the user's terms. `name` is that of the config."""
     path = error["loc"]
     place = _place_of(tree, path, Place(name))
     key = ".".join(str(step) for step in path if step != "[key]")
     message, remedy = _message_and_remedy(error, schema)
     if not key:
-        return Problem.at(place, f"the config {message}", remedy)
-    return Problem.at(place.at_key(key), f"{key} {message}", remedy)
+        return Notice.at(place, f"the config {message}", remedy)
+    return Notice.at(place.at_key(key), f"{key} {message}", remedy)
 
 
 def _place_of(tree: Any, path: KeyPath, place: Place) -> Place:

@@ -9,7 +9,7 @@ from pydantic import WrapValidator
 
 from riskpred.config.base import Block
 from riskpred.config.messages import Invalid
-from riskpred.problems import quoted
+from riskpred.notices import quoted
 
 
 def middle(low: float, high: float, share: bool = False) -> float:

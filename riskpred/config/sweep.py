@@ -13,7 +13,7 @@ from riskpred import limits
 from riskpred.config.base import Block, Label, Positive, locate
 from riskpred.config.layers import TABLES, Tree, assign
 from riskpred.config.messages import Invalid
-from riskpred.problems import quoted
+from riskpred.notices import quoted
 
 NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d\d?)?")
 HOLD_LABELS = {

@@ -23,7 +23,7 @@ from riskpred.config.base import (
 from riskpred.config.messages import Invalid
 from riskpred.config.report import Report
 from riskpred.config.status import StatusTable
-from riskpred.problems import quoted
+from riskpred.notices import quoted
 
 Family = Literal[
     "weibull",

@@ -14,7 +14,7 @@ from riskpred.config.layers import Tree
 from riskpred.config.yaml_io import place_of_key
 from riskpred.errors import InputError, Problems
 from riskpred.files import decode, read_bytes
-from riskpred.problems import Place, Problem, quoted
+from riskpred.notices import Notice, Place, quoted
 
 MARK = "CONFIRM"
 USERS_NAMES = ("where", "recall")  # their keys are columns and plans, which may be called anything
@@ -27,7 +27,7 @@ def refuse_unconfirmed(tree: Tree) -> None:
     problems.raise_any()
 
 
-def _marked(block: dict[str, Any], prefix: str) -> Iterator[Problem]:
+def _marked(block: dict[str, Any], prefix: str) -> Iterator[Notice]:
     for key, value in block.items():
         if key.startswith(f"{MARK} "):
             dotted = prefix + key.removeprefix(MARK).strip()
@@ -38,7 +38,7 @@ def _marked(block: dict[str, Any], prefix: str) -> Iterator[Problem]:
                     f"Suggested: {quoted(value)}. Keep or correct it, and delete the word {MARK}."
                 )
             message = f"{dotted} is not confirmed. {_comment_above(place)}"
-            yield Problem.at(place, message.strip(), remedy)
+            yield Notice.at(place, message.strip(), remedy)
         elif isinstance(value, dict) and key not in USERS_NAMES:
             yield from _marked(value, f"{prefix}{key}.")
 

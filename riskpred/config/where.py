@@ -6,7 +6,7 @@ from typing import Annotated, Any, TypedDict
 from pydantic import BeforeValidator, ValidatorFunctionWrapHandler, WrapValidator
 
 from riskpred.config.messages import Invalid
-from riskpred.problems import quoted, suggestion
+from riskpred.notices import quoted, suggestion
 
 # A plain dict, since two of its keys are Python's keywords. The ends stay text until a column
 # shows whether they are numbers or dates.

@@ -1,7 +1,6 @@
 """YAML in and out. Every key and text that is read remembers where it was written."""
 
 import io
-import json
 import os
 import re
 import warnings
@@ -11,17 +10,15 @@ from typing import Any
 
 from ruamel.yaml import YAML
 from ruamel.yaml.error import YAMLError
-from ruamel.yaml.nodes import MappingNode, Node, ScalarNode, SequenceNode
-from ruamel.yaml.resolver import VersionedResolver
+from ruamel.yaml.nodes import MappingNode, Node, ScalarNode
 
 from riskpred import limits
 from riskpred.boundary import require_inside
 from riskpred.errors import InputError
 from riskpred.files import decode, read_bytes
-from riskpred.problems import Place, quoted
+from riskpred.notices import Place, quoted
+from riskpred.yaml_values import NULLS, PLAIN_NUMBER
 
-PLAIN_NUMBER = re.compile(r"-?(0|[1-9]\d{0,14})(\.\d*[1-9]|\.0)?", re.ASCII)
-NULLS = ("", "~", "null", "Null", "NULL")
 IN_A_DICT = Place("config")
 TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".parquet")
 
@@ -208,35 +205,3 @@ def dump_yaml(tree: dict[str, Any]) -> str:
     stream = io.StringIO()
     writer.dump(tree, stream)
     return stream.getvalue()
-
-
-class _AllText(VersionedResolver):
-    """As for `parse_yaml`, a date or `true` is text, and so needs no quotes."""
-
-    def resolve(self, kind: Any, value: Any, implicit: Any) -> Any:
-        return super().resolve(kind, value, (False, False))
-
-
-def inline(value: Any) -> str:
-    """The value as YAML on one line. It may stand after a key, or inside brackets."""
-    writer, stream = YAML(typ="base", pure=True), io.StringIO()
-    writer.Resolver = _AllText
-    writer.brace_single_entry_mapping_in_flow_sequence = True
-    writer.width = limits.YAML_BYTES
-    writer.serialize(_node([value]), stream)
-    return stream.getvalue().strip()[1:-1]
-
-
-def _node(value: Any, is_key: bool = False) -> Node:
-    """The library quotes what YAML's syntax needs, and we add what `parse_yaml` would convert."""
-    if isinstance(value, dict):
-        pairs = [(_node(key, is_key=True), _node(item)) for key, item in value.items()]
-        return MappingNode(_AllText.DEFAULT_MAPPING_TAG, pairs, flow_style=True)
-    if isinstance(value, list | tuple):
-        items = [_node(item) for item in value]
-        return SequenceNode(_AllText.DEFAULT_SEQUENCE_TAG, items, flow_style=True)
-    text = json.dumps(value) if value is None or isinstance(value, bool) else str(value)
-    converted = text in NULLS or (PLAIN_NUMBER.fullmatch(text) and not is_key)
-    # The library leaves a first ? or : bare, and then cannot read it inside brackets.
-    style = "'" if isinstance(value, str) and (converted or text[0] in "?:") else None
-    return ScalarNode(_AllText.DEFAULT_SCALAR_TAG, text, style=style if text.isprintable() else '"')

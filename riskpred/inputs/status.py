@@ -10,7 +10,7 @@ from riskpred.inputs.tables.date_columns import Warn
 from riskpred.inputs.tables.headers import as_text
 from riskpred.inputs.tables.numbers import is_missing
 from riskpred.inputs.tables.table import Table
-from riskpred.problems import quoted
+from riskpred.notices import quoted
 from riskpred.stats.arrays import Ints
 
 KEYS = {

@@ -13,7 +13,7 @@ from riskpred.inputs.tables.reader import Reader
 from riskpred.inputs.tables.sheet import Sheet
 from riskpred.inputs.tables.table import Table
 from riskpred.inputs.vocabulary import COUNT, STATUS, TOTALLED, may_be_a_count
-from riskpred.problems import Place, listed
+from riskpred.notices import Place, listed
 from riskpred.stats.arrays import Bools, Floats, Ints
 
 ENDS = ("lower", "upper")

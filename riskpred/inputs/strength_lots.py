@@ -12,8 +12,8 @@ from riskpred.inputs.tables.date_columns import Warn
 from riskpred.inputs.tables.headers import as_text
 from riskpred.inputs.tables.labels import as_labels
 from riskpred.inputs.tables.table import Table
+from riskpred.notices import listed, quoted
 from riskpred.placeholders import placeholders
-from riskpred.problems import listed, quoted
 from riskpred.stats.arrays import Floats, Ints, group_rows
 
 LOT_KEY = "data.columns.lot"

@@ -15,7 +15,7 @@ from riskpred.inputs.strength_lots import with_lots
 from riskpred.inputs.tables.date_columns import read_dates
 from riskpred.inputs.tables.reader import Reader
 from riskpred.inputs.tables.table import Table
-from riskpred.problems import quoted
+from riskpred.notices import quoted
 from riskpred.stats.arrays import Bools, Floats, Ints
 from riskpred.stats.families import FAMILIES
 from riskpred.strength.samples import Samples, Specimens

@@ -12,7 +12,7 @@ from riskpred.report import blocks
 from riskpred.report.blocks import Pages
 from riskpred.report.reconciliation import PROVENANCE
 from riskpred.results import wording
-from riskpred.results.common import Caution
+from riskpred.results.common import StoredNotice
 
 SENTENCE_END = re.compile(r"(?<=\.) ")
 ORDER = (
@@ -42,7 +42,7 @@ def _in_words(key: re.Match[str]) -> str:
     return said if key.start() else wording.capitalised(said)
 
 
-def with_warnings(pages: Pages, warnings: list[Caution], room: float = math.inf) -> Pages:
+def with_warnings(pages: Pages, warnings: list[StoredNotice], room: float = math.inf) -> Pages:
     """`room` is how many characters page one has for them."""
     messages = [item["message"] for item in warnings]
     shown, left_off = [], 0

@@ -1,18 +1,47 @@
 """The keys that every result has."""
 
-from typing import TypedDict
+from dataclasses import asdict
+from typing import Any, TypedDict
 
+from riskpred.notices import Notice, Place, Remedy
 from riskpred.results.account import TableAccount
 
 Interval = list[float | None]  # [lower, upper]; an end may not exist
 Series = list[float | None]  # numbers to draw, which may have gaps
 
 
-class Caution(TypedDict):
-    """One of a result's `warnings`."""
+class StoredRemedy(TypedDict):
+    label: str
+    settings: dict[str, Any]
+    keys: list[str]
+
+
+class StoredNotice(TypedDict):
+    """One of a result's `warnings`: a `Notice` as plain data."""
 
     code: str
-    message: str
+    message: str  # the finding and the remedies, as the terminal prints them
+    finding: str
+    remedies: list[StoredRemedy]
+    place: dict[str, Any]  # the fields of a `Place`
+
+
+def stored(notice: Notice) -> StoredNotice:
+    return {
+        "code": notice.code,
+        "message": str(notice),
+        "finding": notice.finding,
+        "remedies": [
+            {"label": x.label, "settings": dict(x.settings), "keys": list(x.keys)}
+            for x in notice.remedies
+        ],
+        "place": asdict(notice.place),
+    }
+
+
+def restored(item: StoredNotice) -> Notice:
+    remedies = tuple(Remedy(x["label"], x["settings"], tuple(x["keys"])) for x in item["remedies"])
+    return Notice("warning", item["code"], Place(**item["place"]), item["finding"], remedies)
 
 
 class ReportBlock(TypedDict):
@@ -36,7 +65,7 @@ class BaseDocument(TypedDict):
 
     format: int
     title: str
-    warnings: list[Caution]
+    warnings: list[StoredNotice]
     inputs: list[TableAccount]
     provenance: Provenance
 

@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 
 from riskpred.results.check import CheckDocument
-from riskpred.results.common import Caution
 from riskpred.results.field.assess import AssessDocument
 from riskpred.results.field.backtest import BacktestDocument
 from riskpred.results.field.coverage import CoverageDocument
@@ -41,7 +40,3 @@ def plain(value: Any) -> Any:
     if isinstance(value, np.ndarray | np.generic):
         return plain(value.tolist())
     return str.__str__(value) if isinstance(value, str) else value
-
-
-def warning(code: str, message: str) -> Caution:
-    return {"code": code, "message": message}

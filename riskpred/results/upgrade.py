@@ -4,6 +4,8 @@ from collections.abc import Iterator
 from typing import Any
 
 from riskpred.config.field import spread
+from riskpred.notices import warning
+from riskpred.results.common import stored
 
 FIELD_COMMANDS = ("assess", "sweep", "portfolio", "backtest", "coverage")
 Stored = dict[str, Any]
@@ -11,6 +13,9 @@ Stored = dict[str, Any]
 
 def upgrade(document: Stored) -> None:
     """Add the keys that earlier versions did not write. No stored value changes."""
+    for part in (document, *document.get("cells", []), *document.get("modes", [])):
+        for item in part.get("warnings", []):
+            item |= stored(warning(item["code"], item["message"])) | item
     if document["command"] not in FIELD_COMMANDS:
         return
     if "worked_out" not in document:

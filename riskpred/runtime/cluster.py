@@ -8,7 +8,7 @@ from itertools import islice
 from typing import Any, TypeVar
 
 from riskpred.errors import InputError, RiskpredError
-from riskpred.problems import quoted
+from riskpred.notices import quoted
 
 Value = TypeVar("Value")
 CONNECT_SECONDS = 10

@@ -12,7 +12,7 @@ from itertools import islice
 from typing import Any, TypeVar
 
 from riskpred.errors import InputError, RiskpredError
-from riskpred.problems import quoted
+from riskpred.notices import quoted
 from riskpred.runtime.cluster import on_cluster
 from riskpred.runtime.interrupts import hidden_from_children, postponed
 from riskpred.runtime.process import end_with, tune_process

@@ -15,7 +15,7 @@ from riskpred.config.base import TableSpec, validate
 from riskpred.config.layers import read_tree
 from riskpred.errors import InputError
 from riskpred.files import read_bytes
-from riskpred.problems import Place
+from riskpred.notices import Place
 
 
 @pytest.fixture

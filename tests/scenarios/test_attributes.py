@@ -211,7 +211,7 @@ def test_what_by_cannot_do(data, row, words):
         load(**data, by=["plant"])
     (problem,) = raised.value.problems
     assert problem.place.row == row
-    assert problem.remedy
+    assert problem.advice
 
 
 def covered(data, where, **more):

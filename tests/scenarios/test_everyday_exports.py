@@ -103,7 +103,7 @@ def test_page_one_says_which_rows_were_chosen(tmp_path):
 
 def test_init_tells_of_a_charts_gaps(tmp_path):
     (problem,) = inspect_files([written(tmp_path, chart([4, 3, 6, 7]))]).problems
-    assert "model.warranty: 4" in problem.remedy
+    assert "model.warranty: 4" in problem.advice
 
 
 def test_init_asks_when_an_undated_charts_returns_begin(tmp_path):

@@ -9,7 +9,7 @@ from support import field, product_b, study
 import riskpred
 from riskpred import InputError
 from riskpred.analyses.check import run_check
-from riskpred.problems import Place
+from riskpred.notices import Place
 
 
 def error_of(work, *arguments):
@@ -35,9 +35,9 @@ def test_a_cell(read):
     error = read({"life_table": "Title\nAge (months),status\n3,F\n-5,S\n"})
     (problem,) = error.problems
     assert problem.place == Place("life_table.csv", row=4, column="Age (months)")
-    assert problem.message == "Age (months) is '-5'."
-    assert "cannot be negative" in problem.remedy
-    assert str(error) == f"life_table.csv, row 4: {problem.message} {problem.remedy}"
+    assert problem.finding == "Age (months) is '-5'."
+    assert "cannot be negative" in problem.advice
+    assert str(error) == f"life_table.csv, row 4: {problem.finding} {problem.advice}"
 
 
 SALES = "batch,Qty,age\nA,100,10\nB,1,5\n"
@@ -126,7 +126,7 @@ RETIRING = {"model__retirement": {"mean": 50, "shape": 2}}
 def test_places_in_tables(read, tables, settings, place, remedy):
     (problem,) = read(tables, **settings).problems
     assert problem.place == place
-    assert problem.remedy.startswith(remedy) and remedy not in problem.message
+    assert problem.advice.startswith(remedy) and remedy not in problem.finding
 
 
 def test_a_sheet(tmp_path):
@@ -145,10 +145,10 @@ def test_keys_of_a_config(tmp_path):
     path.write_text("data: {life_table: t.csv}\nmodel:\n  delay: {pmf: {0: 0.5}}\n  waranty: 3\n")
     pmf, typo, horizon = error_of(run_check, path, ["forecast.horizon=soon"]).problems
     assert pmf.place == Place(str(path), line=3, key="model.delay.pmf")
-    assert pmf.message == "model.delay.pmf sums to 0.5, not 1."
-    assert pmf.remedy.startswith("Correct the probabilities")
+    assert pmf.finding == "model.delay.pmf sums to 0.5, not 1."
+    assert pmf.advice.startswith("Correct the probabilities")
     assert typo.place == Place(str(path), line=4, key="model.waranty")
-    assert typo.remedy == "Did you mean 'warranty'?"
+    assert typo.advice == "Did you mean 'warranty'?"
     assert horizon.place == Place("--set", key="forecast.horizon")
 
 
@@ -156,7 +156,7 @@ def test_a_sweep_keeps_the_places_and_names_the_cell():
     config = product_b(sweep__grid={"model.retirement.mean": [85, -1]})
     (problem,) = error_of(riskpred.sweep, config).problems
     assert problem.place.key == "model.retirement.mean"
-    assert problem.remedy == "It must be greater than 0."
+    assert problem.advice == "It must be greater than 0."
     assert problem.note == "(In the cell retirement mean -1.)"
 
 

@@ -28,11 +28,9 @@ from riskpred.field.checks.rewind import reports_by, rewind
 from riskpred.field.model.assumptions import Model
 from riskpred.field.model.fleet import Kind
 from riskpred.field.prediction.forecast import forecast
-from riskpred.problems import Place
+from riskpred.notices import Notice, Place, warning
 from riskpred.results import wording
 from riskpred.results.calendar import date_after
-from riskpred.results.common import Caution
-from riskpred.results.document import warning
 from riskpred.results.field.backtest import (
     BacktestDocument,
     CoursePoint,
@@ -191,7 +189,7 @@ def _rewind(
     return judged, [{"horizon": h, **count} for h, count in zip(horizons, counts, strict=True)]
 
 
-def _cautions(study: Study, filing: _Filing, rows: list[Rewind]) -> Iterator[Caution]:
+def _cautions(study: Study, filing: _Filing, rows: list[Rewind]) -> Iterator[Notice]:
     if failed := [row for row in rows if "error" in row]:
         backs = ", ".join(wording.exact(row["rewind"]) for row in failed)
         yield warning(

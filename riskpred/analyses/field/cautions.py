@@ -9,9 +9,8 @@ from riskpred.analyses.field.model_ranges import SHAPE, SIGMA
 from riskpred.field.fitting.fit import Fit
 from riskpred.field.fitting.variation.rates import VaryingFit
 from riskpred.field.prediction.forecast import Forecast
+from riskpred.notices import Notice, warning
 from riskpred.results import wording
-from riskpred.results.common import Caution
-from riskpred.results.document import warning
 
 FEW_FAILURES = 10
 SURPRISING = 3.0  # standard deviations
@@ -20,7 +19,7 @@ LONG_REACH = 2.0  # times the oldest age observed
 MANY_PER_UNIT = 0.5  # claims, past and forecast; with fewer, variation's margin is ample
 
 
-def forecast_cautions(fitted: Fitted, forecast: Forecast) -> Iterator[Caution]:
+def forecast_cautions(fitted: Fitted, forecast: Forecast) -> Iterator[Notice]:
     study = fitted.study
     fleet, model, replicates = study.fleet, study.model, fitted.replicates
     has_range = SHAPE in study.ranges or SIGMA in study.ranges
@@ -113,7 +112,7 @@ def forecast_cautions(fitted: Fitted, forecast: Forecast) -> Iterator[Caution]:
         )
 
 
-def _range_cautions(fitted: Fitted, forecast: Forecast) -> Iterator[Caution]:
+def _range_cautions(fitted: Fitted, forecast: Forecast) -> Iterator[Notice]:
     if fitted.ranges is None:
         return
     for key, belief in fitted.ranges.beliefs.items():
@@ -144,7 +143,7 @@ def _range_cautions(fitted: Fitted, forecast: Forecast) -> Iterator[Caution]:
         )
 
 
-def _variation_cautions(fitted: Fitted, fit: VaryingFit, forecast: Forecast) -> Iterator[Caution]:
+def _variation_cautions(fitted: Fitted, fit: VaryingFit, forecast: Forecast) -> Iterator[Notice]:
     study = fitted.study
     if fitted.steady is None and not {SHAPE, SIGMA} & set(study.ranges):
         yield warning(

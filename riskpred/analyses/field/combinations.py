@@ -2,7 +2,7 @@
 
 from riskpred.config import field as schema
 from riskpred.errors import InputError
-from riskpred.problems import Place
+from riskpred.notices import Place
 
 
 def refuse_combinations(config: schema.FieldConfig) -> None:

@@ -20,9 +20,8 @@ from riskpred.field.prediction.cost import ClaimCosts
 from riskpred.field.prediction.forecast import forecast
 from riskpred.field.prediction.pricing import Pricing
 from riskpred.field.prediction.recall import Amount
+from riskpred.notices import Notice, warning
 from riskpred.results import wording
-from riskpred.results.common import Caution
-from riskpred.results.document import warning
 from riskpred.results.field.sections import (
     CostPerReport,
     ForecastRow,
@@ -127,7 +126,7 @@ def cost_per_report(study: Study) -> CostPerReport | None:
     }
 
 
-def cost_cautions(study: Study) -> Iterator[Caution]:
+def cost_cautions(study: Study) -> Iterator[Notice]:
     costs, given = claim_price(study), study.forecast.cost_per_report
     if costs and costs.claims:
         yield from _column_cautions(study, costs)
@@ -144,7 +143,7 @@ def cost_cautions(study: Study) -> Iterator[Caution]:
         )
 
 
-def _column_cautions(study: Study, costs: ClaimCosts) -> Iterator[Caution]:
+def _column_cautions(study: Study, costs: ClaimCosts) -> Iterator[Notice]:
     def money(value: float) -> str:
         return wording.in_currency(wording.money(value), study.forecast.currency)
 

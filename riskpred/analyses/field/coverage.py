@@ -24,10 +24,8 @@ from riskpred.errors import InputError, NoEstimateError
 from riskpred.field.checks.design import Design
 from riskpred.field.checks.truth import SteadyTruth, Truth, VaryingTruth
 from riskpred.field.model.fleet import Fleet
-from riskpred.problems import Place
+from riskpred.notices import Notice, Place, warning
 from riskpred.results import wording
-from riskpred.results.common import Caution
-from riskpred.results.document import warning
 from riskpred.results.field.coverage import CoverageDocument, CoverageRow, TruthSection
 from riskpred.runtime.threads import one_thread
 from riskpred.runtime.workers import Runner
@@ -191,7 +189,7 @@ def _rows(horizons: list[float], sides: Floats) -> list[CoverageRow]:
 
 def _cautions(
     config: schema.FieldConfig, study: Study, rows: list[CoverageRow]
-) -> Iterator[Caution]:
+) -> Iterator[Notice]:
     nominal = (1 - config.forecast.level) / 2
     bounds = [row for row in rows if row["method"] == "planning_bound"]
     worst = max(bounds, key=lambda row: row["above"], default=None)

@@ -1,25 +1,25 @@
 """The warnings of many cells or parts, with one for each kind."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
-from riskpred.results.common import Caution
-from riskpred.results.document import warning
+from riskpred.notices import Notice
 
 
 def gathered(
-    raised: list[list[Caution]], noun: str, names: list[str] | None = None
-) -> Iterator[Caution]:
+    raised: list[list[Notice]], noun: str, names: list[str] | None = None
+) -> Iterator[Notice]:
     """Where the messages differ, the first stands for all, under the name of its owner."""
-    by_code: dict[str, list[tuple[int, str]]] = {}
+    by_code: dict[str, list[tuple[int, Notice]]] = {}
     for index, items in enumerate(raised):
         for item in items:
-            by_code.setdefault(item["code"], []).append((index, item["message"]))
-    for code, found in by_code.items():
-        (first, message), count = found[0], len(found)
+            by_code.setdefault(item.code, []).append((index, item))
+    for found in by_code.values():
+        (first, notice), count = found[0], len(found)
         scope = "" if count == len(raised) else f"In {count:,} of {len(raised):,} {noun}s"
         if names and count == 1 and scope:
             scope = f"In {names[first]}"
-        elif (names and scope) or len({text for _, text in found}) > 1:
+        elif (names and scope) or len({str(item) for _, item in found}) > 1:
             example = names[first] if names else "the first"
             scope = (scope or f"In every {noun}") + f", such as {example}"
-        yield warning(code, f"{scope}: {message}" if scope else message)
+        yield replace(notice, finding=f"{scope}: {notice.finding}") if scope else notice

@@ -39,7 +39,7 @@ from riskpred.inputs.field.read import read_records
 from riskpred.inputs.field.records import LifeRecords, Records
 from riskpred.inputs.field.spec import DataSpec
 from riskpred.inputs.tables.reader import Reader
-from riskpred.problems import Place, listed, quoted
+from riskpred.notices import Place, listed, quoted
 from riskpred.runtime.threads import one_thread
 from riskpred.stats.arrays import Floats
 

@@ -8,7 +8,7 @@ from riskpred.config.base import Block, validate
 from riskpred.config.layers import merge
 from riskpred.errors import InputError
 from riskpred.inputs.tables.labels import label_key, spelled_alike
-from riskpred.problems import Place, listed, quoted, suggestion
+from riskpred.notices import Place, listed, quoted, suggestion
 
 KEY = "portfolio.models"
 

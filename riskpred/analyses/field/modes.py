@@ -23,7 +23,7 @@ from riskpred.inputs.field.costs import of_each_claim
 from riskpred.inputs.field.records import LifeRecords
 from riskpred.inputs.tables.date_columns import no_warning
 from riskpred.inputs.tables.labels import label_key
-from riskpred.problems import Place
+from riskpred.notices import Place
 from riskpred.stats.arrays import Ints
 
 ENDS_LIFE = Place(key="portfolio.ends_life")

@@ -5,7 +5,7 @@ import numpy as np
 from riskpred.analyses.field.study import Study
 from riskpred.errors import InputError
 from riskpred.field.prediction.cost import ClaimCosts, inflation_factors
-from riskpred.problems import Place, quoted
+from riskpred.notices import Place, quoted
 from riskpred.results.calendar import DAYS, days_in
 from riskpred.stats.arrays import Floats
 

@@ -17,8 +17,7 @@ from riskpred.inputs.field.life_table import read_life_table
 from riskpred.inputs.field.rates import read_rates
 from riskpred.inputs.field.spec import DataSpec
 from riskpred.inputs.tables.reader import Reader
-from riskpred.problems import Place
-from riskpred.results.document import warning
+from riskpred.notices import Place
 from riskpred.stats.arrays import Floats
 
 ESTIMATE = Place(key="model.retirement.estimate")
@@ -63,7 +62,7 @@ def read_tracked(table: StatusTable, config: schema.FieldConfig, reader: Reader)
             "Give the word for a retirement as failed_code in the table's block; or assume "
             "model.retirement's mean and shape.",
         )
-    reader.warnings += [warning(*doubt) for doubt in problems.doubts] + records.warnings
+    reader.warnings += problems.doubts + records.warnings
     return Tracked(rows)
 
 
@@ -98,7 +97,7 @@ def read_sample(table: TableSpec, config: schema.FieldConfig, reader: Reader) ->
         )
     own = reader.fresh()
     rates = read_rates(table, config.model.usage.stated_unit, config.time_unit, own)
-    reader.warnings += [warning(*doubt) for doubt in own.problems.doubts] + own.warnings
+    reader.warnings += own.problems.doubts + own.warnings
     return rates
 
 

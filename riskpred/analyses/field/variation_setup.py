@@ -11,7 +11,7 @@ from riskpred.field.model.batches import Batches
 from riskpred.field.model.variation import Months, Variation
 from riskpred.inputs.assembly.fleet import FieldData
 from riskpred.inputs.field.clock import Clock
-from riskpred.problems import Place, quoted
+from riskpred.notices import Place, quoted
 from riskpred.results.calendar import DAYS, MONTH, days_in
 from riskpred.stats.arrays import Floats
 

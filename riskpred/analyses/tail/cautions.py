@@ -8,9 +8,8 @@ from riskpred.analyses.tail.check_cautions import fit_cautions, lot_cautions, su
 from riskpred.analyses.tail.each_group import Analysed
 from riskpred.analyses.tail.group import Group
 from riskpred.config.tail import TailConfig
+from riskpred.notices import Notice, warning
 from riskpred.results import wording
-from riskpred.results.common import Caution
-from riskpred.results.document import warning
 from riskpred.results.tail.group import GroupSection
 from riskpred.strength.bootstrap import MOST_PARAMETRIC
 
@@ -18,7 +17,7 @@ FEW_KEPT = 30
 FEW_FOR_BOOTSTRAP = 100
 
 
-def tail_cautions(groups: list[Analysed], config: TailConfig) -> Iterator[Caution]:
+def tail_cautions(groups: list[Analysed], config: TailConfig) -> Iterator[Notice]:
     """One warning of each kind, which names the groups that it concerns."""
     yield from suspect_cautions(groups)
     raised: dict[str, dict[str, str]] = {}

@@ -6,9 +6,8 @@ import numpy as np
 
 from riskpred.analyses.tail.each_group import Analysed
 from riskpred.analyses.tail.group import Group
+from riskpred.notices import Notice, warning
 from riskpred.results import wording
-from riskpred.results.common import Caution
-from riskpred.results.document import warning
 from riskpred.results.tail.group import GroupSection
 from riskpred.strength.ranking import aic_of
 
@@ -19,7 +18,7 @@ LOTS_DIFFER = 0.05  # p-value
 MOST_GROUPS, MOST_ROWS = 3, 5  # that a warning spells out
 
 
-def suspect_cautions(found: list[Analysed]) -> Iterator[Caution]:
+def suspect_cautions(found: list[Analysed]) -> Iterator[Notice]:
     """The groups that their suspects move most come first."""
     sections = sorted((x.section for x in found if x.section["outliers"]), key=_moved, reverse=True)
     if not sections:

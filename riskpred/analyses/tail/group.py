@@ -7,7 +7,7 @@ import numpy as np
 
 from riskpred.config import tail as schema
 from riskpred.errors import InputError, NoEstimateError
-from riskpred.problems import Place, quoted
+from riskpred.notices import Place, quoted
 from riskpred.stats.arrays import Floats
 from riskpred.stats.families import FAMILIES
 from riskpred.stats.fitting.draws import Draws

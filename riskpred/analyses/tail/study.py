@@ -11,9 +11,8 @@ from riskpred.config.layers import Source
 from riskpred.config.tail import TailStudyConfig
 from riskpred.errors import InputError, NoEstimateError
 from riskpred.inputs.tables.reader import Reader
-from riskpred.problems import Place
+from riskpred.notices import Place, warning
 from riskpred.results import wording
-from riskpred.results.document import warning
 from riskpred.results.tail.config import UpperCut
 from riskpred.results.tail.study import StudyRow, TailStudyDocument
 from riskpred.runtime.threads import one_thread

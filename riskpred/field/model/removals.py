@@ -8,7 +8,7 @@ from dataclasses import dataclass, fields, replace
 
 from riskpred.errors import InputError
 from riskpred.field.model.assumptions import Model, Retirement
-from riskpred.problems import Place
+from riskpred.notices import Place
 
 
 @dataclass(frozen=True)

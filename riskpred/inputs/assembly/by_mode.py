@@ -17,7 +17,7 @@ from riskpred.inputs.field.claim_cover import past_warranty
 from riskpred.inputs.field.records import ClaimRecords, Records
 from riskpred.inputs.field.spec import Cover
 from riskpred.inputs.tables.date_columns import Warn
-from riskpred.problems import Place, Problem
+from riskpred.notices import Notice, Place
 from riskpred.stats.arrays import Floats, Ints, group_rows, totals
 
 
@@ -125,8 +125,8 @@ class ModeFleets:
 
 
 def _refuse_unplaced(records: ClaimRecords) -> None:
-    def problem(i: int) -> Problem:
-        return Problem.at(
+    def problem(i: int) -> Notice:
+        return Notice.at(
             records.origins.place(i).at_column(None),
             "the claim has no batch, so portfolio.ends_life cannot take its unit out of service.",
             "Give its batch or its start date.",

@@ -42,9 +42,8 @@ from riskpred.inputs.field.records import (
 )
 from riskpred.inputs.field.totals import check_totals
 from riskpred.inputs.tables.date_columns import Warn
+from riskpred.notices import Notice, warning
 from riskpred.results import wording
-from riskpred.results.common import Caution
-from riskpred.results.document import warning
 from riskpred.stats.arrays import Floats
 
 QUICK = 0.01  # the chance of no wait, where a claim shows that some are shorter than any timed
@@ -56,7 +55,7 @@ class FieldData:
     delay: Pmf  # as assumed, or as estimated from these data
     freeze: date | None
     clock: Clock | None  # None if the tables have no dates
-    warnings: list[Caution]
+    warnings: list[Notice]
     scope_columns: Mapping[str, tuple[str, ...]]  # by plan: all but the batch's name and date
     find_candidates: Callable[[], list[Candidate]]
     sales_lag: Pmf  # as assumed, or as estimated
@@ -83,10 +82,10 @@ def assemble(
     if isinstance(records, NevadaRecords):
         _check_chart(records, model, problems)
     problems.add_all(records.problems)
-    warnings = [warning(*doubt) for doubt in problems.doubts] + records.warnings
+    warnings = problems.doubts + records.warnings
     sample = lag_sample(records, block.sales_lag)
     if sample or not model.sales_lag.is_zero:
-        warnings = [item for item in warnings if item["code"] != NO_SALES_LAG]
+        warnings = [item for item in warnings if item.code != NO_SALES_LAG]
 
     def warn(code: str, message: str) -> None:
         warnings.append(warning(code, message))
@@ -115,7 +114,7 @@ def assemble(
             records = _without_uncovered(records, model, warn)
         records = within_reach(records, model)
         fleet = batches_fleet(records, model, problems)
-    if all(item["code"] != TRAILING_ZEROS for item in warnings):  # the same fault, better named
+    if all(item.code != TRAILING_ZEROS for item in warnings):  # the same fault, better named
         warn_if_silent(records, fleet, model, unit, varies and source.basis != "stated", warn)
     cut_off = records.cut_off if isinstance(records, NevadaRecords) else None
     if cut_off and cut_off.age < model.warranty:

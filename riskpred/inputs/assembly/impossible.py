@@ -13,7 +13,7 @@ from riskpred.field.model.observations import impossible
 from riskpred.inputs.assembly.readings import flag_past_limit
 from riskpred.inputs.field.records import ClaimRecords, Origins, Records
 from riskpred.inputs.field.spec import Cover
-from riskpred.problems import Place, Problem
+from riskpred.notices import Notice, Place
 
 AnyRecords = TypeVar("AnyRecords", bound=Records)
 
@@ -92,10 +92,10 @@ def flag_impossible(
 
 def _problem(
     place: Place, failures: Rows, i: int, oldest: float, model: Model, of_claims: bool
-) -> Problem:
+) -> Notice:
     lower, upper = failures.lower[i], failures.upper[i]
     if upper == 0:
-        return Problem.at(
+        return Notice.at(
             place,
             "a failure at an age of exactly 0 has no likelihood.",
             "If ages are rounded, set data.rounding to their width, such as 1.",
@@ -107,20 +107,20 @@ def _problem(
         whose = "the oldest batch's"
         batch_age = oldest
     if lower > batch_age or (lower == batch_age and upper > lower):
-        return Problem.at(
+        return Notice.at(
             place,
             f"a failure age {age} is past {whose} age of {batch_age:.6g} at the freeze.",
             "Correct the age or the batch.",
         )
     if lower >= model.warranty:
         remedy = "Add past_warranty to data.leave_out" if of_claims else "Remove the failure"
-        return Problem.at(
+        return Notice.at(
             place,
             f"a failure age {age} is past the warranty of {model.warranty:g}, so the model says "
             "that it cannot be reported.",
             f"{remedy}. Only if every failure at such ages is on file, raise model.warranty.",
         )
-    return Problem.at(
+    return Notice.at(
         place,
         f"a failure at an age {age} could not have been reported, since the shortest delay and "
         f"sales lag come to {model.lag.values[0]:g} and {whose} age is {batch_age:.6g}.",

@@ -9,7 +9,7 @@ from riskpred.field.model.assumptions import Model
 from riskpred.field.model.fleet import Fleet
 from riskpred.field.model.observations import impossible
 from riskpred.inputs.field.records import Records
-from riskpred.problems import Place, Problem
+from riskpred.notices import Notice, Place
 
 
 def with_late_file(fleet: Fleet, records: Records, model: Model) -> Fleet:
@@ -32,8 +32,8 @@ def with_late_file(fleet: Fleet, records: Records, model: Model) -> Fleet:
     return replace(fleet, batches=batches)
 
 
-def _too_early(place: Place) -> Problem:
-    return Problem.at(
+def _too_early(place: Place) -> Notice:
+    return Notice.at(
         place,
         "at this age, the failure would have been reported before data.observed_from.",
         "Correct the row or the date. If only some failures of that time are on file, remove them.",

@@ -12,7 +12,7 @@ from riskpred.inputs.assembly.impossible import flag_impossible
 from riskpred.inputs.assembly.life_parts import in_parts
 from riskpred.inputs.field.records import LifeRecords, Origins
 from riskpred.inputs.field.totals import check_totals
-from riskpred.problems import Problem
+from riskpred.notices import Notice
 from riskpred.stats.arrays import Bools, Floats, totals
 
 
@@ -102,7 +102,7 @@ def _flag_removed(records: LifeRecords, problems: Problems) -> None:
     )
     records.origins.flag(
         records.rows.kind == Kind.REMOVED,
-        lambda i: Problem.at(records.origins.place(i).at_column(header), message, remedy),
+        lambda i: Notice.at(records.origins.place(i).at_column(header), message, remedy),
         problems,
     )
 
@@ -110,7 +110,7 @@ def _flag_removed(records: LifeRecords, problems: Problems) -> None:
 def _flag_late_entry(records: LifeRecords, problems: Problems) -> Bools:
     """Returns the rows that were flagged."""
 
-    def problem(i: int) -> Problem:
+    def problem(i: int) -> Notice:
         header = records.headers.get("entry") or records.headers["entry_date"]
         place = records.origins.place(i).at_column(header)
         remedy = "Remove those from the model, or leave out every late entrant, failed or not."
@@ -118,7 +118,7 @@ def _flag_late_entry(records: LifeRecords, problems: Problems) -> Bools:
             "late entry cannot be combined with retirement, delay, sales lag or a reported "
             "fraction."
         )
-        return Problem.at(place, message, remedy)
+        return Notice.at(place, message, remedy)
 
     entered = records.rows.entry > 0
     records.origins.flag(entered, problem, problems)
@@ -126,8 +126,8 @@ def _flag_late_entry(records: LifeRecords, problems: Problems) -> Bools:
 
 
 def _flag_without_batch_age(origins: Origins, wrong: Bools, problems: Problems) -> None:
-    def problem(i: int) -> Problem:
-        return Problem.at(
+    def problem(i: int) -> Notice:
+        return Notice.at(
             origins.place(i).at_column(None),
             "with retirement or delay, a failed row needs its start_date and data.freeze_date, or "
             "a batch whose running rows all have one age.",

@@ -8,9 +8,8 @@ from riskpred.errors import InputError, Problems
 from riskpred.field.model.fleet import Rows
 from riskpred.field.model.usage import Usage
 from riskpred.inputs.field.records import Origins, Records
-from riskpred.problems import Problem
+from riskpred.notices import Notice, warning
 from riskpred.results import wording
-from riskpred.results.document import warning
 from riskpred.stats.arrays import Bools
 
 ABSURD = 20  # times the fastest rate that the model has, or as far below the slowest
@@ -80,16 +79,16 @@ def flag_past_limit(
     if not usage.ages_in_use and (usage.sample is not None or not usage.sd):
         too_old = np.isnan(use) & ~failures.age_unknown & (failures.lower * slowest > usage.limit)
 
-    def problem(i: int) -> Problem:
+    def problem(i: int) -> Notice:
         if too_old[i]:
-            return Problem.at(
+            return Notice.at(
                 origins.place(i),
                 f"at an age of {failures.lower[i]:.6g}, even the slowest rate of use, "
                 f"{slowest:,.6g}, is past model.usage.limit of {usage.limit:,.10g}.",
                 "Give the failure its reading, or give model.usage.rate a mean and an sd.",
             )
         remedy = "Add past_warranty to data.leave_out" if of_claims else "Remove the failure"
-        return Problem.at(
+        return Notice.at(
             origins.place(i).at_column(None),
             f"a reading of {use[i]:,.10g} is past model.usage.limit of {usage.limit:,.10g}, so the "
             "model says that it cannot be reported.",

@@ -8,7 +8,7 @@ from riskpred.field.model.assumptions import Pmf
 from riskpred.field.model.sales_lag import LagSample
 from riskpred.inputs.field.records import ClaimRecords, Records
 from riskpred.inputs.tables.date_columns import Warn
-from riskpred.problems import Place
+from riskpred.notices import Place
 from riskpred.results import wording
 
 KEY = "model.sales_lag.estimate"

@@ -8,7 +8,7 @@ from riskpred.inputs.field.clock import TimeSpan
 from riskpred.inputs.field.cohorts import UNSTATED, Cohorts
 from riskpred.inputs.field.records import Origins
 from riskpred.inputs.field.rules import dated_ages, rounded
-from riskpred.problems import Problem, quoted
+from riskpred.notices import Notice, quoted
 from riskpred.results import wording
 from riskpred.stats.arrays import Bools, Floats, Ints
 
@@ -115,9 +115,9 @@ def _flag_contradicted(
     lower, upper = dated
     wrong = (age > upper + AGE_SLACK) | ((age < lower - AGE_SLACK) & ~sale_unknown)
 
-    def problem(i: int) -> Problem:
+    def problem(i: int) -> Notice:
         by_dates = wording.duration(upper[i], claims.spec.time_unit, wording.number)
-        return Problem.at(
+        return Notice.at(
             table.place_of(i, "age"),
             f"{table.describe_cell('age', i)}, but the dates give about {by_dates}.",
             f"Give ages in {wording.plural(claims.spec.time_unit)}, or go by the dates: add "
@@ -130,10 +130,10 @@ def _flag_contradicted(
 def _flag_ageless(claims: Claims, among: Bools, no_date: Bools, no_batch: Bools) -> None:
     table = claims.table
 
-    def problem(i: int) -> Problem:
+    def problem(i: int) -> Notice:
         if no_date[i]:
-            return Problem.at(table.place_of(i), "the claim has no age or date.", "Give one.")
-        return Problem.at(
+            return Notice.at(table.place_of(i), "the claim has no age or date.", "Give one.")
+        return Notice.at(
             table.place_of(i),
             "the claim has a date but no start.",
             f"Give its batch or {claims.origin}, or its age.",

@@ -11,7 +11,7 @@ from riskpred.inputs.field.unit_list import NO_SERIAL, NOT_CHOSEN, NOT_LISTED
 from riskpred.inputs.tables.date_columns import Warn
 from riskpred.inputs.tables.numbers import parse_number
 from riskpred.inputs.tables.table import Table
-from riskpred.problems import Problem, listed
+from riskpred.notices import Notice, listed
 from riskpred.results import wording
 from riskpred.results.calendar import MONTH
 from riskpred.stats.arrays import Bools, Floats, Ints
@@ -153,9 +153,9 @@ def name_unknown_serials(
         )
     if units.leads and not units.table.flagged.any():
 
-        def unsold(i: int) -> Problem:
+        def unsold(i: int) -> Notice:
             cell = units.table.describe_cell(claims.batches_origin, int(units.row[i]))
-            return Problem.at(
+            return Notice.at(
                 table.place_of(i, "serial"),
                 f"{table.describe_cell('serial', i)}, which was not in service by the freeze: in "
                 f"{name}, {cell}.",
@@ -176,8 +176,8 @@ def flag_misplaced(
         table.flag_cells(among & unknown, "batch", f"{batches.name} has only {listed(names, 6)}.")
     _flag_wrong_start(claims, among & ~unknown, cohort, cohorts, batches)
 
-    def ambiguous(i: int) -> Problem:
-        return Problem.at(
+    def ambiguous(i: int) -> Notice:
+        return Notice.at(
             table.place_of(i),
             f"several rows of {batches.name} fit this claim.",
             f"Give its batch and its {claims.origin} as exactly as they do.",

@@ -10,11 +10,11 @@ from riskpred.inputs.field.claims import Claims
 from riskpred.inputs.field.cohorts import Cohorts
 from riskpred.inputs.field.spec import Cover
 from riskpred.inputs.tables.table import Table
-from riskpred.problems import Problem
+from riskpred.notices import Notice
 from riskpred.stats.arrays import Bools, Floats, Ints
 
 OFFER = "To leave out repairs made before service, add before_service to data.leave_out."
-Early = tuple[Bools, Callable[[int], Problem]]
+Early = tuple[Bools, Callable[[int], Notice]]
 
 
 def before_service(
@@ -37,8 +37,8 @@ def before_service(
 def _by_own_dates(claims: Claims) -> Iterator[Early]:
     table, days = claims.table, claims.days
 
-    def problem(start: str, event: str, i: int) -> Problem:
-        return Problem.at(
+    def problem(start: str, event: str, i: int) -> Notice:
+        return Notice.at(
             table.place_of(i, event),
             f"{table.describe_cell(event, i)}, but {table.describe_cell(start, i)}, which is "
             "after it.",
@@ -53,8 +53,8 @@ def _by_own_dates(claims: Claims) -> Iterator[Early]:
 def _by_sales(claims: Claims, cohort: Ints, cohorts: Cohorts, batches: Table) -> Iterator[Early]:
     table, units = claims.table, claims.units
 
-    def problem(what: str, role: str, rows: Ints, event: str, i: int) -> Problem:
-        return Problem.at(
+    def problem(what: str, role: str, rows: Ints, event: str, i: int) -> Notice:
+        return Notice.at(
             table.place_of(i, event),
             f"{table.describe_cell(event, i)}, before its {what}: in {batches.name}, "
             f"{batches.describe_cell(role, int(rows[i]))}.",

@@ -9,7 +9,7 @@ from riskpred.inputs.tables.date_columns import Warn
 from riskpred.inputs.tables.headers import as_text, comparable, find_column
 from riskpred.inputs.tables.layout import Layout
 from riskpred.inputs.tables.table import Table
-from riskpred.problems import quoted
+from riskpred.notices import quoted
 
 # Headers of what only a claim has: what failed, and what became of the claim
 OF_THE_CLAIM = re.compile(

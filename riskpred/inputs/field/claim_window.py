@@ -10,7 +10,7 @@ from riskpred.inputs.field.claims import Claims
 from riskpred.inputs.field.clock import Clock, TimeSpan
 from riskpred.inputs.field.cohorts import Cohorts
 from riskpred.inputs.tables.date_columns import Warn
-from riskpred.problems import Place
+from riskpred.notices import Place
 from riskpred.results.calendar import days_in
 from riskpred.stats.arrays import Bools, Floats
 

@@ -8,7 +8,7 @@ import numpy as np
 from riskpred.errors import InputError
 from riskpred.inputs.field.spec import DataSpec
 from riskpred.inputs.tables.dates import Days
-from riskpred.problems import Place, quoted
+from riskpred.notices import Place, quoted
 from riskpred.results.calendar import DAYS, MONTH, days_in
 from riskpred.stats.arrays import Floats, Ints
 

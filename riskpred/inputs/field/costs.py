@@ -12,7 +12,7 @@ from riskpred.inputs.tables.date_columns import Warn
 from riskpred.inputs.tables.headers import as_text, comparable
 from riskpred.inputs.tables.numbers import is_missing, looks_negative, parse_numbers
 from riskpred.inputs.tables.table import Table
-from riskpred.problems import listed
+from riskpred.notices import listed
 from riskpred.results import wording
 from riskpred.stats.arrays import Bools, Floats, Ints
 

@@ -16,7 +16,7 @@ from riskpred.inputs.tables.labels import as_labels
 from riskpred.inputs.tables.selection import meeting
 from riskpred.inputs.tables.table import Table
 from riskpred.inputs.tables.where import Condition, needed_column
-from riskpred.problems import Place, Problem, quoted
+from riskpred.notices import Notice, Place, quoted
 from riskpred.results import wording
 from riskpred.stats.arrays import Bools, Ints
 
@@ -109,8 +109,8 @@ def _labels(table: Table, position: int, used: Bools) -> Column:
     blank = column.blank & used
     share = f"{blank.sum():,} of the {used.sum():,} rows"
 
-    def empty(row: int) -> Problem:
-        return Problem.at(
+    def empty(row: int) -> Notice:
+        return Notice.at(
             place.at_row(table.rows[row]),
             f"{header} is empty, but {BY} names it. It is empty in {share}.",
             f"If it is filled in when a unit fails, take it out of {BY}. Otherwise give every row "

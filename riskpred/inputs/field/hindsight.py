@@ -13,8 +13,8 @@ from riskpred.errors import InputError
 from riskpred.field.model.risk_sets import RiskSets
 from riskpred.inputs.field.grouping import BY
 from riskpred.inputs.tables.column import Column
+from riskpred.notices import Place, listed, quoted
 from riskpred.placeholders import placeholders
-from riskpred.problems import Place, listed, quoted
 from riskpred.stats.arrays import Bools, Floats, totals
 from riskpred.stats.log_rank import against_the_rest
 

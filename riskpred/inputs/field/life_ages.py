@@ -13,7 +13,7 @@ from riskpred.inputs.tables.date_columns import Warn
 from riskpred.inputs.tables.headers import as_text, comparable, spelled_out
 from riskpred.inputs.tables.numbers import parse_numbers
 from riskpred.inputs.tables.table import Table
-from riskpred.problems import quoted
+from riskpred.notices import quoted
 from riskpred.stats.arrays import Bools, Floats, Ints
 
 OPENS_AN_INTERVAL = re.compile(

@@ -27,7 +27,7 @@ from riskpred.inputs.tables.reader import Reader
 from riskpred.inputs.tables.selection import judge, meeting
 from riskpred.inputs.tables.table import Table
 from riskpred.inputs.tables.where import Condition
-from riskpred.problems import listed, quoted
+from riskpred.notices import listed, quoted
 from riskpred.results.frames import RETIREMENT_SAMPLE
 from riskpred.stats.arrays import Bools, Floats, Ints
 

@@ -8,7 +8,7 @@ from riskpred.inputs.tables.headers import as_text
 from riskpred.inputs.tables.numbers import is_missing
 from riskpred.inputs.tables.repeats import has_repeats
 from riskpred.inputs.tables.table import Table
-from riskpred.problems import quoted
+from riskpred.notices import quoted
 from riskpred.results import wording
 from riskpred.stats.arrays import group_rows
 

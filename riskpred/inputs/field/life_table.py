@@ -28,7 +28,7 @@ from riskpred.inputs.status_words import Status
 from riskpred.inputs.tables.date_columns import read_dates
 from riskpred.inputs.tables.reader import Reader
 from riskpred.inputs.tables.table import Table
-from riskpred.problems import quoted
+from riskpred.notices import quoted
 
 
 def read_life_table(spec: DataSpec, reader: Reader) -> LifeRecords:

@@ -17,7 +17,7 @@ from riskpred.inputs.tables.date_columns import Warn, no_warning
 from riskpred.inputs.tables.labels import as_labels
 from riskpred.inputs.tables.numbers import is_missing
 from riskpred.inputs.tables.table import Table
-from riskpred.problems import listed, quoted
+from riskpred.notices import listed, quoted
 from riskpred.stats.arrays import Bools, Ints
 
 OUTCOMES = ("age", "lower", "upper", "end_date", "report_date", "status", "count")

@@ -10,7 +10,7 @@ from riskpred.inputs.tables.headers import as_text
 from riskpred.inputs.tables.labels import as_labels, spelled_alike
 from riskpred.inputs.tables.numbers import is_missing
 from riskpred.inputs.tables.table import Table
-from riskpred.problems import listed
+from riskpred.notices import listed
 from riskpred.results import wording
 from riskpred.stats.arrays import Ints
 

@@ -18,7 +18,7 @@ from riskpred.inputs.field.hindsight import Outcomes, refuse_hindsight
 from riskpred.inputs.field.shared_columns import ANY, SharedColumn, shared_columns
 from riskpred.inputs.field.traits import Traits
 from riskpred.inputs.tables.table import Table
-from riskpred.problems import Problem, listed, quoted
+from riskpred.notices import Notice, listed, quoted
 from riskpred.stats.arrays import Bools, Floats, Ints, group_rows, totals
 
 
@@ -143,12 +143,12 @@ class Parts:
                 fits &= column.of_units[table_rows] == column.of_claims[claim]
         return table_rows[fits]
 
-    def _contradicted(self, claims: Table, claim: int, cohort: int) -> Problem:
+    def _contradicted(self, claims: Table, claim: int, cohort: int) -> Notice:
         own = np.flatnonzero(self.cohorts.of_row == cohort)
         stated = [x for x in self.shared if x.of_claims[claim] != ANY]
         wrong = [x for x in stated if x.of_claims[claim] not in x.of_units[own]] or stated
         cells = " and ".join(f"{x.header} is {quoted(x.cell(claim))}" for x in wrong)
-        return Problem.at(
+        return Notice.at(
             claims.place_of(claim).at_column(wrong[0].header),
             f"{cells}, but batch {quoted(self.cohorts.names[cohort])} in {self.table.name} has "
             "no such units.",
@@ -156,28 +156,28 @@ class Parts:
             "else.",
         )
 
-    def _undecided(self, claims: Table, claim: int, cohort: int) -> Problem:
+    def _undecided(self, claims: Table, claim: int, cohort: int) -> Notice:
         own = self._fitting(np.flatnonzero(self.cohorts.of_row == cohort), claim)
         traits = self.traits[np.unique(self.of_row[own])]
         batch = f"the claim is on batch {quoted(self.cohorts.names[cohort])} of {self.table.name}"
         for name, column in traits.attributes.items():
             if len(column.values) > 1:
-                return Problem.at(
+                return Notice.at(
                     claims.place_of(claim).at_key(BY),
                     f"{batch}, whose {name} may be {listed(column.values, 6)}.",
                     f"Give the claim its {name} too, or take {name} out of {BY}.",
                 )
         plan = next(plan for plan, covered in traits.scopes.items() if len(set(covered)) > 1)
         keys = ", ".join(condition.key for condition in self.grouping.scopes[plan])
-        return Problem.at(
+        return Notice.at(
             claims.place_of(claim).at_key(scope_key(plan)),
             f"{batch}, of which {scope_key(plan)} covers only a part.",
             f"Give the claim its {keys} as exactly as the batches have it, or let the plan cover "
             "whole batches.",
         )
 
-    def _without_batch(self, claims: Claims, claim: int) -> Problem:
-        return Problem.at(
+    def _without_batch(self, claims: Claims, claim: int) -> Notice:
+        return Notice.at(
             claims.table.place_of(claim).at_key(BY),
             f"the claim has no batch, so it cannot be set against the units of one "
             f"{self._varying[0]}.",

@@ -12,7 +12,7 @@ from riskpred.inputs.tables.reader import Reader
 from riskpred.inputs.tables.table import Table
 from riskpred.inputs.tables.units import unit_among_words, unit_named
 from riskpred.inputs.vocabulary import COUNT
-from riskpred.problems import quoted
+from riskpred.notices import quoted
 from riskpred.results import wording
 from riskpred.results.frames import USAGE_SAMPLE
 from riskpred.stats.arrays import Floats

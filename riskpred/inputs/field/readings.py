@@ -11,7 +11,7 @@ from riskpred.inputs.tables.headers import as_text, comparable
 from riskpred.inputs.tables.numbers import parse_numbers
 from riskpred.inputs.tables.table import Table
 from riskpred.inputs.tables.units import split_unit, unit_among_words, unit_named
-from riskpred.problems import Place, listed, quoted
+from riskpred.notices import Place, listed, quoted
 from riskpred.stats.arrays import Bools, Floats
 
 USUAL_UNITS = ("mile", "km", "hour", "cycle")

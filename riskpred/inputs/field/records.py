@@ -14,8 +14,7 @@ from riskpred.inputs.field.clock import Clock
 from riskpred.inputs.field.traits import Traits
 from riskpred.inputs.tables.column import Column
 from riskpred.inputs.tables.table import Table
-from riskpred.problems import Place, Problem
-from riskpred.results.common import Caution
+from riskpred.notices import Notice, Place
 from riskpred.stats.arrays import Bools, Floats, Ints
 
 NO_SALES_LAG = "no_sales_lag"  # the code of the warning that a table gives shipments
@@ -47,7 +46,7 @@ class Origins:
         header = self.headers[int(self.columns[record])]
         return self.table.at_row(self.rows[record]).at_column(header)
 
-    def flag(self, wrong: Bools, problem: Callable[[int], Problem], problems: Problems) -> None:
+    def flag(self, wrong: Bools, problem: Callable[[int], Notice], problems: Problems) -> None:
         """Add a problem for each row of the table that has a wrong record; for its last one."""
         records = np.flatnonzero(wrong)
         by_row = dict(zip(self.rows[records].tolist(), records.tolist(), strict=True))
@@ -78,7 +77,7 @@ class Records:
     freeze: date | None
     clock: Clock | None  # None if the tables have no dates
     problems: Problems
-    warnings: list[Caution]
+    warnings: list[Notice]
     scope_columns: Mapping[str, tuple[str, ...]]  # by plan: all but the batch's name and date
     observed_from: float = -np.inf  # earlier reports are not on file; the freeze is at 0
     modes: Column | None = None  # of the failed ones among `rows`, if they were asked for
@@ -105,7 +104,7 @@ class Gap:
     """Returns that a chart leaves out. That is a problem only if any can come at this age."""
 
     age: float  # since shipment
-    problem: Problem
+    problem: Notice
 
 
 @dataclass(frozen=True)

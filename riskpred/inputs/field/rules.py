@@ -8,7 +8,7 @@ from riskpred.inputs.field.records import NO_SALES_LAG
 from riskpred.inputs.tables.dates import Days
 from riskpred.inputs.tables.reader import Reader
 from riskpred.inputs.tables.table import Table
-from riskpred.problems import Problem
+from riskpred.notices import Notice
 from riskpred.stats.arrays import Bools, Floats
 
 
@@ -32,8 +32,8 @@ def flag_order(table: Table, earlier: str, later: str, days: dict[str, Days], am
     if earlier not in days or later not in days:
         return
 
-    def problem(i: int) -> Problem:
-        return Problem.at(
+    def problem(i: int) -> Notice:
+        return Notice.at(
             table.place_of(i, later),
             f"{table.describe_cell(later, i)}, but {table.describe_cell(earlier, i)}, which is "
             "after it.",

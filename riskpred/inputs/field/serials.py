@@ -16,7 +16,7 @@ from riskpred.inputs.tables.headers import as_text, comparable
 from riskpred.inputs.tables.labels import as_labels
 from riskpred.inputs.tables.numbers import is_missing
 from riskpred.inputs.tables.table import Table
-from riskpred.problems import quoted
+from riskpred.notices import quoted
 from riskpred.results import wording
 from riskpred.stats.arrays import Bools, Floats, Ints, group_rows
 

@@ -15,7 +15,7 @@ from riskpred.inputs.tables.numbers import is_missing
 from riskpred.inputs.tables.selection import judge
 from riskpred.inputs.tables.table import Table
 from riskpred.inputs.tables.where import Condition, named_column
-from riskpred.problems import quoted
+from riskpred.notices import quoted
 from riskpred.stats.arrays import Ints
 
 ANY = -1  # in place of a claim's value, where it does not say

@@ -8,7 +8,7 @@ from dataclasses import replace
 from riskpred.inputs.field.spec import DataSpec
 from riskpred.inputs.tables.date_columns import Warn
 from riskpred.inputs.tables.table import Table
-from riskpred.problems import quoted
+from riskpred.notices import quoted
 
 STANDS_FOR = {
     "in_service_dt": "start_date",

@@ -2,7 +2,7 @@
 
 from riskpred.errors import Problems
 from riskpred.inputs.field.records import ClaimRecords, LifeRecords, NevadaRecords, Records
-from riskpred.problems import Problem, quoted
+from riskpred.notices import Notice, quoted
 from riskpred.stats.arrays import totals
 
 
@@ -19,14 +19,14 @@ def _check_chart(records: NevadaRecords, problems: Problems) -> None:
     table = records.origins.table
     if not (records.batches.units * records.batches.ages).any():
         message = f"{table} has no units shipped before the freeze."
-        problems.add(Problem.about(table, message, "Add them."))
+        problems.add(Notice.about(table, message, "Add them."))
 
 
 def _check_life_table(records: LifeRecords, problems: Problems) -> None:
     table = records.origins.table
     if not (records.rows.count * records.rows.upper).any():
         message = f"{table} has no unit with an age above 0."
-        problems.add(Problem.about(table, message, "Add the rows of data."))
+        problems.add(Notice.about(table, message, "Add the rows of data."))
 
 
 def _check_claims(records: ClaimRecords, problems: Problems, repeats: bool) -> None:
@@ -36,8 +36,8 @@ def _check_claims(records: ClaimRecords, problems: Problems, repeats: bool) -> N
     placed = rows.batch >= 0
     failed = totals(rows.batch[placed], rows.count[placed], len(units))
 
-    def excess(batch: int) -> Problem:
-        return Problem.at(
+    def excess(batch: int) -> Notice:
+        return Notice.at(
             origins.place(batch),
             f"batch {quoted(records.batches.names[batch])} has {units[batch]:,.0f} units but "
             f"{failed[batch]:,.0f} failures.",
@@ -51,7 +51,7 @@ def _check_claims(records: ClaimRecords, problems: Problems, repeats: bool) -> N
     too_many = not repeats and rows.count.sum() > units.sum() and (failed <= units).all()
     if not units.sum() or too_many:
         problems.add(
-            Problem.about(
+            Notice.about(
                 origins.table,
                 f"{origins.table} has {units.sum():,.0f} units in all, for "
                 f"{rows.count.sum():,.0f} failures.",

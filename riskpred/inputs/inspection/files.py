@@ -12,7 +12,7 @@ from riskpred.inputs.inspection.sheets import Source, read_source, read_sources
 from riskpred.inputs.inspection.status_questions import of_status
 from riskpred.inputs.inspection.suggestions import suggest
 from riskpred.inputs.inspection.trial import Trial, try_reading
-from riskpred.problems import Place, Problem
+from riskpred.notices import Notice, Place
 
 ROUNDS = 4  # an answer lets the readers go on to their next question
 LONGEST_TITLE = 100
@@ -22,11 +22,11 @@ def inspect_files(paths: Sequence[Path]) -> Inspection:
     """Nothing is written, and bad input is returned among the problems, not raised."""
     inspection = Inspection()
     sources: list[Source] = []
-    unread: list[Problem] = []
+    unread: list[Notice] = []
     for path in dict.fromkeys(path.resolve() for path in paths):
         found, problems = read_sources(path)
         if not found and not problems:
-            problems = [Problem.about(Place(path.name), f"{path.name} has no cells.", "Fill it.")]
+            problems = [Notice.about(Place(path.name), f"{path.name} has no cells.", "Fill it.")]
         sources += found
         # One bad sheet need not stop the work, but a file that gives nothing does.
         (unread if found else inspection.problems).extend(problems)

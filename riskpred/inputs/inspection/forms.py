@@ -11,7 +11,7 @@ from riskpred.inputs.inspection.sheets import OTHER_ROWS, Source, is_number
 from riskpred.inputs.status_words import WORDS
 from riskpred.inputs.tables.dates import month_named, readings
 from riskpred.inputs.tables.headers import comparable
-from riskpred.problems import Problem, listed
+from riskpred.notices import Notice, listed
 
 ENDS = ("end_date", "failure_date")
 NAMES: dict[Kind, str] = {
@@ -108,13 +108,13 @@ def choose(sources: list[Source]) -> Choice | None:
     return None
 
 
-def why_unused(source: Source) -> Problem:
+def why_unused(source: Source) -> Notice:
     """For a sheet of data, when no form was found."""
     place = source.sheet.place
     halves = [x for kind in ("batches", "failures") if (x := reading_as(source, kind))]
     headers = listed(profile.header for profile in source.profiles if profile.header)
     if not halves:
-        return Problem.about(
+        return Notice.about(
             source.sheet.header_place,
             f"{place} has no columns that make a known table. They are {headers}.",
             "Rename them: a life table has age and status; sales have units and start_date; "
@@ -122,7 +122,7 @@ def why_unused(source: Source) -> Problem:
         )
     kind = max(halves, key=lambda x: (x.sure, x.weight)).kind
     other: Kind = "failures" if kind == "batches" else "batches"
-    return Problem.about(
+    return Notice.about(
         place,
         f"{place} seems to list {NAMES[kind]}, but no table lists {NAMES[other]}.",
         "Give that file too, with another --from. If this one has both failed and unfailed "

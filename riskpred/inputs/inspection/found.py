@@ -4,9 +4,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Literal
 
-from riskpred.problems import Place, Problem
+from riskpred.notices import Notice, Place
 from riskpred.results.account import TableAccount
-from riskpred.results.common import Caution
 
 Kind = Literal["batches", "failures", "life_table", "nevada", "strengths"]
 Form = Literal["claims", "life_table", "nevada", "strengths"]
@@ -84,5 +83,5 @@ class Inspection:
     suggestions: list[Setting] = field(default_factory=list)  # they fit the data, and are off
     # What the readers say when each question has its suggested answer
     accounts: list[TableAccount] = field(default_factory=list)
-    problems: list[Problem] = field(default_factory=list)
-    warnings: list[Caution] = field(default_factory=list)
+    problems: list[Notice] = field(default_factory=list)
+    warnings: list[Notice] = field(default_factory=list)

@@ -9,7 +9,7 @@ from riskpred.inputs.inspection.found import Question, Setting
 from riskpred.inputs.inspection.questions import block_of
 from riskpred.inputs.status_words import HISTORY_WORDS, WORDS, Status, code_of, is_history
 from riskpred.inputs.tables.column import Column
-from riskpred.problems import quoted
+from riskpred.notices import quoted
 from riskpred.stats.arrays import Bools
 
 REPEATS = ("model", "repeats")

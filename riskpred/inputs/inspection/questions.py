@@ -17,7 +17,7 @@ from riskpred.inputs.tables import dates
 from riskpred.inputs.tables.column import Column
 from riskpred.inputs.tables.headers import as_text, candidates
 from riskpred.inputs.tables.numbers import parse_number
-from riskpred.problems import Place, listed, quoted
+from riskpred.notices import Place, listed, quoted
 
 FREEZE: Key = ("data", "freeze_date")
 HORIZON: Key = ("forecast", "horizon")
@@ -201,25 +201,25 @@ def raised_by(trial: Trial, readings: tuple[Reading, ...]) -> Iterator[Question]
                 text = f"Which of {listed(lots)} is the lot? If one's lots lie within the other's, "
                 text += "name the one with the larger lots."
                 yield Question((*block, "columns", "lot"), text, place, None, tuple(lots))
-            elif either := EITHER.search(problem.remedy):
+            elif either := EITHER.search(problem.advice):
                 key, *options = either.groups()
-                text = f"{problem} Which is it?".replace(problem.remedy, "").replace("  ", " ")
+                text = f"{problem} Which is it?".replace(problem.advice, "").replace("  ", " ")
                 text += f" Write {listed(options).replace(', ', ' or ')}."
                 yield Question((*block, key), text, place, None, tuple(options))
         for warning in trial.warnings:
-            if sheet.name not in warning["message"]:
+            if sheet.name not in str(warning):
                 continue
-            if warning["code"] in ("first_of_month", "last_of_month"):
+            if warning.code in ("first_of_month", "last_of_month"):
                 text = "Dates here all fall at one end of a month. Do they stand for the whole "
                 text += "month (month), or for that very day (day)?"
                 options = ["month", "day"]
                 yield Question((*block, "date_precision"), text, sheet.place, "month", (*options,))
-            elif warning["code"] == "nevada_first_return":
+            elif warning.code == "nevada_first_return":
                 text = "Are the first column's returns from the period after the first shipment "
                 text += "(next_period), or from that of the shipment (shipment_period)?"
                 periods = ("next_period", "shipment_period")
                 yield Question((*block, "first_return"), text, sheet.place, periods[0], periods)
-            elif warning["code"] == "nevada_never_falls":
+            elif warning.code == "nevada_never_falls":
                 text = "No row of the chart ever falls. Are its cells running totals (true), or "
                 text += "the returns of each period (false)?"
                 yield Question((*block, "cumulative"), text, sheet.place, None, (False, True))

@@ -19,7 +19,7 @@ from riskpred.inputs.tables.dates import readings
 from riskpred.inputs.tables.headers import candidates, comparable, find_column
 from riskpred.inputs.tables.layout import Layout
 from riskpred.inputs.tables.numbers import parse_numbers
-from riskpred.problems import quoted
+from riskpred.notices import quoted
 
 UNIT = re.compile(
     r"\b(hour|hr|day|week|month|year|minute|second|(?:kilo)?cycle|mile|km|kilomet(?:er|re))s?\b"

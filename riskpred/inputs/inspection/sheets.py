@@ -24,7 +24,7 @@ from riskpred.inputs.tables.numbers import is_missing, parse_number
 from riskpred.inputs.tables.reader import Reader
 from riskpred.inputs.tables.sheet import COMPLETE, Sheet
 from riskpred.inputs.tables.workbook import SIGNATURES, visible_sheets
-from riskpred.problems import Place, Problem
+from riskpred.notices import Notice, Place
 
 SAMPLE_ROWS = 5000
 PREVIEW_ROWS = 8
@@ -69,7 +69,7 @@ def read_source(path: Path, title: str | None, header_row: int | None = None) ->
     return Source(path, Reader().sheet(spec, "data", header_score))
 
 
-def read_sources(path: Path) -> tuple[list[Source], list[Problem]]:
+def read_sources(path: Path) -> tuple[list[Source], list[Notice]]:
     """The sheets that could be read, and why the others could not."""
     file = Place(str(path))
     try:
@@ -78,7 +78,7 @@ def read_sources(path: Path) -> tuple[list[Source], list[Problem]]:
     except InputError as error:
         return [], list(error.problems)
     sources: list[Source] = []
-    problems: list[Problem] = []
+    problems: list[Notice] = []
     for title in titles:
         try:
             sources.append(_under_its_header(read_source(path, title)))

@@ -7,7 +7,7 @@ from riskpred.inputs.inspection.found import Question
 from riskpred.inputs.inspection.questions import block_of
 from riskpred.inputs.inspection.sheets import SAMPLE_ROWS
 from riskpred.inputs.status_words import OPPOSITE, Status, classify, code_of
-from riskpred.problems import quoted
+from riskpred.notices import quoted
 from riskpred.results import wording
 
 

@@ -52,7 +52,7 @@ def suggest(choice: Choice, trial: Trial, in_months: bool) -> Iterator[Setting]:
     if by := [x.header for x in groups if x not in modes and x.holds == "text"][:2]:
         note = "To give each value of a column its own rate, in place of the line above:"
         yield Setting(("model", "variation"), {"by": by}, note)
-    if any(warning["code"] == NO_SALES_LAG for warning in trial.warnings):
+    if any(warning.code == NO_SALES_LAG for warning in trial.warnings):
         note = "Units are taken to start when shipped. If they wait, give your shares by wait:"
         yield Setting(("model", "sales_lag"), {"pmf": {"0": 0.2, "1-4": 0.2}}, note)
     if in_months and choice.form != "life_table":

@@ -14,10 +14,8 @@ from riskpred.inputs.field.spec import DataSpec
 from riskpred.inputs.inspection.found import Inspection, Key
 from riskpred.inputs.strengths import read_strengths
 from riskpred.inputs.tables.reader import Reader
-from riskpred.problems import Problem
+from riskpred.notices import Notice
 from riskpred.results.account import TableAccount
-from riskpred.results.common import Caution
-from riskpred.results.document import warning
 
 MOST_GAPS = 3  # a chart may have one in every row
 
@@ -25,8 +23,8 @@ MOST_GAPS = 3  # a chart may have one in every row
 @dataclass(frozen=True)
 class Trial:
     accounts: list[TableAccount]
-    problems: list[Problem]
-    warnings: list[Caution]
+    problems: list[Notice]
+    warnings: list[Notice]
     records: Records | None = None
 
 
@@ -64,7 +62,7 @@ def try_reading(inspection: Inspection) -> Trial:
     problems = list(records.problems.error().problems)
     if isinstance(records, NevadaRecords):  # the config has no warranty to excuse a gap
         problems += [gap.problem for gap in records.gaps[:MOST_GAPS]]
-    doubts = [warning(*doubt) for doubt in records.problems.doubts]
+    doubts = records.problems.doubts
     has_lag = isinstance(records, ClaimRecords) and records.waits is not None
-    warnings = [x for x in records.warnings if not (has_lag and x["code"] == NO_SALES_LAG)]
+    warnings = [x for x in records.warnings if not (has_lag and x.code == NO_SALES_LAG)]
     return Trial(reader.accounts, problems, doubts + warnings, records)

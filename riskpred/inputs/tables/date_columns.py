@@ -15,7 +15,7 @@ from riskpred.inputs.tables.date_doubts import (
 from riskpred.inputs.tables.dates import UNREAD, Days, Span
 from riskpred.inputs.tables.headers import as_text
 from riskpred.inputs.tables.table import Table
-from riskpred.problems import Problem, quoted
+from riskpred.notices import Notice, quoted
 from riskpred.results.calendar import DATE_ORDERS
 from riskpred.stats.arrays import Bools
 
@@ -85,7 +85,7 @@ def date_order(table: Table, cells: list[object], found: list[dict[str, Span]]) 
         settings = " or ".join(f"date_order: {order}" for order in orders)
         table.flagged[:] = True  # nothing more can be said of rows whose dates are unknown
         table.problems.add(
-            Problem.at(
+            Notice.at(
                 table.first_cell(holding),
                 f"{quoted(as_text(unclear))} could be read {ways}, and the other dates do not "
                 "settle it.",

@@ -21,7 +21,7 @@ from riskpred.inputs.tables.sheet import (
     find_header,
     no_header,
 )
-from riskpred.problems import Place
+from riskpred.notices import Place
 
 SEPARATORS = ",;\t| "
 SHORT_HEAD, LONG_HEAD = 200_000, 5_000_000  # characters

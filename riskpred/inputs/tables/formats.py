@@ -10,7 +10,7 @@ from riskpred.inputs.tables.delimited import read_text
 from riskpred.inputs.tables.parquet import is_parquet, read_parquet
 from riskpred.inputs.tables.sheet import COMPLETE, Scorer, Sheet
 from riskpred.inputs.tables.workbook import SIGNATURES, read_workbook
-from riskpred.problems import Place
+from riskpred.notices import Place
 
 MARKUP = re.compile(
     r"\s*(<(\?xml|!doctype|!--|(html|head|body|meta|table|style|div|workbook)[\s>])|MIME-Version:)",

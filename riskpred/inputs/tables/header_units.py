@@ -4,7 +4,7 @@ from riskpred.errors import InputError
 from riskpred.inputs.tables.headers import comparable
 from riskpred.inputs.tables.table import Table
 from riskpred.inputs.tables.units import split_unit, unit_among_words, unit_named
-from riskpred.problems import quoted
+from riskpred.notices import quoted
 
 
 def check_units(table: Table) -> list[str]:

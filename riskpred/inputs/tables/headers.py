@@ -11,7 +11,7 @@ from riskpred.errors import InputError
 from riskpred.inputs.tables.layout import Layout
 from riskpred.inputs.tables.numbers import parse_number
 from riskpred.inputs.tables.units import split_unit, unit_named
-from riskpred.problems import Place, listed, quoted, suggestion
+from riskpred.notices import Place, listed, quoted, suggestion
 from riskpred.results.spreadsheet import unguarded
 
 ABBREVIATIONS = {

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from riskpred.errors import InputError
 from riskpred.inputs.tables.column import trimmed
 from riskpred.inputs.tables.sheet import Sheet, check_size, no_header
-from riskpred.problems import Place
+from riskpred.notices import Place
 
 SIGNATURE = b"PAR1"
 

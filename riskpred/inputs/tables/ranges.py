@@ -14,7 +14,7 @@ from riskpred.inputs.tables.headers import as_text
 from riskpred.inputs.tables.numbers import parse_number, parse_numbers
 from riskpred.inputs.tables.table import Table
 from riskpred.inputs.tables.where import Condition, where_error
-from riskpred.problems import quoted
+from riskpred.notices import quoted
 from riskpred.stats.arrays import Bools, Floats
 
 PLAIN_NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d\d?)?")

@@ -33,11 +33,9 @@ from riskpred.inputs.tables.sheet import COMPLETE, Scorer, Sheet
 from riskpred.inputs.tables.table import Table
 from riskpred.inputs.tables.unused import unused_warnings
 from riskpred.inputs.tables.where import WhereValues, conditions
-from riskpred.problems import Place, quoted
+from riskpred.notices import Notice, Place, quoted, warning
 from riskpred.results import wording
 from riskpred.results.account import TableAccount
-from riskpred.results.common import Caution
-from riskpred.results.document import warning
 from riskpred.results.spreadsheet import as_spreadsheet_text
 
 
@@ -46,7 +44,7 @@ class Reader:
     """Reads the tables of one config, and keeps the record of what it read."""
 
     problems: Problems = field(default_factory=Problems)
-    warnings: list[Caution] = field(default_factory=list)
+    warnings: list[Notice] = field(default_factory=list)
     accounts: list[TableAccount] = field(default_factory=list)
     hashes: dict[str, str] = field(default_factory=dict)
     frames: dict[str, bytes] = field(default_factory=dict)  # DataFrames, as the CSV that was read

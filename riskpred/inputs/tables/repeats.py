@@ -49,7 +49,7 @@ def warn_of_repeats(table: Table) -> None:
 
 def has_repeats(table: Table) -> bool:
     """Whether that warning was given, so that what follows from the copies need not be."""
-    return any(code == CODE and table.name in text for code, text in table.problems.doubts)
+    return any(x.code == CODE and table.name in x.finding for x in table.problems.doubts)
 
 
 def _equal_rows(table: Table) -> tuple[Ints, Ints]:

@@ -8,7 +8,7 @@ from riskpred.inputs.tables.column import Column
 from riskpred.inputs.tables.headers import as_text
 from riskpred.inputs.tables.sheet import Sheet
 from riskpred.inputs.tables.table import Table
-from riskpred.problems import Problem, listed
+from riskpred.notices import Notice, listed
 from riskpred.stats.arrays import Bools, Ints
 
 SUM = r"(grand |sub-?)?(totals?|totale|sum|summe|gesamt(ergebnis|summe)?)"
@@ -76,9 +76,9 @@ def flag_overflow(sheet: Sheet, table: Table, data: Bools) -> None:
         return
     beyond = [Column.of(cells) for cells in sheet.columns[last + 1 :]]
 
-    def problem(i: int) -> Problem:
+    def problem(i: int) -> Notice:
         stray = [column.at(i) for column in beyond if column.at(i) != ""]
-        return Problem.at(
+        return Notice.at(
             table.place_of(i),
             f"{listed(stray)} lies beyond the last header.",
             f"Put quotes around any value that holds {sheet.separator!r}. Only if this is a "

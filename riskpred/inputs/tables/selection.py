@@ -10,7 +10,7 @@ from riskpred.errors import Problems
 from riskpred.inputs.tables.ranges import Placing, place_in_range
 from riskpred.inputs.tables.table import Table
 from riskpred.inputs.tables.where import Condition
-from riskpred.problems import Problem
+from riskpred.notices import Notice
 from riskpred.stats.arrays import Bools
 
 
@@ -47,18 +47,18 @@ def meeting(table: Table, conditions: Sequence[Condition], among: Bools | None =
     return chosen
 
 
-def _unclear(table: Table, condition: Condition, verdict: Verdict, row: int) -> Problem:
+def _unclear(table: Table, condition: Condition, verdict: Verdict, row: int) -> Notice:
     assert verdict.placing is not None
     table = table.with_column(condition.role, condition.column)
     place = table.place_of(row, condition.role)
     cell = table.describe_cell(condition.role, row)
     if verdict.placing.unread[row]:
-        return Problem.at(
+        return Notice.at(
             place,
             f"{cell}, but the range of {condition.owner} needs a {verdict.placing.kind}.",
             "Correct it, or list it under `not` beside the range ('' for an empty cell).",
         )
-    return Problem.at(
+    return Notice.at(
         place,
         f"{cell}, which lies partly inside the range of {condition.owner}.",
         "Let the range begin and end with whole periods, or give exact dates.",

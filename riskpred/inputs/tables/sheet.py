@@ -11,7 +11,7 @@ from riskpred import limits
 from riskpred.errors import InputError
 from riskpred.inputs.tables.column import trimmed
 from riskpred.inputs.tables.headers import as_text, find_column
-from riskpred.problems import Place
+from riskpred.notices import Place
 
 HEAD_ROWS = 60  # a header is looked for in so many rows
 # How much a row of cells looks like the wanted header; 0 if not at all

@@ -12,7 +12,7 @@ from riskpred.inputs.tables.sheet import Sheet
 from riskpred.inputs.tables.table import Table
 from riskpred.inputs.tables.units import length_in_days
 from riskpred.inputs.tables.workbook_marks import UNCOMPUTED
-from riskpred.problems import Problem, listed, quoted
+from riskpred.notices import Notice, listed, quoted
 from riskpred.results import wording
 from riskpred.stats.arrays import Ints
 
@@ -43,16 +43,16 @@ def check_faults(sheet: Sheet, rows: Ints, columns: Collection[int]) -> None:
     problems.raise_any()
 
 
-def _fault(sheet: Sheet, row: int, column: int, fault: str) -> Problem:
+def _fault(sheet: Sheet, row: int, column: int, fault: str) -> Notice:
     place = sheet.column_place(column).at_row(row)
     cell = f"cell {cell_name(row, column)}" + (f" ({place.column})" if place.column else "")
     if fault == UNCOMPUTED:
-        return Problem.at(
+        return Notice.at(
             place,
             f"{cell} holds a formula whose result was never worked out.",
             "Open the workbook in Excel, enable editing, and save it.",
         )
-    return Problem.at(place, f"{cell} holds {fault}.", "Mend its formula, or type the value.")
+    return Notice.at(place, f"{cell} holds {fault}.", "Mend its formula, or type the value.")
 
 
 def check_merged(table: Table) -> None:

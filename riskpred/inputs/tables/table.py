@@ -19,7 +19,7 @@ from riskpred.inputs.tables.layout import Layout
 from riskpred.inputs.tables.numbers import find_decimal, is_missing, looks_negative, parse_numbers
 from riskpred.inputs.tables.sheet import Sheet
 from riskpred.inputs.tables.where import Condition
-from riskpred.problems import Place, Problem, listed, quoted
+from riskpred.notices import Notice, Place, listed, quoted, warning
 from riskpred.results.account import TableAccount
 from riskpred.stats.arrays import Bools, Floats, Ints
 
@@ -123,9 +123,9 @@ class Table:
 
     def warn(self, code: str, message: str) -> None:
         """Of something that can be read, but looks wrong."""
-        self.problems.doubt(code, message)
+        self.problems.doubt(warning(code, message))
 
-    def flag(self, wrong: Bools, problem: Callable[[int], Problem]) -> None:
+    def flag(self, wrong: Bools, problem: Callable[[int], Notice]) -> None:
         """Record a problem for each wrong row."""
         found = np.flatnonzero(wrong)
         self.flagged[found] = True
@@ -134,8 +134,8 @@ class Table:
     def flag_cells(self, wrong: Bools, role: str, remedy: str) -> None:
         self.flag(wrong, lambda i: self.cell_problem(role, i, remedy))
 
-    def cell_problem(self, role: str, row: int, remedy: str) -> Problem:
-        return Problem.at(self.place_of(row, role), f"{self.describe_cell(role, row)}.", remedy)
+    def cell_problem(self, role: str, row: int, remedy: str) -> Notice:
+        return Notice.at(self.place_of(row, role), f"{self.describe_cell(role, row)}.", remedy)
 
     def describe_cell(self, role: str, row: int) -> str:
         cell = self.columns[role].at(row)

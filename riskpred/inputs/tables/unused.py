@@ -6,7 +6,6 @@ from difflib import get_close_matches
 
 import numpy as np
 
-from riskpred.config.yaml_io import inline
 from riskpred.inputs.tables.column import Column
 from riskpred.inputs.tables.dates import readings
 from riskpred.inputs.tables.headers import as_text, comparable
@@ -14,7 +13,8 @@ from riskpred.inputs.tables.layout import Layout
 from riskpred.inputs.tables.numbers import is_missing, parse_number
 from riskpred.inputs.tables.sheet import Sheet
 from riskpred.inputs.tables.table import Table
-from riskpred.problems import quoted
+from riskpred.notices import quoted
+from riskpred.yaml_values import inline
 
 SAMPLE_ROWS = 1000
 ENDINGS = re.compile(r"e?s|e?d|no|nr|id|\d+")  # that leave a word's meaning as it is

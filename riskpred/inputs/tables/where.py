@@ -10,7 +10,7 @@ from riskpred.inputs.tables.column import Column
 from riskpred.inputs.tables.headers import as_text, find_column
 from riskpred.inputs.tables.labels import label_key
 from riskpred.inputs.tables.sheet import Sheet
-from riskpred.problems import Place, listed, quoted
+from riskpred.notices import Place, listed, quoted
 from riskpred.stats.arrays import Bools
 
 

@@ -29,7 +29,7 @@ from riskpred.inputs.tables.sheet import (
     no_header,
 )
 from riskpred.inputs.tables.workbook_extent import Extent, oversized
-from riskpred.problems import Place, listed, quoted
+from riskpred.notices import Place, listed, quoted
 
 SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 UNCHECKED = "not checked for error cells or hidden rows (save it as xlsx for that)"

@@ -2,7 +2,7 @@
 
 from typing import Literal, NotRequired, TypedDict, final
 
-from riskpred.results.common import Caution
+from riskpred.results.common import StoredNotice
 from riskpred.results.field.sections import (
     CountInterval,
     DataSection,
@@ -35,7 +35,7 @@ class FittedMode(TypedDict):
     integrated: CountInterval
     cost: ReportCost | None
     reserve: Reserve | None
-    warnings: list[Caution]
+    warnings: list[StoredNotice]
     forecast: list[ModeForecast]
 
 

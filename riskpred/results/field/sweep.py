@@ -2,7 +2,7 @@
 
 from typing import Literal, NotRequired, TypedDict, final
 
-from riskpred.results.common import Caution, Series
+from riskpred.results.common import Series, StoredNotice
 from riskpred.results.field.decision import RecallRow, RiskSection
 from riskpred.results.field.sections import (
     CountInterval,
@@ -27,7 +27,7 @@ class FittedCell(BaseCell):
     forecast: list[ForecastRow]
     recall: list[RecallRow]
     risk: RiskSection | None
-    warnings: list[Caution]
+    warnings: list[StoredNotice]
     weight: NotRequired[float]  # if the cells are pooled
     varies: NotRequired[bool]  # only if its rate does
     # With it: the log of the evidence for this cell over that for its steady model

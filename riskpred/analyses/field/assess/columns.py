@@ -5,19 +5,17 @@ from collections.abc import Iterator
 
 from riskpred.analyses.field.study import Study
 from riskpred.analyses.field.variation_setup import size_of_grouping
-from riskpred.config.yaml_io import inline
 from riskpred.field.checks.screen import Finding, screen
 from riskpred.field.model.removals import as_fitted
 from riskpred.inputs.assembly.fleet import FieldData
-from riskpred.problems import quoted
+from riskpred.notices import Notice, quoted, warning
 from riskpred.results import wording
-from riskpred.results.common import Caution
-from riskpred.results.document import warning
+from riskpred.yaml_values import inline
 
 MOST_NAMED = 3
 
 
-def column_cautions(study: Study, data: FieldData) -> Iterator[Caution]:
+def column_cautions(study: Study, data: FieldData) -> Iterator[Notice]:
     if not study.fleet.reports:
         return
     usable = [x for x in data.candidates if size_of_grouping(x.batches)[2]]

@@ -58,7 +58,7 @@ def run_assess(request: Request) -> Assessment:
     batches, scope, of_batches = batch_sections(fitted, checks.stands_out)
     cautions = [*forecast_cautions(fitted, found), *of_columns, *of_batches, *checks.warnings]
     families = family_rows(fitted)
-    misfit = any(item["code"] == "misfit_by_age" for item in checks.warnings)
+    misfit = any(item.code == "misfit_by_age" for item in checks.warnings)
     cautions += family_cautions(fitted, families, misfit)
     cautions += costs.cost_cautions(study)
     usage = usage_section(fitted)

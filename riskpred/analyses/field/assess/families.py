@@ -9,9 +9,8 @@ from riskpred.field.fitting.fit import Fit
 from riskpred.field.model.groups import Groups
 from riskpred.field.prediction.chances import report_chance
 from riskpred.field.prediction.retiring import steady_chances
+from riskpred.notices import Notice, warning
 from riskpred.results import wording
-from riskpred.results.common import Caution
-from riskpred.results.document import warning
 from riskpred.results.field.assess import FAMILY_NAMES, FamilyRow
 
 CLOSE = 4.0  # in AIC: a family within this of the best fits about as well
@@ -42,7 +41,7 @@ def family_rows(fitted: Fitted) -> list[FamilyRow]:
     return [row(name, found) for name, found in fits.items() if found]
 
 
-def family_cautions(fitted: Fitted, rows: list[FamilyRow], misfit: bool) -> list[Caution]:
+def family_cautions(fitted: Fitted, rows: list[FamilyRow], misfit: bool) -> list[Notice]:
     """If a family that fits about as well as the best disagrees widely with the one in use."""
     model = fitted.study.model
     own = next((row for row in rows if row["distribution"] == model.family.name), None)
@@ -80,7 +79,7 @@ def family_cautions(fitted: Fitted, rows: list[FamilyRow], misfit: bool) -> list
     return [warning("families_disagree", message)]
 
 
-def _none_fits(own: FamilyRow, rows: list[FamilyRow]) -> list[Caution]:
+def _none_fits(own: FamilyRow, rows: list[FamilyRow]) -> list[Notice]:
     """A lower AIC does not vouch for the forecast of a family that the data reject."""
     rivals = [x for x in rows if _differ_widely(x["expected"], own["expected"])]
     if not rivals or not own["close"]:

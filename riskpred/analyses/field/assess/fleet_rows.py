@@ -14,9 +14,8 @@ from riskpred.field.prediction.in_service import (
     units_in_service,
 )
 from riskpred.field.prediction.parts import PartsForecast, batch_intervals, forecast_batches
+from riskpred.notices import Notice, warning
 from riskpred.results import wording
-from riskpred.results.common import Caution
-from riskpred.results.document import warning
 from riskpred.results.field.assess import BatchRow, FleetSection, InServiceRow
 from riskpred.results.field.variation import ScopeRow
 from riskpred.stats.arrays import Bools, Ints, totals
@@ -49,7 +48,7 @@ def in_service_rows(fitted: Fitted) -> list[InServiceRow]:
 
 def batch_sections(
     fitted: Fitted, stands_out: Bools | None
-) -> tuple[list[BatchRow], list[ScopeRow], list[Caution]]:
+) -> tuple[list[BatchRow], list[ScopeRow], list[Notice]]:
     study, predictor = fitted.study, fitted.predictor
     fleet, horizon = study.fleet, study.forecast.horizon
     if not len(fleet.batches):

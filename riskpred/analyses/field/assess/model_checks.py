@@ -17,10 +17,9 @@ from riskpred.field.fitting.fit import Fit, fit_or_none
 from riskpred.field.model.removals import as_fitted
 from riskpred.field.prediction.chances import report_chance
 from riskpred.field.prediction.retiring import steady_chances
+from riskpred.notices import Notice, warning
 from riskpred.results import wording
 from riskpred.results.calendar import days_in
-from riskpred.results.common import Caution
-from riskpred.results.document import warning
 from riskpred.results.field.assess import ComparedModel, ModelComparison, ModelTests
 from riskpred.results.field.diagnostics import BinsByTest
 from riskpred.stats.arrays import Bools
@@ -38,7 +37,7 @@ class ModelChecks:
     comparison: ModelComparison | None = None
     stands_out: Bools | None = None
     bins: BinsByTest = field(default_factory=BinsByTest)
-    warnings: list[Caution] = field(default_factory=list)
+    warnings: list[Notice] = field(default_factory=list)
 
 
 def check_model(fitted: Fitted) -> ModelChecks:
@@ -54,11 +53,11 @@ def check_model(fitted: Fitted) -> ModelChecks:
         _test_fit("fit_by_age", goodness.by_age(tested, streams[1]), study, found)
         _test_fit("fit_by_period", goodness.by_period(tested, streams[2]), study, found)
     if fitted.varying:
-        found.warnings = [x for x in found.warnings if x["code"] == "ages_in_steps"]
+        found.warnings = [x for x in found.warnings if x.code == "ages_in_steps"]
     return found
 
 
-def batch_cautions(study: Study) -> list[Caution]:
+def batch_cautions(study: Study) -> list[Notice]:
     """Those of an assessment, for a command that makes no other checks."""
     found = ModelChecks({"equal_batches": None, "fit_by_age": None, "fit_by_period": None})
     if study.fleet.reports and (fit := fit_or_none(study.fleet, as_fitted(study.model))):

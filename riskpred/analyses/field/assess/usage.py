@@ -12,9 +12,8 @@ from riskpred.field.fitting.fit import Fit
 from riskpred.field.model.fleet import Rows
 from riskpred.field.model.observations import age_at_failure
 from riskpred.field.model.removals import as_fitted
+from riskpred.notices import Notice, warning
 from riskpred.results import wording
-from riskpred.results.common import Caution
-from riskpred.results.document import warning
 from riskpred.results.field.usage import UsageSection, UseScales
 from riskpred.stats.arrays import Floats
 
@@ -44,7 +43,7 @@ def usage_section(fitted: Fitted) -> UsageSection | None:
     }
 
 
-def usage_cautions(study: Study, section: UsageSection | None) -> Iterator[Caution]:
+def usage_cautions(study: Study, section: UsageSection | None) -> Iterator[Notice]:
     if section is None or (usage := study.model.usage) is None:
         return
     scales, rates = section["scales"], section["rates"]

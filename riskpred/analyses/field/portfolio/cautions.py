@@ -6,10 +6,10 @@ from riskpred.analyses.field.costs import cost_cautions
 from riskpred.analyses.field.gathered import gathered
 from riskpred.analyses.field.portfolio.opening import Opening
 from riskpred.field.prediction.cost import ClaimCosts
+from riskpred.notices import Notice, warning
 from riskpred.results import wording
 from riskpred.results.account import TableAccount
-from riskpred.results.common import Caution
-from riskpred.results.document import warning
+from riskpred.results.common import restored
 from riskpred.results.field.portfolio import FailedMode, FittedMode
 
 MOST_NAMED = 3
@@ -17,7 +17,7 @@ MOST_NAMED = 3
 
 def book_cautions(
     opening: Opening, fitted: list[FittedMode], failed: list[FailedMode], tested: bool
-) -> Iterator[Caution]:
+) -> Iterator[Notice]:
     if failed:
         yield _left_out(opening, failed)
     if not tested:
@@ -38,10 +38,10 @@ def book_cautions(
             "every part a warranty or a retirement.",
         )
     names = [_named([mode["mode"]]) for mode in fitted]
-    yield from gathered([mode["warnings"] for mode in fitted], "part", names)
+    yield from gathered([[restored(x) for x in mode["warnings"]] for mode in fitted], "part", names)
 
 
-def unread_costs(opening: Opening, accounts: list[TableAccount]) -> Iterator[Caution]:
+def unread_costs(opening: Opening, accounts: list[TableAccount]) -> Iterator[Notice]:
     """A cost column is read only on request, and without it there is no reserve."""
     unused = [(x["table"], header) for x in accounts for header in x["unused_columns"]]
     found = [x for x in unused if x[0] in ("failures", "life_table") and "cost" in x[1].casefold()]
@@ -54,7 +54,7 @@ def unread_costs(opening: Opening, accounts: list[TableAccount]) -> Iterator[Cau
         )
 
 
-def price_cautions(price: ClaimCosts | None) -> Iterator[Caution]:
+def price_cautions(price: ClaimCosts | None) -> Iterator[Notice]:
     if price and not price.claims and not price.is_fixed:
         yield warning(
             "cost_borrowed",
@@ -62,7 +62,7 @@ def price_cautions(price: ClaimCosts | None) -> Iterator[Caution]:
         )
 
 
-def _left_out(opening: Opening, failed: list[FailedMode]) -> Caution:
+def _left_out(opening: Opening, failed: list[FailedMode]) -> Notice:
     reports = sum(mode["reports"] for mode in failed)
     share = wording.percent(reports / max(sum(part.reports for part in opening.parts), 1), 2)
     message = (
@@ -76,7 +76,7 @@ def _left_out(opening: Opening, failed: list[FailedMode]) -> Caution:
     return warning("parts_left_out", message)
 
 
-def _untested(opening: Opening) -> Caution:
+def _untested(opening: Opening) -> Notice:
     variation = opening.book.whole.variation
     if variation is None:
         why = "model.variation is null. Set it to auto"

@@ -10,9 +10,8 @@ from riskpred.analyses.field.portfolio.previous import Earlier, Then
 from riskpred.analyses.field.study import Study
 from riskpred.field.checks.rewind import SAME_MOMENT, known_by
 from riskpred.inputs.tables.labels import label_key
+from riskpred.notices import Notice, warning
 from riskpred.results import wording
-from riskpred.results.common import Caution
-from riskpred.results.document import warning
 from riskpred.results.field.portfolio import FailedMode, FittedMode, ModeChange, Previous
 from riskpred.results.field.sections import Reserve
 from riskpred.stats.arrays import Floats
@@ -60,7 +59,7 @@ def compare(
     modes: list[FittedMode | FailedMode],
     old: Mapping[str, OldUnits | None],
     reserve: Reserve | None,
-) -> tuple[Previous, list[ModeChange], list[Caution]]:
+) -> tuple[Previous, list[ModeChange], list[Notice]]:
     """A claim that came late, with a date before the earlier freeze, was forecast and so counts.
 
     Hence the difference of the two files is taken, unless they start on different days.
@@ -125,7 +124,7 @@ def _change(name: str, then: Then, observed: int | None, reserve: Reserve | None
     }
 
 
-def _units_since(earlier: Earlier, whole: Study) -> tuple[int | None, list[Caution]]:
+def _units_since(earlier: Earlier, whole: Study) -> tuple[int | None, list[Notice]]:
     batches = whole.fleet.batches
     if earlier.back is None:
         return None, []
@@ -149,7 +148,7 @@ def _units_since(earlier: Earlier, whole: Study) -> tuple[int | None, list[Cauti
     return int(batches.units[new].sum()), cautions
 
 
-def _fewer(names: list[str]) -> list[Caution]:
+def _fewer(names: list[str]) -> list[Notice]:
     if not names:
         return []
     message = (
@@ -160,7 +159,7 @@ def _fewer(names: list[str]) -> list[Caution]:
     return [warning("previous_reports_gone", message)]
 
 
-def _unmatched(names: list[str]) -> list[Caution]:
+def _unmatched(names: list[str]) -> list[Notice]:
     if not names:
         return []
     message = (

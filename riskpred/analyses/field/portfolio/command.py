@@ -24,12 +24,13 @@ from riskpred.config import portfolio as schema
 from riskpred.config.layers import Source
 from riskpred.errors import NoEstimateError
 from riskpred.field.prediction.totals import PartSummary, Totals, add_up
-from riskpred.problems import quoted
+from riskpred.notices import quoted
+from riskpred.results.common import stored
 from riskpred.results.field.portfolio import FailedMode, FittedMode, ModeChange, PortfolioDocument
 from riskpred.runtime.threads import one_thread
 from riskpred.runtime.workers import Runner, Task
 
-JOURNAL_FORMAT = 2  # a journal in another is not resumed
+JOURNAL_FORMAT = 3  # a journal in another is not resumed
 
 
 def portfolio(
@@ -98,7 +99,7 @@ def _document(
     entries = []
     for (index, x), outlook, of_sold in zip(done.items(), found.parts, sold.parts, strict=True):
         part, warnings = opening.parts[index], x["warnings"]
-        warnings = [*warnings, *price_cautions(opening.prices[index])]
+        warnings = [*warnings, *map(stored, price_cautions(opening.prices[index]))]
         row = rows.mode_row(whole, part, outlook, of_sold, warnings)
         entries.append((row, rows.panel(opening, part, outlook)))
     entries.sort(key=lambda entry: _rank(entry[0]))

@@ -19,8 +19,7 @@ from riskpred.errors import InputError, Problems
 from riskpred.field.checks.expected import calendar_time, has_calendar
 from riskpred.field.prediction.cost import ClaimCosts, shrunk
 from riskpred.inputs.field.clock import Clock
-from riskpred.problems import Place, quoted
-from riskpred.results.common import Caution
+from riskpred.notices import Notice, Place, quoted
 from riskpred.runtime.threads import one_thread
 from riskpred.stats.arrays import Floats, totals
 
@@ -45,7 +44,7 @@ class Opening:
     parts: list[Part]
     prices: list[ClaimCosts | None]
     earlier: Earlier | None
-    warnings: list[Caution]
+    warnings: list[Notice]
 
 
 @one_thread()

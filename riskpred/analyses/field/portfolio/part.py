@@ -19,8 +19,9 @@ from riskpred.field.prediction.chances import at_estimate
 from riskpred.field.prediction.forecast import Forecast, forecast
 from riskpred.field.prediction.part_summary import RESERVE_STEPS
 from riskpred.field.prediction.totals import summarise
-from riskpred.results.common import Caution
-from riskpred.results.document import plain, warning
+from riskpred.notices import Notice, warning
+from riskpred.results.common import StoredNotice, stored
+from riskpred.results.document import plain
 
 # With fewer reports, a steady fit is made too, to learn whether the data fix the shape at all.
 SHAPE_SHOWN = 200
@@ -33,7 +34,7 @@ class Assessed(TypedDict):
     summary: dict[str, Any]
     sold: dict[str, Any] | None  # the same without the future units, if there are any
     evidence: list[dict[str, Any]]
-    warnings: list[Caution]
+    warnings: list[StoredNotice]
     late: dict[str, Any] | None  # the reports that are on their way
     new_share: float | None  # of the reserve, that is for units sold since the previous run
 
@@ -85,7 +86,7 @@ def assess_part(
         "summary": summary.packed(),
         "sold": of_sold.packed() if of_sold else None,
         "evidence": [_packed(test) for test in tests],
-        "warnings": cautions,
+        "warnings": [stored(x) for x in cautions],
         "late": plain(vars(late)) if (late := Waiting.of(fitted)) else None,
         "new_share": _new_share(fitted, end, back),
     }
@@ -100,11 +101,11 @@ def _fit(study: Study, end: float | None, seed: int) -> Fitted:
     return replace(fitted, study=study)
 
 
-def _cautions(fitted: Fitted, found: Forecast) -> list[Caution]:
+def _cautions(fitted: Fitted, found: Forecast) -> list[Notice]:
     raised = list(forecast_cautions(fitted, found))
     if fitted.study.fleet.reports < SHAPE_SHOWN:
         return raised
-    return [item for item in raised if item["code"] != "shape_from_prior"]
+    return [item for item in raised if item.code != "shape_from_prior"]
 
 
 def _new_share(fitted: Fitted, end: float | None, back: float | None) -> float | None:

@@ -14,11 +14,9 @@ from riskpred.boundary import require_inside
 from riskpred.config.field import FieldConfig
 from riskpred.errors import InputError
 from riskpred.inputs.field.clock import Clock
-from riskpred.problems import Place, quoted
+from riskpred.notices import Notice, Place, quoted, warning
 from riskpred.results import wording
 from riskpred.results.calendar import MONTH, days_in
-from riskpred.results.common import Caution
-from riskpred.results.document import warning
 from riskpred.results.field.portfolio import (
     ModeChange,
     ModeForecast,
@@ -53,7 +51,7 @@ class Earlier:
 
 def read_earlier(
     config: FieldConfig, study: Study, clock: Clock | None, is_output: Callable[[Path], bool]
-) -> tuple[Earlier | None, list[Caution]]:
+) -> tuple[Earlier | None, list[Notice]]:
     if not config.portfolio or not config.portfolio.previous:
         return None, []
     folder = Path(config.portfolio.previous)

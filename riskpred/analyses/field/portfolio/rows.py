@@ -13,7 +13,7 @@ from riskpred.field.checks.rewind import SAME_MOMENT
 from riskpred.field.prediction.totals import Outlook, Series
 from riskpred.inputs.tables.labels import label_key
 from riskpred.results.calendar import date_after
-from riskpred.results.common import Caution
+from riskpred.results.common import StoredNotice
 from riskpred.results.field.portfolio import Alarm, AlarmChart, FittedMode, ModeForecast, Panel
 from riskpred.results.field.sections import ForecastRow, ReportCost, Reserve, Steps
 from riskpred.stats.arrays import Floats
@@ -72,7 +72,7 @@ def kept_rows(study: Study, counts: Series) -> list[ModeForecast]:
 
 
 def mode_row(
-    study: Study, part: Part, outlook: Outlook, sold: Outlook, warnings: list[Caution]
+    study: Study, part: Part, outlook: Outlook, sold: Outlook, warnings: list[StoredNotice]
 ) -> FittedMode:
     last = len(study.horizons) - 1
     return {

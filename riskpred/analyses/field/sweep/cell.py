@@ -11,6 +11,7 @@ from riskpred.analyses.field.study import Study
 from riskpred.errors import NoEstimateError
 from riskpred.field.model.observations import log_dates_factor
 from riskpred.field.prediction.forecast import forecast
+from riskpred.results.common import stored
 from riskpred.results.document import plain
 from riskpred.results.field.sweep import BaseCell, FailedCell, FittedCell, SweepCell
 
@@ -39,7 +40,7 @@ def assess_cell(name: BaseCell, study: Study) -> Finished:
         "forecast": priced_rows(fitted, predictions(found)),
         "recall": recall_rows(fitted)[0],
         "risk": risk_section(fitted),
-        "warnings": [*forecast_cautions(fitted, found), *cost_cautions(study)],
+        "warnings": [stored(x) for x in (*forecast_cautions(fitted, found), *cost_cautions(study))],
     }
     if fitted.varying:
         row["varies"] = True

@@ -19,14 +19,14 @@ from riskpred.config.field import FieldConfig
 from riskpred.config.layers import Source
 from riskpred.config.sweep import SweepCells
 from riskpred.errors import InputError, NoEstimateError, Problems
+from riskpred.notices import Notice, warning
 from riskpred.results import wording
-from riskpred.results.common import Caution
-from riskpred.results.document import warning
+from riskpred.results.common import restored
 from riskpred.results.field.sweep import BaseCell, FittedCell, SweepCell, SweepDocument
 from riskpred.runtime.threads import one_thread
 from riskpred.runtime.workers import Runner, Task
 
-JOURNAL_FORMAT = 3  # a journal in another is not resumed
+JOURNAL_FORMAT = 4  # a journal in another is not resumed
 
 
 def sweep(config: Source, *, jobs: int | None = None, scheduler: str | None = None) -> Sweep:
@@ -123,7 +123,7 @@ def check_cells(cells: SweepCells, loader: Loader, name: str) -> set[str]:
     return differing
 
 
-def _why_not_pooled(differing: set[str], rows: list[FittedCell]) -> list[Caution]:
+def _why_not_pooled(differing: set[str], rows: list[FittedCell]) -> list[Notice]:
     if others := sorted(differing - {"model", "title", "report"}):
         reason = (
             f"the cells differ in {' and '.join(others)}. Only cells that differ in `model` alone "
@@ -136,14 +136,14 @@ def _why_not_pooled(differing: set[str], rows: list[FittedCell]) -> list[Caution
     return [warning("not_pooled", f"There is no pooled forecast: {reason}.")]
 
 
-def _cautions(cells: SweepCells, rows: list[SweepCell]) -> Iterator[Caution]:
+def _cautions(cells: SweepCells, rows: list[SweepCell]) -> Iterator[Notice]:
     if failed := sum("error" in row for row in rows):
         yield warning(
             "no_estimate",
             f"{failed:,} of {len(rows):,} cells have no estimate. They are left out of the range, "
             "the charts and the pooled forecast.",
         )
-    raised = [[] if "error" in row else row["warnings"] for row in rows]
+    raised = [[] if "error" in row else [restored(x) for x in row["warnings"]] for row in rows]
     yield from gathered(raised, "cell")
     for scenario in cells.sweep.scenarios:
         for key in cells.sweep.grid:

@@ -16,7 +16,7 @@ from riskpred.inputs.tables.reader import Reader
 from riskpred.inputs.tables.sheet import Sheet
 from riskpred.inputs.tables.table import Table
 from riskpred.inputs.tables.where import WhereValues
-from riskpred.problems import Place, Problem, quoted
+from riskpred.notices import Notice, Place, quoted
 from riskpred.stats.arrays import Bools, Floats, Ints
 
 
@@ -54,11 +54,11 @@ class Chart:
             )
         return self.table.place.at_column(as_text(self.headers[column]))
 
-    def cell_problem(self, row: int, column: int, remedy: str) -> Problem:
+    def cell_problem(self, row: int, column: int, remedy: str) -> Notice:
         source_row = int(self.source_rows[row, column])
         if source_row >= 0:
             return self.source.cell_problem(self.roles[column], source_row, remedy)
-        return Problem.at(
+        return Notice.at(
             self.table.place_of(row, "batch"),
             f"the shipment {quoted(self.names[row])} has no row for the period "
             f"{quoted(as_text(self.headers[column]))}.",

@@ -4,7 +4,7 @@ import numpy as np
 
 from riskpred.inputs.field.nevada.chart import Chart
 from riskpred.inputs.field.nevada.triangle import Triangle
-from riskpred.problems import Problem
+from riskpred.notices import Notice
 from riskpred.stats.arrays import Floats
 
 
@@ -49,8 +49,8 @@ def _flag_excess(chart: Chart, counts: Floats, cumulative: bool, repeats: bool) 
     if not repeats:
         remedy += " If units are repaired and fail again, set model.repeats: count."
 
-    def excess(i: int) -> Problem:
-        return Problem.at(
+    def excess(i: int) -> Notice:
+        return Notice.at(
             chart.table.place_of(i, "units"),
             f"{chart.units[i]:,.0f} units have {counts[i].sum():,.0f} returns.",
             remedy,

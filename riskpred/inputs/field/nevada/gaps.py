@@ -7,7 +7,7 @@ from riskpred.inputs.field.nevada.doubts import early_end, late_start
 from riskpred.inputs.field.nevada.triangle import Triangle
 from riskpred.inputs.field.records import Gap
 from riskpred.inputs.tables.date_columns import Warn
-from riskpred.problems import Problem
+from riskpred.notices import Notice
 from riskpred.stats.arrays import Bools, Floats
 
 ZEROS = "Only if nothing came back, write 0."
@@ -108,7 +108,7 @@ def missing_columns(chart: Chart, triangle: Triangle, counts: Floats, period: fl
             "Add them, or correct data.freeze_date, or set model.warranty if the cover ends "
             "there; and leave the cells of periods that have not come yet blank, not 0."
         )
-    problem = Problem.about(
+    problem = Notice.about(
         chart.table.place,
         f"{chart.table.name} has no columns for the latest periods of its oldest shipments.",
         remedy,

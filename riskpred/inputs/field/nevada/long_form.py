@@ -22,7 +22,7 @@ from riskpred.inputs.tables.reader import Reader
 from riskpred.inputs.tables.sheet import Sheet, check_size
 from riskpred.inputs.tables.table import Table
 from riskpred.inputs.vocabulary import TOTALLED
-from riskpred.problems import Problem
+from riskpred.notices import Notice
 from riskpred.stats.arrays import Floats, Ints, group_rows
 
 PERIODS = ("period", "week", "month", "quarter", "year")
@@ -153,8 +153,8 @@ def _check_pairs(table: Table, shipment: Ints, column: Ints) -> None:
     _, firsts, pair = np.unique(pairs, return_index=True, return_inverse=True)
     earlier = firsts[pair]
 
-    def repeat(i: int) -> Problem:
-        return Problem.at(
+    def repeat(i: int) -> Notice:
+        return Notice.at(
             table.place_of(i, "period"),
             f"{table.describe_cell('batch', i)} and {table.describe_cell('period', i)}, as in "
             f"row {table.rows[earlier[i]]}.",
@@ -171,8 +171,8 @@ def _units(table: Table, stated: Floats, shipment: Ints) -> Floats:
     np.fmax.at(units, shipment, stated)
     table.flag_cells(np.isnan(units[shipment]), "units", "Give the units of that shipment.")
 
-    def differs(i: int) -> Problem:
-        return Problem.at(
+    def differs(i: int) -> Notice:
+        return Notice.at(
             table.place_of(i, "units"),
             f"{table.describe_cell('units', i)}, but {units[shipment[i]]:,.0f} in another row of "
             f"the shipment {as_text(table.columns['batch'].at(i))}.",

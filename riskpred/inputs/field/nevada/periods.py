@@ -18,7 +18,7 @@ from riskpred.inputs.tables import dates
 from riskpred.inputs.tables.date_columns import date_order
 from riskpred.inputs.tables.headers import as_text
 from riskpred.inputs.tables.table import Table
-from riskpred.problems import Problem, quoted
+from riskpred.notices import Notice, quoted
 from riskpred.results.calendar import DAYS, MONTH, days_in
 from riskpred.stats.arrays import Floats, Ints
 
@@ -182,7 +182,7 @@ def _flag_undated(chart: Chart, labels: list[Any], headers: list[Any]) -> None:
     odd = [i for i, cell in enumerate(headers) if not dates.readings(cell)]
     if 0 < len(odd) < len(headers):
         chart.table.problems.add(
-            Problem.at(
+            Notice.at(
                 chart.header_place(odd[0]),
                 f"the header {quoted(headers[odd[0]])} is not a date, as the other periods' are.",
                 "Correct it, or list it under `ignore` in the table's block.",

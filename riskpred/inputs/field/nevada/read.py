@@ -26,7 +26,7 @@ from riskpred.inputs.field.spec import DataSpec
 from riskpred.inputs.tables.date_columns import Warn, no_warning
 from riskpred.inputs.tables.headers import as_text
 from riskpred.inputs.tables.reader import Reader
-from riskpred.problems import Place
+from riskpred.notices import Place
 from riskpred.results import wording
 from riskpred.results.calendar import MONTH, days_in
 from riskpred.stats.arrays import Bools

@@ -14,7 +14,7 @@ from riskpred.inputs.tables.headers import as_text, comparable
 from riskpred.inputs.tables.numbers import is_missing, parse_number
 from riskpred.inputs.tables.sheet import Sheet
 from riskpred.inputs.tables.table import Table
-from riskpred.problems import Place
+from riskpred.notices import Place
 from riskpred.stats.arrays import Ints
 
 TOP_ROWS = 3  # the row of units is looked for in so many

@@ -20,7 +20,7 @@ from riskpred.inputs.tables.reader import Reader
 from riskpred.inputs.tables.row_kinds import total_label
 from riskpred.inputs.tables.sheet import Sheet
 from riskpred.inputs.vocabulary import TOTALLED
-from riskpred.problems import listed, quoted
+from riskpred.notices import listed, quoted
 
 SAMPLE_ROWS = 50
 COUNTED_PERIOD = re.compile(r"(day|week|month|quarter|year|period)?s?\d{1,4}")
