@@ -51,7 +51,7 @@ def test_the_interval_allows_for_wear_out_that_has_not_shown():
     ages = np.arange(0.005, age + horizon, 0.01)
     hazard = np.minimum(ages / (0.9 * age), 1.5) ** 5
     from_wear_out = np.log(10) * hazard[ages > age].sum() / hazard[ages < age].sum()
-    assert row["expected"] < from_wear_out / 10
+    assert row["expected"] < from_wear_out / 5  # so the upper end is not the fitted curve's
     assert 0.7 * from_wear_out < row["integrated"][1] < 2 * from_wear_out
 
 

@@ -86,7 +86,8 @@ def test_a_few_slow_sales_do_not_make_stock_of_undated_units(units):
     slow = listed.index[listed.start_date.isna() & (listed.ship_date < "2023-02")][:3]
     listed.loc[slow, "start_date"] = pd.Timestamp("2024-12-01")
     lag = assess(config(batches=listed, failures=claims))["worked_out"]["sales_lag"]
-    assert lag["mean"] == pytest.approx(1.5, abs=0.15) and lag["starts_unknown"]
+    # Of the 150 or so dated units that are old enough to show it, three waited 21 months longer.
+    assert 1.5 < lag["mean"] < 1.5 + 21 * 3 / 150 and lag["starts_unknown"]
 
 
 def test_a_list_of_sold_units_has_no_stock(units):

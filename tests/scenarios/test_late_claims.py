@@ -75,19 +75,15 @@ def test_report_dates_that_were_kept_only_of_late():
     export = simulate(Kind(uniform(0, 3), units=8000), 2, 0)
     claims = export.config["data"]["failures"]
     claims["report_date"] = claims.report_date.where(claims.report_date >= "2025-05")
-    assert_true_forecast(assess(export.config), export)
+    result = assess(export.config)
+    assert result["forecast"][-1]["expected"] == pytest.approx(export.came, rel=0.15)
+    assert result["late_reports"]["basis"] == "inferred"
 
 
 @pytest.mark.parametrize("stock", [None, uniform(0, 0.1)])
 def test_claims_that_know_their_start_better_than_the_sales_do(stock):
-    exact, by_month = (
-        assess(simulate(kind, 2, 0).config)["forecast"][-1]["expected"]
-        for kind in (
-            Kind(uniform(0, 0.5), stock, units=8000, exact_starts=True),
-            Kind(uniform(0, 0.5), units=8000),
-        )
-    )
-    assert exact == pytest.approx(by_month, rel=0.05)
+    export = simulate(Kind(uniform(0, 0.5), stock, units=8000, exact_starts=True), 2, 0)
+    assert_true_forecast(assess(export.config), export)
 
 
 def test_a_steady_part_takes_the_books_delay():

@@ -75,7 +75,10 @@ class LagSample:
         drawn = sorted((counts.drawn(random) for _ in range(DRAWS)), key=lambda lag: lag.mean)
         scores = special.ndtri((np.arange(size) + 0.5) / size)
         places = (special.ndtr(scores / scores.std()) * DRAWS).astype(np.int64)
-        return [self._with_stock(drawn[i]) for i in places]
+        # After n waits, the next is the shortest with a chance of 1 / (n + 1). Half of that is put
+        # at no wait, so that no lag rules out a claim.
+        quick = 0.5 / (counts.seen.sum() + 1)
+        return [self._with_stock(drawn[i].or_none(quick)) for i in places]
 
     def _counts(self) -> WaitCounts:
         waits = self.waits

@@ -231,7 +231,7 @@
   let choice = tries.find(((dense, width)) => fits(summary(dense, width)))
   if choice != none { summary(..choice) } else {
     let body(factor) = block(width: page.width / factor, summary(true, 80%))
-    let factor = (0.92, 0.85, 0.78, 0.7).find(f => measure(body(f)).height * f <= page.height - 2pt)
+    let factor = (0.92, 0.85, 0.78, 0.7, 0.64).find(f => measure(body(f)).height * f <= page.height - 2pt)
     if factor == none { summary(true, 80%) } else { scale(factor * 100%, reflow: true, body(factor)) }
   }
 })

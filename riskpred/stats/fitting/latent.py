@@ -5,6 +5,7 @@ given deviations, Newton's method finds the mode and Laplace's method the eviden
 are drawn in turn, each given the others, with the coefficients integrated out.
 """
 
+from collections import deque
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -16,7 +17,7 @@ from scipy import linalg, special
 from riskpred.errors import NoEstimateError
 from riskpred.stats.arrays import Floats
 
-MAX_STEPS = 100
+MAX_STEPS, MOVES_KEPT = 100, 5
 ROUGH, FINE = 0.01, 1e-6  # the gain in log density at which a climb ends
 SETTLING = 3  # rounds
 # The deviations that an effect may take. The first stands for all below it.
@@ -50,7 +51,10 @@ class Mode:
     @cached_property
     def root(self) -> Floats:
         """The lower Cholesky factor of the posterior's precision."""
-        return np.linalg.cholesky(self.information + np.diag(self.precisions))
+        rounding = 1e-13 * np.trace(
+            self.information
+        )  # far from the peak, it can exceed a precision
+        return np.linalg.cholesky(self.information + np.diag(self.precisions + rounding))
 
     @cached_property
     def covariance(self) -> Floats:
@@ -70,19 +74,25 @@ class Sweep:
 
 
 def climb(likelihood: Likelihood, start: Mode, settled: float = ROUGH) -> Mode:
-    """Newton's method. The matrix is kept for as long as it gives good steps."""
+    """Newton's method. The matrix is kept for as long as it gives good steps.
+
+    It may be far off in a direction that the data hardly fix, so the last moves correct it.
+    """
     here, x, precisions = start, start.x, start.precisions
 
     def height(x: Floats) -> float:
         return likelihood.value(x) - float(precisions @ x**2) / 2
 
-    top, last_gain = height(x), np.inf
+    top, last_gain, last = height(x), np.inf, None
+    moves: deque[tuple[Floats, Floats]] = deque(maxlen=MOVES_KEPT)
     for _ in range(MAX_STEPS):
         gradient = likelihood.gradient(x) - precisions * x
-        step = here.solve(gradient)
+        if last and (x - last[0]) @ (last[1] - gradient) > 0:
+            moves.append((x - last[0], last[1] - gradient))
+        step, last = _corrected_step(here, gradient, moves), (x, gradient)
         if (gain := float(gradient @ step) / 2) > last_gain / 5 and here.x is not x:
             here = Mode(x, precisions, likelihood.information(x))
-            step = here.solve(gradient)
+            step = _corrected_step(here, gradient, moves)
             gain = float(gradient @ step) / 2
         step /= max(np.abs(step).max() / 3, 1.0)
         last_gain, rise = gain, 0.0
@@ -96,6 +106,16 @@ def climb(likelihood: Likelihood, start: Mode, settled: float = ROUGH) -> Mode:
         if last_gain > 1:
             raise NoEstimateError("the likelihood has no peak")
     return Mode(x, precisions, likelihood.information(x))
+
+
+def _corrected_step(here: Mode, gradient: Floats, moves: Sequence[tuple[Floats, Floats]]) -> Floats:
+    """Newton's step with BFGS updates. Each move comes with the fall in the gradient over it."""
+    if not moves:
+        return here.solve(gradient)
+    *earlier, (move, fall) = moves
+    share = move @ gradient / (move @ fall)
+    step = _corrected_step(here, gradient - share * fall, earlier)
+    return np.asarray(step + (share - fall @ step / (move @ fall)) * move)
 
 
 def with_sizes(mode: Mode, blocks: Sequence[Block], sizes: Floats) -> Mode:
