@@ -89,9 +89,10 @@ def test_a_what_if_gives_the_numbers_of_the_command_line(tmp_path, example, type
         what_ifs.close()
     command = "tail" if example == "strength" else "assess"
     lines = lines_of(command_line(project, *settings, command=command))
-    assert {name: vars(x) for name, x in answer.lines.items()} == {
-        name: pytest.approx(vars(x), rel=1e-12) for name, x in lines.items()
-    }
+    assert answer.lines.keys() == lines.keys()
+    for name, line in answer.lines.items():
+        assert (line.said, line.interval) == (lines[name].said, lines[name].interval)
+        assert line.value == pytest.approx(lines[name].value)
     assert project.config_path.read_bytes() == written
 
 

@@ -53,7 +53,7 @@ class Mode:
         """The lower Cholesky factor of the posterior's precision."""
         rounding = 1e-13 * np.trace(
             self.information
-        )  # far from the peak, it can exceed a precision
+        )  # far from the peak it exceeds a precision
         return np.linalg.cholesky(self.information + np.diag(self.precisions + rounding))
 
     @cached_property
