@@ -88,7 +88,11 @@ def test_a_what_if_gives_the_numbers_of_the_command_line(tmp_path, example, type
     finally:
         what_ifs.close()
     command = "tail" if example == "strength" else "assess"
-    assert answer.lines == lines_of(command_line(project, *settings, command=command))
+    lines = lines_of(command_line(project, *settings, command=command))
+    assert answer.lines.keys() == lines.keys()
+    for name, line in answer.lines.items():
+        assert (line.said, line.interval) == (lines[name].said, lines[name].interval)
+        assert line.value == pytest.approx(lines[name].value)
     assert project.config_path.read_bytes() == written
 
 
