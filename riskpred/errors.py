@@ -17,6 +17,9 @@ class RiskpredError(Exception):
 class InputError(RiskpredError):
     """A config, table or argument is wrong. The message gives the place, value and remedy."""
 
+    unlisted = 0  # how many more problems there are than the text lists
+    warnings: tuple[Notice, ...] = ()  # those that follow the problems, as their likely causes
+
     @cached_property
     def problems(self) -> tuple[Notice, ...]:
         """Those that the text lists. An error made from text alone has one, with no place."""
@@ -57,12 +60,12 @@ class _Item(NamedTuple):
 class Problems:
     """Gathers problems into one InputError, so that the user hears all of them at once.
 
-    It also keeps doubts: what looks wrong in a table but can be read. They become warnings, or
-    else follow the error, since they may be its cause.
+    It keeps the warnings too. Those that point at a row follow an error, as they may be its cause.
     """
 
     def __init__(self) -> None:
-        self.doubts: list[Notice] = []
+        self.warnings: list[Notice] = []
+        self._quoted: list[Notice] = []  # warnings that the text of an added error has
         self._shown: list[_Item] = []
         self._count = 0
 
@@ -78,19 +81,25 @@ class Problems:
 
     def add_error(self, error: InputError, note: str = "") -> None:
         """Add a whole error as one item."""
+        self._quoted += error.warnings
         if note:
             noted = [replace(problem, note=note) for problem in error.problems]
             self._keep([_Item(f"{error} {note}", noted)], 1)
         else:
             self._keep([_Item(str(error), list(error.problems))], 1)
 
-    def doubt(self, doubt: Notice) -> None:
-        if doubt not in self.doubts:
-            self.doubts.append(doubt)
+    @property
+    def doubts(self) -> list[Notice]:
+        return self.warnings
+
+    def warn(self, warning: Notice) -> None:
+        if warning not in self.warnings:
+            self.warnings.append(warning)
 
     def add_all(self, other: "Problems") -> None:
-        for doubt in other.doubts:
-            self.doubt(doubt)
+        for warning in other.warnings:
+            self.warn(warning)
+        self._quoted += other._quoted
         self._keep(other._shown, other._count)
 
     def _keep(self, items: Iterable[_Item], count: int) -> None:
@@ -104,9 +113,12 @@ class Problems:
         elif self._count > 1:
             lines.insert(0, f"{self._count:,} problems:")
         problems = [problem for item in self._shown for problem in item.problems]
-        text = "\n- ".join(lines)
-        text += "".join(f"\nAlso: {doubt}" for doubt in self.doubts if doubt not in problems)
-        return InputError.of(text, problems)
+        causes = [x for x in self.warnings if x.place.row and x not in self._quoted]
+        text = "\n- ".join(lines) + "".join(f"\nAlso: {cause}" for cause in causes)
+        error = InputError.of(text, problems)
+        error.unlisted = self._count - len(self._shown)
+        error.warnings = (*self._quoted, *causes)
+        return error
 
     def raise_any(self) -> None:
         if self._count:

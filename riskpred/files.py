@@ -6,7 +6,7 @@ from pathlib import Path
 
 from riskpred.boundary import require_inside
 from riskpred.errors import InputError
-from riskpred.notices import Place, quoted
+from riskpred.notices import Place, Remedy, quoted
 
 # Any other must be named, since a short table has too few letters to tell them apart.
 DETECTED = ("ascii", "utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252")
@@ -40,14 +40,23 @@ def read_bytes(path: Path, place: Place, limit: int, remedy: str) -> bytes:
     return content
 
 
-def decode(content: bytes, place: Place, encoding: str | None = None) -> tuple[str, str]:
-    """The text and its encoding: the one given, or the one of `DETECTED` that fits."""
+def decode(
+    content: bytes, place: Place, encoding: str | None = None, key: str | None = None
+) -> tuple[str, str]:
+    """The text and its encoding: the one given, or the one of `DETECTED` that fits.
+
+    `key` is the config key that can name the encoding, if the file has one.
+    """
     codec = encoding or _detected(content.removesuffix(b"\x1a"))  # DOS ends a file with it
     try:
         text = content.decode(codec)
     except LookupError:
-        remedy = "Remove it, or give one such as utf-8, cp1252, cp1251, cp932 or gbk."
-        raise InputError.at(place, f"encoding {codec!r} is unknown.", remedy) from None
+        raise InputError.at(
+            place,
+            f"encoding {codec!r} is unknown.",
+            Remedy("Let it be detected.", {key: None}) if key else "",
+            "Give one such as utf-8, cp1252, cp1251, cp932 or gbk.",
+        ) from None
     except UnicodeError:
         pass
     else:
@@ -57,12 +66,13 @@ def decode(content: bytes, place: Place, encoding: str | None = None) -> tuple[s
             line = place.at_line(text.count("\n", 0, text.index("\0")) + 1)
             remedy = "Remove it in a text editor, or export the file again."
             raise InputError.about(line, f"{line} is not text: it holds a NUL character.", remedy)
-    if not encoding and (advice := east_asian_advice(content)):
-        raise InputError.about(place, f"{place} seems to be in an East Asian encoding.", advice)
+    if not encoding and (remedies := east_asian_remedies(content, key)):
+        raise InputError.about(place, f"{place} seems to be in an East Asian encoding.", *remedies)
     raise InputError.about(
         place,
         f"{place} is not text in {encoding or 'a common encoding'}.",
-        "Save it as UTF-8; a table may instead name its `encoding`.",
+        "Save it as UTF-8.",
+        Remedy("Or name its encoding.", keys=(key,)) if key else "",
     )
 
 
@@ -76,8 +86,8 @@ def _detected(content: bytes) -> str:
     return found["encoding"] or "utf-8"  # it names none if there are control characters
 
 
-def east_asian_advice(content: bytes) -> str:
-    """The encodings in which the bytes are words of common characters, with a sample; or ''.
+def east_asian_remedies(content: bytes, key: str | None) -> list[Remedy]:
+    """One for each encoding in which the bytes are words of common characters; or none at all.
 
     chardet is not asked, since it takes "Größe" and "éléments" in Windows-1252 for Big5.
     """
@@ -97,10 +107,9 @@ def east_asian_advice(content: bytes) -> str:
         longest = max(words, key=len, default="")
         dated = re.search(r"\d[年月년월]", text)
         if (len(longest) > 1 or dated) and common >= 0.8 * len(encoded):
-            options.append(f"encoding: {codec} ({name}) gives {quoted(longest[:12])}")
+            label = f"Read it as {name}, which gives {quoted(longest[:12])}."
+            options.append((label, codec))
     if not options:
-        return ""
-    return (
-        "Save it as UTF-8, or add the encoding that reads rightly to the table's block: "
-        f"{'; '.join(options)}."
-    )
+        return []
+    named = [Remedy(label, {key: codec}) for label, codec in options if key]
+    return [*named, Remedy("Save it as UTF-8.")]

@@ -5,7 +5,7 @@ terminal and the report's last pages add the remedies with their config keys, an
 button of each remedy that has settings.
 """
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
 from typing import Any, Literal, Self
@@ -29,6 +29,11 @@ class Place:
     line: int | None = None  # of a text
     column: str | None = None  # its header, as the user wrote it
     key: str | None = None  # the dotted config key that is wrong or missing
+
+    @property
+    def table(self) -> "Place":
+        """The file and the sheet alone."""
+        return Place(self.file, self.sheet)
 
     def at_row(self, row: int) -> Self:
         return replace(self, row=int(row))
@@ -64,6 +69,7 @@ class Remedy:
     label: str  # a sentence in plain words, with no config key
     settings: Mapping[str, Any] = field(default_factory=dict)  # dotted keys, with the values to set
     keys: tuple[str, ...] = ()  # dotted keys whose values only the user can give
+    suggested: bool = False  # of an answer to a question: the files favour it
 
     def __str__(self) -> str:
         """For someone who edits the config: "Read the day first (data.date_order: dmy)."."""
@@ -94,6 +100,12 @@ class Notice:
         return cls("error", code, place, finding, _as_remedies(remedies))
 
     @property
+    def statement(self) -> str:
+        """The finding and where it arises, for showing the remedies apart."""
+        text = f"{self.finding} {self.note}".rstrip()
+        return f"{self.place}: {text}" if self.place_first else text
+
+    @property
     def advice(self) -> str:
         """The remedies as text, with their config keys."""
         return " ".join(map(str, self.remedies))
@@ -101,6 +113,13 @@ class Notice:
     def __str__(self) -> str:
         text = " ".join(part for part in (self.finding, self.advice, self.note) if part)
         return f"{self.place}: {text}" if self.place_first else text
+
+
+Warn = Callable[[Notice], None]  # takes a warning
+
+
+def no_warning(notice: Notice) -> None:
+    """A `Warn` for a trial that records nothing."""
 
 
 def warning(code: str, finding: str, *remedies: Remedy | str, place: Place = NOWHERE) -> Notice:

@@ -2,15 +2,28 @@
 
 import textwrap
 from collections.abc import Iterator, Mapping
-from typing import Any
+from typing import Any, Literal, NamedTuple
 
 from riskpred.config.unconfirmed import MARK
-from riskpred.inputs.inspection.found import Inspection, Key, Question, Setting
+from riskpred.inputs.inspection.found import (
+    Inspection,
+    Key,
+    Setting,
+    answers_to,
+    asked_key,
+    suggested_answer,
+)
+from riskpred.notices import Notice
 from riskpred.yaml_values import inline
 
 WIDTH = 100
 ORDER = ("title", "time_unit", "data", "model", "forecast")
-Entry = tuple[Setting | Question, bool]  # and whether it is on
+MOST_ANSWERS = 5
+
+
+class Entry(NamedTuple):
+    setting: Setting
+    state: Literal["on", "off", "asked"]
 
 
 def config_text(inspection: Inspection, command: str, names: Mapping[str, str]) -> str:
@@ -19,9 +32,11 @@ def config_text(inspection: Inspection, command: str, names: Mapping[str, str]) 
     lines += ["# `riskpred check` shows how the files were read, and fits nothing."]
     if inspection.questions:
         lines += [f"# First answer each line marked {MARK}, and delete that word."]
-    entries: list[Entry] = [(x, True) for x in inspection.settings]
-    entries += [(x, True) for x in inspection.questions]
-    entries += [(x, False) for x in inspection.suggestions]
+    entries: list[Entry] = [Entry(x, "on") for x in inspection.settings]
+    for asked in inspection.questions:
+        setting = Setting(asked_key(asked), suggested_answer(asked), question_text(asked))
+        entries.append(Entry(setting, "asked"))
+    entries += [Entry(x, "off") for x in inspection.suggestions]
     for section in ORDER:
         if own := [entry for entry in entries if entry[0].key[0] == section]:
             gap = [] if section == "time_unit" else [""]
@@ -29,14 +44,34 @@ def config_text(inspection: Inspection, command: str, names: Mapping[str, str]) 
     return "\n".join(lines) + "\n"
 
 
+def question_text(question: Notice) -> str:
+    """The question, and what to write in the config for each of its answers."""
+    answers = answers_to(question)
+    if len(answers) < 2 and any(remedy.keys for remedy in question.remedies):
+        return " ".join([question.finding, *(x.label for x in question.remedies if x.keys)])
+    values = [value for value in answers if value is not None]
+    written = [
+        inline(x) if answers[x] == x else f"{inline(x)} ({answers[x].removesuffix('.')})"
+        for x in values[:MOST_ANSWERS]
+    ]
+    parts = [question.finding]
+    if len(values) > 1:
+        parts.append(f"Write {' or '.join(written)}{', ...' * (len(values) > MOST_ANSWERS)}.")
+    if len(values) > 1 and question.code.endswith("_code"):
+        parts.append("For several, write a list such as [a, b].")
+    if None in answers:
+        parts.append("If no column is, delete the line.")
+    return " ".join(parts)
+
+
 def _block(entries: list[Entry], parent: Key, names: Mapping[str, str]) -> Iterator[str]:
     depth = len(parent)
     indent = "  " * depth
     opened = set()
-    for item, on in entries:
+    for item, state in entries:
         name = item.key[depth]
         if len(item.key) == depth + 1:
-            yield from _entry(item, on, indent, names)
+            yield from _entry(item, state, indent, names)
         elif name not in opened:
             opened.add(name)
             yield f"{indent}{name}:" + ("   # our name: your header" if name == "columns" else "")
@@ -44,13 +79,12 @@ def _block(entries: list[Entry], parent: Key, names: Mapping[str, str]) -> Itera
             yield from _block(own, (*parent, name), names)
 
 
-def _entry(item: Setting | Question, on: bool, indent: str, names: Mapping[str, str]) -> list[str]:
+def _entry(item: Setting, state: str, indent: str, names: Mapping[str, str]) -> list[str]:
     name = item.key[-1]
-    value = item.suggested if isinstance(item, Question) else item.value
-    line = f"{name}: {_written(names[value] if name == 'file' else value)}".rstrip()
-    if isinstance(item, Question):
-        return [*_comment(item.text, indent), f"{indent}{MARK} {line}"]
-    if not on:
+    line = f"{name}: {_written(names[item.value] if name == 'file' else item.value)}".rstrip()
+    if state == "asked":
+        return [*_comment(item.note, indent), f"{indent}{MARK} {line}"]
+    if state == "off":
         return [*_comment(item.note, indent), f"{indent}# {line}"]
     return [indent + line + (f"   # {item.note}" if item.note else "")]
 

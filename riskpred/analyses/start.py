@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from riskpred.analyses.config_text import config_text
@@ -26,7 +26,10 @@ def start_from(paths: Sequence[Path], folder: Path) -> Started:
     inspection = inspect_files(paths)
     if inspection.form is None:
         problems = Problems()
-        problems.extend(inspection.problems, len(inspection.problems))
+        for problem in inspection.problems:
+            if problem.code == "half_of_the_data":
+                problem = replace(problem, note="Each file needs its own --from.")
+            problems.add(problem)
         raise problems.error()
     names: dict[str, str] = {}
     files: dict[Path, bytes] = {}

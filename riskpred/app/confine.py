@@ -36,6 +36,11 @@ def check(project: Project) -> None:
             stated_path(written)
 
 
+def names_a_file(settings: dict[str, Any]) -> bool:
+    """Whether any of these dotted keys would make the config read another file."""
+    return "extends" in settings or any(_paths(settings))
+
+
 def _paths(value: Any, key: str = "") -> Iterator[str]:
     if isinstance(value, dict):
         for name, item in value.items():

@@ -1,5 +1,7 @@
 """A config's tables as `check` reads them, with each problem at its own cell."""
 
+from riskpred.notices import NOWHERE
+from riskpred.results.common import restored
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -8,7 +10,6 @@ from pathlib import Path
 from riskpred.analyses.check import run_check
 from riskpred.app import data_config
 from riskpred.app.data_config import Edits
-from riskpred.app.data_remedies import Remedy, offered
 from riskpred.config.base import TableSpec, as_labels, validate
 from riskpred.config.layers import Tree
 from riskpred.errors import InputError, RiskpredError
@@ -33,14 +34,6 @@ TITLES: dict[Kind, str] = {
 }
 
 
-@dataclass(frozen=True)
-class Note:
-    text: str
-    is_problem: bool
-    remedies: list[Remedy]
-    place: Place = field(default_factory=Place)
-
-
 @dataclass(eq=False)
 class Preview:
     kind: Kind
@@ -50,7 +43,7 @@ class Preview:
     roles: dict[int, str]  # by the column's position
     choices: list[str]
     summary: list[str] = field(default_factory=list)
-    notes: list[Note] = field(default_factory=list)
+    notices: list[Notice] = field(default_factory=list)
 
     @property
     def headers(self) -> list[str]:
@@ -64,7 +57,7 @@ class Preview:
     def rows(self) -> dict[int, list[str]]:
         """The first rows and those at fault, by their numbers in the spreadsheet."""
         first = self.sheet.header_row + 1
-        wanted = {*range(first, first + PREVIEW_ROWS), *(x.place.row or 0 for x in self.notes)}
+        wanted = {*range(first, first + PREVIEW_ROWS), *(x.place.row or 0 for x in self.notices)}
         return {
             row: [as_text(trimmed(cells[row - first])) for cells in self.sheet.columns]
             for row in sorted(wanted)
@@ -77,7 +70,9 @@ class Preview:
         changed = {i: role for i, role in wanted.items() if role != self.roles.get(i, "")}
         given = [role for role in changed.values() if role]
         if len(set(given)) < len(given):
-            raise InputError("Two columns were given the same meaning. Give it to one of them.")
+            raise InputError.about(
+                NOWHERE, "Two columns were given the same meaning.", "Give it to one of them."
+            )
         changed |= {i: "" for i, role in self.roles.items() if role in given and i not in changed}
         edits: Edits = {(*block, "columns", x): None for i, x in self.roles.items() if i in changed}
         edits |= {(*block, "columns", role): headers[i] for i, role in changed.items() if role}
@@ -91,20 +86,22 @@ class Preview:
 class Reading:
     document: CheckDocument | None
     previews: list[Preview]
-    notes: list[Note]  # those of no one table
+    notices: list[Notice]  # those of no one table
 
 
 def checked(tree: Tree) -> tuple[CheckDocument | None, list[Notice]]:
+    """What `check` finds, with its warnings; or else None, with the problems."""
     try:
-        return run_check(data_config.as_suggested(tree)), []
+        document = run_check(data_config.as_suggested(tree))
     except InputError as error:
-        return None, list(error.problems)
+        return None, [*error.problems, *error.warnings]
     except RiskpredError as error:
-        return None, [Notice.about(Place(), str(error), "")]
+        return None, [Notice.about(Place(), str(error))]
+    return document, [restored(warning) for warning in document["warnings"]]
 
 
 def read(tree: Tree) -> Reading:
-    document, problems = checked(tree)
+    document, notices = checked(tree)
     accounts = {x["table"]: x for x in document["inputs"]} if document else {}
     reading = Reading(document, [], [])
     for kind, block in data_config.tables(tree).items():
@@ -113,13 +110,9 @@ def read(tree: Tree) -> Reading:
             preview = _preview(kind, block, account, str(tree.get("time_unit") or ""))
             preview.summary = _summary(document, account) if document and account else []
             reading.previews.append(preview)
-    for problem in problems:
-        place = problem.place
-        own = [x for x in reading.previews if x.sheet.place == Place(place.file, place.sheet)]
-        _add(reading, own, str(problem), True, place)
-    for warning in document["warnings"] if document else []:
-        own = [x for x in reading.previews if x.sheet.name in warning["message"]]
-        _add(reading, own, warning["message"], False, Place())
+    for notice in notices:
+        own = [x for x in reading.previews if x.sheet.place == notice.place.table]
+        (own[0].notices if len(own) == 1 else reading.notices).append(notice)
     return reading
 
 
@@ -128,14 +121,6 @@ def _summary(document: CheckDocument, account: TableAccount) -> list[str]:
     alone = document.copy()
     alone["inputs"] = [account]
     return next(x["text"] for x in understood(alone) if x["kind"] == "text").splitlines()
-
-
-def _add(reading: Reading, own: list[Preview], text: str, is_problem: bool, place: Place) -> None:
-    # A button must not act on one table when the advice is for another.
-    named = [x for x in reading.previews if x in own or x.sheet.name in text]
-    remedies = offered(text, named[0].kind if len(named) == 1 else None)
-    notes = own[0].notes if len(own) == 1 else reading.notes
-    notes.append(Note(text, is_problem, remedies, place))
 
 
 def _preview(kind: Kind, block: Tree, account: TableAccount | None, unit: str) -> Preview:

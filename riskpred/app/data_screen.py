@@ -1,5 +1,6 @@
 """The Data screen: files come in, and the user sees and corrects how they are read."""
 
+from riskpred.notices import NOWHERE
 from collections.abc import Awaitable, Callable
 from contextlib import suppress
 from pathlib import Path
@@ -21,25 +22,29 @@ from riskpred.app import (
     web,
 )
 from riskpred.app.data_config import Edits
-from riskpred.app.data_questions import CHOICES, Field
+from riskpred.app.data_questions import Field
 from riskpred.app.projects import Project
 from riskpred.config.layers import Tree
 from riskpred.config.yaml_io import stated_path
 from riskpred.errors import InputError
 from riskpred.inputs.inspection.files import inspect_files
-from riskpred.inputs.inspection.found import FoundTable, Inspection
+from riskpred.inputs.inspection.found import FoundTable, Inspection, asked_key, suggested_answer
 from riskpred.inputs.inspection.questions import FREEZE, LAST_DAY
 from riskpred.inputs.inspection.sheets import read_sources
 
 Context = dict[str, Any]
 # It returns what the screen must show again if the form was refused, and otherwise None.
 Action = Callable[[Project, FormData], Context | None]
-READ_AS = ("date_order", "decimal")
+READ_AS = {
+    "date_order": {"dmy": "Day first", "mdy": "Month first", "ymd": "Year first"},
+    "decimal": {".": "Decimal point", ",": "Decimal comma"},
+}
+web.templates.globals.update(button_value=data_remedies.button_value)
 
 
 def show(request: Request, refused: Context | None = None) -> Response:
     project = web.project_of(request)
-    context: Context = {"titles": data_preview.TITLES, "choices": CHOICES}
+    context: Context = {"titles": data_preview.TITLES, "choices": READ_AS}
     tree: Tree = {}
     previews = []
     if project.config_path.exists():
@@ -60,7 +65,7 @@ def show(request: Request, refused: Context | None = None) -> Response:
             for kind in data_config.tables(tree)
         }
         context |= {"files": files, "found": found, "picks": picks, "freeze": _freeze(tree, found)}
-        context["faults"] = data_uploads.faults(found, replacing=bool(picks))
+        context["file_problems"] = data_uploads.problems_of(found, replacing=bool(picks))
     context |= {"here": web.url(project, "data"), "started": project.config_path.exists()}
     return web.render(request, "data.html", 422 if refused else 200, **context | (refused or {}))
 
@@ -80,7 +85,7 @@ def _freeze(tree: Tree, found: Inspection) -> Field | None:
     old = config_file.value_at(data_config.as_suggested(tree), FREEZE)
     if not old:
         return None
-    new = [x.suggested for x in found.questions if x.key == FREEZE and x.suggested]
+    new = [day for x in found.questions if asked_key(x) == FREEZE and (day := suggested_answer(x))]
     hint = f"It was {old}." + "".join(f" The new files reach {day}." for day in new)
     return Field(FREEZE, LAST_DAY, new, {}, True, hint)
 
@@ -92,7 +97,7 @@ def _typed(form: FormData, name: str) -> list[str]:
 def upload(project: Project, form: FormData) -> Context | None:
     files = [x for x in form.getlist("files") if isinstance(x, UploadFile) and x.filename]
     if not files:
-        raise InputError("No file was chosen. Choose a workbook or a CSV file.")
+        raise InputError.about(NOWHERE, "No file was chosen.", "Choose a workbook or a CSV file.")
     for file in files:
         data_uploads.keep(project, file.filename or "", file.file)
     _start_if_new(project)
@@ -123,7 +128,9 @@ def replace(project: Project, form: FormData) -> Context | None:
     names = {kind: str(form.get(kind, "")) for kind in data_config.tables(tree)}
     picks = {kind: by_name[name] for kind, name in names.items() if name in by_name}
     if not picks:
-        raise InputError("No new table was chosen. Choose one, or discard the new files.")
+        raise InputError.about(
+            NOWHERE, "No new table was chosen.", "Choose one, or discard the new files."
+        )
     field = _freeze(tree, found)
     freeze = field.answer(_typed(form, field.name)) if field else None
     again = {"freeze": field, "picks": {kind: picks.get(kind) for kind in names}}
@@ -159,8 +166,10 @@ def read_as(project: Project, form: FormData) -> Context | None:
             continue
         row = str(form.get("header_row", "")).strip()
         if row and not (row.isdecimal() and len(row) < 5 and 1 <= int(row) <= 1000):
-            raise InputError("The header’s row must be from 1 to 1000. Leave it empty to find it.")
-        wanted: Context = {x: form.get(x) if form.get(x) in CHOICES[x] else None for x in READ_AS}
+            raise InputError.about(
+                NOWHERE, "The header’s row must be from 1 to 1000.", "Leave it empty to find it."
+            )
+        wanted: Context = {x: form.get(x) if form.get(x) in READ_AS[x] else None for x in READ_AS}
         wanted["header_row"] = int(row) if row else None
         if "sheet" in form:
             wanted["sheet"] = str(form["sheet"])
@@ -171,10 +180,8 @@ def read_as(project: Project, form: FormData) -> Context | None:
 
 
 def remedy(project: Project, form: FormData) -> Context | None:
-    edits = data_remedies.edits_for(str(form.get("remedy", "")), data_config.read(project))
-    if not edits:
-        raise InputError("That remedy does not fit these data. Choose one of those below.")
-    config_file.edit(project, edits)
+    _, notices = data_preview.checked(data_config.read(project))
+    config_file.edit(project, data_remedies.edits_for(str(form.get("remedy", "")), notices))
     return None
 
 

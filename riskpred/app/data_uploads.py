@@ -65,18 +65,10 @@ def start(project: Project) -> None:
     discard(project)
 
 
-def faults(found: Inspection, replacing: bool) -> list[str]:
-    """In the screen's words. A table that replaces another need not make sense alone."""
+def problems_of(found: Inspection, replacing: bool) -> list[Notice]:
+    """The problems of the new files. A table that replaces another need not make sense alone."""
     read = {table.place.file for table in found.tables}
-    texts = []
-    for problem in found.problems:
-        file = problem.place.file or ""
-        if not (replacing and file in read):
-            text = str(problem).replace(file, Path(file).name)
-            texts.append(
-                text.replace("Give that file too, with another --from", "Drop in that file too")
-            )
-    return texts
+    return [x for x in found.problems if not (replacing and x.place.file in read)]
 
 
 def likeliest(kind: Kind, found: list[FoundTable], headers: list[str]) -> FoundTable | None:
@@ -93,7 +85,8 @@ def problems_with(tree: Tree, picks: Picks, freeze: str | None) -> list[Notice]:
         for name in reversed(key):
             value = {name: value}
         tree = merge(tree, value)
-    return checked(tree)[1]
+    document, notices = checked(tree)
+    return [] if document else notices
 
 
 def take(project: Project, picks: Picks, freeze: str | None) -> None:
@@ -114,4 +107,6 @@ def _edits(picks: Picks, names: Mapping[Path, str], freeze: str | None) -> Edits
     for kind, table in picks.items():
         block = data_config.block_key(kind)
         edits |= {(*block, "file"): names[table.path], (*block, "sheet"): table.place.sheet}
+        if table.place.sheet:  # these are for text, which the old file may have been
+            edits |= {(*block, "encoding"): None, (*block, "separator"): None}
     return edits

@@ -1,5 +1,6 @@
 """A project's runs. Each is a folder in reports/, which holds a note of how it ended."""
 
+from riskpred.notices import NOWHERE
 import json
 import os
 from contextlib import suppress
@@ -78,9 +79,10 @@ def new_run(project: Project, command: str) -> Run:
         folder.mkdir(parents=True)
         write_note(folder, note)
     except OSError as error:
-        raise InputError(
-            f"{reports} cannot be written: {error.strerror}. Check that it is a folder which you "
-            "may write to, and that the disk has space."
+        raise InputError.about(
+            NOWHERE,
+            f"{reports} cannot be written: {error.strerror}.",
+            "Check that it is a folder which you may write to, and that the disk has space.",
         ) from None
     return Run(folder, note)
 

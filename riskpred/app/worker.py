@@ -97,10 +97,9 @@ def perform(pipe: Connection, project: Project, name: str, folder: Path) -> None
 def faults_of(error: Exception) -> list[Fault]:
     if isinstance(error, InputError):
         faults = [Fault(str(problem), _step(problem)) for problem in error.problems]
-        head, *rest = str(error).split("\nAlso: ")
-        if len(faults) >= PROBLEMS_SHOWN:  # the first line counts those that are not shown
-            faults.insert(0, Fault(head.partition("\n")[0]))
-        return faults + [Fault(f"Also: {doubt}", "data") for doubt in rest]
+        if error.unlisted:
+            faults.append(Fault(f"There are {error.unlisted:,} more problems."))
+        return faults + [Fault(f"Also: {warning}", "data") for warning in error.warnings]
     if isinstance(error, NoEstimateError):
         return [Fault(str(error), "assumptions")]
     if isinstance(error, RiskpredError):

@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from riskpred.analyses.config_text import question_text
 from riskpred.analyses.start import CONFIG, start_from
 from riskpred.config.unconfirmed import MARK
 from riskpred.inputs.inspection.found import FoundTable
@@ -27,7 +28,7 @@ def from_files(paths: list[Path], folder: Path, config: str) -> None:
         count = wording.counted(len(inspection.questions), "question")
         terminal.say(f"\nThe files leave {count} open", "bold")
         for question in inspection.questions:
-            terminal.say(f"- {'.'.join(question.key)}: {question.text}")
+            terminal.say(f"- {question.place.key}: {question_text(question)}")
         terminal.say(f"\nNext: open {folder / CONFIG}, and answer each line marked {MARK}.")
     terminal.say(f"{'Then' if inspection.questions else 'Next'}: riskpred check {config}")
     terminal.say(f"Then: riskpred {started.command} {config}")

@@ -6,11 +6,10 @@ from riskpred.config.base import as_labels
 from riskpred.config.status import StatusTable
 from riskpred.errors import InputError
 from riskpred.inputs.status_words import OPPOSITE, Status, code_of, meanings
-from riskpred.inputs.tables.date_columns import Warn
 from riskpred.inputs.tables.headers import as_text
 from riskpred.inputs.tables.numbers import is_missing
 from riskpred.inputs.tables.table import Table
-from riskpred.notices import quoted
+from riskpred.notices import Remedy, quoted
 from riskpred.stats.arrays import Ints
 
 KEYS = {
@@ -19,21 +18,9 @@ KEYS = {
     "removed_code": Status.REMOVED,
     "left_censored_code": Status.LEFT_CENSORED,
 }
-SAY_WHAT = (
-    "Write failed (F), running (S or C) or removed, or list it in the table's block under "
-    "failed_code, running_code, removed_code (out of service, as by another failure mode) or "
-    "left_censored_code (failed at some earlier age)."
-)
-IF_EMPTY = (
-    "Fill it in. If an empty cell is a running unit, add running_code: '' to the table's block."
-)
-ONE_AND_TWO = (
-    "In R, 2 is a failure: give failed_code: 2 and running_code: 1 in the table's block. "
-    "If 1 is the failure, give failed_code: 1 and running_code: 2."
-)
 
 
-def read_status(table: Table, warn: Warn, implied: dict[str, Status] | None = None) -> Ints:
+def read_status(table: Table, implied: dict[str, Status] | None = None) -> Ints:
     """Each row's Status. Those that are not understood are flagged.
 
     `implied` gives the codes that the kind of table explains, unless the config does.
@@ -43,13 +30,38 @@ def read_status(table: Table, warn: Warn, implied: dict[str, Status] | None = No
     stated = (implied or {}) | _stated(table)
     known = meanings(table.headers["status"], set(words), stated)
     _refuse_open_codes(table, set(words) - {""}, known, stated)
-    known |= _the_other_of_two(table, words, known, stated, warn)
+    known |= _the_other_of_two(table, words, known, stated)
     _record(table, words, known, stated)
     status = column.map(lambda cell: known.get(code_of(cell), Status.UNREAD), int)
     unread = status == Status.UNREAD
-    table.flag_cells(unread & ~column.blank, "status", SAY_WHAT)
-    table.flag_cells(unread & column.blank, "status", IF_EMPTY)
+    table.flag_cells(
+        unread & ~column.blank,
+        "status",
+        "Write failed (F), running (S or C) or removed.",
+        table.block.asks(
+            "Or say whether it means failed, running, removed (out of service, as by another "
+            "failure mode) or left-censored (failed at some earlier age).",
+            *KEYS,
+        ),
+    )
+    running = [*getattr(table.spec, "running_code", []), ""]
+    if_empty = table.block.sets("Or read an empty cell as a running unit.", running_code=running)
+    table.flag_cells(unread & column.blank, "status", "Fill it in.", if_empty)
     return status
+
+
+def refuse_codes_without_status(table: Table) -> None:
+    """The user expects a status, so reading the rows without one would be a wrong answer."""
+    if "status" not in table:
+        remedy = table.block.asks("Say which column holds the status.", "columns.status")
+        table.block.refuse(table.place, f"{table.name} has no status column", *KEYS, remedy=remedy)
+
+
+def _one_and_two(table: Table) -> list[Remedy]:
+    return [
+        table.block.sets("Read 2 as a failure, as R does.", failed_code="2", running_code="1"),
+        table.block.sets("Read 1 as a failure.", failed_code="1", running_code="2"),
+    ]
 
 
 def _stated(table: Table) -> dict[str, Status]:
@@ -61,7 +73,10 @@ def _stated(table: Table) -> dict[str, Status]:
                 raise InputError.about(
                     table.place.at_column(table.headers["status"]),
                     f"The block of {table.name} gives the status {quoted(word)} two meanings.",
-                    f"Remove it from {key}, or from the other key.",
+                    table.block.asks(
+                        "Give it only one of them.",
+                        *(x for x in KEYS if KEYS[x] in (status, stated[code_of(word)])),
+                    ),
                 )
     return stated
 
@@ -74,17 +89,17 @@ def _refuse_open_codes(
     if Status.FAILED in stated.values() or not unknown:
         return
     if codes == {"1", "2"}:
-        held, remedy = "the codes 1 and 2", ONE_AND_TWO
+        held, remedies = "the codes 1 and 2", _one_and_two(table)
         doubt = "which programs use in opposite ways"
     elif unknown.intersection(OPPOSITE):
         held = "codes such as 0 and 1"
         doubt = "and its header does not say which is a failure (JMP uses 0, R uses 1)"
-        remedy = "Add failed_code: 0 or failed_code: 1 to the table's block."
+        remedies = [table.block.sets(f"Read {x} as a failure.", failed_code=x) for x in OPPOSITE]
     else:
         return
     header = table.headers["status"]
     message = f"column {quoted(header)} holds {held}, {doubt}."
-    raise InputError.at(table.place.at_column(header), message, remedy)
+    raise InputError.at(table.place.at_column(header), message, *remedies, code="status_unclear")
 
 
 def _the_other_of_two(
@@ -92,7 +107,6 @@ def _the_other_of_two(
     words: dict[str, str],
     known: dict[str, Status],
     stated: dict[str, Status],
-    warn: Warn,
 ) -> dict[str, Status]:
     """The user has named the failures, and only one value is left that could mean running."""
     unknown = set(words) - set(known)
@@ -105,17 +119,22 @@ def _the_other_of_two(
         return {}
     (code,) = unknown
     word = quoted(words[code])
-    remedy = (
-        f"If that is right, add running_code: {word} to the table's block. If those units are out "
-        f"of service, as by another failure mode, add removed_code: {word}."
-    )
+    remedies = [
+        table.block.sets("If that is right, keep it so.", running_code=words[code]),
+        table.block.sets(
+            "If those units are out of service, as by another failure mode, count them as removed.",
+            removed_code=[*getattr(table.spec, "removed_code", []), words[code]],
+        ),
+    ]
     if set(words) == {"1", "2"}:
-        remedy = ONE_AND_TWO
+        remedies = _one_and_two(table)
     if not is_missing(words[code]):
-        warn(
+        table.warn(
             "status_assumed",
             f"{table.headers['status']} {word} in {table.name} was taken to mean running, since "
-            f"nothing else in that column does. {remedy}",
+            f"nothing else in that column does.",
+            *remedies,
+            place=table.column_place("status"),
         )
     return {code: Status.RUNNING}
 

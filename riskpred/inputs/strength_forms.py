@@ -13,10 +13,11 @@ from riskpred.inputs.tables.reader import Reader
 from riskpred.inputs.tables.sheet import Sheet
 from riskpred.inputs.tables.table import Table
 from riskpred.inputs.vocabulary import COUNT, STATUS, TOTALLED, may_be_a_count
-from riskpred.notices import Place, listed
+from riskpred.notices import Place, Remedy, listed
 from riskpred.stats.arrays import Bools, Floats, Ints
 
 ENDS = ("lower", "upper")
+ANY_SIGN = Remedy("Or choose sev, normal, logistic, lev or auto.", keys=("distribution",))
 
 
 @dataclass(frozen=True)
@@ -81,7 +82,7 @@ def open_table(config: TailConfig, reader: Reader) -> Table:
     try:
         return reader.tables((spec, layout(config.unit)))[0]
     except InputError as error:
-        if " has no value column" not in str(error):
+        if all(problem.code != "missing_column" for problem in error.problems):
             raise
         sheet = Reader().sheet(spec, "data", _words)
         if candidates(sheet.header, _with_ends(config.unit), {}).keys() >= set(ENDS):
@@ -93,9 +94,12 @@ def open_table(config: TailConfig, reader: Reader) -> Table:
             sheet.header_place,
             f"{sheet.header_place} has no value column. Its columns are "
             f"{listed(as_text(cell) for cell in sheet.header if cell != '')}.",
-            "Add or rename one, or name it in the table's block: columns: {value: your header}. "
-            "If each group has its own column, list those there instead: "
-            f"group_columns: [{listed(numeric, 20)}].",
+            "Add or rename one.",
+            sheet.block.asks("Or say which column it is.", "columns.value"),
+            sheet.block.sets(
+                "If each group has its own column, read them all.", group_columns=numeric
+            ),
+            code="missing_column",
         ) from None
 
 
@@ -125,7 +129,7 @@ def stacked(table: Table, roles: list[str], columns: list[Floats]) -> Cells:
             raise InputError.about(
                 table.place.at_column(table.headers[role]),
                 f"{listed([table.headers[role]])} has no values.",
-                "Remove it from group_columns.",
+                table.block.asks("Take it out of the groups' columns.", "group_columns"),
             )
     grid = np.array(columns)
     group, places = np.nonzero(~np.isnan(grid))
@@ -139,8 +143,8 @@ def between_ends(table: Table, cells: Cells, config: TailConfig, logarithmic: bo
     plain = np.isnan(lower) & np.isnan(upper)
     running = np.where(plain, ~cells.failed, np.isnan(upper))
 
-    def refuse(wrong: Bools, role: str, remedy: str) -> None:
-        table.flag_cells(wrong & ~table.flagged, role, remedy)
+    def refuse(wrong: Bools, role: str, *remedies: Remedy | str) -> None:
+        table.flag_cells(wrong & ~table.flagged, role, *remedies)
 
     refuse(plain & np.isnan(cells.values), "lower", "Give the row at least one of its ends.")
     refuse(lower > upper, "lower", "It cannot lie above the upper end; correct one.")
@@ -151,12 +155,14 @@ def between_ends(table: Table, cells: Cells, config: TailConfig, logarithmic: bo
         refuse(running == cells.failed, "upper", remedy)
     if logarithmic:
         needs = f"A {config.distribution} distribution needs values above 0."
-        remedy = f"{needs} Correct it, or choose sev, normal, logistic, lev or auto."
-        refuse((lower < 0) | (running & (lower == 0)), "lower", remedy)
-        refuse(upper <= 0, "upper", remedy)
+        remedies = f"{needs} Correct it.", ANY_SIGN
+        refuse((lower < 0) | (running & (lower == 0)), "lower", *remedies)
+        refuse(upper <= 0, "upper", *remedies)
     if (cut := config.censor_above_value) is not None:
-        remedy = f"The interval spans censor_above_value, {cut:g}. Cut where no interval does."
-        refuse(~(lower >= cut) & (upper > cut), "upper", remedy)
+        label = f"The interval spans the cut at {cut:g}. Cut where no interval does."
+        refuse(
+            ~(lower >= cut) & (upper > cut), "upper", Remedy(label, keys=("censor_above_value",))
+        )
 
     upper = np.where(plain, cells.values, np.where(running, lower, upper))
     lower = np.where(plain, cells.values, np.nan_to_num(lower, nan=-np.inf))
@@ -166,16 +172,21 @@ def between_ends(table: Table, cells: Cells, config: TailConfig, logarithmic: bo
 
 
 def refuse_what_needs_exact_values(config: TailConfig) -> None:
-    asked = {
-        "rounding": (config.rounding, "Remove it, and give the rounded values' ends too."),
-        "censor_below_quantile": (config.censor_below_quantile, "Leave `lower` empty instead."),
-        "bootstrap": (config.bootstrap == "parametric", "Set bootstrap: rows."),
+    asked = {  # whether the key is given, the value that switches it off, and what to do
+        "rounding": (config.rounding, None, "Remove it, and give the rounded values' ends too."),
+        "censor_below_quantile": (
+            config.censor_below_quantile,
+            None,
+            "Remove it, and leave the lower ends empty instead.",
+        ),
+        "bootstrap": (config.bootstrap == "parametric", "rows", "Resample the rows."),
         "data.columns.lot": (
             "lot" in config.data.columns,
-            "Remove it, and either `ignore` that column or make it the group.",
+            None,
+            "Remove it, and either set that column aside or make it the group.",
         ),
     }
-    for key, (given, remedy) in asked.items():
+    for key, (given, off, label) in asked.items():
         if given:
-            message = f"This `{key}` cannot be used with values that are known only as intervals."
-            raise InputError.about(Place(key=key), message, remedy)
+            finding = f"This `{key}` cannot be used with values that are known only as intervals."
+            raise InputError.about(Place(key=key), finding, Remedy(label, {key: off}))

@@ -8,7 +8,6 @@ import numpy as np
 
 from riskpred.errors import InputError
 from riskpred.inputs.strength_forms import Cells
-from riskpred.inputs.tables.date_columns import Warn
 from riskpred.inputs.tables.headers import as_text
 from riskpred.inputs.tables.labels import as_labels
 from riskpred.inputs.tables.table import Table
@@ -32,7 +31,7 @@ def headed_as_lots(header: Sequence[Any]) -> list[int]:
     return [i for i, cell in enumerate(header) if LOT_HEADER.fullmatch(_words(cell))]
 
 
-def with_lots(table: Table, cells: Cells, counts: Floats, warn: Warn) -> Table:
+def with_lots(table: Table, cells: Cells, counts: Floats) -> Table:
     """The table with a `lot`, if it has a column for that. `counts` are those of the cells."""
     if "lot" in table:
         return table
@@ -52,12 +51,14 @@ def with_lots(table: Table, cells: Cells, counts: Floats, warn: Warn) -> Table:
     rivals = [i for i in headed if i in telling]
     if not rivals:
         for i in (i for i in telling if i not in headed_as_lots(header)):
-            name = quoted(as_text(header[i]))
-            warn(
+            name = as_text(header[i])
+            table.warn(
                 "unused_column",
-                f"Column {name} of {table.name} was not used. If it tells lots apart, the bounds "
-                f"are too narrow: add columns: {{lot: {name}}} to the table's block. If not, "
-                "`ignore` it.",
+                f"Column {quoted(name)} of {table.name} was not used. If it tells lots apart, the "
+                "bounds are too narrow.",
+                table.block.reads("If it does, read it as the lot.", lot=name),
+                table.block.ignores("If not, set it aside.", name),
+                place=table.sheet.column_place(i),
             )
     if any(not _alike(lots[rivals[0]], lots[i]) for i in rivals[1:]):
         raise _which_one(table, rivals)
@@ -72,11 +73,12 @@ def with_lots(table: Table, cells: Cells, counts: Floats, warn: Warn) -> Table:
     if name in table.account["unused_columns"]:
         table.account["unused_columns"].remove(name)
     if vague := [x for x in labels[position].values[placeholders(labels[position].values)] if x]:
-        warn(
+        table.warn(
             "lot_unknown",
             f"{name} in {table.name} has {listed(vague)}, which was taken as the name of a lot. If "
-            "those specimens are from several lots, the bounds may be too narrow; give each its "
-            "own lot.",
+            "those specimens are from several lots, the bounds may be too narrow.",
+            "Give each its own lot.",
+            place=table.sheet.column_place(position),
         )
     return table.with_column("lot", position)
 
@@ -95,11 +97,10 @@ def _which_one(table: Table, positions: list[int]) -> InputError:
     return InputError.about(
         table.sheet.column_place(positions[0]).at_key(LOT_KEY),
         f"{listed(names)} in {table.name} could each be the lot, and they part the specimens "
-        "differently.",
-        "Rename or remove one."
-        if len(set(names)) < len(names)
-        else f"Choose one in the table's block: columns: {{lot: {quoted(names[0])}}}. If each lot "
-        "of one lies within a lot of the other, choose the one with the larger lots.",
+        "differently. If each lot of one lies within a lot of the other, the one with the larger "
+        "lots is right.",
+        *table.block.choices("lot", names),
+        code="several_columns",
     )
 
 
@@ -109,6 +110,6 @@ def _beside_intervals(table: Table, positions: list[int]) -> InputError:
         table.sheet.column_place(positions[0]),
         f"{quoted(names[0])} in {table.name} names lots, but the bounds cannot allow for lots if "
         "values are known only as intervals.",
-        f"For each lot's own bounds, add columns: {{group: {quoted(names[0])}}} to the table's "
-        f"block. To pool the lots, which is unsafe if they differ, add ignore: [{listed(names)}].",
+        table.block.reads("Give each lot its own bounds.", group=names[0]),
+        table.block.ignores("Or pool the lots, which is unsafe if they differ.", *names),
     )

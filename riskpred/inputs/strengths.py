@@ -9,13 +9,13 @@ from riskpred import limits
 from riskpred.config.tail import TailConfig
 from riskpred.errors import InputError
 from riskpred.inputs import strength_forms as forms
-from riskpred.inputs.status import as_outcomes, read_status
+from riskpred.inputs.status import as_outcomes, read_status, refuse_codes_without_status
 from riskpred.inputs.status_words import Status
 from riskpred.inputs.strength_lots import with_lots
 from riskpred.inputs.tables.date_columns import read_dates
 from riskpred.inputs.tables.reader import Reader
 from riskpred.inputs.tables.table import Table
-from riskpred.notices import quoted
+from riskpred.notices import Remedy
 from riskpred.stats.arrays import Bools, Floats, Ints
 from riskpred.stats.families import FAMILIES
 from riskpred.strength.samples import Samples, Specimens
@@ -59,20 +59,21 @@ class Strengths:
 
 def read_strengths(config: TailConfig, reader: Reader) -> Strengths:
     table = reader.selected(forms.open_table(config, reader))
+    refuse_codes_without_status(table)
     table = table.without(table.unrecorded().counts("count") == 0, "a count of 0")
     logarithmic = config.distribution != "auto" and FAMILIES[config.distribution].logarithmic
     read = _wide if config.data.group_columns else _long
-    cells = read(table, config, reader, logarithmic)
+    cells = read(table, config, logarithmic)
     counts = table.counts("count")[cells.places]
-    order = np.argsort(np.argsort(_order(table, reader)[cells.places], kind="stable")) + 1.0
+    order = np.argsort(np.argsort(_order(table)[cells.places], kind="stable")) + 1.0
     if not reader.problems and len(table):
-        table = with_lots(table, cells, counts, reader.warn)
+        table = with_lots(table, cells, counts)
     lots = _lots(table, cells.places)
     reader.problems.raise_any()
     _check_size(table, cells.names)
     if cells.ends is not None:
         forms.refuse_what_needs_exact_values(config)
-        reader.warn("interval_values", INTERVALS)
+        table.warn("interval_values", INTERVALS)
     table.account["values"] = int(counts.sum())
     names = sorted(cells.names, key=_natural_order)  # so that the order of the rows changes nothing
     return Strengths(
@@ -90,7 +91,7 @@ def read_strengths(config: TailConfig, reader: Reader) -> Strengths:
     )
 
 
-def _wide(table: Table, config: TailConfig, reader: Reader, logarithmic: bool) -> forms.Cells:
+def _wide(table: Table, config: TailConfig, logarithmic: bool) -> forms.Cells:
     roles = forms.wide_roles(config)
     columns = [table.numbers(role, optional=True, signed=True) for role in roles]
     if logarithmic:
@@ -99,16 +100,20 @@ def _wide(table: Table, config: TailConfig, reader: Reader, logarithmic: bool) -
     return forms.stacked(table, roles, columns)
 
 
-def _long(table: Table, config: TailConfig, reader: Reader, logarithmic: bool) -> forms.Cells:
+def _long(table: Table, config: TailConfig, logarithmic: bool) -> forms.Cells:
     values = table.numbers("value", optional="lower" in table, signed=True)
     failed = np.ones(len(table), dtype=bool)
     if "status" in table:
-        status = read_status(table, reader.warn)
+        status = read_status(table)
         table.flag_cells(
             status != as_outcomes(status),
             "status",
-            "Only right-censored rows can be read here. For values below a limit, mark them as "
-            "failed and give a censor_below_quantile that lies above them all.",
+            "Only right-censored rows can be read here.",
+            Remedy(
+                "For values below a limit, mark them as failed, and give a lower cut that lies "
+                "above them all.",
+                keys=("censor_below_quantile",),
+            ),
         )
         failed = status == Status.FAILED
     if logarithmic:
@@ -121,13 +126,12 @@ def _check_above_zero(
     table: Table, role: str, values: Floats, failed: Bools, config: TailConfig
 ) -> None:
     needs = f"A {config.distribution} distribution needs values above 0."
-    others = "choose sev, normal, logistic, lev or auto."
-    table.flag_cells(values < 0, role, f"{needs} Correct it, or {others}")
+    table.flag_cells(values < 0, role, f"{needs} Correct it.", forms.ANY_SIGN)
     zero = values == 0
     table.flag_cells(zero & ~failed, role, f"{needs} Remove the row, which tells nothing.")
     if not config.rounding:
-        remedy = f"{needs} If the values are rounded, give `rounding`. Else correct it, or {others}"
-        table.flag_cells(zero & failed, role, remedy)
+        rounded = Remedy("If the values are rounded, say to what.", keys=("rounding",))
+        table.flag_cells(zero & failed, role, f"{needs} Correct it.", rounded, forms.ANY_SIGN)
     elif zero.any():
         note = f"0 means up to {config.rounding / 2:g}, and its group was fitted by classes"
         table.account.setdefault("notes", []).append(note)
@@ -146,13 +150,11 @@ def _lots(table: Table, places: Ints) -> Ints | None:
     if "lot" not in table:
         return None
     names, lots = table.labels("lot")
-    remedy = "Give every row its lot."
-    if "lot" not in table.spec.columns:
-        remedy += (
-            " To pool the lots instead, which is unsafe if they differ, add "
-            f"ignore: [{quoted(table.headers['lot'])}] to the table's block."
-        )
-    table.flag_cells((lots < 0) & np.isin(np.arange(len(table)), places), "lot", remedy)
+    pooled = table.block.ignores(
+        "Or pool the lots, which is unsafe if they differ.", table.headers["lot"]
+    )
+    blank = (lots < 0) & np.isin(np.arange(len(table)), places)
+    table.flag_cells(blank, "lot", "Give every row its lot.", pooled)
     ranks = np.argsort(sorted(range(len(names)), key=lambda i: _natural_order(names[i])))
     return np.append(ranks, -1)[lots[places]]  # so that the order of the rows changes nothing
 
@@ -166,7 +168,8 @@ def _check_size(table: Table, groups: list[str]) -> None:
         raise InputError.about(
             table.place.at_column(table.headers.get("group")),
             f"{table.name} has {len(groups):,} groups, over the limit of {limits.GROUPS}.",
-            "Check which column is the group, or choose some with `where`.",
+            table.block.asks("Check which column is the group.", "columns.group"),
+            table.block.asks("Or choose some groups.", "where"),
         )
 
 
@@ -176,12 +179,12 @@ def _natural_order(name: str) -> list[str]:
     return [*parts, name]
 
 
-def _order(table: Table, reader: Reader) -> Floats:
+def _order(table: Table) -> Floats:
     """Each row's place in the run: by the order column's numbers or dates, else as they stand."""
     keys = np.arange(len(table), dtype=float)
     if "order" in table:
         keys = table.unrecorded().numbers("order", signed=True)
         if np.isnan(keys).all():
-            keys = read_dates(table, ["order"], reader.warn)["order"].first
+            keys = read_dates(table, ["order"])["order"].first
         table.flag_cells(np.isnan(keys) & ~table.flagged, "order", "Give a number or a date.")
     return np.argsort(np.argsort(keys, kind="stable")) + 1.0

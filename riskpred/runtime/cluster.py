@@ -1,5 +1,6 @@
 """Running tasks on a Dask cluster, and saying plainly what went wrong with it."""
 
+from riskpred.notices import NOWHERE
 import sys
 import time
 from collections.abc import Callable, Iterator
@@ -27,9 +28,10 @@ def on_cluster(address: str, tasks: Iterator[Callable[[], Value]], queued: int) 
             try:
                 client.wait_for_workers(1, timeout=WORKER_SECONDS)
             except TimeoutError:
-                raise InputError(
-                    f"The scheduler at {quoted(address)} has no workers. Start some with "
-                    "`dask worker`."
+                raise InputError.about(
+                    NOWHERE,
+                    f"The scheduler at {quoted(address)} has no workers.",
+                    "Start some with `dask worker`.",
                 ) from None
         waiting: set[Any] = set()
         while True:
@@ -59,16 +61,19 @@ def _connect(address: str) -> Any:
     try:
         import distributed
     except ImportError:
-        raise InputError(
-            '--scheduler needs Dask. Install riskpred with its extra: pip install ".[cluster]".'
+        raise InputError.about(
+            NOWHERE,
+            "--scheduler needs Dask.",
+            'Install riskpred with its extra: pip install ".[cluster]".',
         ) from None
     dask: Any = distributed
     try:
         return dask.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError, TypeError, ImportError) as error:
-        raise InputError(
-            f"No Dask scheduler answers at {quoted(address)} ({error}). Start one with "
-            "`dask scheduler`, and give the address that it prints."
+        raise InputError.about(
+            NOWHERE,
+            f"No Dask scheduler answers at {quoted(address)} ({error}).",
+            "Start one with `dask scheduler`, and give the address that it prints.",
         ) from None
 
 
@@ -135,7 +140,9 @@ class _Workers:
         for name, versions in self._client.get_versions()["workers"].items():
             theirs = ".".join(versions["host"]["python"].split(".")[:2])
             if theirs != ours:
-                raise InputError(
+                raise InputError.about(
+                    NOWHERE,
                     f"The worker at {quoted(name)} runs Python {theirs}, and this is Python "
-                    f"{ours}. Start every worker with Python {ours}."
+                    f"{ours}.",
+                    f"Start every worker with Python {ours}.",
                 )

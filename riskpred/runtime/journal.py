@@ -1,5 +1,6 @@
 """Finished tasks on disk, so that a run can resume and need not hold them all in memory."""
 
+from riskpred.notices import NOWHERE
 import json
 import tempfile
 from collections.abc import Iterator
@@ -70,9 +71,11 @@ def _writing(place: str) -> Iterator[None]:
     try:
         yield
     except OSError as error:
-        raise InputError(
-            f"{place} cannot be written: {error.strerror}. If the disk is full, free some space "
-            "and run the same command again. Otherwise choose another output folder."
+        raise InputError.about(
+            NOWHERE,
+            f"{place} cannot be written: {error.strerror}.",
+            "If the disk is full, free some space and run the same command again.",
+            "Otherwise choose another output folder.",
         ) from None
 
 
@@ -82,5 +85,7 @@ def _open(path: Path) -> IO[bytes]:
     file.seek(0)
     if not MARK.startswith(file.read(len(MARK))):
         file.close()
-        raise InputError(f"{path} was not written by riskpred. Move it, or choose another folder.")
+        raise InputError.about(
+            NOWHERE, f"{path} was not written by riskpred.", "Move it, or choose another folder."
+        )
     return file

@@ -1,5 +1,6 @@
 """One run at a time in an output folder. The system frees the lock when its holder dies."""
 
+from riskpred.notices import NOWHERE
 import errno
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
@@ -30,8 +31,10 @@ def locked(folder: Path) -> Iterator[None]:
             folder.mkdir(parents=True, exist_ok=True)
             stack.enter_context(_holding(root / NAME, folder))
         except OSError as error:
-            raise InputError(
-                f"{folder} cannot be written: {error.strerror}. Choose another output folder."
+            raise InputError.about(
+                NOWHERE,
+                f"{folder} cannot be written: {error.strerror}.",
+                "Choose another output folder.",
             ) from None
         stack.callback(_held.reset, _held.set((*_held.get(), root)))
         yield
@@ -46,9 +49,10 @@ def _holding(path: Path, folder: Path) -> Iterator[None]:
     try:
         lock.acquire()
     except Timeout:
-        raise InputError(
-            f"Another riskpred run is writing to {folder}. Wait until it ends, or choose "
-            "another output folder."
+        raise InputError.about(
+            NOWHERE,
+            f"Another riskpred run is writing to {folder}.",
+            "Wait until it ends, or choose another output folder.",
         ) from None
     except OSError as error:
         if error.errno not in NO_LOCKS:

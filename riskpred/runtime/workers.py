@@ -1,5 +1,6 @@
 """The one runner for repeated work: in this process, on local cores, or on a Dask cluster."""
 
+from riskpred.notices import NOWHERE
 import os
 import signal
 import time
@@ -38,9 +39,10 @@ class Runner:
 
     def __post_init__(self) -> None:
         if self.jobs is not None and (not isinstance(self.jobs, int) or self.jobs < 1):
-            raise InputError(
-                f"jobs is {quoted(self.jobs)}. Give a whole number from 1 up, or leave it out to "
-                "use all cores."
+            raise InputError.about(
+                NOWHERE,
+                f"jobs is {quoted(self.jobs)}.",
+                "Give a whole number from 1 up, or leave it out to use all cores.",
             )
 
     @property
@@ -91,7 +93,9 @@ def _perform(index: int, task: Task[Value], version: str) -> tuple[int, Value]:
     from riskpred.runtime.threads import one_thread  # NumPy would slow --help
 
     if version != __version__:
-        raise InputError(f"A worker has riskpred {__version__}. Install {version} on all workers.")
+        raise InputError.about(
+            NOWHERE, f"A worker has riskpred {__version__}.", f"Install {version} on all workers."
+        )
     with one_thread():
         return index, task()
 

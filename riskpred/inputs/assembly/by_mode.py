@@ -16,8 +16,7 @@ from riskpred.inputs.assembly.life_table import model_until_freeze
 from riskpred.inputs.field.claim_cover import past_warranty
 from riskpred.inputs.field.records import ClaimRecords, Records
 from riskpred.inputs.field.spec import Cover
-from riskpred.inputs.tables.date_columns import Warn
-from riskpred.notices import Notice, Place
+from riskpred.notices import Notice, Place, Remedy, Warn, warning
 from riskpred.stats.arrays import Floats, Ints, group_rows, totals
 
 
@@ -41,7 +40,10 @@ class ModeFleets:
             raise InputError.about(
                 table,
                 f"{table} has no counted failure, so there is no mode to assess.",
-                "Check data.where and data.freeze_date, or use `riskpred assess` for a bound.",
+                Remedy(
+                    "Check the filter and the freeze date.", keys=("data.where", "data.freeze_date")
+                ),
+                "Or use `riskpred assess` for a bound.",
             )
         modes = records.modes[counted[rows.failed]]
         in_order = np.argsort(modes.codes, kind="stable")
@@ -52,10 +54,18 @@ class ModeFleets:
                 _refuse_unplaced(records)
         elif not ends_life and not whole.repeats:
             warn(
-                "later_failures_unseen",
-                f"portfolio.ends_life is false, so each failed unit of {table} goes on for the "
-                "other modes: to the freeze if its start is known, else from its age at failure. "
-                "If it may have failed again, give a repair history, with model.repeats: count.",
+                warning(
+                    "later_failures_unseen",
+                    f"Each failed unit of {table} was taken to go on for the other modes: to the "
+                    "freeze if its start is known, else from its age at failure. Any later failure "
+                    "of it is unseen.",
+                    Remedy(
+                        "If it may have failed again, give a repair history, and count every "
+                        "failure.",
+                        keys=("model.repeats",),
+                    ),
+                    place=table,
+                )
             )
         return cls(
             records,

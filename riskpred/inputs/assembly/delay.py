@@ -11,10 +11,12 @@ from riskpred.field.model.delay import DelaySource, delay_counts, timed, timed_f
 from riskpred.field.model.fleet import Kind, Rows
 from riskpred.inputs.field.claim_window import dates_show_a_delay
 from riskpred.inputs.field.records import LifeRecords, Records
-from riskpred.inputs.tables.date_columns import Warn
+from riskpred.notices import Place, Remedy, Warn, warning
 from riskpred.results import wording
 from riskpred.stats.arrays import totals
 
+LONGEST = "model.delay.estimate.longest"
+AUTO_DELAY = Remedy("Let the data show the delay.", {"model.delay": "auto"})
 NOTICEABLE = 0.25  # a mean delay, in time units
 CLEAR, FEW_BLANKS = 2.5, 0.05  # in standard deviations, and as a share of the claims
 
@@ -53,16 +55,20 @@ def _gaps_follow_the_calendar(rows: Rows) -> bool:
     return bool(score > CLEAR or (score < -CLEAR and share > FEW_BLANKS))
 
 
-def warn_if_delayed(rows: Rows, unit: str, warn: Warn, remedy: str) -> None:
+def warn_if_delayed(rows: Rows, unit: str, warn: Warn, remedy: Remedy, table: Place) -> None:
     delay, _, count = timed(rows)
     if not len(delay) or _gaps_follow_the_calendar(rows):
         return
     if (mean := float(np.average(delay, weights=count))) >= NOTICEABLE:
         warn(
-            "delay_ignored",
-            f"Claims were reported {wording.duration(mean, unit, wording.number)} after their "
-            "failure on average, but the model has no delay, so recent failures are "
-            f"undercounted. {remedy}",
+            warning(
+                "delay_ignored",
+                f"Claims were reported {wording.duration(mean, unit, wording.number)} after their "
+                "failure on average, but the model has no delay, so recent failures are "
+                f"undercounted.",
+                remedy,
+                place=table,
+            )
         )
 
 
@@ -73,31 +79,39 @@ def estimated_delay(records: Records, source: DelaySource, unit: str, warn: Warn
             table.at_key("model.delay.estimate"),
             f"model.delay.estimate cannot be used with {table}: the report date is empty mostly "
             "for the newest claims or for the oldest, so it does not show when they came on file.",
-            "Set model.delay: auto.",
+            AUTO_DELAY,
         )
     delay, to_freeze, count = timed(timed_fairly(records.rows, records.observed_from))
     try:
         pmf = delay_counts(records.rows, records.observed_from, source).estimate()
     except NoEstimateError as reason:
-        remedy = "Give a smaller `longest`" if len(delay) else "Add failure_date and report_date"
+        shorter = Remedy("Give a smaller longest delay.", keys=(LONGEST,))
         raise InputError.about(
             table.at_key("model.delay.estimate"),
             f"model.delay.estimate cannot be used with {table}: {reason}.",
-            f"{remedy}, or set model.delay: auto.",
+            shorter if len(delay) else "Add the dates of failure and of report.",
+            AUTO_DELAY,
         ) from None
     if longest is None:
         return pmf
     if longer := count[delay >= longest + 0.5].sum():
         warn(
-            "delay_over_longest",
-            f"{wording.counted(longer, 'claim')} took longer than model.delay.estimate.longest, up "
-            f"to {wording.duration(delay.max(), unit, wording.number)}, and counted as {longest}. "
-            "Raise it.",
+            warning(
+                "delay_over_longest",
+                f"{wording.counted(longer, 'claim')} took longer than the longest delay that was "
+                f"allowed for, up to {wording.duration(delay.max(), unit, wording.number)}, and "
+                f"counted as {longest}.",
+                Remedy("Allow for a longer delay.", keys=(LONGEST,)),
+                place=table,
+            )
         )
     if (reach := to_freeze.max()) < longest:
         warn(
-            "delay_out_of_reach",
-            f"The first failure was only {wording.duration(reach, unit, wording.number)} "
-            "before the freeze. Longer delays cannot show yet, and were taken not to occur.",
+            warning(
+                "delay_out_of_reach",
+                f"The first failure was only {wording.duration(reach, unit, wording.number)} "
+                "before the freeze. Longer delays cannot show yet, and were taken not to occur.",
+                place=table,
+            )
         )
     return pmf

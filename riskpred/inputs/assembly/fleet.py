@@ -9,15 +9,22 @@ from functools import cached_property, partial
 import numpy as np
 
 from riskpred.config import field as schema
+from riskpred.config.base import TableSpec
 from riskpred.errors import InputError, Problems
 from riskpred.field.model.assumptions import Model, Pmf
 from riskpred.field.model.candidates import Candidate
 from riskpred.field.model.delay import DelaySource
 from riskpred.field.model.fleet import Fleet
 from riskpred.field.model.sales_lag import LagSample
-from riskpred.inputs.assembly.delay import delay_source, estimated_delay, warn_if_delayed
+from riskpred.inputs.assembly.delay import (
+    AUTO_DELAY,
+    delay_source,
+    estimated_delay,
+    warn_if_delayed,
+)
 from riskpred.inputs.assembly.echoes import echoes_ages, echoes_failures
 from riskpred.inputs.assembly.impossible import (
+    REMOVE_FAILURE,
     cover_under,
     flag_impossible,
     within_cover,
@@ -25,7 +32,7 @@ from riskpred.inputs.assembly.impossible import (
 )
 from riskpred.inputs.assembly.late_file import with_late_file
 from riskpred.inputs.assembly.life_table import life_table_fleet
-from riskpred.inputs.assembly.sales_lag import estimated_lag, lag_sample
+from riskpred.inputs.assembly.sales_lag import VARYING_RATE, estimated_lag, lag_sample
 from riskpred.inputs.assembly.silence import warn_if_silent
 from riskpred.inputs.field.claim_cover import past_warranty
 from riskpred.inputs.field.clock import Clock
@@ -40,9 +47,9 @@ from riskpred.inputs.field.records import (
     Noticed,
     Records,
 )
+from riskpred.inputs.field.remedies import leaving_out
 from riskpred.inputs.field.totals import check_totals
-from riskpred.inputs.tables.date_columns import Warn
-from riskpred.notices import Notice, warning
+from riskpred.notices import Notice, Place, Remedy, Warn, warning
 from riskpred.results import wording
 from riskpred.stats.arrays import Floats
 
@@ -81,27 +88,25 @@ def assemble(
     problems, varies = Problems(), block.variation is not None
     if isinstance(records, NevadaRecords):
         _check_chart(records, model, problems)
+        _refuse_rounding(config, records.origins.table)
     problems.add_all(records.problems)
-    warnings = problems.doubts + records.warnings
     sample = lag_sample(records, block.sales_lag)
     if sample or not model.sales_lag.is_zero:
-        warnings = [item for item in warnings if item.code != NO_SALES_LAG]
-
-    def warn(code: str, message: str) -> None:
-        warnings.append(warning(code, message))
+        problems.warnings = [item for item in problems.warnings if item.code != NO_SALES_LAG]
+    warnings, warn, table = problems.warnings, problems.warn, records.origins.table
 
     source = delay_source(records, block.delay)
     source = replace(source, in_steady_model=False) if ends_life else source
     if sample or source.basis == "dates":
         problems.raise_any()  # an estimate needs all the rows
     if sample:
-        model = replace(model, sales_lag=estimated_lag(sample, unit, varies, warn))
+        model = replace(model, sales_lag=estimated_lag(sample, unit, varies, warn, table))
     if source.basis == "dates" and source.in_steady_model:
         model = replace(model, delay=estimated_delay(records, source, unit, warn))
     elif source.basis == "dates" and not varies:
-        warn_if_delayed(records.rows, unit, warn, "Set model.variation: auto.")
+        warn_if_delayed(records.rows, unit, warn, VARYING_RATE, table)
     elif block.delay is None:
-        warn_if_delayed(records.rows, unit, warn, "Set model.delay: auto.")
+        warn_if_delayed(records.rows, unit, warn, AUTO_DELAY, table)
     if _waits_rule_out_a_claim(records, model):  # then the few that were timed missed the shortest
         model = replace(model, sales_lag=model.sales_lag.or_none(QUICK)) if sample else model
         if source.basis == "dates":
@@ -118,7 +123,7 @@ def assemble(
         warn_if_silent(records, fleet, model, unit, varies and source.basis != "stated", warn)
     cut_off = records.cut_off if isinstance(records, NevadaRecords) else None
     if cut_off and cut_off.age < model.warranty:
-        warn("nevada_returns_stop", cut_off.message)
+        warn(cut_off.warning)
     return FieldData(
         with_late_file(fleet, records, model),
         model.delay,
@@ -147,9 +152,13 @@ def _without_uncovered(records: Records, model: Model, warn: Warn) -> Records:
     if not isinstance(records, ClaimRecords) or not (count := rows.count[past].sum()):
         return records
     warn(
-        "late_past_warranty",
-        f"The fit leaves out {wording.counted(count, 'more claim')} of unknown age, as past the "
-        "warranty even after the longest wait.",
+        warning(
+            "late_past_warranty",
+            f"The fit leaves out {wording.counted(count, 'more claim')} of unknown age, as past "
+            "the "
+            "warranty even after the longest wait.",
+            place=records.origins.table,
+        )
     )
     return replace(records, rows=replace(rows, count=np.where(past, 0.0, rows.count)))
 
@@ -191,6 +200,20 @@ def _check_chart(records: NevadaRecords, model: Model, problems: Problems) -> No
             problems.add(gap.problem)
 
 
+def _refuse_rounding(config: schema.FieldConfig, chart: Place) -> None:
+    """Beside a chart, only a tracked sample of retirements has ages that may be rounded."""
+    retirement = config.model.retirement
+    tracked = retirement is not None and isinstance(retirement.estimate, TableSpec)
+    if config.data.rounding and not tracked:
+        raise InputError.about(
+            chart.at_key("data.rounding"),
+            f"data.rounding would have no effect, since {chart} is a Nevada chart, whose periods "
+            "give the ages.",
+            Remedy("Remove what has no effect.", {"data.rounding": None}),
+            code="no_effect",
+        )
+
+
 def _check_batches(records: Records, model: Model, problems: Problems) -> None:
     flag_impossible(
         records.rows,
@@ -198,7 +221,9 @@ def _check_batches(records: Records, model: Model, problems: Problems) -> None:
         records.batches,
         model,
         problems,
-        isinstance(records, ClaimRecords),
+        leaving_out("past_warranty", records.leave_out)
+        if isinstance(records, ClaimRecords)
+        else REMOVE_FAILURE,
     )
     check_totals(records, problems, model.repeats)
     problems.raise_any()

@@ -13,8 +13,9 @@ from riskpred.field.model.observations import impossible
 from riskpred.inputs.assembly.readings import flag_past_limit
 from riskpred.inputs.field.records import ClaimRecords, Origins, Records
 from riskpred.inputs.field.spec import Cover
-from riskpred.notices import Notice, Place
+from riskpred.notices import Notice, Place, Remedy
 
+REMOVE_FAILURE = Remedy("Remove the failure.")
 AnyRecords = TypeVar("AnyRecords", bound=Records)
 
 
@@ -66,7 +67,7 @@ def flag_impossible(
     batches: Batches,
     model: Model,
     problems: Problems,
-    of_claims: bool = False,
+    if_uncovered: Remedy = REMOVE_FAILURE,
 ) -> None:
     oldest = batches.ages[batches.units > 0].max(initial=0.0) if len(batches) else np.inf
     unread = bool(np.isnan(batches.ages + batches.units).any()) and bool(problems)
@@ -80,25 +81,27 @@ def flag_impossible(
     )
     doubted = ~plainly_possible & (failures.count > 0)
     if model.usage:
-        doubted &= ~flag_past_limit(failures, origins, model.usage, problems, of_claims)
+        doubted &= ~flag_past_limit(failures, origins, model.usage, problems, if_uncovered)
     if unread:
         doubted &= failures.batch >= 0
     wrong = np.zeros(len(failures), dtype=bool)
     wrong[doubted] = impossible(failures[doubted], batches, model)
     origins.flag(
-        wrong, lambda i: _problem(origins.place(i), failures, i, oldest, model, of_claims), problems
+        wrong,
+        lambda i: _problem(origins.place(i), failures, i, oldest, model, if_uncovered),
+        problems,
     )
 
 
 def _problem(
-    place: Place, failures: Rows, i: int, oldest: float, model: Model, of_claims: bool
+    place: Place, failures: Rows, i: int, oldest: float, model: Model, if_uncovered: Remedy
 ) -> Notice:
     lower, upper = failures.lower[i], failures.upper[i]
     if upper == 0:
         return Notice.at(
             place,
             "a failure at an age of exactly 0 has no likelihood.",
-            "If ages are rounded, set data.rounding to their width, such as 1.",
+            Remedy("If ages are rounded, give their width, such as 1.", keys=("data.rounding",)),
         )
     age = f"of {upper:.6g}" if lower == upper else f"from {lower:.6g} to {upper:.6g}"
     whose = "its batch's"
@@ -113,16 +116,21 @@ def _problem(
             "Correct the age or the batch.",
         )
     if lower >= model.warranty:
-        remedy = "Add past_warranty to data.leave_out" if of_claims else "Remove the failure"
         return Notice.at(
             place,
             f"a failure age {age} is past the warranty of {model.warranty:g}, so the model says "
             "that it cannot be reported.",
-            f"{remedy}. Only if every failure at such ages is on file, raise model.warranty.",
+            if_uncovered,
+            Remedy(
+                "Only if every failure at such ages is on file, lengthen the warranty.",
+                keys=("model.warranty",),
+            ),
+            code="past_warranty",
         )
     return Notice.at(
         place,
         f"a failure at an age {age} could not have been reported, since the shortest delay and "
         f"sales lag come to {model.lag.values[0]:g} and {whose} age is {batch_age:.6g}.",
-        "Correct the row, or allow a shorter wait in the model.",
+        "Correct the row.",
+        Remedy("Or allow a shorter wait.", keys=("model.delay", "model.sales_lag")),
     )

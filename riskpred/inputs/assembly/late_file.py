@@ -9,7 +9,7 @@ from riskpred.field.model.assumptions import Model
 from riskpred.field.model.fleet import Fleet
 from riskpred.field.model.observations import impossible
 from riskpred.inputs.field.records import Records
-from riskpred.notices import Notice, Place
+from riskpred.notices import Notice, Place, Remedy
 
 
 def with_late_file(fleet: Fleet, records: Records, model: Model) -> Fleet:
@@ -20,7 +20,8 @@ def with_late_file(fleet: Fleet, records: Records, model: Model) -> Fleet:
         raise InputError.about(
             Place(key="data.observed_from"),
             "data.observed_from needs every unit's start, and cannot go with late entry.",
-            "Remove it, or give each row its batch or start date and no entry.",
+            "Give each row its batch or start date, and no entry.",
+            Remedy("If all failures are on file, remove it.", {"data.observed_from": None}),
         )
     rows, problems = records.rows, Problems()
     doubted = rows.failed & (rows.count > 0)

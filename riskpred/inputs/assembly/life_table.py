@@ -12,7 +12,7 @@ from riskpred.inputs.assembly.impossible import flag_impossible
 from riskpred.inputs.assembly.life_parts import in_parts
 from riskpred.inputs.field.records import LifeRecords, Origins
 from riskpred.inputs.field.totals import check_totals
-from riskpred.notices import Notice
+from riskpred.notices import Notice, Remedy
 from riskpred.stats.arrays import Bools, Floats, totals
 
 
@@ -22,9 +22,15 @@ def life_table_fleet(records: LifeRecords, model: Model, problems: Problems) -> 
         raise InputError.about(
             table.at_key("model.sales_lag"),
             f"{table} gives start_date, so it has no sales lag.",
-            "Remove model.sales_lag; unsold units then go in forecast.future_units. If the dates "
-            "are those of shipment, give the units as data.batches with a ship_date, and the "
-            "failed ones as data.failures.",
+            Remedy(
+                "Remove the lag, and give any unsold units as future units.",
+                {"model.sales_lag": None},
+            ),
+            Remedy(
+                "If the dates are those of shipment, give the units and the failures as two "
+                "tables.",
+                keys=("data.batches", "data.failures"),
+            ),
         )
     model = model_until_freeze(model)
     fleet = Fleet(records.rows, records.batches)
@@ -97,7 +103,7 @@ def _flag_removed(records: LifeRecords, problems: Problems) -> None:
         header = records.headers["end_date"]
     # Leaving the rows out would drop units that did not fail, and so overstate the rate.
     remedy = (
-        "Remove those from the model. Or, if model.retirement stands for such removals, "
+        "Remove those from the model. Or, if the assumed retirement stands for such removals, "
         f"{as_running}."
     )
     records.origins.flag(
@@ -131,7 +137,11 @@ def _flag_without_batch_age(origins: Origins, wrong: Bools, problems: Problems) 
             origins.place(i).at_column(None),
             "with retirement or delay, a failed row needs its start_date and data.freeze_date, or "
             "a batch whose running rows all have one age.",
-            "Add that, or give batches and failures.",
+            "Add that.",
+            Remedy(
+                "Or give the units and the failures as two tables.",
+                keys=("data.batches", "data.failures"),
+            ),
         )
 
     origins.flag(wrong, problem, problems)

@@ -8,15 +8,18 @@ from riskpred.errors import InputError, Problems
 from riskpred.field.model.fleet import Rows
 from riskpred.field.model.usage import Usage
 from riskpred.inputs.field.records import Origins, Records
-from riskpred.notices import Notice, warning
+from riskpred.notices import Notice, Remedy, warning
 from riskpred.results import wording
 from riskpred.stats.arrays import Bools
 
 ABSURD = 20  # times the fastest rate that the model has, or as far below the slowest
 FAR = 5  # the claims' median rate over the fleet's mean, or the other way round
 CHECK_UNITS = (
-    "Check that model.usage.rate is the use for each time_unit, in the column's unit. If the "
-    "column holds no readings, `ignore` it."
+    Remedy(
+        "Check that the rate is the use in each unit of time, in the column's unit.",
+        keys=("model.usage.rate",),
+    ),
+    "If the column holds no readings, set it aside.",
 )
 
 
@@ -31,31 +34,35 @@ def with_credible_readings(records: Records, usage: Usage) -> Records:
     absurd = rows.reading > ABSURD * fastest * rows.upper
     # The time since shipment may be far more than the age.
     absurd |= ~zero & ~rows.age_unknown & (rows.reading * ABSURD < slowest * rows.lower)
-    found = []
+    problems = Problems()
+    problems.add_all(records.problems)
     aged = given & ~zero & (rows.upper > 0)
     if aged.sum() >= 5:
         rate = float(np.median(2 * rows.reading[aged] / (rows.lower + rows.upper)[aged]))
         said = (
             f"The readings in {origins.table} give a median rate of {wording.number(rate)}, but "
-            f"model.usage.rate has a mean of {wording.number(usage.mean)}."
+            f"the fleet's rate of use has a mean of {wording.number(usage.mean)}."
         )
         if absurd[aged].mean() > 0.5:
-            raise InputError.about(origins.table.at_key("model.usage.rate"), said, CHECK_UNITS)
+            raise InputError.about(origins.table.at_key("model.usage.rate"), said, *CHECK_UNITS)
         if not usage.mean / FAR < rate < usage.mean * FAR:
-            found.append(warning("readings_far_from_rate", f"{said} {CHECK_UNITS}"))
+            problems.warn(
+                warning("readings_far_from_rate", said, *CHECK_UNITS, place=origins.table)
+            )
     for code, wrong, what in (
         ("reading_zero", zero, "is 0"),
-        ("reading_absurd", absurd, "is far from any that model.usage.rate allows at that age"),
+        ("reading_absurd", absurd, "is far from any that the rate of use allows at that age"),
     ):
         if wrong.any():
-            message = (
+            place = origins.table.at_row(origins.rows[wrong].min())
+            finding = (
                 f"In {wording.counted(int(wrong.sum()), 'row')} of {origins.table}, first in row "
-                f"{origins.rows[wrong].min()}, the reading {what}. Those failures count, as "
-                "failures with no reading. Correct the readings if you can."
+                f"{place.row}, the reading {what}. Those failures count, as failures with no "
+                "reading."
             )
-            found.append(warning(code, message))
+            problems.warn(warning(code, finding, "Correct the readings if you can.", place=place))
     rows = replace(rows, reading=np.where(zero | absurd, np.nan, rows.reading))
-    return replace(records, rows=rows, warnings=records.warnings + found)
+    return replace(records, rows=rows, problems=problems)
 
 
 def _extremes(usage: Usage) -> tuple[float, float]:
@@ -69,7 +76,7 @@ def _extremes(usage: Usage) -> tuple[float, float]:
 
 
 def flag_past_limit(
-    failures: Rows, origins: Origins, usage: Usage, problems: Problems, of_claims: bool
+    failures: Rows, origins: Origins, usage: Usage, problems: Problems, if_uncovered: Remedy
 ) -> Bools:
     """Returns the failures that were flagged."""
     use = failures.lower if usage.ages_in_use else failures.reading
@@ -85,14 +92,22 @@ def flag_past_limit(
                 origins.place(i),
                 f"at an age of {failures.lower[i]:.6g}, even the slowest rate of use, "
                 f"{slowest:,.6g}, is past model.usage.limit of {usage.limit:,.10g}.",
-                "Give the failure its reading, or give model.usage.rate a mean and an sd.",
+                "Give the failure its reading.",
+                Remedy(
+                    "Or give the rate of use a mean and a standard deviation.",
+                    keys=("model.usage.rate",),
+                ),
             )
-        remedy = "Add past_warranty to data.leave_out" if of_claims else "Remove the failure"
         return Notice.at(
             origins.place(i).at_column(None),
             f"a reading of {use[i]:,.10g} is past model.usage.limit of {usage.limit:,.10g}, so the "
             "model says that it cannot be reported.",
-            f"{remedy}. Only if every failure at such use is on file, raise the limit.",
+            if_uncovered,
+            Remedy(
+                "Only if every failure at such use is on file, raise the limit.",
+                keys=("model.usage.limit",),
+            ),
+            code="past_warranty",
         )
 
     wrong = (past | too_old) & (failures.count > 0)

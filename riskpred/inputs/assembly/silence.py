@@ -12,7 +12,7 @@ import numpy as np
 from riskpred.field.model.assumptions import Model, Pmf
 from riskpred.field.model.fleet import Fleet, Kind
 from riskpred.inputs.field.records import Records
-from riskpred.inputs.tables.date_columns import Warn
+from riskpred.notices import Remedy, Warn, warning
 from riskpred.results import wording
 from riskpred.stats.arrays import Floats
 
@@ -61,13 +61,23 @@ def warn_if_silent(
     if expected:
         month = np.datetime64(int(np.floor(clock.months(np.array([last]))[0] - 1e-6)), "M")
         warn(
-            "silence_before_freeze",
-            f"{records.origins.table} has no failure after {month}, "
-            f"{wording.duration(-last, unit, wording.number)} before the freeze, though the recent "
-            f"rate would have brought {expected:,.0f} or more. That time counts as free of "
-            "failures, which lowers the forecast. If the data end earlier, set data.freeze_date "
-            "to the last day that they cover. If claims are still on their way or cover has "
-            "ended, give model.delay or model.warranty.",
+            warning(
+                "silence_before_freeze",
+                f"{records.origins.table} has no failure after {month}, "
+                f"{wording.duration(-last, unit, wording.number)} before the freeze, though the "
+                "recent "
+                f"rate would have brought {expected:,.0f} or more. That time counts as free of "
+                "failures, which lowers the forecast.",
+                Remedy(
+                    "If the data end earlier, give the last day that they cover.",
+                    keys=("data.freeze_date",),
+                ),
+                Remedy(
+                    "If claims are still on their way or cover has ended, say so.",
+                    keys=("model.delay", "model.warranty"),
+                ),
+                place=records.origins.table,
+            )
         )
 
 

@@ -31,7 +31,6 @@ from riskpred.inputs.field.spare_columns import with_spare_columns
 from riskpred.inputs.field.spec import Cover, DataSpec
 from riskpred.inputs.field.stand_ins import note
 from riskpred.inputs.field.stock import started_only_if_failed, waits_of_claims, waits_of_units
-from riskpred.inputs.tables.date_columns import Warn, no_warning
 from riskpred.inputs.tables.reader import Reader
 from riskpred.stats.arrays import Floats, Ints
 
@@ -52,9 +51,9 @@ def read_batches(spec: DataSpec, reader: Reader) -> ClaimRecords:
     tables = read_tables(spec, reader)
     batches, cohorts, claims = tables.batches, tables.cohorts, tables.claims
     failures, grouping = claims.table, tables.grouping
-    parts = _parts(tables, grouping, reader.warn) if grouping else None
-    counted = _counted_claims(tables, parts, reader.warn)
-    costs = read_costs(failures, counted.table_rows, counted.rows.count, reader.warn)
+    parts = _parts(tables, grouping) if grouping else None
+    counted = _counted_claims(tables, parts)
+    costs = read_costs(failures, counted.table_rows, counted.rows.count)
     records = ClaimRecords(
         batches=Batches(tuple(cohorts.names), cohorts.ages, cohorts.units),
         rows=counted.rows,
@@ -62,12 +61,12 @@ def read_batches(spec: DataSpec, reader: Reader) -> ClaimRecords:
         freeze=spec.data.freeze,
         clock=claims.clock,
         problems=reader.problems,
-        warnings=reader.warnings,
         scope_columns=grouping.scope_columns(batches),
         batch_origins=Origins.of(batches, cohorts.table_rows, ["units"]),
         batch_age_limits=counted.batch_age_limits,
+        leave_out=spec.data.leave_out,
         observed_from=observed_from(claims),
-        modes=read_modes(failures, counted.table_rows, reader.warn) if spec.by_mode else None,
+        modes=read_modes(failures, counted.table_rows) if spec.by_mode else None,
         costs=costs,
         age_slack=counted.age_slack,
         report_width=claims.clock.usual_width(claims.days.get("report_date"))
@@ -92,10 +91,10 @@ def read_batches(spec: DataSpec, reader: Reader) -> ClaimRecords:
     return with_spare_columns(records, batches, grouping, regroup)
 
 
-def _parts(tables: Tables, grouping: Grouping, warn: Warn) -> Parts:
+def _parts(tables: Tables, grouping: Grouping) -> Parts:
     batches, cohorts = tables.batches, tables.cohorts
     used = cohorts.of_row >= 0
-    traits = grouping.traits(batches, used, used & (cohorts.row_units > 0), warn)
+    traits = grouping.traits(batches, used, used & (cohorts.row_units > 0))
     return Parts.of(batches, cohorts, grouping, traits, tables.claims)
 
 
@@ -112,12 +111,12 @@ def _waits(tables: Tables, counted: _Counted) -> Waits:
     return waits_of_claims(claims, counted.rows, counted.table_rows, observed_from(claims))
 
 
-def _counted_claims(tables: Tables, parts: Parts | None, warn: Warn) -> _Counted:
+def _counted_claims(tables: Tables, parts: Parts | None) -> _Counted:
     """Wrong rows are flagged, and left out."""
     claims, cohorts, unchosen = tables.claims, tables.cohorts, tables.unchosen
     table = claims.table
     age = table.numbers("age", optional=bool(claims.events))
-    count = failed_units(table, warn)
+    count = failed_units(table)
     cohort = placed_by_serial(claims, find_cohorts(claims, cohorts), cohorts, age)
     if parts:
         cohort = parts.narrowed(claims, cohort)
@@ -127,7 +126,7 @@ def _counted_claims(tables: Tables, parts: Parts | None, warn: Warn) -> _Counted
     table.leave_out("after the freeze", int((late & ~unchosen).sum()))
     counted = ~late & ~unchosen
     counted &= ~before_service(claims, counted, cohort, cohorts, tables.batches)
-    name_unknown_serials(claims, counted & ~table.flagged, cohort, cohorts, age, warn)
+    name_unknown_serials(claims, counted & ~table.flagged, cohort, cohorts, age)
     flag_misplaced(claims, counted & ~table.flagged, cohort, cohorts, tables.batches)
     rows = claim_rows(claims, counted, age, count, cohort, cohorts)
     if claims.spec.usage_unit is not None:
@@ -139,11 +138,11 @@ def _counted_claims(tables: Tables, parts: Parts | None, warn: Warn) -> _Counted
         table.leave_out("past the warranty", int(past.sum()))
         counted &= ~past
     # A claim from before the file is complete still shows that a later one is no first failure.
-    dropped, comebacks = repeat_claims(table, counted, rows, claims.spec, warn)
+    dropped, comebacks = repeat_claims(table, counted, rows, claims.spec)
     counted &= ~dropped
     counted &= ~not_on_file(claims, rows, counted)
     if not table.problems:
-        warn_of_late_start(claims, rows, counted, cohorts, warn)
+        warn_of_late_start(claims, rows, counted, cohorts)
     limits = -np.fmax(cohorts.first[rows.batch], claims.span(claims.origin)[0])
     if not counted.all():
         rows, limits, slack = rows[counted], limits[counted], slack[counted]
@@ -183,7 +182,7 @@ def _regrouped(
     """The records that a finer grouping would have given."""
     claims = tables.claims.unrecorded()
     tables = replace(tables, batches=tables.batches.unrecorded(), claims=claims)
-    parts = _parts(tables, grouping, no_warning)
+    parts = _parts(tables, grouping)
     if (counted.rows.batch < 0).any():  # the new column may show their cohorts
-        counted = _counted_claims(tables, parts, no_warning)
+        counted = _counted_claims(tables, parts)
     return replace(_in_parts(records, parts, claims, counted), problems=claims.table.problems)

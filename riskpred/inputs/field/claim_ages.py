@@ -8,7 +8,7 @@ from riskpred.inputs.field.clock import TimeSpan
 from riskpred.inputs.field.cohorts import UNSTATED, Cohorts
 from riskpred.inputs.field.records import Origins
 from riskpred.inputs.field.rules import dated_ages, rounded
-from riskpred.notices import Notice, quoted
+from riskpred.notices import Notice
 from riskpred.results import wording
 from riskpred.stats.arrays import Bools, Floats, Ints
 
@@ -120,8 +120,8 @@ def _flag_contradicted(
         return Notice.at(
             table.place_of(i, "age"),
             f"{table.describe_cell('age', i)}, but the dates give about {by_dates}.",
-            f"Give ages in {wording.plural(claims.spec.time_unit)}, or go by the dates: add "
-            f"ignore: [{quoted(table.headers['age'])}] to the table's block.",
+            f"Give ages in {wording.plural(claims.spec.time_unit)}.",
+            table.block.ignores("Or go by the dates.", table.headers["age"]),
         )
 
     table.flag(among & wrong & ~table.flagged, problem)

@@ -8,10 +8,9 @@ from riskpred.errors import InputError
 from riskpred.inputs.field.claims import Claims
 from riskpred.inputs.field.cohorts import NO_MATCH, SEVERAL, UNSTATED, Cohorts
 from riskpred.inputs.field.unit_list import NO_SERIAL, NOT_CHOSEN, NOT_LISTED
-from riskpred.inputs.tables.date_columns import Warn
 from riskpred.inputs.tables.numbers import parse_number
 from riskpred.inputs.tables.table import Table
-from riskpred.notices import Notice, listed
+from riskpred.notices import Notice, Remedy, listed
 from riskpred.results import wording
 from riskpred.results.calendar import MONTH
 from riskpred.stats.arrays import Bools, Floats, Ints
@@ -58,7 +57,8 @@ def match_labels(claims: Claims, cohorts: Cohorts, batches: Table) -> None:
             raise InputError.about(
                 batches.place,
                 f"{table.name} names batches, but {batches.name} has no batch column.",
-                "Add it, or name it in the table's block: columns: {batch: your header}.",
+                "Add it.",
+                batches.block.asks("Or say which column it is.", "columns.batch"),
             )
         claims.labels = []
         claims.label = np.full(len(table), -1)
@@ -84,9 +84,7 @@ def _as_named(labels: list[str], names: list[str]) -> list[str]:
     return [named(label) for label in labels]
 
 
-def on_unchosen_batches(
-    claims: Claims, cohorts: Cohorts, every: Table, chosen: Table, warn: Warn
-) -> Bools:
+def on_unchosen_batches(claims: Claims, cohorts: Cohorts, every: Table, chosen: Table) -> Bools:
     """The claims on batches that `where` left out: those in `every`, but not in `chosen`."""
     table = claims.table
     batch_keys = {condition.key for condition in chosen.conditions}
@@ -101,10 +99,11 @@ def on_unchosen_batches(
     by_serial = (row >= 0) | (row == NOT_CHOSEN)
     sure = named and (claims.label >= 0).all() and others.isdisjoint(cohorts.names)
     if not sure and not chosen_alike and not by_serial.all():
-        warn(
+        table.warn(
             "where_one_sided",
-            f"`where` chose rows of {chosen.name}, but {table.name} does not show whose each claim "
-            "is. Every claim that could belong to a chosen batch was counted against it.",
+            f"Only some rows of {chosen.name} were chosen, but {table.name} does not show which "
+            "batch each claim is on. Every claim that could belong to a chosen batch was counted "
+            "against it.",
         )
     if named:
         gone = others.difference(cohorts.names)
@@ -129,7 +128,7 @@ def placed_by_serial(claims: Claims, cohort: Ints, cohorts: Cohorts, age: Floats
 
 
 def name_unknown_serials(
-    claims: Claims, among: Bools, cohort: Ints, cohorts: Cohorts, age: Floats, warn: Warn
+    claims: Claims, among: Bools, cohort: Ints, cohorts: Cohorts, age: Floats
 ) -> None:
     """Claims on no unit in service: an error if nothing else places them, else a warning."""
     table, units = claims.table, claims.units
@@ -144,12 +143,14 @@ def name_unknown_serials(
     )
     table.flag_cells(lost, "serial", remedy)
     if len(kept := np.flatnonzero(unknown & ~lost)):
-        warn(
+        table.warn(
             "serial_not_found",
             f"No unit of {name} has the serial number of {wording.counted(len(kept), 'claim')}, "
             f"as in row {table.rows[kept[0]]} of {table.name}, where "
             f"{table.describe_cell('serial', int(kept[0]))}. They were counted against the listed "
-            "units. If units are missing from the list, the rate is too high: add them.",
+            "units. If units are missing from the list, the rate is too high.",
+            "Add any missing units.",
+            place=table.place_of(int(kept[0]), "serial"),
         )
     if units.leads and not units.table.flagged.any():
 
@@ -190,7 +191,7 @@ def _flag_wrong_start(
     claims: Claims, among: Bools, cohort: Ints, cohorts: Cohorts, batches: Table
 ) -> None:
     table = claims.table
-    remedy = f"That does not match its batch, or any, in {batches.name}. Correct one."
+    remedies = [Remedy(f"That does not match its batch, or any, in {batches.name}. Correct one.")]
     slack: Floats | float
     if "batch_age" in table:
         role = "batch_age"
@@ -200,14 +201,16 @@ def _flag_wrong_start(
         role = claims.origin
         first, last = claims.span(role)
         slack = 1.0
-        remedy += (
-            f" If the dates in {batches.name} stand for months, add date_precision: month to its "
-            "block; if they are shipments, add columns: {ship_date: your header}."
-        )
+        remedies += [
+            batches.block.asks(
+                f"If the dates in {batches.name} stand for months, say so.", "date_precision"
+            ),
+            batches.block.asks("If they are shipments, read them as such.", "columns.ship_date"),
+        ]
     else:
         return
     own = np.maximum(cohort, 0)  # any cohort will do for the claims that have none
     apart = (first > cohorts.last[own] + slack) | (last < cohorts.first[own] - slack)
     # A claim's batch may be the very row that could not be read.
     unmatched = (cohort == NO_MATCH) & ~np.isnan(cohorts.first).any()
-    table.flag_cells(among & (unmatched | (apart & (cohort >= 0))), role, remedy)
+    table.flag_cells(among & (unmatched | (apart & (cohort >= 0))), role, *remedies)

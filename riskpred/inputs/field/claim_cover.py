@@ -8,12 +8,12 @@ import numpy as np
 from riskpred.field.model.fleet import Rows
 from riskpred.inputs.field.claims import Claims
 from riskpred.inputs.field.cohorts import Cohorts
+from riskpred.inputs.field.remedies import leaving_out
 from riskpred.inputs.field.spec import Cover
 from riskpred.inputs.tables.table import Table
 from riskpred.notices import Notice
 from riskpred.stats.arrays import Bools, Floats, Ints
 
-OFFER = "To leave out repairs made before service, add before_service to data.leave_out."
 Early = tuple[Bools, Callable[[int], Notice]]
 
 
@@ -42,7 +42,9 @@ def _by_own_dates(claims: Claims) -> Iterator[Early]:
             table.place_of(i, event),
             f"{table.describe_cell(event, i)}, but {table.describe_cell(start, i)}, which is "
             "after it.",
-            f"Correct one of them. {OFFER}",
+            "Correct one of them.",
+            leaving_out("before_service", claims.spec.data.leave_out),
+            code="before_service",
         )
 
     for start in ("ship_date", "start_date"):
@@ -58,7 +60,9 @@ def _by_sales(claims: Claims, cohort: Ints, cohorts: Cohorts, batches: Table) ->
             table.place_of(i, event),
             f"{table.describe_cell(event, i)}, before its {what}: in {batches.name}, "
             f"{batches.describe_cell(role, int(rows[i]))}.",
-            f"Correct one of them. {OFFER}",
+            "Correct one of them.",
+            leaving_out("before_service", claims.spec.data.leave_out),
+            code="before_service",
         )
 
     def before(start: Floats, what: str, role: str, rows: Ints) -> Iterator[Early]:

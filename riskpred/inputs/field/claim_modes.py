@@ -5,11 +5,10 @@ from dataclasses import replace
 
 from riskpred.config.base import TableSpec
 from riskpred.inputs.field import layouts
-from riskpred.inputs.tables.date_columns import Warn
 from riskpred.inputs.tables.headers import as_text, comparable, find_column
 from riskpred.inputs.tables.layout import Layout
 from riskpred.inputs.tables.table import Table
-from riskpred.notices import quoted
+from riskpred.notices import Remedy, quoted
 
 # Headers of what only a claim has: what failed, and what became of the claim
 OF_THE_CLAIM = re.compile(
@@ -44,7 +43,7 @@ def with_mode(table: Table) -> Table:
     return table
 
 
-def warn_of_claims_chosen_alone(claims: Table, batches: Table, warn: Warn) -> None:
+def warn_of_claims_chosen_alone(claims: Table, batches: Table) -> None:
     """One plant's claims must not be set against the units of every plant."""
     batch_keys = {condition.key for condition in batches.conditions}
     chosen_apart = bool(batch_keys - {condition.key for condition in claims.conditions})
@@ -52,15 +51,16 @@ def warn_of_claims_chosen_alone(claims: Table, batches: Table, warn: Warn) -> No
         key, role = condition.key, claims.role_at(condition.column)
         if key in batch_keys:
             continue
-        said = f"`where` chose claims by {key}, but all units of {batches.name} were counted"
+        said = f"Claims were chosen by {key}, but all units of {batches.name} were counted"
         header = as_text(claims.sheet.header[condition.column])
         if like := [
             x for x in batches.account["unused_columns"] if comparable(key) in comparable(x)
         ]:
-            warn(
+            claims.warn(
                 "where_one_sided",
-                f"{said}. To choose by its {quoted(like[0])} too, add a `where` to that table's "
-                "block.",
+                f"{said}.",
+                batches.block.asks(f"Choose the units by their {quoted(like[0])} too.", "where"),
+                place=condition.place,
             )
         elif not (
             chosen_apart
@@ -68,9 +68,15 @@ def warn_of_claims_chosen_alone(claims: Table, batches: Table, warn: Warn) -> No
             or (role and condition.has_range)  # which has a warning of its own
             or OF_THE_CLAIM.search(header_words(header))
         ):
-            warn(
+            claims.warn(
                 "where_one_sided",
-                f"{said}, so the failure rate is too low. Give {batches.name} a {key} column too, "
-                "and choose by it in data.where. If it is a failure mode or a part, add "
-                f"columns: {{mode: {header}}} to the block of the failures.",
+                f"{said}, so the failure rate is too low.",
+                Remedy(
+                    f"Give {batches.name} a {key} column too, and choose by it in both tables.",
+                    keys=("data.where",),
+                ),
+                claims.block.reads(
+                    "If it is a failure mode or a part, read it as that.", mode=header
+                ),
+                place=condition.place,
             )

@@ -32,6 +32,7 @@ from riskpred.inputs.tables.date_columns import read_dates
 from riskpred.inputs.tables.dates import Days
 from riskpred.inputs.tables.reader import Reader
 from riskpred.inputs.tables.table import Table
+from riskpred.notices import Remedy
 from riskpred.stats.arrays import Bools
 
 
@@ -51,7 +52,7 @@ def read_tables(spec: DataSpec, reader: Reader) -> Tables:
         spec = replace(spec, from_shipment=True, estimates_lag=True)
     starts_unknown = started_only_if_failed(every_batch, every_failure)
     exported = needs_stand_ins(every_batch, every_failure, spec)
-    every_batch, every_failure = with_stand_ins(every_batch, every_failure, spec, reader.warn)
+    every_batch, every_failure = with_stand_ins(every_batch, every_failure, spec)
     batches, failures = _selected(every_batch, every_failure, reader)
     refuse_columns_of_claims_alone(spec, batches, failures)
     grouping = Grouping.of(spec, batches)
@@ -60,23 +61,24 @@ def read_tables(spec: DataSpec, reader: Reader) -> Tables:
         raise starts_unknown_error(every_batch)
     linked = "serial" in failures and len(batches) > 0 and lists_units(every_batch)
     leads = linked and (exported or _needs_serials(batches, failures, origin, spec))
-    batch_days = read_sales_dates(batches, origin, leads or spec.estimates_lag, reader)
-    days = read_dates(failures, DATES, reader.warn)
+    batch_days = read_sales_dates(batches, origin, leads or spec.estimates_lag)
+    days = read_dates(failures, DATES)
     events = [days[role] for role in EVENTS if role in days]
     clock: Clock | None
     if batch_days:
         clock = Clock.of(spec, batches.place, batch_days[origin], events)
         starts_unknown = starts_unknown or too_old_for_stock(batch_days, clock)
-        cohorts = cohorts_by_date(batches, origin, batch_days, clock, starts_unknown, reader.warn)
+        cohorts = cohorts_by_date(batches, origin, batch_days, clock, starts_unknown)
     else:
         clock = Clock.of(spec, failures.place, None, events) if days else None
-        cohorts = cohorts_by_age(batches, grouping.codes(batches), reader.warn)
+        cohorts = cohorts_by_age(batches, grouping.codes(batches))
     if not cohorts.names:
         reader.problems.raise_any()
         raise InputError.about(
             batches.place,
             f"{batches.name} has no batch that started by the freeze.",
-            "Check data.freeze_date and the table's dates, or add its rows.",
+            Remedy("Check the freeze date.", keys=("data.freeze_date",)),
+            "Check the table's dates, or add its rows.",
         )
     units, all_found = None, False
     if linked:
@@ -88,7 +90,7 @@ def read_tables(spec: DataSpec, reader: Reader) -> Tables:
     claims = Claims(failures, days, clock, origin, spec, units)
     if ("batch" not in batches or not claims.labels) and not all_found:
         cohorts = cohorts.merged(cohort_keys(claims, cohorts), "batch" in batches)
-    unchosen = on_unchosen_batches(claims, cohorts, every_batch, batches, reader.warn)
+    unchosen = on_unchosen_batches(claims, cohorts, every_batch, batches)
     match_labels(claims, cohorts, batches)
     return Tables(batches, batch_days, grouping, cohorts, claims, unchosen)
 
@@ -117,10 +119,10 @@ def _selected(every_batch: Table, every_failure: Table, reader: Reader) -> tuple
     _refuse_one_range_of_two_ages(every_batch, every_failure)
     batches = reader.selected(every_batch)
     failures = reader.selected(every_failure, may_be_empty=True)
-    warn_of_ranges_on(failures, ["age", *EVENTS], reader)
+    warn_of_ranges_on(failures, ["age", *EVENTS])
     if not batches.conditions:
-        warn_of_ranges_on(failures, ["batch_age", "ship_date", "start_date"], reader)
-    warn_of_claims_chosen_alone(failures, batches, reader.warn)
+        warn_of_ranges_on(failures, ["batch_age", "ship_date", "start_date"])
+    warn_of_claims_chosen_alone(failures, batches)
     return batches, failures
 
 
@@ -134,5 +136,8 @@ def _refuse_one_range_of_two_ages(batches: Table, failures: Table) -> None:
             batches.place.at_key(f"data.where.{key}"),
             f"data.where limits {key}, which is a batch's age in {batches.name} but a failure's "
             f"in {failures.name}.",
-            "Move it to the `where` of the table that you mean.",
+            Remedy(
+                "Move it to the table that you mean.",
+                keys=("data.batches.where", "data.failures.where"),
+            ),
         )

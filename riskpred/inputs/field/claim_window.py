@@ -9,8 +9,7 @@ from riskpred.field.model.fleet import Rows
 from riskpred.inputs.field.claims import Claims
 from riskpred.inputs.field.clock import Clock, TimeSpan
 from riskpred.inputs.field.cohorts import Cohorts
-from riskpred.inputs.tables.date_columns import Warn
-from riskpred.notices import Place
+from riskpred.notices import Place, Remedy
 from riskpred.results.calendar import days_in
 from riskpred.stats.arrays import Bools, Floats
 
@@ -29,7 +28,10 @@ def observed_from(claims: Claims) -> float:
         raise InputError.about(
             Place(key="data.observed_from"),
             "data.observed_from is a date, but the ages have no calendar.",
-            "Give data.freeze_date, and a time_unit such as month.",
+            Remedy(
+                "Give the freeze date, and a unit such as month.",
+                keys=("data.freeze_date", "time_unit"),
+            ),
         )
     clock = claims.clock or Clock.of(spec, claims.table.place, None, [])
     return float(clock.time(np.array([float(day.toordinal())]))[0])
@@ -70,9 +72,7 @@ def _reported(claims: Claims) -> TimeSpan:
     return np.where(known, reported[0], failed[0]), np.where(known, reported[1], failed[1])
 
 
-def warn_of_late_start(
-    claims: Claims, rows: Rows, among: Bools, cohorts: Cohorts, warn: Warn
-) -> None:
+def warn_of_late_start(claims: Claims, rows: Rows, among: Bools, cohorts: Cohorts) -> None:
     if claims.spec.data.observed_from or claims.clock is None or not among.any():
         return
     first, last = _reported(claims)
@@ -85,11 +85,15 @@ def warn_of_late_start(
     if _chance_of_none_before(opening, starts, last[older] - starts, cohorts) < IMPLAUSIBLE:
         months = int(claims.clock.months(np.array([opening]))[0] + 1e-6)
         day = date(1970 + months // 12, months % 12 + 1, 1)
-        warn(
+        claims.table.warn(
             "claims_start_late",
             f"{claims.table.name} has no claim before {day:%Y-%m}, though units were failing at "
             "ages that older units had reached well before then. If earlier claims are not on "
-            f"file, the fit is wrong: give the first day that is, as in data.observed_from: {day}.",
+            f"file, the fit is wrong.",
+            Remedy(
+                f"If so, say that claims are on file from {day}, or give the true first day.",
+                {"data.observed_from": str(day)},
+            ),
         )
 
 

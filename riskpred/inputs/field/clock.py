@@ -8,7 +8,7 @@ import numpy as np
 from riskpred.errors import InputError
 from riskpred.inputs.field.spec import DataSpec
 from riskpred.inputs.tables.dates import Days
-from riskpred.notices import Place, quoted
+from riskpred.notices import Place, Remedy, quoted
 from riskpred.results.calendar import DAYS, MONTH, days_in
 from riskpred.stats.arrays import Floats, Ints
 
@@ -40,14 +40,14 @@ class Clock:
                 table.at_key("data.freeze_date"),
                 f"{table} holds dates, so data.freeze_date is needed: the last day that the data "
                 "cover. It is never inferred from the last claim.",
-                "Add it.",
+                Remedy("Give that day.", keys=("data.freeze_date",)),
             )
         unit_days = days_in(spec.time_unit)
         if unit_days is None:
             raise InputError.about(
                 table.at_key("time_unit"),
                 f"{table} holds dates, but time_unit is {quoted(spec.time_unit)}.",
-                f"Set it to one of {', '.join(DAYS)}.",
+                Remedy(f"Choose one of {', '.join(DAYS)}.", keys=("time_unit",)),
             )
         # Claims that are known by month cannot cover only the first day of one.
         monthly = [(x.end - x.first)[x.known] >= 28 for x in events if x.known.any()]

@@ -8,11 +8,10 @@ import numpy as np
 
 from riskpred.errors import InputError
 from riskpred.inputs.tables.column import Column
-from riskpred.inputs.tables.date_columns import Warn
 from riskpred.inputs.tables.headers import as_text, comparable
 from riskpred.inputs.tables.numbers import is_missing, looks_negative, parse_numbers
 from riskpred.inputs.tables.table import Table
-from riskpred.notices import listed
+from riskpred.notices import Remedy, listed
 from riskpred.results import wording
 from riskpred.stats.arrays import Bools, Floats, Ints
 
@@ -30,7 +29,7 @@ NEGATIVE = (
 )
 
 
-def read_costs(table: Table, rows: Ints, count: Floats, warn: Warn) -> Floats | None:
+def read_costs(table: Table, rows: Ints, count: Floats) -> Floats | None:
     """The cost of one claim in each of these rows, which hold `count`; not a number if blank."""
     if "cost" not in table:
         return None
@@ -54,7 +53,7 @@ def read_costs(table: Table, rows: Ints, count: Floats, warn: Warn) -> Floats | 
     unclear = f"Give an amount, with {decimal!r} as its decimal mark, or leave the cell empty."
     for wrong, remedy in ((negative, NEGATIVE), (unread & ~negative, unclear)):
         table.flag_cells(np.bincount(rows[wrong], minlength=len(table)) > 0, "cost", remedy)
-    _say_what_was_assumed(table, count, count[blank].sum(), (count > 1) & ~blank, warn)
+    _say_what_was_assumed(table, count, count[blank].sum(), (count > 1) & ~blank)
     costs[claimed] = values / count
     return costs
 
@@ -88,34 +87,40 @@ def _refuse_mixed(table: Table, rows: Ints, signs: Column, header: str) -> None:
         raise InputError.at(
             table.place_of(int(rows[other][0])).at_column(header),
             f"the costs are in several currencies: {listed(sorted(written))}.",
-            "Convert them to one. If they are converted already, remove the signs, or `ignore` "
-            "the column of currencies.",
+            "Convert them to one.",
+            table.block.ignores(
+                "If they are converted already, set the column of currencies aside.", header
+            )
+            if header != table.headers["cost"]
+            else "If they are converted already, remove the signs.",
         )
 
 
-def _say_what_was_assumed(
-    table: Table, count: Floats, blank: float, several: Bools, warn: Warn
-) -> None:
+def _say_what_was_assumed(table: Table, count: Floats, blank: float, several: Bools) -> None:
     header, claims = table.headers["cost"], count.sum()
     if claims > MOST_CLAIMS or (claims and blank == claims):
         held = f"over {MOST_CLAIMS:,} claims" if claims > blank else "no cost of a counted claim"
         raise InputError.about(
             table.place.at_column(header),
             f"{header} in {table.name} has {held}.",
-            "Name another column; or take cost out of `columns`, and give "
-            "forecast.cost_per_report.",
+            table.block.asks("Name another column, or none.", "columns.cost"),
+            Remedy("With none, give one cost for all claims.", keys=("forecast.cost_per_report",)),
         )
     if blank:
-        warn(
+        table.warn(
             "cost_blank",
             f"{header} in {table.name} is empty for {blank:,.0f} of "
             f"{wording.counted(claims, 'claim')}. They count as claims, and are taken to cost as "
-            "much as the others. If they cost nothing, write 0.",
+            "much as the others.",
+            "If they cost nothing, write 0.",
+            place=table.column_place("cost"),
         )
     if several.any():
-        warn(
+        table.warn(
             "cost_of_several",
             f"In {wording.counted(int(several.sum()), 'row')} of {table.name} with a count above "
             f"1, {header} was taken as the row's total and shared equally, which hides some of "
-            "the spread. If it is the cost of each, multiply it by the count.",
+            "the spread.",
+            "If it is the cost of each, multiply it by the count.",
+            place=table.column_place("cost"),
         )

@@ -14,8 +14,8 @@ from riskpred.inputs.field.spec import DataSpec
 from riskpred.inputs.status_words import Status
 from riskpred.inputs.tables.date_columns import read_dates
 from riskpred.inputs.tables.dates import Days
-from riskpred.inputs.tables.reader import Reader
 from riskpred.inputs.tables.table import Table
+from riskpred.notices import Remedy
 from riskpred.results import wording
 from riskpred.stats.arrays import Bools, Floats, Ints, totals
 
@@ -31,13 +31,13 @@ class DatedUnits:
     report_width: float
 
 
-def dated_units(table: Table, status: Ints, spec: DataSpec, reader: Reader) -> DatedUnits:
+def dated_units(table: Table, status: Ints, spec: DataSpec) -> DatedUnits:
     for role in ("age", "lower", "upper"):
         table.mark_unused(role)
     roles = ["start_date", *EVENTS]
     if "entry" not in table:
         roles.append("entry_date")
-    days = read_dates(table, roles, reader.warn)
+    days = read_dates(table, roles)
     starts = days["start_date"]
     failed = status == Status.FAILED
     events = {role: x.where(failed) for role, x in days.items() if role in EVENTS}
@@ -58,13 +58,15 @@ def dated_units(table: Table, status: Ints, spec: DataSpec, reader: Reader) -> D
     status = np.where(not_on_file, Status.RUNNING, status)
     removed = _removed(status, days["end_date"], clock) & ~not_on_file
     count = table.counts("count")
-    _account_for_unsold(table, unsold, count, reader)
+    _account_for_unsold(table, unsold, count)
     if early := np.nansum(count[removed & begun & (status == Status.RUNNING)]):
-        reader.warn(
+        table.warn(
             "ended_before_freeze",
             f"{table.name} has {wording.counted(early, 'unfailed unit')} with an end date before "
-            "the freeze, taken as removed and left out of the forecast. If they are still running, "
-            "empty that date, or set data.freeze_date to it.",
+            "the freeze, taken as removed and left out of the forecast.",
+            "If they are still running, empty that date.",
+            Remedy("Or make it the freeze date.", keys=("data.freeze_date",)),
+            place=table.column_place("end_date"),
         )
     kind = np.select([status == Status.FAILED, removed], [Kind.FAILED, Kind.REMOVED], Kind.RUNNING)
     rows = _rows(kind, count, days, clock, spec.data.rounding)
@@ -82,16 +84,21 @@ def _unsold(table: Table, status: Ints) -> Bools:
     return np.asarray(undated & (status == Status.RUNNING) & ~undated.all())
 
 
-def _account_for_unsold(table: Table, unsold: Bools, count: Floats, reader: Reader) -> None:
+def _account_for_unsold(table: Table, unsold: Bools, count: Floats) -> None:
     table.leave_out("unsold", int(unsold.sum()))
     if units := int(np.nansum(count[unsold])):
         table.account["unsold"] = units
-        reader.warn(
+        table.warn(
             "unsold_left_out",
             f"{table.name} has {wording.counted(units, 'unit')} with no "
             f"{table.headers['start_date']}, first in row {table.rows[unsold][0]}, taken as unsold "
-            "and left out of the fit and the forecast. To forecast their failures, say when they "
-            "will enter service in forecast.future_units. If they are in service, date them.",
+            "and left out of the fit and the forecast.",
+            Remedy(
+                "To forecast their failures, say when they will enter service.",
+                keys=("forecast.future_units",),
+            ),
+            "If they are in service, date them.",
+            place=table.first_cell({"start_date": unsold}),
         )
 
 
@@ -105,8 +112,11 @@ def _flag_dates(table: Table, days: dict[str, Days], status: Ints, unsold: Bools
         table.flag_cells(
             days["end_date"].known & (status == Status.RUNNING),
             "status",
-            "But the unit has a failure date. If that date says which units failed, `ignore` this "
-            "column.",
+            "But the unit has a failure date. Correct one.",
+            table.block.ignores(
+                "If that date says which units failed, set this column aside.",
+                table.headers["status"],
+            ),
         )
     open_ended = table.missing("end_date") & (status != Status.RUNNING)
     table.flag_cells(open_ended, "end_date", "Only a running unit may lack it.")

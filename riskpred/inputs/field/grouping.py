@@ -10,13 +10,12 @@ from riskpred.errors import InputError
 from riskpred.inputs.field.spec import DataSpec
 from riskpred.inputs.field.traits import Traits
 from riskpred.inputs.tables.column import Column
-from riskpred.inputs.tables.date_columns import Warn
 from riskpred.inputs.tables.headers import as_text
 from riskpred.inputs.tables.labels import as_labels
 from riskpred.inputs.tables.selection import meeting
 from riskpred.inputs.tables.table import Table
 from riskpred.inputs.tables.where import Condition, needed_column
-from riskpred.notices import Notice, Place, quoted
+from riskpred.notices import Notice, Place, Remedy, quoted
 from riskpred.results import wording
 from riskpred.stats.arrays import Bools, Ints
 
@@ -55,7 +54,7 @@ class Grouping:
             for key, choice in where.items():
                 position = needed_column(sheet, key, roles, owner)
                 place = sheet.column_place(position).at_key(owner)
-                scopes[plan].append(Condition(key, position, choice, place, owner=owner))
+                scopes[plan].append(Condition(key, position, choice, place, owner))
         return cls(by, scopes)
 
     def __bool__(self) -> bool:
@@ -85,10 +84,10 @@ class Grouping:
             for plan, scope in self.scopes.items()
         }
 
-    def traits(self, table: Table, used: Bools, at_risk: Bools, warn: Warn) -> Traits:
+    def traits(self, table: Table, used: Bools, at_risk: Bools) -> Traits:
         """Of every row. Only the `used` ones are checked, and a plan must cover one `at_risk`."""
         attributes = {name: _labels(table, i, used) for name, i in self.by.items()}
-        scopes = {plan: _covered(table, scope, used, warn) for plan, scope in self.scopes.items()}
+        scopes = {plan: _covered(table, scope, used) for plan, scope in self.scopes.items()}
         for plan, covered in scopes.items():
             if not (covered & at_risk).any() and not table.problems:
                 keys = ", ".join(condition.key for condition in self.scopes[plan])
@@ -113,8 +112,10 @@ def _labels(table: Table, position: int, used: Bools) -> Column:
         return Notice.at(
             place.at_row(table.rows[row]),
             f"{header} is empty, but {BY} names it. It is empty in {share}.",
-            f"If it is filled in when a unit fails, take it out of {BY}. Otherwise give every row "
-            "its value; a word such as 'unknown' will do.",
+            "Give every row its value; a word such as 'unknown' will do.",
+            Remedy(
+                "If it is filled in when a unit fails, do not let the rate vary by it.", keys=(BY,)
+            ),
         )
 
     if blank.any():
@@ -130,7 +131,7 @@ def _labels(table: Table, position: int, used: Bools) -> Column:
     return column
 
 
-def _covered(table: Table, scope: list[Condition], used: Bools, warn: Warn) -> Bools:
+def _covered(table: Table, scope: list[Condition], used: Bools) -> Bools:
     for condition in scope:
         column = table.column_at(condition.column)
         if condition.named:
@@ -138,10 +139,11 @@ def _covered(table: Table, scope: list[Condition], used: Bools, warn: Warn) -> B
         if condition.lists_values and (
             blank := int((used & column.blank & ~condition.allows(column)).sum())
         ):
-            warn(
+            table.warn(
                 "where_blank",
                 f"{condition.key} is empty in {wording.counted(blank, 'row')} of {table.name}, "
-                f"which {condition.owner} does not cover. If those are merged cells, fill in "
-                "every row.",
+                "which a recall plan therefore does not cover.",
+                "If those are merged cells, fill in every row.",
+                place=condition.place,
             )
     return meeting(table, scope, among=used)

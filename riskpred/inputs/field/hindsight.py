@@ -12,6 +12,7 @@ import numpy as np
 from riskpred.errors import InputError
 from riskpred.field.model.risk_sets import RiskSets
 from riskpred.inputs.field.grouping import BY
+from riskpred.inputs.field.remedies import without_column
 from riskpred.inputs.tables.column import Column
 from riskpred.notices import Place, listed, quoted
 from riskpred.placeholders import placeholders
@@ -64,9 +65,7 @@ def refuse_hindsight(name: str, column: Column, outcomes: Outcomes, place: Place
             continue
         words = [x for x in column.values[values] if x != ""]
         held = " or ".join(["empty"] * ("" in column.values[values]) + [*map(quoted, words[:3])])
-        remedy = f"Take {name} out of {BY}, or give every unit the value that it had at its start."
-        if words:
-            remedy += f" If {listed(words, 3)} is such a value, give it another name in the table."
+        renamed = f"If {listed(words, 3)} is such a value, give it another name in the table."
         raise InputError.about(
             place.at_key(BY),
             f"{BY} names {quoted(name)}, but in {place.at_column(None)} it is {held} for "
@@ -74,7 +73,9 @@ def refuse_hindsight(name: str, column: Column, outcomes: Outcomes, place: Place
             f"{failures[values].sum():,.0f} of the {failures.sum():,.0f} failures. So it seems to "
             "have been filled in by what became of each unit, and a rate for each value would give "
             "a wrong forecast.",
-            remedy,
+            without_column(name),
+            "Or give every unit the value that it had at its start.",
+            renamed if words else "",
         )
 
 

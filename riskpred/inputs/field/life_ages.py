@@ -9,7 +9,6 @@ from riskpred.errors import InputError
 from riskpred.field.model.fleet import Fleet, Kind, Rows
 from riskpred.inputs.field.rules import rounded
 from riskpred.inputs.status_words import Status
-from riskpred.inputs.tables.date_columns import Warn
 from riskpred.inputs.tables.headers import as_text, comparable, spelled_out
 from riskpred.inputs.tables.numbers import parse_numbers
 from riskpred.inputs.tables.table import Table
@@ -22,21 +21,22 @@ OPENS_AN_INTERVAL = re.compile(
 )
 
 
-def aged_units(table: Table, status: Ints, stated: Ints, rounding: float, warn: Warn) -> Fleet:
+def aged_units(table: Table, status: Ints, stated: Ints, rounding: float) -> Fleet:
     """`stated` tells the kinds of censoring apart."""
     for role in ("end_date", "report_date"):
         table.mark_unused(role)
     failed = status == Status.FAILED
     if has_intervals(table):
-        lower, upper = _intervals(table, failed, warn)
+        lower, upper = _intervals(table, failed)
     elif "age" in table and "status" in table:
-        lower, upper = _ages(table, failed, stated, warn)
+        lower, upper = _ages(table, failed, stated)
     else:
         raise InputError.about(
             table.place,
             f"{table.name} needs age with status, lower with upper, or start_date and end_date "
             "with status.",
-            "Add the missing column, or name it under `columns`.",
+            "Add the missing column.",
+            table.block.asks("Or say which column it is.", "columns"),
         )
     lower = np.where(failed & (stated == Status.LEFT_CENSORED) & (lower == upper), 0.0, lower)
     exact = failed & (lower == upper)
@@ -61,7 +61,7 @@ def _says_start(table: Table) -> bool:
     return by_default and comparable(table.headers["lower"]).startswith("start")
 
 
-def _intervals(table: Table, failed: Bools, warn: Warn) -> tuple[Floats, Floats]:
+def _intervals(table: Table, failed: Bools) -> tuple[Floats, Floats]:
     table.mark_unused("age")
     lower = table.numbers("lower", optional=True)
     upper = table.numbers("upper", optional=True)
@@ -70,19 +70,24 @@ def _intervals(table: Table, failed: Bools, warn: Warn) -> tuple[Floats, Floats]
     if "status" in table:
         table.flag_cells(failed & table.missing("upper"), "upper", "A failed row needs it.")
     if _says_start(table) and "entry" not in table and (~failed & (lower < upper)).any():
-        start, end = quoted(table.headers["lower"]), quoted(table.headers["upper"])
-        warn(
+        start, end = table.headers["lower"], table.headers["upper"]
+        table.warn(
             "start_may_be_entry",
-            f"Failures in {table.name} were taken to lie between {start} and {end}, but unfailed "
-            f"rows have both too. If {start} is when observation began, add columns: "
-            f"{{entry: {start}, age: {end}}} to the table's block; if not, columns: "
-            f"{{lower: {start}}}.",
+            f"Failures in {table.name} were taken to lie between {quoted(start)} and "
+            f"{quoted(end)}, but unfailed rows have both too.",
+            table.block.reads(
+                f"If {quoted(start)} is when observation began, read it as that.",
+                entry=start,
+                age=end,
+            ),
+            table.block.reads("If not, keep this reading.", lower=start),
+            place=table.column_place("lower"),
         )
     upper = np.where(np.isnan(upper), lower, upper)
     return np.where(failed, np.nan_to_num(lower), upper), upper
 
 
-def _ages(table: Table, failed: Bools, stated: Ints, warn: Warn) -> tuple[Floats, Floats]:
+def _ages(table: Table, failed: Bools, stated: Ints) -> tuple[Floats, Floats]:
     """Beside `lower`, a failure's age is the end of its interval."""
     ages = table.numbers("age")
     if "lower" in table and not _says_start(table):
@@ -98,15 +103,15 @@ def _ages(table: Table, failed: Bools, stated: Ints, warn: Warn) -> tuple[Floats
     table.flag_cells(
         failed & (stated == Status.INTERVAL_CENSORED),
         "status",
-        "Name the column with the start of the interval: columns: {lower: your header}.",
+        table.block.asks("Name the column with the start of the interval.", "columns.lower"),
     )
-    _warn_of_other_ends(table, failed, ages, warn)
+    _warn_of_other_ends(table, failed, ages)
     return ages, ages
 
 
-def _warn_of_other_ends(table: Table, failed: Bools, ages: Floats, warn: Warn) -> None:
+def _warn_of_other_ends(table: Table, failed: Bools, ages: Floats) -> None:
     """Failures that were found at inspections, if taken as exact, give far too steep a rise."""
-    age = quoted(table.headers["age"])
+    age, block = table.headers["age"], table.block
     for role in ("lower", "upper"):
         table.mark_unused(role)
     ignored = table.ignored
@@ -121,17 +126,22 @@ def _warn_of_other_ends(table: Table, failed: Bools, ages: Floats, warn: Warn) -
         gaps = (ages - others)[failed & ~np.isnan(others)] * (1 if opens else -1)
         if not (gaps > 0).any() or (gaps < 0).mean() > 0.1:
             continue
-        header = quoted(as_text(cell))
-        remedy = f"If failures lie between the two, add columns: {{lower: {age}}}"
+        header = as_text(cell)
+        remedies = [block.reads("If failures lie between the two, read them so.", lower=age)]
         if opens:
-            remedy = (
-                f"If it is the age at which observation began, add columns: {{entry: {header}}}; "
-                f"if the last age at which the unit worked, columns: {{lower: {header}}}"
-            )
-        warn(
+            remedies = [
+                block.reads("If it is the age at which observation began, use it.", entry=header),
+                block.reads(
+                    "If it is the last age at which the unit worked, use it.", lower=header
+                ),
+            ]
+        table.warn(
             "unused_column",
-            f"Column {header} of {table.name} was not used, so each failure was put exactly at "
-            f"its {age}. {remedy} in the table's block. Otherwise `ignore` it.",
+            f"Column {quoted(header)} of {table.name} was not used, so each failure was put "
+            f"exactly at its {quoted(age)}.",
+            *remedies,
+            block.ignores("Otherwise set it aside.", header),
+            place=table.sheet.column_place(position),
         )
 
 

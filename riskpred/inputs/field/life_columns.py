@@ -12,6 +12,7 @@ from riskpred.inputs.field import life_layout
 from riskpred.inputs.field.layouts import MODE
 from riskpred.inputs.field.readings import check_unit, find_reading, names_a_reading, with_readings
 from riskpred.inputs.field.spec import DataSpec
+from riskpred.inputs.status import refuse_codes_without_status
 from riskpred.inputs.tables import dates
 from riskpred.inputs.tables.column import Column
 from riskpred.inputs.tables.headers import as_text, candidates, find_column, match_columns
@@ -21,6 +22,7 @@ from riskpred.inputs.tables.reader import Reader
 from riskpred.inputs.tables.sheet import COMPLETE, HEAD_ROWS, Sheet
 from riskpred.inputs.tables.table import Table
 from riskpred.inputs.tables.units import unit_among_words, unit_named
+from riskpred.notices import Remedy
 from riskpred.results.frames import RETIREMENT_SAMPLE
 
 OPEN_ENDS = {"upper": {"inf", "+inf", "infinity", "∞"}, "lower": {"-inf", "-infinity", "-∞"}}
@@ -44,8 +46,11 @@ def find_life_table(spec: DataSpec, reader: Reader) -> tuple[Table, bool]:
     named = life_layout.by_context(sheet.header, layout, given, block.ignore)
     if not block.columns.keys() & {"lower", "upper"}:
         named = _as_dates_if_so(named, sheet)
-    roles = match_columns(sheet.header, layout, named | given, sheet.header_place, block.ignore)
-    table = reader.table(sheet, block, layout, roles, spec.data.where)
+    roles = match_columns(
+        sheet.header, layout, named | given, sheet.header_place, sheet.block, block.ignore
+    )
+    table = reader.table(sheet, layout, roles, spec.data.where)
+    refuse_codes_without_status(table)
     reader.where_values.check(spec.data.where)
     table = _with_failure_dates(_with_open_ends(table))
     if not use:
@@ -72,7 +77,7 @@ def _use_as_age(
     if "usage" in given:
         return given["usage"]
     taken = sheet.positions_of([*found.values(), *block.ignore])
-    position = find_reading(sheet.header, taken, unit, sheet.header_place)
+    position = find_reading(sheet, taken, unit)
     return None if position is None else as_text(sheet.header[position])
 
 
@@ -161,14 +166,20 @@ def _with_failure_dates(table: Table) -> Table:
         raise InputError.about(
             table.sheet.header_place,
             f"{table.name} has both an end date and a failure date, but no status.",
-            "Add a status column, and give each failed or removed unit its end date. If no unit "
-            f"was removed, `ignore` {table.headers['end_date']}.",
+            "Add a status column, and give each failed or removed unit its end date.",
+            table.block.ignores(
+                "If no unit was removed, set the end date aside.", table.headers["end_date"]
+            ),
         )
     if "start_date" not in table:
         raise InputError.about(
             table.sheet.header_place,
             f"{table.name} has a failure date, but no column for the start of service.",
-            "Name it in the table's block: columns: {start_date: your header}. If you know only "
-            "when units were built or shipped, give them as data.batches, with data.failures.",
+            table.block.asks("Say which column it is.", "columns.start_date"),
+            Remedy(
+                "If you know only when units were built or shipped, give the units and the "
+                "failures as two tables.",
+                keys=("data.batches", "data.failures"),
+            ),
         )
     return table.with_column("end_date", table.positions["failure_date"])

@@ -20,14 +20,13 @@ from riskpred.inputs.status_words import (
     is_history,
 )
 from riskpred.inputs.tables.column import Column
-from riskpred.inputs.tables.date_columns import Warn, no_warning
 from riskpred.inputs.tables.headers import as_text, comparable
 from riskpred.inputs.tables.numbers import is_missing
 from riskpred.inputs.tables.reader import Reader
 from riskpred.inputs.tables.selection import judge, meeting
 from riskpred.inputs.tables.table import Table
 from riskpred.inputs.tables.where import Condition
-from riskpred.notices import listed, quoted
+from riskpred.notices import Remedy, listed, quoted
 from riskpred.results.frames import RETIREMENT_SAMPLE
 from riskpred.stats.arrays import Bools, Floats, Ints
 
@@ -43,45 +42,50 @@ def select_units(table: Table, repeats: bool, reader: Reader) -> tuple[Table, In
     instead.
     """
     if not table.conditions:
-        stated = _status(table, repeats, reader.warn)
+        stated = _status(table, repeats)
         return table, as_outcomes(stated), stated
-    failed = as_outcomes(_status(table.unrecorded(), repeats, no_warning)) == Status.FAILED
+    failed = as_outcomes(_status(table.unrecorded(), repeats)) == Status.FAILED
     counts = np.nan_to_num(table.unrecorded().counts("count"))
     modes = [x for x in table.conditions if _names_a_mode(x, table, failed, counts)]
     table = replace(table, conditions=[x for x in table.conditions if x not in modes])
-    _warn_of_lost_survivors(table, failed, counts, reader.warn)
+    _warn_of_lost_survivors(table, failed, counts)
     table = reader.selected(table)
-    stated = _status(table, repeats, reader.warn)
+    stated = _status(table, repeats)
     status = as_outcomes(stated)
     for mode in modes:
         failed = status == Status.FAILED
         status[failed & ~meeting(table, [mode], among=failed)] = Status.REMOVED
-        reader.warn(
+        table.warn(
             "other_modes_censored",
             f"{quoted(mode.key)} in {table.name} was taken as the failure mode. Unfailed units "
             "were kept, and those that failed in another mode count as removed at that age.",
+            place=mode.place,
         )
     return table, status, stated
 
 
-def _status(table: Table, repeats: bool, warn: Warn) -> Ints:
+def _status(table: Table, repeats: bool) -> Ints:
     if "status" in table:
-        return read_status(table, warn, _words_in_context(table, repeats, warn))
+        return read_status(table, _words_in_context(table, repeats))
     if "failure_date" not in table:
         return np.where(table.missing("upper"), Status.RUNNING, Status.FAILED)
     running = table.missing("end_date")  # the same column, in the role that may have an open end
     header = table.headers["failure_date"]
     table.account.setdefault("notes", []).append(f"an empty {header} means running")
     if len(table) and not running.any():
-        warn(
+        table.warn(
             "no_survivors",
-            f"Every row of {table.name} has a {header}, so all the units are taken to have failed. "
-            "If it lists only claims, give it as data.failures, with the units as data.batches.",
+            f"Every row of {table.name} has a {header}, so all the units are taken to have failed.",
+            Remedy(
+                "If it lists only claims, give it as the failures, beside a table of the units.",
+                keys=("data.failures", "data.batches"),
+            ),
+            place=table.column_place("failure_date"),
         )
     return np.where(running, Status.RUNNING, Status.FAILED)
 
 
-def _words_in_context(table: Table, repeats: bool, warn: Warn) -> dict[str, Status]:
+def _words_in_context(table: Table, repeats: bool) -> dict[str, Status]:
     """What the status means in a repair history, and in a column that also names the mode."""
     assert isinstance(table.spec, StatusTable)
     cells = {code_of(cell): cell for cell in table.columns["status"].values}
@@ -94,9 +98,15 @@ def _words_in_context(table: Table, repeats: bool, warn: Warn) -> dict[str, Stat
                 table.place.at_column(table.headers["status"]),
                 f"{table.name} looks like a history of repairs: its {table.headers['status']} "
                 f"holds {listed(map(as_text, cells.values()))}.",
-                "Set model.repeats: count, and name the unit's column in the table's block: "
-                "columns: {serial: your header}. If each row is a unit of its own, give "
-                "failed_code and running_code there.",
+                Remedy(
+                    "Count every repair, and say which column names the unit.",
+                    keys=("model.repeats", f"{table.block.key}.columns.serial"),
+                ),
+                table.block.asks(
+                    "If each row is a unit of its own, say which words mean failed and running.",
+                    "failed_code",
+                    "running_code",
+                ),
             )
         words = {}
     if table.positions.get("mode") != table.positions["status"] or table.spec.failed_code:
@@ -107,22 +117,26 @@ def _words_in_context(table: Table, repeats: bool, warn: Warn) -> dict[str, Stat
             words[code] = Status.RUNNING if sound else Status.FAILED
     unstated = not table.spec.running_code
     if cells and unstated and all((WORDS | words)[code] == Status.FAILED for code in cells):
-        warn(
+        table.warn(
             "no_survivors",
             f"Every row of {table.name} names a failure in {table.headers['mode']}, so all the "
-            "units are taken to have failed. If a name means running, give it as running_code.",
+            "units are taken to have failed.",
+            table.block.asks("If a name means running, say which.", "running_code"),
+            place=table.column_place("mode"),
         )
     return words
 
 
-def _warn_of_lost_survivors(table: Table, failed: Bools, counts: Floats, warn: Warn) -> None:
+def _warn_of_lost_survivors(table: Table, failed: Bools, counts: Floats) -> None:
     """A filter on something that only a failure reveals keeps failures without their peers."""
     kept = meeting(table, table.conditions)
     if (~failed).any() and failed[kept].all():
-        warn(
+        table.warn(
             "where_no_survivors",
-            f"`where` kept no unfailed unit of {table.name}, so all the units are taken to have "
-            "failed. If it names a failure mode, leave that column empty on the unfailed rows.",
+            f"The filter kept no unfailed unit of {table.name}, so all the units are taken to have "
+            "failed.",
+            "If it names a failure mode, leave that column empty on the unfailed rows.",
+            place=table.conditions[0].place,
         )
         return
     failures, lost_failures = counts[failed & kept].sum(), counts[failed & ~kept].sum()
@@ -132,12 +146,13 @@ def _warn_of_lost_survivors(table: Table, failed: Bools, counts: Floats, warn: W
     by_chance = special.betainc(failures, lost_failures + 1, survivors / (survivors + lost))
     if by_chance < 0.001:
         keys = ", ".join(condition.key for condition in table.conditions)
-        warn(
+        table.warn(
             "where_drops_survivors",
-            f"`where` kept {failures:,.0f} of the {failures + lost_failures:,.0f} failures in "
+            f"The filter kept {failures:,.0f} of the {failures + lost_failures:,.0f} failures in "
             f"{table.name}, but only {survivors:,.0f} of the {survivors + lost:,.0f} unfailed "
-            f"units. That is right only if every unit has its {keys} from the start. If it is a "
-            "failure mode, leave that column empty on the unfailed rows.",
+            f"units. That is right only if every unit has its {keys} from the start.",
+            "If it is a failure mode, leave that column empty on the unfailed rows.",
+            place=table.conditions[0].place,
         )
 
 

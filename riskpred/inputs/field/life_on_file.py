@@ -9,6 +9,7 @@ from riskpred.field.model.fleet import Kind, Rows
 from riskpred.inputs.field.clock import Clock
 from riskpred.inputs.tables.dates import Days
 from riskpred.inputs.tables.table import Table
+from riskpred.notices import Remedy
 from riskpred.results import wording
 from riskpred.stats.arrays import Bools
 
@@ -37,27 +38,35 @@ def observed_from(table: Table, rows: Rows, first: date | None, clock: Clock | N
     if first is None:
         return -np.inf
     place = table.place.at_key(KEY)
-    instead = "if the table lists only units that still worked on that day"
+    instead = "If the table lists only units that still worked on that day, remove the date"
     if clock is None:
         raise InputError.about(
             place,
             f"{KEY} needs a life table with dates, but {table.name} was read by its ages.",
-            f"Give start_date, end_date and data.freeze_date. Or, {instead}, remove {KEY} and "
-            "give each unit's age on that day as `entry`.",
+            Remedy("Give start and end dates, and the freeze date.", keys=("data.freeze_date",)),
+            Remedy(
+                f"{instead}, and give each unit's age on that day in a column `entry`.", keys=(KEY,)
+            ),
         )
     if (rows.entry > 0).any():
         raise InputError.about(
             place,
             f"{KEY} cannot be combined with the late entry in {table.name}.",
-            f"Remove {KEY} {instead}, and let no entry_date be earlier. If it also lists units "
-            "that may have failed before, `ignore` the entry column.",
+            Remedy(f"{instead}, and let no entry be earlier.", keys=(KEY,)),
+            table.block.ignores(
+                "If it also lists units that may have failed before, set the entries aside.",
+                *(table.headers[x] for x in ("entry", "entry_date") if x in table),
+            ),
         )
     if (rows.kind == Kind.REMOVED).any():
         raise InputError.about(
             place,
             f"{KEY} cannot be combined with the removed units in {table.name}, which include any "
             "that failed in another mode.",
-            f"Remove {KEY}. Then, {instead}, give that day as each row's entry_date. If not, keep "
-            f"only the units that started since, with where: {{start_date: {{from: {first}}}}}.",
+            Remedy(f"{instead}, and give that day in a column `entry_date`.", keys=(KEY,)),
+            Remedy(
+                "If not, keep only the units that started since.",
+                {KEY: None, "data.where.start_date.from": str(first)},
+            ),
         )
     return float(clock.time(np.array([float(first.toordinal())]))[0])

@@ -3,17 +3,16 @@
 import numpy as np
 
 from riskpred.inputs.field.serials import NO_SERIAL
-from riskpred.inputs.tables.date_columns import Warn
 from riskpred.inputs.tables.headers import as_text
 from riskpred.inputs.tables.numbers import is_missing
 from riskpred.inputs.tables.repeats import has_repeats
 from riskpred.inputs.tables.table import Table
-from riskpred.notices import quoted
+from riskpred.notices import Remedy, quoted
 from riskpred.results import wording
 from riskpred.stats.arrays import group_rows
 
 
-def warn_of_repeated_serials(table: Table, warn: Warn) -> None:
+def warn_of_repeated_serials(table: Table) -> None:
     """They may be right, as for two pumps of one machine, so the rows are kept."""
     if "serial" not in table or has_repeats(table):
         return
@@ -33,12 +32,15 @@ def warn_of_repeated_serials(table: Table, warn: Warn) -> None:
     if not len(repeats):
         return
     earlier, later = rows[firsts[unit[repeats[0]]]], rows[repeats[0]]
-    warn(
+    table.warn(
         "serial_repeated",
         f"{table.name} repeats a serial number in {wording.counted(len(repeats), 'row')}, such as "
         f"{quoted(as_text(serials.at(later)))} in rows {table.rows[earlier]} and "
-        f"{table.rows[later]}. Each row was counted as a unit of its own. Keep one row for each "
-        "unit, with its first failure if it had one. If this is a history of repairs, set "
-        "model.repeats: count. If the rows are different parts, add "
-        f"ignore: {quoted(table.headers['serial'])} to the table's block.",
+        f"{table.rows[later]}. Each row was counted as a unit of its own.",
+        "Keep one row for each unit, with its first failure if it had one.",
+        Remedy("If this is a history of repairs, count every failure.", {"model.repeats": "count"}),
+        table.block.ignores(
+            "If the rows are different parts, set the serial number aside.", table.headers["serial"]
+        ),
+        place=table.place_of(later, "serial"),
     )

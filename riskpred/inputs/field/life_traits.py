@@ -11,9 +11,9 @@ from riskpred.inputs.field.grouping import BY, Grouping
 from riskpred.inputs.field.hindsight import Outcomes, refuse_hindsight
 from riskpred.inputs.field.life_modes import shares_a_value
 from riskpred.inputs.field.records import LifeRecords
+from riskpred.inputs.field.remedies import CHOOSE_MODE, without_column
 from riskpred.inputs.field.traits import Traits
 from riskpred.inputs.status_words import Status
-from riskpred.inputs.tables.date_columns import Warn, no_warning
 from riskpred.inputs.tables.labels import as_labels
 from riskpred.inputs.tables.numbers import is_missing
 from riskpred.inputs.tables.table import Table
@@ -30,7 +30,7 @@ class LifeRows:
     table_rows: Ints  # of the records
     repeats: bool
 
-    def traits(self, grouping: Grouping, rows: Rows, warn: Warn) -> Traits:
+    def traits(self, grouping: Grouping, rows: Rows) -> Traits:
         """Of the records, which are these `rows`."""
         for name, position in grouping.by.items():
             self._refuse_an_outcome(name, position)
@@ -38,14 +38,14 @@ class LifeRows:
                 self._refuse_hindsight(name, position, rows)
         used = self._among_all(self.table_rows)
         at_risk = self._among_all(self.table_rows[(rows.kind == Kind.RUNNING) & (rows.count > 0)])
-        return grouping.traits(self.table, used, at_risk, warn)[self.table_rows]
+        return grouping.traits(self.table, used, at_risk)[self.table_rows]
 
     def regrouped(self, records: LifeRecords, grouping: Grouping) -> LifeRecords:
         """The records that a grouping with one more column would have given."""
         name = list(grouping.by)[-1]
         self._refuse_a_likely_outcome(name, grouping.by[name])
         unrecorded = replace(self, table=self.table.unrecorded())
-        return replace(records, traits=unrecorded.traits(grouping, records.rows, no_warning))
+        return replace(records, traits=unrecorded.traits(grouping, records.rows))
 
     def _among_all(self, rows: Ints) -> Bools:
         found = np.zeros(len(self.table), dtype=bool)
@@ -75,7 +75,8 @@ class LifeRows:
                 f"{listed(column[stated].values, 4)}, are known only for failed units: "
                 f"{stated.sum():,} of the {failed.sum():,} failed rows have one, and "
                 f"{shared.sum():,} of the {(~failed).sum():,} others.",
-                f"Take {name} out of {BY}. If it is a failure mode, choose one with data.where.",
+                without_column(name),
+                CHOOSE_MODE,
             )
 
     def _refuse_hindsight(self, name: str, position: int, rows: Rows) -> None:

@@ -5,7 +5,6 @@ import numpy as np
 from riskpred.errors import InputError
 from riskpred.inputs.field.records import Noticed
 from riskpred.inputs.tables.column import Column
-from riskpred.inputs.tables.date_columns import Warn
 from riskpred.inputs.tables.headers import as_text
 from riskpred.inputs.tables.labels import as_labels, spelled_alike
 from riskpred.inputs.tables.numbers import is_missing
@@ -24,7 +23,7 @@ def mode_labels(table: Table) -> Column:
         raise InputError.about(
             table.sheet.header_place,
             f"{table.name} has no column for the part or failure mode. Its columns are {have}.",
-            "Name it in the table's block: columns: {mode: your header}.",
+            table.block.asks("Say which it is.", "columns.mode"),
         )
     column = table.columns["mode"]
     named = [BLANK if is_missing(cell) else cell for cell in column.values]
@@ -40,23 +39,27 @@ def parts_among(table: Table, rows: Ints) -> Noticed:
     return Noticed(part_column=table.headers["mode"], parts=parts) if parts > 1 else Noticed()
 
 
-def read_modes(table: Table, rows: Ints, warn: Warn) -> Column:
+def read_modes(table: Table, rows: Ints) -> Column:
     """Of these rows, which are failures."""
     modes = mode_labels(table)[rows]
     header = table.headers["mode"]
     written = [as_text(x) for x in table.columns["mode"].values if not is_missing(x)]
     if alike := spelled_alike(written):
-        warn(
+        table.warn(
             "modes_merged",
             f"{header} in {table.name} has {wording.counted(len(alike), 'name')} in several "
             f"spellings, such as {listed(alike[0])}. Those that differ only in case, spacing or a "
-            "final .0 were taken as one. If they are different, rename one.",
+            "final .0 were taken as one.",
+            "If they are different, rename one.",
+            place=table.column_place("mode"),
         )
     if len(blank := rows[(modes.values == BLANK)[modes.codes]]):
-        warn(
+        table.warn(
             "mode_blank",
             f"{header} is empty in {wording.counted(len(blank), 'row')} of failures in "
             f"{table.name}, first in row {table.rows[blank[0]]}. They are in the total as {BLANK}, "
-            "so the modes that they belong to look better than they are. Fill them in.",
+            "so the modes that they belong to look better than they are.",
+            "Fill them in.",
+            place=table.place_of(blank[0], "mode"),
         )
     return modes

@@ -15,6 +15,7 @@ from riskpred.inputs.field.claims import Claims
 from riskpred.inputs.field.cohorts import NO_MATCH, SEVERAL, UNSTATED, Cohorts, joint_names
 from riskpred.inputs.field.grouping import BY, Grouping, scope_key
 from riskpred.inputs.field.hindsight import Outcomes, refuse_hindsight
+from riskpred.inputs.field.remedies import without_column
 from riskpred.inputs.field.shared_columns import ANY, SharedColumn, shared_columns
 from riskpred.inputs.field.traits import Traits
 from riskpred.inputs.tables.table import Table
@@ -152,8 +153,11 @@ class Parts:
             claims.place_of(claim).at_column(wrong[0].header),
             f"{cells}, but batch {quoted(self.cohorts.names[cohort])} in {self.table.name} has "
             "no such units.",
-            f"Correct one of them, or `ignore` the column in {claims.name} if it means something "
-            "else.",
+            "Correct one of them.",
+            claims.block.ignores(
+                f"If the column means something else in {claims.name}, set it aside.",
+                wrong[0].header,
+            ),
         )
 
     def _undecided(self, claims: Table, claim: int, cohort: int) -> Notice:
@@ -165,7 +169,8 @@ class Parts:
                 return Notice.at(
                     claims.place_of(claim).at_key(BY),
                     f"{batch}, whose {name} may be {listed(column.values, 6)}.",
-                    f"Give the claim its {name} too, or take {name} out of {BY}.",
+                    f"Give the claim its {name} too.",
+                    without_column(name),
                 )
         plan = next(plan for plan, covered in traits.scopes.items() if len(set(covered)) > 1)
         keys = ", ".join(condition.key for condition in self.grouping.scopes[plan])
@@ -181,5 +186,6 @@ class Parts:
             claims.table.place_of(claim).at_key(BY),
             f"the claim has no batch, so it cannot be set against the units of one "
             f"{self._varying[0]}.",
-            f"Give its batch or {claims.origin}, or take {self._varying[0]} out of {BY}.",
+            f"Give its batch or {claims.origin}.",
+            without_column(self._varying[0]),
         )

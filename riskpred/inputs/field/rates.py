@@ -12,7 +12,7 @@ from riskpred.inputs.tables.reader import Reader
 from riskpred.inputs.tables.table import Table
 from riskpred.inputs.tables.units import unit_among_words, unit_named
 from riskpred.inputs.vocabulary import COUNT
-from riskpred.notices import quoted
+from riskpred.notices import Remedy, quoted
 from riskpred.results import wording
 from riskpred.results.frames import USAGE_SAMPLE
 from riskpred.stats.arrays import Floats
@@ -64,13 +64,15 @@ def read_rates(block: TableSpec, unit: str, time_unit: str, reader: Reader) -> F
         raise InputError.about(
             table.place,
             f"{table.name} gives the rate of {wording.counted(units, 'unit')}.",
-            f"Give from 2 to {MOST:,}, or state model.usage.rate as {{mean: ..., sd: ...}}.",
+            f"Give from 2 to {MOST:,}.",
+            Remedy("Or state the rate's mean and standard deviation.", keys=("model.usage.rate",)),
         )
     if units < FEW:
-        reader.warn(
+        table.warn(
             "few_rates",
             f"{table.name} gives the rates of only {units} units, and the intervals do not allow "
-            "for the error of their mean. To allow for it, give model.usage.rate.mean as a range.",
+            "for the error of their mean.",
+            Remedy("To allow for it, give the mean as a range.", keys=("model.usage.rate.mean",)),
         )
     table.account["units"] = units
     return np.repeat(rates, count.astype(int))
@@ -81,8 +83,10 @@ def _ages(table: Table) -> Floats:
         raise InputError.about(
             table.sheet.header_place,
             f"{table.name} has {table.headers['usage']}, but no age column to make rates of it.",
-            "Name it in the table's block: columns: {age: your header}. If the values are rates "
-            f"already, add columns: {{rate: {quoted(table.headers['usage'])}}}.",
+            table.block.asks("Say which column holds the age.", "columns.age"),
+            table.block.reads(
+                "If the values are rates already, read them so.", rate=table.headers["usage"]
+            ),
         )
     ages = table.numbers("age")
     table.flag_cells(ages == 0, "age", "A unit of age 0 has no rate yet. Remove its row.")

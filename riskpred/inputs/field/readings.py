@@ -1,7 +1,7 @@
 """The `usage` column: what the odometer or hour meter showed."""
 
 import re
-from collections.abc import Container, Sequence
+from collections.abc import Container
 from typing import Any
 
 import numpy as np
@@ -9,9 +9,10 @@ import numpy as np
 from riskpred.errors import InputError
 from riskpred.inputs.tables.headers import as_text, comparable
 from riskpred.inputs.tables.numbers import parse_numbers
+from riskpred.inputs.tables.sheet import Sheet
 from riskpred.inputs.tables.table import Table
 from riskpred.inputs.tables.units import split_unit, unit_among_words, unit_named
-from riskpred.notices import Place, listed, quoted
+from riskpred.notices import Remedy, listed, quoted
 from riskpred.stats.arrays import Bools, Floats
 
 USUAL_UNITS = ("mile", "km", "hour", "cycle")
@@ -36,18 +37,18 @@ def names_a_reading(header: Any, unit: str | None) -> bool:
     return False
 
 
-def find_reading(
-    header: Sequence[Any], taken: Container[int], unit: str, place: Place
-) -> int | None:
+def find_reading(sheet: Sheet, taken: Container[int], unit: str) -> int | None:
     """The one free column of readings, if there is any."""
+    header = sheet.header
     found = [i for i, x in enumerate(header) if i not in taken and names_a_reading(x, unit)]
     found = [i for i in found if comparable(header[i]) == "usage"] or found
     if len(found) > 1:
         names = [as_text(header[i]) for i in found]
         raise InputError.at(
-            place.at_column(names[0]),
+            sheet.header_place.at_column(names[0]),
             f"{listed(names)} could each be the usage column.",
-            f"Choose one in the table's block: columns: {{usage: {quoted(names[0])}}}.",
+            *sheet.block.choices("usage", names),
+            code="several_columns",
         )
     return found[0] if found else None
 
@@ -59,7 +60,7 @@ def with_readings(table: Table, unit: str | None) -> Table:
         return table
     if "usage" not in table:
         taken = {i for i in range(len(table.sheet.header)) if table.role_at(i)} | table.ignored
-        position = find_reading(table.sheet.header, taken, unit, table.sheet.header_place)
+        position = find_reading(table.sheet, taken, unit)
         if position is None:
             return table
         table = table.with_column("usage", position)
@@ -77,8 +78,11 @@ def check_unit(table: Table, role: str, unit: str) -> None:
         raise InputError.at(
             table.sheet.header_place.at_column(header),
             f"{quoted(header)} names the unit {stated}, but model.usage.unit is {quoted(unit)}.",
-            f"Set model.usage.unit: {stated}, and give the rate and the limit in that unit; or "
-            "convert the column, and correct its header.",
+            Remedy(
+                f"Change the unit to {stated}, and give the rate and the limit in it too.",
+                keys=("model.usage.unit",),
+            ),
+            "Or convert the column, and correct its header.",
         )
 
 

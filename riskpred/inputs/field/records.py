@@ -1,6 +1,6 @@
 """What field tables say, before any model is set against them. No step changes a record."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 
@@ -77,7 +77,6 @@ class Records:
     freeze: date | None
     clock: Clock | None  # None if the tables have no dates
     problems: Problems
-    warnings: list[Notice]
     scope_columns: Mapping[str, tuple[str, ...]]  # by plan: all but the batch's name and date
     observed_from: float = -np.inf  # earlier reports are not on file; the freeze is at 0
     modes: Column | None = None  # of the failed ones among `rows`, if they were asked for
@@ -89,6 +88,10 @@ class Records:
     # For each unused column that may hold groups, the records as `by` would have given them
     regrouped: Callable[[], Iterable[tuple[str, "Records"]]] = tuple
 
+    @property
+    def warnings(self) -> list[Notice]:
+        return self.problems.warnings
+
 
 @dataclass(frozen=True)
 class ClaimRecords(Records):
@@ -96,6 +99,7 @@ class ClaimRecords(Records):
     batch_age_limits: (
         Floats  # for each of `rows`, if its unit started as early as its batch may have
     )
+    leave_out: Sequence[str]  # the kinds of claim that the config leaves out
     waits: Waits | None = None  # if the sales lag is to be estimated
 
 
@@ -112,7 +116,7 @@ class CutOff:
     """An age at which a chart's returns stop suddenly. Only a warranty explains that."""
 
     age: float
-    message: str
+    warning: Notice
 
 
 @dataclass(frozen=True)

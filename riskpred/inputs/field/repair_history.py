@@ -8,6 +8,7 @@ from riskpred.errors import InputError
 from riskpred.field.model.fleet import Kind, Rows
 from riskpred.inputs.field.serials import in_any_case
 from riskpred.inputs.tables.table import Table
+from riskpred.notices import Remedy
 from riskpred.stats.arrays import Bools, Ints, group_rows
 
 
@@ -18,8 +19,11 @@ def as_history(table: Table, rows: Rows, table_rows: Ints, repair: Bools) -> tup
             table.sheet.header_place.at_key("model.repeats"),
             f"model.repeats is count, but {table.name} has no serial number to show whose each "
             "repair is.",
-            "Name it in the table's block: columns: {serial: your header}. If the table has one "
-            "row for each unit, remove model.repeats.",
+            table.block.asks("Say which column it is.", "columns.serial"),
+            Remedy(
+                "If the table has one row for each unit, count first failures.",
+                {"model.repeats": "first"},
+            ),
         )
     # A repair after the freeze, or of another mode, says nothing: the unit has its own end row.
     kept = rows.failed | ~repair[table_rows]

@@ -21,6 +21,6 @@ def retirement_words(table: Table, codes: Collection[str]) -> dict[str, Status]:
         raise InputError.about(
             table.place.at_column(table.headers["status"]),
             f"{table.name} has both failed and removed units, so it is not clear which retired.",
-            "Give the word for a retirement as failed_code in the table's block.",
+            table.block.asks("Give the word for a retirement.", "failed_code"),
         )
     return dict.fromkeys(removed, Status.FAILED)

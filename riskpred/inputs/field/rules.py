@@ -6,9 +6,8 @@ from riskpred.errors import InputError
 from riskpred.inputs.field.clock import Clock, TimeSpan
 from riskpred.inputs.field.records import NO_SALES_LAG
 from riskpred.inputs.tables.dates import Days
-from riskpred.inputs.tables.reader import Reader
 from riskpred.inputs.tables.table import Table
-from riskpred.notices import Notice
+from riskpred.notices import Notice, Remedy
 from riskpred.stats.arrays import Bools, Floats
 
 
@@ -54,28 +53,34 @@ def after_freeze(table: Table, clock: Clock, days: dict[str, Days]) -> Bools:
             raise InputError.at(
                 table.place_of(row, role),
                 f"{table.describe_cell(role, row)}, which may be before or after the freeze.",
-                "Set data.freeze_date to the last day of a period.",
+                Remedy("Freeze on the last day of a period.", keys=("data.freeze_date",)),
             )
         after |= late
     return after
 
 
-def warn_of_ranges_on(table: Table, roles: list[str], reader: Reader) -> None:
+def warn_of_ranges_on(table: Table, roles: list[str]) -> None:
     """A range on one of these roles leaves out failures, and not their share of the units."""
     for condition in table.conditions:
         if condition.has_range and table.role_at(condition.column) in roles:
-            reader.warn(
+            table.warn(
                 "where_drops_failures",
-                f"`where` chose rows of {table.name} by their {condition.key}. The model does not "
-                "know that failures outside the range are missing, so the fit is biased. Choose "
-                "by a column that every unit has from its start, or set data.freeze_date.",
+                f"Rows of {table.name} were chosen by their {condition.key}. The model does not "
+                "know that failures outside the range are missing, so the fit is biased.",
+                Remedy(
+                    "Choose by a column that every unit has from its start.",
+                    keys=(condition.setting,),
+                ),
+                Remedy("Or end the data earlier.", keys=("data.freeze_date",)),
+                place=condition.place,
             )
 
 
-def warn_of_shipments(table: Table, reader: Reader) -> None:
+def warn_of_shipments(table: Table) -> None:
     """The warning is withdrawn if the records are set against a model with a sales lag."""
-    reader.warn(
+    table.warn(
         NO_SALES_LAG,
         f"{table.name} gives shipments, which were taken to enter service at once. Time in the "
-        "shop can triple a forecast: give model.sales_lag.",
+        "shop can triple a forecast.",
+        Remedy("Say how long units wait to be sold.", keys=("model.sales_lag",)),
     )

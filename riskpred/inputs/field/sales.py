@@ -10,10 +10,10 @@ from riskpred.inputs.field.serials import in_any_case
 from riskpred.inputs.field.spec import DataSpec
 from riskpred.inputs.field.stand_ins import note
 from riskpred.inputs.field.unit_list import lists_units
-from riskpred.inputs.tables.date_columns import Warn, read_dates
+from riskpred.inputs.tables.date_columns import read_dates
 from riskpred.inputs.tables.dates import Days
-from riskpred.inputs.tables.reader import Reader
 from riskpred.inputs.tables.table import Table
+from riskpred.notices import Remedy
 from riskpred.results import wording
 from riskpred.stats.arrays import Bools, Floats, Ints, group_rows, totals
 
@@ -31,29 +31,31 @@ def choose_origin(table: Table, spec: DataSpec) -> str:
             table.place.at_column(table.headers[origin]).at_key("model.sales_lag"),
             f"{table.name} gives start_date, the entry into service, so model.sales_lag would "
             "count the wait twice.",
-            "Remove the lag. Only if those dates are shipments, keep it and add "
-            f"columns: {{ship_date: {table.headers[origin]}}} to the table's block.",
+            Remedy("Remove the lag.", {"model.sales_lag": None}),
+            table.block.reads(
+                "Only if those dates are shipments, read them so.",
+                ship_date=table.headers[origin],
+                **dict.fromkeys(table.spec.columns.keys() & {origin}),
+            ),
         )
     return origin
 
 
-def read_sales_dates(
-    table: Table, origin: str, with_service: bool, reader: Reader
-) -> dict[str, Days]:
+def read_sales_dates(table: Table, origin: str, with_service: bool) -> dict[str, Days]:
     """The dates that ages count from; and beside shipments, if asked, the starts of service."""
     roles = [origin, "start_date"] if origin == "ship_date" and with_service else [origin]
     for role in ("start_date", "age", "ship_date"):
         if role not in roles:
             table.mark_unused(role)
     if origin == "ship_date":
-        warn_of_shipments(table, reader)
-    return {} if origin == "age" else read_dates(table, roles, reader.warn)
+        warn_of_shipments(table)
+    return {} if origin == "age" else read_dates(table, roles)
 
 
 def cohorts_by_date(
-    table: Table, origin: str, days: dict[str, Days], clock: Clock, starts_unknown: bool, warn: Warn
+    table: Table, origin: str, days: dict[str, Days], clock: Clock, starts_unknown: bool
 ) -> Cohorts:
-    units, starts = _units(table, warn), days[origin]
+    units, starts = _units(table), days[origin]
     labels, label = _labels(table)
     undated = table.missing(origin)
     unsold = _unsold(table)
@@ -104,9 +106,9 @@ def _count_unsold(table: Table, left_out: float, shipped: float) -> None:
         )
 
 
-def cohorts_by_age(table: Table, grouped_by: list[Ints], warn: Warn) -> Cohorts:
+def cohorts_by_age(table: Table, grouped_by: list[Ints]) -> Cohorts:
     """A name may come again only in a row that differs in one of these columns' codes."""
-    units = _units(table, warn)
+    units = _units(table)
     labels, label = _labels(table)
     start = -table.numbers("age")
     repeated = _seen_before(group_rows(label, *grouped_by)[1]) & (label >= 0)
@@ -121,7 +123,7 @@ def cohorts_by_age(table: Table, grouped_by: list[Ints], warn: Warn) -> Cohorts:
     return Cohorts(names, start[rows], start[rows], totals(cohort, units), rows, cohort, units)
 
 
-def _units(table: Table, warn: Warn) -> Floats:
+def _units(table: Table) -> Floats:
     """Without that column, each serial number is one unit."""
     units = table.counts("units")
     if not lists_units(table):
@@ -135,12 +137,14 @@ def _units(table: Table, warn: Warn) -> Floats:
         table.flag_cells(again & ~serials.blank, "serial", remedy)
     again = _seen_before(in_any_case(serials).codes) & ~serials.blank & ~table.flagged
     if len(rows := np.flatnonzero(again)):
-        warn(
+        table.warn(
             "serial_repeated",
             f"An earlier serial number comes again in {wording.counted(len(rows), 'row')} "
             f"of {table.name}, as in row {table.rows[rows[0]]}, where "
             f"{table.describe_cell('serial', int(rows[0]))}. Each was counted as one more unit, "
-            "which lowers the failure rate. Keep one row for each unit.",
+            "which lowers the failure rate.",
+            "Keep one row for each unit.",
+            place=table.place_of(int(rows[0]), "serial"),
         )
     return units
 

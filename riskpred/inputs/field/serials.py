@@ -11,12 +11,11 @@ from riskpred.inputs.field.mode_labels import mode_labels
 from riskpred.inputs.field.spec import DataSpec
 from riskpred.inputs.field.stand_ins import note
 from riskpred.inputs.tables.column import Column
-from riskpred.inputs.tables.date_columns import Warn
 from riskpred.inputs.tables.headers import as_text, comparable
 from riskpred.inputs.tables.labels import as_labels
 from riskpred.inputs.tables.numbers import is_missing
 from riskpred.inputs.tables.table import Table
-from riskpred.notices import quoted
+from riskpred.notices import Remedy, quoted
 from riskpred.results import wording
 from riskpred.stats.arrays import Bools, Floats, Ints, group_rows
 
@@ -39,7 +38,7 @@ def in_any_case(column: Column) -> Column:
     return Column(values, codes[column.codes])
 
 
-def failed_units(table: Table, warn: Warn) -> Floats:
+def failed_units(table: Table) -> Floats:
     """How many units each claim stands for. Beside a serial number, a quantity is of parts."""
     header = table.headers.get("count", "")
     if comparable(header) not in ("qty", "quantity"):
@@ -48,11 +47,14 @@ def failed_units(table: Table, warn: Warn) -> Floats:
         count = table.counts("count")
         numbered = any(CLAIM_NUMBER.fullmatch(comparable(x)) for x in table.sheet.header)
         if numbered and (count > 1).any() and "count" not in table.spec.columns:
-            warn(
+            table.warn(
                 "quantity_as_units",
-                f"{header} in {table.name} was read as the number of failed units. If it counts "
-                f"the parts used in one repair, add ignore: [{header}] to the table's block; if "
-                f"it does count units, columns: {{count: {header}}}.",
+                f"{header} in {table.name} was read as the number of failed units.",
+                table.block.ignores(
+                    "If it counts the parts used in one repair, set it aside.", header
+                ),
+                table.block.reads("If it does count units, keep it so.", count=header),
+                place=table.column_place("count"),
             )
         return count
     count = table.numbers("count", optional=True)
@@ -70,9 +72,7 @@ def _names_a_unit(cell: object) -> bool:
     return not is_missing(cell) and not NO_SERIAL.fullmatch(as_text(cell))
 
 
-def repeat_claims(
-    table: Table, counted: Bools, rows: Rows, spec: DataSpec, warn: Warn
-) -> tuple[Bools, int]:
+def repeat_claims(table: Table, counted: Bools, rows: Rows, spec: DataSpec) -> tuple[Bools, int]:
     """The counted rows to drop, since they follow an earlier claim on the same unit.
 
     If instead it is for their sake that every claim counts, only further lines of one repair are
@@ -101,16 +101,17 @@ def repeat_claims(
     if spec.repeats_if_seen and repeats.any():
         lines = _further_lines(table, claims, repeats, rows)
         if comebacks := int(repeats.sum() - lines.sum()):
-            _count_lines(table, int(lines.sum()), int(counted.sum()), warn)
+            _count_lines(table, int(lines.sum()), int(counted.sum()))
             return lines, comebacks
-    _count_repeats(table, claims, repeats, int(counted.sum()), spec, warn)
+    _count_repeats(table, claims, repeats, int(counted.sum()), spec)
     doubted[serials.codes[followers[same_serial & ~same_batch]]] = True
     if doubted.any():
         example = as_text(serials.values[doubted][0])
-        warn(
+        table.warn(
             "serial_not_unique",
             f"Serial numbers such as {quoted(example)} in {table.name} are placeholders, are "
             "rounded, or occur in several batches. Their claims were counted as different units.",
+            place=table.column_place("serial"),
         )
     return repeats, 0
 
@@ -127,30 +128,32 @@ def _further_lines(table: Table, in_order: Ints, later: Bools, rows: Rows) -> Bo
     return lines
 
 
-def _count_lines(table: Table, lines: int, claims: int, warn: Warn) -> None:
+def _count_lines(table: Table, lines: int, claims: int) -> None:
     table.leave_out("another line of the same repair", lines)
     if lines > max(FEW, MANY * claims):
-        warn(
+        table.warn(
             "many_repeats",
             f"{lines:,} of the {claims:,} claims in {table.name} have the serial number and date "
-            "of an earlier one, and were left out as further lines of one repair. If each is a "
-            "repair of its own, set model.repeats: count.",
+            "of an earlier one, and were left out as further lines of one repair.",
+            Remedy("If each is a repair of its own, count them all.", {"model.repeats": "count"}),
+            place=table.column_place("serial"),
         )
 
 
 def _flag_several_units(table: Table, counted: Bools, rows: Rows) -> None:
     if (several := counted & (rows.count > 1)).any():
         several[several] = ~table.columns["serial"][several].map(is_missing, bool)
-        remedy = (
-            "A serial number is one unit. Give a count of 1; or, if the column counts parts, "
-            f"add ignore: [{table.headers['count']}] to the table's block."
+        table.flag_cells(
+            several,
+            "count",
+            "A serial number is one unit. Give a count of 1.",
+            table.block.ignores(
+                "If the column counts parts, set it aside.", table.headers["count"]
+            ),
         )
-        table.flag_cells(several, "count", remedy)
 
 
-def _count_repeats(
-    table: Table, in_order: Ints, later: Bools, claims: int, spec: DataSpec, warn: Warn
-) -> None:
+def _count_repeats(table: Table, in_order: Ints, later: Bools, claims: int, spec: DataSpec) -> None:
     """A unit fails once in the model, but a claim for another part is no repeat of the first."""
     repeats = int(later.sum())
     if repeats and "mode" in table and not spec.modes_alone:
@@ -160,24 +163,33 @@ def _count_repeats(
             repeats -= others
             table.leave_out("later claim on a unit, for another part or mode", others)
             header = table.headers["mode"]
-            remedy = f"forecast one at a time, with data.where: {{{header}: its name}}"
+            remedy = Remedy(
+                f"To count them, forecast one {header} at a time.", keys=("data.where",)
+            )
             if spec.by_mode:
-                remedy = "set portfolio.ends_life: false"
-            warn(
+                remedy = Remedy(
+                    "To count them, let a unit go on after a failure.",
+                    {"portfolio.ends_life": False},
+                )
+            table.warn(
                 "several_modes",
                 f"The forecast is of each unit's first claim, whatever its {header}, so it leaves "
                 f"out {wording.counted(others, 'later claim')} for another {header} in "
-                f"{table.name}. To count them, {remedy}.",
+                f"{table.name}.",
+                remedy,
+                place=table.column_place("mode"),
             )
     table.leave_out("repeat claim on a serial number", repeats)
     if repeats > max(FEW, MANY * claims):
-        parts = " If they are for different parts, choose one part with data.where."
-        parts = "" if spec.by_mode else parts
-        warn(
+        one_part = Remedy("If they are for different parts, choose one.", keys=("data.where",))
+        table.warn(
             "many_repeats",
             f"{repeats:,} of the {claims:,} claims in {table.name} follow an earlier one on the "
             "same serial number, and were left out: the forecast is of first failures, not of all "
-            f"claims. To count every claim, set model.repeats: count.{parts}",
+            f"claims.",
+            Remedy("Count every claim.", {"model.repeats": "count"}),
+            "" if spec.by_mode else one_part,
+            place=table.column_place("serial"),
         )
 
 

@@ -7,6 +7,7 @@ import numpy as np
 from riskpred.errors import InputError
 from riskpred.inputs.field.claims import Claims
 from riskpred.inputs.field.grouping import BY, Grouping, scope_key
+from riskpred.inputs.field.remedies import CHOOSE_MODE
 from riskpred.inputs.field.spec import DataSpec
 from riskpred.inputs.tables.column import Column
 from riskpred.inputs.tables.headers import as_text
@@ -71,7 +72,7 @@ def _by_label(ours: Column, claims: Table, position: int) -> SharedColumn:
 
 def _by_range(batches: Table, condition: Condition, claims: Table, position: int) -> SharedColumn:
     place = claims.sheet.column_place(position)
-    theirs = Condition(condition.key, position, condition.choice, place, owner=condition.owner)
+    theirs = Condition(condition.key, position, condition.choice, place, condition.setting)
     verdict = judge(claims, theirs)
     cells = claims.column_at(position)
     codes = np.select([cells.blank, verdict.holds, verdict.fails], [ANY, 1, 0], ANY)
@@ -90,6 +91,6 @@ def refuse_columns_of_claims_alone(spec: DataSpec, batches: Table, claims: Table
                 claims.sheet.column_place(position).at_key(owner),
                 f"{owner} names {quoted(name)}, which {claims.name} has but {batches.name} has "
                 "not, so it is unknown for the units that did not fail.",
-                f"Add it to {batches.name}, with a row for each value. If it is a failure mode, "
-                "choose one with data.where instead.",
+                f"Add it to {batches.name}, with a row for each value.",
+                CHOOSE_MODE,
             )

@@ -6,9 +6,7 @@ Tables that can be read without them are, so that a saved config keeps its numbe
 from dataclasses import replace
 
 from riskpred.inputs.field.spec import DataSpec
-from riskpred.inputs.tables.date_columns import Warn
 from riskpred.inputs.tables.table import Table
-from riskpred.notices import quoted
 
 STANDS_FOR = {
     "in_service_dt": "start_date",
@@ -31,9 +29,7 @@ def needs_stand_ins(batches: Table, failures: Table, spec: DataSpec) -> bool:
     return named or spec.estimates_lag or not readable
 
 
-def with_stand_ins(
-    batches: Table, failures: Table, spec: DataSpec, warn: Warn
-) -> tuple[Table, Table]:
+def with_stand_ins(batches: Table, failures: Table, spec: DataSpec) -> tuple[Table, Table]:
     """The tables with each stand-in under the role that it serves, or marked as unused."""
     if needs_stand_ins(batches, failures, spec):
         batches = _promoted(batches, "in_service_dt")
@@ -49,7 +45,7 @@ def with_stand_ins(
             note(batches, "the build date stands in for shipment")
             batches = _promoted(batches, "build_date")
             failures = _promoted(_unused(failures, "ship_date"), "build_date")
-    return _without_the_rest(batches, warn), _without_the_rest(failures, warn)
+    return _without_the_rest(batches), _without_the_rest(failures)
 
 
 def _promoted(table: Table, stand_in: str) -> Table:
@@ -72,15 +68,10 @@ def _unused(table: Table, role: str) -> Table:
     )
 
 
-def _without_the_rest(table: Table, warn: Warn) -> Table:
+def _without_the_rest(table: Table) -> Table:
     for stand_in, role in STANDS_FOR.items():
         would_help = stand_in != "build_date" and role not in table and "age" not in table
         if stand_in in table and would_help:
-            header = table.headers[stand_in]
-            warn(
-                "unused_column",
-                f"Column {quoted(header)} of {table.name} was not used. If it is the {role}, add "
-                f"columns: {{{role}: {header}}} to the table's block; if not, `ignore` it.",
-            )
+            table.warn_unused(table.headers[stand_in], role)
         table = _unused(table, stand_in)
     return table

@@ -14,6 +14,7 @@ from riskpred.inputs.field.clock import Clock
 from riskpred.inputs.field.unit_list import lists_units, unit_rows
 from riskpred.inputs.tables.dates import Days
 from riskpred.inputs.tables.table import Table
+from riskpred.notices import Remedy
 from riskpred.stats.arrays import Floats, Ints
 
 STARTS = ("start_date", "in_service_dt")
@@ -73,7 +74,10 @@ def starts_unknown_error(batches: Table) -> InputError:
         batches.place.at_column(header).at_key("model.sales_lag"),
         f"Only {dated:,} of the {len(batches):,} units in {batches.name} have a {header}, and many "
         "of those have failed. The others cannot all be unsold, but nothing gives their age.",
-        "Give every unit its ship_date or build date, and set model.sales_lag: auto.",
+        Remedy(
+            "Give every unit its date of shipment or build, and let the sales lag be estimated.",
+            keys=("model.sales_lag",),
+        ),
     )
 
 

@@ -2,6 +2,7 @@
 
 from riskpred.errors import Problems
 from riskpred.inputs.field.records import ClaimRecords, LifeRecords, NevadaRecords, Records
+from riskpred.inputs.field.remedies import COUNT_REPEATS
 from riskpred.notices import Notice, quoted
 from riskpred.stats.arrays import totals
 
@@ -41,10 +42,10 @@ def _check_claims(records: ClaimRecords, problems: Problems, repeats: bool) -> N
             origins.place(batch),
             f"batch {quoted(records.batches.names[batch])} has {units[batch]:,.0f} units but "
             f"{failed[batch]:,.0f} failures.",
-            "Units must include the failed ones; count each unit's first failure only. If units "
-            "are repaired and fail again, set model.repeats: count."
+            "Units must include the failed ones; count each unit's first failure only."
             if units[batch]
             else "Give the batch its units, failed ones included.",
+            COUNT_REPEATS if units[batch] else "",
         )
 
     origins.flag((failed > units) & ((units == 0) if repeats else (units >= 0)), excess, problems)

@@ -6,7 +6,14 @@ from pathlib import Path
 
 from riskpred.inputs.inspection import questions
 from riskpred.inputs.inspection.forms import NAMES, Choice, Reading, choose, holds_data, why_unused
-from riskpred.inputs.inspection.found import FoundTable, Inspection, Question, Setting
+from riskpred.inputs.inspection.found import (
+    FoundTable,
+    Inspection,
+    Setting,
+    answers_to,
+    asked_key,
+    suggested_answer,
+)
 from riskpred.inputs.inspection.history import has_history_words, of_history
 from riskpred.inputs.inspection.sheets import Source, read_source, read_sources
 from riskpred.inputs.inspection.status_questions import of_status
@@ -59,10 +66,10 @@ def _configure(inspection: Inspection, choice: Choice, others: list[Source]) -> 
             _add(inspection, of_status(reading))
     if choice.form in ("claims", "life_table"):
         _add(inspection, questions.of_time(readings))
-    trial = _settled(inspection, readings)
+    trial = _settled(inspection)
     if choice.form == "nevada":
         _add(inspection, questions.of_chart(readings[0], trial))
-        trial = _settled(inspection, readings)
+        trial = _settled(inspection)
     unit = next((x.value for x in inspection.settings if x.key == ("time_unit",)), None)
     if choice.form != "strengths":
         note = "the rate may drift, and differ by build; null assumes that it is steady"
@@ -70,27 +77,27 @@ def _configure(inspection: Inspection, choice: Choice, others: list[Source]) -> 
         _add(inspection, [Setting(("model", "variation"), "auto", note), horizon])
     inspection.suggestions = list(suggest(choice, trial, unit == "month"))
     # What follows from an answer taken at random says nothing of the files.
-    if not any(x.options and x.suggested is None for x in inspection.questions):
+    if not any(answers_to(x) and suggested_answer(x) is None for x in inspection.questions):
         inspection.accounts = trial.accounts
         inspection.problems += trial.problems
         inspection.warnings = trial.warnings
 
 
-def _settled(inspection: Inspection, readings: tuple[Reading, ...]) -> Trial:
+def _settled(inspection: Inspection) -> Trial:
     """The trial after the readers have asked all their questions."""
     for _ in range(ROUNDS):
         trial = try_reading(inspection)
-        asked = {question.key for question in inspection.questions}
-        new = {x.key: x for x in questions.raised_by(trial, readings) if x.key not in asked}
+        asked = set(map(asked_key, inspection.questions))
+        new = {asked_key(x): x for x in questions.raised_by(trial) if asked_key(x) not in asked}
         if not new:
             break
         _add(inspection, new.values())
     return trial
 
 
-def _add(inspection: Inspection, items: Iterable[Setting | Question]) -> None:
+def _add(inspection: Inspection, items: Iterable[Setting | Notice]) -> None:
     for item in items:
-        if isinstance(item, Question):
+        if isinstance(item, Notice):
             inspection.questions.append(item)
         else:
             inspection.settings.append(item)

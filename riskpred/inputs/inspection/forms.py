@@ -125,8 +125,10 @@ def why_unused(source: Source) -> Notice:
     return Notice.about(
         place,
         f"{place} seems to list {NAMES[kind]}, but no table lists {NAMES[other]}.",
-        "Give that file too, with another --from. If this one has both failed and unfailed "
-        "units, add a column `status` that says failed or running.",
+        "Give that file too.",
+        "If this one has both failed and unfailed units, add a column `status` that says failed or "
+        "running.",
+        code="half_of_the_data",
     )
 
 

@@ -1,10 +1,11 @@
 """What an inspection returns. It is plain data, from which to write a config or fill a form."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Literal
 
-from riskpred.notices import Notice, Place
+from riskpred.notices import Notice, Place, Remedy
 from riskpred.results.account import TableAccount
 
 Kind = Literal["batches", "failures", "life_table", "nevada", "strengths"]
@@ -63,15 +64,42 @@ class Setting:
     note: str = ""
 
 
-@dataclass(frozen=True)
-class Question:
-    """A key that the files cannot settle."""
+def question(
+    key: Key,
+    place: Place,
+    finding: str,
+    answers: Mapping[Any, str] | None = None,
+    suggested: Any = None,
+    otherwise: str = "",
+) -> Notice:
+    """A notice that asks for a key which the files cannot settle.
 
-    key: Key
-    text: str
-    place: Place  # that gives rise to it
-    suggested: Any = None  # None if the files favour no answer
-    options: tuple[Any, ...] = ()
+    `answers` gives each value its label, and `otherwise` says how to give one of the user's own.
+    """
+    dotted = ".".join(key)
+    remedies = [
+        Remedy(label, {dotted: value}, suggested=value is not None and value == suggested)
+        for value, label in (answers or {}).items()
+    ]
+    if otherwise:
+        remedies.append(Remedy(otherwise, keys=(dotted,)))
+    return Notice("question", key[-1], place.at_key(dotted), finding, tuple(remedies))
+
+
+def asked_key(question: Notice) -> Key:
+    return tuple((question.place.key or "").split("."))
+
+
+def answers_to(question: Notice) -> dict[Any, str]:
+    """The values that are offered, with their labels."""
+    return {value: x.label for x in question.remedies for value in x.settings.values()}
+
+
+def suggested_answer(question: Notice) -> Any:
+    """None if the files favour no answer."""
+    return next(
+        (value for x in question.remedies if x.suggested for value in x.settings.values()), None
+    )
 
 
 @dataclass
@@ -79,7 +107,7 @@ class Inspection:
     tables: list[FoundTable] = field(default_factory=list)
     form: Form | None = None  # None if no config can be written; `problems` says why
     settings: list[Setting] = field(default_factory=list)
-    questions: list[Question] = field(default_factory=list)
+    questions: list[Notice] = field(default_factory=list)
     suggestions: list[Setting] = field(default_factory=list)  # they fit the data, and are off
     # What the readers say when each question has its suggested answer
     accounts: list[TableAccount] = field(default_factory=list)

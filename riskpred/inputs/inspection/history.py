@@ -5,11 +5,14 @@ from collections.abc import Iterator
 import numpy as np
 
 from riskpred.inputs.inspection.forms import Reading
-from riskpred.inputs.inspection.found import Question, Setting
+from riskpred.inputs.inspection.found import (
+    Setting,
+    question,
+)
 from riskpred.inputs.inspection.questions import block_of
 from riskpred.inputs.status_words import HISTORY_WORDS, WORDS, Status, code_of, is_history
 from riskpred.inputs.tables.column import Column
-from riskpred.notices import quoted
+from riskpred.notices import Notice, quoted
 from riskpred.stats.arrays import Bools
 
 REPEATS = ("model", "repeats")
@@ -22,7 +25,7 @@ def has_history_words(reading: Reading) -> bool:
     return is_history(map(code_of, reading.source.samples[reading.positions["status"]].values))
 
 
-def of_history(reading: Reading) -> Iterator[Setting | Question]:
+def of_history(reading: Reading) -> Iterator[Setting | Notice]:
     positions, source = reading.positions, reading.source
     if reading.kind != "life_table" or "status" not in positions:
         return
@@ -32,12 +35,13 @@ def of_history(reading: Reading) -> Iterator[Setting | Question]:
     )
     if not has_history_words(reading):
         if "serial" in positions and _names_units(source.samples[positions["serial"]], failed):
-            text = (
-                "Failed units have an unfailed row too. Were they repaired, so that every failure "
-                "counts? If each row is a part of its own, write first."
-            )
+            text = "Failed units have an unfailed row too. Were they repaired?"
+            answers = {
+                "count": "Yes: every failure counts",
+                "first": "No: each row is a part of its own",
+            }
             place = source.sheet.column_place(positions["serial"])
-            yield Question(REPEATS, text, place, "count", ("count", "first"))
+            yield question(REPEATS, place, text, answers, "count")
         return
     yield Setting(REPEATS, "count", "a history of repairs: every one counts, and the unit goes on")
     if "serial" not in positions:
@@ -48,12 +52,13 @@ def of_history(reading: Reading) -> Iterator[Setting | Question]:
             source.profiles[i].header for i in free if _names_units(source.samples[i], failed)
         ]
         text = f"Is {quoted(likely[0])} the unit" if likely else "Which column names the unit"
-        yield Question(
+        yield question(
             (*block_of(reading), "columns", "serial"),
-            f"{text} that was repaired?",
             source.sheet.header_place,
+            f"{text} that was repaired?",
+            {header: header for header in likely},
             likely[0] if likely else None,
-            tuple(likely),
+            "" if likely else "Give its header.",
         )
 
 

@@ -1,23 +1,29 @@
 """What the files leave open: columns, sheets, the unit of time, the freeze, the horizon."""
 
-import re
 from collections.abc import Iterator
 from datetime import date
+from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from riskpred.config.data import iso_date
 from riskpred.inputs.inspection.forms import NAMES, Reading, reading_as
-from riskpred.inputs.inspection.found import Key, Kind, Question, Setting
+from riskpred.inputs.inspection.found import (
+    Key,
+    Kind,
+    Setting,
+    answers_to,
+    question,
+)
 from riskpred.inputs.inspection.roles import unit_in
 from riskpred.inputs.inspection.sheets import Source, is_number, layout_of
 from riskpred.inputs.inspection.trial import Trial
-from riskpred.inputs.strength_lots import LOT_KEY, headed_as_lots
 from riskpred.inputs.tables import dates
 from riskpred.inputs.tables.column import Column
 from riskpred.inputs.tables.headers import as_text, candidates
 from riskpred.inputs.tables.numbers import parse_number
-from riskpred.notices import Place, listed, quoted
+from riskpred.notices import Notice, Place, quoted
 
 FREEZE: Key = ("data", "freeze_date")
 HORIZON: Key = ("forecast", "horizon")
@@ -40,15 +46,15 @@ MEANINGS = {
     "value": "the strength or life of specimens tested to failure",
 }
 AGES = ("age", "upper", "lower")
-# How a reader offers the choice between two values of a key
-EITHER = re.compile(r"(\w+): '?([\w.,]+?)'?(?: if [^;:]*?)?,? or \1: '?(\w+|[.,])'?")
+MONTH_ENDS = ("first_of_month", "last_of_month")
+ANOTHER = "Or give another."
 
 
 def block_of(reading: Reading) -> Key:
     return ("data",) if reading.kind == "strengths" else ("data", reading.kind)
 
 
-def of_table(reading: Reading, others: list[Source]) -> Iterator[Setting | Question]:
+def of_table(reading: Reading, others: list[Source]) -> Iterator[Setting | Notice]:
     """The table's file, sheet and columns. `others` are the sheets of data that nothing uses."""
     block, source = block_of(reading), reading.source
     place = source.sheet.place
@@ -60,7 +66,13 @@ def of_table(reading: Reading, others: list[Source]) -> Iterator[Setting | Quest
                 f"Is this the one table of {NAMES[reading.kind]}? {'; '.join(rivals)} may hold the "
                 "same, and is not read. If they belong together, paste them into one table."
             )
-            yield Question((*block, key), text, place, value)
+            yield question(
+                (*block, key),
+                place,
+                text,
+                {value: Path(value).name if key == "file" else value},
+                value,
+            )
         else:
             yield Setting((*block, key), value)
     known = _found_unaided(reading)
@@ -69,14 +81,12 @@ def of_table(reading: Reading, others: list[Source]) -> Iterator[Setting | Quest
             continue
         key_of_role = (*block, "columns", name)
         if role.doubtful:
-            rest = [x.header for x in role.candidates if x is not chosen]
-            text = f"Is {quoted(chosen.header)} {MEANINGS.get(name, f'the {name}')}? If not, "
+            text = f"Is {quoted(chosen.header)} {MEANINGS.get(name, f'the {name}')}?"
             if (reading.kind, name) == ("life_table", "failure_date"):
                 text = f"Does the table list the unfailed units too, with no date? {text}"
-            text += f"name another, such as {listed(rest, 4)}, or " if rest else ""
+            headers = {x.header: x.header for x in (chosen, *role.candidates)}
             at = source.sheet.column_place(chosen.position)
-            options = (chosen.header, *rest)
-            yield Question(key_of_role, f"{text}delete the line.", at, chosen.header, options)
+            yield question(key_of_role, at, text, {**headers, None: "None of these"}, chosen.header)
         elif chosen.position not in known.get(name, []):
             yield Setting(key_of_role, chosen.header)
 
@@ -106,7 +116,7 @@ def _could_replace(source: Source, reading: Reading) -> bool:
     return any(reading_as(source, kind) for kind in kinds)
 
 
-def of_time(readings: tuple[Reading, ...]) -> Iterator[Setting | Question]:
+def of_time(readings: tuple[Reading, ...]) -> Iterator[Setting | Notice]:
     """The unit, and the freeze if there are dates."""
     ages = [(x.source.sheet, x.positions[r]) for x in readings for r in AGES if r in x.positions]
     units = {unit_in(as_text(sheet.header[i])) for sheet, i in ages}
@@ -119,7 +129,7 @@ def of_time(readings: tuple[Reading, ...]) -> Iterator[Setting | Question]:
         text = (
             f"In what unit is {quoted(place.column)}: hour, day, month, year, km, cycle or other?"
         )
-        yield Question(("time_unit",), text, place, max(units) or None)
+        yield _open_question(("time_unit",), place, text, max(units) or None)
     latest = [found for reading in readings for found in _latest_dates(reading)]
     if latest:
         # Sales may be on file for longer than claims are.
@@ -128,11 +138,10 @@ def of_time(readings: tuple[Reading, ...]) -> Iterator[Setting | Question]:
         day, place, _ = max(latest, key=lambda found: found[0])
         if all(settled for *_, settled in latest):
             text = f"{LAST_DAY} The latest date is {day}, under {quoted(place.column)}."
-            yield Question(FREEZE, text, place, str(day))
+            yield _open_question(FREEZE, place, text, str(day))
         else:
-            yield Question(
-                FREEZE, f"{LAST_DAY} Write it as year-month-day.", place, None, (str(day),)
-            )
+            answers = {str(day): str(day)}
+            yield question(FREEZE, place, LAST_DAY, answers, None, "Write it as year-month-day.")
 
 
 def _latest_dates(reading: Reading) -> Iterator[tuple[date, Place, bool]]:
@@ -153,12 +162,12 @@ def _latest_dates(reading: Reading) -> Iterator[tuple[date, Place, bool]]:
             yield last, sheet.column_place(i), len(orders) < 2
 
 
-def of_chart(reading: Reading, trial: Trial) -> Iterator[Setting | Question]:
+def of_chart(reading: Reading, trial: Trial) -> Iterator[Setting | Notice]:
     """A chart's dates give its unit and its end, but its last periods may be still to come."""
     records, place = trial.records, reading.source.sheet.place
     if not records or not records.freeze:
         text = "How long is one period of the chart: a month, week, quarter or year?"
-        yield Question(("time_unit",), text, place, "month")
+        yield _open_question(("time_unit",), place, text, "month")
         return
     yield Setting(("time_unit",), "month", "or day, week, quarter or year")
     freeze, rows = records.freeze.isoformat(), records.rows
@@ -168,58 +177,46 @@ def of_chart(reading: Reading, trial: Trial) -> Iterator[Setting | Question]:
         year, month = divmod(12 * records.freeze.year + records.freeze.month - 1 - quiet, 12)
         freeze = iso_date(f"{year}-{month + 1}")
         text += f" It has no return after {freeze}: keep that date if the later zeros are to come."
-    yield Question(FREEZE, text, place, freeze)
+    yield _open_question(FREEZE, place, text, freeze)
 
 
-def of_horizon(unit: str | None, reading: Reading) -> Setting | Question:
+def of_horizon(unit: str | None, reading: Reading) -> Setting | Notice:
     """`unit` is None while it is in question."""
     if unit == "month":
         return Setting(HORIZON, 24, "months to forecast")
     place = reading.source.sheet.place
-    text = f"How far ahead should the forecast go, in the time_unit{f' ({unit})' if unit else ''}?"
+    named = f" ({unit})" if unit else ""
+    text = f"How far ahead should the forecast go, in the unit of the ages{named}?"
     if reading.kind == "nevada":
-        return Question(HORIZON, text, place, 12)
+        return _open_question(HORIZON, place, text, 12)
     columns = [reading.source.samples[i] for role, i in reading.positions.items() if role in AGES]
     ages = np.array([parse_number(cell, ".") for column in columns for cell in column.values])
     oldest = float(np.max(ages[np.isfinite(ages)], initial=0))
     if oldest <= 0:
-        return Question(HORIZON, text, place)
+        return _open_question(HORIZON, place, text, None)
     text += f" The ages here reach about {oldest:,.6g}."
-    return Question(HORIZON, text, place, float(f"{oldest / 2:.1g}"))
+    return _open_question(HORIZON, place, text, float(f"{oldest / 2:.1g}"))
 
 
-def raised_by(trial: Trial, readings: tuple[Reading, ...]) -> Iterator[Question]:
-    """The readers' problems and warnings that a key of the table's block answers."""
-    for reading in readings:
-        sheet, block = reading.source.sheet, block_of(reading)
-        for problem in trial.problems:
-            place = problem.place
-            if (place.file, place.sheet) != (sheet.place.file, sheet.place.sheet):
-                continue
-            if place.key == LOT_KEY and place.column:
-                lots = [as_text(sheet.header[i]) for i in headed_as_lots(sheet.header)]
-                text = f"Which of {listed(lots)} is the lot? If one's lots lie within the other's, "
-                text += "name the one with the larger lots."
-                yield Question((*block, "columns", "lot"), text, place, None, tuple(lots))
-            elif either := EITHER.search(problem.advice):
-                key, *options = either.groups()
-                text = f"{problem} Which is it?".replace(problem.advice, "").replace("  ", " ")
-                text += f" Write {listed(options).replace(', ', ' or ')}."
-                yield Question((*block, key), text, place, None, tuple(options))
-        for warning in trial.warnings:
-            if sheet.name not in str(warning):
-                continue
-            if warning.code in ("first_of_month", "last_of_month"):
-                text = "Dates here all fall at one end of a month. Do they stand for the whole "
-                text += "month (month), or for that very day (day)?"
-                options = ["month", "day"]
-                yield Question((*block, "date_precision"), text, sheet.place, "month", (*options,))
-            elif warning.code == "nevada_first_return":
-                text = "Are the first column's returns from the period after the first shipment "
-                text += "(next_period), or from that of the shipment (shipment_period)?"
-                periods = ("next_period", "shipment_period")
-                yield Question((*block, "first_return"), text, sheet.place, periods[0], periods)
-            elif warning.code == "nevada_never_falls":
-                text = "No row of the chart ever falls. Are its cells running totals (true), or "
-                text += "the returns of each period (false)?"
-                yield Question((*block, "cumulative"), text, sheet.place, None, (False, True))
+def _open_question(key: Key, place: Place, text: str, suggested: Any) -> Notice:
+    """A question whose answer the user may type."""
+    if suggested is None:
+        return question(key, place, text, otherwise="Give it.")
+    return question(key, place, text, {suggested: str(suggested)}, suggested, ANOTHER)
+
+
+def raised_by(trial: Trial) -> Iterator[Notice]:
+    """The readers' problems and warnings that a choice between values of one key settles."""
+    for notice in [*trial.problems, *trial.warnings]:
+        keys = {tuple(remedy.settings) for remedy in notice.remedies}
+        if len(keys) != 1 or len(dotted := keys.pop()) != 1:
+            continue
+        key, answers = tuple(dotted[0].split(".")), answers_to(notice)
+        text = f"{notice.statement} Which is right?"
+        if notice.code in (*MONTH_ENDS, "nevada_first_return"):
+            yield question(key, notice.place, text, answers, next(iter(answers)))
+        elif notice.code == "nevada_never_falls":
+            answers = {False: "Read the cells as each period's returns.", **answers}
+            yield question(key, notice.place, text, answers)
+        elif notice.kind == "error" and len(answers) > 1:
+            yield question(key, notice.place, text, answers)

@@ -1,5 +1,6 @@
 """Every sheet of a file, with its likeliest header and what its columns hold."""
 
+from dataclasses import replace
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
@@ -71,20 +72,30 @@ def read_source(path: Path, title: str | None, header_row: int | None = None) ->
 
 def read_sources(path: Path) -> tuple[list[Source], list[Notice]]:
     """The sheets that could be read, and why the others could not."""
-    file = Place(str(path))
+    file = Place(path.name)
     try:
         content = read_bytes(path, file, limits.TABLE_BYTES, "Remove unused columns.")
         titles = visible_sheets(content, file) if content.startswith(SIGNATURES) else [None]
     except InputError as error:
-        return [], list(error.problems)
+        return [], _without_settings(error)
     sources: list[Source] = []
     problems: list[Notice] = []
     for title in titles:
         try:
             sources.append(_under_its_header(read_source(path, title)))
         except InputError as error:
-            problems += error.problems
+            problems += _without_settings(error)
     return sources, problems
+
+
+def _without_settings(error: InputError) -> list[Notice]:
+    """The error's problems, less the remedies that need a config, as there is none yet."""
+    return [
+        replace(
+            problem, remedies=tuple(x for x in problem.remedies if not x.settings and not x.keys)
+        )
+        for problem in error.problems
+    ]
 
 
 def _under_its_header(source: Source) -> Source:

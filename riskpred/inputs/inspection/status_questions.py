@@ -3,15 +3,15 @@
 from collections.abc import Iterator
 
 from riskpred.inputs.inspection.forms import Reading
-from riskpred.inputs.inspection.found import Question
+from riskpred.inputs.inspection.found import question
 from riskpred.inputs.inspection.questions import block_of
 from riskpred.inputs.inspection.sheets import SAMPLE_ROWS
 from riskpred.inputs.status_words import OPPOSITE, Status, classify, code_of
-from riskpred.notices import quoted
+from riskpred.notices import Notice, quoted
 from riskpred.results import wording
 
 
-def of_status(reading: Reading) -> Iterator[Question]:
+def of_status(reading: Reading) -> Iterator[Notice]:
     """One for each meaning that the words which are not understood may have."""
     position = reading.positions.get("status")
     if position is None:
@@ -26,17 +26,18 @@ def of_status(reading: Reading) -> Iterator[Question]:
     sample = "" if len(column.codes) < SAMPLE_ROWS else " in the first rows"
     asked = {}
     if Status.FAILED not in meant.values():
-        asked["failed_code"] = "a failure? Give one, or a list such as [a, b]."
+        asked["failed_code"] = "a failure? There may be several."
     zero_and_one = {code_of(word) for word in unknown} <= set(OPPOSITE)
     if not zero_and_one and Status.RUNNING not in meant.values() and not profile.blank:
-        asked["running_code"] = "that a unit is still running? Leave it empty if none does."
+        asked["running_code"] = "that a unit is still running? There may be none."
     if len(unknown) > len(asked) and not (zero_and_one and asked):
         asked["removed_code"] = (
-            "that a unit left service without this failure, as by another mode? Leave it empty if "
-            "none does, and list the others under failed_code or running_code."
+            "that a unit left service without this failure, as by another mode? There may be none."
         )
     place = reading.source.sheet.column_place(position)
     lead = f"{quoted(profile.header)} holds{sample} {held}. No unit may have two rows. Which means"
     for key, meaning in asked.items():
-        yield Question((*block_of(reading), key), f"{lead} {meaning}", place, None, tuple(unknown))
+        yield question(
+            (*block_of(reading), key), place, f"{lead} {meaning}", {x: x for x in unknown}
+        )
         lead = "Which of those values means"

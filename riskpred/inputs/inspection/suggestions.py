@@ -9,7 +9,11 @@ from riskpred.inputs.field.readings import names_a_reading
 from riskpred.inputs.field.records import NO_SALES_LAG
 from riskpred.inputs.field.spare_columns import FOLLOWS
 from riskpred.inputs.inspection.forms import Choice, Reading
-from riskpred.inputs.inspection.found import ColumnProfile, Question, Setting
+from riskpred.inputs.inspection.found import (
+    ColumnProfile,
+    Setting,
+    suggested_answer,
+)
 from riskpred.inputs.inspection.history import has_history_words, of_history
 from riskpred.inputs.inspection.questions import block_of
 from riskpred.inputs.inspection.roles import CLUES, words_of
@@ -17,6 +21,7 @@ from riskpred.inputs.inspection.sheets import OTHER_ROWS
 from riskpred.inputs.inspection.trial import Trial
 from riskpred.inputs.tables.headers import comparable
 from riskpred.inputs.tables.units import unit_among_words
+from riskpred.notices import Notice
 
 COST = re.compile(r"\b(costs?|amount|amt|paid|expenses?)\b(?! (cent\w+|code|by|status|flag))")
 MODE = re.compile(r"\b(parts?|modes?|components?|causes?|symptoms?|faults?|defects?)\b")
@@ -27,7 +32,7 @@ def suggest(choice: Choice, trial: Trial, in_months: bool) -> Iterator[Setting]:
     groups = [x for x in _labels(units) if x.blank <= OTHER_ROWS and x.distinct <= limits.BY_VALUES]
     groups = [x for x in groups if not FOLLOWS.search(words_of(x.header))]
     if has_history_words(units):  # the column that names the unit is no group
-        named = {x.suggested for x in of_history(units) if isinstance(x, Question)}
+        named = {suggested_answer(x) for x in of_history(units) if isinstance(x, Notice)}
         groups = [x for x in groups if x.header not in named]
     if choice.form == "strengths":
         if groups and "group" not in units.positions:

@@ -11,7 +11,13 @@ from riskpred.errors import InputError
 from riskpred.inputs.field.read import read_records
 from riskpred.inputs.field.records import NO_SALES_LAG, ClaimRecords, NevadaRecords, Records
 from riskpred.inputs.field.spec import DataSpec
-from riskpred.inputs.inspection.found import Inspection, Key
+from riskpred.inputs.inspection.found import (
+    Inspection,
+    Key,
+    answers_to,
+    asked_key,
+    suggested_answer,
+)
 from riskpred.inputs.strengths import read_strengths
 from riskpred.inputs.tables.reader import Reader
 from riskpred.notices import Notice
@@ -32,9 +38,9 @@ def as_tree(inspection: Inspection) -> Tree:
     """The config with the suggested answers. A question that has none takes its first option."""
     values: dict[Key, Any] = {setting.key: setting.value for setting in inspection.settings}
     for question in inspection.questions:
-        is_code = question.key[-1].endswith("_code")
-        guess = None if is_code else next(iter(question.options), None)
-        values[question.key] = guess if question.suggested is None else question.suggested
+        key, suggested = asked_key(question), suggested_answer(question)
+        guess = None if key[-1].endswith("_code") else next(iter(answers_to(question)), None)
+        values[key] = guess if suggested is None else suggested
     tree: Tree = {}
     for (*parents, last), value in values.items():
         block = tree
@@ -62,7 +68,6 @@ def try_reading(inspection: Inspection) -> Trial:
     problems = list(records.problems.error().problems)
     if isinstance(records, NevadaRecords):  # the config has no warranty to excuse a gap
         problems += [gap.problem for gap in records.gaps[:MOST_GAPS]]
-    doubts = records.problems.doubts
     has_lag = isinstance(records, ClaimRecords) and records.waits is not None
     warnings = [x for x in records.warnings if not (has_lag and x.code == NO_SALES_LAG)]
-    return Trial(reader.accounts, problems, doubts + warnings, records)
+    return Trial(reader.accounts, problems, warnings, records)

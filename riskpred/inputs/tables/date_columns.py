@@ -1,10 +1,10 @@
 """A table's date columns, read together so that one date order serves them all."""
 
-from collections.abc import Callable
 from datetime import date
 
 import numpy as np
 
+from riskpred import notices
 from riskpred.inputs.tables import dates
 from riskpred.inputs.tables.column import Column
 from riskpred.inputs.tables.date_doubts import (
@@ -19,14 +19,10 @@ from riskpred.notices import Notice, quoted
 from riskpred.results.calendar import DATE_ORDERS
 from riskpred.stats.arrays import Bools
 
-Warn = Callable[[str, str], None]
+no_warning = notices.no_warning
 
 
-def no_warning(code: str, message: str) -> None:
-    """For a look that records nothing."""
-
-
-def read_dates(table: Table, roles: list[str], warn: Warn, strict: bool = True) -> dict[str, Days]:
+def read_dates(table: Table, roles: list[str], strict: bool = True) -> dict[str, Days]:
     """Each of these columns that the table has. If `strict`, cells that are no date are flagged."""
     columns = {role: dates.without_times(table.columns[role]) for role in roles if role in table}
     found = {role: [dates.readings(x) for x in c.values] for role, c in columns.items()}
@@ -36,17 +32,19 @@ def read_dates(table: Table, roles: list[str], warn: Warn, strict: bool = True) 
     firsts = {}  # of each distinct cell
     for role, column in columns.items():
         spans = [x.get("") or x.get(order, UNREAD) for x in found[role]]
-        spans = _with_precision(table, role, spans, warn)
+        spans = _with_precision(table, role, spans)
         first, end = np.array(spans, dtype=float).reshape(-1, 2).T
         days[role] = Days(first[column.codes], end[column.codes])
         if strict:
             _flag_unread(table, role, column, np.isnan(first), order)
         firsts[role] = first
         if any(map(dates.is_day_number, column.values)):
-            warn(
+            table.warn(
                 "day_numbers",
                 f"{table.headers[role]} in {table.name} holds numbers, which were read as Excel’s "
-                "days since 1899-12-30. If they are not, format the column as dates.",
+                "days since 1899-12-30.",
+                "If they are not, format the column as dates.",
+                place=table.column_place(role),
             )
     if strict:
         warn_of_far_dates(table, columns, firsts)
@@ -65,7 +63,7 @@ def _flag_unread(table: Table, role: str, column: Column, unread: Bools, order: 
     table.flag_cells(wrong & stand_in[column.codes], role, remedy)
     remedy = "Write a date such as 2024-03-31, or 2024-03 for a month."
     if order:
-        remedy += f" This table is read {DATE_ORDERS[order]} (date_order: {order})."
+        remedy += f" This table is read {DATE_ORDERS[order]}."
     table.flag_cells(wrong & ~stand_in[column.codes], role, remedy)
 
 
@@ -82,14 +80,14 @@ def date_order(table: Table, cells: list[object], found: list[dict[str, Span]]) 
         )
         holding = {role: (c.values == unclear)[c.codes] for role, c in table.columns.items()}
         ways = " or ".join(DATE_ORDERS[order] for order in orders)
-        settings = " or ".join(f"date_order: {order}" for order in orders)
         table.flagged[:] = True  # nothing more can be said of rows whose dates are unknown
         table.problems.add(
             Notice.at(
                 table.first_cell(holding),
                 f"{quoted(as_text(unclear))} could be read {ways}, and the other dates do not "
                 "settle it.",
-                f"Add {settings} to the table's block.",
+                *(table.block.sets(f"Read dates {DATE_ORDERS[x]}.", date_order=x) for x in orders),
+                code="date_order_unclear",
             )
         )
     if not orders:
@@ -98,7 +96,7 @@ def date_order(table: Table, cells: list[object], found: list[dict[str, Span]]) 
     return orders[0]
 
 
-def _with_precision(table: Table, role: str, spans: list[Span], warn: Warn) -> list[Span]:
+def _with_precision(table: Table, role: str, spans: list[Span]) -> list[Span]:
     """Spreadsheets store a month as its first day. Only the user knows which is meant."""
     days = {a: date.fromordinal(int(a)) for a, b in spans if b - a == 1}
     if table.spec.date_precision == "month":
@@ -109,10 +107,12 @@ def _with_precision(table: Table, role: str, spans: list[Span], warn: Warn) -> l
     for end, shift in (("first", 0), ("last", 1)):
         at_end = all(date.fromordinal(int(day) + shift).day == 1 for day in days)
         if at_end and len(days) > 2 and not table.spec.date_precision:
-            warn(
+            table.warn(
                 f"{end}_of_month",
                 f"Every {table.headers[role]} in {table.name} is the {end} of a month, and was "
-                "read as that day. If it stands for the month, add date_precision: month to the "
-                "table's block; if not, date_precision: day.",
+                "read as that day.",
+                table.block.sets("Read the dates as whole months.", date_precision="month"),
+                table.block.sets("Read them as exact days.", date_precision="day"),
+                place=table.column_place(role),
             )
     return spans

@@ -42,13 +42,17 @@ def warn_of_far_dates(table: Table, columns: dict[str, Column], firsts: dict[str
             table.warn(
                 "placeholder_date",
                 f"{_cells(table, role, rows[column.codes])}. Systems write such a day where they "
-                f"have no date, but it was read as a real one. {placeholder_remedy(table, role)}",
+                f"have no date, but it was read as a real one.",
+                placeholder_remedy(table, role),
+                place=table.first_cell({role: rows[column.codes]}),
             )
         if (rows := np.isin(firsts[role], lone)).any():
             table.warn(
                 "far_off_date",
                 f"{_cells(table, role, rows[column.codes])}, years away from the table's other "
-                "dates. It was read as written. If the year is mistyped, correct it.",
+                "dates. It was read as written.",
+                "If the year is mistyped, correct it.",
+                place=table.first_cell({role: rows[column.codes]}),
             )
 
 
@@ -103,6 +107,8 @@ def warn_of_swapped_dates(table: Table, columns: dict[str, Column]) -> None:
                 f"{table.headers[role]} in {table.name} mixes true dates, none after the 12th of a "
                 f"month (row {table.rows[true_row]}), with text, all after the 12th (row "
                 f"{table.rows[text_row]}). Excel does that when it opens a file in the other date "
-                "order, and it swaps day and month in the true dates. Use the original export, "
-                "without saving it in Excel. Converting the text would only hide the swap.",
+                "order, and it swaps day and month in the true dates.",
+                "Use the original export, without saving it in Excel. Converting the text would "
+                "only hide the swap.",
+                place=table.place_of(true_row, role),
             )

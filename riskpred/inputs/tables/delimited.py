@@ -12,6 +12,7 @@ from itertools import islice
 import pandas as pd
 
 from riskpred.errors import InputError
+from riskpred.inputs.tables.block import TableBlock
 from riskpred.inputs.tables.header_rows import read_header
 from riskpred.inputs.tables.sheet import (
     HEAD_ROWS,
@@ -27,9 +28,8 @@ SEPARATORS = ",;\t| "
 SHORT_HEAD, LONG_HEAD = 200_000, 5_000_000  # characters
 
 
-def read_text(
-    text: str, place: Place, score: Scorer, separator: str | None, header_row: int | None
-) -> Sheet:
+def read_text(text: str, place: Place, block: TableBlock, score: Scorer) -> Sheet:
+    separator, header_row = block.spec.separator, block.spec.header_row
     if hint := re.match(r'"?sep=(.)"?[\r\n]', text):  # Excel's own way to name the separator
         separator = separator or hint[1]
     if "\r" in text:
@@ -41,11 +41,11 @@ def read_text(
     header = read_header(rows, score, header_row)
     at = header.at
     if not any(header.cells):
-        raise no_header(place, at + 1)
+        raise no_header(place, block, at + 1)
     frame = _parse(text, mark, place, max(map(len, rows)))
     width = max(map(len, rows[at + 1 - header.rows :]))
     columns = [frame[i].to_numpy()[at + 1 :] for i in range(width)]
-    return Sheet(place, header.cells[:width], at + 1, columns, mark, header.notes)
+    return Sheet(place, block, header.cells[:width], at + 1, columns, mark, header.notes)
 
 
 def _head(text: str, separator: str, place: Place, header_row: int | None) -> list[list[str]]:

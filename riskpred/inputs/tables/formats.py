@@ -3,14 +3,14 @@
 import re
 from dataclasses import replace
 
-from riskpred.config.base import TableSpec
 from riskpred.errors import InputError
-from riskpred.files import GUESSED, decode, east_asian_advice
+from riskpred.files import GUESSED, decode, east_asian_remedies
+from riskpred.inputs.tables.block import TableBlock
 from riskpred.inputs.tables.delimited import read_text
 from riskpred.inputs.tables.parquet import is_parquet, read_parquet
 from riskpred.inputs.tables.sheet import COMPLETE, Scorer, Sheet
 from riskpred.inputs.tables.workbook import SIGNATURES, read_workbook
-from riskpred.notices import Place
+from riskpred.notices import Place, warning
 
 MARKUP = re.compile(
     r"\s*(<(\?xml|!doctype|!--|(html|head|body|meta|table|style|div|workbook)[\s>])|MIME-Version:)",
@@ -18,14 +18,15 @@ MARKUP = re.compile(
 )
 
 
-def read_sheet(content: bytes, file: Place, key: str, spec: TableSpec, score: Scorer) -> Sheet:
+def read_sheet(content: bytes, file: Place, block: TableBlock, score: Scorer) -> Sheet:
     if content.startswith(SIGNATURES):
-        return read_workbook(content, file, key, spec, score)
+        return read_workbook(content, file, block, score)
     if is_parquet(content):
-        return read_parquet(content, file)
+        return read_parquet(content, file, block)
     if content.startswith(b"%PDF-"):
         raise InputError.about(file, f"{file} is a PDF.", "Export the table as xlsx or CSV.")
-    text, encoding = decode(content, file, spec.encoding)
+    spec, key = block.spec, f"{block.key}.encoding"
+    text, encoding = decode(content, file, spec.encoding, key)
     if markup := MARKUP.match(text):
         is_xml = markup[0].strip().lower().startswith(("<?xml", "<workbook"))
         raise InputError.about(
@@ -35,16 +36,19 @@ def read_sheet(content: bytes, file: Place, key: str, spec: TableSpec, score: Sc
             "Open it in Excel, and use Save As with the type Excel Workbook (xlsx). "
             "Renaming it is not enough.",
         )
-    sheet = read_text(text, file, score, spec.separator, spec.header_row)
+    block.refuse(file, f"{file} is text, which has no sheets", "sheet")
+    sheet = read_text(text, file, block, score)
     if encoding != GUESSED or spec.encoding:
         return sheet
-    message = (
-        f"{file} is not UTF-8, and was read as Windows-1252. If names look wrong, "
-        "give the table's `encoding`."
-    )
-    if advice := east_asian_advice(content):
+    if remedies := east_asian_remedies(content, key):
         cause = f"{file} seems to be in an East Asian encoding."
         if score(sheet.header) < COMPLETE:
-            raise InputError.about(file, cause, advice)
-        message = f"{cause} It was read as Windows-1252, which garbles its names. {advice}"
-    return replace(sheet, cautions=(("encoding_guessed", message),))
+            raise InputError.about(file, cause, *remedies)
+        finding = f"{cause} It was read as Windows-1252, which garbles its names."
+    else:
+        finding = f"{file} is not UTF-8, and was read as Windows-1252."
+        remedies = [
+            block.sets("If names look right, keep that reading.", encoding=GUESSED),
+            block.asks("If they look wrong, name the encoding.", "encoding"),
+        ]
+    return replace(sheet, warnings=(warning("encoding_guessed", finding, *remedies, place=file),))

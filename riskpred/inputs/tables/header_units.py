@@ -4,16 +4,15 @@ from riskpred.errors import InputError
 from riskpred.inputs.tables.headers import comparable
 from riskpred.inputs.tables.table import Table
 from riskpred.inputs.tables.units import split_unit, unit_among_words, unit_named
-from riskpred.notices import quoted
+from riskpred.notices import Remedy, quoted
 
 
-def check_units(table: Table) -> list[str]:
-    """A plain conflict is an error. Where there may be one, a warning is returned."""
+def check_units(table: Table) -> None:
+    """A plain conflict is an error, and a possible one is a warning."""
     given = table.layout.unit
     ours = unit_named(given)
     key = table.layout.unit_key
     headers = [table.headers[role] for role in table.layout.measures if role in table]
-    doubts = []
     for header in headers if given else []:
         _, stated = split_unit(header)
         unit = stated or unit_among_words(header)
@@ -21,12 +20,16 @@ def check_units(table: Table) -> list[str]:
             continue
         if not ours and unit == unit_among_words(given) and not any(map(str.isdigit, given)):
             continue  # operating hours
-        conflict = f"{quoted(header)} names the unit {unit}, but {key} is {quoted(given)}."
-        remedy = (
-            f"Set {key}: {unit}, and give the config's other figures in that unit; or convert "
-            "the column, and correct its header."
+        conflict = (
+            f"{quoted(header)} names the unit {unit}, but the analysis is in {quoted(given)}."
+        )
+        remedies = (
+            Remedy(
+                f"Change the unit to {unit}, and give the other figures in it too.", keys=(key,)
+            ),
+            "Or convert the column, and correct its header.",
         )
         if stated and ours:
-            raise InputError.at(table.sheet.header_place.at_column(header), conflict, remedy)
-        doubts.append(f"In {table.name}, {conflict} Nothing was converted. {remedy}")
-    return doubts
+            raise InputError.at(table.sheet.header_place.at_column(header), conflict, *remedies)
+        finding = f"In {table.name}, {conflict} Nothing was converted."
+        table.warn("header_unit", finding, *remedies, place=table.place.at_column(header))

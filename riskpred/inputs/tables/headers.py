@@ -8,6 +8,7 @@ from math import isfinite
 from typing import Any
 
 from riskpred.errors import InputError
+from riskpred.inputs.tables.block import TableBlock
 from riskpred.inputs.tables.layout import Layout
 from riskpred.inputs.tables.numbers import parse_number
 from riskpred.inputs.tables.units import split_unit, unit_named
@@ -143,6 +144,7 @@ def match_columns(
     layout: Layout,
     renamed: Mapping[str, str],
     place: Place,
+    block: TableBlock,
     ignored: Sequence[str] = (),
 ) -> dict[str, int]:
     """The one column of each role that the table has. `place` is that of the header."""
@@ -152,7 +154,8 @@ def match_columns(
         if role not in ours:
             raise InputError.at(
                 place,
-                f"`columns` names {quoted(role)}, which a {layout.name} table does not have.",
+                f"{block.key}.columns names {quoted(role)}, which a {layout.name} table does not "
+                "have.",
                 f"{suggestion(role, ours)}Write it as our name: your header; "
                 f"our names are {listed(ours, 20)}.",
             )
@@ -161,17 +164,17 @@ def match_columns(
         if not columns:
             raise InputError.about(
                 place,
-                f"{place} has no column {quoted(renamed[role])}, which `columns` gives for {role}.",
-                have,
+                f"{place} has no column {quoted(renamed[role])}, which was named as the {role}. "
+                f"{have}",
+                block.asks("Name one of those.", f"columns.{role}"),
             )
         if len(columns) > 1:
             names = [as_text(header[i]) for i in columns]
             raise InputError.at(
                 place.at_column(names[0]),
                 f"{listed(names)} could each be the {role} column.",
-                "Rename or remove one."
-                if len(set(names)) == 1
-                else f"Choose one in the table's block: columns: {{{role}: {quoted(names[0])}}}.",
+                *block.choices(role, names),
+                code="several_columns",
             )
     for roles in layout.required:
         if not any(role in found for role in roles):
@@ -184,7 +187,8 @@ def match_columns(
             raise InputError.about(
                 place,
                 f"{place} has no {' or '.join(roles)} column. {have}",
-                "Add or rename one, or name it in the table's block: "
-                f"columns: {{{roles[0]}: your header}}.",
+                "Add or rename one.",
+                block.asks("Or say which column it is.", f"columns.{roles[0]}"),
+                code="missing_column",
             )
     return {role: columns[0] for role, columns in found.items()}

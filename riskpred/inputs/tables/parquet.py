@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from riskpred.errors import InputError
+from riskpred.inputs.tables.block import TableBlock
 from riskpred.inputs.tables.column import trimmed
 from riskpred.inputs.tables.sheet import Sheet, check_size, no_header
 from riskpred.notices import Place
@@ -20,7 +21,9 @@ def is_parquet(content: bytes) -> bool:
     return content.startswith(SIGNATURE) and b"\0" in content[:4096]  # PAR1 may be a header
 
 
-def read_parquet(content: bytes, place: Place) -> Sheet:
+def read_parquet(content: bytes, place: Place, block: TableBlock) -> Sheet:
+    unused = ["sheet", "encoding", "separator", *(["header_row"] * (block.spec.header_row != 1))]
+    block.refuse(place, f"{place} is a Parquet file", *unused)
     try:
         import pyarrow
         from pyarrow import parquet
@@ -42,13 +45,13 @@ def read_parquet(content: bytes, place: Place) -> Sheet:
         ) from None
     header = [trimmed(name) for name in table.column_names]
     if not any(header):
-        raise no_header(place, 1)
+        raise no_header(place, block, 1)
     durations = {
         i: {row: x / timedelta(1) for row, x in enumerate(column.to_pylist(), 2) if x is not None}
         for i, column in enumerate(table.columns)
         if pyarrow.types.is_duration(column.type)
     }
-    return Sheet(place, header, 1, columns, durations=durations)
+    return Sheet(place, block, header, 1, columns, durations=durations)
 
 
 def _cells(column: Any) -> NDArray[np.object_]:

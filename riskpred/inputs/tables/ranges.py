@@ -9,12 +9,12 @@ import numpy as np
 
 from riskpred.inputs.tables import dates
 from riskpred.inputs.tables.column import Column
-from riskpred.inputs.tables.date_columns import no_warning, read_dates
+from riskpred.inputs.tables.date_columns import read_dates
 from riskpred.inputs.tables.headers import as_text
 from riskpred.inputs.tables.numbers import parse_number, parse_numbers
 from riskpred.inputs.tables.table import Table
 from riskpred.inputs.tables.where import Condition, where_error
-from riskpred.notices import quoted
+from riskpred.notices import Remedy, quoted
 from riskpred.stats.arrays import Bools, Floats
 
 PLAIN_NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d\d?)?")
@@ -72,7 +72,7 @@ def _days_of_end(condition: Condition, end: str) -> Bounds:
         raise where_error(
             condition.key,
             condition.place,
-            f"{condition.owner} limits {condition.key} by {quoted(end)}, which cannot be read.",
+            f"{condition.setting} limits {condition.key} by {quoted(end)}, which cannot be read.",
             "For dates, write 2024-03-31, or 2024-03 for a month. For numbers, write both ends "
             "with a point for decimals and no unit. For labels, give a list.",
         )
@@ -88,8 +88,8 @@ def _bounds(condition: Condition, read: Callable[[Condition, str], Bounds]) -> B
         raise where_error(
             condition.key,
             condition.place,
-            f"{condition.owner} asks for {condition.key} from {start} to {end}, which is empty.",
-            "Put the lower end under `from`, or open an end with null.",
+            f"{condition.setting} asks for {condition.key} from {start} to {end}, which is empty.",
+            Remedy("Put the lower end first, or leave an end open.", keys=(condition.setting,)),
         )
     return least, most
 
@@ -101,6 +101,6 @@ def _days(table: Table, condition: Condition) -> tuple[Floats, Floats]:
     needs_order = any(found and "" not in found for found in map(dates.readings, column.values))
     if needs_order:
         roles += table.layout.dates
-    days = read_dates(table, roles, no_warning, strict=False)[condition.role]
+    days = read_dates(table, roles, strict=False)[condition.role]
     table.problems.raise_any()
     return days.first, days.end - 1

@@ -14,6 +14,7 @@ from riskpred.config.where import Where
 from riskpred.errors import InputError, Problems
 from riskpred.files import read_bytes
 from riskpred.inputs.tables import special_cells
+from riskpred.inputs.tables.block import TableBlock
 from riskpred.inputs.tables.column import Column
 from riskpred.inputs.tables.formats import read_sheet
 from riskpred.inputs.tables.header_units import check_units
@@ -31,9 +32,9 @@ from riskpred.inputs.tables.row_kinds import flag_overflow, row_kinds
 from riskpred.inputs.tables.selection import meeting
 from riskpred.inputs.tables.sheet import COMPLETE, Scorer, Sheet
 from riskpred.inputs.tables.table import Table
-from riskpred.inputs.tables.unused import unused_warnings
+from riskpred.inputs.tables.unused import warn_of_unused
 from riskpred.inputs.tables.where import WhereValues, conditions
-from riskpred.notices import Notice, Place, quoted, warning
+from riskpred.notices import Notice, Place, Remedy, quoted, warning
 from riskpred.results import wording
 from riskpred.results.account import TableAccount
 from riskpred.results.spreadsheet import as_spreadsheet_text
@@ -44,14 +45,21 @@ class Reader:
     """Reads the tables of one config, and keeps the record of what it read."""
 
     problems: Problems = field(default_factory=Problems)
-    warnings: list[Notice] = field(default_factory=list)
     accounts: list[TableAccount] = field(default_factory=list)
     hashes: dict[str, str] = field(default_factory=dict)
     frames: dict[str, bytes] = field(default_factory=dict)  # DataFrames, as the CSV that was read
     where_values: WhereValues = field(default_factory=WhereValues)
 
-    def warn(self, code: str, message: str) -> None:
-        self.warnings.append(warning(code, message))
+    @property
+    def warnings(self) -> list[Notice]:
+        return self.problems.warnings
+
+    @warnings.setter
+    def warnings(self, warnings: list[Notice]) -> None:
+        self.problems.warnings = warnings
+
+    def warn(self, notice: Notice) -> None:
+        self.problems.warn(notice)
 
     def fresh(self) -> "Reader":
         """A reader that adds to the same record of files, with problems and warnings of its own."""
@@ -66,9 +74,9 @@ class Reader:
                 sheet = self.sheet(spec, layout.name, partial(_score, layout, spec))
                 sheet = self._with_header(sheet, spec, layout)
                 roles = match_columns(
-                    sheet.header, layout, spec.columns, sheet.header_place, spec.ignore
+                    sheet.header, layout, spec.columns, sheet.header_place, sheet.block, spec.ignore
                 )
-                found.append(self.table(sheet, spec, layout, roles, where or {}))
+                found.append(self.table(sheet, layout, roles, where or {}))
             except InputError as error:
                 self.problems.add_error(error)
         if len(found) < len(wanted):
@@ -77,19 +85,21 @@ class Reader:
         return found
 
     def sheet(self, spec: TableSpec, key: str, score: Scorer) -> Sheet:
+        block = TableBlock(key, spec)
         if isinstance(spec.file, str):
             file = Place(Path(spec.file).name)
             remedy = "Remove unused columns, or replace equal rows by one with a `count`."
             content = read_bytes(Path(spec.file), file, limits.TABLE_BYTES, remedy)
         else:
             file = Place(f"the {key} DataFrame")
+            block.refuse(file, "the table is a DataFrame", "sheet", "encoding", "separator")
             content = self.frames[key] = _frame_as_csv(spec.file)
         digest = hashlib.sha256(content).hexdigest()
         if self.hashes.setdefault(key, digest) != digest:  # a sweep over files
             self.hashes[f"{key} ({spec.file})"] = digest
-        sheet = read_sheet(content, file, key, spec, score)
-        for code, message in sheet.cautions:
-            self.warn(code, message)
+        sheet = read_sheet(content, file, block, score)
+        for notice in sheet.warnings:
+            self.warn(notice)
         return sheet
 
     def _with_header(self, sheet: Sheet, spec: TableSpec, layout: Layout) -> Sheet:
@@ -101,10 +111,18 @@ class Reader:
         if spec.columns or spec.header_row:
             if not spec.header_row:
                 self.warn(
-                    "number_as_header",
-                    f"{quoted(first)} in {sheet.header_place} was read as the header, since "
-                    "`columns` names it. If it is a value, remove `columns`; if not, add "
-                    f"header_row: {sheet.header_row}.",
+                    warning(
+                        "number_as_header",
+                        f"{quoted(first)} in {sheet.header_place} was read as the header, and not "
+                        "as a value.",
+                        sheet.block.reads(
+                            "If it is a value, name no column.", **dict.fromkeys(spec.columns)
+                        ),
+                        sheet.block.sets(
+                            "If it is the header, keep it so.", header_row=sheet.header_row
+                        ),
+                        place=sheet.header_place,
+                    )
                 )
             return sheet
         return replace(
@@ -115,12 +133,10 @@ class Reader:
             notes=(*sheet.notes, f"no header, so every number read as a {needed[0]}"),
         )
 
-    def table(
-        self, sheet: Sheet, spec: TableSpec, layout: Layout, roles: dict[str, int], where: Where
-    ) -> Table:
+    def table(self, sheet: Sheet, layout: Layout, roles: dict[str, int], where: Where) -> Table:
         """The sheet's data, given the position of each role's column."""
         sheet = special_cells.with_durations(sheet, layout, roles)
-        asked = conditions(sheet, spec.where, where, roles)
+        asked = conditions(sheet, sheet.block.spec.where, where, roles)
         used = roles | {condition.role: condition.column for condition in asked}
         grouped_by = sheet.positions_of(layout.grouped_by) - set(roles.values())
         taken = {*used.values(), *grouped_by}
@@ -146,7 +162,6 @@ class Reader:
         self.accounts.append(account)
         every_row = Table(
             sheet=sheet,
-            spec=spec,
             layout=layout,
             positions=used,
             columns={role: Column.of(sheet.columns[i]) for role, i in used.items()},
@@ -164,16 +179,9 @@ class Reader:
         alike = loose_matches(sheet.header, layout, spare, roles)
         for role, (i, *_) in alike.items():
             spare.remove(i)
-            header = quoted(as_text(sheet.header[i]))
-            self.warn(
-                "unused_column",
-                f"Column {header} of {sheet.name} was not used. If it is the {role}, "
-                f"add columns: {{{role}: {header}}} to the table's block; if not, `ignore` it.",
-            )
-        for message in unused_warnings(sheet, table, spare):
-            self.warn("unused_column", message)
-        for message in check_units(table):
-            self.warn("header_unit", message)
+            table.warn_unused(as_text(sheet.header[i]), role)
+        warn_of_unused(table, spare)
+        check_units(table)
         for condition in asked:
             self.where_values.add(condition, table.columns[condition.role])
         return table
@@ -184,19 +192,22 @@ class Reader:
         limited = [condition for condition in table.conditions if not condition.lists_values]
         if limited and len(table) and not chosen.any():
             keys = ", ".join(condition.key for condition in table.conditions)
-            message = f"`where` keeps no row of {table.name}, by its {keys}."
+            finding = f"The filter on {keys} keeps no row of {table.name}."
+            remedy = Remedy("Widen its limits.", keys=(limited[0].setting,))
             if not may_be_empty:
-                raise InputError.about(limited[0].place, message, "Widen its limits.")
-            self.warn("where_no_rows", f"{message} Check its limits.")
+                raise InputError.about(limited[0].place, finding, remedy)
+            table.warn("where_no_rows", finding, remedy, place=limited[0].place)
         for condition in table.conditions:
             column = table.columns[condition.role]
             if condition.lists_values and (
                 blank := int((column.blank & ~condition.allows(column)).sum())
             ):
-                self.warn(
+                table.warn(
                     "where_blank",
                     f"{condition.key} is empty in {wording.counted(blank, 'row')} of {table.name}, "
-                    "which `where` left out. If those are merged cells, fill in every row.",
+                    "which the filter left out.",
+                    "If those are merged cells, fill in every row.",
+                    place=condition.place,
                 )
         table = table.without(~chosen, "not chosen by where")
         if table.conditions:
@@ -206,8 +217,7 @@ class Reader:
     def _check_cells(self, table: Table) -> None:
         special_cells.check_faults(table.sheet, table.rows, _used_columns(table))
         special_cells.check_merged(table)
-        for code, message in special_cells.cautions(table):
-            self.warn(code, message)
+        special_cells.warn_of_hidden_and_missing(table)
 
 
 def _used_columns(table: Table) -> set[int]:

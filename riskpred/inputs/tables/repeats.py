@@ -28,6 +28,7 @@ def warn_of_repeats(table: Table) -> None:
     gaps = _gaps(keys)
     if block := _repeated_block(keys, gaps):
         start, stop, shift = block
+        row = start
         copy, original = (
             f"{table.rows[start - back]} to {table.rows[stop - 1 - back]}" for back in (0, shift)
         )
@@ -42,14 +43,16 @@ def warn_of_repeats(table: Table) -> None:
         return
     table.warn(
         CODE,
-        f"{found} If they were pasted twice, delete the copies. If they are separate events, add "
-        "a column that numbers the rows.",
+        found,
+        "If they were pasted twice, delete the copies.",
+        "If they are separate events, add a column that numbers the rows.",
+        place=table.place_of(row),
     )
 
 
 def has_repeats(table: Table) -> bool:
     """Whether that warning was given, so that what follows from the copies need not be."""
-    return any(x.code == CODE and table.name in x.finding for x in table.problems.doubts)
+    return any(x.code == CODE and x.place.table == table.place for x in table.problems.warnings)
 
 
 def _equal_rows(table: Table) -> tuple[Ints, Ints]:

@@ -10,7 +10,7 @@ from riskpred.errors import Problems
 from riskpred.inputs.tables.ranges import Placing, place_in_range
 from riskpred.inputs.tables.table import Table
 from riskpred.inputs.tables.where import Condition
-from riskpred.notices import Notice
+from riskpred.notices import Notice, Remedy
 from riskpred.stats.arrays import Bools
 
 
@@ -55,11 +55,15 @@ def _unclear(table: Table, condition: Condition, verdict: Verdict, row: int) -> 
     if verdict.placing.unread[row]:
         return Notice.at(
             place,
-            f"{cell}, but the range of {condition.owner} needs a {verdict.placing.kind}.",
-            "Correct it, or list it under `not` beside the range ('' for an empty cell).",
+            f"{cell}, but the range of {condition.setting} needs a {verdict.placing.kind}.",
+            "Correct it.",
+            Remedy(
+                "Or leave that value out, with `not` beside the range ('' for an empty cell).",
+                keys=(condition.setting,),
+            ),
         )
     return Notice.at(
         place,
-        f"{cell}, which lies partly inside the range of {condition.owner}.",
+        f"{cell}, which lies partly inside the range of {condition.setting}.",
         "Let the range begin and end with whole periods, or give exact dates.",
     )

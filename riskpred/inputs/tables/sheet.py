@@ -9,9 +9,10 @@ from numpy.typing import NDArray
 
 from riskpred import limits
 from riskpred.errors import InputError
+from riskpred.inputs.tables.block import TableBlock
 from riskpred.inputs.tables.column import trimmed
 from riskpred.inputs.tables.headers import as_text, find_column
-from riskpred.notices import Place
+from riskpred.notices import Notice, Place
 
 HEAD_ROWS = 60  # a header is looked for in so many rows
 # How much a row of cells looks like the wanted header; 0 if not at all
@@ -22,12 +23,13 @@ COMPLETE = 100  # the least score of a header that has all that is needed
 @dataclass(frozen=True)
 class Sheet:
     place: Place
+    block: TableBlock
     header: list[Any]
     header_row: int  # the last, if the header has several; the row above the data if there is none
     columns: list[NDArray[np.object_]]  # the rows below the header
     separator: str | None = None
     notes: tuple[str, ...] = ()  # what was decided, as phrases
-    cautions: tuple[tuple[str, str], ...] = ()  # warnings: the code and the message
+    warnings: tuple[Notice, ...] = ()
 
     # Of a workbook. Rows are as a spreadsheet numbers them, and columns count from 0.
     faults: dict[tuple[int, int], str] = field(default_factory=dict)  # errors, by row and column
@@ -64,11 +66,12 @@ def find_header(rows: list[list[Any]], score: Scorer, given: int | None) -> tupl
     return points, best
 
 
-def no_header(place: Place, row: int) -> InputError:
+def no_header(place: Place, block: TableBlock, row: int) -> InputError:
     return InputError.about(
         place.at_row(row),
         f"{place} has no header in row {row}.",
-        "Add a row of column names above the data, or give `header_row` the row that holds them.",
+        "Add a row of column names above the data.",
+        block.asks("Or say which row holds them.", "header_row"),
     )
 
 

@@ -1,6 +1,6 @@
 """A workbook's errors, merged cells, durations and hidden rows, where a table uses them."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection
 from dataclasses import replace
 
 import numpy as np
@@ -12,7 +12,7 @@ from riskpred.inputs.tables.sheet import Sheet
 from riskpred.inputs.tables.table import Table
 from riskpred.inputs.tables.units import length_in_days
 from riskpred.inputs.tables.workbook_marks import UNCOMPUTED
-from riskpred.notices import Notice, listed, quoted
+from riskpred.notices import Notice, Remedy, listed, quoted
 from riskpred.results import wording
 from riskpred.stats.arrays import Ints
 
@@ -100,8 +100,10 @@ def with_durations(sheet: Sheet, layout: Layout, roles: dict[str, int]) -> Sheet
                 place.at_row(min(durations)),
                 f"{header} holds durations, but {layout.unit_key} is {quoted(layout.unit)}, "
                 "which is no length of time.",
-                f"Set {layout.unit_key} to hour, day or another, and give the config's other "
-                "figures in that unit.",
+                Remedy(
+                    "Choose hour, day or another, and give the other figures in that unit.",
+                    keys=(layout.unit_key,),
+                ),
             )
         cells = sheet.columns[position].copy()
         for i, cell in enumerate(cells):
@@ -121,22 +123,27 @@ def with_durations(sheet: Sheet, layout: Layout, roles: dict[str, int]) -> Sheet
     return sheet
 
 
-def cautions(table: Table) -> Iterator[tuple[str, str]]:
-    """The code and the message of each warning about the table's rows."""
+def warn_of_hidden_and_missing(table: Table) -> None:
+    """Warn of hidden rows and of failed look-ups among the table's rows."""
     sheet = table.sheet
     if sheet.hidden_rows and len(hidden := np.intersect1d(table.rows, sheet.hidden_rows)):
-        yield (
+        table.warn(
             "hidden_rows",
             f"{table.name} has {wording.counted(len(hidden), 'row')} hidden or filtered out "
-            f"({listed(hidden.tolist(), 5)}). Hidden rows are read like the others. To leave "
-            "them out, delete them or choose rows with `where`; to keep them, unhide them.",
+            f"({listed(hidden.tolist(), 5)}). Hidden rows are read like the others.",
+            "To keep them, unhide them.",
+            "To leave them out, delete them.",
+            table.block.asks("Or choose rows by a column.", "where"),
+            place=table.place.at_row(hidden[0]),
         )
     used = set(table.positions.values())
     cells = [at for at, fault in sheet.faults.items() if fault == NOT_AVAILABLE and at[1] in used]
     among = set(table.rows.tolist()) if cells else set()
     if cells := [at for at in cells if at[0] in among]:
-        yield (
+        table.warn(
             "not_available",
             f"{table.name} has {NOT_AVAILABLE} in {wording.counted(len(cells), 'cell')}, first in "
-            f"{cell_name(*min(cells))}, which was read as empty. If a look-up failed, mend it.",
+            f"{cell_name(*min(cells))}, which was read as empty.",
+            "If a look-up failed, mend it.",
+            place=sheet.column_place(min(cells)[1]).at_row(min(cells)[0]),
         )

@@ -11,6 +11,7 @@ import numpy as np
 from riskpred import limits
 from riskpred.config.base import TableSpec
 from riskpred.errors import InputError, Problems
+from riskpred.inputs.tables.block import TableBlock
 from riskpred.inputs.tables.column import Column
 from riskpred.inputs.tables.dates import is_open_end
 from riskpred.inputs.tables.headers import as_text
@@ -19,7 +20,7 @@ from riskpred.inputs.tables.layout import Layout
 from riskpred.inputs.tables.numbers import find_decimal, is_missing, looks_negative, parse_numbers
 from riskpred.inputs.tables.sheet import Sheet
 from riskpred.inputs.tables.where import Condition
-from riskpred.notices import Notice, Place, listed, quoted, warning
+from riskpred.notices import Notice, Place, Remedy, listed, quoted, warning
 from riskpred.results.account import TableAccount
 from riskpred.stats.arrays import Bools, Floats, Ints
 
@@ -34,7 +35,6 @@ NEGATIVE_COUNT = (
 @dataclass(frozen=True)
 class Table:
     sheet: Sheet
-    spec: TableSpec
     layout: Layout
     positions: dict[str, int]  # among the sheet's columns, by role
     columns: dict[str, Column]
@@ -47,6 +47,14 @@ class Table:
     @property
     def place(self) -> Place:
         return self.sheet.place
+
+    @property
+    def block(self) -> TableBlock:
+        return self.sheet.block
+
+    @property
+    def spec(self) -> TableSpec:
+        return self.block.spec
 
     @cached_property
     def headers(self) -> dict[str, str]:
@@ -121,9 +129,25 @@ class Table:
         header = self.headers.get(role) if role else None
         return self.place.at_row(self.rows[row]).at_column(header)
 
-    def warn(self, code: str, message: str) -> None:
-        """Of something that can be read, but looks wrong."""
-        self.problems.doubt(warning(code, message))
+    def column_place(self, role: str) -> Place:
+        return self.place.at_column(self.headers[role])
+
+    def warn(
+        self, code: str, finding: str, *remedies: Remedy | str, place: Place | None = None
+    ) -> None:
+        """Record a warning about the table, or about this place in it."""
+        self.problems.warn(warning(code, finding, *remedies, place=place or self.place))
+
+    def warn_unused(self, header: str, role: str) -> None:
+        """Record that a column which was not used may have this role."""
+        meaning = role.replace("_", " ")
+        self.warn(
+            "unused_column",
+            f"Column {quoted(header)} of {self.name} was not used, though it may be the {meaning}.",
+            self.block.reads(f"If it is the {meaning}, use it.", **{role: header}),
+            self.block.ignores("If not, set it aside.", header),
+            place=self.place.at_column(header),
+        )
 
     def flag(self, wrong: Bools, problem: Callable[[int], Notice]) -> None:
         """Record a problem for each wrong row."""
@@ -131,11 +155,11 @@ class Table:
         self.flagged[found] = True
         self.problems.extend((problem(int(i)) for i in found), len(found))
 
-    def flag_cells(self, wrong: Bools, role: str, remedy: str) -> None:
-        self.flag(wrong, lambda i: self.cell_problem(role, i, remedy))
+    def flag_cells(self, wrong: Bools, role: str, *remedies: Remedy | str) -> None:
+        self.flag(wrong, lambda i: self.cell_problem(role, i, *remedies))
 
-    def cell_problem(self, role: str, row: int, remedy: str) -> Notice:
-        return Notice.at(self.place_of(row, role), f"{self.describe_cell(role, row)}.", remedy)
+    def cell_problem(self, role: str, row: int, *remedies: Remedy | str) -> Notice:
+        return Notice.at(self.place_of(row, role), f"{self.describe_cell(role, row)}.", *remedies)
 
     def describe_cell(self, role: str, row: int) -> str:
         cell = self.columns[role].at(row)
@@ -185,7 +209,9 @@ class Table:
             raise InputError.at(
                 self.first_cell(holding),
                 f"{quoted(unclear)} could have a decimal mark or a thousands separator.",
-                "Add decimal: '.' or decimal: ',' to the table's block.",
+                self.block.sets("Read a point as the decimal mark.", decimal="."),
+                self.block.sets("Read a comma as the decimal mark.", decimal=","),
+                code="decimal_unclear",
             )
         return mark
 
@@ -219,7 +245,8 @@ class Table:
         if role not in self:
             return np.ones(len(self))
         values = self._numbers(role, optional, NEGATIVE_COUNT)
-        self.flag_cells(values % 1 > 0, role, "Give a whole number, or set the table's `decimal`.")
+        other_mark = self.block.asks("Or say which mark stands before the decimals.", "decimal")
+        self.flag_cells(values % 1 > 0, role, "Give a whole number.", other_mark)
         self.flag_cells(values > limits.UNITS, role, f"The limit is {limits.UNITS:,}.")
         return values
 
@@ -236,7 +263,8 @@ class Table:
             self.warn(
                 "labels_alike",
                 f"{self.headers[role]} in {self.name} has {listed(alike[0])}, which differ only in "
-                f"case, spacing or a final .0{others}. They were kept apart. If they mean the "
-                "same, spell them alike.",
+                f"case, spacing or a final .0{others}. They were kept apart.",
+                "If they mean the same, spell them alike.",
+                place=self.first_cell({role: codes == index[alike[0][1]]}),
             )
         return list(index), codes

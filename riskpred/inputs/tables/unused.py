@@ -1,7 +1,6 @@
 """An optional column under another name would be passed over in silence, so it gets a warning."""
 
 import re
-from collections.abc import Iterator
 from difflib import get_close_matches
 
 import numpy as np
@@ -11,16 +10,14 @@ from riskpred.inputs.tables.dates import readings
 from riskpred.inputs.tables.headers import as_text, comparable
 from riskpred.inputs.tables.layout import Layout
 from riskpred.inputs.tables.numbers import is_missing, parse_number
-from riskpred.inputs.tables.sheet import Sheet
 from riskpred.inputs.tables.table import Table
-from riskpred.notices import quoted
-from riskpred.yaml_values import inline
 
 SAMPLE_ROWS = 1000
 ENDINGS = re.compile(r"e?s|e?d|no|nr|id|\d+")  # that leave a word's meaning as it is
 
 
-def unused_warnings(sheet: Sheet, table: Table, unused: list[int]) -> Iterator[str]:
+def warn_of_unused(table: Table, unused: list[int]) -> None:
+    sheet = table.sheet
     absent = [role for role in table.layout.columns if role not in table]
     hints = {role: hint for role, hint in table.layout.hints.items() if role in absent}
     sample = table.rows[:SAMPLE_ROWS] - sheet.header_row - 1
@@ -38,11 +35,7 @@ def unused_warnings(sheet: Sheet, table: Table, unused: list[int]) -> Iterator[s
         near += [x for role in hinted for x in (role, f"{role}_date") if x in absent]
         near = [role for role in near if _could_hold(table.layout, role, cells)]
         if near:
-            yield (
-                f"Column {quoted(header)} of {sheet.name} was not used. If it is the {near[0]}, "
-                f"add columns: {{{near[0]}: {inline(header)}}} to the table's block; if not, "
-                "`ignore` it."
-            )
+            table.warn_unused(header, near[0])
 
 
 def _is_spelling_of(role: str, header: str) -> bool:

@@ -10,17 +10,17 @@ from riskpred.inputs.tables.column import Column
 from riskpred.inputs.tables.headers import as_text, find_column
 from riskpred.inputs.tables.labels import label_key
 from riskpred.inputs.tables.sheet import Sheet
-from riskpred.notices import Place, listed, quoted
+from riskpred.notices import Place, Remedy, listed, quoted
 from riskpred.stats.arrays import Bools
 
 
-def where_error(key: str, place: Place, message: str, remedy: str) -> InputError:
+def where_error(key: str, place: Place, message: str, *remedies: Remedy | str) -> InputError:
     """An error in the condition on `key`, with the config's file and line if it has them."""
     if isinstance(key, PlacedText) and key.place.line is not None:
         message = f"{key.place}: {message}"
         if place.file is None:
             place = replace(key.place, key=place.key)
-    return InputError.about(place, message, remedy)
+    return InputError.about(place, message, *remedies)
 
 
 @dataclass(frozen=True)
@@ -29,7 +29,7 @@ class Condition:
     column: int
     choice: Choice
     place: Place  # of the column
-    owner: str = "`where`"  # in messages
+    setting: str  # the dotted key of the `where` that it is in
 
     @property
     def role(self) -> str:
@@ -74,7 +74,7 @@ class Condition:
             raise where_error(
                 self.key,
                 self.place,
-                f"{self.owner} {verb} {self.key} {quoted(absent[0])}, which no row has.",
+                f"{self.setting} {verb} {self.key} {quoted(absent[0])}, which no row has.",
                 f"The values are {listed(values.values())}.",
             )
 
@@ -108,11 +108,12 @@ def conditions(
 ) -> list[Condition]:
     """The table's own conditions, and those of `data.where` whose column it has."""
     found = []
-    for where, find in ((own, needed_column), (shared, named_column)):
+    blocks = (f"{sheet.block.key}.where", own, needed_column), ("data.where", shared, named_column)
+    for setting, where, find in blocks:
         for key, choice in where.items():
-            column = find(sheet, key, roles, "`where`")
+            column = find(sheet, key, roles, setting)
             if column is not None:
-                found.append(Condition(key, column, choice, sheet.column_place(column)))
+                found.append(Condition(key, column, choice, sheet.column_place(column), setting))
     return found
 
 

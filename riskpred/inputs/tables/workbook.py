@@ -18,6 +18,7 @@ from numpy.typing import NDArray
 from riskpred import limits
 from riskpred.config.base import TableSpec
 from riskpred.errors import InputError
+from riskpred.inputs.tables.block import TableBlock
 from riskpred.inputs.tables.header_rows import Header, read_header
 from riskpred.inputs.tables.headers import comparable
 from riskpred.inputs.tables.sheet import (
@@ -29,11 +30,11 @@ from riskpred.inputs.tables.sheet import (
     no_header,
 )
 from riskpred.inputs.tables.workbook_extent import Extent, oversized
-from riskpred.notices import Place, listed, quoted
+from riskpred.notices import Place, listed, quoted, warning
 
 SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 UNCHECKED = "not checked for error cells or hidden rows (save it as xlsx for that)"
-SMALLER = "Delete stray cells far from the table, name the one `sheet` needed, or save it as CSV."
+SMALLER = "Delete stray cells far from the table, name the one sheet needed, or save it as CSV."
 
 
 @dataclass(frozen=True)
@@ -49,28 +50,36 @@ class Grid:
     checked: bool = False  # for faults and hidden rows
 
 
-def read_workbook(content: bytes, file: Place, key: str, spec: TableSpec, score: Scorer) -> Sheet:
+def read_workbook(content: bytes, file: Place, block: TableBlock, score: Scorer) -> Sheet:
+    spec = block.spec
+    block.refuse(file, f"{file} is a workbook", "encoding", "separator")
     _check_unzipped_size(content, file)
     titles, grids = _load(content, file, spec.sheet or "")
     if not grids:
         raise InputError.about(
-            file, f"{file} has no sheet {quoted(spec.sheet)}.", f"It has {listed(titles)}."
+            file,
+            f"{file} has no sheet {quoted(spec.sheet)}. It has {listed(titles)}.",
+            block.asks("Name one of those.", "sheet"),
         )
     headers = {title: _header(grid, spec, score) for title, grid in grids.items() if grid.columns}
     if not headers:
         raise InputError.about(
             file,
-            f"{file} has no cells in {listed(grids)}.",
-            f"Give `sheet` the one that holds the table; it has {listed(titles)}.",
+            f"{file} has no cells in {listed(grids)}. It has {listed(titles)}.",
+            block.asks("Name the sheet that holds the table.", "sheet"),
         )
-    title = _choose_sheet(grids, headers, file, key)
-    sheet = _sheet(grids[title], headers[title], Place(file.file, sheet=title))
+    title = _choose_sheet(grids, headers, file, block)
+    sheet = _sheet(grids[title], headers[title], Place(file.file, sheet=title), block)
     if not grids[title].visible and comparable(title) != comparable(spec.sheet or ""):
-        message = (
-            f"The {key} table was read from {sheet.name}, which is hidden. If that is right, add "
-            f"sheet: {quoted(title)} to its block; if not, name the right sheet there."
+        doubt = warning(
+            "hidden_sheet",
+            f"The {block.name.replace('_', ' ')} table was read from {sheet.name}, which is "
+            "hidden.",
+            block.sets("If that is right, keep to that sheet.", sheet=title),
+            block.asks("If not, name the right one.", "sheet"),
+            place=sheet.place,
         )
-        return replace(sheet, cautions=(("hidden_sheet", message),))
+        return replace(sheet, warnings=(doubt,))
     hidden = [x for x in headers if not grids[x].visible and headers[x].points >= COMPLETE]
     notes = [f"the hidden sheet {quoted(x)} passed over" for x in hidden if x != title]
     return replace(sheet, notes=(*sheet.notes, *notes))
@@ -88,12 +97,14 @@ def _header(grid: Grid, spec: TableSpec, score: Scorer) -> Header:
     return read_header([list(row) for row in zip(*tops, strict=True)], score, spec.header_row)
 
 
-def _choose_sheet(grids: dict[str, Grid], headers: dict[str, Header], file: Place, key: str) -> str:
+def _choose_sheet(
+    grids: dict[str, Grid], headers: dict[str, Header], file: Place, block: TableBlock
+) -> str:
     """The one named like the table, else the one with its header, else the one with any cells.
 
     A hidden sheet is often an old copy, so it serves only where no visible one does.
     """
-    named = [title for title in headers if comparable(title) == comparable(key)]
+    named = [title for title in headers if comparable(title) == comparable(block.name)]
     fitting = [title for title, header in headers.items() if header.points >= COMPLETE]
 
     def seen(titles: Iterable[str]) -> list[str]:
@@ -103,18 +114,19 @@ def _choose_sheet(grids: dict[str, Grid], headers: dict[str, Header], file: Plac
     if len(chosen) > 1:
         raise InputError.about(
             file,
-            f"{file} has the sheets {listed(chosen)}.",
-            f"Say which holds the {key} table: add sheet: NAME to its block.",
+            f"{file} has the sheets {listed(chosen)}, and each could hold the {block.name} table.",
+            *(block.sets(f"Read {quoted(title)}.", sheet=title) for title in chosen),
+            code="several_sheets",
         )
     return chosen[0]
 
 
-def _sheet(grid: Grid, header: Header, place: Place) -> Sheet:
+def _sheet(grid: Grid, header: Header, place: Place, block: TableBlock) -> Sheet:
     at = header.at
     width = len(grid.columns)
     check_size(place, len(grid.columns[0]), width)
     if all(cell == "" for cell in header.cells):
-        raise no_header(place, at + 1)
+        raise no_header(place, block, at + 1)
     # The library's range ends before any last rows that hold nothing but formulas with no result.
     height = max([len(grid.columns[0]), *(row + 1 for row, _ in grid.faults)])
     check_size(place, height, width)
@@ -134,6 +146,7 @@ def _sheet(grid: Grid, header: Header, place: Place) -> Sheet:
             durations[i] |= dict.fromkeys(rows, durations[i][top + 1])
     return Sheet(
         place,
+        block,
         header.cells,
         at + 1,
         [cells[at + 1 :] for cells in columns],

@@ -16,7 +16,7 @@ from riskpred.inputs.tables.reader import Reader
 from riskpred.inputs.tables.sheet import Sheet
 from riskpred.inputs.tables.table import Table
 from riskpred.inputs.tables.where import WhereValues
-from riskpred.notices import Notice, Place, quoted
+from riskpred.notices import Notice, Place, Remedy, quoted
 from riskpred.stats.arrays import Bools, Floats, Ints
 
 
@@ -54,22 +54,22 @@ class Chart:
             )
         return self.table.place.at_column(as_text(self.headers[column]))
 
-    def cell_problem(self, row: int, column: int, remedy: str) -> Notice:
+    def cell_problem(self, row: int, column: int, *remedies: Remedy | str) -> Notice:
         source_row = int(self.source_rows[row, column])
         if source_row >= 0:
-            return self.source.cell_problem(self.roles[column], source_row, remedy)
+            return self.source.cell_problem(self.roles[column], source_row, *remedies)
         return Notice.at(
             self.table.place_of(row, "batch"),
             f"the shipment {quoted(self.names[row])} has no row for the period "
             f"{quoted(as_text(self.headers[column]))}.",
-            remedy,
+            *remedies,
         )
 
-    def flag_cells(self, wrong: Bools, remedy: str) -> None:
+    def flag_cells(self, wrong: Bools, *remedies: Remedy | str) -> None:
         """Flag the first wrong cell of each row."""
         self.table.flag(
             np.asarray(wrong.any(axis=1)),
-            lambda i: self.cell_problem(i, int(np.argmax(wrong[i])), remedy),
+            lambda i: self.cell_problem(i, int(np.argmax(wrong[i])), *remedies),
         )
 
     def origins(self, rows: Ints, columns: Ints) -> Origins:
@@ -81,11 +81,12 @@ class Chart:
 def chosen_rows(
     spec: DataSpec, reader: Reader, sheet: Sheet, layout: Layout, roles: dict[str, int]
 ) -> Table:
-    block = spec.data.nevada
-    assert block is not None
     reader.where_values = WhereValues()
-    table = reader.table(sheet, block, layout, roles, spec.data.where)
+    table = reader.table(sheet, layout, roles, spec.data.where)
     reader.where_values.check(spec.data.where)
+    if not spec.scopes and not any(condition.has_range for condition in table.conditions):
+        reason = "a chart's periods follow from the spacing of its dates"
+        table.block.refuse(table.place, reason, "date_precision")
     table = reader.selected(table)
     if not len(table):
         raise InputError.about(

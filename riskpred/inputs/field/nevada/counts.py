@@ -4,6 +4,7 @@ import numpy as np
 
 from riskpred.inputs.field.nevada.chart import Chart
 from riskpred.inputs.field.nevada.triangle import Triangle
+from riskpred.inputs.field.remedies import COUNT_REPEATS
 from riskpred.notices import Notice
 from riskpred.stats.arrays import Floats
 
@@ -13,16 +14,21 @@ def counted_returns(chart: Chart, triangle: Triangle, cumulative: bool, repeats:
     table = chart.table
     chart.flag_cells(
         triangle.early & (chart.returns > 0),
-        "That is before returns can begin. Check `layout` and `first_return`; and list shipments "
-        "that have no dates from the oldest down, one for each period.",
+        "That is before returns can begin.",
+        table.block.asks(
+            "Check what the columns are, and when returns begin.", "layout", "first_return"
+        ),
+        "List shipments that have no dates from the oldest down, one for each period.",
     )
     counts = np.nan_to_num(np.where(triangle.early, 0.0, chart.returns))
     if cumulative:
         highest = np.maximum.accumulate(counts, axis=1)
         chart.flag_cells(
             triangle.inside & (chart.returns < highest),
-            "A cumulative count cannot fall. Correct it; or remove cumulative: true, if each cell "
-            "holds one period's returns.",
+            "A cumulative count cannot fall. Correct it.",
+            table.block.sets(
+                "If each cell holds one period's returns, read them so.", cumulative=False
+            ),
         )
         counts = np.diff(highest, axis=1, prepend=0.0)
     if late := int(counts[~triangle.inside].sum()):
@@ -40,20 +46,19 @@ def _flag_excess(chart: Chart, counts: Floats, cumulative: bool, repeats: bool) 
         and not (np.diff(chart.returns) < 0).any()
         and (counts.max(axis=1) <= chart.units).all()
     )
+    block = chart.table.block
     if may_be_totals:
-        remedy = "Correct the row, or add cumulative: true if its cells are running totals."
+        remedy = block.sets("If its cells are running totals, read them so.", cumulative=True)
     else:
-        remedy = (
-            "Correct the row; or, if those are not its units, add columns: {units: your header}."
-        )
-    if not repeats:
-        remedy += " If units are repaired and fail again, set model.repeats: count."
+        remedy = block.asks("If those are not its units, say which column is.", "columns.units")
 
     def excess(i: int) -> Notice:
         return Notice.at(
             chart.table.place_of(i, "units"),
             f"{chart.units[i]:,.0f} units have {counts[i].sum():,.0f} returns.",
+            "Correct the row.",
             remedy,
+            "" if repeats else COUNT_REPEATS,
         )
 
     over = counts.sum(axis=1) > chart.units

@@ -5,7 +5,7 @@ import numpy as np
 from riskpred.inputs.field.nevada.chart import Chart
 from riskpred.inputs.field.nevada.triangle import Triangle
 from riskpred.inputs.field.records import TRAILING_ZEROS, CutOff
-from riskpred.inputs.tables.date_columns import Warn
+from riskpred.notices import Remedy, warning
 from riskpred.results import wording
 from riskpred.stats.arrays import Bools, Floats
 
@@ -13,31 +13,33 @@ UNLIKELY = np.log(1e-3)
 RECENT = 3  # periods
 
 
-def warn_if_never_falling(chart: Chart, triangle: Triangle, warn: Warn) -> None:
+def warn_if_never_falling(chart: Chart, triangle: Triangle) -> None:
     rises = np.diff(np.where(triangle.inside, chart.returns, np.nan))
     if (rises > 0).sum() >= 10 and not (rises < 0).any():
-        warn(
+        chart.table.warn(
             "nevada_never_falls",
-            f"No row of {chart.table.name} ever falls. If its cells are running totals, add "
-            "cumulative: true to its block.",
+            f"No row of {chart.table.name} ever falls, so its cells may be running totals.",
+            chart.table.block.sets("Read the cells as running totals.", cumulative=True),
         )
 
 
-def warn_of_zeros(chart: Chart, triangle: Triangle, counts: Floats, warn: Warn) -> None:
+def warn_of_zeros(chart: Chart, triangle: Triangle, counts: Floats) -> None:
     if (last := early_end(chart, triangle, counts)) is not None:
-        warn(
+        chart.table.warn(
             TRAILING_ZEROS,
             f"{chart.table.name} has no returns in its last "
             f"{wording.counted(triangle.last - last, 'period')}, which chance does not explain. "
             "Zeros for periods that have not come, or are not entered yet, make the forecast too "
-            f"low. If so, {triangle.how_to_end(last)}.",
+            f"low.",
+            triangle.how_to_end(last),
         )
     if (first := late_start(chart, triangle, counts)) is not None:
-        warn(
+        chart.table.warn(
             "nevada_leading_zeros",
             f"{chart.table.name} has no returns in its first periods, though other shipments had "
             "many at the same ages. Zeros for periods that are not on file make wear-out look "
-            f"steeper. If so, {triangle.how_to_start(first)}.",
+            f"steeper.",
+            triangle.how_to_start(first),
         )
 
 
@@ -59,12 +61,15 @@ def cut_off(chart: Chart, triangle: Triangle, counts: Floats, period: float) -> 
     if -counts[last].sum() * np.log1p(ratio) >= UNLIKELY:
         return None
     age = float(f"{float(triangle.age_after(oldest)) * period:.4g}")
-    return CutOff(
-        age,
+    doubt = warning(
+        "nevada_returns_stop",
         f"The returns of {chart.table.name} stop suddenly at an age of {age:g}, which chance does "
         "not explain. Older units were taken to have had no failures, which makes the fitted life "
-        f"too long. If the cover ends there, set model.warranty: {age:g}.",
+        f"too long.",
+        Remedy("If the cover ends there, say so.", {"model.warranty": age}),
+        place=chart.table.place,
     )
+    return CutOff(age, doubt)
 
 
 def early_end(chart: Chart, triangle: Triangle, counts: Floats) -> int | None:

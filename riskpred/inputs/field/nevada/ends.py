@@ -8,8 +8,8 @@ from riskpred.config.nevada import Nevada
 from riskpred.errors import InputError
 from riskpred.inputs.field.nevada.chart import Chart
 from riskpred.inputs.field.nevada.periods import Periods
-from riskpred.inputs.tables.date_columns import Warn
 from riskpred.inputs.tables.table import Table
+from riskpred.notices import Remedy
 from riskpred.stats.arrays import Ints
 
 
@@ -30,14 +30,15 @@ def period_ending_at(freeze: date, periods: Periods, table: Table) -> int:
     if (last := periods.ending_at(freeze)) is not None:
         return last
     (partial,) = periods.number(np.array([float(freeze.toordinal())]))
+    end = periods.last_day(int(partial) - 1)
     raise InputError.about(
         table.place.at_key("data.freeze_date"),
         f"data.freeze_date is {freeze}, in the middle of a period of {table.name}.",
-        f"Set it to the end of the last whole one, {periods.last_day(int(partial) - 1)}.",
+        Remedy(f"Freeze on {end}, the end of the last whole one.", {"data.freeze_date": str(end)}),
     )
 
 
-def last_filled_period(chart: Chart, block: Nevada, returned: Ints, warn: Warn) -> int:
+def last_filled_period(chart: Chart, block: Nevada, returned: Ints) -> int:
     table = chart.table
     last = int(returned[~np.isnan(chart.returns)].max(initial=0))
     if last >= returned[:, -1].min():
@@ -46,11 +47,13 @@ def last_filled_period(chart: Chart, block: Nevada, returned: Ints, warn: Warn) 
         raise InputError.about(
             table.place,
             f"{table.name} ends in blank periods, which may be zeros or may not have come yet.",
-            "Write the zeros of the last period that is over, or give dates and data.freeze_date.",
+            "Write the zeros of the last period that is over.",
+            Remedy("Or give dates, and the freeze date.", keys=("data.freeze_date",)),
         )
-    warn(
+    table.warn(
         "nevada_blank_periods",
         f"The last columns of {table.name} are blank, and were taken as periods that have not "
-        "come yet. If they are over, write their zeros.",
+        "come yet.",
+        "If they are over, write their zeros.",
     )
     return last

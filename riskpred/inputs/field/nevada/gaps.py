@@ -6,8 +6,7 @@ from riskpred.inputs.field.nevada.chart import Chart
 from riskpred.inputs.field.nevada.doubts import early_end, late_start
 from riskpred.inputs.field.nevada.triangle import Triangle
 from riskpred.inputs.field.records import Gap
-from riskpred.inputs.tables.date_columns import Warn
-from riskpred.notices import Notice
+from riskpred.notices import Notice, Remedy
 from riskpred.stats.arrays import Bools, Floats
 
 ZEROS = "Only if nothing came back, write 0."
@@ -23,26 +22,24 @@ def blank_cells(chart: Chart, triangle: Triangle, counts: Floats, period: float)
     blank = triangle.on_file & np.isnan(chart.returns)
     starts = triangle.age_after(triangle.steps - 1) * period
     gaps = []
-    for cells, remedy in _causes(chart, triangle, counts, period):
+    for cells, remedies in _causes(chart, triangle, counts, period):
         if (cells := cells & blank).any():
             youngest = int(np.argmin(np.where(cells, starts, np.inf)))
             row, column = divmod(youngest, blank.shape[1])
-            gaps.append(Gap(starts[row, column], chart.cell_problem(row, column, remedy)))
+            gaps.append(Gap(starts[row, column], chart.cell_problem(row, column, *remedies, ZEROS)))
             blank = blank & ~cells
-    remedy = (
-        "That period is over, so give its returns; or, if a blank means none, add "
-        "blank_is_zero: true to the block."
-    )
+    over = "That period is over, so give its returns."
+    as_zeros = chart.table.block.sets("If a blank means none, read it so.", blank_is_zero=True)
     for row in np.flatnonzero(blank.any(axis=1)).tolist():
         column = int(np.argmax(blank[row]))
-        gaps.append(Gap(starts[row, column], chart.cell_problem(row, column, remedy)))
+        gaps.append(Gap(starts[row, column], chart.cell_problem(row, column, over, as_zeros)))
     return gaps
 
 
 def _causes(
     chart: Chart, triangle: Triangle, counts: Floats, period: float
-) -> list[tuple[Bools, str]]:
-    """The blanks that form a pattern, each with its remedy."""
+) -> list[tuple[Bools, list[Remedy | str]]]:
+    """The blanks that form a pattern, each with its remedies."""
     filled = triangle.on_file & ~np.isnan(chart.returns)
     blank = triangle.on_file & ~filled
     if not filled.any() or not blank.any():
@@ -56,30 +53,31 @@ def _causes(
     )
     # Where other cells are blank too, these may be zeros like them.
     tidy = not (blank & ~(before | after | older)).any()
-    causes = []
+    causes: list[tuple[Bools, list[Remedy | str]]] = []
     if tidy or late_start(chart, triangle, counts) is not None:
         start = triangle.how_to_start(first)
-        causes.append((before, f"No period so early is filled. If records begin later, {start}."))
+        causes.append((before, ["No period so early is filled.", start]))
     if tidy or early_end(chart, triangle, counts) is not None:
         end = triangle.how_to_end(last)
-        causes.append((after, f"No period so late is filled. If records end sooner, {end}."))
+        causes.append((after, ["No period so late is filled.", end]))
     if tidy:
-        cover = f"{float(triangle.age_after(oldest)) * period:.4g}"
-        remedy = f"No age so high is filled. If the cover ends there, set model.warranty: {cover}."
-        causes.append((older, remedy))
+        cover = float(f"{float(triangle.age_after(oldest)) * period:.4g}")
+        remedy = Remedy("If the cover ends there, say so.", {"model.warranty": cover})
+        causes.append((older, ["No age so high is filled.", remedy]))
     elif not triangle.rows_dated and _in_one_piece(chart, triangle):
-        causes.append((blank, IN_TURN))
-    return [(cells, f"{remedy} {ZEROS}") for cells, remedy in causes]
+        causes.append((blank, [IN_TURN]))
+    return causes
 
 
-def warn_if_rows_slip(chart: Chart, triangle: Triangle, warn: Warn) -> None:
+def warn_if_rows_slip(chart: Chart, triangle: Triangle) -> None:
     """Blanks that are taken for zeros would hide a period without a shipment."""
     blank = triangle.on_file & np.isnan(chart.returns)
     if not triangle.rows_dated and blank.any() and _in_one_piece(chart, triangle):
-        warn(
+        chart.table.warn(
             "nevada_rows_slip",
             f"The blanks of {chart.table.name} were taken for zeros, but all lie at the edge of "
-            f"its triangle. {IN_TURN}",
+            f"its triangle.",
+            IN_TURN,
         )
 
 
@@ -96,21 +94,23 @@ def missing_columns(chart: Chart, triangle: Triangle, counts: Floats, period: fl
     if not cut_short.any():
         return []
     ends = triangle.age_after(triangle.steps[cut_short, -1]) * period
+    remedies: list[Remedy | str]
     if (last := early_end(chart, triangle, counts)) is not None:
-        remedy = (
-            "Its last periods hold only zeros. Those that have not come yet must be blank, not 0: "
-            f"{triangle.how_to_end(last)}."
-        )
+        remedies = [
+            "Its last periods hold only zeros. Those that have not come yet must be blank, not 0.",
+            triangle.how_to_end(last),
+        ]
     elif triangle.layout == "calendar":
-        remedy = f"Add them, or {triangle.how_to_end(int(triangle.returned.max()))}."
+        remedies = ["Add them.", triangle.how_to_end(int(triangle.returned.max()))]
     else:
-        remedy = (
-            "Add them, or correct data.freeze_date, or set model.warranty if the cover ends "
-            "there; and leave the cells of periods that have not come yet blank, not 0."
-        )
+        remedies = [
+            "Add them, and leave the cells of periods that have not come yet blank, not 0.",
+            Remedy("Or correct the freeze date.", keys=("data.freeze_date",)),
+            Remedy("If the cover ends there, say so.", keys=("model.warranty",)),
+        ]
     problem = Notice.about(
         chart.table.place,
         f"{chart.table.name} has no columns for the latest periods of its oldest shipments.",
-        remedy,
+        *remedies,
     )
     return [Gap(ends.min(), problem)]

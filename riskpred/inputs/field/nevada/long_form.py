@@ -22,7 +22,7 @@ from riskpred.inputs.tables.reader import Reader
 from riskpred.inputs.tables.sheet import Sheet, check_size
 from riskpred.inputs.tables.table import Table
 from riskpred.inputs.vocabulary import TOTALLED
-from riskpred.notices import Notice
+from riskpred.notices import Notice, Remedy
 from riskpred.stats.arrays import Floats, Ints, group_rows
 
 PERIODS = ("period", "week", "month", "quarter", "year")
@@ -59,7 +59,14 @@ def is_long(sheet: Sheet, block: Nevada) -> bool:
 def read_long(spec: DataSpec, reader: Reader, sheet: Sheet) -> Chart:
     block = spec.data.nevada
     assert block is not None
-    roles = match_columns(sheet.header, LAYOUT, block.columns, sheet.header_place, block.ignore)
+    sheet.block.refuse(
+        sheet.place,
+        f"{sheet.name} is a list, with a row for each shipment and period",
+        "transposed",
+    )
+    roles = match_columns(
+        sheet.header, LAYOUT, block.columns, sheet.header_place, sheet.block, block.ignore
+    )
     source = chosen_rows(spec, reader, sheet, replace(LAYOUT, grouped_by=spec.columns), roles)
     stated_units = source.counts("units", optional=True)
     counts = source.counts("returns", optional=True)
@@ -146,8 +153,12 @@ def _check_pairs(table: Table, shipment: Ints, column: Ints) -> None:
             table.place,
             f"{table.name} has one row for each shipment, so it does not show in which periods "
             "the returns came.",
-            "Give a row for each period of each shipment. Totals to date belong in a "
-            "data.life_table, as intervals from 0 to each shipment's age.",
+            "Give a row for each period of each shipment.",
+            Remedy(
+                "Totals to date belong in a life table, as intervals from 0 to each shipment's "
+                "age.",
+                keys=("data.life_table",),
+            ),
         )
     pairs = shipment * (column.max() + 1) + column
     _, firsts, pair = np.unique(pairs, return_index=True, return_inverse=True)
@@ -158,8 +169,9 @@ def _check_pairs(table: Table, shipment: Ints, column: Ints) -> None:
             table.place_of(i, "period"),
             f"{table.describe_cell('batch', i)} and {table.describe_cell('period', i)}, as in "
             f"row {table.rows[earlier[i]]}.",
-            "Keep one row for each pair. If another column tells them apart, choose by it with "
-            "`where`, or name it in model.variation.by.",
+            "Keep one row for each pair.",
+            table.block.asks("If another column tells them apart, choose by it.", "where"),
+            Remedy("Or let the rate vary by it.", keys=("model.variation.by",)),
         )
 
     table.flag(earlier != np.arange(len(table)), repeat)

@@ -185,7 +185,8 @@ def _flag_undated(chart: Chart, labels: list[Any], headers: list[Any]) -> None:
             Notice.at(
                 chart.header_place(odd[0]),
                 f"the header {quoted(headers[odd[0]])} is not a date, as the other periods' are.",
-                "Correct it, or list it under `ignore` in the table's block.",
+                "Correct it.",
+                chart.table.block.asks("Or set that column aside.", "ignore"),
             )
         )
 

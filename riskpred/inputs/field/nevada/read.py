@@ -23,10 +23,9 @@ from riskpred.inputs.field.records import NevadaRecords
 from riskpred.inputs.field.rules import warn_of_shipments
 from riskpred.inputs.field.spare_columns import with_spare_columns
 from riskpred.inputs.field.spec import DataSpec
-from riskpred.inputs.tables.date_columns import Warn, no_warning
 from riskpred.inputs.tables.headers import as_text
 from riskpred.inputs.tables.reader import Reader
-from riskpred.notices import Place
+from riskpred.notices import Place, Remedy
 from riskpred.results import wording
 from riskpred.results.calendar import MONTH, days_in
 from riskpred.stats.arrays import Bools
@@ -40,7 +39,7 @@ def read_nevada(spec: DataSpec, reader: Reader) -> NevadaRecords:
     chart = read_chart(spec, reader, sheet)
     table = chart.table
     numbering = number_periods(chart, block, spec)
-    triangle = find_triangle(chart, block, numbering, spec.data, reader.warn)
+    triangle = find_triangle(chart, block, numbering, spec.data)
     unit_days = days_in(spec.time_unit)
     period = numbering.days / unit_days if numbering.days and unit_days else 1.0
     counts = counted_returns(chart, triangle, block.cumulative, spec.repeats)
@@ -57,15 +56,15 @@ def read_nevada(spec: DataSpec, reader: Reader) -> NevadaRecords:
     lower = upper if exact else np.maximum(upper - period, 0.0)
     kind = Kind.FAILED if exact else Kind.REPORTED
     batches = Batches(chart.names, ages, chart.units)[begun]
-    batches = _with_traits(batches, chart, begun, reader.warn)
+    batches = _with_traits(batches, chart, begun)
 
-    warn_of_shipments(table, reader)
+    warn_of_shipments(table)
     if not block.cumulative:
-        warn_if_never_falling(chart, triangle, reader.warn)
+        warn_if_never_falling(chart, triangle)
     blanks = [] if block.blank_is_zero else blank_cells(chart, triangle, counts, period)
     if block.blank_is_zero:
-        warn_if_rows_slip(chart, triangle, reader.warn)
-    warn_of_zeros(chart, triangle, counts, reader.warn)
+        warn_if_rows_slip(chart, triangle)
+    warn_of_zeros(chart, triangle, counts)
     if not chart.is_long:
         table.account["columns"]["returns"] = (
             f"{as_text(chart.headers[0])} to {as_text(chart.headers[-1])}"
@@ -92,7 +91,6 @@ def read_nevada(spec: DataSpec, reader: Reader) -> NevadaRecords:
         freeze=freeze,
         clock=_clock(numbering.periods, triangle.last, unit_days),
         problems=reader.problems,
-        warnings=reader.warnings,
         gaps=blanks + missing_columns(chart, triangle, counts, period),
         observed_from=triangle.observed_from * period,
         exact_ages=exact,
@@ -105,9 +103,9 @@ def read_nevada(spec: DataSpec, reader: Reader) -> NevadaRecords:
     return with_spare_columns(records, table, chart.grouping, regroup)
 
 
-def _with_traits(batches: Batches, chart: Chart, begun: Bools, warn: Warn) -> Batches:
+def _with_traits(batches: Batches, chart: Chart, begun: Bools) -> Batches:
     """Each row that has `begun` is a batch, so none needs splitting."""
-    traits = chart.grouping.traits(chart.table, begun, begun & (chart.units > 0), warn)
+    traits = chart.grouping.traits(chart.table, begun, begun & (chart.units > 0))
     return traits[begun].given_to(batches)
 
 
@@ -115,7 +113,7 @@ def _regrouped(
     records: NevadaRecords, chart: Chart, begun: Bools, grouping: Grouping
 ) -> NevadaRecords:
     chart = replace(chart, table=chart.table.unrecorded(), grouping=grouping)
-    return replace(records, batches=_with_traits(records.batches, chart, begun, no_warning))
+    return replace(records, batches=_with_traits(records.batches, chart, begun))
 
 
 def _clock(periods: Periods | None, last: int, unit_days: float | None) -> Clock | None:
@@ -132,5 +130,5 @@ def exact_ages_error(table: Place) -> InputError:
         table.at_key("data.nevada.ages"),
         "ages: exact cannot hold with a delay, a sales lag or returns in the shipment period, "
         "since a failure could then have an age of 0.",
-        "Use ages: interval.",
+        Remedy("Read each return as lying within its period.", {"data.nevada.ages": "interval"}),
     )

@@ -122,7 +122,8 @@ def _refuse_if_it_looks_so(sheet: Sheet, used: list[int], block: Nevada) -> None
         raise InputError.at(
             sheet.place.at_row(sheet.header_row + 1),
             "this row looks like the units shipped, with a column for each shipment.",
-            "If it is, add transposed: true to the table's block; if not, transposed: false.",
+            sheet.block.sets("Read a shipment from each column.", transposed=True),
+            sheet.block.sets("Read a shipment from each row.", transposed=False),
         )
 
 

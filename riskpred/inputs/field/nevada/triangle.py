@@ -16,9 +16,9 @@ from riskpred.inputs.field.nevada.ends import (
     period_ending_at,
 )
 from riskpred.inputs.field.nevada.periods import Numbering, Periods
-from riskpred.inputs.tables.date_columns import Warn
 from riskpred.inputs.tables.headers import as_text, comparable
 from riskpred.inputs.tables.numbers import parse_number
+from riskpred.notices import Remedy
 from riskpred.stats.arrays import Bools, Floats, Ints
 
 
@@ -56,23 +56,37 @@ class Triangle:
         """In periods, with the freeze at 0."""
         return -np.inf if self.first is None else self.first - self.last - 1
 
-    def how_to_start(self, first: int) -> str:
+    def how_to_start(self, first: int) -> Remedy:
         return _how_to_start(self.periods, first)
 
-    def how_to_end(self, last: int) -> str:
+    def how_to_end(self, last: int) -> Remedy:
         if self.periods is None:
-            return "leave those cells blank"
-        return f"set data.freeze_date: {self.periods.last_day(last)}"
+            return Remedy("If the records end sooner, leave the later cells blank.")
+        day = str(self.periods.last_day(last))
+        return Remedy(f"If the records end on {day}, freeze there.", {"data.freeze_date": day})
 
     def age_after(self, steps: Ints) -> Floats:
         """In periods: the age at the end of the one so many after shipment."""
         return steps + (0.5 if self.mid_period else 0.0)
 
 
-def _how_to_start(periods: Periods | None, first: int) -> str:
+def _how_to_start(periods: Periods | None, first: int) -> Remedy:
     if periods is None:
-        return "label the shipments with dates such as 2024-03, and set data.observed_from"
-    return f"set data.observed_from: {periods.first_day(first)}"
+        return Remedy(
+            "If the records begin later, label the shipments with dates such as 2024-03, and give "
+            "the first day on file.",
+            keys=("data.observed_from",),
+        )
+    day = str(periods.first_day(first))
+    return Remedy(f"If the records begin on {day}, count from then.", {"data.observed_from": day})
+
+
+def _first_returns(chart: Chart) -> list[Remedy]:
+    sets = chart.table.block.sets
+    return [
+        sets("Returns start in the period after shipment.", first_return="next_period"),
+        sets("Returns start in the period of shipment.", first_return="shipment_period"),
+    ]
 
 
 def _first_step(mid_period: bool) -> int:
@@ -80,9 +94,7 @@ def _first_step(mid_period: bool) -> int:
     return 0 if mid_period else 1
 
 
-def find_triangle(
-    chart: Chart, block: Nevada, numbering: Numbering, data: Data, warn: Warn
-) -> Triangle:
+def find_triangle(chart: Chart, block: Nevada, numbering: Numbering, data: Data) -> Triangle:
     table = chart.table
     periods = numbering.periods
     first = first_whole_period(data.first_on_file, periods, table)
@@ -95,7 +107,7 @@ def find_triangle(
     else:
         columns = numbering.columns
         if columns is None:
-            mid_period = _mid_period_by_names(chart, stated, warn)
+            mid_period = _mid_period_by_names(chart, stated)
             columns = np.arange(len(chart.headers)) + _first_step(mid_period)
         else:
             _check_consecutive(chart, columns)
@@ -106,7 +118,7 @@ def find_triangle(
     if periods and data.freeze:
         last = period_ending_at(data.freeze, periods, table)
     else:
-        last = last_filled_period(chart, block, returned, warn)
+        last = last_filled_period(chart, block, returned)
     triangle = Triangle(
         layout, shipped, returned, mid_period, last, None, periods, numbering.rows_dated
     )
@@ -147,12 +159,12 @@ def _layout(chart: Chart, numbering: Numbering) -> Literal["calendar", "age"]:
     raise InputError.at(
         chart.table.place.at_key("data.nevada.layout"),
         "neither its headers nor its blanks show what the columns are.",
-        "Add layout: calendar (periods of return) or layout: age (periods since shipment) to its "
-        "block.",
+        chart.table.block.sets("Read them as periods of return.", layout="calendar"),
+        chart.table.block.sets("Read them as periods since shipment.", layout="age"),
     )
 
 
-def _mid_period_by_names(chart: Chart, stated: bool | None, warn: Warn) -> bool:
+def _mid_period_by_names(chart: Chart, stated: bool | None) -> bool:
     """Without dates, only a first column named like the first row shows when returns begin."""
     if stated is not None:
         return stated
@@ -161,11 +173,11 @@ def _mid_period_by_names(chart: Chart, stated: bool | None, warn: Warn) -> bool:
         alike = comparable(label) == comparable(chart.headers[0])
         if alike and np.isnan(parse_number(label, ".")):  # both may merely be numbered from 1
             return True
-    warn(
+    chart.table.warn(
         "nevada_first_return",
         f"The rows of {chart.table.name} were read as one period after another, and its first "
-        "column as the period after the first shipment. Confirm that with first_return: "
-        "next_period, or give first_return: shipment_period.",
+        "column as the period after the first shipment.",
+        *_first_returns(chart),
     )
     return False
 
@@ -183,17 +195,14 @@ def _check_consecutive(chart: Chart, columns: Ints) -> None:
 
 def _check_start(chart: Chart, start: int, needed: int, periods: Periods | None) -> None:
     if start > needed:
-        remedy = (
-            f"If earlier returns are not on file, {_how_to_start(periods, start)}. If they are, "
-            "add their periods, with 0 where nothing came back."
-        )
-        if start == 1:
-            remedy += " If the columns are periods since shipment, number them 1, 2, 3."
+        by_age = "If the columns are periods since shipment, number them 1, 2, 3."
         raise InputError.at(
             chart.header_place(0),
             f"the periods begin with {as_text(chart.headers[0])!r}, but the first shipment could "
             "have had returns before that.",
-            remedy,
+            _how_to_start(periods, start),
+            "If earlier returns are on file, add their periods, with 0 where nothing came back.",
+            by_age if start == 1 else "",
         )
 
 
@@ -214,7 +223,7 @@ def _mid_period_by_cells(
                 table.place.at_key("data.nevada.first_return"),
                 f"{table.name} has zeros up to and in each shipment period, so it does not show "
                 "when returns can begin.",
-                "Add first_return: shipment_period or next_period to its block.",
+                *_first_returns(chart),
             )
     return mid_period
 
@@ -228,8 +237,11 @@ def _steps_by_age(chart: Chart, numbering: Numbering, stated: bool | None) -> tu
             raise InputError.at(
                 chart.table.place,
                 f"the columns {', '.join(digits[:8])} do not count up by one from 0 or 1.",
-                "Give one column for every period since shipment, and head them 1, 2, 3. If the "
-                "units were taken for a label, add columns: {units: your header}.",
+                "Give one column for every period since shipment, and head them 1, 2, 3.",
+                chart.table.block.asks(
+                    "If the units were taken for a label, say which column holds them.",
+                    "columns.units",
+                ),
             )
     from_zero = digits[0] != "" and int(digits[0]) == 0
     mid_period = from_zero if stated is None else stated

@@ -20,7 +20,7 @@ from riskpred.inputs.tables.reader import Reader
 from riskpred.inputs.tables.row_kinds import total_label
 from riskpred.inputs.tables.sheet import Sheet
 from riskpred.inputs.vocabulary import TOTALLED
-from riskpred.notices import listed, quoted
+from riskpred.notices import Remedy, listed, quoted
 
 SAMPLE_ROWS = 50
 COUNTED_PERIOD = re.compile(r"(day|week|month|quarter|year|period)?s?\d{1,4}")
@@ -93,7 +93,8 @@ def _find_columns(
             sheet.header_place,
             f"{sheet.header_place} is not the header of a Nevada chart: a label, the units "
             "shipped, then one column for each period.",
-            "Add the header or the column of units, or give `header_row`.",
+            "Add the header or the column of units.",
+            sheet.block.asks("Or say which row is the header.", "header_row"),
         )
     if not periods:
         raise _no_chart(sheet)
@@ -110,9 +111,15 @@ def _no_chart(sheet: Sheet) -> InputError:
         sheet.header_place,
         f"{sheet.header_place} is not the header of a Nevada chart, since it does not name "
         f"periods: {listed(as_text(cell) for cell in sheet.header if cell != '')}.",
-        "Head the periods with dates or 1, 2, 3. If each row is one period of one shipment, name "
-        "its batch, units, period and returns under `columns`. A list of claims belongs under "
-        "data.failures, and a list of ages under data.life_table.",
+        "Head the periods with dates or 1, 2, 3.",
+        sheet.block.asks(
+            "If each row is one period of one shipment, name its batch, units, period and returns.",
+            "columns",
+        ),
+        Remedy(
+            "A list of claims, or one of ages, is another kind of table.",
+            keys=("data.failures", "data.life_table"),
+        ),
     )
 
 
@@ -151,8 +158,9 @@ def _periods_alone(chart: Chart, block: Nevada) -> Chart:
             raise InputError.at(
                 chart.header_place(column),
                 f"the header {quoted(header)} is not a period, as the others are.",
-                "Correct it, or list it under `ignore` in the table's block. If it heads the "
-                f"units shipped, add columns: {{units: {header}}}.",
+                "Correct it.",
+                chart.table.block.ignores("Or set that column aside.", header),
+                chart.table.block.reads("If it heads the units shipped, read it so.", units=header),
             )
         chart.table.account["unused_columns"].append(header)
     kept = np.flatnonzero(named).tolist()
@@ -190,7 +198,7 @@ def _roles(sheet: Sheet, renamed: dict[str, str], aside: set[int]) -> dict[str, 
     """The label and the units: as named, else by a header that means units, else the first two."""
     header = sheet.header
     layout = Layout("nevada", {"batch": (), "units": ()})
-    matched = match_columns(header, layout, renamed, sheet.header_place)
+    matched = match_columns(header, layout, renamed, sheet.header_place, sheet.block)
     roles = {role: i for role, i in matched.items() if role in renamed}
     used = [
         i
@@ -241,7 +249,10 @@ def _units(sheet: Sheet, leading: list[int], free: list[int]) -> int:
         raise InputError.about(
             sheet.header_place,
             f"{sheet.name} has no column that is headed as the units shipped.",
-            "Add one before the periods, or name it in the table's block: "
-            "columns: {units: your header}. If the first row holds them, add transposed: true.",
+            "Add one before the periods.",
+            sheet.block.asks("Or say which column it is.", "columns.units"),
+            sheet.block.sets(
+                "If the first row holds them, read a shipment from each column.", transposed=True
+            ),
         )
     return second
