@@ -45,4 +45,4 @@ def load(*, unit="month", model=None, by=(), scopes=None, reader=None, **data):
 
 
 def warned(data):
-    return {item["code"] for item in data.warnings}
+    return {item.code for item in data.warnings}

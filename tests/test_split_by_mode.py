@@ -51,7 +51,7 @@ def test_repeats_are_judged_within_a_mode():
     assert [units(book.study(i), Kind.RUNNING) for i in range(3)] == [29, 28, 29]
     assert [book.study(i).claim_costs.tolist() for i in range(3)] == [[5], [30], [1200.5]]
     assert data_section(book.whole.fleet) == {"units": 30, "failures": 4, "batches": 2}
-    codes = {warning["code"] for warning in loader.reader.warnings}
+    codes = {warning.code for warning in loader.reader.warnings}
     assert {"mode_blank", "modes_merged", "cost_blank"} <= codes
 
 
@@ -115,7 +115,7 @@ def test_a_repair_history():
     data = {"life_table": pd.DataFrame(HISTORY)}
     study = Loader().study(config(data, model={"repeats": "count"}))
     assert (study.fleet.units, study.fleet.reports) == (2, 2)
-    with pytest.raises(InputError, match=r"model.repeats: count"):
+    with pytest.raises(InputError, match=r"Count every repair.*model.repeats"):
         Loader().study(config(data))
 
 

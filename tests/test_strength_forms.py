@@ -53,7 +53,7 @@ def test_lots_are_read_unless_ignored_and_none_may_be_blank():
 
 def test_a_wide_table_is_offered_its_key_and_then_read():
     table = {"B": [5, 6, 7], "A": [8, 9, None]}
-    with pytest.raises(InputError, match=r"group_columns: \['B', 'A'\]"):
+    with pytest.raises(InputError, match=r"group_columns: \[B, A\]"):
         read(table)
     data = read(table, {"group_columns": ["B", "A"]})
     assert data.names == ["A", "B"]
@@ -107,7 +107,7 @@ def test_a_cut_moves_to_the_end_of_the_interval_that_spans_it():
     ("upper", "keys", "message"),
     [
         (3, {}, "cannot lie above"),
-        (9, {"censor_above_value": 7}, "spans censor_above_value"),
+        (9, {"censor_above_value": 7}, "spans the cut.*censor_above_value"),
         (9, {"bootstrap": "parametric"}, "bootstrap: rows"),
     ],
 )

@@ -58,7 +58,7 @@ def test_a_reading_past_the_limit_is_refused_or_left_out(load):
 def test_zero_and_absurd_readings_count_as_none(load):
     study, reader = load(USAGE, claims=CLAIMS + "B,28,0,1\nB,20,1,1\n")
     assert readings(study) == [6000, -1, 30000, -1, -1]
-    assert {"reading_zero", "reading_absurd"} <= {x["code"] for x in reader.warnings}
+    assert {"reading_zero", "reading_absurd"} <= {x.code for x in reader.warnings}
 
 
 @pytest.mark.parametrize("header", ["Hours", "Age (hours)", "Engine Hours"])

@@ -1,7 +1,5 @@
 """A config's tables as `check` reads them, with each problem at its own cell."""
 
-from riskpred.notices import NOWHERE
-from riskpred.results.common import restored
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -20,10 +18,11 @@ from riskpred.inputs.tables.column import trimmed
 from riskpred.inputs.tables.headers import as_text, candidates
 from riskpred.inputs.tables.reader import Reader
 from riskpred.inputs.tables.sheet import Sheet
-from riskpred.notices import Notice, Place
+from riskpred.notices import NOWHERE, Notice, Place
 from riskpred.report.reconciliation import understood
 from riskpred.results.account import TableAccount
 from riskpred.results.check import CheckDocument
+from riskpred.results.common import restored
 
 TITLES: dict[Kind, str] = {
     "batches": "Units sold or shipped",

@@ -1,6 +1,5 @@
 """What the user must say about the data, as the fields of a form."""
 
-from riskpred.notices import Notice
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -12,10 +11,9 @@ from riskpred.config.data import iso_date
 from riskpred.config.layers import Tree
 from riskpred.config.messages import Invalid
 from riskpred.inputs.inspection.files import inspect_files
-from riskpred.inputs.inspection.forms import NAMES
 from riskpred.inputs.inspection.found import Key, answers_to, asked_key
-from riskpred.inputs.inspection.questions import FREEZE, HORIZON, LAST_DAY, MEANINGS
-from riskpred.notices import quoted
+from riskpred.inputs.inspection.questions import FREEZE, HORIZON, LAST_DAY
+from riskpred.notices import Notice, quoted
 
 
 @dataclass

@@ -1,6 +1,5 @@
 """The Data screen: files come in, and the user sees and corrects how they are read."""
 
-from riskpred.notices import NOWHERE
 from collections.abc import Awaitable, Callable
 from contextlib import suppress
 from pathlib import Path
@@ -31,6 +30,7 @@ from riskpred.inputs.inspection.files import inspect_files
 from riskpred.inputs.inspection.found import FoundTable, Inspection, asked_key, suggested_answer
 from riskpred.inputs.inspection.questions import FREEZE, LAST_DAY
 from riskpred.inputs.inspection.sheets import read_sources
+from riskpred.notices import NOWHERE
 
 Context = dict[str, Any]
 # It returns what the screen must show again if the form was refused, and otherwise None.

@@ -1,6 +1,5 @@
 """A project's runs. Each is a folder in reports/, which holds a note of how it ended."""
 
-from riskpred.notices import NOWHERE
 import json
 import os
 from contextlib import suppress
@@ -12,6 +11,7 @@ from typing import Literal
 
 from riskpred.app.projects import Project
 from riskpred.errors import InputError
+from riskpred.notices import NOWHERE
 
 NOTE = "run.json"
 State = Literal["unfinished", "done", "failed", "cancelled"]

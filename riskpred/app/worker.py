@@ -19,7 +19,6 @@ from riskpred.app import confine
 from riskpred.app.projects import Project
 from riskpred.app.runs import NOTE, Fault
 from riskpred.errors import InputError, NoEstimateError, RiskpredError
-from riskpred.limits import PROBLEMS_SHOWN
 from riskpred.notices import Notice
 from riskpred.runtime import journal
 from riskpred.runtime.interrupts import hidden_from_children

@@ -1,6 +1,5 @@
 """Running tasks on a Dask cluster, and saying plainly what went wrong with it."""
 
-from riskpred.notices import NOWHERE
 import sys
 import time
 from collections.abc import Callable, Iterator
@@ -9,7 +8,7 @@ from itertools import islice
 from typing import Any, TypeVar
 
 from riskpred.errors import InputError, RiskpredError
-from riskpred.notices import quoted
+from riskpred.notices import NOWHERE, quoted
 
 Value = TypeVar("Value")
 CONNECT_SECONDS = 10

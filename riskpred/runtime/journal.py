@@ -1,6 +1,5 @@
 """Finished tasks on disk, so that a run can resume and need not hold them all in memory."""
 
-from riskpred.notices import NOWHERE
 import json
 import tempfile
 from collections.abc import Iterator
@@ -9,6 +8,7 @@ from pathlib import Path
 from typing import IO, Any
 
 from riskpred.errors import InputError
+from riskpred.notices import NOWHERE
 
 NAME = ".unfinished-sweep.jsonl"
 MARK = b"riskpred journal "

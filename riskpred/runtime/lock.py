@@ -1,6 +1,5 @@
 """One run at a time in an output folder. The system frees the lock when its holder dies."""
 
-from riskpred.notices import NOWHERE
 import errno
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
@@ -8,6 +7,7 @@ from contextvars import ContextVar
 from pathlib import Path
 
 from riskpred.errors import InputError
+from riskpred.notices import NOWHERE
 
 NAME = ".riskpred.lock"
 NO_LOCKS = {errno.ENOLCK, errno.ENOSYS, errno.ENOTSUP, errno.EINVAL}  # as on some network drives

@@ -1,6 +1,5 @@
 """The one runner for repeated work: in this process, on local cores, or on a Dask cluster."""
 
-from riskpred.notices import NOWHERE
 import os
 import signal
 import time
@@ -13,7 +12,7 @@ from itertools import islice
 from typing import Any, TypeVar
 
 from riskpred.errors import InputError, RiskpredError
-from riskpred.notices import quoted
+from riskpred.notices import NOWHERE, quoted
 from riskpred.runtime.cluster import on_cluster
 from riskpred.runtime.interrupts import hidden_from_children, postponed
 from riskpred.runtime.process import end_with, tune_process

@@ -1,12 +1,18 @@
 """The Data screen, on simulated tables."""
 
+import html
+import json
+import re
+
 import pytest
 import yaml
 from app_support import client_for, make_project
 
 from riskpred.analyses.check import run_check
 from riskpred.app import data_screen, server
+from riskpred.app.data_remedies import button_value
 from riskpred.app.data_uploads import safe_name
+from riskpred.notices import Remedy
 
 HERE = "/p/pump/data"
 SALES = "sale date,units\n2024-01-15,100\n2024-02-15,200\n"
@@ -43,12 +49,18 @@ def started(client, claims=CLAIMS):
     return post(client, "answer", {"data.freeze_date": "2024-04-30"})
 
 
+def buttons(page):
+    """What each remedy's button posts, by its label."""
+    found = re.findall(r'<button name="remedy" value="(.*?)">(.*?)</button>', page)
+    return {label: html.unescape(value) for value, label in found}
+
+
 def checked(folder):
     return run_check(folder / "config.yaml")
 
 
 def test_files_come_one_at_a_time_and_the_freeze_is_asked(client, folder):
-    assert "Drop in that file too" in drop(client, sales=SALES).text
+    assert "Give that file too" in drop(client, sales=SALES).text
     page = drop(client, claims=CLAIMS).text
     assert 'value="2024-04-21"' in page
     assert "CONFIRM" not in page
@@ -70,9 +82,41 @@ def test_a_role_moves_to_another_column(client, folder):
 def test_a_problem_is_at_its_cell_and_its_remedy_is_a_button(client, folder):
     page = started(client, CLAIMS + "2024-02-15,2024-01-20,2024-04-26,c\n").text
     assert 'class="faulty">2024-01-20<' in page
-    assert 'value="failures leave_out before_service"' in page
-    post(client, "remedy", {"remedy": "failures leave_out before_service"})
+    post(client, "remedy", {"remedy": buttons(page)["Leave out claims from before service"]})
     assert checked(folder)["data"]["failures"] == 2
+
+
+def test_a_warning_has_buttons_too_and_only_those_on_offer_work(client, folder):
+    started(client)
+    (folder / "claims.csv").write_text(CLAIMS.replace("closed", "report dates"))
+    page = client.get(HERE).text
+    before = (folder / "config.yaml").read_text()
+    for settings in ({"data.failures": "sales.csv"}, {"model.warranty": 3}, {}):
+        assert post(client, "remedy", {"remedy": json.dumps(settings)}).status_code == 422
+    assert (folder / "config.yaml").read_text() == before
+    post(client, "remedy", {"remedy": buttons(page)["If it is the report date, use it"]})
+    assert checked(folder)["inputs"][1]["columns"]["report_date"] == "report dates"
+
+
+@pytest.mark.parametrize("key", ["data.failures", "data.failures.file", "extends"])
+def test_a_remedy_that_names_a_file_gets_no_button(key):
+    assert not button_value(Remedy("Read another.", {key: "../other.csv"}))
+
+
+def test_a_sheet_left_on_a_text_file_is_removed_by_a_button(client, folder):
+    started(client)
+    config = yaml.safe_load((folder / "config.yaml").read_text())
+    config["data"]["failures"]["sheet"] = "Claims"
+    (folder / "config.yaml").write_text(yaml.safe_dump(config))
+    (value,) = buttons(client.get(HERE).text).values()
+    assert "are ready" in post(client, "remedy", {"remedy": value}).text
+
+
+def test_a_question_offers_the_remedies_of_its_problem(client, folder):
+    page = drop(client, sales=SALES, claims="sale date,failure date\n2024-01-15,03/04/2024\n").text
+    assert '<option value="dmy">Read dates day' in page
+    post(client, "answer", {"data.freeze_date": "2024-04-30", "data.failures.date_order": "dmy"})
+    assert checked(folder)["inputs"][1]["date_order"] == "dmy"
 
 
 def test_a_new_export_keeps_the_settings_and_a_bad_one_changes_nothing(client, folder):

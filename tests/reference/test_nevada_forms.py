@@ -132,7 +132,7 @@ def test_labels_in_digits_are_dates_only_if_the_cells_agree(run):
         ("A,B,C,D / " + DOWN, "transposed: true", {"transposed": True}),
         (
             grid("N,Month1,Month2,Month3,Month4", "{n},{cells}"),
-            "units: your header",
+            "data.nevada.columns.units",
             {"columns": {"units": "N"}},
         ),
         (
@@ -142,7 +142,7 @@ def test_labels_in_digits_are_dates_only_if_the_cells_agree(run):
         ),
         (
             grid("Month" + HEAD[13:] + ",Shipped", "{month},{cells},{n}"),
-            "units: your header",
+            "data.nevada.columns.units",
             {"columns": {"units": "Shipped"}},
         ),
         (

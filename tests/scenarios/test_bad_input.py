@@ -12,7 +12,12 @@ from support import cli, snapshot
         ("batches.csv", "5795", "1", ["row 2", "1 units but 2 failures", "must include"]),
         ("batches.csv", "5795", "57.5", ["row 2", "'57.5'", "whole number"]),
         ("batches.csv", "\n2,", "\n1,", ["row 3", "An earlier row has that name"]),
-        ("batches.csv", "units", "sold things", ["no units or serial column", "columns: {units:"]),
+        (
+            "batches.csv",
+            "units",
+            "sold things",
+            ["no units or serial column", "data.batches.columns.units"],
+        ),
         ("failures.csv", "1,76", "1,176", ["failures.csv, row 2", "175.5", "age of 118"]),
         ("failures.csv", "1,76", "99,76", ["row 2", "'99'", "batches.csv has only"]),
         ("config.yaml", "0: 0.62", "0: 0.52", ["config.yaml, line", "sums to 0.9,", "Correct"]),

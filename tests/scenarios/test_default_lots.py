@@ -10,6 +10,7 @@ import riskpred
 from riskpred.analyses.check import run_check
 from riskpred.errors import InputError
 from riskpred.inputs.inspection.files import inspect_files
+from riskpred.inputs.inspection.found import answers_to
 from riskpred.report.tail.summary import page_one
 
 RANDOM = np.random.default_rng(1)
@@ -119,7 +120,7 @@ def test_lots_that_cannot_be_compared():
 
 def test_empty_and_unknown_lots():
     table = {"value": VALUES, "Lot": ["", *LOTS[1:]]}
-    with pytest.raises(InputError, match=r"row 2.*ignore: \['Lot'\]"):
+    with pytest.raises(InputError, match=r"row 2.*ignore: \[Lot\]"):
         tail(table)
     assert bound(tail(table, ignore=["Lot"])) == POOLED
     assert lot_column({"Lot": ""}) is None
@@ -143,7 +144,7 @@ def test_a_cut_and_censored_rows_are_as_with_the_column_named():
 
 def test_intervals_are_refused_with_remedies_that_work():
     table = {"lower": np.floor(VALUES), "upper": np.ceil(VALUES), "Lot": LOTS}
-    with pytest.raises(InputError, match=r"group: 'Lot'.*ignore: \['Lot'\]"):
+    with pytest.raises(InputError, match=r"group: Lot.*ignore: \[Lot\]"):
         run_check(config(table))
     assert run_check(config(table, ignore=["Lot"]))["data"]["groups"] == 1
     assert run_check(config(table, columns={"group": "Lot"}))["data"]["groups"] == 5
@@ -159,4 +160,4 @@ def test_init_takes_the_lots_and_asks_between_two_columns(tmp_path):
     assert account["columns"] == {"value": "strength", "lot": "batch"}
     table.assign(Lot=np.repeat(range(10), 4)).to_csv(path, index=False)
     (question,) = inspect_files([path]).questions
-    assert (question.key, question.options) == (("data", "columns", "lot"), ("batch", "Lot"))
+    assert (question.place.key, [*answers_to(question)]) == ("data.columns.lot", ["batch", "Lot"])

@@ -32,7 +32,7 @@ def chart(returns, past=""):
 def test_returns_that_stop_at_an_age_ask_for_the_warranty(past):
     block = {"file": chart([4, 3, 6, 7], past), "blank_is_zero": True, "layout": "age"}
     data = load(nevada=block, freeze_date="2024-09-30")
-    (message,) = [x["message"] for x in data.warnings if x["code"] == "nevada_returns_stop"]
+    (message,) = [str(x) for x in data.warnings if x.code == "nevada_returns_stop"]
     assert "model.warranty: 4." in message
     covered = load(nevada=block, freeze_date="2024-09-30", model={"warranty": 4})
     assert "nevada_returns_stop" not in warned(covered)
@@ -108,7 +108,7 @@ def test_init_tells_of_a_charts_gaps(tmp_path):
 
 def test_init_asks_when_an_undated_charts_returns_begin(tmp_path):
     path = written(tmp_path, "Ship,Month1,Month2,Month3 / 900,3,5,4 / 800,,2,6 / 950,,,1")
-    assert "first_return" in {x.key[-1] for x in inspect_files([path]).questions}
+    assert "first_return" in {x.code for x in inspect_files([path]).questions}
 
 
 def test_init_has_no_need_to_offer_a_sales_lag_that_the_dates_show(tmp_path):

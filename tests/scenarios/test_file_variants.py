@@ -112,7 +112,7 @@ def test_a_sheet_is_chosen_only_when_it_is_the_one_that_fits(tmp_path):
     assert_clean(read(workbook(tmp_path / "a.xlsx", "2023")))
     both = workbook(tmp_path / "b.xlsx", "2023", "2024")
     assert_clean(read(both, sheet=2024))
-    with pytest.raises(InputError, match=r"'2023', '2024'\. Say which"):
+    with pytest.raises(InputError, match=r"'2023', '2024', and each.*sheet: '2023'.*sheet: '2024'"):
         read(both)
     with pytest.raises(InputError, match="no sheet '2025'"):
         read(both, sheet=2025)

@@ -38,7 +38,7 @@ def read(tmp_path):
         path.write_bytes(content.encode() if isinstance(content, str) else content)
         reader = Reader()
         (table,) = reader.tables((TableSpec(file=path, **block), wanted or layout()))
-        return table, {x["code"]: x["message"] for x in reader.warnings}
+        return table, {x.code: str(x) for x in reader.warnings}
 
     return read
 
@@ -52,7 +52,7 @@ def test_a_table_that_needs_no_abbreviation_keeps_its_reading(read):
     text = "age,In-Service Dt\n5,2024-01-05\n"
     table, warnings = read(text)
     assert table.positions == {"age": 0}
-    assert "{start_date: 'In-Service Dt'}" in warnings["unused_column"]
+    assert "columns.start_date: In-Service Dt" in warnings["unused_column"]
     assert "start_date" in read(text, columns={"start_date": "In-Service Dt"})[0]
 
 
@@ -70,7 +70,7 @@ def test_spellings_of_the_unit(read, header):
 @pytest.mark.parametrize("block", [{}, {"columns": {"age": "Age"}}])
 @pytest.mark.parametrize("head", ["Age (days),batch", "Age,batch\n(days),", "Age,batch\ndays,-"])
 def test_another_unit_is_refused(read, head, block):
-    with pytest.raises(InputError, match="Set time_unit: day"):
+    with pytest.raises(InputError, match=r"Change the unit to day.*time_unit"):
         read(f"{head}\n5,A\n", **block)
     assert read(f"{head}\n5,A\n", layout("day"), **block)[0].numbers("age").tolist() == [5]
 
@@ -106,7 +106,7 @@ def test_values_with_no_header(read, text):
 
 def test_a_number_is_a_header_only_if_the_config_says_so(read):
     table, warnings = read("2024\n340\n", VALUES, columns={"value": "2024"})
-    assert len(table) == 1 and "remove `columns`" in warnings["number_as_header"]
+    assert len(table) == 1 and "columns.value: null" in warnings["number_as_header"]
     with pytest.raises(InputError, match="has no header"):
         read("5,F\n6,S\n")
     with pytest.raises(InputError, match="Add a row of column names"):
@@ -124,7 +124,7 @@ def test_a_number_is_a_header_only_if_the_config_says_so(read):
 )
 def test_east_asian_encodings(read, codec, age, batch):
     content = f"{age},batch\n5,{batch}\n".encode(codec)
-    with pytest.raises(InputError, match=rf"encoding: {codec} \([^)]*\) gives '{age}'"):
+    with pytest.raises(InputError, match=rf"gives '{age}' \(\S+encoding: {codec}\)"):
         read(content, columns={"age": age})
     assert read(content, columns={"age": age}, encoding=codec)[0].labels("batch")[0] == [batch]
 

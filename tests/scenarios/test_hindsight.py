@@ -90,7 +90,8 @@ def test_by_stops_with_the_counts(form, of_failed, of_running, word):
     without = fleet.region == word
     counts = (
         f"'region', but .* '{word}' for {without.sum():,} of the 1,500 units, and for "
-        f"{(without & fleet.failed).sum()} of the {fleet.failed.sum()} failures.*Take region out"
+        f"{(without & fleet.failed).sum()} of the {fleet.failed.sum()} failures.*Do not let the "
+        "rate vary by region"
     )
     with pytest.raises(InputError, match=counts):
         load(**data(fleet, form), by=["fuel", "region"])
@@ -101,7 +102,9 @@ def test_by_stops_with_the_counts(form, of_failed, of_running, word):
 @pytest.mark.parametrize(("of_running", "word"), [(0, "NA"), (0, "in use"), (0, ""), (0.7, "")])
 def test_empty_cells_and_columns_that_only_failures_have(form, of_running, word):
     fleet = cars(1, of_running, word)
-    with pytest.raises(InputError, match=r"\d of the [\d,]+ .*ake (region|it) out"):
+    with pytest.raises(
+        InputError, match=r"\d of the [\d,]+ .*o not let the rate vary by (region|it)"
+    ):
         load(**data(fleet, form), by=["region"])
     assert tried(fleet, form) == ["fuel"]
 

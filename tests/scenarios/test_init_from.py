@@ -11,6 +11,7 @@ from support import ROOT, cli, reference_data, snapshot, study
 import riskpred
 from riskpred.analyses.check import run_check
 from riskpred.inputs.inspection.files import inspect_files
+from riskpred.inputs.inspection.found import suggested_answer
 
 SIMULATED = ROOT / "data" / "simulated"
 FREEZE = date(2025, 6, 30)
@@ -44,7 +45,7 @@ def answer(config, **answers):
 
 
 def asked(paths):
-    return {x.key[-1]: x.suggested for x in inspect_files(paths).questions}
+    return {x.code: suggested_answer(x) for x in inspect_files(paths).questions}
 
 
 def erp_workbook(path, size=3000):
@@ -142,15 +143,16 @@ def test_zeros_at_the_end_of_a_chart_do_not_move_the_suggested_freeze(tmp_path):
 def test_a_second_table_of_claims_is_not_dropped_in_silence(tmp_path):
     claims = "batch,failure_date / A,2024-05-17"
     paths = write(tmp_path, s="batch,units,start_date / A,90,2024-01-09", a=claims, b=claims)
-    (question,) = [x for x in inspect_files(paths).questions if x.key[-1] == "file"]
-    assert question.key == ("data", "failures", "file") and "b.csv" in question.text
+    (question,) = [x for x in inspect_files(paths).questions if x.code == "file"]
+    assert (question.kind, question.place.key) == ("question", "data.failures.file")
+    assert "b.csv" in question.finding
 
 
 def test_claims_with_a_few_empty_dates_are_not_taken_for_a_life_table_in_silence(tmp_path):
     rows = " / ".join(f"2024-01-{d},{'' if d < 15 else f'2024-09-{d}'}" for d in range(11, 29))
     (claims,) = write(tmp_path, c=f"start_date,failure_date / {rows}")
     found = inspect_files([claims])
-    assert found.form is None or "failure_date" in [x.key[-1] for x in found.questions]
+    assert found.form is None or "failure_date" in [x.code for x in found.questions]
     (sales,) = write(tmp_path, s="start_date,units / 2024-01,500")
     assert inspect_files([claims, sales]).form == "claims"
 
@@ -172,7 +174,9 @@ def test_claims_with_a_few_empty_dates_are_not_taken_for_a_life_table_in_silence
 )
 def test_a_column_known_by_its_cells_is_asked_about(tmp_path, tables, columns):
     found = inspect_files(write(tmp_path, **dict(zip("ab", tables, strict=False))))
-    assert {x.key[-1]: x.suggested for x in found.questions if "columns" in x.key} == columns
+    assert {
+        x.code: suggested_answer(x) for x in found.questions if ".columns." in x.place.key
+    } == columns
 
 
 def test_the_readers_doubts_are_passed_on(tmp_path):

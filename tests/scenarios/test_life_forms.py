@@ -65,7 +65,7 @@ def test_heat_exchanger_tubes_as_weibull_plus_plus_lists_them():
 def test_a_column_that_may_open_an_interval_is_named(header):
     table = WEIBULL.format(header, "age")
     (warning,) = load(life_table=table).warnings
-    assert f"columns: {{lower: '{header}'}}" in warning["message"]
+    assert f"columns.lower: {header}" in str(warning)
     advised = load(life_table={"file": table, "columns": {"lower": header}})
     assert (spans(advised), warned(advised)) == (INSPECTED, set())
     assert not load(life_table={"file": table, "ignore": header}).warnings
@@ -74,7 +74,7 @@ def test_a_column_that_may_open_an_interval_is_named(header):
 def test_a_column_that_may_close_an_interval_is_named():
     table = "age,upper,status,count / 0.5,6,F,3 / 18,,S,500"
     (warning,) = load(life_table=table).warnings
-    assert "columns: {lower: 'age'}" in warning["message"]
+    assert "columns.lower: age" in str(warning)
     assert spans(load(life_table={"file": table, "columns": {"lower": "age"}}))[0] == (0.5, 6, 3)
 
 
@@ -153,7 +153,7 @@ def test_unsold_stock_is_counted_and_left_out():
 )
 def test_repeated_serial_numbers(rows, named):
     table = "age,status,Serial Number,batch / " + " / ".join(f"5,S,{x}" for x in rows.split(" / "))
-    messages = [x["message"] for x in load(life_table=table).warnings]
+    messages = [str(x) for x in load(life_table=table).warnings]
     assert any("in 2 rows, such as 'A' in rows 2 and 4" in x for x in messages) == named
     assert bool(messages) == named
     assert not load(life_table={"file": table, "ignore": "Serial Number"}).warnings

@@ -51,12 +51,12 @@ def test_words_that_are_known_or_stated(words, block, expected):
         ("leak,,crack", {"failed_code": "leak"}, "status is 'crack'"),
         ("kaputt,Censored", {"failed_code": 0}, "status is 'kaputt'"),
         ("0,1,2", {"failed_code": 1}, "status is '2'"),
-        ("0,1,", {"failed_code": 1}, "status is empty.*running_code: ''"),
+        ("0,1,", {"failed_code": 1}, r"status is empty.*running_code: \[''\]"),
         ("F,", {}, "status is empty"),
-        ("1,2", {}, "In R, 2 is a failure"),
-        ("1,2", {"header": "event"}, "In R, 2 is a failure"),
+        ("1,2", {}, "Read 2 as a failure, as R does"),
+        ("1,2", {"header": "event"}, "Read 2 as a failure, as R does"),
         ("Left,Right,Suspended", {}, "status is 'Left'"),
-        ("Interval,Right", {}, "columns: {lower: your header}"),
+        ("Interval,Right", {}, "life_table.columns.lower"),
         ("a,b", {"failed_code": "a", "running_code": ["A", "b"]}, "two meanings"),
     ],
 )
@@ -67,13 +67,13 @@ def test_words_that_are_not(words, block, message):
 
 @pytest.mark.parametrize(
     ("words", "failed", "advice"),
-    [("1,2", 1, "In R, 2 is a failure"), ("Wear,Surge", "Wear", "removed_code: 'Surge'")],
+    [("1,2", 1, "Read 2 as a failure, as R does"), ("Wear,Surge", "Wear", "removed_code: [Surge]")],
 )
 def test_the_other_of_two_values_is_running_with_a_warning(words, failed, advice):
     data = read(words, failed_code=failed)
     (warning,) = data.warnings
-    assert (kinds(data), warning["code"]) == ("FS", "status_assumed")
-    assert advice in warning["message"]
+    assert (kinds(data), warning.code) == ("FS", "status_assumed")
+    assert advice in str(warning)
 
 
 def test_what_was_decided_is_in_the_account():
@@ -123,7 +123,7 @@ def test_a_mode_on_an_unfailed_row_loses_no_survivors():
 def test_a_filter_that_drops_most_survivors_is_named():
     table = MODES.format("part")
     (warning,) = load(life_table=table, where={"part": "seal"}).warnings
-    assert "5 of the 7 failures" in warning["message"] and "1 of the 1,001" in warning["message"]
+    assert "5 of the 7 failures" in str(warning) and "1 of the 1,001" in str(warning)
     advised = load(life_table=table.replace("S,1,seal", "S,1,"), where={"part": "seal"})
     assert advised.fleet.rows.count.sum() == 1008
 

@@ -1,5 +1,6 @@
 """Cells that can be misread, and tables that look wrong. All the data are simulated."""
 
+import re
 from datetime import date, datetime
 
 import numpy as np
@@ -10,6 +11,7 @@ from support import CONFIGS, cli, field
 
 from riskpred import InputError
 from riskpred.analyses.check import run_check
+from riskpred.config.layers import assign
 from riskpred.inputs.tables.dates import readings
 
 DOUBTS = {"placeholder_date", "far_off_date", "half_converted_dates", "repeated_rows"}
@@ -143,9 +145,10 @@ def test_a_column_is_not_offered_for_a_role_that_it_cannot_have(header, cells):
 @pytest.mark.parametrize("header", ["cuont", "# of units", "Units, total"])
 def test_the_advice_on_an_unused_column_can_be_pasted(header):
     table = AGES.assign(**{header: [2, 3, 4, 2]})
-    message = doubts(field(data__life_table=table))["unused_column"]
-    advice = yaml.safe_load(message.partition(" add ")[2].partition(" to the")[0])
-    assert run_check(field(data__life_table={"file": table} | advice))["data"]["units"] == 11
+    config = field(data__life_table=table)
+    advice = re.search(r"\((data.+?)\)\.", doubts(config)["unused_column"])[1]
+    ((key, value),) = yaml.safe_load(advice).items()
+    assert run_check(assign(config, key, value))["data"]["units"] == 11
 
 
 @pytest.mark.parametrize("cell", ["-2", "(2)", "2-"])

@@ -59,7 +59,7 @@ RETIRING = {"model__retirement": {"mean": 50, "shape": 2}}
             {"batches": SALES, "failures": "batch,age,Date Failed\nA,3,\nA,,2024-12-20"},
             FREEZE | {"model__warranty": 6},
             Place("failures.csv", row=3, column="Date Failed"),
-            "Add past_warranty",
+            "Leave out claims past",
         ),
         (
             {"batches": SALES, "failures": "batch,age\nB,1\nB,2"},
@@ -71,13 +71,13 @@ RETIRING = {"model__retirement": {"mean": 50, "shape": 2}}
             {"batches": SALES, "failures": "batch,Date Failed\nA,03/04/2024"},
             FREEZE,
             Place("failures.csv", row=2, column="Date Failed"),
-            "Add date_order",
+            "Read dates day first",
         ),
         (
             {"batches": SALES, "failures": "batch,failure_date\nA,2024-05-05"},
             {},
             Place("failures.csv", key="data.freeze_date"),
-            "Add it.",
+            "Give that day",
         ),
         (
             {"batches": SALES, "failures": "batch,cost\nA,3"},
@@ -107,13 +107,13 @@ RETIRING = {"model__retirement": {"mean": 50, "shape": 2}}
             {"life_table": "age;status\n7;F\n1.250;S"},
             {},
             Place("life_table.csv", row=3, column="age"),
-            "Add decimal",
+            "Read a point",
         ),
         (
             {"life_table": "age,State\n7,0\n9,1"},
             {},
             Place("life_table.csv", column="State"),
-            "Add failed_code",
+            "Read 0 as a failure",
         ),
         (
             {"life_table": 'age,status,note\n3,F,"hose\n4,F,ok\n6,S,a 3" pipe\n'},

@@ -87,7 +87,7 @@ def test_a_sales_lag_withdraws_the_warning_for_its_own_model_only(data, opened):
     load(loader, block, **LAG)
     assert not loader.reader.warnings
     load(loader, block)
-    assert [item["code"] for item in loader.reader.warnings] == ["no_sales_lag"]
+    assert [item.code for item in loader.reader.warnings] == ["no_sales_lag"]
     assert len(opened) == 1
 
 

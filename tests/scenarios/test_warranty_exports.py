@@ -145,7 +145,7 @@ def test_qty_on_numbered_claims_without_serials_is_questioned():
 def test_claims_chosen_by_a_column_that_the_units_lack_are_named():
     claims, where = table(HEAD + "2024-04,2024-04-20,2024-12-05,South"), {"plant": "North"}
     result = check(SHIPMENTS, claims, data__where=where, **STATED)
-    assert "columns: {mode: plant}" in said(result, "where_one_sided")
+    assert "data.failures.columns.mode: plant" in said(result, "where_one_sided")
     as_mode = {"file": claims, "columns": {"mode": "plant"}}
     assert not check(SHIPMENTS, as_mode, data__where=where, **STATED)["warnings"]
 
@@ -167,7 +167,7 @@ def test_claims_out_of_cover_are_left_out_as_the_errors_offer():
     with pytest.raises(InputError) as error:
         check(SHIPMENTS, claims, **settings)
     reasons = ["before_service", "past_warranty"]
-    assert all(f"{reason} to data.leave_out" in str(error.value) for reason in reasons)
+    assert all(f"data.leave_out: [{reason}]" in str(error.value) for reason in reasons)
     account = check(SHIPMENTS, claims, data__leave_out=reasons, **settings)["inputs"][1]
     assert account["left_out"] == {"before service": 1, "past the warranty": 1}
     assert account["failures"] == 1

@@ -72,7 +72,11 @@ MONTHS = "batch,units,ship_date,size / a,9,2024-02,1 / b,9,2024-03,big / c,9,202
 @pytest.mark.parametrize(
     ("where", "rows", "words"),
     [
-        ({"size": {"from": 1}}, [3, 4], "size is 'big', but the range of `where` needs a number"),
+        (
+            {"size": {"from": 1}},
+            [3, 4],
+            "size is 'big', but the range of data.batches.where needs a number",
+        ),
         ({"size": {"to": "2024-01"}}, [2, 3, 4], "needs a date"),
         ({"ship_date": {"from": "2024-03-15"}}, [3], "'2024-03', which lies partly inside"),
         ({"ship_date": {"from": "2024-03-02", "to": "2024-03-09"}}, [3], "partly inside"),

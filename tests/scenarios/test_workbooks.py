@@ -23,7 +23,7 @@ def read(path, unit="hour", **block):
     (table,) = reader.tables((TableSpec(file=path, **block), layout))
     table = reader.selected(table)
     rows = [tuple(table.columns[role].at(i) for role in roles) for i in range(len(table))]
-    return rows, {x["code"]: x["message"] for x in reader.warnings}
+    return rows, {x.code: str(x) for x in reader.warnings}
 
 
 @pytest.fixture

@@ -1,8 +1,7 @@
 """Every sheet of a file, with its likeliest header and what its columns hold."""
 
-from dataclasses import replace
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any

@@ -51,9 +51,7 @@ class Mode:
     @cached_property
     def root(self) -> Floats:
         """The lower Cholesky factor of the posterior's precision."""
-        rounding = 1e-13 * np.trace(
-            self.information
-        )  # far from the peak it exceeds a precision
+        rounding = 1e-13 * np.trace(self.information)  # far from the peak it exceeds a precision
         return np.linalg.cholesky(self.information + np.diag(self.precisions + rounding))
 
     @cached_property
