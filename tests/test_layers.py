@@ -31,7 +31,7 @@ LAYERS = {
 # Folders whose top row is one layer, since its parts call each other
 JOINED = {"report"}
 # The public names and the table of commands point upwards, and import late.
-ENTRY_POINTS = {"__init__", "__main__", "analyses.commands"}
+ENTRY_POINTS = {"__init__", "__main__", "commands"}
 # Reading a file needs no model, and a table knows nothing of fleets.
 NEVER = [
     ("inputs", "field.fitting"),

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+from riskpred.results.config import field_config
 from riskpred.results.field.assess import AssessDocument
 from riskpred.results.field.life_unit import life_unit
 from riskpred.results.fit import FitSection
-from riskpred.results.ranges import centre
 from riskpred.stats.arrays import Floats
 from riskpred.stats.families import FAMILIES
 
@@ -83,9 +83,9 @@ def fitted_distribution(
 
 
 def life_distribution(document: AssessDocument) -> Distribution | None:
-    given = document["config"]["model"]["failure"]["defective_fraction"]
-    fraction = 1.0 if isinstance(given, str) else centre(given, share=True)
+    given = field_config(document).model.failure.defective_fraction
+    fraction = 1.0 if given == "estimate" else float(given)
     note = ""
-    if document.get("variation"):
+    if document["variation"]:
         note = "This is the steady fit. The forecast lets the rate vary, and does not follow it."
-    return fitted_distribution(document["fit"], life_unit(document["config"]), fraction, note)
+    return fitted_distribution(document["fit"], life_unit(document), fraction, note)

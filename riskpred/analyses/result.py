@@ -6,15 +6,16 @@ from collections.abc import Mapping
 from copy import deepcopy
 from dataclasses import dataclass, field
 from pathlib import Path
+from pkgutil import resolve_name
 from typing import TYPE_CHECKING
 
 from riskpred.analyses.distribution import Distribution, fitted_distribution, life_distribution
+from riskpred.commands import command_of
 from riskpred.errors import InputError
-from riskpred.results.common import Provenance, StoredNotice
-from riskpred.results.document import FORMAT, SavedDocument
+from riskpred.results.common import Provenance, StoredConfig, StoredNotice
+from riskpred.results.document import FORMAT, FieldResult, SavedDocument
 from riskpred.results.field.assess import AssessDocument, FleetSection, ModelComparison, ModelTests
 from riskpred.results.field.backtest import BacktestDocument
-from riskpred.results.field.config import ResolvedFieldConfig
 from riskpred.results.field.coverage import CoverageDocument, SimulatedSection, TruthSection
 from riskpred.results.field.decision import RiskSection
 from riskpred.results.field.portfolio import PortfolioDocument, Previous
@@ -25,7 +26,6 @@ from riskpred.results.fit import BootstrapSection, FitSection
 from riskpred.results.frames import frame_path
 from riskpred.results.tables import tables
 from riskpred.results.tail.comparison import CommonShape
-from riskpred.results.tail.config import ResolvedTailConfig, ResolvedTailStudyConfig
 from riskpred.results.tail.percentiles import TailDocument
 from riskpred.results.tail.study import TailStudyDocument
 from riskpred.results.upgrade import upgrade
@@ -68,7 +68,7 @@ class Result:
         return deepcopy(self._document["level"])
 
     @property
-    def config(self) -> ResolvedFieldConfig | ResolvedTailConfig | ResolvedTailStudyConfig:
+    def config(self) -> StoredConfig:
         return deepcopy(self._document["config"])
 
     @property
@@ -114,17 +114,11 @@ class Result:
 
 @dataclass(frozen=True, repr=False)
 class _FieldResult(Result):
-    _document: (
-        AssessDocument | SweepDocument | PortfolioDocument | BacktestDocument | CoverageDocument
-    )
+    _document: FieldResult
 
     @property
     def level(self) -> float:
         return deepcopy(self._document["level"])
-
-    @property
-    def config(self) -> ResolvedFieldConfig:
-        return deepcopy(self._document["config"])
 
 
 @dataclass(frozen=True, repr=False)
@@ -181,7 +175,7 @@ class Assessment(_FieldResult):
 
     @property
     def variation(self) -> VariationSection | None:
-        return deepcopy(self._document["variation"]) if "variation" in self._document else None
+        return deepcopy(self._document["variation"])
 
     @property
     def late_reports(self) -> LateReports | None:
@@ -190,7 +184,7 @@ class Assessment(_FieldResult):
 
     @property
     def reserve(self) -> Reserve | None:
-        return deepcopy(self._document["reserve"]) if "reserve" in self._document else None
+        return deepcopy(self._document["reserve"])
 
     @property
     def risk(self) -> RiskSection | None:
@@ -314,10 +308,6 @@ class Tail(Result):
         return deepcopy(self._document["level"])
 
     @property
-    def config(self) -> ResolvedTailConfig:
-        return deepcopy(self._document["config"])
-
-    @property
     def distribution(self) -> dict[str, Distribution]:
         """Each group's fitted distribution, by its name. With a cut, it fits only what was kept."""
         unit, groups = self._document["unit"], self._document["groups"]
@@ -341,25 +331,12 @@ class TailStudy(Result):
 
     rows = _Table()
 
-    @property
-    def config(self) -> ResolvedTailStudyConfig:
-        return deepcopy(self._document["config"])
-
     def to_dict(self) -> TailStudyDocument:
         """The content of results.json."""
         return deepcopy(self._document)
 
 
 AnyResult = Assessment | Sweep | Portfolio | Backtest | Coverage | Tail | TailStudy
-TYPES: dict[str, type[AnyResult]] = {
-    "assess": Assessment,
-    "sweep": Sweep,
-    "portfolio": Portfolio,
-    "backtest": Backtest,
-    "coverage": Coverage,
-    "tail": Tail,
-    "tail-study": TailStudy,
-}
 
 
 def load(folder: str | os.PathLike[str]) -> AnyResult:
@@ -372,7 +349,7 @@ def load(folder: str | os.PathLike[str]) -> AnyResult:
                 f"{path} has format {document['format']}, and this version reads up to {FORMAT}. "
                 "Upgrade riskpred."
             )
-        kind = TYPES[document["command"]]
+        kind: type[AnyResult] = resolve_name(command_of(document).result)
         upgrade(document)
         frames = _saved_frames(document, path.parent)
         tables(document)  # a damaged result should fail here, and not at its first use

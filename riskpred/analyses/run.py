@@ -11,6 +11,7 @@ from riskpred.config.unconfirmed import refuse_unconfirmed
 from riskpred.errors import InputError
 from riskpred.inputs.tables.reader import Reader
 from riskpred.notices import Notice, Place
+from riskpred.results.account import TableAccount, no_details
 from riskpred.results.common import BaseDocument, stored
 from riskpred.results.document import FORMAT, Document, plain
 from riskpred.results.frames import frame_path
@@ -75,9 +76,14 @@ def common_keys(
         "format": FORMAT,
         "title": title,
         "warnings": [stored(x) for x in distinct.values()],
-        "inputs": list({str(account): account for account in reader.accounts}.values()),
+        "inputs": [_in_full(x) for x in {str(x): x for x in reader.accounts}.values()],
         "provenance": {"version": __version__, "seed": seed, "sha256": reader.hashes},
     }
+
+
+def _in_full(account: TableAccount) -> TableAccount:
+    """With every detail, also those that do not apply, after the keys that it has."""
+    return {**account, **no_details(), **account}
 
 
 def finished(document: AnyDocument) -> AnyDocument:

@@ -2,13 +2,21 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from pkgutil import resolve_name
 from typing import Any, NamedTuple
 
+from riskpred.commands import command_of
 from riskpred.results import wording
 from riskpred.results.document import SavedDocument
+from riskpred.results.field.assess import AssessDocument
+from riskpred.results.field.backtest import BacktestDocument
+from riskpred.results.field.coverage import CoverageDocument
 from riskpred.results.field.decision import RecallRow
+from riskpred.results.field.portfolio import PortfolioDocument
 from riskpred.results.field.sections import ForecastRow, Prediction
+from riskpred.results.field.sweep import SweepDocument
 from riskpred.results.tail.percentiles import TailDocument
+from riskpred.results.tail.study import TailStudyDocument
 
 SHOWN_HORIZONS = 5
 
@@ -67,11 +75,11 @@ def forecast_lines(rows: Sequence[ForecastRow], level: float, unit: str) -> Line
     for place, row in enumerate(rows, 1):
         label = f"Further reports within {wording.duration(row['horizon'], unit)}"
         lines[label] = _count(row, level, place % stride == 0 or place == len(rows))
-    if "cost" in (last := rows[-1]):
-        cost = last["cost"]
+    last = rows[-1]
+    if cost := last["cost"]:
         lines[f"Cost of reports within {wording.duration(last['horizon'], unit)}"] = Figure(
             cost["expected"],
-            wording.in_currency(wording.money(cost["expected"]), cost.get("currency")),
+            wording.in_currency(wording.money(cost["expected"]), cost["currency"]),
             _bounds(wording.interval(cost["interval"], wording.money), level),
         )
     return lines
@@ -82,6 +90,7 @@ def recall_lines(rows: Sequence[RecallRow], level: float) -> Lines:
         return {}  # no action, with nothing to weigh it against
     lines = {}
     for row in rows:
+        currency = row["cost"]["currency"] if row["cost"] else None
         amounts = {"failures": row["failures"], "harms": row["harms"], "cost": row["cost"]}
         for name, amount in amounts.items():
             if amount is None:
@@ -89,7 +98,7 @@ def recall_lines(rows: Sequence[RecallRow], level: float) -> Lines:
             value, ends = amount["expected"], amount["interval"]
             said, bounds = wording.expected(value), wording.interval(ends)
             if name == "cost":
-                said = wording.in_currency(wording.money(value), amount.get("currency"))
+                said = wording.in_currency(wording.money(value), currency)
                 bounds = wording.interval(ends, wording.money)
             label = f"{wording.capitalised(row['name'])}: {name}"
             lines[label] = Figure(value, said, _bounds(bounds, level))
@@ -97,7 +106,7 @@ def recall_lines(rows: Sequence[RecallRow], level: float) -> Lines:
 
 
 def percentile_lines(document: TailDocument) -> Lines:
-    lines, bound_level = {}, wording.level(document["config"]["bound_level"])
+    lines, bound_level = {}, wording.level(document["bound_level"])
     for group in document["groups"]:
         name = f"{group['name']}: " if len(document["groups"]) > 1 else ""
         for row in group["percentiles"]:
@@ -110,41 +119,57 @@ def percentile_lines(document: TailDocument) -> Lines:
     return lines
 
 
+def study_lines(document: TailStudyDocument) -> Lines:
+    lines = {}
+    for cut in document["rows"]:
+        label = f"{wording.percentile(cut['probability'])}, cut "
+        label += f"{wording.setting(cut['cut_quantile'])}: error (%)"
+        lines[label] = Figure(cut["scaled_rmse"], wording.number(cut["scaled_rmse"]))
+    return lines
+
+
+def assess_lines(document: AssessDocument) -> Lines:
+    lines = forecast_lines(document["forecast"], document["level"], document["time_unit"])
+    return lines | recall_lines(document["recall"], document["level"])
+
+
+def portfolio_lines(document: PortfolioDocument) -> Lines:
+    return forecast_lines(document["forecast"], document["level"], document["time_unit"])
+
+
+def sweep_lines(document: SweepDocument) -> Lines:
+    lines = {}
+    for cell in document["cells"]:
+        if cell["fitted"]:
+            last = cell["forecast"][-1]
+            label = f"{wording.cell(cell['settings'], cell['scenario'])}: reports within "
+            label += wording.duration(last["horizon"], document["time_unit"])
+            lines[label] = _count(last, document["level"])
+    return lines
+
+
+def backtest_lines(document: BacktestDocument) -> Lines:
+    lines = {}
+    for rewind in document["rewinds"]:
+        back = wording.duration(rewind["rewind"], document["time_unit"])
+        if rewind["outcome"] is not None:
+            lines[f"Forecast from {back} back"] = _count(rewind, document["level"])
+        observed = rewind["observed"]
+        lines[f"Reported in the last {back}"] = Figure(observed, wording.exact(observed))
+    return lines
+
+
+def coverage_lines(document: CoverageDocument) -> Lines:
+    lines, unit = {}, document["time_unit"]
+    for row in document["rows"]:
+        label = f"{wording.duration(row['horizon'], unit)}, {row['method'].replace('_', ' ')}"
+        held = 1 - row["below"] - row["above"]
+        lines[f"{label}: share that held"] = Figure(held, wording.percent(held))
+    return lines
+
+
 def lines_of(document: SavedDocument) -> Lines:
-    lines: Lines = {}
-    if document["command"] == "tail":
-        return percentile_lines(document)
-    if document["command"] == "tail-study":
-        for cut in document["rows"]:
-            label = f"{wording.percentile(cut['probability'])}, cut "
-            label += f"{wording.setting(cut['cut_quantile'])}: error (%)"
-            lines[label] = Figure(cut["scaled_rmse"], wording.number(cut["scaled_rmse"]))
-        return lines
-    level, unit = document["level"], document["time_unit"]
-    if document["command"] == "assess":
-        lines = forecast_lines(document["forecast"], level, unit)
-        return lines | recall_lines(document["recall"], level)
-    if document["command"] == "portfolio":
-        return forecast_lines(document["forecast"], level, unit)
-    if document["command"] == "sweep":
-        for cell in document["cells"]:
-            if "error" not in cell:
-                last = cell["forecast"][-1]
-                label = f"{wording.cell(cell['settings'], cell['scenario'])}: reports within "
-                label += wording.duration(last["horizon"], unit)
-                lines[label] = _count(last, level)
-    elif document["command"] == "backtest":
-        for rewind in document["rewinds"]:
-            back = wording.duration(rewind["rewind"], unit)
-            if "error" not in rewind:
-                lines[f"Forecast from {back} back"] = _count(rewind, level)
-            observed = rewind["observed"]
-            lines[f"Reported in the last {back}"] = Figure(observed, wording.exact(observed))
-    else:
-        for row in document["rows"]:
-            label = f"{wording.duration(row['horizon'], unit)}, {row['method'].replace('_', ' ')}"
-            held = 1 - row["below"] - row["above"]
-            lines[f"{label}: share that held"] = Figure(held, wording.percent(held))
+    lines: Lines = resolve_name(command_of(document).lines)(document)
     return lines
 
 

@@ -11,16 +11,17 @@ from starlette.requests import Request
 from starlette.responses import FileResponse, JSONResponse, Response
 from starlette.routing import Route
 
-from riskpred.analyses.commands import COMMANDS
 from riskpred.analyses.result import load
 from riskpred.app import confine, web
 from riskpred.app.jobs import Jobs
 from riskpred.app.projects import Project
 from riskpred.app.results_lines import differences, lines_of, side_by_side
-from riskpred.app.runs import TITLES, Run, runs_of
+from riskpred.app.runs import Run, runs_of
+from riskpred.commands import BY_NAME
 from riskpred.config.layers import Tree, read_tree
 from riskpred.errors import InputError
 from riskpred.notices import quoted
+from riskpred.results.document import is_of_field_data
 
 NEEDS_A_BLOCK = {"sweep": "choose what to vary", "backtest": "choose how far to rewind"}
 DOWNLOADS = {"report.pdf": "PDF", "report.html": "HTML", "report.xlsx": "workbook"}
@@ -63,9 +64,8 @@ def offers(project: Project) -> list[Offer]:
     names = ["assess", "sweep", "backtest", "coverage", "portfolio"] if kind == "field" else [kind]
     if "portfolio" in names and tree.get("portfolio") is not None:
         names.sort(key=lambda name: name != "portfolio")
-    summaries = {command.name: command.summary for command in COMMANDS}
     needs = {name: need for name, need in NEEDS_A_BLOCK.items() if not tree.get(name)}
-    return [Offer(name, TITLES[name], summaries[name], needs.get(name, "")) for name in names]
+    return [Offer(x, BY_NAME[x].title, BY_NAME[x].summary, needs.get(x, "")) for x in names]
 
 
 def start_run(request: Request, project: Project, command: str) -> Response:
@@ -175,7 +175,7 @@ def compare(request: Request) -> Response:
         "results_compare.html",
         old=old,
         new=new,
-        freezes=[document.get("freeze_date") for document in (before, after)],
+        freezes=[x["freeze_date"] if is_of_field_data(x) else None for x in (before, after)],
         pairs=side_by_side(lines_of(before), lines_of(after)),
         differences=differences(before, after),
     )

@@ -2,9 +2,9 @@
 
 from dataclasses import replace
 
+from riskpred.config.report import Report
 from riskpred.report import blocks
 from riskpred.report.blocks import Pages
-from riskpred.results.common import ReportBlock
 
 BLANK = "_" * 26
 SIGN_OFF = "\n".join(
@@ -13,13 +13,13 @@ SIGN_OFF = "\n".join(
 )
 
 
-def with_authorship(pages: Pages, given: ReportBlock) -> Pages:
-    labelled = {"Author": given["author"], "Date": given["date"], "Reference": given["reference"]}
+def with_authorship(pages: Pages, given: Report) -> Pages:
+    labelled = {"Author": given.author, "Date": given.date, "Reference": given.reference}
     byline = " · ".join(f"{label}: {value}" for label, value in labelled.items() if value)
     summary = [blocks.note(byline)] if byline else []
     summary += pages.summary
-    if notes := (given["notes"] or "").strip():
+    if notes := (given.notes or "").strip():
         summary.append(blocks.text(f"Notes: {notes}"))
-    if given["sign_off"]:
+    if given.sign_off:
         summary.append(blocks.note(SIGN_OFF))
     return replace(pages, summary=summary)

@@ -28,8 +28,7 @@ from riskpred.results.document import SavedDocument
 def _house_style(document: SavedDocument) -> Iterator[Fonts]:
     """Our settings in place of the user's own, for as long as we draw."""
     shown = {key: value for key, value in document.items() if key != "config"}
-    config = dict(document["config"])
-    shown["config"] = [config[key] for key in ("report", "data") if key in config]
+    shown["config"] = [x for key, x in document["config"].items() if key in ("report", "data")]
     fonts = fonts_for(json.dumps(shown, ensure_ascii=False))
     # fonts_for has said so, once. The filter covers only our own drawing, and is left in place
     # because `catch_warnings` would undo the filters of other threads.

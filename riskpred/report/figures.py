@@ -1,9 +1,10 @@
 """Each command's figures, by the names of their PNG files. The pages say which a result has."""
 
-from typing import assert_never
+from pkgutil import resolve_name
 
 from matplotlib.figure import Figure
 
+from riskpred.commands import command_of
 from riskpred.report.field.assess import (
     batch_figures,
     check_figures,
@@ -57,6 +58,7 @@ SWEEP = {
     "tornado": sweep_figures.tornado,
     "heat_map": sweep_figures.heat_map,
 }
+PORTFOLIO = portfolio_figures.FIGURES
 BACKTEST = {"backtests": backtest_figures.backtests}
 COVERAGE = {"misses": coverage_figures.misses}
 TAIL = {
@@ -73,18 +75,5 @@ TAIL_STUDY = {"study_errors": study_figures.errors}
 
 
 def draw_figure(document: SavedDocument, name: str) -> Figure:
-    if document["command"] == "assess":
-        return ASSESS[name](document)
-    if document["command"] == "sweep":
-        return SWEEP[name](document)
-    if document["command"] == "portfolio":
-        return portfolio_figures.FIGURES[name](document)
-    if document["command"] == "backtest":
-        return BACKTEST[name](document)
-    if document["command"] == "coverage":
-        return COVERAGE[name](document)
-    if document["command"] == "tail":
-        return TAIL[name](document)
-    if document["command"] == "tail-study":
-        return TAIL_STUDY[name](document)
-    assert_never(document)
+    figure: Figure = resolve_name(command_of(document).figures)[name](document)
+    return figure

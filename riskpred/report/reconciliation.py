@@ -1,17 +1,27 @@
 """What was read from each table, in words: for `riskpred check`, and for every report."""
 
+from collections.abc import Mapping
+from typing import Any
+
 from riskpred.report.blocks import Block, heading, note, table, text
 from riskpred.results import wording
 from riskpred.results.account import NevadaAges, TableAccount
 from riskpred.results.calendar import DATE_ORDERS
 from riskpred.results.check import CheckDocument
 from riskpred.results.common import BaseDocument
-from riskpred.results.wording import counted, exact
+from riskpred.results.wording import counted
 
 NEVADA_AGES: dict[NevadaAges, str] = {
     "interval": "the k-th period after shipment is age k - 1 to k, as in Minitab and JMP",
     "exact": "the k-th period after shipment is age k exactly, as in Weibull++",
     "mid_period": "units ship mid-period, so periods are ages 0 to ½, ½ to 1½ and so on",
+}
+SINGULARS = {
+    "units": "unit",
+    "failures": "failure",
+    "batches": "batch",
+    "values": "value",
+    "groups": "group",
 }
 PROVENANCE = heading("Provenance")
 
@@ -53,52 +63,38 @@ def understood(document: CheckDocument) -> list[Block]:
 
 
 def _overview(document: CheckDocument) -> list[str]:
-    said = []
-    if "data" in document:
-        data = document["data"]
-        if "groups" in data:
-            said.append(counted(data["values"], "value"))
-            said.append(counted(data["groups"], "group"))
-        else:
-            said.append(counted(data["units"], "unit"))
-            said.append(counted(data["failures"], "failure"))
-            said.append(
-                f"{exact(data['batches'])} {'batch' if data['batches'] == 1 else 'batches'}"
-            )
-    if "freeze_date" in document and document["freeze_date"]:
+    counts: Mapping[str, Any] = document["data"] or {}
+    said = [counted(count, SINGULARS[nouns], nouns) for nouns, count in counts.items()]
+    if document["freeze_date"]:
         said.append(f"frozen on {document['freeze_date']}")
-    if "modes" in document:
+    if document["modes"] is not None:
         said.append(counted(len(document["modes"]), "part"))
-    if "cells" in document:
+    if document["cells"]:
         said.append(f"{document['cells']:,} sweep cells")
     return said
 
 
 def _totals(account: TableAccount) -> str:
-    parts = [counted(account["rows"], "row")]
-    if "units" in account:
-        parts.append(counted(account["units"], "unit"))
-    if "failures" in account:
-        parts.append(counted(account["failures"], "failure"))
-    if "retired" in account:
-        parts.append(counted(account["retired"], "retirement"))
-    if "removed" in account:
-        parts.append(counted(account["removed"], "removed unit"))
-    if "unsold" in account:
-        parts.append(counted(account["unsold"], "unsold unit"))
-    if "values" in account:
-        parts.append(counted(account["values"], "value"))
-    return ", ".join(parts)
+    totals = {
+        "row": account["rows"],
+        "unit": account["units"],
+        "failure": account["failures"],
+        "retirement": account["retired"],
+        "removed unit": account["removed"],
+        "unsold unit": account["unsold"],
+        "value": account["values"],
+    }
+    return ", ".join(counted(count, noun) for noun, count in totals.items() if count is not None)
 
 
 def _left_out(account: TableAccount) -> str:
     parts = [f"{counted(n, 'row')} ({why})" for why, n in account["left_out"].items()]
-    if "returns_after_freeze" in account and account["returns_after_freeze"]:
+    if account["returns_after_freeze"]:
         parts.append(f"{counted(account['returns_after_freeze'], 'return')} (after the freeze)")
-    if "returns_before_records" in account:
+    if account["returns_before_records"] is not None:
         earlier = counted(account["returns_before_records"], "return")
         parts.append(f"{earlier} (before data.observed_from)")
-    if "after_freeze" in account and account["after_freeze"]:
+    if account["after_freeze"]:
         rows = counted(account["after_freeze"], "row")
         parts.append(f"the failure in {rows} (after the freeze, so running)")
     return "; ".join(parts) or "none"
@@ -111,24 +107,23 @@ def _reading(account: TableAccount) -> str:
         for role, header in account["columns"].items()
     ]
     said = [", ".join(parts)]
-    if "grouped_by" in account:
+    if account["grouped_by"]:
         said.append("grouped by " + wording.shortened(", ".join(account["grouped_by"]), 120))
-    if "date_order" in account:
+    if account["date_order"]:
         said.append(f"dates {DATE_ORDERS[account['date_order']]} ({account['date_order']})")
-    if "decimal" in account and account["decimal"] == ",":
+    if account["decimal"] == ",":
         said.append("decimal commas")
-    if "failed_code" in account:
-        event = "retired" if "retired" in account else "failed"
+    if account["failed_code"]:
+        event = "failed" if account["retired"] is None else "retired"
         said.append(f"status {account['failed_code']} means {event}")
-    if "layout" in account:
+    if account["layout"] and account["ages"]:
         layout = f"{account['layout']} layout"
         said.append(f"{layout}, cumulative" if account["cumulative"] else layout)
         said.append(f"periods of {account['period']}")
         said.append(NEVADA_AGES[account["ages"]])
-    if "unplaced" in account and account["unplaced"]:
+    if account["unplaced"]:
         said.append(f"{counted(account['unplaced'], 'failure')} with an age but no batch")
-    if "notes" in account:
-        said += account["notes"]
+    said += account["notes"]
     if unused := account["unused_columns"]:
         said.append("not used: " + wording.shortened(", ".join(unused), 120))
     return "; ".join(said)

@@ -1,11 +1,42 @@
 """A row of `inputs`: how one table was read."""
 
-from typing import Literal, NotRequired, TypedDict
+from typing import Literal, TypedDict, cast
 
 NevadaAges = Literal["interval", "exact", "mid_period"]
 
 
-class TableAccount(TypedDict):
+class AccountDetails(TypedDict, total=False):
+    """What a reader notes if it applies to the table. A result has every key."""
+
+    grouped_by: list[str]  # the other headers that `by` or a plan's `where` names
+
+    # What had to be decided, if the table has such columns
+    decimal: str | None
+    date_order: str | None
+    failed_code: str | None
+
+    notes: list[str]  # anything else, each as a phrase
+
+    # Totals
+    units: int | None
+    failures: int | None
+    retired: int | None  # of a tracked sample
+    removed: int | None
+    unsold: int | None
+    values: int | None
+    unplaced: int | None  # failures with an age but no batch
+    after_freeze: int | None  # rows whose failure came later, and so count as running
+
+    # Of a Nevada chart
+    layout: Literal["calendar", "age"] | None
+    period: str | None
+    cumulative: bool | None
+    ages: NevadaAges | None
+    returns_after_freeze: int | None
+    returns_before_records: int | None  # those before data.observed_from
+
+
+class TableAccount(AccountDetails):
     table: str
     file: str
     header_row: int
@@ -14,29 +45,8 @@ class TableAccount(TypedDict):
     rows: int
     left_out: dict[str, int]  # rows, by the reason
 
-    grouped_by: NotRequired[list[str]]  # the other headers that `by` or a plan's `where` names
 
-    # What had to be decided, if the table has such columns
-    decimal: NotRequired[str]
-    date_order: NotRequired[str]
-    failed_code: NotRequired[str]
-
-    notes: NotRequired[list[str]]  # anything else, each as a phrase
-
-    # Totals
-    units: NotRequired[int]
-    failures: NotRequired[int]
-    retired: NotRequired[int]  # of a tracked sample
-    removed: NotRequired[int]
-    unsold: NotRequired[int]
-    values: NotRequired[int]
-    unplaced: NotRequired[int]  # failures with an age but no batch
-    after_freeze: NotRequired[int]  # rows whose failure came later, and so count as running
-
-    # Of a Nevada chart
-    layout: NotRequired[Literal["calendar", "age"]]
-    period: NotRequired[str]
-    cumulative: NotRequired[bool]
-    ages: NotRequired[NevadaAges]
-    returns_after_freeze: NotRequired[int]
-    returns_before_records: NotRequired[int]  # those before data.observed_from
+def no_details() -> AccountDetails:
+    """Those of a table to which none applies."""
+    nulls: dict[str, object] = dict.fromkeys(AccountDetails.__annotations__)
+    return cast(AccountDetails, nulls | {"grouped_by": [], "notes": []})

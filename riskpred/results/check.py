@@ -1,11 +1,9 @@
 """What `riskpred check` found. It is printed, and never saved."""
 
-from typing import Literal, NotRequired, TypedDict, final
+from typing import Literal, TypedDict, final
 
-from riskpred.results.common import BaseDocument, NoDiagnostics
-from riskpred.results.field.config import ResolvedFieldConfig
+from riskpred.results.common import BaseDocument, NoDiagnostics, StoredConfig
 from riskpred.results.field.sections import DataSection
-from riskpred.results.tail.config import ResolvedTailConfig, ResolvedTailStudyConfig
 
 
 @final
@@ -17,10 +15,10 @@ class StrengthCounts(TypedDict):
 class CheckDocument(BaseDocument):
     command: Literal["check"]
     level: float | None
-    time_unit: NotRequired[str]
-    freeze_date: NotRequired[str | None]
-    data: NotRequired[DataSection | StrengthCounts]
-    cells: NotRequired[int]  # of a sweep
-    modes: NotRequired[dict[str, int]]  # of a portfolio, with their reports
-    config: ResolvedFieldConfig | ResolvedTailConfig | ResolvedTailStudyConfig
+    time_unit: str | None
+    freeze_date: str | None
+    data: DataSection | StrengthCounts | None
+    cells: int | None  # of a sweep
+    modes: dict[str, int] | None  # of a portfolio, with their reports
+    config: StoredConfig
     diagnostics: NoDiagnostics

@@ -8,6 +8,7 @@ from riskpred.results.account import TableAccount
 
 Interval = list[float | None]  # [lower, upper]; an end may not exist
 Series = list[float | None]  # numbers to draw, which may have gaps
+StoredConfig = dict[str, Any]  # with every default filled in; results/config.py reads it
 
 
 class StoredRemedy(TypedDict):
@@ -42,16 +43,6 @@ def stored(notice: Notice) -> StoredNotice:
 def restored(item: StoredNotice) -> Notice:
     remedies = tuple(Remedy(x["label"], x["settings"], tuple(x["keys"])) for x in item["remedies"])
     return Notice("warning", item["code"], Place(**item["place"]), item["finding"], remedies)
-
-
-class ReportBlock(TypedDict):
-    """The `report` block of any config."""
-
-    author: str | None
-    date: str | None
-    reference: str | None
-    notes: str | None
-    sign_off: bool
 
 
 class Provenance(TypedDict):

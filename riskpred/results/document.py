@@ -1,10 +1,11 @@
 """A result as plain data: the content of results.json."""
 
 import math
-from typing import Any
+from typing import Any, TypeGuard
 
 import numpy as np
 
+from riskpred.commands import command_of
 from riskpred.results.check import CheckDocument
 from riskpred.results.field.assess import AssessDocument
 from riskpred.results.field.backtest import BacktestDocument
@@ -16,17 +17,15 @@ from riskpred.results.tail.study import TailStudyDocument
 
 FORMAT = 1
 
-# Comparing `command` with a name tells a type checker which of these it has.
-SavedDocument = (
-    AssessDocument
-    | SweepDocument
-    | PortfolioDocument
-    | BacktestDocument
-    | CoverageDocument
-    | TailDocument
-    | TailStudyDocument
+FieldResult = (
+    AssessDocument | SweepDocument | PortfolioDocument | BacktestDocument | CoverageDocument
 )
+SavedDocument = FieldResult | TailDocument | TailStudyDocument
 Document = SavedDocument | CheckDocument
+
+
+def is_of_field_data(document: SavedDocument) -> TypeGuard[FieldResult]:
+    return command_of(document).of_field_data
 
 
 def plain(value: Any) -> Any:

@@ -30,6 +30,8 @@ def flatten(row: Mapping[str, object], prefix: str = "") -> FlatRow:
     flat: FlatRow = {}
     for key, value in row.items():
         column = prefix + key
+        if key == "currency" and value is None:
+            continue
         if key in INTERVALS:
             flat[f"{column}_lower"], flat[f"{column}_upper"] = _ends(value)
         elif key in AMOUNTS and value is None:

@@ -2,10 +2,13 @@
 
 import json
 from collections.abc import Mapping, Sequence
-from typing import assert_never
+from pkgutil import resolve_name
 
+from riskpred.commands import command_of
 from riskpred.results.document import SavedDocument
 from riskpred.results.field.assess import AssessDocument
+from riskpred.results.field.backtest import BacktestDocument
+from riskpred.results.field.coverage import CoverageDocument
 from riskpred.results.field.portfolio import FailedMode, FittedMode, PortfolioDocument
 from riskpred.results.field.sweep import FittedCell, SweepCell, SweepDocument
 from riskpred.results.field.uncertainty import RangeResult
@@ -14,6 +17,7 @@ from riskpred.results.fit import FitSection
 from riskpred.results.flat import FlatRow, flatten
 from riskpred.results.tail.group import GroupSection
 from riskpred.results.tail.percentiles import TailDocument
+from riskpred.results.tail.study import TailStudyDocument
 
 Rows = Sequence[Mapping[str, object]]
 # The keys of a group that do not go into its row as they are
@@ -32,26 +36,25 @@ GROUP_SECTIONS = (
 
 def tables(document: SavedDocument, *names: str) -> dict[str, list[FlatRow]]:
     """The tables with these names, or else all."""
-    found = _nested(document)
+    found: dict[str, Rows] = resolve_name(command_of(document).tables)(document)
     return {name: [flatten(row) for row in found[name]] for name in names or found}
 
 
-def _nested(document: SavedDocument) -> dict[str, Rows]:
-    if document["command"] == "assess":
-        return _assess(document)
-    if document["command"] == "sweep":
-        return _sweep(document)
-    if document["command"] == "portfolio":
-        return _portfolio(document)
-    if document["command"] == "backtest":
-        return {"rewinds": document["rewinds"]}
-    if document["command"] == "coverage":
-        return {"rows": document["rows"]}
-    if document["command"] == "tail":
-        return _tail(document)
-    if document["command"] == "tail-study":
-        return {"rows": document["rows"]}
-    assert_never(document)
+def _without(rows: Rows, *keys: str) -> Rows:
+    return [{key: x for key, x in row.items() if key not in keys} for row in rows]
+
+
+def _without_nulls(rows: Rows, *keys: str) -> Rows:
+    """These keys have columns only where they apply."""
+    return [{key: x for key, x in row.items() if x is not None or key not in keys} for row in rows]
+
+
+def backtest_tables(document: BacktestDocument) -> dict[str, Rows]:
+    return {"rewinds": document["rewinds"]}
+
+
+def simulation_tables(document: CoverageDocument | TailStudyDocument) -> dict[str, Rows]:
+    return {"rows": document["rows"]}
 
 
 def _parameters(fit: FitSection | None) -> Rows:
@@ -66,42 +69,32 @@ def _without_parameters(fit: FitSection | None) -> FlatRow:
     return {key: value for key, value in fit.items() if key != "parameters"}
 
 
-def _assess(document: AssessDocument) -> dict[str, Rows]:
-    variation, scope = None, []
-    if "variation" in document and "scope" in document:
-        variation, scope = document["variation"], document["scope"]
+def assess_tables(document: AssessDocument) -> dict[str, Rows]:
+    variation, life = document["variation"], document["life"]
+    has_usage = any(row["use_profile"] for row in life)
     return {
-        "forecast": document["forecast"],
-        "periods": document["periods"],
-        "life": document["life"],
+        "forecast": _without_nulls(document["forecast"], "cost"),
+        "periods": _without_nulls(document["periods"], "cost"),
+        "life": life if has_usage else _without(life, "use", "use_profile"),
         "batches": document["batches"],
         "delay": document["delay"],
         "in_service": document["in_service"],
         "recall": _without_shares(document["recall"]),
         "waiting": document["waiting"],
         "parameters": _parameters(document["fit"]),
-        **_added_since_release(document),
+        "families": document["families"],
+        "uncertainty": document["uncertainty"],
+        "ranges": [_without_curves(row) for row in document["ranges"]],
         "effects": [_with_contrast(row) for row in variation["effects"]] if variation else [],
         "levels": variation["levels"] if variation else [],
         "changes": variation["changes"] if variation else [],
-        "scope": [{**row, "batches": "; ".join(row["batches"])} for row in scope],
+        "scope": [{**row, "batches": "; ".join(row["batches"])} for row in document["scope"]],
     }
-
-
-def _added_since_release(document: AssessDocument) -> dict[str, Rows]:
-    found: dict[str, Rows] = {"families": [], "uncertainty": [], "ranges": []}
-    if "families" in document:
-        found["families"] = document["families"]
-    if "uncertainty" in document:
-        found["uncertainty"] = document["uncertainty"]
-    if "ranges" in document:
-        found["ranges"] = [_without_curves(row) for row in document["ranges"]]
-    return found
 
 
 def _without_shares(rows: Rows) -> Rows:
     """Lists of shares do not fit in a cell."""
-    return [{key: x for key, x in row.items() if key != "uncertainty"} for row in rows]
+    return _without(rows, "uncertainty")
 
 
 def _without_curves(row: RangeResult) -> FlatRow:
@@ -117,21 +110,21 @@ def _with_contrast(row: EffectRow) -> FlatRow:
     return {**row, "contrast": row["contrast"] or none}
 
 
-def _sweep(document: SweepDocument) -> dict[str, Rows]:
+def sweep_tables(document: SweepDocument) -> dict[str, Rows]:
     cells: list[FlatRow] = []
     forecast: list[FlatRow] = []
     recall: list[FlatRow] = []
     for index, cell in enumerate(document["cells"]):
         name = _cell_name(index, cell)
-        if "error" in cell:
+        if not cell["fitted"]:
             cells.append({**name, "error": cell["error"]})
             continue
         cells.append({**name, **_cell_fit(cell), **cell["forecast"][-1]})
         forecast += [{**name, **row} for row in cell["forecast"]]
         recall += [{**name, **row} for row in _without_shares(cell["recall"])]
     return {
-        "cells": cells,
-        "forecast": forecast,
+        "cells": _without_nulls(cells, "cost"),
+        "forecast": _without_nulls(forecast, "cost"),
         "recall": recall,
         "pooled": document["pooled"],
         "sensitivity": document["sensitivity"],
@@ -152,22 +145,23 @@ def _cell_fit(cell: FittedCell) -> FlatRow:
     for name, parameter in parameters.items():
         columns[name] = parameter["estimate"]
         columns[f"{name}_std_error"] = parameter["std_error"]
-    weight = None
-    if "weight" in cell:
-        weight = cell["weight"]
-    return {**columns, "weight": weight}
+    return {**columns, "weight": cell["weight"]}
 
 
-def _portfolio(document: PortfolioDocument) -> dict[str, Rows]:
-    fitted = [mode for mode in document["modes"] if "error" not in mode]
+def portfolio_tables(document: PortfolioDocument) -> dict[str, Rows]:
+    fitted = [mode for mode in document["modes"] if mode["fitted"]]
     return {
-        "forecast": document["forecast"],
-        "periods": document["periods"],
+        "forecast": _without_nulls(document["forecast"], "cost"),
+        "periods": _without_nulls(document["periods"], "cost"),
         "reserve": [document["reserve"]] if document["reserve"] else [],
         "modes": [_mode_row(mode) for mode in document["modes"]],
         "mode_forecast": [{"mode": x["mode"], **row} for x in fitted for row in x["forecast"]],
-        "mode_warnings": [{"mode": x["mode"], **row} for x in fitted for row in x["warnings"]],
-        "alarms": document["alarms"],
+        "mode_warnings": [
+            {"mode": x["mode"], "code": row["code"], "message": row["message"]}
+            for x in fitted
+            for row in x["warnings"]
+        ],
+        "alarms": _without_nulls(document["alarms"], "new"),
         "changes": document["changes"],
     }
 
@@ -178,14 +172,14 @@ def _mode_row(mode: FittedMode | FailedMode) -> FlatRow:
     row: FlatRow = {"mode": mode["mode"], "reports": mode["reports"]}
     row |= {"expected": None, "integrated": None}
     row |= {"cost": {**amount, "planning_bound": None}, "reserve": amount}
-    if "error" in mode:
+    if not mode["fitted"]:
         return {**row, "warnings": None, "error": mode["error"]}
     row |= {key: value for key, value in mode.items() if key in row and value is not None}
     codes = "; ".join(item["code"] for item in mode["warnings"])
     return {**row, "warnings": codes, "error": None}
 
 
-def _tail(document: TailDocument) -> dict[str, Rows]:
+def tail_tables(document: TailDocument) -> dict[str, Rows]:
     groups = document["groups"]
     common_shape = document["common_shape"]
 
@@ -193,25 +187,21 @@ def _tail(document: TailDocument) -> dict[str, Rows]:
         pairs = zip(groups, by_group, strict=True)
         return [{"group": group["name"], **row} for group, rows in pairs for row in rows]
 
-    outliers: Rows = []
-    without_outliers: Rows = []
-    if "outliers" in groups[0]:
-        outliers = stacked([group["outliers"] for group in groups])
-        without_outliers = stacked([group["without_outliers"] for group in groups])
+    percentiles = stacked([group["percentiles"] for group in groups])
     return {
-        "groups": [_group_row(group) for group in groups],
+        "groups": _without_nulls([_group_row(group) for group in groups], "lots", "below_limit"),
         "parameters": stacked([_parameters(group["fit"]) for group in groups]),
-        "percentiles": stacked([group["percentiles"] for group in groups]),
+        "percentiles": _without_nulls(percentiles, "pooled_lower_bound"),
         "ranking": stacked([group["ranking"] for group in groups]),
         "ranking_uncut": stacked([group["ranking_uncut"] for group in groups]),
         "cuts": stacked([group["cuts"] for group in groups]),
-        "outliers": outliers,
-        "without_outliers": without_outliers,
+        "outliers": stacked([group["outliers"] for group in groups]),
+        "without_outliers": stacked([group["without_outliers"] for group in groups]),
         "tests": document["tests"],
         "differences": document["differences"],
         "curves_differ": document["curves_differ"],
         "kaplan_meier": document["kaplan_meier"],
-        "censored": document["censored"],
+        "censored": _without_nulls(document["censored"], "interval"),
         "common_shape_percentiles": common_shape["percentiles"] if common_shape else [],
     }
 
@@ -219,6 +209,5 @@ def _tail(document: TailDocument) -> dict[str, Rows]:
 def _group_row(group: GroupSection) -> FlatRow:
     own = {key: value for key, value in group.items() if key not in GROUP_SECTIONS}
     row = {**own, **_without_parameters(group["fit"]), **group["description"]}
-    if "fit_test" in group:
-        row["fit_test"] = group["fit_test"] or dict.fromkeys(("statistic", "p_value", "tested"))
+    row["fit_test"] = group["fit_test"] or dict.fromkeys(("statistic", "p_value", "tested"))
     return row

@@ -1,29 +1,132 @@
 """Bringing a stored result up to today's keys, so that no reader needs to ask if one is there."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from copy import deepcopy
 from typing import Any
 
+from riskpred.commands import command_of
 from riskpred.config.field import spread
 from riskpred.notices import warning
+from riskpred.results.account import no_details
 from riskpred.results.common import stored
 
-FIELD_COMMANDS = ("assess", "sweep", "portfolio", "backtest", "coverage")
 Stored = dict[str, Any]
+
+# For each command: a path to some of its dicts, and the value of each key that they may lack.
+# A path goes through every item of a list, and ends at a section that is null or not there.
+_OF_FORECASTS: dict[str, Stored] = {
+    "forecast": {"cost": None},
+    "forecast.cost": {"currency": None},
+    "periods": {"cost": None},
+    "periods.cost": {"currency": None},
+    "reserve": {"currency": None},
+    "late_reports.cost": {"currency": None},
+}
+_OF_DECISIONS: dict[str, Stored] = {
+    "recall": {"uncertainty": None},
+    "recall.cost": {"currency": None},
+    "risk": {"worst": None},
+}
+ADDED: dict[str, dict[str, Stored]] = {
+    "assess": {
+        "": {
+            "late_reports": None,
+            "reserve": None,
+            "cost_per_report": None,
+            "families": [],
+            "sales_lag": [],
+            "variation": None,
+            "scope": [],
+            "uncertainty": [],
+            "ranges": [],
+            "usage": None,
+            "retirement": None,
+        },
+        **_OF_FORECASTS,
+        **_OF_DECISIONS,
+        "life": {"use": None, "use_profile": None},
+        "diagnostics": {
+            "ages_in_use": False,
+            "retires_from_freeze": False,
+            "waiting": [],
+            "variation": None,
+            "by_age": None,
+            "fraction": None,
+            "probability": None,
+            "mean_count": None,
+            "contours": None,
+            "bootstrap": None,
+        },
+    },
+    "sweep": {f"cells.{path}": x for path, x in (_OF_FORECASTS | _OF_DECISIONS).items()},
+    "portfolio": {
+        "": {"late_reports": None},
+        **_OF_FORECASTS,
+        "modes.cost": {"currency": None},
+        "modes.reserve": {"currency": None},
+        "alarms": {"new": None},
+    },
+    "backtest": {"": {"sales_lag": []}},
+    "coverage": {"": {"sales_lag": []}, "truth": {"shape": None, "scale": None, "varies": False}},
+    "tail": {
+        "groups": {
+            "outliers": [],
+            "without_outliers": [],
+            "fit_test": None,
+            "lots": None,
+            "below_limit": None,
+        },
+        "groups.percentiles": {
+            "basis": None,
+            "bound_method": "profile",
+            "pooled_lower_bound": None,
+        },
+        "censored": {"interval": None},
+        "diagnostics.groups": {"beliefs": [], "plane": None},
+    },
+    "tail-study": {},
+}
 
 
 def upgrade(document: Stored) -> None:
     """Add the keys that earlier versions did not write. No stored value changes."""
-    for part in (document, *document.get("cells", []), *document.get("modes", [])):
-        for item in part.get("warnings", []):
-            item |= stored(warning(item["code"], item["message"])) | item
-    if document["command"] not in FIELD_COMMANDS:
-        return
+    command = command_of(document)
+    for path, values in ADDED[command.name].items():
+        _add(_at(document, path), values)
+    document["config"].setdefault("report", None)
+    _add(document["inputs"], dict(no_details()))
+    for item in _at(document, "warnings", "cells.warnings", "modes.warnings"):
+        _add([item], dict(stored(warning(item["code"], item["message"]))))
+    if command.of_field_data:
+        _upgrade_field_result(document)
+
+
+def _upgrade_field_result(document: Stored) -> None:
+    # What a config meant before it had these keys, which is not what their defaults mean today
+    _add(_at(document, "config.model"), {"variation": None, "repeats": "first"})
     if "worked_out" not in document:
         document["worked_out"] = _as_stated(document)
-    if document["command"] in ("assess", "portfolio"):
-        document.setdefault("late_reports", None)
+    for part in _at(document, "cells", "modes"):
+        part.setdefault("fitted", "error" not in part)
+    fitted_cells = [cell for cell in _at(document, "cells") if cell["fitted"]]
+    _add(fitted_cells, {"weight": None, "varies": False, "log_bayes_factor": None})
     for row, headline in _counts(document):
         row.setdefault("interval", row[headline or "integrated"] or row["integrated"])
+
+
+def _add(parts: Iterable[Stored], values: Stored) -> None:
+    for part in parts:
+        part |= {key: deepcopy(value) for key, value in values.items() if key not in part}
+
+
+def _at(document: Stored, *paths: str) -> Iterator[Stored]:
+    """Every dict at these dotted paths."""
+    for path in paths:
+        parts = [document]
+        for key in filter(None, path.split(".")):
+            found = [part[key] for part in parts if part.get(key)]
+            parts = [item for x in found for item in (x if isinstance(x, list) else [x])]
+        yield from parts
 
 
 def _as_stated(document: Stored) -> Stored:
@@ -39,8 +142,8 @@ def _as_stated(document: Stored) -> Stored:
             "starts_unknown": False,
         }
     return {
-        "varies": model.get("variation") is not None,
-        "repeats": model.get("repeats", "first"),
+        "varies": model["variation"] is not None,
+        "repeats": model["repeats"],
         "repeat_claims": 0,
         "delay": "dates" if model["delay"] and model["delay"]["estimate"] else "stated",
         "sales_lag": lag,

@@ -70,7 +70,7 @@ def run_backtest(request: Request) -> Backtest:
         request.progress("Rewinds"),
     )
     rows = [row for row, _ in found]
-    errors = [row["error"] for row in rows if "error" in row]
+    errors = [row["error"] for row in rows if row["outcome"] is None]
     if len(errors) == len(rows):
         raise NoEstimateError(f"No rewind leaves an estimate. The first: {errors[0]}")
     document: BacktestDocument = {
@@ -190,7 +190,7 @@ def _rewind(
 
 
 def _cautions(study: Study, filing: _Filing, rows: list[Rewind]) -> Iterator[Notice]:
-    if failed := [row for row in rows if "error" in row]:
+    if failed := [row for row in rows if row["outcome"] is None]:
         backs = ", ".join(wording.exact(row["rewind"]) for row in failed)
         yield warning(
             "no_estimate", f"There is no estimate at a rewind of {backs}. {failed[0]['error']}"

@@ -22,6 +22,7 @@ from riskpred.field.prediction.pricing import Pricing
 from riskpred.field.prediction.recall import Amount
 from riskpred.notices import Notice, warning
 from riskpred.results import wording
+from riskpred.results.field.decision import Cost
 from riskpred.results.field.sections import (
     CostPerReport,
     ForecastRow,
@@ -59,14 +60,17 @@ def priced_rows(fitted: Fitted, counts: list[Prediction]) -> list[ForecastRow]:
 
 
 def report_cost(study: Study, amount: Amount, planning_bound: float) -> ReportCost:
-    cost: ReportCost = {
+    return {
         "expected": amount.expected,
         "interval": list(amount.interval),
         "planning_bound": planning_bound,
+        "currency": study.forecast.currency,
     }
-    if study.forecast.currency:
-        cost["currency"] = study.forecast.currency
-    return cost
+
+
+def cost_in_currency(study: Study, amount: Amount) -> Cost:
+    currency = study.forecast.currency
+    return {"expected": amount.expected, "interval": list(amount.interval), "currency": currency}
 
 
 def mean_factors(fitted: Fitted, groups: Groups, horizons: Floats) -> tuple[Floats, Floats]:
@@ -101,10 +105,7 @@ def reserve(fitted: Fitted) -> Reserve | None:
         lower, upper = count["integrated"]
         factor = mean_factors(fitted, fitted.sold, ends)[0].item()
         cost = prices.cost(Amount(count["expected"], (lower, upper)), factor)
-    found: Reserve = {"expected": cost.expected, "interval": list(cost.interval)}
-    if study.forecast.currency:
-        found["currency"] = study.forecast.currency
-    return found
+    return cost_in_currency(study, cost)
 
 
 def cost_per_report(study: Study) -> CostPerReport | None:

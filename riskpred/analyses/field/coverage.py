@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
-from typing import TypedDict
 
 import numpy as np
 
@@ -145,23 +144,17 @@ def _fitted_truth(study: Study) -> Truth:
 def _truth_section(truth: Truth, fitted: bool) -> TruthSection:
     model = truth.model
     assert model.sigma is not None and model.defective_fraction is not None
-    shaped: _Shaped = {}
-    if model.family.has_shape:
-        shaped = {"shape": 1 / model.sigma, "scale": np.exp(truth.mu)}
+    has_shape = model.family.has_shape
     return {
         "fitted": fitted,
         "distribution": model.family.name,
-        **shaped,
+        "shape": 1 / model.sigma if has_shape else None,
+        "scale": np.exp(truth.mu) if has_shape else None,
         "mu": truth.mu,
         "sigma": model.sigma,
         "defective_fraction": model.defective_fraction,
         "varies": isinstance(truth, VaryingTruth),
     }
-
-
-class _Shaped(TypedDict, total=False):
-    shape: float
-    scale: float | None
 
 
 def _rows(horizons: list[float], sides: Floats) -> list[CoverageRow]:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from riskpred.analyses.field.costs import mean_factors, pricing
+from riskpred.analyses.field.costs import cost_in_currency, mean_factors, pricing
 from riskpred.analyses.field.fitted import Fitted
 from riskpred.analyses.field.names import Names
 from riskpred.analyses.field.prices import has_costs
@@ -40,9 +40,7 @@ def recall_rows(fitted: Fitted) -> tuple[list[RecallRow], list[RecallCourse]]:
         reports = None
         if prices and outcome.reports:
             reports = prices.cost(outcome.reports, float(factors[-1]))
-        cost = _optional(total_cost([remedies, (1.0, reports)]))
-        if cost and study.forecast.currency:
-            cost["currency"] = study.forecast.currency
+        cost = total_cost([remedies, (1.0, reports)])
         rows.append(
             {
                 "name": name,
@@ -54,11 +52,10 @@ def recall_rows(fitted: Fitted) -> tuple[list[RecallRow], list[RecallCourse]]:
                 "harms_averted": _optional(outcome.harms_averted),
                 "units_remedied": _amount(outcome.units_remedied),
                 "reports": _optional(outcome.reports),
-                "cost": cost,
+                "cost": None if cost is None else cost_in_currency(study, cost),
+                "uncertainty": decision_shares(name, outcome) if outcome.shares else None,
             }
         )
-        if outcome.shares:
-            rows[-1]["uncertainty"] = decision_shares(name, outcome)
         times = planned.remedy.edges[1:]
         courses.append({"times": times.tolist(), "failures": outcome.course.tolist()})
     return rows, courses
@@ -142,6 +139,7 @@ def risk_section(fitted: Fitted) -> RiskSection | None:
         "category": _category(given, mean.estimate),
         "per_unit_upper": mean.upper,
         "category_upper": _category(given, mean.upper),
+        "worst": None,
     }
     if fitted.varying and (found := worst_group(fitted.varying, risks.estimates)):
         members, with_lot = found

@@ -91,4 +91,4 @@ def predictions(forecast: Forecast) -> list[Prediction]:
 def forecast_rows(study: Study, counts: list[Prediction]) -> list[ForecastRow]:
     """One count for each horizon, with its date."""
     pairs = zip(study.horizon_rows, counts, strict=True)
-    return [cast(ForecastRow, {**horizon, **count}) for horizon, count in pairs]
+    return [cast(ForecastRow, {**horizon, **count, "cost": None}) for horizon, count in pairs]

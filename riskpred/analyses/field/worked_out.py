@@ -83,9 +83,8 @@ def late_reports(
     if len(priced) == len(parts):
         paid = sum(cost_draws(n[None], price, np.ones(1), random)[0] for _, price, n in priced)
         mean = sum(waiting.expected * price.mean for waiting, price, _ in priced)
-        cost = {"expected": mean, "interval": _central(paid, mean, study.forecast.level)}
-        if study.forecast.currency:
-            cost["currency"] = study.forecast.currency
+        bounds = _central(paid, mean, study.forecast.level)
+        cost = {"expected": mean, "interval": bounds, "currency": study.forecast.currency}
     return {
         "basis": study.delay_source.basis,
         "mean_delay": _mean_delay(study),

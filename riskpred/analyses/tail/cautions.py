@@ -51,7 +51,7 @@ def _cautions(group: Group, row: GroupSection, config: TailConfig) -> Iterator[t
         )
     if row["kept"] < FEW_KEPT:
         said = f"Only {row['kept']} values are kept, so the two-sided intervals are approximate."
-        if row["percentiles"][0].get("bound_method", "profile") == "profile":
+        if row["percentiles"][0]["bound_method"] == "profile":
             said += " The lower bound is too high more often than its level says."
         else:
             said += " The one-sided bounds allow for the sample’s size."

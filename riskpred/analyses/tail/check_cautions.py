@@ -96,12 +96,12 @@ def _misfits(group: Group, section: GroupSection, groups: int) -> Iterator[tuple
 
 
 def _lots_differ(section: GroupSection) -> bool:
-    lots = section.get("lots")
+    lots = section["lots"]
     return lots is not None and lots["p_value"] is not None and lots["p_value"] < LOTS_DIFFER
 
 
 def lot_cautions(section: GroupSection) -> Iterator[tuple[str, str]]:
-    if (lots := section.get("lots")) is None:
+    if (lots := section["lots"]) is None:
         return
     if 1 < lots["count"] < 5:
         yield (
@@ -113,8 +113,8 @@ def lot_cautions(section: GroupSection) -> Iterator[tuple[str, str]]:
     elif lots["p_value"] is not None and _lots_differ(section):
         first = section["percentiles"][0]
         said = f"The {lots['count']:,} lots differ ({wording.p_value(lots['p_value'])})."
-        bound, pooled = first["lower_bound"], first.get("pooled_lower_bound")
-        if first.get("bound_method") == "lots" and bound is not None and pooled is not None:
+        bound, pooled = first["lower_bound"], first["pooled_lower_bound"]
+        if first["bound_method"] == "lots" and bound is not None and pooled is not None:
             said += (
                 f" The lower bound of the {wording.percentile(first['probability'])}, "
                 f"{wording.number(bound, 4)}, allows for that; pooling would give "

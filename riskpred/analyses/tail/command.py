@@ -89,6 +89,7 @@ def _censored(data: Strengths, groups: list[Group]) -> list[CensoredRow]:
             "value": value,
             "status": STATUSES[kind],
             "count": count,
+            "interval": None,
         }
         for row, group, value, kind, count in zip(rows, *columns, strict=True)
     ]

@@ -55,6 +55,8 @@ def group_diagnostics(group: Group, config: schema.TailConfig) -> GroupDiagnosti
         "rivals": {x.family.name: x.values_at(shares).tolist() for x in others[:OTHER_FAMILIES]},
         "histograms": [_histogram(row) for row in group.modelled.around(fitted, estimate.family)],
         "box": _box(group.sample),
+        "beliefs": [],
+        "plane": None,
     }
     if config.prior and group.posterior:
         lifetime, weights = estimate.lifetime_at(group.posterior.theta), group.posterior.weights

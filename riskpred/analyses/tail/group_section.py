@@ -45,6 +45,12 @@ def group_section(group: Group, config: TailConfig) -> GroupSection:
         },
         "description": _description(group.sample),
         "cuts": _by_cut(group, config),
+        "lots": None,
+        "below_limit": None,
+        # Until `check_group` has made its checks
+        "outliers": [],
+        "without_outliers": [],
+        "fit_test": None,
     }
     if lots := lot_test(group.sample, group.estimate.family):
         section["lots"] = {"count": lots.count, "p_value": lots.p_value}
@@ -128,6 +134,7 @@ def _percentiles(group: Group, bounds: list[Bounds], config: TailConfig) -> list
             "uncut_estimate": None if uncut is None else uncut[i],
             "basis": BASES.get((p, config.bound_level)),
             "bound_method": bounds[0].method,
+            "pooled_lower_bound": None,
         }
         for i, p in enumerate(config.probabilities)
     ]

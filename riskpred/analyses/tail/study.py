@@ -13,8 +13,7 @@ from riskpred.errors import InputError, NoEstimateError
 from riskpred.inputs.tables.reader import Reader
 from riskpred.notices import Place, warning
 from riskpred.results import wording
-from riskpred.results.tail.config import UpperCut
-from riskpred.results.tail.study import StudyRow, TailStudyDocument
+from riskpred.results.tail.study import StudyRow, TailStudyDocument, UpperCut
 from riskpred.runtime.threads import one_thread
 from riskpred.runtime.workers import Runner
 from riskpred.stats.arrays import Floats, chunks

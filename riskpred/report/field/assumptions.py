@@ -1,90 +1,92 @@
 """The table of the model's parts, with whether each was assumed or estimated."""
 
-from riskpred.config.field import spread
+from riskpred.config.field import Failure, FieldConfig, Variation, Wait, spread
+from riskpred.config.usage import Usage
 from riskpred.report import blocks
 from riskpred.report.blocks import Block
 from riskpred.report.field.ranges import assumed, basis, is_range
-from riskpred.report.field.usage import life_scale, usage_of
-from riskpred.report.field.variation import EFFECT_NAMES, effect_name, variation_asked, variation_of
+from riskpred.report.field.usage import usage_of
+from riskpred.report.field.variation import EFFECT_NAMES, effect_name, variation_asked
 from riskpred.report.field.words import chosen_rows
 from riskpred.report.field.worked_out import counts_repeats, steady_family
 from riskpred.report.reconciliation import NEVADA_AGES
 from riskpred.results import wording
+from riskpred.results.config import field_config
 from riskpred.results.field.assess import AssessDocument
-from riskpred.results.field.backtest import BacktestDocument
-from riskpred.results.field.config import (
-    FailureBlock,
-    ResolvedFieldConfig,
-    UsageBlock,
-    VariationBlock,
-)
-from riskpred.results.field.coverage import CoverageDocument
-from riskpred.results.field.portfolio import PortfolioDocument
+from riskpred.results.field.life_unit import life_scale
+from riskpred.results.field.sections import DelayRow, FieldDocument, LateReports
 from riskpred.results.fit import FitSection, Parameter
-from riskpred.results.ranges import Assumed
 from riskpred.results.wording import duration, exact, number
-
-Modelled = AssessDocument | BacktestDocument | CoverageDocument | PortfolioDocument
 
 WAIT_BASIS = {"stated": "assumed", "dates": "estimated", "inferred": "inferred"}
 STEADY_RATE = "steady over time, and the same for all units of one age"
 
 
-def assumptions_table(document: Modelled) -> Block:
+def assumptions_table(
+    document: FieldDocument,
+    delay: list[DelayRow] | None,
+    late: LateReports | None = None,
+    assessed: AssessDocument | None = None,
+) -> Block:
+    """`delay` and `late` are the result's sections, if it has them.
+
+    `assessed` is the same result if it is of one fit, whose findings the table can then give.
+    """
     unit = document["time_unit"]
-    model = document["config"]["model"]
-    failure, (scale, life_unit) = model["failure"], life_scale(document)
+    model = field_config(document).model
+    failure, (scale, life_unit) = model.failure, life_scale(document)
     name = "Use at failure" if scale == "use" else "Failure ages"
-    rows = [[name, *_failure_ages(document)]]
+    rows = [[name, *_failure_ages(document, assessed)]]
     # With variation the fit is the steady model's, and the forecast does not rest on it.
-    if document["command"] == "assess" and document["fit"] and not variation_of(document):
-        estimates = _estimates(failure, document["fit"], scale, life_unit)
+    if assessed and assessed["fit"] and not assessed["variation"]:
+        estimates = _estimates(failure, assessed["fit"], scale, life_unit)
         rows.append(["Its parameters", estimates, "estimated"])
-    rows.append(["Failure rate", *_rate(document)])
-    retirement, its_basis = _retirement(document)
+    rows.append(["Failure rate", *_rate(document, assessed)])
+    retirement, its_basis = _retirement(document, assessed)
     if counts_repeats(document):
         rows.append(
             ["Repeats", "every claim counts; a repair leaves the unit as it was", "assumed"]
         )
         retirement = retirement.removesuffix(" until they fail")
-    if document["command"] == "assess" and "retires_from_freeze" in document["diagnostics"]:
+    if assessed and assessed["diagnostics"]["retires_from_freeze"]:
         retirement += "; it starts at the freeze, as the data show the removals until then"
     rows.append(["Retirement", retirement, its_basis])
-    if usage := usage_of(document["config"]):
-        rows.append(["Usage", _usage(usage, unit), basis(usage["rate"]["mean"])])
-    rows.append(["Reporting delay", *_delay(document)])
+    if usage := usage_of(document):
+        rows.append(["Usage", _usage(usage, unit), basis(usage.rate.mean)])
+    rows.append(["Reporting delay", *_delay(document, delay, late, assessed)])
     if lag := document["worked_out"]["sales_lag"]:
         its_basis = "assumed" if lag["basis"] == "stated" else "estimated"
         rows.append(["Sales lag", _mean_wait(lag["mean"], unit), its_basis])
     for account in document["inputs"]:
-        if "ages" in account:
+        if account["ages"]:
             said = f"periods of {account['period']}; {NEVADA_AGES[account['ages']]}"
             rows.append(["Nevada ages", said, "assumed"])
     for its_basis in ("range", "assumed"):
-        others = _others(document["config"], unit)
+        others = _others(field_config(document), unit)
         if parts := [part for part, value in others if basis(value) == its_basis]:
             rows.append(["Also", "; ".join(parts), its_basis])
-    if chosen := chosen_rows(document["config"]):
+    if chosen := chosen_rows(document):
         rows.append(["Only rows with", wording.shortened("; ".join(chosen), 80), "chosen"])
     return blocks.table(["Assumptions", "", "Basis"], rows, words=3)
 
 
-def _delay(document: Modelled) -> tuple[str, str]:
+def _delay(
+    document: FieldDocument,
+    delay: list[DelayRow] | None,
+    late: LateReports | None,
+    assessed: AssessDocument | None,
+) -> tuple[str, str]:
     """Its length, and its basis."""
-    given, unit = document["config"]["model"]["delay"], document["time_unit"]
+    given, unit = field_config(document).model.delay, document["time_unit"]
     source, mean = document["worked_out"]["delay"], None
-    if document["command"] != "portfolio":
-        mean = sum(row["delay"] * row["probability"] for row in document["delay"])
+    if delay is not None:
+        mean = sum(row["delay"] * row["probability"] for row in delay)
     elif source == "stated":
-        pmf = spread(given["pmf"] or {}) if isinstance(given, dict) else {}
+        pmf = spread(given.pmf or {}) if isinstance(given, Wait) else {}
         mean = sum(wait * share for wait, share in pmf.items())
-    if (document["command"] == "assess" or document["command"] == "portfolio") and (
-        late := document["late_reports"]
-    ):
+    if late:
         mean = late["mean_delay"]
-    elif source == "inferred" and (
-        document["command"] == "assess" or not variation_asked(document)
-    ):
+    elif source == "inferred" and (assessed or not variation_asked(document)):
         source, mean = "stated", 0.0
     return _mean_wait(mean, unit), WAIT_BASIS[source]
 
@@ -95,60 +97,60 @@ def _mean_wait(mean: float | None, unit: str) -> str:
     return f"mean {duration(mean, unit, lambda x: number(x, 2))}" if mean else "none"
 
 
-def _rate(document: Modelled) -> tuple[str, str]:
+def _rate(document: FieldDocument, assessed: AssessDocument | None) -> tuple[str, str]:
     """How it may vary, and its basis."""
     asked = variation_asked(document)
     if asked is None:
         return STEADY_RATE, "assumed"
-    if document["command"] != "assess":
+    if assessed is None:
         return _varying(_effects_asked(asked), asked, ", as far as the data allow")
-    if variation := variation_of(document):
+    if variation := assessed["variation"]:
         return _varying([effect_name(effect) for effect in variation["effects"]], asked)
     return STEADY_RATE, "assumed"
 
 
-def _effects_asked(asked: VariationBlock) -> list[str]:
+def _effects_asked(asked: Variation) -> list[str]:
     switches = {
-        EFFECT_NAMES["build"]: asked["build"],
-        EFFECT_NAMES["calendar"]: asked["calendar"],
-        EFFECT_NAMES["season"]: asked["season"],
-        EFFECT_NAMES["age"]: asked["age"],
+        EFFECT_NAMES["build"]: asked.build,
+        EFFECT_NAMES["calendar"]: asked.calendar,
+        EFFECT_NAMES["season"]: asked.season,
+        EFFECT_NAMES["age"]: asked.age,
     }
-    columns = [wording.shortened(column, 30) for column in asked["by"]]
+    columns = [wording.shortened(column, 30) for column in asked.by]
     return columns + [name for name, on in switches.items() if on]
 
 
-def _varying(names: list[str], asked: VariationBlock, limit: str = "") -> tuple[str, str]:
+def _varying(names: list[str], asked: Variation, limit: str = "") -> tuple[str, str]:
     said = []
     if names:
         said.append(f"may vary by {wording.listed(names)}{limit}")
-    if asked["changes"]:
-        said.append(wording.counted(len(asked["changes"]), "stated change"))
+    if asked.changes:
+        said.append(wording.counted(len(asked.changes), "stated change"))
     return ("; ".join(said), "estimated") if said else (STEADY_RATE, "assumed")
 
 
-def _failure_ages(document: Modelled) -> tuple[str, str]:
+def _failure_ages(document: FieldDocument, assessed: AssessDocument | None) -> tuple[str, str]:
     """Their distribution, and its basis."""
-    given, weights = document["config"]["model"]["failure"], document["worked_out"]["families"]
+    given, weights = field_config(document).model.failure, document["worked_out"]["families"]
     said = [f"{wording.capitalised(wording.family(steady_family(document)))} distribution"]
-    its_basis = basis(*given.values())
-    is_open = given["distribution"] == "auto" and not (given["shape"] or given["sigma"])
+    its_basis = basis(given.shape, given.sigma, given.defective_fraction)
+    is_open = given.distribution == "auto" and not (given.shape or given.sigma)
     if len(weights) > 1:
         shares = [f"{wording.family(name)} ({weight:.0%})" for name, weight in weights.items()]
         said, its_basis = [f"{wording.listed(shares)}, weighed by their fit"], "estimated"
-    elif is_open and document["command"] != "assess" and variation_asked(document):
+    elif is_open and assessed is None and variation_asked(document):
         said, its_basis = ["Weibull and lognormal, weighed by their fit"], "estimated"
-    if given["shape"]:
-        said.append(f"shape {assumed(given['shape'])}")
-    elif given["sigma"]:
-        said.append(f"σ {assumed(given['sigma'])}")
-    fraction = given["defective_fraction"]
+    if given.shape:
+        said.append(f"shape {assumed(given.shape)}")
+    elif given.sigma:
+        said.append(f"σ {assumed(given.sigma)}")
+    fraction = given.defective_fraction
     if fraction != "estimate" and fraction != 1:
         said.append(f"{assumed(fraction, wording.level)} of units can fail")
     return ", ".join(said), its_basis
 
 
-def _estimates(given: FailureBlock, fit: FitSection, scale: str, unit: str) -> str:
+def _estimates(given: Failure, fit: FitSection, scale: str, unit: str) -> str:
     parameters = fit["parameters"]
     if "shape" in parameters:
         width = f"shape {_value(parameters['shape'])}"
@@ -156,7 +158,7 @@ def _estimates(given: FailureBlock, fit: FitSection, scale: str, unit: str) -> s
     else:
         width = f"σ {_value(parameters['sigma'])}"
         location = f"μ {_value(parameters['mu'])} (of log {scale})"
-    stated = given["shape"] or given["sigma"]
+    stated = given.shape or given.sigma
     has_failures = fit["log_likelihood"] is not None
     width_is_fixed = stated and not (is_range(stated) and has_failures)
     said = [location] if width_is_fixed else [width, location]
@@ -174,56 +176,51 @@ def _value(parameter: Parameter) -> str:
     return number(parameter["estimate"])
 
 
-def _retirement(document: Modelled) -> tuple[str, str]:
+def _retirement(document: FieldDocument, assessed: AssessDocument | None) -> tuple[str, str]:
     """Its distribution, and its basis."""
-    given, unit = document["config"]["model"]["retirement"], document["time_unit"]
+    given, unit = field_config(document).model.retirement, document["time_unit"]
     if given is None:
         return "none: units stay in service until they fail", "assumed"
-    name = wording.capitalised(wording.family(given["distribution"]))
-    if given["mean"] is None:
-        if document["command"] == "assess" and "retirement" in document and document["retirement"]:
-            found = document["retirement"]
+    name = wording.capitalised(wording.family(given.distribution))
+    if given.mean is None:
+        if assessed and (found := assessed["retirement"]):
             name += (
                 f", mean {duration(found['mean'], unit, number)}, shape {number(found['shape'])}; "
                 f"{exact(found['retired'])} of {wording.counted(found['units'], 'unit')} seen to "
                 "retire"
             )
         return name, "estimated"
-    width = (
-        f"shape {assumed(given['shape'])}" if given["shape"] else f"sd {assumed(given['sd'] or 0)}"
-    )
-    mean = f"{assumed(given['mean'])} {unit if given['mean'] == 1 else wording.plural(unit)}"
-    return f"{name}, mean {mean}, {width}", basis(*given.values())
+    width = f"shape {assumed(given.shape)}" if given.shape else f"sd {assumed(given.sd or 0)}"
+    mean = f"{assumed(given.mean)} {unit if given.mean == 1 else wording.plural(unit)}"
+    return f"{name}, mean {mean}, {width}", basis(given.mean, given.shape, given.sd)
 
 
-def _usage(given: UsageBlock, time_unit: str) -> str:
-    rate, per = given["rate"], f"{wording.plural(given['unit'])} per {time_unit}"
-    said = f"{assumed(rate['mean'])} {per}" if rate["mean"] else per
-    if rate["sample"]:
-        said += ", varying as in a sample" if rate["mean"] else " as in a sample"
+def _usage(given: Usage, time_unit: str) -> str:
+    rate, per = given.rate, f"{wording.plural(given.unit)} per {time_unit}"
+    said = f"{assumed(rate.mean)} {per}" if rate.mean else per
+    if rate.sample:
+        said += ", varying as in a sample" if rate.mean else " as in a sample"
     else:
-        said += f", sd {exact(rate['sd'])}" if rate["sd"] else " for every unit"
-    return (
-        f"{said}; it drives {wording.listed(given['drives']) or 'neither failure nor retirement'}"
-    )
+        said += f", sd {exact(rate.sd)}" if rate.sd else " for every unit"
+    return f"{said}; it drives {wording.listed(given.drives) or 'neither failure nor retirement'}"
 
 
-def _others(config: ResolvedFieldConfig, unit: str) -> list[tuple[str, Assumed]]:
+def _others(config: FieldConfig, unit: str) -> list[tuple[str, float]]:
     """Each in words, with the value given."""
-    model, usage = config["model"], usage_of(config)
-    said: list[tuple[str, Assumed]] = []
-    if (reported := model["reported_fraction"]) != 1:
+    model, usage = config.model, config.model.usage
+    said: list[tuple[str, float]] = []
+    if (reported := model.reported_fraction) != 1:
         said.append((f"{assumed(reported, wording.level)} of failures are reported", reported))
-    ends = [duration(model["warranty"], unit)] if model["warranty"] else []
-    if usage and usage["limit"]:
-        ends.append(duration(usage["limit"], usage["unit"]))
+    ends = [duration(model.warranty, unit)] if model.warranty else []
+    if usage and usage.limit:
+        ends.append(duration(usage.limit, usage.unit))
     if ends:
         said.append((f"no reports of failures after {' or '.join(ends)}", 0))
-    if future := sum(spread(config["forecast"]["future_units"]).values()):
+    if future := sum(spread(config.forecast.future_units).values()):
         said.append((f"{exact(future)} future units", future))
-    if harm := config["harm"]:
-        chance = harm["probability"]
+    if harm := config.harm:
+        chance = harm.probability
         said.append((f"{assumed(chance, wording.level)} of failures cause harm", chance))
-        if life := harm["service_life"]:
+        if life := harm.service_life:
             said.append((f"service life {duration(life, unit)}", life))
     return said

@@ -1,10 +1,11 @@
 """Assumptions that were given as ranges, in words."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable
 
+from riskpred.config.ranges import Range, ranges_in
 from riskpred.results import wording
-from riskpred.results.field.config import ResolvedFieldConfig
-from riskpred.results.ranges import Assumed
+from riskpred.results.config import field_config
+from riskpred.results.field.sections import FieldDocument
 
 TRACKED = "model.retirement.estimate"
 FRACTION = "model.failure.defective_fraction"
@@ -24,12 +25,12 @@ SHARES = (FRACTION, "model.reported_fraction")
 
 
 def is_range(value: object) -> bool:
-    return isinstance(value, dict) and isinstance(dict(value).pop("range", None), list)
+    return isinstance(value, Range)
 
 
-def assumed(value: Assumed, form: Callable[[float], str] = wording.exact) -> str:
+def assumed(value: float, form: Callable[[float], str] = wording.exact) -> str:
     """A number, or such as "85 to 110"."""
-    return " to ".join(map(form, value["range"])) if isinstance(value, dict) else form(value)
+    return " to ".join(map(form, value.ends)) if isinstance(value, Range) else form(value)
 
 
 def basis(*values: object) -> str:
@@ -37,27 +38,21 @@ def basis(*values: object) -> str:
     return "range" if any(map(is_range, values)) else "assumed"
 
 
-def range_keys(block: Mapping[str, object], key: str) -> Iterator[str]:
-    for name, value in block.items():
-        if is_range(value):
-            yield f"{key}.{name}"
-        elif isinstance(value, dict):
-            yield from range_keys(value, f"{key}.{name}")
+def range_keys(block: object, key: str) -> list[str]:
+    """The dotted keys of the ranges in the config's block that has this key."""
+    return [found for found, _ in ranges_in(block, key)]
 
 
-def estimates_retirement(config: ResolvedFieldConfig) -> bool:
-    given = config["model"]["retirement"]
-    return given is not None and given["mean"] is None
-
-
-def model_sources(config: ResolvedFieldConfig) -> list[str]:
+def model_sources(document: FieldDocument) -> list[str]:
     """The keys of the model's assumptions that the intervals cover."""
-    tracked = [TRACKED] if estimates_retirement(config) else []
-    return [*range_keys(config["model"], "model"), *tracked]
+    model = field_config(document).model
+    tracked = [TRACKED] if model.retirement and model.retirement.mean is None else []
+    return [*range_keys(model, "model"), *tracked]
 
 
-def decision_sources(config: ResolvedFieldConfig) -> list[str]:
-    return [*range_keys(config["harm"] or {}, "harm"), *range_keys(config["recall"], "recall")]
+def decision_sources(document: FieldDocument) -> list[str]:
+    config = field_config(document)
+    return [*range_keys(config.harm, "harm"), *range_keys(config.recall, "recall")]
 
 
 def source_name(key: str) -> str:

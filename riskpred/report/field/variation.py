@@ -1,8 +1,9 @@
-"""Finding the parts of a result on a rate that varies. Stored results may lack them all."""
+"""Finding and naming the parts of a result on a rate that varies."""
 
+from riskpred.config.field import Variation
 from riskpred.results import wording
+from riskpred.results.config import field_config
 from riskpred.results.field.assess import AssessDocument
-from riskpred.results.field.config import VariationBlock
 from riskpred.results.field.sections import FieldDocument
 from riskpred.results.field.variation import EffectKind, EffectRow, LevelRow, VariationSection
 
@@ -17,18 +18,8 @@ OTHER_BATCHES = "all other batches"  # the level of those with no rate of their 
 BLANK = "(blank)"
 
 
-def variation_asked(document: FieldDocument) -> VariationBlock | None:
-    model = document["config"]["model"]
-    if "variation" not in model or not document["worked_out"]["varies"]:
-        return None
-    return model["variation"]
-
-
-def variation_of(document: AssessDocument) -> VariationSection | None:
-    """None with no failures, whatever was asked."""
-    if "variation" not in document:
-        return None
-    return document["variation"]
+def variation_asked(document: FieldDocument) -> Variation | None:
+    return field_config(document).model.variation if document["worked_out"]["varies"] else None
 
 
 def effect_name(effect: EffectRow) -> str:
@@ -52,7 +43,7 @@ def effects_of(variation: VariationSection, *kinds: EffectKind) -> list[EffectRo
 
 def has_own_rates(document: AssessDocument) -> bool:
     """Whether units of one age may differ."""
-    variation = variation_of(document)
+    variation = document["variation"]
     return variation is not None and bool(effects_of(variation, "column", "build", "batch"))
 
 

@@ -1,14 +1,14 @@
 """Tables and phrases that the reports of the field commands share."""
 
-from collections.abc import Iterable, Mapping, Sequence
-from typing import Any, TypeVar
+from collections.abc import Iterable, Sequence
+from typing import TypeVar
 
 from riskpred.report import blocks
 from riskpred.report.blocks import Block
 from riskpred.results import wording
-from riskpred.results.field.config import ForecastBlock, ResolvedFieldConfig
+from riskpred.results.config import field_config
 from riskpred.results.field.decision import Amount
-from riskpred.results.field.sections import FieldDocument, Horizon, Prediction, ReportCost
+from riskpred.results.field.sections import FieldDocument, Horizon, Prediction
 from riskpred.results.spans import round_horizons
 from riskpred.results.wording import duration, exact, interval
 
@@ -20,18 +20,18 @@ Row = TypeVar("Row", bound=Horizon)
 
 def subtitle(document: FieldDocument, what: str, same_rows: bool = True) -> str:
     """`same_rows` is false if the report compares several choices of rows."""
-    if same_rows and (chosen := chosen_rows(document["config"])):
+    if same_rows and (chosen := chosen_rows(document)):
         what += f" · only {wording.shortened('; '.join(chosen), 160)}"
     if freeze := document["freeze_date"]:
         return f"{what} · data frozen on {freeze}"
     return f"{what} · times count from the data freeze"
 
 
-def chosen_rows(config: ResolvedFieldConfig) -> list[str]:
+def chosen_rows(document: FieldDocument) -> list[str]:
     """The conditions of `where`, lest a forecast of one part be taken for that of the product."""
-    data: Mapping[str, Any] = config["data"]
-    tables = [block for key, block in data.items() if key != "where" and isinstance(block, dict)]
-    wheres = [block["where"] for block in (data, *tables) if "where" in block and block["where"]]
+    data = field_config(document).data
+    tables = (data.batches, data.failures, data.life_table, data.nevada)
+    wheres = [data.where, *(table.where for table in tables if table)]
     conditions = [item for where in wheres for item in where.items()]
     return list(dict.fromkeys(f"{column} {_choice(choice)}" for column, choice in conditions))
 
@@ -43,13 +43,7 @@ def _choice(choice: object) -> str:
 
 
 def currency(document: FieldDocument) -> str | None:
-    return currency_of(document["config"]["forecast"])
-
-
-def currency_of(priced: ForecastBlock | ReportCost) -> str | None:
-    if "currency" in priced:
-        return priced["currency"]
-    return None
+    return field_config(document).forecast.currency
 
 
 def with_currency(header: str, currency: str | None) -> str:

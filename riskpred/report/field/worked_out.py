@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from riskpred.report.blocks import Block, points
 from riskpred.results import wording
 from riskpred.results.calendar import MONTH, days_in
+from riskpred.results.config import field_config
 from riskpred.results.field.assess import AssessDocument
 from riskpred.results.field.portfolio import PortfolioDocument
 from riskpred.results.field.sections import FieldDocument, LateReports, SalesLagFound
@@ -21,8 +22,7 @@ def sold_or_shipped(document: FieldDocument) -> str:
 
 
 def steady_family(document: FieldDocument) -> str:
-    name = document["config"]["model"]["failure"]["distribution"]
-    return "weibull" if name == "auto" else name
+    return field_config(document).model.failure.family
 
 
 def varying_family(document: FieldDocument) -> str:
@@ -31,8 +31,8 @@ def varying_family(document: FieldDocument) -> str:
     return max(weights, key=weights.__getitem__, default=steady_family(document))
 
 
-def worked_out_points(document: AssessDocument | PortfolioDocument) -> list[Block]:
-    said = list(_lines(document))
+def worked_out_points(document: AssessDocument | PortfolioDocument, *more: str) -> list[Block]:
+    said = [*_lines(document), *more]
     return [points("Worked out from the data", said)] if said else []
 
 
@@ -47,7 +47,10 @@ def _lines(document: AssessDocument | PortfolioDocument) -> Iterator[str]:
             f"Units come back after a repair ({wording.counted(claims, 'claim')} so far), so every "
             "claim counts, and not only a unit’s first."
         )
-    if (parts := found["parts"]) and document["command"] == "assess":
+
+
+def parts_taken_together(document: AssessDocument) -> Iterator[str]:
+    if parts := document["worked_out"]["parts"]:
         yield (
             f"This is one forecast for the {parts['count']:,} values of "
             f"“{wording.shortened(parts['column'], 30)}” taken together. A portfolio (riskpred "

@@ -28,7 +28,7 @@ def result_files(
 ) -> dict[str, bytes]:
     files = {
         "results.json": json_text(document).encode(),
-        "resolved_config.yaml": dump_yaml(dict(document["config"])).encode(),
+        "resolved_config.yaml": dump_yaml(document["config"]).encode(),
         **{f"{name}.csv": csv_bytes(rows) for name, rows in tables(document).items() if rows},
         **{frame_path(table): content for table, content in frames.items()},
     }

@@ -12,7 +12,7 @@ from matplotlib.ticker import FixedLocator, FuncFormatter
 from riskpred.report import style
 from riskpred.report.field.dates import date_ticks
 from riskpred.results.calendar import date_after
-from riskpred.results.document import SavedDocument
+from riskpred.results.document import SavedDocument, is_of_field_data
 from riskpred.stats.families import FAMILIES
 
 Words = Callable[[float], str]
@@ -38,9 +38,7 @@ def axis_words(axis: Any, document: SavedDocument) -> Words:
 
 
 def _dates(ticks: Ticks, limits: tuple[float, float], document: SavedDocument) -> Words | None:
-    if document["command"] == "tail" or document["command"] == "tail-study":
-        return None
-    if not ticks or document["freeze_date"] is None:
+    if not ticks or not is_of_field_data(document) or document["freeze_date"] is None:
         return None
     if all(date_ticks(document, *limits, most) != ticks for most in range(2, 13)):
         return None

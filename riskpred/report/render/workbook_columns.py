@@ -4,14 +4,20 @@ import math
 import re
 from dataclasses import dataclass
 from datetime import date
+from pkgutil import resolve_name
 
+from riskpred.commands import command_of
 from riskpred.report.parameters import PARAMETER_NAMES
 from riskpred.report.render.workbook_cells import Cell, Formatted, number_code
 from riskpred.report.render.workbook_words import COLUMNS, IN_TABLE
 from riskpred.results import wording
-from riskpred.results.document import SavedDocument
+from riskpred.results.config import field_config
+from riskpred.results.document import FieldResult, SavedDocument, is_of_field_data
+from riskpred.results.field.assess import AssessDocument
 from riskpred.results.field.life_unit import life_unit
+from riskpred.results.field.portfolio import PortfolioDocument
 from riskpred.results.flat import FlatRow
+from riskpred.results.tail.percentiles import TailDocument
 
 FIT_LEVEL = "95%"  # of a field result's parameters and lives
 ISO_DATE = re.compile(r"(\d{4})-(\d\d)(?:-(\d\d))?")
@@ -32,7 +38,7 @@ def columns(document: SavedDocument, table: str, rows: list[FlatRow]) -> list[Co
     keys = dict.fromkeys(key for row in rows for key in row)
     if "integrated_lower" in keys:  # it repeats one method's, which is headed as the one to use
         keys = {key: None for key in keys if key not in ("interval_lower", "interval_upper")}
-    terms = _terms(document)
+    terms: dict[str, str] = resolve_name(command_of(document).workbook_terms)(document)
     for setting, term in SET_BY:
         if any(key.startswith(setting) for key in keys):  # swept, so no one value is true of all
             terms[term] = ""
@@ -59,9 +65,9 @@ def columns(document: SavedDocument, table: str, rows: list[FlatRow]) -> list[Co
 
 def _with_shares_apart(document: SavedDocument, rows: list[FlatRow]) -> list[FlatRow]:
     """`profile` is of the age where a share was asked, and of the share in the later rows."""
-    assert document["command"] == "assess"
-    life = document["config"]["forecast"]["life"]
-    ages_asked = len(life["ages"]) if life else 0
+    assert is_of_field_data(document)
+    life = field_config(document).forecast.life
+    ages_asked = len(life.ages) if life else 0
     first = len(rows) - ages_asked
     return rows[:first] + [
         {f"share_{key}" if key.startswith("profile") else key: x for key, x in row.items()}
@@ -69,26 +75,39 @@ def _with_shares_apart(document: SavedDocument, rows: list[FlatRow]) -> list[Fla
     ]
 
 
-def _terms(document: SavedDocument) -> dict[str, str]:
+def common_terms(document: SavedDocument) -> dict[str, str]:
     level = wording.level(document["level"]) if document["level"] else ""
     terms = dict.fromkeys(("time", "money", "unit", "use", "scale"), "")
-    terms |= {"level": level, "calibrated": "calibrated", "integrated": "integrated", "steady": ""}
-    if document["command"] == "tail":
-        unit, bound_level = _aside(document["unit"]), wording.level(document["bound_level"])
-        return terms | {"unit": unit, "scale": unit, "fit_level": level, "bound_level": bound_level}
-    if document["command"] == "tail-study":
-        return terms
-    model, forecast = document["config"]["model"], document["config"]["forecast"]
+    return terms | {
+        "level": level,
+        "calibrated": "calibrated",
+        "integrated": "integrated",
+        "steady": "",
+    }
+
+
+def tail_terms(document: TailDocument) -> dict[str, str]:
+    terms, unit = common_terms(document), _aside(document["unit"])
+    levels = {"fit_level": terms["level"], "bound_level": wording.level(document["bound_level"])}
+    return terms | {"unit": unit, "scale": unit} | levels
+
+
+def field_terms(document: FieldResult) -> dict[str, str]:
+    terms, config = common_terms(document), field_config(document)
     terms["fit_level"] = FIT_LEVEL
     terms["time"] = _aside(wording.plural(document["time_unit"]))
-    terms["scale"] = _aside(wording.plural(life_unit(document["config"])))
-    if "currency" in forecast:
-        terms["money"] = _aside(forecast["currency"])
-    if "usage" in model and model["usage"]:
-        terms["use"] = _aside(wording.plural(model["usage"]["unit"]))
-    if document["command"] == "assess" or document["command"] == "portfolio":
-        terms[document["headline"]] = "prediction"
-        terms["steady"] = "Steady model: " if document["worked_out"]["varies"] else ""
+    terms["scale"] = _aside(wording.plural(life_unit(document)))
+    terms["money"] = _aside(config.forecast.currency)
+    if config.model.usage:
+        terms["use"] = _aside(wording.plural(config.model.usage.unit))
+    return terms
+
+
+def forecast_terms(document: AssessDocument | PortfolioDocument) -> dict[str, str]:
+    """Of a result with one forecast, whose headline interval is the prediction interval."""
+    terms = field_terms(document)
+    terms[document["headline"]] = "prediction"
+    terms["steady"] = "Steady model: " if document["worked_out"]["varies"] else ""
     return terms
 
 

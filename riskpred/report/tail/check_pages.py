@@ -15,7 +15,7 @@ def checks(document: TailDocument) -> list[Block]:
 
 
 def fit_test(group: GroupSection) -> list[Block]:
-    if "fit_test" not in group or not (test := group["fit_test"]):
+    if not (test := group["fit_test"]):
         return []
     tested = "the values kept"
     if test["tested"] < group["kept"]:
@@ -40,7 +40,7 @@ def _by_group(
 
 
 def _suspects(document: TailDocument) -> list[Block]:
-    suspects = [(x["name"], x["outliers"]) for x in document["groups"] if "outliers" in x]
+    suspects = [(x["name"], x["outliers"]) for x in document["groups"]]
     rows = [
         (name, [str(outlier["row"]), exact(outlier["value"])])
         for name, own in suspects
@@ -67,8 +67,6 @@ def _without_suspects(document: TailDocument) -> list[Block]:
     upper_tail = is_upper_tail(document)
     rows = []
     for group in document["groups"]:
-        if "without_outliers" not in group:
-            continue
         for kept, without in zip(group["percentiles"], group["without_outliers"], strict=False):
             bounds = [x["upper_bound"] if upper_tail else x["lower_bound"] for x in (kept, without)]
             figures = map(measure, [kept["estimate"], without["estimate"], *bounds])
@@ -80,7 +78,7 @@ def _without_suspects(document: TailDocument) -> list[Block]:
 def _lots(document: TailDocument) -> list[Block]:
     tests = []
     for group in document["groups"]:
-        if "lots" in group:
+        if group["lots"]:
             p_value = group["lots"]["p_value"]
             result = "cannot be made" if p_value is None else wording.p_value(p_value)
             tests.append((group["name"], [exact(group["lots"]["count"]), result]))
@@ -105,7 +103,7 @@ def _lots(document: TailDocument) -> list[Block]:
         )
         for group in document["groups"]
         for row in group["percentiles"]
-        if "pooled_lower_bound" in row
+        if row["bound_method"] == "lots"
     ]
     if bounds and not is_upper_tail(document):
         header = ["Percentile", bound_name(document), "If lots are ignored"]
@@ -115,7 +113,7 @@ def _lots(document: TailDocument) -> list[Block]:
 
 def _below_limit(document: TailDocument) -> list[Block]:
     """Page one has the greatest share, which for one group is all."""
-    shares = [(x["name"], x["below_limit"]) for x in document["groups"] if "below_limit" in x]
+    shares = [(x["name"], x["below_limit"]) for x in document["groups"] if x["below_limit"]]
     if len(shares) < 2:
         return []
     rows = [

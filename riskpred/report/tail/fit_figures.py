@@ -9,6 +9,7 @@ from riskpred.report.style import BLUE, GREEN, GREY, INK, ORANGE, PINK, RED, SKY
 from riskpred.report.tail.series import GroupSeries, group_series, value_label
 from riskpred.report.tail.words import percentile_name
 from riskpred.results import wording
+from riskpred.results.config import tail_config
 from riskpred.results.tail.group import CutRow
 from riskpred.results.tail.percentiles import TailDocument
 from riskpred.stats.families import FAMILIES
@@ -23,7 +24,7 @@ FAMILY_DASHES = (":", "-.", (0, (5, 1)))
 
 
 def _percentile_panels(document: TailDocument, height: float) -> tuple[Figure, list[Axes]]:
-    return style.grid(min(len(document["config"]["probabilities"]), MOST_PANELS), height, 3)
+    return style.grid(min(len(tail_config(document).probabilities), MOST_PANELS), height, 3)
 
 
 def by_cut(document: TailDocument) -> Figure:
@@ -35,7 +36,7 @@ def by_cut(document: TailDocument) -> Figure:
             _estimates_by_cut(axes, group, i, with_bands)
         if with_bands:
             _keep_to_the_estimates(axes, groups, i)
-        name = percentile_name(document["config"]["probabilities"][i])
+        name = percentile_name(tail_config(document).probabilities[i])
         axes.set(title=name, xlabel="Cut (100% is none)", xlim=(0.05, 1.05))
         style.as_percent(axes.xaxis)
     panels[0].plot([], [], "o", color=GREY, label="The cut used")
@@ -151,7 +152,7 @@ def _points_and_fits(axes: Axes, group: GroupSeries, level: str) -> None:
 
 def _ring_suspects(axes: Axes, group: GroupSeries) -> None:
     section, found = group.section, group.diagnostics
-    if "outliers" not in section or not section["outliers"]:
+    if not section["outliers"]:
         return
     x = values([outlier["value"] for outlier in section["outliers"]])
     shares = np.interp(x, found["values"], found["shares"])
@@ -187,7 +188,7 @@ def bootstrap(document: TailDocument) -> Figure:
                     label=group.label,
                 )
             axes.axvline(group.section["percentiles"][i]["estimate"], color=group.colour, lw=0.7)
-        name = percentile_name(document["config"]["probabilities"][i])
+        name = percentile_name(tail_config(document).probabilities[i])
         axes.set_xlabel(value_label(document, name))
         axes.locator_params(axis="x", nbins=4)
     panels[0].set_ylabel("Samples")

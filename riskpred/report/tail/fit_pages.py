@@ -11,6 +11,7 @@ from riskpred.report.tail.words import (
     measure,
 )
 from riskpred.results import wording
+from riskpred.results.config import tail_config
 from riskpred.results.tail.group import GroupSection, PercentileRow, RankingRow
 from riskpred.results.tail.percentiles import TailDocument
 from riskpred.results.wording import exact, interval, percentile
@@ -39,7 +40,7 @@ PERCENTILES_ACROSS = 4
 
 
 def fits(document: TailDocument) -> list[Block]:
-    config = document["config"]
+    config = tail_config(document)
     not_all = ""
     if len(document["groups"]) > MOST_GROUPS_SHOWN:
         not_all = f" The first {MOST_GROUPS_SHOWN} groups are drawn."
@@ -53,18 +54,18 @@ def fits(document: TailDocument) -> list[Block]:
     ]
     for group in document["groups"]:
         found += _group(document, group)
-    source = "fit" if config["bootstrap"] == "parametric" else "rows"
+    source = "fit" if config.bootstrap == "parametric" else "rows"
     found += [
         heading("The bootstrap"),
         figure(
             "tail_bootstrap",
-            f"{config['replicates']:,} samples, drawn from the {source}, each cut and fitted anew. "
+            f"{config.replicates:,} samples, drawn from the {source}, each cut and fitted anew. "
             f"Lines mark the estimates.{not_all}",
         ),
     ]
-    if config["prior"]:
+    if config.prior:
         found += [heading("Prior and posterior"), figure("tail_beliefs", not_all.strip())]
-    if any("plane" in own for own in document["diagnostics"]["groups"][:MOST_GROUPS_SHOWN]):
+    if any(own["plane"] for own in document["diagnostics"]["groups"][:MOST_GROUPS_SHOWN]):
         said = (
             "Points are drawn from the prior and from the posterior. The contours show what the "
             "data alone support. If they lie away from the prior’s points, the prior and the data "
@@ -94,7 +95,7 @@ def _group(document: TailDocument, group: GroupSection) -> list[Block]:
     ]
     for rows in in_parts(group["percentiles"], PERCENTILES_ACROSS):
         found.append(_every_method(document, rows))
-    if any(min(p, 1 - p) * group["n"] < 5 for p in document["config"]["probabilities"]):
+    if any(min(p, 1 - p) * group["n"] < 5 for p in tail_config(document).probabilities):
         found.append(
             note(
                 "The bootstraps with no model miss often if under five values lie beyond a "
@@ -110,7 +111,7 @@ def _every_method(document: TailDocument, rows: list[PercentileRow]) -> Block:
         ["Estimate with no model", *(measure(row["empirical"]) for row in rows)],
     ]
     for method, name in METHOD_NAMES.items():
-        if method != "bayesian" or document["config"]["prior"]:
+        if method != "bayesian" or tail_config(document).prior:
             body.append([name, *(interval(row[method], measure) for row in rows)])
     level = wording.level(document["level"])
     return table([f"{level} intervals", *(percentile(row["probability"]) for row in rows)], body)
@@ -128,7 +129,7 @@ def _ranking(group: GroupSection) -> list[Block]:
         for row in group["ranking"]
     ]
     said = "AIC compares only fits with the same cut."
-    if reasons := dict.fromkeys(row["error"] for row in group["ranking"] if "error" in row):
+    if reasons := dict.fromkeys(row["error"] for row in group["ranking"] if row["aic"] is None):
         said += f" A family with a dash has no fit: {'; '.join(reasons)}."
     return [table(header, rows), note(said)]
 

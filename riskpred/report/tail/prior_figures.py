@@ -9,6 +9,7 @@ from riskpred.report.style import BLUE, GREY, INK, RED, values
 from riskpred.report.tail.series import group_series, value_label
 from riskpred.report.tail.words import percentile_name
 from riskpred.results import wording
+from riskpred.results.config import tail_config
 from riskpred.results.tail.diagnostics import Plane, Points
 from riskpred.results.tail.percentiles import TailDocument
 from riskpred.stats.arrays import Floats
@@ -18,10 +19,10 @@ LOG_SCALE_FROM = 10  # the ratio of an axis's ends
 
 def beliefs(document: TailDocument) -> Figure:
     figure, panels = style.panels(2.3, 2)
-    given = document["config"]["prior"]
+    given = tail_config(document).prior
     assert given is not None
     groups = group_series(document)
-    names = (value_label(document, percentile_name(given["probability"])), "Shape")
+    names = (value_label(document, percentile_name(given.probability)), "Shape")
     for i, axes in enumerate(panels):
         prior = groups[0].diagnostics["beliefs"][i]["prior"]
         density = values(prior["density"])
@@ -42,13 +43,13 @@ def beliefs(document: TailDocument) -> Figure:
 
 
 def plane(document: TailDocument) -> Figure:
-    given = document["config"]["prior"]
+    given = tail_config(document).prior
     assert given is not None
-    groups = [group for group in group_series(document) if "plane" in group.diagnostics]
+    groups = [(x, found) for x in group_series(document) if (found := x.diagnostics["plane"])]
     figure, panels = style.grid(len(groups), 3.0, 3)
-    for axes, group in zip(panels, groups, strict=True):
-        _points_and_contours(axes, group.diagnostics["plane"])
-        axes.set_xlabel(value_label(document, percentile_name(given["probability"])))
+    for axes, (group, points) in zip(panels, groups, strict=True):
+        _points_and_contours(axes, points)
+        axes.set_xlabel(value_label(document, percentile_name(given.probability)))
         axes.set_title(wording.shortened(group.section["name"], 30) if group.label else "")
     panels[0].set_ylabel("Shape")
     style.legend(figure, 3)

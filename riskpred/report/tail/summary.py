@@ -12,6 +12,7 @@ from riskpred.report.tail.words import (
     measure,
 )
 from riskpred.results import wording
+from riskpred.results.config import tail_config
 from riskpred.results.tail.group import BoundMethod, PercentileRow
 from riskpred.results.tail.percentiles import TailDocument
 from riskpred.results.wording import exact, interval, percentile
@@ -26,7 +27,7 @@ BOUND_SOURCES: dict[BoundMethod, str] = {
 
 
 def page_one(document: TailDocument) -> list[Block]:
-    asked = document["config"]["probabilities"]
+    asked = tail_config(document).probabilities
     upper_tail = is_upper_tail(document)
     outermost = asked.index(max(asked) if upper_tail else min(asked))
     found = [
@@ -78,7 +79,7 @@ def _percentiles(document: TailDocument, outermost: int, upper_tail: bool) -> Bl
         f"{wording.level(document['level'])} interval",
         "With no cut",
     ]
-    all_fit = len(groups) * len(document["config"]["probabilities"]) <= MOST_ON_PAGE_ONE
+    all_fit = len(groups) * len(tail_config(document).probabilities) <= MOST_ON_PAGE_ONE
     rows = [
         [
             *group_cell(document, group["name"]),
@@ -102,11 +103,11 @@ def _bound_cell(row: PercentileRow, upper_tail: bool) -> str:
 
 
 def _below_limit(document: TailDocument) -> list[Block]:
-    config = document["config"]
-    shares = [(x["name"], x["below_limit"]) for x in document["groups"] if "below_limit" in x]
-    if not shares or "spec_limit" not in config or config["spec_limit"] is None:
+    config = tail_config(document)
+    shares = [(x["name"], x["below_limit"]) for x in document["groups"] if x["below_limit"]]
+    if not shares or config.spec_limit is None:
         return []
-    limit = f"{exact(config['spec_limit'])} {document['unit']}".rstrip()
+    limit = f"{exact(config.spec_limit)} {document['unit']}".rstrip()
     name, share = max(shares, key=lambda pair: pair[1]["estimate"])
     said = f"The share below the limit of {limit}"
     if len(shares) > 1:
@@ -121,7 +122,7 @@ def _below_limit(document: TailDocument) -> list[Block]:
 
 
 def _lots(document: TailDocument) -> list[Block]:
-    tests = [group["lots"] for group in document["groups"] if "lots" in group]
+    tests = [group["lots"] for group in document["groups"] if group["lots"]]
     if not tests:
         return []
     column = wording.shortened(document["inputs"][0]["columns"]["lot"], 40)
@@ -153,15 +154,9 @@ def _fits(document: TailDocument) -> Block:
     return table(header, rows, words=len(first) + 2)
 
 
-def _bound_method(row: PercentileRow) -> BoundMethod:
-    if "bound_method" in row:
-        return row["bound_method"]
-    return "profile"
-
-
 def _bound_sources(document: TailDocument) -> str:
     methods = dict.fromkeys(
-        _bound_method(row) for group in document["groups"] for row in group["percentiles"]
+        row["bound_method"] for group in document["groups"] for row in group["percentiles"]
     )
     if list(methods) == ["profile"]:
         return "The bound and the interval come from the profile likelihood."
@@ -175,15 +170,15 @@ def _bound_sources(document: TailDocument) -> str:
 
 
 def _limits(document: TailDocument) -> str:
-    config = document["config"]
+    config = tail_config(document)
     said = f"{_bound_sources(document)} Both hold only if the distribution suits the values kept."
     chosen = []
-    if config["censor_above_quantile"] == "auto":
+    if config.censor_above_quantile == "auto":
         chosen.append("cut")
-    if config["distribution"] == "auto":
+    if config.distribution == "auto":
         chosen.append("distribution")
     if chosen:
         said += f" They do not allow for the data’s having chosen the {' and the '.join(chosen)}."
-    if config["censor_above_quantile"] == "auto":
+    if config.censor_above_quantile == "auto":
         said += " The bootstrap intervals repeat the choice of cut."
     return said

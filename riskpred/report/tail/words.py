@@ -1,6 +1,7 @@
 """Phrases that the pages of a tail analysis share."""
 
 from riskpred.results import wording
+from riskpred.results.config import tail_config
 from riskpred.results.tail.group import GroupSection, PercentileRow
 from riskpred.results.tail.percentiles import TailDocument
 
@@ -32,7 +33,7 @@ def percentile_name(probability: float) -> str:
 
 
 def is_upper_tail(document: TailDocument) -> bool:
-    return min(document["config"]["probabilities"]) > 0.5
+    return min(tail_config(document).probabilities) > 0.5
 
 
 def bound_name(document: TailDocument) -> str:
@@ -41,7 +42,7 @@ def bound_name(document: TailDocument) -> str:
 
 
 def basis_name(row: PercentileRow) -> str | None:
-    if "basis" in row and row["basis"] and row["lower_bound"] is not None:
+    if row["basis"] and row["lower_bound"] is not None:
         return f"{row['basis']}-basis"
     return None
 

@@ -1,6 +1,6 @@
 """The result of `assess`."""
 
-from typing import Literal, NotRequired, TypedDict
+from typing import Literal, TypedDict
 
 from riskpred.results.common import Interval
 from riskpred.results.field.decision import RecallRow, RiskSection, WaitingRow
@@ -32,8 +32,8 @@ class LifeRow(TypedDict):
     probability: float | None
     age: float | None
     profile: Interval
-    use: NotRequired[float | None]  # with usage: the use by which an asked share fails
-    use_profile: NotRequired[Interval]
+    use: float | None  # with usage: the use by which an asked share fails
+    use_profile: Interval | None  # None without usage
 
 
 class BatchRow(TypedDict):
@@ -115,24 +115,24 @@ class AssessDocument(FieldDocument):
     forecast: list[ForecastRow]
     periods: list[ForecastRow]
     late_reports: LateReports | None
-    reserve: NotRequired[Reserve | None]
-    cost_per_report: NotRequired[CostPerReport | None]
+    reserve: Reserve | None
+    cost_per_report: CostPerReport | None
     life: list[LifeRow]
     batches: list[BatchRow]
     tests: ModelTests
     comparison: ModelComparison | None
-    families: NotRequired[list[FamilyRow]]  # those that have an estimate
+    families: list[FamilyRow]  # those that have an estimate
     fleet: FleetSection
     in_service: list[InServiceRow]
     recall: list[RecallRow]  # no action first
     waiting: list[WaitingRow]
     risk: RiskSection | None
     delay: list[DelayRow]
-    sales_lag: NotRequired[list[SalesLagRow]]
-    variation: NotRequired[VariationSection | None]
-    scope: NotRequired[list[ScopeRow]]
-    uncertainty: NotRequired[list[UncertaintyShare]]
-    ranges: NotRequired[list[RangeResult]]
-    usage: NotRequired[UsageSection | None]
-    retirement: NotRequired[RetirementEstimate | None]
+    sales_lag: list[SalesLagRow]
+    variation: VariationSection | None
+    scope: list[ScopeRow]
+    uncertainty: list[UncertaintyShare]
+    ranges: list[RangeResult]
+    usage: UsageSection | None
+    retirement: RetirementEstimate | None
     diagnostics: AssessDiagnostics

@@ -1,6 +1,6 @@
 """The result of `backtest`."""
 
-from typing import Literal, NotRequired, TypedDict, final
+from typing import Literal, TypedDict
 
 from riskpred.results.field.sections import (
     DataSection,
@@ -22,15 +22,14 @@ class BaseRewind(TypedDict):
     removed: int
 
 
-# These two are final so that `"error" in row` tells a type checker which one it has.
-@final
 class JudgedRewind(BaseRewind, Prediction):
     headline: Headline
     outcome: Literal["below", "inside", "above"]
 
 
-@final
 class FailedRewind(BaseRewind):
+    """It has no estimate, which its `outcome` of None shows."""
+
     expected: None
     calibrated: None
     integrated: None
@@ -59,5 +58,5 @@ class BacktestDocument(FieldDocument):
     data: DataSection
     rewinds: list[Rewind]
     delay: list[DelayRow]
-    sales_lag: NotRequired[list[SalesLagRow]]
+    sales_lag: list[SalesLagRow]
     diagnostics: BacktestDiagnostics

@@ -1,6 +1,6 @@
 """The result of `coverage`."""
 
-from typing import Literal, NotRequired, TypedDict
+from typing import Literal, TypedDict
 
 from riskpred.results.common import NoDiagnostics
 from riskpred.results.field.sections import DataSection, DelayRow, FieldDocument, SalesLagRow
@@ -11,12 +11,12 @@ Method = Literal["plugin", "calibrated", "integrated", "planning_bound", "no_fai
 class TruthSection(TypedDict):
     fitted: bool
     distribution: str
-    shape: NotRequired[float]  # if the family is known by one
-    scale: NotRequired[float | None]
+    shape: float | None  # if the family is known by one
+    scale: float | None
     mu: float
     sigma: float
     defective_fraction: float
-    varies: NotRequired[bool]  # each fleet has its own draw of the effects, around these parameters
+    varies: bool  # each fleet has its own draw of the effects, around these parameters
 
 
 class SimulatedSection(TypedDict):
@@ -44,5 +44,5 @@ class CoverageDocument(FieldDocument):
     simulated: SimulatedSection
     rows: list[CoverageRow]
     delay: list[DelayRow]
-    sales_lag: NotRequired[list[SalesLagRow]]
+    sales_lag: list[SalesLagRow]
     diagnostics: NoDiagnostics

@@ -1,16 +1,19 @@
 """The `recall`, `waiting` and `risk` sections."""
 
-from typing import NotRequired, TypedDict
+from typing import TypedDict
 
 from riskpred.results.field.uncertainty import UncertaintyShare
 
 
 class Amount(TypedDict):
-    """A count or a cost to come."""
+    """A count to come."""
 
     expected: float | None  # None with no failures
     interval: list[float]
-    currency: NotRequired[str]  # of a cost
+
+
+class Cost(Amount):
+    currency: str | None
 
 
 class DecisionShares(TypedDict):
@@ -32,8 +35,8 @@ class RecallRow(TypedDict):
     harms_averted: Amount | None
     units_remedied: Amount
     reports: Amount | None
-    cost: Amount | None
-    uncertainty: NotRequired[DecisionShares]  # if the harm or this plan has a range
+    cost: Cost | None
+    uncertainty: DecisionShares | None  # if the harm or this plan has a range
 
 
 class WaitingRow(TypedDict):
@@ -57,4 +60,4 @@ class RiskSection(TypedDict):
     category: str | None
     per_unit_upper: float
     category_upper: str | None
-    worst: NotRequired[WorstGroup]  # with variation, where the four above are the fleet's mean
+    worst: WorstGroup | None  # with variation, where the four above are the fleet's mean

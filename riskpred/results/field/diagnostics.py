@@ -1,6 +1,6 @@
 """The numbers behind an assessment's figures."""
 
-from typing import NotRequired, TypedDict
+from typing import Literal, TypedDict
 
 from riskpred.results.common import Series
 from riskpred.results.field.decision import WaitingRow
@@ -95,9 +95,8 @@ class Bins(TypedDict):
     expected: list[float]
 
 
-class BinsByTest(TypedDict):
-    fit_by_age: NotRequired[Bins]
-    fit_by_period: NotRequired[Bins]
+FitTest = Literal["fit_by_age", "fit_by_period"]
+BinsByTest = dict[FitTest, Bins]  # of the tests that could be made
 
 
 class AssessDiagnostics(TypedDict):
@@ -109,14 +108,14 @@ class AssessDiagnostics(TypedDict):
     recall: list[RecallCourse]  # for each row of `recall`
     bins: BinsByTest
 
-    ages_in_use: NotRequired[bool]  # the data are a life table in units of use
-    retires_from_freeze: NotRequired[bool]  # only if so: earlier removals are in the data
-    waiting: NotRequired[list[WaitingRow]]  # at waits that suit the unit, if the steps do not
-    variation: NotRequired[VariationDiagnostics]
+    ages_in_use: bool  # the data are a life table in units of use
+    retires_from_freeze: bool  # earlier removals are in the data
+    waiting: list[WaitingRow]  # at waits that suit the unit, if the steps do not
+    variation: VariationDiagnostics | None
     # Only with a steady fit, and the last only with no variation
-    by_age: NotRequired[HistoryByAge]
-    fraction: NotRequired[FractionFailing]
-    probability: NotRequired[ProbabilityPlot]
-    mean_count: NotRequired[MeanCount]  # in its place, if repeats count
-    contours: NotRequired[Contours]
-    bootstrap: NotRequired[Refits]
+    by_age: HistoryByAge | None
+    fraction: FractionFailing | None
+    probability: ProbabilityPlot | None
+    mean_count: MeanCount | None  # in its place, if repeats count
+    contours: Contours | None
+    bootstrap: Refits | None

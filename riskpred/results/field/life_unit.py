@@ -1,15 +1,16 @@
 """The scale on which a field result's failure distribution was fitted."""
 
-from riskpred.results.field.config import ResolvedFieldConfig
+from riskpred.results.config import field_config
+from riskpred.results.field.sections import FieldDocument
 
 
-def life_scale(config: ResolvedFieldConfig) -> tuple[str, str]:
+def life_scale(document: FieldDocument) -> tuple[str, str]:
     """What the failure distribution is of, and its unit."""
-    model = config["model"]
-    if "usage" in model and model["usage"] and model["usage"]["drives"].count("failure"):
-        return "use", model["usage"]["unit"]
-    return "age", config["time_unit"]
+    usage = field_config(document).model.usage
+    if usage and "failure" in usage.drives:
+        return "use", usage.unit
+    return "age", document["time_unit"]
 
 
-def life_unit(config: ResolvedFieldConfig) -> str:
-    return life_scale(config)[1]
+def life_unit(document: FieldDocument) -> str:
+    return life_scale(document)[1]

@@ -1,6 +1,6 @@
 """The result of `portfolio`."""
 
-from typing import Literal, NotRequired, TypedDict, final
+from typing import Literal, TypedDict
 
 from riskpred.results.common import StoredNotice
 from riskpred.results.field.sections import (
@@ -25,12 +25,12 @@ class ModeForecast(TypedDict):
     integrated: CountInterval
 
 
-@final
 class FittedMode(TypedDict):
     """Counts and costs are up to the horizon."""
 
     mode: str
     reports: int  # so far
+    fitted: Literal[True]
     expected: float | None
     integrated: CountInterval
     cost: ReportCost | None
@@ -39,10 +39,10 @@ class FittedMode(TypedDict):
     forecast: list[ModeForecast]
 
 
-@final
 class FailedMode(TypedDict):
     mode: str
     reports: int
+    fitted: Literal[False]
     error: str
 
 
@@ -54,7 +54,7 @@ class Alarm(TypedDict):
     observed: float
     expected: float
     p_value: float
-    new: NotRequired[bool]  # against the previous run
+    new: bool | None  # against the previous run, if there is one
 
 
 class ModeChange(TypedDict):
@@ -67,17 +67,17 @@ class ModeChange(TypedDict):
     outcome: Literal["below", "inside", "above"] | None
     reserve_before: float | None
     reserve_now: float | None
-    reserve_new_units: NotRequired[float | None]  # the part of that for the units sold since
-    reports_before: NotRequired[int | None]  # on file at its freeze
+    reserve_new_units: float | None  # the part of that for the units sold since
+    reports_before: int | None  # on file at its freeze
 
 
 class Previous(TypedDict):
     freeze_date: str | None
     total: ModeChange
-    units: NotRequired[int]  # in its data
-    units_since: NotRequired[int | None]  # sold since; the reserve now covers these too
-    observed_from: NotRequired[str | None]
-    alarms: NotRequired[list[list[str]]]  # the mode and kind of each that it had
+    units: int  # in its data
+    units_since: int | None  # sold since; the reserve now covers these too
+    observed_from: str | None
+    alarms: list[list[str]]  # the mode and kind of each that it had
 
 
 class AlarmChart(TypedDict):

@@ -1,9 +1,8 @@
 """Parts of results.json that several field commands share."""
 
-from typing import Literal, NotRequired, TypedDict, final
+from typing import Literal, TypedDict, final
 
-from riskpred.results.common import BaseDocument
-from riskpred.results.field.config import ResolvedFieldConfig
+from riskpred.results.common import BaseDocument, StoredConfig
 
 CountInterval = list[int]  # [lower, upper]
 Headline = Literal["calibrated", "integrated"]  # the method that gives the prediction interval
@@ -36,7 +35,7 @@ class WorkedOut(TypedDict):
 class LateCost(TypedDict):
     expected: float
     interval: list[float]
-    currency: NotRequired[str]
+    currency: str | None
 
 
 class LateReports(TypedDict):
@@ -55,7 +54,7 @@ class FieldDocument(BaseDocument):
     level: float
     time_unit: str
     freeze_date: str | None
-    config: ResolvedFieldConfig
+    config: StoredConfig
 
 
 @final
@@ -95,7 +94,7 @@ class ReportCost(TypedDict):
     expected: float | None
     interval: list[float]
     planning_bound: float
-    currency: NotRequired[str]
+    currency: str | None
 
 
 class Reserve(TypedDict):
@@ -103,7 +102,7 @@ class Reserve(TypedDict):
 
     expected: float | None
     interval: list[float]
-    currency: NotRequired[str]
+    currency: str | None
 
 
 class CostPerReport(TypedDict):
@@ -120,7 +119,7 @@ class CostPerReport(TypedDict):
 
 
 class ForecastRow(Horizon, Prediction):
-    cost: NotRequired[ReportCost]  # if reports have a price
+    cost: ReportCost | None  # if reports have a price
 
 
 class Steps(TypedDict):

@@ -1,6 +1,6 @@
 """The result of `sweep`."""
 
-from typing import Literal, NotRequired, TypedDict, final
+from typing import Literal, TypedDict, final
 
 from riskpred.results.common import Series, StoredNotice
 from riskpred.results.field.decision import RecallRow, RiskSection
@@ -19,23 +19,24 @@ class BaseCell(TypedDict):
     scenario: str | None
 
 
-# These two are final so that `"error" in cell` tells a type checker which one it has.
 @final
 class FittedCell(BaseCell):
+    fitted: Literal[True]
     fit: FitSection | None  # the steady model's; with variation there may be none
     headline: Headline
     forecast: list[ForecastRow]
     recall: list[RecallRow]
     risk: RiskSection | None
     warnings: list[StoredNotice]
-    weight: NotRequired[float]  # if the cells are pooled
-    varies: NotRequired[bool]  # only if its rate does
-    # With it: the log of the evidence for this cell over that for its steady model
-    log_bayes_factor: NotRequired[float]
+    weight: float | None  # if the cells are pooled
+    varies: bool  # whether its rate does
+    # If it varies: the log of the evidence for this cell over that for its steady model
+    log_bayes_factor: float | None
 
 
 @final
 class FailedCell(BaseCell):
+    fitted: Literal[False]
     error: str
 
 

@@ -1,6 +1,6 @@
 """The checks on one group of a tail analysis: suspect values and the test of fit."""
 
-from typing import NotRequired, TypedDict
+from typing import TypedDict
 
 
 class Outlier(TypedDict):
@@ -24,6 +24,6 @@ class FitTest(TypedDict):
 
 
 class GroupChecks(TypedDict):
-    outliers: NotRequired[list[Outlier]]  # they stay in every other result
-    without_outliers: NotRequired[list[PercentileWithout]]  # empty if there are none, or no fit
-    fit_test: NotRequired[FitTest | None]  # None where it cannot be made
+    outliers: list[Outlier]  # they stay in every other result
+    without_outliers: list[PercentileWithout]  # empty if there are none, or no fit
+    fit_test: FitTest | None  # None where it cannot be made

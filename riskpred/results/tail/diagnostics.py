@@ -1,6 +1,6 @@
 """The numbers behind the figures of a tail analysis."""
 
-from typing import NotRequired, TypedDict
+from typing import TypedDict
 
 from riskpred.results.common import Series
 
@@ -56,8 +56,8 @@ class GroupDiagnostics(TypedDict):
 
     histograms: list[Histogram | None]  # of the bootstrap, for each percentile
     box: Box
-    beliefs: NotRequired[list[Belief]]  # with a prior: of the percentile, then of the shape
-    plane: NotRequired[Plane]  # with a prior, if the family has a shape to fit
+    beliefs: list[Belief]  # with a prior: of the percentile, then of the shape
+    plane: Plane | None  # with a prior, if the family has a shape to fit
 
 
 class RunChart(TypedDict):

@@ -1,6 +1,6 @@
 """One of the `groups` of a tail analysis."""
 
-from typing import Literal, NotRequired, TypedDict
+from typing import Literal, TypedDict
 
 from riskpred.results.common import Interval
 from riskpred.results.fit import BootstrapSection, FitSection
@@ -10,11 +10,20 @@ Basis = Literal["A", "B"]
 BoundMethod = Literal["noncentral_t", "simulated", "profile", "lots"]
 
 
-class RankingRow(TypedDict):
+class FittedFamily(TypedDict):
     distribution: str
-    log_likelihood: float | None
-    aic: float | None
-    error: NotRequired[str]  # why the family has no fit
+    log_likelihood: float
+    aic: float
+
+
+class FailedFamily(TypedDict):
+    distribution: str
+    log_likelihood: None
+    aic: None
+    error: str  # why it has no fit
+
+
+RankingRow = FittedFamily | FailedFamily
 
 
 class PercentileRow(TypedDict):
@@ -33,9 +42,9 @@ class PercentileRow(TypedDict):
     nonparametric_bootstrap_t: Interval
     nonparametric_bootstrap_percentile: Interval
     uncut_estimate: float | None
-    basis: NotRequired[Basis | None]  # the lower bound at 95% of the 1st or the 10th percentile
-    bound_method: NotRequired[BoundMethod]
-    pooled_lower_bound: NotRequired[float | None]  # with lots: the bound that ignores them
+    basis: Basis | None  # the lower bound at 95% of the 1st or the 10th percentile
+    bound_method: BoundMethod
+    pooled_lower_bound: float | None  # with lots: the bound that ignores them
 
 
 class Description(TypedDict):
@@ -82,5 +91,5 @@ class GroupSection(GroupChecks):
     bootstrap: BootstrapSection
     description: Description
     cuts: list[CutRow]
-    lots: NotRequired[Lots]
-    below_limit: NotRequired[BelowLimit]
+    lots: Lots | None  # with a `lot` column
+    below_limit: BelowLimit | None  # with a `spec_limit`

@@ -1,8 +1,8 @@
 """The result of `tail`."""
 
-from typing import Literal, NotRequired, TypedDict
+from typing import Literal, TypedDict
 
-from riskpred.results.common import BaseDocument
+from riskpred.results.common import BaseDocument, StoredConfig
 from riskpred.results.tail.comparison import (
     CommonShape,
     Difference,
@@ -10,7 +10,6 @@ from riskpred.results.tail.comparison import (
     GroupTest,
     KaplanMeierRow,
 )
-from riskpred.results.tail.config import ResolvedTailConfig
 from riskpred.results.tail.diagnostics import TailDiagnostics
 from riskpred.results.tail.group import GroupSection
 
@@ -21,7 +20,7 @@ class CensoredRow(TypedDict):
     value: float
     status: Literal["left censored", "failed", "right censored", "in an interval"]
     count: int
-    interval: NotRequired[list[float | None]]  # of a value that is known only so
+    interval: list[float | None] | None  # of a value that is known only so
 
 
 class TailDocument(BaseDocument):
@@ -36,5 +35,5 @@ class TailDocument(BaseDocument):
     curves_differ: list[DifferingRange]
     kaplan_meier: list[KaplanMeierRow]
     censored: list[CensoredRow]
-    config: ResolvedTailConfig
+    config: StoredConfig
     diagnostics: TailDiagnostics

@@ -2,8 +2,9 @@
 
 from typing import Literal, TypedDict
 
-from riskpred.results.common import BaseDocument, NoDiagnostics
-from riskpred.results.tail.config import ResolvedTailStudyConfig, UpperCut
+from riskpred.results.common import BaseDocument, NoDiagnostics, StoredConfig
+
+UpperCut = float | Literal["auto"] | None
 
 
 class StudyRow(TypedDict):
@@ -22,5 +23,5 @@ class TailStudyDocument(BaseDocument):
     command: Literal["tail-study"]
     level: None
     rows: list[StudyRow]
-    config: ResolvedTailStudyConfig
+    config: StoredConfig
     diagnostics: NoDiagnostics

@@ -67,10 +67,6 @@ def run_assess(request: Request) -> Assessment:
         diagnostics(fitted, replicates, of_steady or found, courses, checks.bins),
         None,
     )
-    if study.model.usage and study.model.usage.ages_in_use:
-        figures["ages_in_use"] = True
-    if study.model.retires_from_freeze:
-        figures["retires_from_freeze"] = True
     waits = round_waits(settings.horizon, study.time_unit)
     if study.plans and waits != waits_in_steps(study):
         figures["waiting"] = waiting_rows(fitted, waits)

@@ -47,6 +47,16 @@ def diagnostics(
         "history": _history(study, fit),
         "recall": courses,
         "bins": bins,
+        "ages_in_use": study.model.ages_in_use,
+        "retires_from_freeze": study.model.retires_from_freeze,
+        "waiting": [],
+        "variation": None,
+        "by_age": None,
+        "fraction": None,
+        "probability": None,
+        "mean_count": None,
+        "contours": None,
+        "bootstrap": None,
     }
     if isinstance(fit, Fit):
         found["by_age"] = _by_age(fit)

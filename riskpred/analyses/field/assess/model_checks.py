@@ -1,7 +1,6 @@
 """Checks of the fitted model: other models, unequal batches, and misfit. Each may warn."""
 
 from dataclasses import dataclass, field
-from typing import Literal
 
 import numpy as np
 
@@ -21,14 +20,13 @@ from riskpred.notices import Notice, warning
 from riskpred.results import wording
 from riskpred.results.calendar import days_in
 from riskpred.results.field.assess import ComparedModel, ModelComparison, ModelTests
-from riskpred.results.field.diagnostics import BinsByTest
+from riskpred.results.field.diagnostics import BinsByTest, FitTest
 from riskpred.stats.arrays import Bools
 
 ALARM = 0.01  # a p-value below this goes on page one
 MATERIAL = 0.03  # the share of reports out of place below which misfit is not worth a warning
 WIDELY = 2.0  # the ratio at which two forecasts differ widely
 NOTABLY = 0.25  # as a share of a forecast
-FitTest = Literal["fit_by_age", "fit_by_period"]
 
 
 @dataclass
@@ -36,7 +34,7 @@ class ModelChecks:
     tests: ModelTests
     comparison: ModelComparison | None = None
     stands_out: Bools | None = None
-    bins: BinsByTest = field(default_factory=BinsByTest)
+    bins: BinsByTest = field(default_factory=dict)
     warnings: list[Notice] = field(default_factory=list)
 
 

@@ -70,7 +70,7 @@ def compare(
     for mode in modes:
         name = mode["mode"]
         then, now, observed = before.pop(label_key(name), Then(None)), old[name], None
-        if then.reports and earlier.total.reserve and (then.reserve is None) != ("error" in mode):
+        if then.reports and earlier.total.reserve and (then.reserve is None) == mode["fitted"]:
             unmatched.append(name)
         if now and not by_dates:
             observed = now.in_all - (then.reports or 0)
@@ -79,7 +79,7 @@ def compare(
         if observed is not None and observed < 0:
             fewer.append(name)
             observed = None
-        rows.append(_change(name, then, observed, None if "error" in mode else mode["reserve"]))
+        rows.append(_change(name, then, observed, None if not mode["fitted"] else mode["reserve"]))
     for name, then in earlier.parts.items():
         if label_key(name) in before:
             rows.append(_change(name, then, 0 if by_dates else None, None))
@@ -121,6 +121,7 @@ def _change(name: str, then: Then, observed: int | None, reserve: Reserve | None
         "reserve_before": then.reserve,
         "reserve_now": reserve["expected"] if reserve else None,
         "reports_before": then.reports,
+        "reserve_new_units": None,
     }
 
 

@@ -30,7 +30,7 @@ from riskpred.results.field.portfolio import FailedMode, FittedMode, ModeChange,
 from riskpred.runtime.threads import one_thread
 from riskpred.runtime.workers import Runner, Task
 
-JOURNAL_FORMAT = 3  # a journal in another is not resumed
+JOURNAL_FORMAT = 4  # a journal in another is not resumed
 
 
 def portfolio(
@@ -85,11 +85,11 @@ def _document(
     opening: Opening, whole: Study, outcomes: list[Assessed | Failed], loader: Loader
 ) -> PortfolioDocument:
     config = opening.config
-    done = {index: x for index, x in enumerate(outcomes) if "error" not in x}
+    done = {index: x for index, x in enumerate(outcomes) if x["fitted"]}
     failed: list[FailedMode] = [
-        {"mode": part.name, "reports": part.reports, "error": x["error"]}
+        {"mode": part.name, "reports": part.reports, "fitted": False, "error": x["error"]}
         for part, x in zip(opening.parts, outcomes, strict=True)
-        if "error" in x
+        if not x["fitted"]
     ]
     failed.sort(key=lambda mode: -mode["reports"])
     if not done:

@@ -2,7 +2,7 @@
 
 import zlib
 from dataclasses import replace
-from typing import Any, TypedDict, final
+from typing import Any, Literal, TypedDict
 
 import numpy as np
 
@@ -27,10 +27,10 @@ from riskpred.results.document import plain
 SHAPE_SHOWN = 200
 
 
-@final
 class Assessed(TypedDict):
     """As plain data, so that it can be kept in the journal."""
 
+    fitted: Literal[True]
     summary: dict[str, Any]
     sold: dict[str, Any] | None  # the same without the future units, if there are any
     evidence: list[dict[str, Any]]
@@ -39,8 +39,8 @@ class Assessed(TypedDict):
     new_share: float | None  # of the reserve, that is for units sold since the previous run
 
 
-@final
 class Failed(TypedDict):
+    fitted: Literal[False]
     error: str
 
 
@@ -54,9 +54,12 @@ def assess_part(
     try:
         fitted = _fit(study, end, int(random.integers(2**31)))
     except NoEstimateError as error:
-        return {"error": str(error)}
+        return {"fitted": False, "error": str(error)}
     except np.linalg.LinAlgError:
-        return {"error": "The fit broke down. Fix this mode’s shape in portfolio.models."}
+        return {
+            "fitted": False,
+            "error": "The fit broke down. Fix this mode’s shape in portfolio.models.",
+        }
     predictor, varying, sold = fitted.predictor, fitted.varying, fitted.sold
     horizons, repeats = study.horizons, study.model.repeats
     found = forecast(predictor, fitted.at_risk, horizons, periods=True)
@@ -83,6 +86,7 @@ def assess_part(
         tests = []
         cautions.append(warning("not_tested", f"It could not be tested for alarms: {reason}."))
     return {
+        "fitted": True,
         "summary": summary.packed(),
         "sold": of_sold.packed() if of_sold else None,
         "evidence": [_packed(test) for test in tests],

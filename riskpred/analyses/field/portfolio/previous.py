@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from riskpred.analyses.field.study import Study
-from riskpred.analyses.result import load
+from riskpred.analyses.result import Portfolio, load
 from riskpred.boundary import require_inside
 from riskpred.config.field import FieldConfig
 from riskpred.errors import InputError
@@ -17,6 +17,7 @@ from riskpred.inputs.field.clock import Clock
 from riskpred.notices import Notice, Place, quoted, warning
 from riskpred.results import wording
 from riskpred.results.calendar import MONTH, days_in
+from riskpred.results.config import field_config
 from riskpred.results.field.portfolio import (
     ModeChange,
     ModeForecast,
@@ -63,9 +64,9 @@ def read_earlier(
         return None, [warning("no_previous", message)]
     document = _document(folder, config)
     # A second run on the same data into the same folder must not lose the month's comparison.
-    block, kept = document["config"]["portfolio"], document["previous"]
+    block, kept = field_config(document).portfolio, document["previous"]
     repeated = document["freeze_date"] == study.freeze_date and study.freeze_date is not None
-    if kept and repeated and block and block["previous"] == str(folder):
+    if kept and repeated and block and block.previous == str(folder):
         return _kept(kept, document["changes"], _back(kept["freeze_date"], study, clock)), []
     back = _back(document["freeze_date"], study, clock)
     earlier = _summary(document, back)
@@ -89,17 +90,17 @@ def _document(folder: Path, config: FieldConfig) -> PortfolioDocument:
     remedy = "Give the output folder of an earlier riskpred portfolio, or remove the key."
     try:
         require_inside(folder / "results.json", KEY)
-        document = load(folder).to_dict()
+        result = load(folder)
     except InputError as error:
         raise InputError.about(KEY, f"{KEY.key}: {error}", "Or remove the key.") from None
-    if document["command"] != "portfolio":
-        said = f"{KEY.key} is {folder}, which holds a result of {document['command']}."
+    if not isinstance(result, Portfolio):
+        said = f"{KEY.key} is {folder}, which holds a result of {result.to_dict()['command']}."
         raise InputError.about(KEY, said, remedy)
+    document = result.to_dict()
     units = document["time_unit"], config.time_unit
     if len({days_in(unit) or unit for unit in units}) > 1:
         raise _differs("time_unit", *units)
-    forecast = document["config"]["forecast"]
-    currencies = forecast["currency"], config.forecast.currency
+    currencies = field_config(document).forecast.currency, config.forecast.currency
     if all(currencies) and currencies[0] != currencies[1]:
         raise _differs("forecast.currency", *currencies)
     if document["level"] != config.forecast.level:
@@ -138,17 +139,16 @@ def _summary(document: PortfolioDocument, back: float | None) -> Earlier:
 
     parts = {
         x["mode"]: Then(x["reports"])
-        if "error" in x
+        if not x["fitted"]
         else then(x["reports"], x["forecast"], x["reserve"])
         for x in document["modes"]
     }
-    counted = sum(x["reports"] for x in document["modes"] if "error" not in x)
-    since = document["config"]["data"]["observed_from"]
+    counted = sum(x["reports"] for x in document["modes"] if x["fitted"])
     return Earlier(
         document["freeze_date"],
         back,
         document["data"]["units"],
-        str(since) if since else None,
+        field_config(document).data.observed_from,
         then(counted, document["sold_forecast"], document["reserve"]),
         parts,
         [[alarm["mode"], alarm["kind"]] for alarm in document["alarms"]],

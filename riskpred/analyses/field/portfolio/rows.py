@@ -4,7 +4,7 @@ from datetime import date, timedelta
 
 import numpy as np
 
-from riskpred.analyses.field.costs import report_cost
+from riskpred.analyses.field.costs import cost_in_currency, report_cost
 from riskpred.analyses.field.portfolio.opening import Opening, Part
 from riskpred.analyses.field.study import Study
 from riskpred.analyses.figure_data import brief
@@ -35,9 +35,8 @@ def total_rows(study: Study, total: Outlook) -> tuple[list[ForecastRow], list[Fo
             "plugin": None,
             "planning_bound": interval[1],
             "interval": interval,
+            "cost": _cost(study, total.costs, column) if total.costs else None,
         }
-        if total.costs:
-            row["cost"] = _cost(study, total.costs, column)
         rows.append(row)
     return rows[: len(rows) // 2], rows[len(rows) // 2 :]
 
@@ -48,12 +47,7 @@ def _cost(study: Study, costs: Series, column: int) -> ReportCost:
 
 
 def reserve_of(study: Study, outlook: Outlook) -> Reserve | None:
-    if (amount := outlook.reserve) is None:
-        return None
-    reserve: Reserve = {"expected": amount.expected, "interval": list(amount.interval)}
-    if study.forecast.currency:
-        reserve["currency"] = study.forecast.currency
-    return reserve
+    return None if outlook.reserve is None else cost_in_currency(study, outlook.reserve)
 
 
 def kept_rows(study: Study, counts: Series) -> list[ModeForecast]:
@@ -78,6 +72,7 @@ def mode_row(
     return {
         "mode": part.name,
         "reports": part.reports,
+        "fitted": True,
         "expected": outlook.counts.at(last).expected,
         "integrated": outlook.counts.interval[:, last].tolist(),
         "cost": _cost(study, outlook.costs, last) if outlook.costs else None,
@@ -121,9 +116,8 @@ def alarm_rows(
             "observed": test.observed,
             "expected": test.expected,
             "p_value": test.p_value,
+            "new": (label_key(mode), test.kind) not in earlier if opening.earlier else None,
         }
-        if opening.earlier:
-            alarm["new"] = (label_key(mode), test.kind) not in earlier
         alarms.append(alarm)
         charts.append(
             {

@@ -28,23 +28,24 @@ def assess_cell(name: BaseCell, study: Study) -> Finished:
     try:
         fitted = fit_study(study)
     except NoEstimateError as error:
-        failed: FailedCell = {**name, "error": str(error)}
+        failed: FailedCell = {**name, "fitted": False, "error": str(error)}
         return {"row": failed, "mixtures": [], "dates": 0.0}
     predictor = fitted.predictor
     found = forecast(predictor, fitted.at_risk, study.horizons)
     row: FittedCell = {
         "settings": name["settings"],
         "scenario": name["scenario"],
+        "fitted": True,
         "fit": field_fit_section(fitted.steady),
         "headline": predictor.headline,
         "forecast": priced_rows(fitted, predictions(found)),
         "recall": recall_rows(fitted)[0],
         "risk": risk_section(fitted),
         "warnings": [stored(x) for x in (*forecast_cautions(fitted, found), *cost_cautions(study))],
+        "weight": None,
+        "varies": fitted.varying is not None,
+        "log_bayes_factor": fitted.varying.log_bayes_factor if fitted.varying else None,
     }
-    if fitted.varying:
-        row["varies"] = True
-        row["log_bayes_factor"] = fitted.varying.log_bayes_factor
     mixtures = [mixture.packed() for mixture in found.mixtures]
     dates = log_dates_factor(study.fleet.rows, study.model)
     return {"row": plain(row), "mixtures": mixtures, "dates": dates}

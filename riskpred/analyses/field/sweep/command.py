@@ -26,7 +26,7 @@ from riskpred.results.field.sweep import BaseCell, FittedCell, SweepCell, SweepD
 from riskpred.runtime.threads import one_thread
 from riskpred.runtime.workers import Runner, Task
 
-JOURNAL_FORMAT = 4  # a journal in another is not resumed
+JOURNAL_FORMAT = 5  # a journal in another is not resumed
 
 
 def sweep(config: Source, *, jobs: int | None = None, scheduler: str | None = None) -> Sweep:
@@ -62,11 +62,11 @@ def run_sweep(request: Request) -> Sweep:
     identity = [JOURNAL_FORMAT, run.resolved(config), loader.reader.hashes]
     with finished_tasks(request, "Cells", identity, task, len(cells)) as journal:
         rows: list[SweepCell] = [journal[index]["row"] for index in range(len(cells))]
-        fitted = {index: row for index, row in enumerate(rows) if "error" not in row}
-        if "error" in rows[0] and not fitted:
+        fitted = {index: row for index, row in enumerate(rows) if row["fitted"]}
+        if not rows[0]["fitted"] and not fitted:
             raise NoEstimateError(f"No cell has an estimate. The first: {rows[0]['error']}")
         refusal = _why_not_pooled(differing, list(fitted.values()))
-        pooled, varies = [], any("varies" in journal[index]["row"] for index in fitted)
+        pooled, varies = [], any(row["varies"] for row in fitted.values())
         by_fit = all(row["fit"] for row in fitted.values())
         with one_thread():
             if not refusal:
@@ -137,13 +137,13 @@ def _why_not_pooled(differing: set[str], rows: list[FittedCell]) -> list[Notice]
 
 
 def _cautions(cells: SweepCells, rows: list[SweepCell]) -> Iterator[Notice]:
-    if failed := sum("error" in row for row in rows):
+    if failed := sum(not row["fitted"] for row in rows):
         yield warning(
             "no_estimate",
             f"{failed:,} of {len(rows):,} cells have no estimate. They are left out of the range, "
             "the charts and the pooled forecast.",
         )
-    raised = [[] if "error" in row else [restored(x) for x in row["warnings"]] for row in rows]
+    raised = [[] if not row["fitted"] else [restored(x) for x in row["warnings"]] for row in rows]
     yield from gathered(raised, "cell")
     for scenario in cells.sweep.scenarios:
         for key in cells.sweep.grid:

@@ -30,15 +30,15 @@ def weigh(rows: list[SweepCell], priors: list[float], dates: list[float], by_fit
     """
     aic = np.zeros(len(rows))
     for i, row in enumerate(rows):
-        if "error" in row:
+        if not row["fitted"]:
             aic[i] = np.inf
         elif by_fit and row["fit"]:
             aic[i] = row["fit"]["aic"]
             aic[i] -= 2 * dates[i]
-            if "log_bayes_factor" in row:
+            if row["log_bayes_factor"] is not None:
                 aic[i] -= 2 * row["log_bayes_factor"]
     for row, weight in zip(rows, akaike_weights(aic, np.array(priors)).tolist(), strict=True):
-        if "error" not in row:
+        if row["fitted"]:
             row["weight"] = weight
 
 
@@ -46,13 +46,14 @@ def pool(
     cells: Mapping[int, FittedCell], packed: Callable[[int], list[dict[str, Any]]], level: float
 ) -> list[PooledRow]:
     """The weighted mixture of the cells' integrated distributions."""
-    used = {index: cell for index, cell in cells.items() if cell["weight"] > 1e-12}
+    weights = {index: cell["weight"] or 0.0 for index, cell in cells.items()}
+    used = {index: cell for index, cell in cells.items() if weights[index] > 1e-12}
 
     def parts(end: int) -> Iterator[tuple[Mixture, float]]:
-        return ((Mixture.unpacked(packed(i)[end]), cell["weight"]) for i, cell in used.items())
+        return ((Mixture.unpacked(packed(i)[end]), weights[i]) for i in used)
 
     def expected(step: int) -> float:
-        return sum(x["weight"] * (x["forecast"][step]["expected"] or 0.0) for x in used.values())
+        return sum(weights[i] * (x["forecast"][step]["expected"] or 0.0) for i, x in used.items())
 
     intervals = central_interval([Mixture.pooled(parts(0)), Mixture.pooled(parts(-1))], level)
     return [
@@ -98,7 +99,7 @@ def sensitivity(
 
 
 def _outcomes(row: SweepCell) -> dict[str | None, float | None]:
-    if "error" in row:
+    if not row["fitted"]:
         return {}
     outcomes: dict[str | None, float | None] = {None: row["forecast"][-1]["expected"]}
     for plan in row["recall"][1:]:

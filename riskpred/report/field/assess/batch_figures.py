@@ -4,7 +4,6 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from riskpred.report import style
-from riskpred.report.field.variation import variation_of
 from riskpred.report.style import BLUE, GREY, INK, RED, SKY, values
 from riskpred.results.field.assess import AssessDocument
 
@@ -17,7 +16,7 @@ def reports_by_batch(document: AssessDocument) -> Figure:
     observed = values([row["reports"] for row in rows])
     expected = values([row["expected_so_far"] for row in rows])
     out = np.array([row["stands_out"] for row in rows])
-    basis = " if all were alike" if variation_of(document) else ""
+    basis = " if all were alike" if document["variation"] else ""
     if len(rows) <= MOST_BARS:
         axes.bar(range(len(rows)), observed, 0.65, color=SKY, label="Observed")
         if out.any():

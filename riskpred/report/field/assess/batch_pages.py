@@ -1,7 +1,7 @@
 """The pages that set the batches side by side."""
 
 from riskpred.report.blocks import Block, figure, heading, note, table, text
-from riskpred.report.field.variation import has_own_rates, variation_of
+from riskpred.report.field.variation import has_own_rates
 from riskpred.report.field.words import estimate_with_interval
 from riskpred.report.field.worked_out import counts_repeats
 from riskpred.results import wording
@@ -15,7 +15,7 @@ LISTED_OF_MANY = 15
 def batches(document: AssessDocument) -> list[Block]:
     if not (rows := document["batches"]):
         return []
-    varies = variation_of(document) is not None
+    varies = document["variation"] is not None
     found = [heading("One batch, or all of them?")]
     opening = []
     if has_own_rates(document):

@@ -6,18 +6,19 @@ from matplotlib.figure import Figure
 from riskpred.report import style
 from riskpred.report.field.assess.fit_figures import share_axis, shares, spread_label, spreads
 from riskpred.report.field.timeline import draw_history, time_axis
-from riskpred.report.field.usage import data_scale, life_scale, scale_label
-from riskpred.report.field.variation import variation_of
+from riskpred.report.field.usage import data_scale, scale_label
 from riskpred.report.field.worked_out import steady_family
 from riskpred.report.style import BLUE, INK, RED, SKY, values
 from riskpred.results import wording
 from riskpred.results.field.assess import AssessDocument
 from riskpred.results.field.diagnostics import History
+from riskpred.results.field.life_unit import life_scale
 
 
 def probability_plot(document: AssessDocument) -> Figure:
     figure, (axes,) = style.panels(3.1)
     found = document["diagnostics"]["probability"]
+    assert found
     name = steady_family(document)
     scale = style.paper(name)
     line = values(found["line"])
@@ -41,6 +42,7 @@ def probability_plot(document: AssessDocument) -> Figure:
 def mean_count(document: AssessDocument) -> Figure:
     figure, (axes,) = style.panels(3.1)
     found = document["diagnostics"]["mean_count"]
+    assert found
     name = wording.family(steady_family(document))
     line, (lower, upper) = found["line"], values(found["band"])
     axes.plot(found["ages"], found["counts"], "o", color=INK, ms=3, label="Data", zorder=3)
@@ -55,11 +57,12 @@ def mean_count(document: AssessDocument) -> Figure:
 
 def reports_over_time(document: AssessDocument) -> Figure:
     by_age = document["diagnostics"]["by_age"]
+    assert by_age
     history = document["diagnostics"]["history"]
     figure, panels = style.panels(2.5, 2 if history else 1)
     scale, unit = data_scale(document)
     what = "Batch age at the claim" if by_age["by_report"] else f"{scale.capitalize()} at failure"
-    label = "Expected at a steady rate" if variation_of(document) else "Expected"
+    label = "Expected at a steady rate" if document["variation"] else "Expected"
     _observed_and_expected(panels[0], by_age, label)
     panels[0].set_xlabel(style.unit_label(what, unit))
     if history:
@@ -79,7 +82,9 @@ def _observed_and_expected(axes: Axes, history: History, label: str) -> None:
 def bootstrap(document: AssessDocument) -> Figure:
     figure, (left, right) = style.panels(2.5, 2)
     refits = document["diagnostics"]["bootstrap"]
-    best = document["diagnostics"]["contours"]["estimate"]
+    mesh = document["diagnostics"]["contours"]
+    assert refits and mesh
+    best = mesh["estimate"]
     left.plot(shares(refits), spreads(document, refits), "o", color=BLUE, ms=2, alpha=0.4, mew=0)
     left.plot(values(best["share"]), spreads(document, best), "+", color=RED, ms=9, mew=1.5)
     left.set(ylabel=spread_label(document), xscale="log")

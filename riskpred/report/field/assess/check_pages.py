@@ -5,6 +5,7 @@ from riskpred.report.field.assess.family_pages import families
 from riskpred.report.field.ranges import is_range
 from riskpred.report.field.worked_out import counts_repeats
 from riskpred.results import wording
+from riskpred.results.config import field_config
 from riskpred.results.field.assess import AssessDocument, ModelTests
 from riskpred.results.wording import expected, number
 
@@ -20,7 +21,7 @@ def checks(document: AssessDocument) -> list[Block]:
 
 
 def _bootstrap(document: AssessDocument) -> list[Block]:
-    if "bootstrap" not in document["diagnostics"]:  # ranges have no use for it
+    if not document["diagnostics"]["bootstrap"]:  # ranges have no use for it
         return []
     bootstrap = document["bootstrap"]
     weighted = "claims" if counts_repeats(document) else "units"
@@ -68,7 +69,7 @@ def _verdicts(tests: ModelTests) -> str:
 
 
 def _comparison(document: AssessDocument) -> list[Block]:
-    if is_range(document["config"]["model"]["failure"]["defective_fraction"]):
+    if is_range(field_config(document).model.failure.defective_fraction):
         return []
     title = heading("A few defective units, or all of them?")
     if not (found := document["comparison"]):

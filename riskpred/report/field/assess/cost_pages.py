@@ -6,6 +6,7 @@ from riskpred.report.blocks import Block, heading, note, table, text
 from riskpred.report.field import words
 from riskpred.report.field.worked_out import sold_or_shipped
 from riskpred.results import wording
+from riskpred.results.config import field_config
 from riskpred.results.field.assess import AssessDocument
 from riskpred.results.field.sections import CostPerReport, ReportCost, Reserve
 from riskpred.results.wording import in_currency, interval, money
@@ -15,19 +16,17 @@ MOST_PERIODS = 36
 
 def summary(document: AssessDocument) -> list[Block]:
     last = document["forecast"][-1]
-    if "cost" not in last:
+    if not last["cost"]:
         return []
     span = words.ahead(last, document["time_unit"])
     said = f"The reports of the next {span} will cost {_amount(document, last['cost'])}."
-    if "reserve" not in document:
-        return [text(said)]
     if reserve := document["reserve"]:
         units = sold_or_shipped(document)
         amount = _amount(document, reserve)
         if _is_the_same_cost(document):
             amount = f"about {in_currency(money(reserve['expected']), words.currency(document))}"
         said += f" The reserve, for all reports to come from the units {units} so far, is {amount}."
-        if (price := _pricing(document)) and price["reserve_extrapolates"]:
+        if (price := document["cost_per_report"]) and price["reserve_extrapolates"]:
             said += " It runs far past the ages observed, where these data cannot check the model."
     else:
         said += (
@@ -40,16 +39,10 @@ def summary(document: AssessDocument) -> list[Block]:
 def _is_the_same_cost(document: AssessDocument) -> bool:
     """Whether the reserve is the horizon's cost again, but with another method's interval."""
     last = document["forecast"][-1]
-    if document["headline"] == "integrated" or "cost" not in last or "reserve" not in document:
+    if document["headline"] == "integrated" or not last["cost"]:
         return False
     cost, reserve = _expected(last["cost"]), document["reserve"] and _expected(document["reserve"])
     return bool(cost and reserve and math.isclose(cost, reserve, rel_tol=0.01))
-
-
-def _pricing(document: AssessDocument) -> CostPerReport | None:
-    if "cost_per_report" in document:
-        return document["cost_per_report"]
-    return None
 
 
 def _amount(document: AssessDocument, cost: ReportCost | Reserve) -> str:
@@ -70,7 +63,7 @@ def _expected(cost: ReportCost | Reserve) -> float | None:
 
 
 def costs(document: AssessDocument) -> list[Block]:
-    if not (price := _pricing(document)):
+    if not (price := document["cost_per_report"]):
         return []
     unit, currency = document["time_unit"], words.currency(document)
     pairs = list(zip(document["periods"], document["forecast"], strict=True))
@@ -86,7 +79,7 @@ def costs(document: AssessDocument) -> list[Block]:
         ]
         for period, total in pairs
         if total in shown
-        if "cost" in period and "cost" in total
+        if period["cost"] and total["cost"]
     ]
     level = f"{wording.level(document['level'])} interval"
     accrual, total = (words.with_currency(name, currency) for name in ("Accrual", "In all"))
@@ -119,8 +112,7 @@ def _price(document: AssessDocument, price: CostPerReport) -> str:
 
 
 def _inflation(document: AssessDocument, price: CostPerReport) -> str:
-    settings = document["config"]["forecast"]
-    if "inflation" not in settings or not (rate := settings["inflation"]):
+    if not (rate := field_config(document).forecast.inflation):
         return " Prices are assumed not to change."
     said = f" Prices {'rise' if rate > 0 else 'fall'} by {wording.level(abs(rate))} a year"
     if price["source"] == "cost_per_report":
@@ -137,7 +129,7 @@ def _reserve(document: AssessDocument, price: CostPerReport) -> str:
     if not (end := price["reserve_horizon"]):
         return ""
     said = ""
-    if "reserve" in document and (reserve := document["reserve"]):
+    if reserve := document["reserve"]:
         said = f" The reserve is {_amount(document, reserve)}."
     return said + (
         f" The reserve runs for {wording.duration(end, document['time_unit'], wording.number)}, "

@@ -3,13 +3,13 @@
 from collections.abc import Callable
 from typing import Literal
 
+from riskpred.config.decision import Harm, Plan
 from riskpred.report.blocks import Block, figure, heading, in_parts, note, table, text
 from riskpred.report.field.ranges import assumed
-from riskpred.report.field.variation import variation_of
 from riskpred.report.field.words import ahead, amount, currency, with_currency
 from riskpred.results import wording
+from riskpred.results.config import field_config
 from riskpred.results.field.assess import AssessDocument
-from riskpred.results.field.config import HarmBlock, PlanBlock
 from riskpred.results.field.decision import Amount, RecallRow, RiskSection, WaitingRow, WorstGroup
 from riskpred.results.wording import duration, exact, expected, interval, one_in
 
@@ -36,7 +36,7 @@ def has_plans(document: AssessDocument) -> bool:
 
 def standing_out(document: AssessDocument) -> list[str]:
     """The batches that are known to be worse, and that the forecast still treats as ordinary."""
-    if variation_of(document):
+    if document["variation"]:
         return []
     return [row["batch"] for row in document["batches"] if row["stands_out"]]
 
@@ -55,7 +55,7 @@ def treated_as_ordinary(names: list[str]) -> str:
 def summary(document: AssessDocument) -> list[Block]:
     span = ahead(document["forecast"][-1], document["time_unit"])
     risk = document["risk"]
-    harm = document["config"]["harm"]
+    harm = field_config(document).harm
     found = []
     if risk and harm:
         said = _harms(document["recall"][0], span)
@@ -127,9 +127,8 @@ def _harms(no_action: RecallRow, span: str) -> str:
     )
 
 
-def _risk(risk: RiskSection, given: HarmBlock) -> str:
-    if "worst" in risk:
-        worst = risk["worst"]
+def _risk(risk: RiskSection, given: Harm) -> str:
+    if worst := risk["worst"]:
         group = (
             f"{wording.shortened(worst['group'], 110)}; {wording.counted(worst['units'], 'unit')}"
         )
@@ -139,9 +138,9 @@ def _risk(risk: RiskSection, given: HarmBlock) -> str:
         )
     else:
         said = f"A unit’s lifetime risk of harm is {_with_bound(risk)}."
-    if given["severity"]:
-        matrix = "the matrix given" if given["matrix"] else "the UK’s PRISM matrix"
-        said += f" Levels are for severity {given['severity']} in {matrix}."
+    if given.severity:
+        matrix = "the matrix given" if given.matrix else "the UK’s PRISM matrix"
+        said += f" Levels are for severity {given.severity} in {matrix}."
     return said
 
 
@@ -163,7 +162,7 @@ def _any_harm(row: RecallRow) -> str:
 def risk_per_unit(document: AssessDocument) -> list[Block]:
     """Only if page one has left it out."""
     risk = document["risk"]
-    harm = document["config"]["harm"]
+    harm = field_config(document).harm
     names = standing_out(document)
     if not (risk and harm and names):
         return []
@@ -195,7 +194,7 @@ def plans(document: AssessDocument) -> list[Block]:
         found.append(table(["", *(wording.shortened(row["name"], 40) for row in rows)], body))
     level = wording.level(document["level"])
     basis = f"Expected values, with {level} integrated intervals."
-    if variation_of(document):
+    if document["variation"]:
         basis = f"Expected values, with {level} intervals, at each group’s own rate."
     found.append(
         note(
@@ -222,35 +221,32 @@ def _assumed(document: AssessDocument) -> Block:
         [
             name,
             _covers(plan),
-            duration(plan["start"], unit),
-            assumed(plan["completion"], wording.level),
-            duration(plan["half_time"], unit),
-            assumed(plan["effectiveness"], wording.level),
-            exact(plan["cost_per_unit"]),
+            duration(plan.start, unit),
+            assumed(plan.completion, wording.level),
+            duration(plan.half_time, unit),
+            assumed(plan.effectiveness, wording.level),
+            exact(plan.cost_per_unit),
         ]
-        for name, plan in document["config"]["recall"].items()
+        for name, plan in field_config(document).recall.items()
     ]
     return table(header, rows, words=2)
 
 
-def _covers(plan: PlanBlock) -> str:
+def _covers(plan: Plan) -> str:
     said = []
-    if names := plan["batches"]:
+    if names := plan.batches:
         noun = "batch" if len(names) == 1 else "batches"
         said.append(f"{noun} {wording.shortened(', '.join(names), 60)}")
-    if "where" in plan:
-        said += [
-            f"{wording.shortened(column, 30)} {wording.shortened(wording.choice(chosen), 60)}"
-            for column, chosen in plan["where"].items()
-        ]
+    said += [
+        f"{wording.shortened(column, 30)} {wording.shortened(wording.choice(chosen), 60)}"
+        for column, chosen in plan.where.items()
+    ]
     return "; ".join(said) or "all units"
 
 
 def _waiting(document: AssessDocument) -> list[Block]:
     by_plan: dict[str, list[WaitingRow]] = {}
-    diagnostics = document["diagnostics"]
-    shown = diagnostics["waiting"] if "waiting" in diagnostics else []  # noqa: SIM401
-    for row in shown or document["waiting"]:
+    for row in document["diagnostics"]["waiting"] or document["waiting"]:
         by_plan.setdefault(row["name"], []).append(row)
     if not by_plan:
         return []

@@ -5,12 +5,13 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from riskpred.report import style
-from riskpred.report.field.usage import data_scale, life_scale, scale_label
+from riskpred.report.field.usage import data_scale, scale_label
 from riskpred.report.field.worked_out import counts_repeats
 from riskpred.report.style import BLUE, GREY, INK, ORANGE, SKY, values
 from riskpred.results import wording
 from riskpred.results.field.assess import AssessDocument
 from riskpred.results.field.diagnostics import ParameterPoints
+from riskpred.results.field.life_unit import life_scale
 from riskpred.stats.arrays import Floats
 
 REGIONS = {0.99: "#DCEBF5", 0.95: "#A6CEE8", 0.5: SKY}
@@ -19,6 +20,7 @@ REGIONS = {0.99: "#DCEBF5", 0.95: "#A6CEE8", 0.5: SKY}
 def fraction_failing(document: AssessDocument) -> Figure:
     figure, (axes,) = style.panels(2.5)
     found = document["diagnostics"]["fraction"]
+    assert found
     ages = found["ages"]
     if found["with_retirement"]:
         axes.plot(ages, found["without_retirement"], "--", color=ORANGE, label="If none retired")
@@ -70,6 +72,7 @@ def share_axis(axes: Axes, document: AssessDocument) -> None:
 
 def likelihood(document: AssessDocument) -> Figure:
     mesh = document["diagnostics"]["contours"]
+    assert mesh
     if len(mesh["share"]) == mesh["columns"]:  # a fixed shape leaves one dimension
         return _likelihood_curve(document)
     return _likelihood_regions(document)
@@ -77,6 +80,7 @@ def likelihood(document: AssessDocument) -> Figure:
 
 def _likelihood_curve(document: AssessDocument) -> Figure:
     mesh = document["diagnostics"]["contours"]
+    assert mesh
     figure, (axes,) = style.panels(2.3)
     axes.plot(shares(mesh), np.exp(values(mesh["relative"])), color=BLUE)
     axes.set(ylabel="Relative likelihood", ylim=(0, 1.05), xscale="log")
@@ -86,6 +90,7 @@ def _likelihood_curve(document: AssessDocument) -> Figure:
 
 def _likelihood_regions(document: AssessDocument) -> Figure:
     mesh = document["diagnostics"]["contours"]
+    assert mesh
     peak = mesh["estimate"]
     figure, (left, right) = style.panels(2.7, 2)
     levels = [*np.log1p(-np.array(list(REGIONS))), 1.0]  # chi-squared with 2 degrees of freedom

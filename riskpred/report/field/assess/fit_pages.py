@@ -2,12 +2,13 @@
 
 from riskpred.report.blocks import Block, figure, heading, table, text
 from riskpred.report.field import ranges
-from riskpred.report.field.usage import data_scale, life_scale, usage_of
-from riskpred.report.field.variation import variation_of
+from riskpred.report.field.usage import data_scale, usage_of
 from riskpred.report.field.worked_out import counts_repeats
 from riskpred.report.parameters import PARAMETER_NAMES, parameters_table
 from riskpred.results import wording
+from riskpred.results.config import field_config
 from riskpred.results.field.assess import AssessDocument
+from riskpred.results.field.life_unit import life_scale
 from riskpred.results.fit import FitSection
 from riskpred.results.wording import duration, interval, number, percent
 
@@ -24,7 +25,8 @@ def fit(document: AssessDocument, fitted: FitSection) -> list[Block]:
     if counts_repeats(document):
         seen = "failures per unit"
         caption = f"The mean number of failures of a unit by each {scale}, repeats included."
-    if document["diagnostics"]["fraction"]["with_retirement"] is not None:
+    fraction = document["diagnostics"]["fraction"]
+    if fraction and fraction["with_retirement"] is not None:
         caption += " Retirement removes units before they can fail."
     return [
         heading("The fitted failure distribution"),
@@ -63,12 +65,12 @@ def _priors(document: AssessDocument) -> list[str]:
     """The ranges that are part of the fit. It holds the others at their centre."""
     if not document["data"]["failures"]:
         return []
-    keys = ranges.range_keys(document["config"]["model"]["failure"], "model.failure")
-    return [key for key in keys if not (key == ranges.FRACTION and variation_of(document))]
+    keys = ranges.range_keys(field_config(document).model.failure, "model.failure")
+    return [key for key in keys if not (key == ranges.FRACTION and document["variation"])]
 
 
 def _at_centre(document: AssessDocument) -> list[Block]:
-    sources = [x for x in ranges.model_sources(document["config"]) if x not in _priors(document)]
+    sources = [x for x in ranges.model_sources(document) if x not in _priors(document)]
     if not sources:
         return []
     said = (
@@ -97,31 +99,31 @@ def bounds(document: AssessDocument, fitted: FitSection) -> list[Block]:
 
 
 def _lives(document: AssessDocument, interval_name: str) -> list[Block]:
-    asked = document["config"]["forecast"]["life"]
+    asked = field_config(document).forecast.life
     if asked is None or not document["life"]:
         return []
     unit = document["time_unit"]
     unknown = "not reached" if document["data"]["failures"] else wording.NONE
     once = " at least once" if counts_repeats(document) else ""
     # The rows answer the probabilities that were asked, and then the ages.
-    split = len(asked["probabilities"])
+    split = len(asked.probabilities)
     rows = [
         [
             f"Age by which {wording.level(probability)} fail{once}",
             unknown if row["age"] is None else duration(row["age"], unit, number),
             interval(row["profile"], number),
         ]
-        for probability, row in zip(asked["probabilities"], document["life"][:split], strict=True)
+        for probability, row in zip(asked.probabilities, document["life"][:split], strict=True)
     ]
-    usage = usage_of(document["config"])
+    usage = usage_of(document)
     rows += [
         [
             f"Use by which {wording.level(probability)} fail{once}",
-            unknown if row["use"] is None else duration(row["use"], usage["unit"], number),
+            unknown if row["use"] is None else duration(row["use"], usage.unit, number),
             interval(row["use_profile"], number),
         ]
-        for probability, row in zip(asked["probabilities"], document["life"][:split], strict=True)
-        if usage and "use" in row
+        for probability, row in zip(asked.probabilities, document["life"][:split], strict=True)
+        if usage
     ]
     rows += [
         [
@@ -129,6 +131,6 @@ def _lives(document: AssessDocument, interval_name: str) -> list[Block]:
             percent(row["probability"]),
             interval(row["profile"], percent),
         ]
-        for age, row in zip(asked["ages"], document["life"][split:], strict=True)
+        for age, row in zip(asked.ages, document["life"][split:], strict=True)
     ]
     return [table(["If no unit retired", "Estimate", interval_name], rows)]

@@ -2,7 +2,6 @@
 
 from riskpred.report.blocks import Block, figure, heading, text
 from riskpred.report.field import ranges, words
-from riskpred.report.field.variation import variation_of
 from riskpred.report.field.worked_out import counts_repeats
 from riskpred.results import wording
 from riskpred.results.field.assess import AssessDocument
@@ -16,7 +15,7 @@ def forecast(document: AssessDocument) -> list[Block]:
         heading("Forecast in detail"),
         text(_methods(document)),
         words.intervals_table(
-            "Within", [(words.ahead(row, unit), row) for row in rows], bool(variation_of(document))
+            "Within", [(words.ahead(row, unit), row) for row in rows], bool(document["variation"])
         ),
         figure(
             "periods",
@@ -32,13 +31,13 @@ def forecast(document: AssessDocument) -> list[Block]:
 
 def _methods(document: AssessDocument) -> str:
     level = wording.level(document["level"])
-    if variation_of(document):
+    if document["variation"]:
         return (
             f"There is one {level} interval for the further reports. It averages over all rates "
             "that fit the data, and over the ways in which they may go on. The expected count is "
             "the median of what those rates expect."
         )
-    sources = ranges.named_sources(ranges.model_sources(document["config"]))
+    sources = ranges.named_sources(ranges.model_sources(document))
     also = f", and over the uncertainty of the {sources}" if sources else ""
     if not document["data"]["failures"]:
         return (

@@ -16,13 +16,12 @@ from riskpred.report.field.assess import (
 )
 from riskpred.report.field.assess.summary import page_one
 from riskpred.report.field.assess.variation import rate_pages, steady_pages
-from riskpred.report.field.variation import variation_of
 from riskpred.report.reconciliation import provenance
 from riskpred.results.field.assess import AssessDocument
 
 
 def assess_pages(document: AssessDocument) -> Pages:
-    variation = variation_of(document)
+    variation = document["variation"]
     details = rate_pages.rates(document, variation) if variation else []
     details += [
         *forecast_pages.forecast(document),

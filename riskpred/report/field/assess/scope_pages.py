@@ -14,8 +14,6 @@ MOST_NAMED = 2
 
 
 def scope(document: AssessDocument) -> list[Block]:
-    if "scope" not in document:
-        return []
     rows = document["scope"]
     if len(rows) < 2 or not rows[-1]["failures"]:  # there is nothing to choose between
         return []

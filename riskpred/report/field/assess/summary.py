@@ -6,9 +6,14 @@ from riskpred.report.field import ranges, words
 from riskpred.report.field.assess import cost_pages, decision_pages
 from riskpred.report.field.assess.variation.findings import findings
 from riskpred.report.field.assumptions import assumptions_table
-from riskpred.report.field.variation import has_own_rates, variation_asked, variation_of
-from riskpred.report.field.worked_out import sold_or_shipped, worked_out_points
+from riskpred.report.field.variation import has_own_rates, variation_asked
+from riskpred.report.field.worked_out import (
+    parts_taken_together,
+    sold_or_shipped,
+    worked_out_points,
+)
 from riskpred.results import wording
+from riskpred.results.config import field_config
 from riskpred.results.field.assess import AssessDocument
 from riskpred.results.field.variation import VariationSection
 from riskpred.results.wording import exact, expected, interval
@@ -26,7 +31,7 @@ LARGER_END = (
 
 def page_one(document: AssessDocument) -> list[Block]:
     data = document["data"]
-    variation = variation_of(document)
+    variation = document["variation"]
     return [
         blocks.lead(_answer(document)),
         blocks.facts(
@@ -35,12 +40,12 @@ def page_one(document: AssessDocument) -> list[Block]:
             (exact(round(document["fleet"]["in_service"])), "still in service (estimated)"),
         ),
         figure("forecast"),
-        *worked_out_points(document),
+        *worked_out_points(document, *parts_taken_together(document)),
         *([findings(document, variation)] if variation else []),
         _horizons(document),
         *cost_pages.summary(document),
         *decision_pages.summary(document),
-        assumptions_table(document),
+        assumptions_table(document, document["delay"], document["late_reports"], document),
         note(_cover(document)),
     ]
 
@@ -50,10 +55,8 @@ def _answer(document: AssessDocument) -> str:
     span = words.ahead(last, document["time_unit"])
     bound = exact(last["planning_bound"])
     if last["expected"] is None:
-        failure = document["config"]["model"]["failure"]
-        shape = (
-            "range of shapes" if ranges.is_range(failure["shape"] or failure["sigma"]) else "shape"
-        )
+        failure = field_config(document).model.failure
+        shape = "range of shapes" if ranges.is_range(failure.shape or failure.sigma) else "shape"
         return (
             f"No failure has been reported, so there is no expected count. If the assumed {shape} "
             f"is right, the planning bound is {bound} reports in the next {span}. That "
@@ -70,14 +73,14 @@ def _answer(document: AssessDocument) -> str:
             f"prediction interval is {interval(bounds)} more failure reports, and the planning "
             f"bound is {bound}."
         )
-    return said if variation_of(document) else f"{said} The interval assumes {words.STEADY}."
+    return said if document["variation"] else f"{said} The interval assumes {words.STEADY}."
 
 
 def _cover(document: AssessDocument) -> str:
     """What the intervals allow for, and what they do not."""
-    of_model = ranges.model_sources(document["config"])
-    of_decisions = ranges.decision_sources(document["config"])
-    if variation := variation_of(document):
+    of_model = ranges.model_sources(document)
+    of_decisions = ranges.decision_sources(document)
+    if variation := document["variation"]:
         said = _varying_cover(document, variation)
     elif of_model:
         said = (
@@ -111,7 +114,7 @@ def _varying_cover(document: AssessDocument, variation: VariationSection) -> str
         covered.append("future drift")
     else:
         left_out.append("future drift")
-    if asked and asked["age"]:
+    if asked and asked.age:
         covered.append("a wear-out mode that has not shown yet")
     else:
         left_out.append("a new failure mode")
@@ -124,7 +127,7 @@ def _varying_cover(document: AssessDocument, variation: VariationSection) -> str
         and found["sales_lag"]["basis"] == "dates"
     ):
         covered.append("the error of the sales lag")
-    if of_model := ranges.model_sources(document["config"]):
+    if of_model := ranges.model_sources(document):
         covered.append(f"the uncertainty of the {ranges.named_sources(of_model)}")
     left_out.append("the other assumptions" if of_model else "errors in what is assumed above")
     return (
@@ -136,7 +139,7 @@ def _varying_cover(document: AssessDocument, variation: VariationSection) -> str
 def _horizons(document: AssessDocument) -> Block:
     level = wording.level(document["level"])
     header = ["Further reports within", "Expected", f"{level} interval", "Planning bound"]
-    if "cost" in document["forecast"][-1]:
+    if document["forecast"][-1]["cost"]:
         name = "Expected cost" if document["data"]["failures"] else "Cost at the bound"
         header.append(words.with_currency(name, words.currency(document)))
     most = 3 if decision_pages.plans_on_page_one(document) else 5
@@ -150,7 +153,7 @@ def _horizons(document: AssessDocument) -> Block:
             interval(bounds),
             exact(row["planning_bound"]),
         ]
-        if "cost" in row:
+        if row["cost"]:
             cost = row["cost"]["expected"]
             cost = row["cost"]["planning_bound"] if cost is None else cost
             cells.append(wording.money(cost if is_shown else None))

@@ -27,7 +27,7 @@ def uncertainty(document: AssessDocument) -> Figure:
 
 
 def ranges(document: AssessDocument) -> Figure:
-    moved = [found for found in pages.ranges_of(document) if found["moved"]]
+    moved = [found for found in document["ranges"] if found["moved"]]
     figure, panels = style.grid(len(moved), 2.1, 3)
     for axes, found in zip(panels, moved, strict=True):
         values, after = found["values"], found["posterior"]["density"]
@@ -44,9 +44,9 @@ def ranges(document: AssessDocument) -> Figure:
 
 
 def _axis_label(document: AssessDocument, key: str) -> str:
-    unit, usage = document["time_unit"], usage_of(document["config"])
+    unit, usage = document["time_unit"], usage_of(document)
     if key in ("model.retirement.mean", "model.retirement.sd"):
         return style.unit_label(pages.label(key), unit)
     if usage and key == "model.usage.rate.mean":
-        return style.unit_label(pages.label(key), f"{wording.plural(usage['unit'])} per {unit}")
+        return style.unit_label(pages.label(key), f"{wording.plural(usage.unit)} per {unit}")
     return pages.label(key)

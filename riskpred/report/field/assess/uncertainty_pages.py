@@ -7,7 +7,7 @@ from riskpred.report.field import words
 from riskpred.report.field.ranges import SHARES, source_name
 from riskpred.results import wording
 from riskpred.results.field.assess import AssessDocument
-from riskpred.results.field.uncertainty import RangeResult, UncertaintyShare
+from riskpred.results.field.uncertainty import UncertaintyShare
 
 NOT_ASSUMED = {"fit": "The fit to the failures", "chance": "Chance"}
 SLIGHT = 0.1  # of the variance; without it an interval is only 5% narrower
@@ -15,18 +15,10 @@ SLIGHT = 0.1  # of the variance; without it an interval is only 5% narrower
 
 def shares_of(document: AssessDocument) -> list[UncertaintyShare]:
     """The assumptions' first, and the largest of them first. Empty if none is uncertain."""
-    if "uncertainty" not in document:
-        return []
     rows = document["uncertainty"]
     if all(row["source"] in NOT_ASSUMED for row in rows):
         return []
     return sorted(rows, key=lambda row: (row["source"] in NOT_ASSUMED, -row["share"]))
-
-
-def ranges_of(document: AssessDocument) -> list[RangeResult]:
-    if "ranges" not in document:
-        return []
-    return document["ranges"]
 
 
 def label(source: str) -> str:
@@ -64,7 +56,7 @@ def _shares(document: AssessDocument) -> list[Block]:
 
 
 def _ranges(document: AssessDocument) -> list[Block]:
-    if not (ranges := ranges_of(document)):
+    if not (ranges := document["ranges"]):
         return []
     rows = []
     for found in ranges:
@@ -87,7 +79,7 @@ def _ranges(document: AssessDocument) -> list[Block]:
 def _decisions(document: AssessDocument) -> list[Block]:
     counts: list[tuple[str, dict[str, float]]] = []
     for row in document["recall"]:
-        if "uncertainty" not in row:
+        if not row["uncertainty"]:
             continue
         parts = {"failures": row["uncertainty"]["failures"], "harms": row["uncertainty"]["harms"]}
         for what, shares in parts.items():

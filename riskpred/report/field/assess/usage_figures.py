@@ -4,18 +4,18 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from riskpred.report import style
-from riskpred.report.field.assess.usage_pages import readings_of
 from riskpred.report.field.usage import usage_of
 from riskpred.report.style import BLUE, INK, RED
+from riskpred.results.config import field_config
 from riskpred.results.field.assess import AssessDocument
 
 
 def use_by_age(document: AssessDocument) -> Figure:
-    found, given = readings_of(document), usage_of(document["config"])
+    found, given = document["usage"], usage_of(document)
     assert found is not None and given is not None
     figure, (axes,) = style.panels(3.1)
     ages, readings, rates = found["points"]["age"], found["points"]["reading"], found["rates"]
-    warranty, limit = document["config"]["model"]["warranty"], given["limit"]
+    warranty, limit = field_config(document).model.warranty, given.limit
     right, top = _end(max(ages), warranty), _end(max(readings), limit)
     axes.plot(ages, readings, "o", color=INK, ms=2.5, mew=0, alpha=0.7, label="Claims", zorder=3)
     line = np.array([0.0, right])
@@ -28,7 +28,7 @@ def use_by_age(document: AssessDocument) -> Figure:
         x, y = warranty or 2 * right, limit or 2 * top
         axes.plot([0, x, x], [y, y, 0], "--", color=RED, lw=1.2, label="End of cover")
     axes.set(xlabel=style.unit_label("Age at failure", document["time_unit"]), xlim=(0, right))
-    axes.set(ylabel=style.unit_label("Use at failure", given["unit"]), ylim=(0, top))
+    axes.set(ylabel=style.unit_label("Use at failure", given.unit), ylim=(0, top))
     style.legend(figure)
     return figure
 

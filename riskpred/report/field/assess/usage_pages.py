@@ -4,21 +4,15 @@ from riskpred.report.blocks import Block, figure, heading, text
 from riskpred.report.field.usage import usage_of
 from riskpred.results import wording
 from riskpred.results.field.assess import AssessDocument
-from riskpred.results.field.usage import UsageSection, UseScales
+from riskpred.results.field.usage import UseScales
 from riskpred.results.wording import exact, number
 
 
-def readings_of(document: AssessDocument) -> UsageSection | None:
-    if "usage" not in document:
-        return None
-    return document["usage"]
-
-
 def use_and_age(document: AssessDocument) -> list[Block]:
-    found, given = readings_of(document), usage_of(document["config"])
+    found, given = document["usage"], usage_of(document)
     if not (found and given):
         return []
-    rates, per = found["rates"], f"{wording.plural(given['unit'])} per {document['time_unit']}"
+    rates, per = found["rates"], f"{wording.plural(given.unit)} per {document['time_unit']}"
     said = (
         f"Of {wording.counted(found['claims'], 'claim')}, {exact(found['with_readings'])} can be "
         f"placed by both age and reading. Those units averaged {number(rates['claims'])} {per}, "

@@ -15,7 +15,7 @@ MOST_PANELS = 12
 
 def backtests(document: BacktestDocument) -> Figure:
     pairs = zip(document["rewinds"], document["diagnostics"]["courses"], strict=True)
-    judged = [(row, course) for row, course in pairs if "error" not in row]
+    judged = [(row, course) for row, course in pairs if row["outcome"] is not None]
     shown = judged[:: style.stride(len(judged), MOST_PANELS)]
     figure, panels = style.grid(len(shown), 2.5 if len(shown) <= 6 else 1.8, 3)
     for axes, (row, course) in zip(panels, shown, strict=True):

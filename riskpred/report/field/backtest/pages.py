@@ -13,7 +13,7 @@ MOST_ON_PAGE_ONE = 12
 
 
 def backtest_pages(document: BacktestDocument) -> Pages:
-    judged = [row for row in document["rewinds"] if "error" not in row]
+    judged = [row for row in document["rewinds"] if row["outcome"] is not None]
     summary = [blocks.lead(_answer(judged, document["level"])), figure("backtests")]
     details = []
     if len(document["rewinds"]) <= MOST_ON_PAGE_ONE:
@@ -21,7 +21,7 @@ def backtest_pages(document: BacktestDocument) -> Pages:
     else:
         details += [heading("Every rewind"), _outcomes(document)]
     summary += [
-        assumptions_table(document),
+        assumptions_table(document, document["delay"]),
         note(
             "Each forecast uses only what had been reported by its freeze, and knows the batches "
             "that were to come. The forecasts overlap, so they are not independent trials."
@@ -66,7 +66,7 @@ def _outcomes(document: BacktestDocument) -> Block:
             _when(row, document["time_unit"]),
             exact(row["failures"]),
             expected(row["expected"]),
-            wording.NONE if "error" in row else interval(row["interval"]),
+            wording.NONE if row["outcome"] is None else interval(row["interval"]),
             exact(row["planning_bound"]),
             exact(row["observed"]),
             row["outcome"] or "no estimate",

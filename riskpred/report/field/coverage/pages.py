@@ -46,7 +46,7 @@ def coverage_pages(document: CoverageDocument) -> Pages:
     details += [
         heading("What was simulated, and what was assumed"),
         table(["Simulated", ""], _truth(document), words=2),
-        assumptions_table(document),
+        assumptions_table(document, document["delay"]),
         *provenance(document),
     ]
     return Pages(words.subtitle(document, "Coverage of the intervals"), summary, details)
@@ -65,12 +65,8 @@ def method_name(document: CoverageDocument, method: Method) -> str:
     return METHOD_NAMES[method]
 
 
-def _varies(truth: TruthSection) -> bool:
-    return "varies" in truth and truth["varies"]
-
-
 def _fleets(truth: TruthSection) -> str:
-    if _varies(truth):
+    if truth["varies"]:
         return (
             "Each took its own draw of the fitted effects and of future drift, so this checks the "
             "method, and not whether the real fleet will behave like them."
@@ -124,10 +120,10 @@ def _share(share: float, error: float) -> str:
 def _truth(document: CoverageDocument) -> list[list[str]]:
     truth = document["truth"]
     rate = STEADY_RATE
-    if _varies(truth):
+    if truth["varies"]:
         rate = "each fleet takes its own draw of the fitted effects, and of future drift"
     rows = [["Failure ages", _failure_ages(truth)], ["Failure rate", rate]]
-    asked = document["config"]["coverage"]
+    asked = document["config"]["coverage"]  # as it was stored, since every key is listed
     if asked is None or asked["truth"] is None:
         return [*rows, ["All else", "as assumed"]]
     for key, value in asked["truth"].items():
@@ -142,13 +138,13 @@ def _truth(document: CoverageDocument) -> list[list[str]]:
 
 def _failure_ages(truth: TruthSection) -> str:
     said = wording.capitalised(wording.family(truth["distribution"]))
-    if "shape" in truth:
+    if truth["shape"]:
         said += f", shape {number(truth['shape'], 4)}, scale {number(truth['scale'], 4)}"
     else:
         said += f", mu {number(truth['mu'], 4)}, sigma {number(truth['sigma'], 4)}"
     if truth["defective_fraction"] < 1:
         said += f", {wording.percent(truth['defective_fraction'])} can fail"
-    if _varies(truth):
+    if truth["varies"]:
         said += " (as fitted, for a typical unit)"
     elif truth["fitted"]:
         said += " (as fitted)"

@@ -58,7 +58,7 @@ def flags(document: PortfolioDocument) -> dict[str, str]:
 
 
 def _is_new(alarm: Alarm) -> bool:
-    return "new" in alarm and alarm["new"]
+    return bool(alarm["new"])
 
 
 def _in_order(document: PortfolioDocument) -> list[tuple[Alarm, AlarmChart]]:

@@ -58,7 +58,7 @@ def _sentences(document: PortfolioDocument, previous: Previous) -> str:
     old, new = (phrases.with_currency(document, phrases.money(x)) for x in (before, now))
     moved = f"{'rose' if now > before else 'fell'} from {old} to {new}"
     said += f" The reserve {f'stayed at about {new}' if old == new else moved}"
-    if "units_since" in previous and (units := previous["units_since"]):
+    if units := previous["units_since"]:
         said += f", and now covers {wording.counted(units, 'more unit')}"
     return f"{said}."
 

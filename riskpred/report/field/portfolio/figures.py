@@ -45,7 +45,7 @@ def periods(document: PortfolioDocument) -> Figure:
     what = (
         f"in {wording.duration(rows[0]['horizon'], wording.shortened(document['time_unit'], 16))}"
     )
-    if costs := [row["cost"] for row in steps if "cost" in row]:
+    if costs := [row["cost"] for row in steps if row["cost"]]:
         expected = values([phrases.best_cost(cost) for cost in costs])
         lower, upper = values([cost["interval"] for cost in costs]).T
         label = phrases.cost_header(document, f"Cost {what}")

@@ -1,7 +1,5 @@
 """The order of a portfolio's report, with its accrual and assumptions."""
 
-from collections.abc import Mapping
-
 from riskpred.report.blocks import Block, Pages, figure, heading, table, text
 from riskpred.report.field import words
 from riskpred.report.field.assumptions import assumptions_table
@@ -10,6 +8,7 @@ from riskpred.report.field.portfolio.panel_pages import panels
 from riskpred.report.field.portfolio.summary import page_one
 from riskpred.report.reconciliation import provenance
 from riskpred.results import wording
+from riskpred.results.config import field_config
 from riskpred.results.field.portfolio import PortfolioDocument
 
 MOST_PERIODS = 60
@@ -46,8 +45,8 @@ def _accrual(document: PortfolioDocument) -> list[Block]:
             *phrases.count_cells(period["expected"], period["integrated"]),
         ]
         if is_priced:
-            row += phrases.cost_cells(phrases.cost_of(period))
-            row.append(phrases.money(phrases.best_cost(phrases.cost_of(total))))
+            row += phrases.cost_cells(period["cost"])
+            row.append(phrases.money(phrases.best_cost(total["cost"])))
         rows.append(row)
     said = (
         "What all parts are expected to bring in each period. Every period has its own interval; "
@@ -69,10 +68,13 @@ def _assumptions(document: PortfolioDocument) -> list[Block]:
         if document["ends_life"]
         else "A unit is repaired after a failure, and its other parts go on."
     )
-    found = [heading("Assumptions"), text(said + _prices(document)), assumptions_table(document)]
-    config = document["config"]
-    models = config["portfolio"]["models"] if "portfolio" in config and config["portfolio"] else {}
-    if isinstance(models, Mapping) and models:
+    found = [
+        heading("Assumptions"),
+        text(said + _prices(document)),
+        assumptions_table(document, None, document["late_reports"]),
+    ]
+    portfolio = field_config(document).portfolio
+    if portfolio and (models := portfolio.models):
         rows = [[phrases.name(mode), wording.setting(model)] for mode, model in models.items()]
         found.append(table(["Part", "Its own assumptions"], rows, words=2))
     return found
@@ -81,16 +83,16 @@ def _assumptions(document: PortfolioDocument) -> list[Block]:
 def _prices(document: PortfolioDocument) -> str:
     if not phrases.parts_are_priced(document):
         return ""
-    settings = document["config"]["forecast"]
-    price = phrases.with_currency(document, wording.exact(settings["cost_per_report"]))
+    settings = field_config(document).forecast
+    price = phrases.with_currency(document, wording.exact(settings.cost_per_report))
     said = f" Every report is assumed to cost {price}."
     if any("cost" in account["columns"] for account in document["inputs"]):
         said = (
             " Costs come from each part’s own claims, and a rare part’s lean towards those of the "
             "others. They are assumed not to depend on a unit’s age."
         )
-        if settings["cost_per_report"] is not None:
+        if settings.cost_per_report is not None:
             said += f" The price where the claims give none is {price}."
-    if "inflation" not in settings or not (rate := settings["inflation"]):
+    if not (rate := settings.inflation):
         return f"{said} Prices are assumed not to change."
     return f"{said} Prices {'rise' if rate > 0 else 'fall'} by {wording.level(abs(rate))} a year."

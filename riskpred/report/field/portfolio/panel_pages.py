@@ -37,7 +37,7 @@ def panels(document: PortfolioDocument) -> list[Block]:
             warnings=_warnings(part, shared),
         )
         for rank, (part, panel) in enumerate(pairs, 1)
-        if "error" not in part
+        if part["fitted"]
     ]
     said = (
         "Each chart has a part’s reports so far in black, and those expected in blue with their "

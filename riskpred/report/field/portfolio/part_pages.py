@@ -109,7 +109,7 @@ def _total_row(document: PortfolioDocument) -> list[str]:
         "Total",
         wording.exact(sum(part["reports"] for part in phrases.fitted_parts(document))),
         *phrases.count_cells(last["expected"], last["integrated"]),
-        *(phrases.cost_cells(phrases.cost_of(last)) if is_priced else []),
+        *(phrases.cost_cells(last["cost"]) if is_priced else []),
         "",
     ]
 
@@ -125,7 +125,7 @@ def _share(document: PortfolioDocument, value: float | None) -> str:
     last = document["forecast"][-1]
     total = phrases.best(last["expected"], last["integrated"])
     if phrases.parts_are_priced(document):
-        total = phrases.best_cost(phrases.cost_of(last))
+        total = phrases.best_cost(last["cost"])
     if value is None or not total:
         return wording.NONE
     return "< 0.1%" if value < 0.001 * total else f"{value / total:.1%}"

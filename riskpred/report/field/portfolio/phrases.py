@@ -5,21 +5,21 @@ from collections.abc import Sequence
 from riskpred.report.field import words
 from riskpred.results import wording
 from riskpred.results.field.portfolio import FailedMode, FittedMode, PortfolioDocument
-from riskpred.results.field.sections import ForecastRow, ReportCost, Reserve
+from riskpred.results.field.sections import ReportCost, Reserve
 
 LONGEST_NAME = 48  # characters, where a part's name stands in a sentence or on page one
 
 
 def fitted_parts(document: PortfolioDocument) -> list[FittedMode]:
-    return [part for part in document["modes"] if "error" not in part]
+    return [part for part in document["modes"] if part["fitted"]]
 
 
 def failed_parts(document: PortfolioDocument) -> list[FailedMode]:
-    return [part for part in document["modes"] if "error" in part]
+    return [part for part in document["modes"] if not part["fitted"]]
 
 
 def is_priced(document: PortfolioDocument) -> bool:
-    return "cost" in document["forecast"][-1]
+    return document["forecast"][-1]["cost"] is not None
 
 
 def parts_are_priced(document: PortfolioDocument) -> bool:
@@ -58,12 +58,6 @@ def with_currency(document: PortfolioDocument, said: str) -> str:
 
 def cost_header(document: PortfolioDocument, what: str) -> str:
     return words.with_currency(what, words.currency(document))
-
-
-def cost_of(row: ForecastRow) -> ReportCost | None:
-    if "cost" in row:
-        return row["cost"]
-    return None
 
 
 def best(expected: float | None, bounds: Sequence[float]) -> float | None:

@@ -6,11 +6,11 @@ from riskpred.report.field import words
 from riskpred.report.field.portfolio import alarm_pages, change_pages, part_pages, phrases
 from riskpred.report.field.worked_out import counts_repeats, sold_or_shipped, worked_out_points
 from riskpred.results import wording
+from riskpred.results.config import field_config
 from riskpred.results.field.portfolio import PortfolioDocument
 from riskpred.results.field.sections import ReportCost, Reserve
 
 MOST_PARTS = 10
-ROOM_FOR_WARNINGS = 750  # characters
 
 
 def page_one(document: PortfolioDocument) -> list[Block]:
@@ -31,7 +31,7 @@ def _answer(document: PortfolioDocument) -> str:
     span = words.ahead(last, document["time_unit"])
     parts = wording.counted(len(phrases.fitted_parts(document)), "part")
     count = phrases.best(last["expected"], last["integrated"])
-    cost = phrases.best_cost(phrases.cost_of(last))
+    cost = phrases.best_cost(last["cost"])
     if count is None:
         said = (
             f"The data are too thin for one expected count. In the next {span}, the "
@@ -55,7 +55,7 @@ def _facts(document: PortfolioDocument) -> Block:
     last, span = document["forecast"][-1], phrases.span(document)
     count, bounds = phrases.count_cells(last["expected"], last["integrated"])
     facts = [(count, f"reports in {span}\n{phrases.interval_name(document)}: {bounds}")]
-    if "cost" in last:
+    if last["cost"]:
         facts.append(_cost_fact(document, last["cost"], f"cost in {span}"))
     if reserve := document["reserve"]:
         facts.append(
@@ -77,8 +77,8 @@ def _cost_fact(
 
 def _scope(document: PortfolioDocument) -> str:
     """What the total has in it, and what it has not."""
-    config = document["config"]
-    warranty, future = config["model"]["warranty"], config["forecast"]["future_units"]
+    config = field_config(document)
+    warranty, future = config.model.warranty, config.forecast.future_units
     left_out = ["parts that have had no report yet"]
     if not future:
         left_out.append(f"units not yet {sold_or_shipped(document)}")

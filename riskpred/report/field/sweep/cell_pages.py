@@ -1,7 +1,6 @@
 """The costs and the warnings of a sweep's cells. Each cell comes with its label."""
 
 from riskpred.report.blocks import Block, heading, table
-from riskpred.report.field.words import currency_of
 from riskpred.results import wording
 from riskpred.results.field.sweep import SweepCell
 from riskpred.results.wording import in_currency, interval, money
@@ -12,9 +11,8 @@ MOST_NAMED = 8  # cells, beside one warning
 def cell_costs(cells: list[tuple[str, SweepCell]]) -> list[Block]:
     rows = []
     for label, cell in cells:
-        if "error" not in cell and "cost" in (last := cell["forecast"][-1]):
-            cost = last["cost"]
-            currency = currency_of(cost)
+        if cell["fitted"] and (cost := cell["forecast"][-1]["cost"]):
+            currency = cost["currency"]
             said = (
                 money(cost["expected"]),
                 interval(cost["interval"], money),
@@ -31,7 +29,7 @@ def cell_warnings(cells: list[tuple[str, SweepCell]]) -> list[Block]:
     """Page one has one example of each kind. Here is each wording, with the cells that have it."""
     labels: dict[str, list[str]] = {}
     for label, cell in cells:
-        said = [cell["error"]] if "error" in cell else [x["message"] for x in cell["warnings"]]
+        said = [x["message"] for x in cell["warnings"]] if cell["fitted"] else [cell["error"]]
         for message in said:
             labels.setdefault(message, []).append(label)
     if not labels:

@@ -7,6 +7,7 @@ from riskpred.report.field.sweep.cell_pages import cell_costs, cell_warnings
 from riskpred.report.parameters import PARAMETER_NAMES
 from riskpred.report.reconciliation import provenance
 from riskpred.results import wording
+from riskpred.results.config import field_config
 from riskpred.results.field.sweep import FittedCell, SensitivityRow, SweepCell, SweepDocument
 from riskpred.results.fit import FitSection, Parameter, ParameterName
 from riskpred.results.wording import exact, expected, interval, number
@@ -30,14 +31,14 @@ def is_swept(document: SweepDocument, key: str) -> bool:
 
 
 def fitted_cells(document: SweepDocument) -> list[FittedCell]:
-    return [cell for cell in document["cells"] if "error" not in cell]
+    return [cell for cell in document["cells"] if cell["fitted"]]
 
 
 def cell_label(document: SweepDocument, cell: SweepCell) -> str:
     """The scenario's name and the grid's values."""
-    sweep = document["config"]["sweep"]
+    sweep = field_config(document).sweep
     assert sweep is not None
-    grid = sweep["grid"]
+    grid = sweep.grid
     varied = {k: v for k, v in cell["settings"].items() if k in grid and len(grid[k]) > 1}
     return wording.cell(varied, cell["scenario"]) or "the only cell"
 
@@ -56,10 +57,6 @@ def value_name(key: str, said: str, most: int) -> str:
 
 def _warns(document: SweepDocument, code: str) -> bool:
     return any(item["code"] == code for item in document["warnings"])
-
-
-def _varies(cell: FittedCell) -> bool:
-    return "varies" in cell
 
 
 def outcome_name(plan: str | None) -> str:
@@ -116,7 +113,7 @@ def _summary(document: SweepDocument) -> list[Block]:
 
 def _limits(document: SweepDocument) -> list[Block]:
     cells = fitted_cells(document)
-    steady = sum(not _varies(cell) for cell in cells)
+    steady = sum(not cell["varies"] for cell in cells)
     said = []
     if steady == len(cells):
         said.append(f"The intervals and bounds assume {words.STEADY}.")
@@ -163,7 +160,7 @@ def _pooled(document: SweepDocument) -> list[Block]:
     weights = "prior weight times exp(−AIC/2)."
     if _warns(document, "pooled_by_priors"):
         weights = "their prior weights alone: the data do not weigh them."
-    elif any(_varies(cell) for cell in document["cells"] if "error" not in cell):
+    elif any(cell["varies"] for cell in document["cells"] if cell["fitted"]):
         weights = (
             "prior weight times evidence. That is exp(−AIC/2) of the steady fit, times what a rate "
             "that varies gains over it."
@@ -208,7 +205,7 @@ def _cells(document: SweepDocument) -> list[Block]:
             words.amount(plan["failures_averted"]),
         ]
         for cell in cells
-        if "error" not in cell
+        if cell["fitted"]
         for plan in cell["recall"][1:]
     ]
     if plans:
@@ -244,7 +241,7 @@ def _fits_table(document: SweepDocument, cells: list[SweepCell]) -> list[Block]:
     rows = []
     for cell in cells:
         row = [cell_label(document, cell)]
-        if "error" in cell:
+        if not cell["fitted"]:
             row += ["no estimate", *[wording.NONE] * (len(header) - 2)]
         elif fits:
             row += _fit_cells(_own_fit(cell), names) + _forecast_cells(cell)
@@ -256,7 +253,7 @@ def _fits_table(document: SweepDocument, cells: list[SweepCell]) -> list[Block]:
 
 def _own_fit(cell: FittedCell) -> FitSection | None:
     """With variation the fit is the steady model's, and the forecast does not rest on it."""
-    return None if _varies(cell) else cell["fit"]
+    return None if cell["varies"] else cell["fit"]
 
 
 def _fit_cells(fit: FitSection | None, names: list[ParameterName]) -> list[str]:
@@ -271,7 +268,9 @@ def _fit_cells(fit: FitSection | None, names: list[ParameterName]) -> list[str]:
 def _forecast_cells(cell: FittedCell) -> list[str]:
     last = cell["forecast"][-1]
     return [
-        wording.percent(round(cell["weight"], 5), 2) if "weight" in cell else wording.NONE,
+        wording.percent(round(cell["weight"], 5), 2)
+        if cell["weight"] is not None
+        else wording.NONE,
         expected(last["expected"]),
         interval(last["interval"]),
         exact(last["planning_bound"]),

@@ -4,23 +4,23 @@ from riskpred.report import blocks
 from riskpred.report.blocks import Block, Pages, figure, note, table
 from riskpred.report.reconciliation import provenance
 from riskpred.results import wording
-from riskpred.results.tail.config import UpperCut
-from riskpred.results.tail.study import StudyRow, TailStudyDocument
+from riskpred.results.config import study_config
+from riskpred.results.tail.study import StudyRow, TailStudyDocument, UpperCut
 from riskpred.results.wording import number, percentile
 
 PERCENTILES_ACROSS = 4
 
 
 def study_pages(document: TailStudyDocument) -> Pages:
-    config = document["config"]
+    config = study_config(document)
     columns = by_probability(document)
-    population = wording.setting({k: v for k, v in config["population"].items() if v is not None})
+    population = wording.setting({k: v for k, v in config.population if v is not None})
     first, *others = (_errors(part) for part in blocks.in_parts(columns, PERCENTILES_ACROSS))
     summary = [
         blocks.lead(_answer(columns)),
         blocks.text(
-            f"{config['samples']:,} simulated samples of {config['size']:,} values, each fitted by "
-            f"a {wording.family(config['distribution'])} distribution. Population: "
+            f"{config.samples:,} simulated samples of {config.size:,} values, each fitted by "
+            f"a {wording.family(config.distribution)} distribution. Population: "
             f"{population.replace('_', ' ')}."
         ),
         figure("study_errors"),
@@ -34,7 +34,7 @@ def study_pages(document: TailStudyDocument) -> Pages:
 
 def by_probability(document: TailStudyDocument) -> list[list[StudyRow]]:
     """For each probability, its row at every cut."""
-    size = len(document["config"]["probabilities"])
+    size = len(study_config(document).probabilities)
     return [document["rows"][i::size] for i in range(size)]
 
 

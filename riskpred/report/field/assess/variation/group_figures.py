@@ -13,7 +13,6 @@ from riskpred.report.field.variation import (
     levels_of,
     named,
     reference_of,
-    variation_of,
     worst_kept,
 )
 from riskpred.report.field.worked_out import counts_repeats, varying_family
@@ -27,7 +26,7 @@ MOST_IN_ALL = 32
 
 
 def rate_by_group(document: AssessDocument) -> Figure:
-    variation = variation_of(document)
+    variation = document["variation"]
     assert variation
     effects = effects_of(variation, "column", "batch")
     levels = [levels_of(variation, effect) for effect in effects]
@@ -73,6 +72,7 @@ def _title(effect: EffectRow, levels: list[LevelRow], shown: list[LevelRow]) -> 
 
 def probability_by_group(document: AssessDocument) -> Figure:
     found = document["diagnostics"]["variation"]
+    assert found
     groups = found["groups"]
     family = varying_family(document)
     repeats = counts_repeats(document)

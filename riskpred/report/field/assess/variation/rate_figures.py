@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 from riskpred.report import style
 from riskpred.report.field.assess.variation.ratio_axis import RATIO_LABEL, ratio_axis
 from riskpred.report.field.timeline import time_axis
-from riskpred.report.field.variation import effects_of, levels_of, variation_of
+from riskpred.report.field.variation import effects_of, levels_of
 from riskpred.report.style import BLUE, GREY, RED, values
 from riskpred.results import wording
 from riskpred.results.calendar import MONTH, days_in
@@ -19,7 +19,7 @@ FEW_UNITS = 0.05  # as a share of the mean build
 
 
 def rate_by_build(document: AssessDocument) -> Figure:
-    variation = variation_of(document)
+    variation = document["variation"]
     assert variation
     figure, (axes,) = style.panels(2.3)
     builds = _builds(variation)
@@ -32,15 +32,16 @@ def rate_by_build(document: AssessDocument) -> Figure:
 
 
 def claims_by_build(document: AssessDocument) -> Figure:
-    variation = variation_of(document)
+    variation = document["variation"]
     unit_days = days_in(document["time_unit"])
-    assert variation and unit_days
+    drawn = document["diagnostics"]["variation"]
+    assert variation and drawn and unit_days
     figure, (axes,) = style.panels(2.3)
     builds = _builds(variation)
     # One report from a handful of units would set the scale for all.
     units = values([row["units"] for row in builds])
     enough = units >= FEW_UNITS * units.mean()
-    for i, row in enumerate(document["diagnostics"]["variation"]["claims_at_age"]):
+    for i, row in enumerate(drawn["claims_at_age"]):
         axes.plot(
             _times(builds),
             np.where(enough, values(row["per_thousand"]), np.nan),
@@ -58,7 +59,7 @@ def claims_by_build(document: AssessDocument) -> Figure:
 
 
 def rate_by_calendar(document: AssessDocument) -> Figure:
-    variation = variation_of(document)
+    variation = document["variation"]
     assert variation
     effects = effects_of(variation, "calendar", "season")
     figure, panels = style.panels(2.3, len(effects), shares=(5, 3)[: len(effects)])
@@ -80,7 +81,9 @@ def rate_by_calendar(document: AssessDocument) -> Figure:
 
 
 def rate_by_age(document: AssessDocument) -> Figure:
-    found = document["diagnostics"]["variation"]["rate_by_age"]
+    drawn = document["diagnostics"]["variation"]
+    assert drawn
+    found = drawn["rate_by_age"]
     figure, (axes,) = style.panels(2.3)
     units = 1000 if max(found["rate"]) >= 1e-4 else 1_000_000
     rate = units * values(found["rate"])

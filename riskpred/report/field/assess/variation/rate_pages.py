@@ -54,7 +54,8 @@ def _builds(document: AssessDocument, variation: VariationSection) -> list[Block
         ]
     if variation["changes"]:
         found += _changes(variation["changes"], document["level"])
-    if effects and document["diagnostics"]["variation"]["claims_at_age"]:
+    drawn = document["diagnostics"]["variation"]
+    if effects and drawn and drawn["claims_at_age"]:
         caption = (
             "Reports per thousand units of each build, by fixed ages in service. They are counted "
             "and not fitted, and allow for any reporting delay. Builds that are too young, or "
@@ -165,7 +166,7 @@ def _ages(document: AssessDocument) -> list[Block]:
             "A rising line is wear-out, and a falling one is early failures.",
         ),
     ]
-    if document["diagnostics"]["variation"]["groups"]:
+    if (drawn := document["diagnostics"]["variation"]) and drawn["groups"]:
         family = wording.family(varying_family(document))
         plot = "The mean cumulative count" if repeats else f"A probability plot on {family} paper"
         caption = (

@@ -4,14 +4,14 @@ from matplotlib.figure import Figure
 
 from riskpred.report import style
 from riskpred.report.field.timeline import band_label, from_zero, time_axis
-from riskpred.report.field.variation import variation_of
 from riskpred.report.style import BLUE, ORANGE
 from riskpred.results.field.assess import AssessDocument
 
 
 def steady_forecast(document: AssessDocument) -> Figure:
-    variation = variation_of(document)
-    steady = document["diagnostics"]["variation"]["steady_expected"]
+    variation = document["variation"]
+    drawn = document["diagnostics"]["variation"]
+    steady = drawn["steady_expected"] if drawn else None
     assert variation and steady
     figure, (axes,) = style.panels(2.3)
     rows = document["forecast"]
