@@ -2,7 +2,7 @@
 
 from functools import cache
 from types import UnionType
-from typing import Literal, Union, get_args, get_origin, get_type_hints, is_typeddict
+from typing import Any, Literal, Union, get_args, get_origin, get_type_hints, is_typeddict
 
 hints = cache(get_type_hints)
 
@@ -32,7 +32,7 @@ def mismatches(value, kind, place=""):
     elif kind is float:
         holds = type(value) in (int, float)
     else:
-        holds = kind is object or type(value) is kind
+        holds = kind in (object, Any) or type(value) is kind
     return [] if holds else [f"{place} is {value!r:.40}"]
 
 

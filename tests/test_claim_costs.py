@@ -100,10 +100,10 @@ def test_page_one_says_why_there_is_no_reserve():
 def test_a_column_goes_before_a_price_and_says_so():
     both = replace(study(priced()), claim_costs=np.array([10.0, 30.0]))
     assert costs.cost_per_report(both)["mean"] == 20
-    assert [x["code"] for x in costs.cost_cautions(both)] == ["cost_per_report_unused", "few_costs"]
+    assert [x.code for x in costs.cost_warnings(both)] == ["cost_per_report_unused", "few_costs"]
     blank = replace(both, claim_costs=np.zeros(0))
     assert costs.cost_per_report(blank)["mean"] == 100
-    assert [x["code"] for x in costs.cost_cautions(blank)] == ["no_claim_costs"]
+    assert [x.code for x in costs.cost_warnings(blank)] == ["no_claim_costs"]
 
 
 def test_with_no_failures_the_reserve_has_only_bounds():

@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING
 from riskpred.analyses.distribution import Distribution, fitted_distribution, life_distribution
 from riskpred.commands import command_of
 from riskpred.errors import InputError
+from riskpred.notices import Place
 from riskpred.results.common import Provenance, StoredConfig, StoredNotice
 from riskpred.results.document import FORMAT, FieldResult, SavedDocument
 from riskpred.results.field.assess import AssessDocument, FleetSection, ModelComparison, ModelTests
@@ -342,12 +343,14 @@ AnyResult = Assessment | Sweep | Portfolio | Backtest | Coverage | Tail | TailSt
 def load(folder: str | os.PathLike[str]) -> AnyResult:
     """Read back the result that was saved in a folder, as the type that its command returns."""
     path = Path(folder) if Path(folder).is_file() else Path(folder) / "results.json"
+    place = Place(str(path))
     try:
         document = json.loads(path.read_bytes())
         if document["format"] > FORMAT:
-            raise InputError(
-                f"{path} has format {document['format']}, and this version reads up to {FORMAT}. "
-                "Upgrade riskpred."
+            raise InputError.about(
+                place,
+                f"{path} has format {document['format']}, and this version reads up to {FORMAT}.",
+                "Upgrade riskpred.",
             )
         kind: type[AnyResult] = resolve_name(command_of(document).result)
         upgrade(document)
@@ -355,13 +358,14 @@ def load(folder: str | os.PathLike[str]) -> AnyResult:
         tables(document)  # a damaged result should fail here, and not at its first use
         return kind(document, frames)
     except OSError as error:
-        raise InputError(
-            f"{path} cannot be read: {error.strerror}. Give a folder that riskpred wrote."
+        raise InputError.about(
+            place, f"{path} cannot be read: {error.strerror}.", "Give a folder that riskpred wrote."
         ) from None
     except (ValueError, KeyError, TypeError, AttributeError, RecursionError) as error:
-        raise InputError(
-            f"{path} is not a whole riskpred result ({type(error).__name__}: {error}). "
-            "Run the analysis again."
+        raise InputError.about(
+            place,
+            f"{path} is not a whole riskpred result ({type(error).__name__}: {error}).",
+            "Run the analysis again.",
         ) from None
 
 

@@ -10,7 +10,7 @@ from riskpred.config.ranges import Range
 from riskpred.config.unconfirmed import refuse_unconfirmed
 from riskpred.errors import InputError
 from riskpred.inputs.tables.reader import Reader
-from riskpred.notices import Notice, Place
+from riskpred.notices import Notice, Place, Remedy
 from riskpred.results.account import TableAccount, no_details
 from riskpred.results.common import BaseDocument, stored
 from riskpred.results.document import FORMAT, Document, plain
@@ -35,13 +35,14 @@ def read_config(schema: type[Schema], source: Source, settings: Sequence[str] = 
     return validate(schema, confirmed_tree(source, settings), source_name(source))
 
 
-def required(block: Schema | None, source: Source, example: str) -> Schema:
+def required(block: Schema | None, source: Source, key: str, example: str) -> Schema:
     """The block that a command cannot do without."""
     if block is None:
-        key = example.partition(":")[0]
         name = source_name(source)
         raise InputError.about(
-            Place(name, key=key), f"{name} has no {key} block.", f"Add one, such as {example}"
+            Place(name, key=key),
+            f"{name} has no {key} block.",
+            Remedy(f"Add one, such as {example}.", keys=(key,)),
         )
     return block
 

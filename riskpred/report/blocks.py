@@ -134,7 +134,7 @@ def cards(items: Iterable[Card], across: int) -> Block:
     return CardsBlock(kind="cards", across=across, items=list(items))
 
 
-def cautions(items: Iterable[str]) -> Block:
+def warnings(items: Iterable[str]) -> Block:
     return WarningsBlock(kind="warnings", items=list(items))
 
 

@@ -7,8 +7,8 @@ from support import PRODUCT_B, assess, changed, intervals, product_b, study
 
 import riskpred
 from riskpred.analyses.field.assess.uncertainty import range_results, uncertainty_shares
-from riskpred.analyses.field.cautions import forecast_cautions
 from riskpred.analyses.field.fitted import fit_study
+from riskpred.analyses.field.warnings import forecast_warnings
 from riskpred.errors import NoEstimateError
 from riskpred.field.prediction.forecast import forecast
 from riskpred.runtime.threads import one_thread
@@ -35,7 +35,7 @@ def interval(config):
 
 
 def warnings(config):
-    return {x["code"]: x["message"] for x in forecast_cautions(*predicted(config))}
+    return {x.code: str(x) for x in forecast_warnings(*predicted(config))}
 
 
 def prior_points(low, high, size=400):
@@ -137,7 +137,7 @@ def test_data_that_show_retirement_narrow_its_range():
     assert np.ptp(row["posterior"]["interval"]) == pytest.approx(2 * spread, rel=0.05)
     truth = 2e8 * 1e-4 / 0.0201 * (np.exp(-0.0201 * 40) - np.exp(-0.0201 * 140))
     assert found.integrated[0, 0] < truth < found.integrated[1, 0] < 1.03 * truth
-    assert [x["code"] for x in forecast_cautions(fitted, found)] == [
+    assert [x.code for x in forecast_warnings(fitted, found)] == [
         "centre_unlikely",
         "long_extrapolation",
     ]

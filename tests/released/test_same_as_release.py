@@ -8,11 +8,19 @@ import pytest
 from support import cli, pdf_pages
 
 import riskpred
+from riskpred.config.layers import read_tree
 
 FOLDERS = sorted(Path(__file__).parent.glob("format_*/*"))
 # Words may be improved, and paths differ once a DataFrame has become a file.
 NOT_NUMBERS = ("warnings", "inputs", "config", "provenance", "diagnostics", "error")
-GAIN_AN_INTERVAL = ("forecast.csv", "periods.csv", "cells.csv", "rewinds.csv")
+GAIN_COLUMNS = (
+    "forecast.csv",
+    "periods.csv",
+    "cells.csv",
+    "rewinds.csv",
+    "groups.csv",
+    "percentiles.csv",
+)
 
 each_folder = pytest.mark.parametrize("folder", FOLDERS, ids=lambda folder: folder.name)
 
@@ -67,7 +75,9 @@ def test_it_loads_draws_and_saves_again(folder, tmp_path):
     for name in json.loads((folder / "manifest.json").read_bytes())["files"]:
         if name == "results.json":
             assert stored(tmp_path) == result.to_dict()
-        elif name in GAIN_AN_INTERVAL:
+        elif name == "resolved_config.yaml":
+            assert_kept(read_tree(tmp_path / name), read_tree(folder / name), name)
+        elif name in GAIN_COLUMNS:
             assert_kept(cells(tmp_path / name), cells(folder / name), name)
         else:
             assert (tmp_path / name).read_bytes() == (folder / name).read_bytes(), name

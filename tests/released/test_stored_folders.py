@@ -3,6 +3,7 @@
 Stored values are compared with themselves after loading. No fit is repeated to match them.
 """
 
+import csv
 import html
 import json
 import shutil
@@ -38,6 +39,11 @@ def stored(folder):
     return json.loads((folder / "results.json").read_bytes())
 
 
+def cells(path):
+    with path.open(encoding="utf-8-sig", newline="") as file:
+        return list(csv.DictReader(file))
+
+
 def assert_kept(new, old, place=""):
     """Every stored value is still there, exactly. Keys may have been added."""
     if isinstance(old, dict):
@@ -66,7 +72,9 @@ def test_it_opens_whole_and_saves_whole(name, tmp_path):
     result.save(tmp_path, report=False)
     assert_whole(stored(tmp_path), stored(folder))
     for table in folder.glob("*.csv"):
-        assert (tmp_path / table.name).is_file(), table.name
+        old, new = cells(table), cells(tmp_path / table.name)
+        assert_kept(new, old, table.name)
+        assert new[0].keys() - old[0].keys() <= {"interval_lower", "interval_upper"}, table.name
     for table in folder.glob("inputs/*"):
         assert (tmp_path / "inputs" / table.name).read_bytes() == table.read_bytes()
 

@@ -4,15 +4,30 @@ from datetime import date
 
 from drawings import document_of
 
+from riskpred.notices import warning
 from riskpred.results.calendar import date_after
+from riskpred.results.common import stored
 
 FREEZE = date(2025, 6, 30)
 PRICE = 250.0
 
 
+def warned(code, finding, *remedies):
+    return stored(warning(code, finding, *remedies))
+
+
+def failed(mode, reports):
+    return {"mode": mode, "reports": reports, "fitted": False, "error": "No fit."}
+
+
 def priced(count):
     bounds = [0.6 * count * PRICE, 1.5 * count * PRICE]
-    return {"expected": count * PRICE, "interval": bounds, "planning_bound": bounds[1]}
+    return {
+        "expected": count * PRICE,
+        "interval": bounds,
+        "planning_bound": bounds[1],
+        "currency": "USD",
+    }
 
 
 def bounds(count):
@@ -38,7 +53,7 @@ def history(rate):
 
 
 def alarm(mode, kind="builds", **more):
-    evidence = {"observed": 41, "expected": 10.2, "p_value": 0.0004}
+    evidence = {"observed": 41, "expected": 10.2, "p_value": 0.0004, "new": None}
     return {"mode": mode, "kind": kind, "since": "2025-04-01", "time": -3.0, **evidence, **more}
 
 
@@ -69,14 +84,15 @@ def book(names=("Pump", "Valve", "Seal")):
     """The last part has 1 report a month, the one before it 2, and so on. Each costs USD 250."""
     rates = range(len(names), 0, -1)
     total = sum(rates)
-    stored = document_of("claims")
-    config = stored["config"]
+    claims = document_of("claims")
+    config = claims["config"]
     config["forecast"] |= {"currency": "USD", "future_units": {}}
     config["model"] |= {"warranty": 36.0}
     modes = [
         {
             "mode": name,
             "reports": 24 * rate,
+            "fitted": True,
             "expected": 12.0 * rate,
             "integrated": bounds(12 * rate),
             "cost": priced(12 * rate),
@@ -94,7 +110,7 @@ def book(names=("Pump", "Valve", "Seal")):
         }
         for rate in rates
     ]
-    return {key: stored[key] for key in ("format", "inputs", "provenance", "worked_out")} | {
+    return {key: claims[key] for key in ("format", "inputs", "provenance", "worked_out")} | {
         "command": "portfolio",
         "title": "A simulated book",
         "warnings": [],
@@ -122,12 +138,12 @@ def crowded(size):
     names = [f"{i} #[*$x_ <b> " + "W" * (i % 4 * 40) for i in range(size)]
     document = book(names)
     with_alarms(document, [alarm(name, new=i % 2 == 1) for i, name in enumerate(names[:40])])
-    document["modes"] += [{"mode": "M" * 90, "reports": 3, "error": "No fit."}] * 9
+    document["modes"] += [failed("M" * 90, 3)] * 9
     document["diagnostics"]["panels"] += [None] * 9
-    document["warnings"] = [{"code": "x", "message": f"{i}: " + "Look. " * 40} for i in range(9)]
+    document["warnings"] = [warned("x", f"{i}: " + "Look. " * 40) for i in range(9)]
     document["changes"] = [change(name, 60, "inside", 9e4, 8e4) for name in names]
     total = change("", 80, "above", 1e6, 1.2e6)
-    document["previous"] = {"freeze_date": "2025-05-31", "total": total}
+    document["previous"] = {"freeze_date": "2025-05-31", "total": total, "units_since": None}
     for part in document["modes"][:size:3]:
-        part["warnings"] = [{"code": "x", "message": "Few reports, so the shape is uncertain."}]
+        part["warnings"] = [warned("x", "Few reports, so the shape is uncertain.")]
     return document

@@ -2,6 +2,7 @@
 
 import pytest
 from drawings import assert_bars, document_of, tick_labels
+from portfolios import warned
 
 from reports import details, page_one
 from riskpred.report.figures import draw_figure
@@ -18,7 +19,7 @@ def vary(cell):
 
 
 def warn(document, code):
-    document["warnings"].append({"code": code, "message": "A warning."})
+    document["warnings"].append(warned(code, "A warning."))
 
 
 def test_a_steady_sweep():

@@ -1,11 +1,15 @@
 """What page one of every report says to a manager, and what it leaves to the last page."""
 
+import numpy as np
+import pandas as pd
 import pytest
 from drawings import document_of, tick_labels
+from portfolios import warned
 from support import CONFIGS, assess, changed
 
+import riskpred
 from reports import details, page_one
-from riskpred.report.cautions import finding
+from riskpred.notices import Remedy
 from riskpred.report.figures import draw_figure
 from riskpred.report.pages import report_pages
 from riskpred.report.reconciliation import PROVENANCE
@@ -14,26 +18,28 @@ from riskpred.results.spans import round_horizons, round_waits
 NAMES = ["recall", "sweep", "backtest", "coverage", "tail", "tail_study"]
 
 
-@pytest.mark.parametrize(
-    ("message", "said"),
-    [
-        ("It fits poorly. Try model.variation: auto.", "It fits poorly."),
-        ("Ages tie. If they were rounded, set rounding: 5.", "Ages tie."),
-        ("A. Stock can triple it: give model.sales_lag.", "A. Stock can triple it."),
-        ("It stops at harm.service_life, 9.", "It stops at the “service life” setting, 9."),
-        ("`where` kept no unfailed unit.", "The filter kept no unfailed unit."),
-        ("Odd. No row of data.csv has part_no.", "Odd. No row of data.csv has part_no."),
-        ("Few. If they differ, it is too low.", "Few. If they differ, it is too low."),
-    ],
-)
-def test_a_finding_has_no_remedy_or_key(message, said):
-    assert finding(message) == said
+def test_a_groups_name_cannot_cut_its_warning_short():
+    name, strengths = "North: change of line", 100 * np.random.default_rng(1).weibull(8, 140)
+    table = pd.DataFrame({"value": strengths, "group": [name] * 20 + ["South"] * 120})
+    document = riskpred.tail({"data": table, "replicates": 20}).to_dict()
+    (finding,) = (x["finding"] for x in document["warnings"] if x["code"] == "small_bootstrap")
+    assert finding.startswith(f"Group {name}: A bootstrap on 20 values")
+    assert finding.endswith("in the tail.") and finding in page_one(document)
+
+
+def test_a_warning_that_the_release_stored_is_shown_whole():
+    document = document_of("no_failures")
+    assert document["warnings"]
+    for item in document["warnings"]:
+        assert item["finding"] == item["message"] and item["message"] in page_one(document)
 
 
 @pytest.mark.parametrize("name", NAMES)
 def test_a_finding_is_beside_the_headline_and_its_remedy_is_last(name):
-    message = "The model fits poorly. Try model.variation: auto."
-    pages = report_pages(document_of(name) | {"warnings": [{"code": "x", "message": message}]})
+    message = "The model fits poorly. Let the rate vary (model.variation: auto)."
+    remedy = Remedy("Let the rate vary.", {"model.variation": "auto"})
+    warnings = [warned("x", "The model fits poorly.", remedy)]
+    pages = report_pages(document_of(name) | {"warnings": warnings})
     assert pages.summary[0]["kind"] == "lead"
     assert pages.summary[1]["items"] == ["The model fits poorly."]
     assert pages.details[pages.details.index(PROVENANCE) - 1]["items"] == [message]

@@ -5,7 +5,7 @@ import io
 import numpy as np
 import pytest
 from drawings import assert_bands, assert_close, assert_lines, segments, tick_labels
-from portfolios import alarm, book, change, crowded, with_alarms
+from portfolios import alarm, book, change, crowded, failed, warned, with_alarms
 from support import pdf_pages
 
 from reports import words
@@ -38,7 +38,7 @@ def marks(card):
 
 def unpriced(document):
     for row in document["forecast"] + document["periods"]:
-        del row["cost"]
+        row["cost"] = None
     for part in document["modes"]:
         part["cost"] = part["reserve"] = None
     return document | {"reserve": None}
@@ -77,7 +77,7 @@ def test_the_parts_beyond_page_one_are_summed_without_an_interval():
 
 def test_a_part_that_failed_to_fit_is_named_beside_the_total():
     document = book()
-    document["modes"].append({"mode": "Hose", "reports": 7, "error": "No fit."})
+    document["modes"].append(failed("Hose", 7))
     document["diagnostics"]["panels"].append(None)
     assert (
         "This leaves out “Hose” (7 reports so far)" in portfolio_pages(document).summary[0]["text"]
@@ -140,7 +140,7 @@ def test_a_parts_chart_goes_on_from_its_reports_so_far():
 
 def test_a_shared_warning_is_said_once():
     document = book()
-    shared, own = ({"code": text, "message": text} for text in ("Common trouble.", "Own trouble."))
+    shared, own = (warned(text, text) for text in ("Common trouble.", "Own trouble."))
     document["modes"][0]["warnings"] = [shared, own]
     document["modes"][2]["warnings"] = [shared]
     pump, valve, seal = (" ".join(card["warnings"]) for card in cards(document)[0])
@@ -152,14 +152,14 @@ def test_a_shared_warning_is_said_once():
 def test_a_part_keeps_its_own_figures_of_a_shared_warning():
     document = book()
     for part, count in zip(document["modes"], (5, 4, 1), strict=True):
-        part["warnings"] = [{"code": "few", "message": f"Only {count} failed. Take care."}]
+        part["warnings"] = [warned("few", f"Only {count} failed.", "Take care.")]
     said = [card["warnings"] for card in cards(document)[0]]
     assert said == [["W1: Only 5 failed."], ["W1: Only 4 failed."], ["W1: Only 1 failed."]]
     assert "W1 | As for Pump: Only 5 failed. Take care. | 3" in details(document)
 
 
 def test_parts_that_were_not_tested_are_not_called_quiet():
-    document = book() | {"warnings": [{"code": "no_alarm_tests", "message": "Not tested."}]}
+    document = book() | {"warnings": [warned("no_alarm_tests", "Not tested.")]}
     assert "No part could be tested" in page_one(document)
     assert "No alarms" not in page_one(document)
 
@@ -175,7 +175,7 @@ def test_a_narrow_terminal_keeps_each_interval_on_one_line(capsys, monkeypatch):
 def test_the_previous_run_is_set_beside_what_came():
     document = book()
     total = change("", 80, "above", 25_000, 30_000)
-    document["previous"] = {"freeze_date": "2025-05-31", "total": total}
+    document["previous"] = {"freeze_date": "2025-05-31", "total": total, "units_since": None}
     document["changes"] = [
         change("Pump", 40, "inside", 9e3, 8e3),
         change("Seal", 75, "above", 1, 1),

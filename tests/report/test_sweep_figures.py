@@ -45,7 +45,12 @@ def test_many_forecasts_are_coloured_by_the_key_that_matters_most():
     assert document["sensitivity"][0]["key"] == "model.retirement.shape"
     document["diagnostics"]["factors"][0]["values"] *= 3
     cells = document["cells"] = document["cells"] * 3
-    cells[0] = {"settings": cells[0]["settings"], "scenario": None, "error": "no estimate"}
+    cells[0] = {
+        "settings": cells[0]["settings"],
+        "scenario": None,
+        "fitted": False,
+        "error": "no estimate",
+    }
     (axes,) = result_of("sweep", document).figures()["forecasts"].axes
     assert_lines(axes, ("retirement shape 1.5", [], []), ("retirement shape 2", [], []))
     for lines, own in zip(segments(axes), (cells[2::2], cells[1::2]), strict=True):

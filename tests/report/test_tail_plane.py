@@ -67,7 +67,7 @@ def test_the_figure_draws_them(result, plane):
 
 
 def test_a_fixed_shape_has_no_plane():
-    assert "plane" not in analysed("exponential").to_dict()["diagnostics"]["groups"][0]
+    assert analysed("exponential").to_dict()["diagnostics"]["groups"][0]["plane"] is None
 
 
 def test_a_result_stored_without_it_still_draws():

@@ -2,6 +2,8 @@
 
 import ast
 import json
+from copy import deepcopy
+from pkgutil import resolve_name
 from typing import get_args
 
 import pandas as pd
@@ -11,10 +13,14 @@ from shapes import hints, mismatches, typed_dicts
 from support import CONFIGS, ROOT, changed, cli, product_b
 
 import riskpred
+from riskpred.commands import COMMANDS
 from riskpred.results import flat, tables
+from riskpred.results.account import no_details
 from riskpred.results.document import Document
+from riskpred.results.upgrade import ADDED, upgrade
 
 TYPES = {get_args(hints(kind)["command"])[0]: kind for kind in get_args(Document)}
+RELEASED = sorted(STORED.parent.rglob("results.json"))
 QUICK = {"horizon": 12, "step": 6, "replicates": 20}
 NO_FAILURES = pd.DataFrame(columns=["batch", "age"])
 SIGNED = pd.DataFrame({"value": range(-5, 25), "status": ["failed", "failed", "running"] * 10})
@@ -41,6 +47,9 @@ FRESH = {
     "recall": lambda: riskpred.assess(quick("product_b_recall")),
     "no failures": lambda: riskpred.assess(
         quick("product_b_recall", model__failure__shape=3, data__failures=NO_FAILURES)
+    ),
+    "portfolio": lambda: riskpred.portfolio(
+        STORED.parent / "a2bf5e5/portfolio/resolved_config.yaml", jobs=1
     ),
     "pooled sweep": lambda: riskpred.sweep(quick("product_b_table_v"), jobs=1),
     "sweep with a failed cell": lambda: riskpred.sweep(
@@ -77,9 +86,35 @@ def problems(document):
     return mismatches(document, TYPES[document["command"]])
 
 
-@pytest.mark.parametrize("name", sorted(folder.name for folder in STORED.iterdir()))
-def test_a_stored_result_has_its_type(name):
-    assert not problems(document_of(name))
+@pytest.mark.parametrize(
+    "path", RELEASED, ids=lambda path: str(path.parent.relative_to(STORED.parent))
+)
+def test_a_stored_result_has_exactly_its_type_once_loaded(path):
+    document = riskpred.load(path).to_dict()
+    assert not problems(document)
+    again = deepcopy(document)
+    upgrade(again)
+    assert again == document
+
+
+def test_no_key_of_a_result_is_optional():
+    optional = {key for kind in typed_dicts(Document) for key in kind.__optional_keys__}
+    assert optional <= no_details().keys()  # the readers note these one by one
+
+
+@pytest.mark.parametrize("command", COMMANDS, ids=lambda command: command.name)
+def test_a_commands_record_names_what_exists(command):
+    assert command.name in TYPES and command.name in ADDED
+    assert resolve_name(command.result) is getattr(riskpred, resolve_name(command.result).__name__)
+    for name in (
+        command.analysis,
+        command.tables,
+        command.pages,
+        command.workbook_terms,
+        command.lines,
+    ):
+        assert callable(resolve_name(name)), name
+    assert all(map(callable, resolve_name(command.figures).values()))
 
 
 @pytest.mark.parametrize("name", FRESH)
@@ -115,18 +150,16 @@ def test_the_keys_that_shape_the_tables_exist():
 
 def unchecked_keys(source):
     """mypy checks a key in [], but accepts any in `.get` and before `in`."""
-    may_be_absent = {key for kind in typed_dicts(Document) for key in kind.__optional_keys__}
-    may_be_absent |= {"groups", "defective_fraction", "calibrated"}  # in a union, or a dict
     for node in ast.walk(ast.parse(source)):
         match node:
             case ast.Call(ast.Attribute(attr="get"), [ast.Constant(str(key)), *_]):
                 yield key
             case ast.Compare(ast.Constant(str(key)), [ast.In() | ast.NotIn()]):
-                if key.isidentifier() and key not in may_be_absent:
+                if key.isidentifier():
                     yield key
 
 
-def test_reports_use_no_key_that_mypy_cannot_check():
+def test_reports_never_ask_whether_a_key_is_there():
     paths = [x for name in ("report", "results") for x in (ROOT / "riskpred" / name).rglob("*.py")]
     paths.remove(ROOT / "riskpred" / "results" / "upgrade.py")  # it reads what has no type yet
     found = {
@@ -135,6 +168,15 @@ def test_reports_use_no_key_that_mypy_cannot_check():
         for key in unchecked_keys(path.read_text(encoding="utf-8"))
     }
     assert found == {
+        # Among a fit's parameters, a table's columns, or the methods that were used
+        ("assumptions.py", "defective_fraction"),
+        ("assumptions.py", "shape"),
+        ("fit_figures.py", "shape"),
+        ("pages.py", "shape"),
+        ("pages.py", "cost"),
+        ("pages.py", "calibrated"),
+        ("summary.py", "lots"),
+        ("life_unit.py", "failure"),  # among what use drives
         ("fonts.py", "sans"),  # part of a file's name
         ("workbook_columns.py", "integrated_lower"),  # a column of a flat table
     }
@@ -142,4 +184,4 @@ def test_reports_use_no_key_that_mypy_cannot_check():
 
 def test_an_unchecked_key_is_caught():
     source = 'row.get("cost"); "cots" in row; "eror" not in row; "cost" in row'
-    assert list(unchecked_keys(source)) == ["cost", "cots", "eror"]
+    assert list(unchecked_keys(source)) == ["cost", "cots", "eror", "cost"]

@@ -20,6 +20,7 @@ from riskpred.analyses.field.sections import (
 )
 from riskpred.analyses.field.study import Study
 from riskpred.analyses.field.worked_out import worked_out
+from riskpred.analyses.no_estimate import no_estimate, reason_of
 from riskpred.analyses.result import Backtest
 from riskpred.config.field import FieldConfig
 from riskpred.config.layers import Source
@@ -28,7 +29,7 @@ from riskpred.field.checks.rewind import reports_by, rewind
 from riskpred.field.model.assumptions import Model
 from riskpred.field.model.fleet import Kind
 from riskpred.field.prediction.forecast import forecast
-from riskpred.notices import Notice, Place, warning
+from riskpred.notices import Notice, Place, Remedy, warning
 from riskpred.results import wording
 from riskpred.results.calendar import date_after
 from riskpred.results.field.backtest import (
@@ -42,6 +43,7 @@ from riskpred.results.field.sections import Steps
 from riskpred.runtime.threads import one_thread
 from riskpred.runtime.workers import Runner
 
+REWIND = ("backtest.rewind",)
 POINTS = 24  # along each forecast, to draw its band
 
 
@@ -52,7 +54,7 @@ def backtest(config: Source, *, jobs: int | None = None, scheduler: str | None =
 
 def run_backtest(request: Request) -> Backtest:
     config, loader = run.read_config(FieldConfig, request.source, request.settings), Loader()
-    backs = run.required(config.backtest, request.source, "backtest: {rewind: [12, 24]}").rewind
+    backs = run.required(config.backtest, request.source, "backtest", "{rewind: [12, 24]}").rewind
     study = loader.study(config)
     if not study.fleet.batches.dated:
         raise InputError.at(
@@ -69,13 +71,19 @@ def run_backtest(request: Request) -> Backtest:
         len(backs),
         request.progress("Rewinds"),
     )
-    rows = [row for row, _ in found]
-    errors = [row["error"] for row in rows if row["outcome"] is None]
-    if len(errors) == len(rows):
-        raise NoEstimateError(f"No rewind leaves an estimate. The first: {errors[0]}")
+    rows = [row for row, _, _ in found]
+    reasons = [reason for _, _, reason in found if reason]
+    if len(reasons) == len(rows):
+        first = reasons[0]
+        raise no_estimate(
+            f"No rewind leaves an estimate. The first: {first.finding}", *first.remedies
+        )
     document: BacktestDocument = {
         **run.common_keys(
-            config.title, config.forecast.seed, loader.reader, _cautions(study, filing, rows)
+            config.title,
+            config.forecast.seed,
+            loader.reader,
+            _warnings(study, filing, rows, reasons),
         ),
         "command": "backtest",
         "level": config.forecast.level,
@@ -89,7 +97,7 @@ def run_backtest(request: Request) -> Backtest:
         "config": run.resolved(config),
         "diagnostics": {
             "history": _history(study, filing, backs),
-            "courses": [x for _, x in found],
+            "courses": [x for _, x, _ in found],
         },
     }
     return Backtest(run.finished(document), loader.reader.frames)
@@ -132,15 +140,19 @@ def _with_own_removals(study: Study) -> Study:
 
 def _rewind(
     study: Study, filing: _Filing, back: float, from_removals: bool
-) -> tuple[Rewind, list[CoursePoint]]:
-    """The row of results.json, and the forecast along the way."""
+) -> tuple[Rewind, list[CoursePoint], Notice | None]:
+    """The row of results.json; and the forecast along the way, or else why there is none."""
     earlier = rewind(study.fleet, filing.model, back)
     date = date_after(study.freeze, -back, study.time_unit)
     try:
         if not earlier.fleet.oldest:
-            raise NoEstimateError("No unit had entered service by then. Rewind less far.")
+            raise no_estimate(
+                "No unit had entered service by then.", Remedy("Rewind less far.", keys=REWIND)
+            )
         if back <= filing.ends_early:
-            raise NoEstimateError("The file seems to end before then. Rewind further.")
+            raise no_estimate(
+                "The file seems to end before then.", Remedy("Rewind further.", keys=REWIND)
+            )
         then = replace(
             study.with_fleet(earlier.fleet),
             forecast=study.forecast.model_copy(update={"horizon": back}),
@@ -171,7 +183,7 @@ def _rewind(
             "removed": earlier.removed,
             "error": str(error),
         }
-        return failed, []
+        return failed, [], reason_of(error)
     horizons = np.linspace(0, back - filing.ends_early, POINTS + 1)[1:]
     predictor = fitted.predictor
     counts = predictions(forecast(predictor, fitted.at_risk, horizons))
@@ -186,15 +198,20 @@ def _rewind(
         "uncertain": earlier.uncertain,
         "removed": earlier.removed,
     }
-    return judged, [{"horizon": h, **count} for h, count in zip(horizons, counts, strict=True)]
+    return (
+        judged,
+        [{"horizon": h, **count} for h, count in zip(horizons, counts, strict=True)],
+        None,
+    )
 
 
-def _cautions(study: Study, filing: _Filing, rows: list[Rewind]) -> Iterator[Notice]:
+def _warnings(
+    study: Study, filing: _Filing, rows: list[Rewind], reasons: list[Notice]
+) -> Iterator[Notice]:
     if failed := [row for row in rows if row["outcome"] is None]:
         backs = ", ".join(wording.exact(row["rewind"]) for row in failed)
-        yield warning(
-            "no_estimate", f"There is no estimate at a rewind of {backs}. {failed[0]['error']}"
-        )
+        said = f"There is no estimate at a rewind of {backs}. {reasons[0].finding}"
+        yield warning("no_estimate", said, *reasons[0].remedies)
     undated = np.isnan(study.fleet.failures.reported_at) & (
         study.fleet.failures.kind != Kind.REPORTED
     )
@@ -217,6 +234,9 @@ def _cautions(study: Study, filing: _Filing, rows: list[Rewind]) -> Iterator[Not
         yield warning(
             "removed_since",
             f"Up to {wording.counted(removed, 'unit')} left service unfailed after an earlier "
-            "freeze. A forecast made then could not know that, and counts them as staying. "
-            "To allow for it, set model.retirement: {estimate: removed}.",
+            "freeze. A forecast made then could not know that, and counts them as staying.",
+            Remedy(
+                "Estimate retirement from the removals.",
+                {"model.retirement": {"estimate": "removed"}},
+            ),
         )

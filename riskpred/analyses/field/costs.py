@@ -5,7 +5,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from riskpred.analyses.field.cautions import LONG_REACH
 from riskpred.analyses.field.fitted import Fitted
 from riskpred.analyses.field.prices import (
     claim_price,
@@ -15,12 +14,13 @@ from riskpred.analyses.field.prices import (
 )
 from riskpred.analyses.field.sections import forecast_rows, predictions
 from riskpred.analyses.field.study import Study
+from riskpred.analyses.field.warnings import LONG_REACH
 from riskpred.field.model.groups import Groups
 from riskpred.field.prediction.cost import ClaimCosts
 from riskpred.field.prediction.forecast import forecast
 from riskpred.field.prediction.pricing import Pricing
 from riskpred.field.prediction.recall import Amount
-from riskpred.notices import Notice, warning
+from riskpred.notices import Notice, Remedy, warning
 from riskpred.results import wording
 from riskpred.results.field.decision import Cost
 from riskpred.results.field.sections import (
@@ -33,6 +33,7 @@ from riskpred.results.field.sections import (
 from riskpred.stats.arrays import Floats
 
 FEW_COSTS = 30
+GIVE_A_PRICE = Remedy("Give the cost of a report.", keys=("forecast.cost_per_report",))
 STEPS = 64  # in which inflation is followed up to a horizon
 
 
@@ -127,24 +128,26 @@ def cost_per_report(study: Study) -> CostPerReport | None:
     }
 
 
-def cost_cautions(study: Study) -> Iterator[Notice]:
+def cost_warnings(study: Study) -> Iterator[Notice]:
     costs, given = claim_price(study), study.forecast.cost_per_report
     if costs and costs.claims:
-        yield from _column_cautions(study, costs)
+        yield from _column_warnings(study, costs)
     elif study.claim_costs is not None:
-        outcome = "forecast.cost_per_report is used"
+        said = "No counted claim has a cost, so"
         if given is None:
-            outcome = "the reports have no price. Give one with forecast.cost_per_report"
-        yield warning("no_claim_costs", f"No counted claim has a cost, so {outcome}.")
+            yield warning("no_claim_costs", f"{said} the reports have no price.", GIVE_A_PRICE)
+        else:
+            yield warning("no_claim_costs", f"{said} the stated cost per report is used.")
     elif costs is None and study.forecast.inflation:
         yield warning(
             "inflation_unused",
-            "forecast.inflation changes nothing, since reports have no price. Name a cost "
-            "column, or give forecast.cost_per_report.",
+            "The stated inflation changes nothing, since reports have no price.",
+            GIVE_A_PRICE,
+            "Or name a cost column.",
         )
 
 
-def _column_cautions(study: Study, costs: ClaimCosts) -> Iterator[Notice]:
+def _column_warnings(study: Study, costs: ClaimCosts) -> Iterator[Notice]:
     def money(value: float) -> str:
         return wording.in_currency(wording.money(value), study.forecast.currency)
 
@@ -152,8 +155,8 @@ def _column_cautions(study: Study, costs: ClaimCosts) -> Iterator[Notice]:
         yield warning(
             "cost_per_report_unused",
             f"Reports are priced from the claims’ own costs, at {money(costs.mean)} on average, "
-            f"and not at forecast.cost_per_report ({money(given)}). To use that price, take cost "
-            "out of the columns.",
+            f"and not at the stated cost per report ({money(given)}).",
+            "To use that price, take cost out of the columns.",
         )
     if costs.claims < FEW_COSTS:
         yield warning(

@@ -13,17 +13,19 @@ from riskpred.analyses.field.coverage_trials import METHODS, Trials, run_trials
 from riskpred.analyses.field.fitted import steady_fit, varying_fit
 from riskpred.analyses.field.load import Loader
 from riskpred.analyses.field.model_setup import build_model
+from riskpred.analyses.field.remedies import shape_key
 from riskpred.analyses.field.sections import data_section, delay_rows, sales_lag_rows
 from riskpred.analyses.field.study import Study
 from riskpred.analyses.field.worked_out import worked_out
+from riskpred.analyses.no_estimate import no_estimate
 from riskpred.analyses.result import Coverage
 from riskpred.config import field as schema
 from riskpred.config.layers import Source
-from riskpred.errors import InputError, NoEstimateError
+from riskpred.errors import InputError
 from riskpred.field.checks.design import Design
 from riskpred.field.checks.truth import SteadyTruth, Truth, VaryingTruth
 from riskpred.field.model.fleet import Fleet
-from riskpred.notices import Notice, Place, warning
+from riskpred.notices import Notice, Place, Remedy, warning
 from riskpred.results import wording
 from riskpred.results.field.coverage import CoverageDocument, CoverageRow, TruthSection
 from riskpred.runtime.threads import one_thread
@@ -31,6 +33,7 @@ from riskpred.runtime.workers import Runner
 from riskpred.stats.arrays import Floats
 from riskpred.stats.monte_carlo import share_and_error
 
+TRUTH = ("coverage.truth",)
 FLEETS_PER_TASK = 10
 TOLERATED = 1.4  # times the nominal share of misses, before Monte Carlo error
 
@@ -52,7 +55,7 @@ def run_coverage(request: Request) -> Coverage:
             Place(key="coverage.truth.repeats"),
             f"coverage.truth.repeats is {asked.truth.repeats}, but model.repeats is {repeats}, so "
             "they count different things.",
-            f"Set coverage.truth.repeats: {repeats}.",
+            Remedy("Let the truth count as the model does.", {"coverage.truth.repeats": repeats}),
         )
     settings = study.forecast.model_copy(
         update={"replicates": asked.replicates, "horizon": horizons[-1]}
@@ -67,7 +70,8 @@ def run_coverage(request: Request) -> Coverage:
                 Place(key="coverage.horizons"),
                 f"Each simulated fleet would have about {draws:,.0f} failures, over the limit of "
                 f"{limits.SIMULATED_FAILURES:,}.",
-                "Give shorter coverage.horizons, or fewer units.",
+                Remedy("Give shorter horizons.", keys=("coverage.horizons",)),
+                "Or simulate fewer units.",
             )
     no_data = Fleet(study.fleet.rows[np.arange(0)])  # the workers have no use for the real rows
     trials = Trials(replace(study, fleet=no_data), design, truth, np.array(horizons))
@@ -87,20 +91,23 @@ def run_coverage(request: Request) -> Coverage:
         "model rules out, by its warranty or its shortest delay"
     )
     if ruled_out.all():
-        raise NoEstimateError(f"All {refused}. Give coverage.truth the same, or widen the model.")
+        raise no_estimate(
+            f"All {refused}.", Remedy("Give the truth the same.", keys=TRUTH), "Or widen the model."
+        )
     if np.isnan(sides).all():
-        raise NoEstimateError(
+        raise no_estimate(
             f"None of the {asked.fleets:,} simulated fleets had an estimate; they had "
-            f"{failures.mean():.2g} failures on average. Give model.failure.shape a range, "
-            "or check the truth."
+            f"{failures.mean():.2g} failures on average.",
+            Remedy("Give the shape a range.", keys=(shape_key(study),)),
+            Remedy("Or check the truth.", keys=TRUTH),
         )
     rows = _rows(horizons, sides)
-    cautions = list(_cautions(config, study, rows))
+    warnings = list(_warnings(config, study, rows))
     if ruled_out.any():
         message = f"{refused}. They count as having no estimate, and the rates are of the others."
-        cautions.append(warning("ruled_out", message))
+        warnings.append(warning("ruled_out", message))
     document: CoverageDocument = {
-        **run.common_keys(config.title, seed, loader.reader, cautions),
+        **run.common_keys(config.title, seed, loader.reader, warnings),
         "command": "coverage",
         "level": level,
         "time_unit": study.time_unit,
@@ -129,8 +136,9 @@ def _given_truth(block: schema.Truth, study: Study) -> Truth:
 
 def _fitted_truth(study: Study) -> Truth:
     if not study.fleet.reports:
-        raise NoEstimateError(
-            "With no failures there is no fit to simulate from. Give coverage.truth."
+        raise no_estimate(
+            "With no failures there is no fit to simulate from.",
+            Remedy("State the model to simulate.", keys=TRUTH),
         )
     if study.variation:
         return VaryingTruth.of(varying_fit(study), np.random.default_rng([study.forecast.seed, 4]))
@@ -180,7 +188,7 @@ def _rows(horizons: list[float], sides: Floats) -> list[CoverageRow]:
     return rows
 
 
-def _cautions(
+def _warnings(
     config: schema.FieldConfig, study: Study, rows: list[CoverageRow]
 ) -> Iterator[Notice]:
     nominal = (1 - config.forecast.level) / 2
@@ -201,8 +209,12 @@ def _cautions(
             "warranty": config.model.warranty is not None,
         }
         if lacking := [x for x in has if has[x] and x not in truth.model_fields_set]:
+            names = " or ".join(map(wording.setting_name, lacking))
+            keys = tuple(f"coverage.truth.{x}" for x in lacking)
             yield warning(
                 "truth_lacks",
-                f"coverage.truth is a whole model, and it has no {' or '.join(lacking)}, so the "
-                "simulated fleets have none. If that is meant, set it to null there.",
+                f"The stated truth is a whole model, and it has no {names}, so the simulated "
+                "fleets have none.",
+                Remedy("Add what it lacks.", keys=keys),
+                Remedy("Or say that this is meant.", dict.fromkeys(keys)),
             )

@@ -2,10 +2,12 @@
 
 from dataclasses import dataclass, replace
 
-from riskpred.analyses.field.model_ranges import ModelRanges
+from riskpred.analyses.field.model_ranges import FRACTION, ModelRanges
 from riskpred.analyses.field.over_ranges import RangeDraws, steady_over_ranges, varying_over_ranges
 from riskpred.analyses.field.prices import OUTLIVED, has_costs, reserve_horizon
+from riskpred.analyses.field.remedies import state_the_shape
 from riskpred.analyses.field.study import Study
+from riskpred.analyses.no_estimate import no_estimate
 from riskpred.errors import NoEstimateError
 from riskpred.field.fitting.bootstrap import Replicates, refit
 from riskpred.field.fitting.fit import Fit, fit_fleet
@@ -18,6 +20,7 @@ from riskpred.field.model.delay import Delays
 from riskpred.field.model.groups import Groups
 from riskpred.field.prediction.predictor import Predictor, steady_predictor
 from riskpred.field.prediction.varying_predictor import varying_predictor
+from riskpred.notices import Remedy
 from riskpred.runtime.progress import Advance
 from riskpred.stats.arrays import Bools
 from riskpred.stats.fitting.nodes import normal_lattice
@@ -126,9 +129,9 @@ def varying_fit(study: Study, quick: bool = False) -> VaryingFit:
             fleet, model, study.variation, study.future, _reach(study), seed, doubts, quick
         )
     except NoEstimateError as reason:
-        raise NoEstimateError(
-            f"These data support no finite estimate: {reason}. Check that the table has the "
-            "running units too."
+        raise no_estimate(
+            f"These data support no finite estimate: {reason}.",
+            "Check that the table has the running units too.",
         ) from None
 
 
@@ -166,17 +169,15 @@ def steady_fit(study: Study) -> Fit:
             return fit_within(study.fleet, ranges.centre, ranges.priors)
         return fit_fleet(study.fleet, ranges.centre)
     except NoEstimateError as reason:
-        if ranges.centre.sigma is None and not ranges.priors.shape:
-            remedy = shape_advice(study)
-        else:
-            remedy = (
+        remedies = [state_the_shape(study)]
+        if ranges.centre.sigma is not None or ranges.priors.shape:
+            label = (
                 "Check that the table has the running units too, and that the fixed shape is right."
             )
+            remedies = [Remedy(label)]
         if study.model.defective_fraction != 1:
-            remedy += " Or change model.failure.defective_fraction."
-        raise NoEstimateError(
-            f"These data support no finite estimate: {reason}. {remedy}"
-        ) from None
+            remedies.append(Remedy("Or change the share that can fail.", keys=(FRACTION,)))
+        raise no_estimate(f"These data support no finite estimate: {reason}.", *remedies) from None
 
 
 def steady_or_none(study: Study) -> Fit | None:
@@ -186,18 +187,8 @@ def steady_or_none(study: Study) -> Fit | None:
         return None
 
 
-def shape_advice(study: Study) -> str:
-    example = "model.failure.shape: {range: [1, 4]}"
-    if not study.model.family.has_shape:
-        example = "model.failure.sigma: {range: [0.3, 1.5]}"
-    return (
-        "Say what tests or earlier products show of the failure mode’s shape: give a range, as in "
-        f"{example}, or one number if it is known."
-    )
-
-
 def _bound(study: Study, model: Model) -> ZeroFailureBound:
     try:
         return bound_fleet(study.fleet, model, (1 - study.forecast.level) / 2)
     except NoEstimateError as reason:
-        raise NoEstimateError(f"These data support no bound: {reason}. Check the ages.") from None
+        raise no_estimate(f"These data support no bound: {reason}.", "Check the ages.") from None

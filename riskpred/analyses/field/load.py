@@ -39,7 +39,7 @@ from riskpred.inputs.field.read import read_records
 from riskpred.inputs.field.records import LifeRecords, Records
 from riskpred.inputs.field.spec import DataSpec
 from riskpred.inputs.tables.reader import Reader
-from riskpred.notices import Place, listed, quoted
+from riskpred.notices import Place, Remedy, listed, quoted
 from riskpred.runtime.threads import one_thread
 from riskpred.stats.arrays import Floats
 
@@ -214,12 +214,16 @@ def _check_plans(config: schema.FieldConfig, fleet: Fleet) -> None:
             raise InputError.about(
                 Place(key=key),
                 f"{key} has the unknown batch {quoted(unknown[0])}.",
-                f"Choose from the batches in the data: {known}.",
+                Remedy(f"Choose from the batches in the data: {known}.", keys=(key,)),
             )
         covered = fleet.batches.covered_by(name, plan.batches)
         if plan.where and covered is not None and not covered.any():
             raise InputError.about(
                 Place(key=f"recall.{name}"),
-                f"recall.{name} covers no unit: none of its batches meets its where.",
-                "Remove one of the two. A unit must meet both.",
+                f"recall.{name} covers no unit: none of its batches meets its where. A unit "
+                "must meet both.",
+                Remedy(
+                    "Choose its units by their columns alone.", {f"recall.{name}.batches": None}
+                ),
+                Remedy("Or choose them by their batches alone.", {f"recall.{name}.where": None}),
             )

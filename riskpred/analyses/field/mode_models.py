@@ -8,7 +8,7 @@ from riskpred.config.base import Block, validate
 from riskpred.config.layers import merge
 from riskpred.errors import InputError
 from riskpred.inputs.tables.labels import label_key, spelled_alike
-from riskpred.notices import Place, listed, quoted, suggestion
+from riskpred.notices import Place, Remedy, listed, quoted, suggestion
 
 KEY = "portfolio.models"
 
@@ -40,7 +40,8 @@ def mode_models(config: schema.FieldConfig) -> dict[str, schema.Model]:
                 raise InputError.about(
                     Place(key=f"{KEY}.{name}.{key}"),
                     f"{KEY}.{name} sets {key}, which must be the same for all modes.",
-                    f"Move it to model.{key}, or assess this mode alone with data.where.",
+                    Remedy("Move it to the model of all modes.", keys=(f"model.{key}",)),
+                    Remedy("Or assess this mode alone.", keys=("data.where",)),
                 )
     return models
 

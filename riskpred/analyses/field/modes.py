@@ -23,10 +23,11 @@ from riskpred.inputs.field.costs import of_each_claim
 from riskpred.inputs.field.records import LifeRecords
 from riskpred.inputs.tables.date_columns import no_warning
 from riskpred.inputs.tables.labels import label_key
-from riskpred.notices import Place
+from riskpred.notices import Place, Remedy
 from riskpred.stats.arrays import Ints
 
 ENDS_LIFE = Place(key="portfolio.ends_life")
+UNITS_GO_ON = Remedy("Or, if units are repaired and go on, say so.", {"portfolio.ends_life": False})
 
 
 @dataclass(frozen=True)
@@ -125,8 +126,11 @@ def split_by_mode(config: schema.FieldConfig, loader: Loader, ends_life: bool) -
             ENDS_LIFE,
             f"{ENDS_LIFE.key} is true, but the dates show that units wait between shipment and "
             "service, so it is not known which are in service.",
-            f"If every sold unit has its start date, set model.sales_lag: null. Otherwise set "
-            f"{ENDS_LIFE.key}: false.",
+            Remedy(
+                "If every sold unit has its start date, allow for no wait.",
+                {"model.sales_lag": None},
+            ),
+            UNITS_GO_ON,
         )
     if not ends_life and config.data.failures is not None:
         counting = of_all.model.model_copy(update={"repeats": "count"})
@@ -144,7 +148,8 @@ def _refuse_what_cannot_be_split(config: schema.FieldConfig, ends_life: bool) ->
         raise InputError.about(
             Place(key="data.nevada"),
             "data.nevada cannot be split by mode: a Nevada chart does not say what failed.",
-            "Give the claims as data.failures, with a mode column, or assess each part's chart.",
+            Remedy("Give the claims, with a mode column.", keys=("data.batches", "data.failures")),
+            "Or assess each part's chart.",
         )
     if not ends_life:
         return
@@ -154,10 +159,11 @@ def _refuse_what_cannot_be_split(config: schema.FieldConfig, ends_life: bool) ->
             ENDS_LIFE,
             f"{ENDS_LIFE.key} is true, which cannot be combined with model.usage for claims: the "
             "modes of one unit would share its rate of use.",
-            f"Remove model.usage; or, if units are repaired and go on, set {ENDS_LIFE.key}: false.",
+            Remedy("Leave usage out.", {"model.usage": None}),
+            UNITS_GO_ON,
         )
     stated = {
-        "model.repeats: count": model.repeats == "count",
+        "model.repeats": model.repeats == "count",
         "model.retirement": model.retirement,
         "model.delay": not build_model(model).delay.is_zero or asks_for_estimate(model.delay),
         "model.sales_lag": not build_model(model).sales_lag.is_zero
@@ -166,10 +172,11 @@ def _refuse_what_cannot_be_split(config: schema.FieldConfig, ends_life: bool) ->
         "data.observed_from": config.data.observed_from,
     }
     if keys := [key for key, given in stated.items() if given]:
+        names = [f"{key}: count" if key == "model.repeats" else key for key in keys]
         raise InputError.about(
             ENDS_LIFE,
-            f"{ENDS_LIFE.key} is true, which cannot be combined with {' or '.join(keys)}: it needs "
-            "to know which units are still in service.",
-            f"Remove {'those' if len(keys) > 1 else 'that'}; or, if units are repaired and go on, "
-            f"set {ENDS_LIFE.key}: false.",
+            f"{ENDS_LIFE.key} is true, which cannot be combined with {' or '.join(names)}: it "
+            "needs to know which units are still in service.",
+            Remedy(f"Remove {'those' if len(keys) > 1 else 'that'}.", dict.fromkeys(keys)),
+            UNITS_GO_ON,
         )

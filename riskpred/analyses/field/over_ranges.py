@@ -7,7 +7,7 @@ import numpy as np
 from scipy import special
 
 from riskpred.analyses.field.model_ranges import RATE, ModelRanges
-from riskpred.errors import NoEstimateError
+from riskpred.analyses.no_estimate import no_estimate
 from riskpred.field.fitting.fit import Fit
 from riskpred.field.fitting.posterior import Posterior, posterior, posterior_with_no_failures
 from riskpred.field.fitting.ranged import NodePeak
@@ -15,6 +15,8 @@ from riskpred.field.fitting.variation.rates import VaryingFit
 from riskpred.field.fitting.zero_failures import ZeroFailureBound, bound_fleet
 from riskpred.field.prediction.joined import JoinedChances
 from riskpred.field.prediction.predictor import Predictor, steady_predictor
+from riskpred.notices import Remedy
+from riskpred.report.field.ranges import source_name
 from riskpred.runtime.progress import Advance
 from riskpred.stats.arrays import Floats
 from riskpred.stats.counts.weights import Weights
@@ -108,8 +110,10 @@ def _nodes(
         if advance:
             advance(1 / len(peaks))
     if not nodes:
-        raise NoEstimateError(
-            f"These data rule out the range of {' and '.join(ranges.sources)}. Check its ends."
+        names = " and the ".join(map(source_name, ranges.sources))
+        raise no_estimate(
+            f"These data rule out the range of the {names}.",
+            Remedy("Check its ends.", keys=tuple(ranges.sources)),
         )
     return nodes
 

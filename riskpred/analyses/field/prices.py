@@ -5,7 +5,7 @@ import numpy as np
 from riskpred.analyses.field.study import Study
 from riskpred.errors import InputError
 from riskpred.field.prediction.cost import ClaimCosts, inflation_factors
-from riskpred.notices import Place, quoted
+from riskpred.notices import Place, Remedy, quoted
 from riskpred.results.calendar import DAYS, days_in
 from riskpred.stats.arrays import Floats
 
@@ -19,7 +19,8 @@ def check_inflation(rate: float, unit: str) -> None:
             Place(key="forecast.inflation"),
             f"forecast.inflation is {rate:g} a year, but time_unit is {quoted(unit)}, which has no "
             "length in years.",
-            f"Set time_unit to one of {', '.join(DAYS)}; or remove forecast.inflation.",
+            Remedy(f"Choose the time unit from {', '.join(DAYS)}.", keys=("time_unit",)),
+            Remedy("Or keep prices as they are.", {"forecast.inflation": 0}),
         )
 
 

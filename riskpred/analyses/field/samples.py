@@ -17,11 +17,16 @@ from riskpred.inputs.field.life_table import read_life_table
 from riskpred.inputs.field.rates import read_rates
 from riskpred.inputs.field.spec import DataSpec
 from riskpred.inputs.tables.reader import Reader
-from riskpred.notices import Place
+from riskpred.notices import Place, Remedy
 from riskpred.stats.arrays import Floats
 
 ESTIMATE = Place(key="model.retirement.estimate")
 SAMPLE = Place(key="model.usage.rate.sample")
+ASSUME_RETIREMENT = Remedy(
+    "Or assume the retirement's mean and shape.",
+    {"model.retirement.estimate": None},
+    keys=("model.retirement.mean", "model.retirement.shape"),
+)
 
 
 @dataclass(frozen=True)
@@ -59,8 +64,10 @@ def read_tracked(table: StatusTable, config: schema.FieldConfig, reader: Reader)
         raise InputError.about(
             records.origins.table.at_key("model.retirement.estimate"),
             f"No unit of {records.origins.table} has retired, so it cannot give the retirement.",
-            "Give the word for a retirement as failed_code in the table's block; or assume "
-            "model.retirement's mean and shape.",
+            Remedy(
+                "Give the word for a retirement.", keys=("model.retirement.estimate.failed_code",)
+            ),
+            ASSUME_RETIREMENT,
         )
     reader.warnings += problems.doubts + records.warnings
     return Tracked(rows)
@@ -74,8 +81,8 @@ def tracked_by_removals(fleet: Fleet) -> Tracked:
         raise InputError.about(
             ESTIMATE,
             f"{ESTIMATE.key} is removed, but the life table has no removed unit.",
-            "Give the word for a removal as removed_code in the table's block; or assume "
-            "model.retirement's mean and shape.",
+            Remedy("Give the word for a removal.", keys=("data.life_table.removed_code",)),
+            ASSUME_RETIREMENT,
         )
     lower = (rows.lower + rows.upper) / 2
     # An exact age of 0 has no likelihood, so it stands for any before the first other age.
@@ -92,8 +99,12 @@ def read_sample(table: TableSpec, config: schema.FieldConfig, reader: Reader) ->
             SAMPLE,
             f"{SAMPLE.key} is the table of claims. Claims come from the heavy users, so their "
             "readings overstate the fleet's rate.",
-            "Give units that were chosen whether or not they failed, as by telematics, a survey "
-            "or routine service; or state the rate as {mean: ..., sd: ...}.",
+            Remedy(
+                "Give units that were chosen whether or not they failed, as by telematics, a "
+                "survey or routine service.",
+                keys=("model.usage.rate.sample",),
+            ),
+            Remedy("Or state the rate, as {mean: ..., sd: ...}.", keys=("model.usage.rate",)),
         )
     own = reader.fresh()
     rates = read_rates(table, config.model.usage.stated_unit, config.time_unit, own)

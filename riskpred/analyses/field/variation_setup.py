@@ -11,11 +11,12 @@ from riskpred.field.model.batches import Batches
 from riskpred.field.model.variation import Months, Variation
 from riskpred.inputs.assembly.fleet import FieldData
 from riskpred.inputs.field.clock import Clock
-from riskpred.notices import Place, quoted
+from riskpred.notices import Place, Remedy, quoted
 from riskpred.results.calendar import DAYS, MONTH, days_in
 from riskpred.stats.arrays import Floats
 
-CHANGES = Place(key="model.variation.changes")
+CHANGES_KEY = "model.variation.changes"
+CHANGES = Place(key=CHANGES_KEY)
 
 
 def build_variation(block: schema.Variation, data: FieldData, unit: str) -> Variation:
@@ -39,7 +40,7 @@ def build_variation(block: schema.Variation, data: FieldData, unit: str) -> Vari
             raise InputError.about(
                 CHANGES,
                 f"{CHANGES.key} has {block.changes[0]}, but no batch started before then.",
-                "Correct the date, or remove it.",
+                Remedy("Correct the date, or remove it.", keys=(CHANGES_KEY,)),
             )
     return Variation(
         months=months,
@@ -68,7 +69,8 @@ def _refuse_too_many(batches: Batches) -> None:
             Place(key="model.variation.by"),
             f"The columns in model.variation.by have {values:,} values in {combinations:,} "
             f"combinations, over the limit of {limits.BY_VALUES} in {limits.BY_COMBINATIONS}.",
-            "Name fewer columns, or put their values into classes.",
+            Remedy("Name fewer columns.", keys=("model.variation.by",)),
+            "Or put their values into classes.",
         )
 
 
@@ -82,13 +84,17 @@ def _calendar_months(clock: Clock, oldest: float) -> Months:
 
 def _no_dates(batches: Batches, unit: str) -> InputError:
     if not batches.dated:
-        lack, remedy = "the data do not say when each unit started", "Give batches or start dates"
+        lack = "the data do not say when each unit started"
+        remedy = Remedy("Give batches or start dates.")
     elif days_in(unit) is None:
-        lack, remedy = f"time_unit is {quoted(unit)}", f"Set it to one of {', '.join(DAYS)}"
+        lack = f"time_unit is {quoted(unit)}"
+        remedy = Remedy(f"Choose the time unit from {', '.join(DAYS)}.", keys=("time_unit",))
     else:
-        lack, remedy = "the freeze has no date", "Add data.freeze_date"
+        lack = "the freeze has no date"
+        remedy = Remedy("Give its date.", keys=("data.freeze_date",))
     return InputError.about(
         CHANGES,
         f"{CHANGES.key} gives build dates, but {lack}.",
-        f"{remedy}, or remove the changes.",
+        remedy,
+        Remedy("Or remove the changes.", {CHANGES_KEY: []}),
     )

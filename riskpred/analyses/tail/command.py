@@ -8,10 +8,10 @@ from riskpred.analyses import run
 from riskpred.analyses.commands import Request
 from riskpred.analyses.result import Tail
 from riskpred.analyses.tail import comparison
-from riskpred.analyses.tail.cautions import tail_cautions
 from riskpred.analyses.tail.diagnostics import run_chart
 from riskpred.analyses.tail.each_group import analyse_groups
 from riskpred.analyses.tail.group import Group
+from riskpred.analyses.tail.warnings import tail_warnings
 from riskpred.config.layers import Source
 from riskpred.config.tail import TailConfig
 from riskpred.inputs.strengths import Strengths, read_strengths
@@ -38,9 +38,9 @@ def run_tail(request: Request) -> Tail:
     found = analyse_groups(data, config, request.runner, request.progress("Bootstrap"))
     groups, sections = [x.group for x in found], [x.section for x in found]
     shared, residuals = comparison.common_shape_section(groups, config)
-    cautions = tail_cautions(found, config)
+    warnings = tail_warnings(found, config)
     document: TailDocument = {
-        **run.common_keys(config.title, config.seed, reader, cautions),
+        **run.common_keys(config.title, config.seed, reader, warnings),
         "command": "tail",
         "level": config.level,
         "unit": config.unit,

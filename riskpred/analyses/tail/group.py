@@ -5,9 +5,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from riskpred.analyses.no_estimate import no_estimate
 from riskpred.config import tail as schema
 from riskpred.errors import InputError, NoEstimateError
-from riskpred.notices import Place, quoted
+from riskpred.notices import Place, Remedy, quoted
 from riskpred.stats.arrays import Floats
 from riskpred.stats.families import FAMILIES
 from riskpred.stats.fitting.draws import Draws
@@ -48,6 +49,10 @@ def belief(given: schema.Belief) -> Belief:
     return Belief(given.distribution == "loguniform", low, high)
 
 
+def upper_cut_key(config: schema.TailConfig) -> str:
+    return "censor_above_quantile" if config.censor_above_value is None else "censor_above_value"
+
+
 def analyse_group(
     name: str,
     sample: Samples,
@@ -69,11 +74,11 @@ def analyse_group(
         family = given or best_family(ranking)
         estimate, _ = fit_one(sample, cut, family, interpolated=True)
     except NoEstimateError as reason:
-        key = "censor_above_quantile" if sample.stated_cut is None else "censor_above_value"
-        raise NoEstimateError(
-            f"The group {quoted(name)} supports no estimate: {reason}. Cut less, with a higher "
-            f"{key} or null; measure more specimens, or more finely; or leave the "
-            "group out with `where`."
+        raise no_estimate(
+            f"The group {quoted(name)} supports no estimate: {reason}.",
+            Remedy("Cut less, with a higher cut or null.", keys=(upper_cut_key(config),)),
+            "Or measure more specimens, or more finely.",
+            Remedy("Or leave the group out.", keys=("data.where",)),
         ) from None
     procedure, streams = Procedure(family, below, above, judge), random.spawn(2)
     if config.bootstrap == "parametric" and sample.size <= bootstrap.MOST_PARAMETRIC:
@@ -109,7 +114,11 @@ def _posterior(name: str, estimate: Estimate, prior: schema.Prior) -> Draws:
             f"The prior cannot be used for the group {quoted(name)}: {reason}. The data alone put "
             f"the percentile at {percentile:.4g}, and the shape, which is 1/σ, at "
             f"{1 / estimate.sigma:.4g}.",
-            "Check the unit of each range, widen them, or leave the prior out.",
+            Remedy(
+                "Check the unit of each range, or widen them.",
+                keys=("prior.percentile.range", "prior.shape.range"),
+            ),
+            Remedy("Or leave the prior out.", {"prior": None}),
         ) from None
 
 
@@ -120,5 +129,6 @@ def _refuse_censored_below(name: str, sample: Samples, cut: Cut) -> None:
             f"The group {quoted(name)} has a row that is censored at {stopped[0]:g}, below the "
             f"lower cut of {cut.lower[0]:g}. Censoring the failures there too would bias the "
             "fit.",
-            "Give a lower censor_below_quantile, or null.",
+            Remedy("Give a lower cut.", keys=("censor_below_quantile",)),
+            Remedy("Or cut nothing below.", {"censor_below_quantile": None}),
         )

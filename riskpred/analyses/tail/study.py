@@ -6,12 +6,13 @@ import numpy as np
 
 from riskpred.analyses import run
 from riskpred.analyses.commands import Request
+from riskpred.analyses.no_estimate import no_estimate
 from riskpred.analyses.result import TailStudy
 from riskpred.config.layers import Source
 from riskpred.config.tail import TailStudyConfig
-from riskpred.errors import InputError, NoEstimateError
+from riskpred.errors import InputError
 from riskpred.inputs.tables.reader import Reader
-from riskpred.notices import Place, warning
+from riskpred.notices import Place, Remedy, warning
 from riskpred.results import wording
 from riskpred.results.tail.study import StudyRow, TailStudyDocument, UpperCut
 from riskpred.runtime.threads import one_thread
@@ -49,18 +50,19 @@ def run_tail_study(request: Request) -> TailStudy:
             for i, cut in enumerate(config.cut_quantiles)
             for j, p in enumerate(config.probabilities)
         ]
-    cautions = []
+    warnings = []
     if most := max(row["failed"] for row in rows):
         why = f"A {config.distribution} fit needs three values kept"
         if FAMILIES[config.distribution].logarithmic:
             why += ", and none of 0 or less"
         if min(row["failed"] for row in rows) == config.samples:
-            raise NoEstimateError(f"No sample has an estimate. {why}. Change size or distribution.")
+            remedy = Remedy("Change the size or the distribution.", keys=("size", "distribution"))
+            raise no_estimate(f"No sample has an estimate. {why}.", remedy)
         samples = wording.counted(most, "sample")
         message = f"At some cuts, up to {samples} had no estimate, and are left out. {why}."
-        cautions.append(warning("no_estimate", message))
+        warnings.append(warning("no_estimate", message))
     document: TailStudyDocument = {
-        **run.common_keys(config.title, config.seed, Reader(), cautions),
+        **run.common_keys(config.title, config.seed, Reader(), warnings),
         "command": "tail-study",
         "level": None,
         "rows": rows,
@@ -82,7 +84,8 @@ def build_population(config: TailStudyConfig, name: str) -> Population:
                 Place(name, key="population.shapes"),
                 f"population has a second shape of {given.shapes[1]:g}, with which the "
                 "hazard would fall below 0.",
-                "Give a second shape of 1 or more, or a larger scale.",
+                Remedy("Give a second shape of 1 or more.", keys=("population.shapes",)),
+                Remedy("Or give a larger scale.", keys=("population.scales",)),
             )
         return two
     mu = float(np.log(given.scale)) if given.scale else given.mu or 0.0

@@ -8,6 +8,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from riskpred.errors import InputError
+from riskpred.notices import Place
 from riskpred.report.render.stage import is_inside, recover, swap
 from riskpred.runtime.lock import locked
 
@@ -35,7 +36,9 @@ def owned_files(folder: Path) -> set[str]:
             return {MANIFEST} | {name for name in manifest["files"] if is_inside(folder, name)}
     except (OSError, ValueError, KeyError, TypeError, AttributeError):
         pass
-    raise InputError(f"{path} is not a manifest that riskpred wrote. {ELSEWHERE}")
+    raise InputError.about(
+        Place(str(path)), f"{path} is not a manifest that riskpred wrote.", ELSEWHERE
+    )
 
 
 @contextmanager
@@ -43,7 +46,8 @@ def claimed(folder: Path) -> Iterator[None]:
     """Keep other runs out of the folder, and put right what a killed run left in it."""
     with _writing(folder):
         if blocking := [p for p in (folder, *folder.parents) if p.exists() and not p.is_dir()]:
-            raise InputError(f"{blocking[0]} is a file, not a folder. {ELSEWHERE}")
+            said = f"{blocking[0]} is a file, not a folder."
+            raise InputError.about(Place(str(blocking[0])), said, ELSEWHERE)
     with locked(folder):
         with _writing(folder):
             recover(folder)
@@ -62,7 +66,8 @@ def check_folder(folder: Path, names: Iterable[str], inputs: Iterable[Path] = ()
                 if (folder / name).resolve() in read
                 else "was not written by riskpred"
             )
-            raise InputError(f"{folder / name} {why}, so it will not be overwritten. {ELSEWHERE}")
+            said = f"{folder / name} {why}, so it will not be overwritten."
+            raise InputError.about(Place(str(folder / name)), said, ELSEWHERE)
     return owned
 
 
@@ -86,7 +91,8 @@ def _writing(folder: Path) -> Iterator[None]:
         place, remedy = error.filename or folder, "Close it if it is open"
         if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
             place, remedy = folder, "Free some space"
-        raise InputError(
-            f"{place} cannot be written: {error.strerror}. {remedy}, or choose another output "
-            "folder. Earlier results are unchanged."
+        raise InputError.about(
+            Place(str(place)),
+            f"{place} cannot be written: {error.strerror}. Earlier results are unchanged.",
+            f"{remedy}, or choose another output folder.",
         ) from None

@@ -10,6 +10,7 @@ from pathlib import Path
 import typst
 
 from riskpred.errors import InputError
+from riskpred.notices import Place
 from riskpred.report.blocks import Pages
 from riskpred.report.render.fonts import Fonts
 from riskpred.results import wording
@@ -28,10 +29,11 @@ def typeset(title: str, pages: Pages, pictures: Mapping[str, bytes], fonts: Font
         return _compile(report, pictures, fonts)
     except OSError as error:
         place = tempfile.tempdir or "the temporary folder"  # unset if none could be written
-        raise InputError(
-            f"The PDF cannot be made in {place}: {error.strerror}. Free some space there, set "
-            "the environment variable TMPDIR to another folder, or use "
-            "--no-report. Earlier results are unchanged."
+        raise InputError.about(
+            Place(str(place)),
+            f"The PDF cannot be made in {place}: {error.strerror}. Earlier results are unchanged.",
+            "Free some space there, set the environment variable TMPDIR to another folder, or use "
+            "--no-report.",
         ) from None
 
 

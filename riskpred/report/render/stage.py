@@ -14,6 +14,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from riskpred.errors import InputError
+from riskpred.notices import Place
 
 PREFIX = ".writing-"
 PLAN = "plan"
@@ -70,10 +71,11 @@ def _undo(stage: Path) -> None:
         for i, name in enumerate(old):
             if (stage / f"old-{i}").exists():
                 if os.path.lexists(folder / name):
-                    raise InputError(
+                    raise InputError.about(
+                        Place(str(folder / name)),
                         f"{folder / name} was not written by riskpred, and stands where a stopped "
-                        "run's earlier results belong. Choose another output folder, or move that "
-                        "file."
+                        "run's earlier results belong.",
+                        "Choose another output folder, or move that file.",
                     )
                 (folder / name).parent.mkdir(exist_ok=True)
                 (stage / f"old-{i}").replace(folder / name)
@@ -86,6 +88,8 @@ def _read_plan(stage: Path) -> tuple[list[str], list[str]]:
         plan = json.loads((stage / PLAN).read_bytes())
         if all(is_inside(stage.parent, name) for name in plan["old"] + plan["new"]):
             return plan["old"], plan["new"]
-    raise InputError(
-        f"{stage} was left by a run that stopped, and is damaged. Choose another output folder."
+    raise InputError.about(
+        Place(str(stage)),
+        f"{stage} was left by a run that stopped, and is damaged.",
+        "Choose another output folder.",
     )

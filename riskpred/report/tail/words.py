@@ -48,4 +48,4 @@ def basis_name(row: PercentileRow) -> str | None:
 
 
 def has_intervals(document: TailDocument) -> bool:
-    return any(caution["code"] == "interval_values" for caution in document["warnings"])
+    return any(item["code"] == "interval_values" for item in document["warnings"])

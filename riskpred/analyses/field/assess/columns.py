@@ -3,24 +3,24 @@
 import math
 from collections.abc import Iterator
 
+from riskpred.analyses.field.remedies import let_the_rate_vary
 from riskpred.analyses.field.study import Study
 from riskpred.analyses.field.variation_setup import size_of_grouping
 from riskpred.field.checks.screen import Finding, screen
 from riskpred.field.model.removals import as_fitted
 from riskpred.inputs.assembly.fleet import FieldData
-from riskpred.notices import Notice, quoted, warning
+from riskpred.notices import Notice, Remedy, quoted, warning
 from riskpred.results import wording
-from riskpred.yaml_values import inline
 
 MOST_NAMED = 3
 
 
-def column_cautions(study: Study, data: FieldData) -> Iterator[Notice]:
+def column_warnings(study: Study, data: FieldData) -> Iterator[Notice]:
     if not study.fleet.reports:
         return
     usable = [x for x in data.candidates if size_of_grouping(x.batches)[2]]
     if findings := screen(study.fleet, as_fitted(study.model), usable):
-        yield warning("column_matters", _of_findings(study, findings))
+        yield _column_matters(study, findings)
     for plan, columns in data.scope_columns.items():
         if unused := [x for x in columns if x not in study.fleet.batches.attributes]:
             message = (
@@ -28,12 +28,12 @@ def column_cautions(study: Study, data: FieldData) -> Iterator[Notice]:
                 "the forecast does not tell those units from the others. If they fail more often, "
                 "the plan averts more than is shown."
             )
-            if set(unused) <= {x.column for x in usable}:
-                message += f" {_advice(study, unused)}"
-            yield warning("scope_has_no_rate", message)
+            can_vary = set(unused) <= {x.column for x in usable}
+            remedies = _own_rates(study, unused) if can_vary else []
+            yield warning("scope_has_no_rate", message, *remedies)
 
 
-def _of_findings(study: Study, findings: list[Finding]) -> str:
+def _column_matters(study: Study, findings: list[Finding]) -> Notice:
     first, others = findings[0], findings[1:MOST_NAMED]
     worst, best = quoted(first.worst), quoted(first.best)
     contrast = f"{worst} had {wording.counted(first.worst_failures, 'failure')} and {best} had none"
@@ -41,19 +41,13 @@ def _of_findings(study: Study, findings: list[Finding]) -> str:
         contrast = f"{worst} fails {wording.number(first.ratio, 2)} times as often as {best}"
     message = (
         f"The column {quoted(first.column)} matters: at equal ages, {contrast} "
-        f"({wording.p_value(first.p_value)}). The forecast does not use it. "
-        f"{_advice(study, [first.column])}"
+        f"({wording.p_value(first.p_value)}). The forecast does not use it."
     )
     if others:
-        message += f" Then see if {' or '.join(quoted(x.column) for x in others)} still matters."
-    return message
+        message += f" {' or '.join(quoted(x.column) for x in others)} may matter too."
+    return warning("column_matters", message, *_own_rates(study, [first.column]))
 
 
-def _advice(study: Study, columns: list[str]) -> str:
-    by = ", ".join(map(inline, [*study.fleet.batches.attributes, *columns]))
-    setting = (
-        f"model.variation.by: [{by}]" if study.variation else f"model.variation: {{by: [{by}]}}"
-    )
-    if study.model.defective_fraction is None:
-        setting += " in place of the estimated defective fraction"
-    return f"Set {setting} to give each value its own rate."
+def _own_rates(study: Study, columns: list[str]) -> list[Remedy]:
+    by = [*study.fleet.batches.attributes, *columns]
+    return let_the_rate_vary(study, "Give each value its own rate.", by)

@@ -3,20 +3,20 @@
 from riskpred.analyses import run
 from riskpred.analyses.commands import Request
 from riskpred.analyses.field import costs, sections
-from riskpred.analyses.field.assess.columns import column_cautions
+from riskpred.analyses.field.assess.columns import column_warnings
 from riskpred.analyses.field.assess.diagnostics import diagnostics
-from riskpred.analyses.field.assess.families import family_cautions, family_rows
+from riskpred.analyses.field.assess.families import family_rows, family_warnings
 from riskpred.analyses.field.assess.fleet_rows import batch_sections, fleet_section, in_service_rows
 from riskpred.analyses.field.assess.life import life_rows
 from riskpred.analyses.field.assess.model_checks import check_model
 from riskpred.analyses.field.assess.uncertainty import range_results, uncertainty_shares
-from riskpred.analyses.field.assess.usage import usage_cautions, usage_section
+from riskpred.analyses.field.assess.usage import usage_section, usage_warnings
 from riskpred.analyses.field.assess.variation import variation_sections
-from riskpred.analyses.field.cautions import forecast_cautions
 from riskpred.analyses.field.decision import recall_rows, risk_section, waiting_rows, waits_in_steps
 from riskpred.analyses.field.fitted import fit_study, steady_twin
 from riskpred.analyses.field.load import Loader
 from riskpred.analyses.field.prices import claim_price
+from riskpred.analyses.field.warnings import forecast_warnings
 from riskpred.analyses.field.worked_out import Waiting, late_reports, worked_out
 from riskpred.analyses.result import Assessment
 from riskpred.config.field import FieldConfig, Life
@@ -54,15 +54,15 @@ def run_assess(request: Request) -> Assessment:
     late = late_reports(study, [(waiting, claim_price(study))] if waiting else [])
     checks = check_model(fitted)
     recall, courses = recall_rows(fitted)
-    of_columns = column_cautions(study, loader.field_data(config))
+    of_columns = column_warnings(study, loader.field_data(config))
     batches, scope, of_batches = batch_sections(fitted, checks.stands_out)
-    cautions = [*forecast_cautions(fitted, found), *of_columns, *of_batches, *checks.warnings]
+    warnings = [*forecast_warnings(fitted, found), *of_columns, *of_batches, *checks.warnings]
     families = family_rows(fitted)
     misfit = any(item.code == "misfit_by_age" for item in checks.warnings)
-    cautions += family_cautions(fitted, families, misfit)
-    cautions += costs.cost_cautions(study)
+    warnings += family_warnings(fitted, families, misfit)
+    warnings += costs.cost_warnings(study)
     usage = usage_section(fitted)
-    cautions += usage_cautions(study, usage)
+    warnings += usage_warnings(study, usage)
     figures, variation = (
         diagnostics(fitted, replicates, of_steady or found, courses, checks.bins),
         None,
@@ -76,7 +76,7 @@ def run_assess(request: Request) -> Assessment:
             fitted, fitted.varying, of_steady, dates
         )
     document: AssessDocument = {
-        **run.common_keys(config.title, settings.seed, loader.reader, cautions),
+        **run.common_keys(config.title, settings.seed, loader.reader, warnings),
         "command": "assess",
         "level": settings.level,
         "time_unit": study.time_unit,

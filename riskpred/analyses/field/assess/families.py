@@ -4,12 +4,15 @@ import math
 
 from riskpred.analyses.field.assess.model_checks import WIDELY
 from riskpred.analyses.field.fitted import Fitted
+from riskpred.analyses.field.model_ranges import SHAPE, SIGMA
+from riskpred.analyses.field.remedies import let_the_rate_vary
+from riskpred.analyses.field.study import Study
 from riskpred.field.checks.families import FamilyFit, fit_families
 from riskpred.field.fitting.fit import Fit
 from riskpred.field.model.groups import Groups
 from riskpred.field.prediction.chances import report_chance
 from riskpred.field.prediction.retiring import steady_chances
-from riskpred.notices import Notice, warning
+from riskpred.notices import Notice, Remedy, warning
 from riskpred.results import wording
 from riskpred.results.field.assess import FAMILY_NAMES, FamilyRow
 
@@ -41,7 +44,7 @@ def family_rows(fitted: Fitted) -> list[FamilyRow]:
     return [row(name, found) for name, found in fits.items() if found]
 
 
-def family_cautions(fitted: Fitted, rows: list[FamilyRow], misfit: bool) -> list[Notice]:
+def family_warnings(fitted: Fitted, rows: list[FamilyRow], misfit: bool) -> list[Notice]:
     """If a family that fits about as well as the best disagrees widely with the one in use."""
     model = fitted.study.model
     own = next((row for row in rows if row["distribution"] == model.family.name), None)
@@ -50,7 +53,7 @@ def family_cautions(fitted: Fitted, rows: list[FamilyRow], misfit: bool) -> list
         return []
     rivals = [x for x in rows if x["close"] and _differ_widely(x["expected"], own["expected"])]
     if not rivals:
-        return _none_fits(own, rows) if misfit else []
+        return _none_fits(fitted.study, own, rows) if misfit else []
     rival = max(rivals, key=lambda row: row["expected"])
     if rival["expected"] < own["expected"]:
         rival = min(rivals, key=lambda row: row["expected"] if own["close"] else row["aic"])
@@ -60,26 +63,27 @@ def family_cautions(fitted: Fitted, rows: list[FamilyRow], misfit: bool) -> list
         f"{' at a steady rate' if fitted.varying else ''}, against "
         f"{wording.expected(own['expected'])} for the {ours} used here"
     )
-    setting = f"model.failure.distribution: {rival['distribution']}"
+    settings: dict[str, object] = {"model.failure.distribution": rival["distribution"]}
     if model.sigma is not None:
-        setting += f", with sigma: {rival['sigma']:.3g} in place of the shape or sigma given"
+        settings |= {SHAPE: None, SIGMA: float(f"{rival['sigma']:.3g}")}
     if not own["close"]:
         message = (
             f"The {theirs} distribution fits better (its AIC is "
-            f"{wording.number(own['aic'] - rival['aic'], 2)} lower), and expects {counts}. Unless "
-            f"the cause of failure speaks for the {ours}, set {setting}."
+            f"{wording.number(own['aic'] - rival['aic'], 2)} lower), and expects {counts}."
         )
-        return [warning("other_family_fits_better", message)]
+        label = f"Unless the cause of failure speaks for the {ours}, use the {theirs}."
+        return [warning("other_family_fits_better", message, Remedy(label, settings))]
     message = (
         f"The {theirs} distribution fits about as well, but expects {counts}. The data do not "
         "settle which is right; the cause of failure might."
     )
+    remedies = []
     if rival["expected"] > own["expected"]:
-        message += f" To plan on the higher one, set {setting}."
-    return [warning("families_disagree", message)]
+        remedies = [Remedy(f"To plan on the higher one, use the {theirs}.", settings)]
+    return [warning("families_disagree", message, *remedies)]
 
 
-def _none_fits(own: FamilyRow, rows: list[FamilyRow]) -> list[Notice]:
+def _none_fits(study: Study, own: FamilyRow, rows: list[FamilyRow]) -> list[Notice]:
     """A lower AIC does not vouch for the forecast of a family that the data reject."""
     rivals = [x for x in rows if _differ_widely(x["expected"], own["expected"])]
     if not rivals or not own["close"]:
@@ -89,10 +93,10 @@ def _none_fits(own: FamilyRow, rows: list[FamilyRow]) -> list[Notice]:
     message = (
         f"No distribution fits well, and they disagree: the {ours} used here expects "
         f"{wording.expected(own['expected'])} further reports, and the {theirs} "
-        f"{wording.expected(rival['expected'])}. With model.variation: auto, the choice "
-        "matters less."
+        f"{wording.expected(rival['expected'])}."
     )
-    return [warning("families_disagree", message)]
+    remedies = let_the_rate_vary(study, "Let the rate vary, so that the choice matters less.")
+    return [warning("families_disagree", message, *remedies)]
 
 
 def _differ_widely(one: float, other: float) -> bool:

@@ -14,7 +14,7 @@ from riskpred.field.prediction.in_service import (
     units_in_service,
 )
 from riskpred.field.prediction.parts import PartsForecast, batch_intervals, forecast_batches
-from riskpred.notices import Notice, warning
+from riskpred.notices import Notice, Remedy, warning
 from riskpred.results import wording
 from riskpred.results.field.assess import BatchRow, FleetSection, InServiceRow
 from riskpred.results.field.variation import ScopeRow
@@ -65,10 +65,11 @@ def batch_sections(
     name = wording.shortened(fleet.batches.names[int(np.argmax(ahead.overdrawn))], 30)
     message = (
         f"Batch {name} goes on failing although, by the assumptions, hardly any of its units are "
-        "left. The units in service and those remedied are then too low. Check the retirement "
-        "and the reported fraction."
+        "left. The units in service and those remedied are then too low."
     )
-    return rows, scope, [warning("assumptions_exceeded", message)]
+    keys = ("model.retirement", "model.reported_fraction")
+    remedy = Remedy("Check the retirement and the reported fraction.", keys=keys)
+    return rows, scope, [warning("assumptions_exceeded", message, remedy)]
 
 
 def _batch_rows(

@@ -6,6 +6,7 @@ import numpy as np
 
 from riskpred.analyses.field.fitted import Fitted
 from riskpred.analyses.field.model_ranges import FRACTION
+from riskpred.analyses.field.remedies import let_the_rate_vary
 from riskpred.analyses.field.study import Study
 from riskpred.field.checks import goodness
 from riskpred.field.checks.batch_test import equal_batches
@@ -16,7 +17,7 @@ from riskpred.field.fitting.fit import Fit, fit_or_none
 from riskpred.field.model.removals import as_fitted
 from riskpred.field.prediction.chances import report_chance
 from riskpred.field.prediction.retiring import steady_chances
-from riskpred.notices import Notice, warning
+from riskpred.notices import Notice, Remedy, warning
 from riskpred.results import wording
 from riskpred.results.calendar import days_in
 from riskpred.results.field.assess import ComparedModel, ModelComparison, ModelTests
@@ -55,7 +56,7 @@ def check_model(fitted: Fitted) -> ModelChecks:
     return found
 
 
-def batch_cautions(study: Study) -> list[Notice]:
+def batch_warnings(study: Study) -> list[Notice]:
     """Those of an assessment, for a command that makes no other checks."""
     found = ModelChecks({"equal_batches": None, "fit_by_age": None, "fit_by_period": None})
     if study.fleet.reports and (fit := fit_or_none(study.fleet, as_fitted(study.model))):
@@ -65,16 +66,6 @@ def batch_cautions(study: Study) -> list[Notice]:
 
 def _streams(study: Study) -> list[np.random.Generator]:
     return np.random.default_rng([study.forecast.seed, 1]).spawn(3)
-
-
-def _advice(study: Study, needs_calendar: bool = False) -> str:
-    """How to switch variation on, for this config."""
-    advice = "Set model.variation: auto"
-    if study.model.defective_fraction is None:
-        advice += " in place of the estimated defective fraction"
-    if needs_calendar and days_in(study.time_unit) is None:
-        advice += ", with a time_unit such as month,"
-    return advice
 
 
 def _summary(fitted: Fitted, fit: Fit) -> ComparedModel:
@@ -99,11 +90,17 @@ def _warn_of_periods(fitted: Fitted, fit: Fit, tested: Fit, found: ModelChecks) 
         message = (
             f"Failure ages come in steps of {wording.duration(step, fitted.study.time_unit)}, but "
             f"were fitted as exact. Read as periods, they give about {wording.expected(rounded)} "
-            f"further reports at a steady rate, not {wording.expected(exact)}. If they were "
-            f"rounded, set data.rounding: {step:g}. If each is the end of its period, give "
-            "lower and upper ages, or `ages: interval` for a Nevada chart."
+            f"further reports at a steady rate, not {wording.expected(exact)}."
         )
-        found.warnings.append(warning("ages_in_steps", message))
+        remedies = (
+            Remedy("If they were rounded, say so.", {"data.rounding": float(f"{step:g}")}),
+            Remedy(
+                "If each is the end of its period, give lower and upper ages; or, for a Nevada "
+                "chart, read its ages as intervals.",
+                keys=("data.nevada.ages",),
+            ),
+        )
+        found.warnings.append(warning("ages_in_steps", message, *remedies))
 
 
 def _compare(fitted: Fitted, fit: Fit, tested: Fit, found: ModelChecks) -> None:
@@ -136,10 +133,12 @@ def _compare(fitted: Fitted, fit: Fit, tested: Fit, found: ModelChecks) -> None:
     if p_value < ALARM and fit is compared.fixed:
         message = (
             f"The model fits poorly: one in which {share} of units can fail fits far better "
-            f"({wording.p_value(p_value)}), and expects {few} further reports, not {many}. Try "
-            "model.failure.defective_fraction: estimate, or model.variation: auto."
+            f"({wording.p_value(p_value)}), and expects {few} further reports, not {many}."
         )
-        found.warnings.append(warning("misfit", message))
+        settings = {FRACTION: "estimate", "model.variation": None}
+        estimate = Remedy("Estimate the share that can fail.", settings)
+        vary = let_the_rate_vary(fitted.study, "Or let the rate vary.")
+        found.warnings.append(warning("misfit", message, estimate, *vary))
     elif p_value >= ALARM and high > WIDELY * low and high - low >= 1:
         message = (
             f"Two models fit the data and disagree: {many} further reports if {can_fail} can fail, "
@@ -161,19 +160,19 @@ def _test_batches(study: Study, fit: Fit, random: np.random.Generator, found: Mo
         more = f" and {len(names) - 6} more" if len(names) > 6 else ""
         message = (
             f"{'Batch' if len(names) == 1 else 'Batches'} {shown}{more} had more reports than "
-            f"chance explains, but the forecast treats all batches alike. {_advice(study)} to give "
-            "each its own rate."
+            "chance explains, but the forecast treats all batches alike."
         )
         if study.plans:
-            message += " Until then, what a recall there would avert may be far more than is shown."
-        found.warnings.append(warning("batch_stands_out", message))
+            message += " What a recall there would avert may be far more than is shown."
+        remedies = let_the_rate_vary(study, "Give each batch its own rate.")
+        found.warnings.append(warning("batch_stands_out", message, *remedies))
     elif test.p_value < ALARM:
         message = (
             f"The batches differ by more than chance ({wording.p_value(test.p_value)}), though no "
-            "one stands out. The forecast treats them alike, so its intervals may be too narrow. "
-            f"{_advice(study)} to allow for that."
+            "one stands out. The forecast treats them alike, so its intervals may be too narrow."
         )
-        found.warnings.append(warning("batches_differ", message))
+        remedies = let_the_rate_vary(study, "Let the rate vary between batches.")
+        found.warnings.append(warning("batches_differ", message, *remedies))
 
 
 def _test_fit(name: FitTest, test: Agreement | None, study: Study, found: ModelChecks) -> None:
@@ -205,6 +204,11 @@ def _test_fit(name: FitTest, test: Agreement | None, study: Study, found: ModelC
             f"The reports do not follow the model by {'age' if by_age else 'calendar period'} "
             f"({wording.p_value(test.p_value)}): {wording.exact(test.observed[worst])} came "
             f"{place}, where {wording.expected(test.expected[worst])} were expected. The intervals "
-            f"may not hold. Look for {causes}. {_advice(study, not by_age)} to allow for it."
+            f"may not hold. Look for {causes}."
         )
-        found.warnings.append(warning(f"misfit_{name.removeprefix('fit_')}", message))
+        remedies = let_the_rate_vary(study, "Let the rate vary, to allow for it.")
+        if not by_age and days_in(unit) is None:
+            label = "Let the rate vary, with a time unit such as month."
+            remedies = let_the_rate_vary(study, label, keys=("time_unit",))
+        code = "misfit_by_age" if by_age else "misfit_by_period"
+        found.warnings.append(warning(code, message, *remedies))

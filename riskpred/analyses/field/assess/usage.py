@@ -12,11 +12,12 @@ from riskpred.field.fitting.fit import Fit
 from riskpred.field.model.fleet import Rows
 from riskpred.field.model.observations import age_at_failure
 from riskpred.field.model.removals import as_fitted
-from riskpred.notices import Notice, warning
+from riskpred.notices import Notice, Remedy, warning
 from riskpred.results import wording
 from riskpred.results.field.usage import UsageSection, UseScales
 from riskpred.stats.arrays import Floats
 
+RATE = ("model.usage.rate",)
 CLEARLY = 2.0  # a difference of log-likelihoods
 FAR = 1.15  # a ratio of rates
 ERRORS = 3.5  # standard errors of the claims' mean rate
@@ -43,17 +44,23 @@ def usage_section(fitted: Fitted) -> UsageSection | None:
     }
 
 
-def usage_cautions(study: Study, section: UsageSection | None) -> Iterator[Notice]:
+def usage_warnings(study: Study, section: UsageSection | None) -> Iterator[Notice]:
     if section is None or (usage := study.model.usage) is None:
         return
     scales, rates = section["scales"], section["rates"]
     if scales and scales["better"] not in ("neither", scales["assumed"]):
-        change = "Add failure to" if scales["better"] == "use" else "Take failure out of"
+        drives = ["failure"] * (scales["better"] == "use") + [
+            "retirement"
+        ] * usage.drives_retirement
         yield warning(
             "other_scale_fits_better",
             f"The forecast takes {scales['assumed']} to drive failure, but {scales['better']} "
-            "explains the claims better. First check model.usage.rate, since a wrong rate can "
-            f"look the same. {change} model.usage.drives to see the other forecast.",
+            "explains the claims better.",
+            Remedy("First check the rate of use, since a wrong one can look the same.", keys=RATE),
+            Remedy(
+                f"See the forecast if {scales['better']} drives failure.",
+                {"model.usage.drives": drives},
+            ),
         )
     elif expected := rates["expected_of_claims"]:
         claims = _claims(study)
@@ -64,9 +71,12 @@ def usage_cautions(study: Study, section: UsageSection | None) -> Iterator[Notic
             yield warning(
                 "use_rate_disagrees",
                 f"The units that claimed were used at a mean rate of "
-                f"{wording.number(rates['claims'])}, where model.usage.rate and the fit lead to "
-                f"{wording.number(expected)}. The forecast rests on that rate. Check its mean, "
-                "its sd and its unit against units that have not claimed.",
+                f"{wording.number(rates['claims'])}, where the assumed rate and the fit lead to "
+                f"{wording.number(expected)}. The forecast rests on that rate.",
+                Remedy(
+                    "Check its mean, its sd and its unit against units that have not claimed.",
+                    keys=RATE,
+                ),
             )
 
 

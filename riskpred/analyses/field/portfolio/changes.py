@@ -134,19 +134,20 @@ def _units_since(earlier: Earlier, whole: Study) -> tuple[int | None, list[Notic
             return 0, []
         message = (
             "The units differ from those of the previous run, and the data do not say when each "
-            "started. So the reports since cannot be set beside its forecast. Add start dates."
+            "started. So the reports since cannot be set beside its forecast."
         )
-        return None, [warning("previous_undated", message)]
+        return None, [warning("previous_undated", message, "Add start dates.")]
     new = batches.ages <= earlier.back + SAME_MOMENT
-    old, cautions = batches.units[~new].sum(), []
+    old, warnings = batches.units[~new].sum(), []
     if abs(old - earlier.units) > RESTATED * earlier.units:
         message = (
             f"These data have {wording.counted(old, 'unit')} sold by the previous freeze, and that "
             f"run had {earlier.units:,}. Its forecast was for those, so the comparison is not of "
-            "like with like. Check that both runs cover the same products."
+            "like with like."
         )
-        cautions.append(warning("previous_units_differ", message))
-    return int(batches.units[new].sum()), cautions
+        remedy = "Check that both runs cover the same products."
+        warnings.append(warning("previous_units_differ", message, remedy))
+    return int(batches.units[new].sum()), warnings
 
 
 def _fewer(names: list[str]) -> list[Notice]:
@@ -155,9 +156,10 @@ def _fewer(names: list[str]) -> list[Notice]:
     message = (
         f"Reports that the previous run had are gone from {wording.counted(len(names), 'part')}, "
         f"such as “{wording.shortened(names[0], 60)}”, so what came since is unknown there and in "
-        "the total. Check whether claims were withdrawn or recoded, or the export is cut short."
+        "the total."
     )
-    return [warning("previous_reports_gone", message)]
+    remedy = "Check whether claims were withdrawn or recoded, or the export is cut short."
+    return [warning("previous_reports_gone", message, remedy)]
 
 
 def _unmatched(names: list[str]) -> list[Notice]:

@@ -10,22 +10,22 @@ from riskpred.analyses.commands import Request
 from riskpred.analyses.field.fitted import weighed_delays
 from riskpred.analyses.field.load import Loader
 from riskpred.analyses.field.portfolio import rows
-from riskpred.analyses.field.portfolio.cautions import book_cautions, price_cautions, unread_costs
 from riskpred.analyses.field.portfolio.changes import add_new_units, compare
 from riskpred.analyses.field.portfolio.opening import Opening, open_book
 from riskpred.analyses.field.portfolio.part import Assessed, Failed, assess_part, unpacked_evidence
+from riskpred.analyses.field.portfolio.warnings import book_warnings, price_warnings, unread_costs
 from riskpred.analyses.field.prices import price_factors
 from riskpred.analyses.field.sections import data_section
 from riskpred.analyses.field.study import Study
 from riskpred.analyses.field.worked_out import Waiting, late_reports, worked_out
+from riskpred.analyses.no_estimate import no_estimate
 from riskpred.analyses.result import Portfolio
 from riskpred.analyses.resume import finished_tasks
 from riskpred.config import portfolio as schema
 from riskpred.config.layers import Source
-from riskpred.errors import NoEstimateError
 from riskpred.field.prediction.totals import PartSummary, Totals, add_up
-from riskpred.notices import quoted
-from riskpred.results.common import stored
+from riskpred.notices import Remedy, quoted
+from riskpred.results.common import restored, stored
 from riskpred.results.field.portfolio import FailedMode, FittedMode, ModeChange, PortfolioDocument
 from riskpred.runtime.threads import one_thread
 from riskpred.runtime.workers import Runner, Task
@@ -50,9 +50,12 @@ def run_portfolio(request: Request) -> Portfolio:
     opening = open_book(tree, run.source_name(request.source), loader, lambda x: x == output)
     config, book, count = opening.config, opening.book, len(opening.parts)
     if not count:
-        raise NoEstimateError(
-            "No failure is counted, so there is no part to forecast. For a bound with no failures, "
-            "run riskpred assess with a range for model.failure.shape."
+        raise no_estimate(
+            "No failure is counted, so there is no part to forecast.",
+            Remedy(
+                "For a bound with no failures, run riskpred assess with a range for the shape.",
+                keys=("model.failure.shape",),
+            ),
         )
     recent = (config.portfolio or schema.Portfolio()).recent
     back = opening.earlier.back if opening.earlier else None
@@ -87,20 +90,31 @@ def _document(
     config = opening.config
     done = {index: x for index, x in enumerate(outcomes) if x["fitted"]}
     failed: list[FailedMode] = [
-        {"mode": part.name, "reports": part.reports, "fitted": False, "error": x["error"]}
+        {
+            "mode": part.name,
+            "reports": part.reports,
+            "fitted": False,
+            "error": x["reason"]["message"],
+        }
         for part, x in zip(opening.parts, outcomes, strict=True)
         if not x["fitted"]
     ]
     failed.sort(key=lambda mode: -mode["reports"])
     if not done:
-        first = failed[0]
-        raise NoEstimateError(f"No part has an estimate. {quoted(first['mode'])}: {first['error']}")
+        reasons = {
+            part.name: restored(x["reason"])
+            for part, x in zip(opening.parts, outcomes, strict=True)
+            if not x["fitted"]
+        }
+        name = failed[0]["mode"]
+        said = f"No part has an estimate. {quoted(name)}: {reasons[name].finding}"
+        raise no_estimate(said, *reasons[name].remedies)
     found, sold = _totals(opening, done)
     entries = []
     for (index, x), outlook, of_sold in zip(done.items(), found.parts, sold.parts, strict=True):
-        part, warnings = opening.parts[index], x["warnings"]
-        warnings = [*warnings, *map(stored, price_cautions(opening.prices[index]))]
-        row = rows.mode_row(whole, part, outlook, of_sold, warnings)
+        part = opening.parts[index]
+        own = [*x["warnings"], *map(stored, price_warnings(opening.prices[index]))]
+        row = rows.mode_row(whole, part, outlook, of_sold, own)
         entries.append((row, rows.panel(opening, part, outlook)))
     entries.sort(key=lambda entry: _rank(entry[0]))
     fitted = [row for row, _ in entries]
@@ -113,7 +127,7 @@ def _document(
     ]
     alarms, charts = rows.alarm_rows(opening, tests)
     reserve = rows.reserve_of(whole, found.total)
-    cautions, previous = [*opening.warnings, *unread_costs(opening, loader.reader.accounts)], None
+    warnings, previous = [*opening.warnings, *unread_costs(opening, loader.reader.accounts)], None
     changes: list[ModeChange] = []
     if opening.earlier:
         old = {part.name: part.old for part in opening.parts}
@@ -121,15 +135,15 @@ def _document(
         previous, changes, doubts = compare(opening.earlier, whole, since, modes, old, reserve)
         shares = {opening.parts[index].name: x["new_share"] for index, x in done.items()}
         add_new_units(previous["total"], changes, shares)
-        cautions += doubts
-    cautions = [*book_cautions(opening, fitted, failed, bool(tests)), *cautions]
+        warnings += doubts
+    warnings = [*book_warnings(opening, fitted, failed, bool(tests)), *warnings]
     forecast, periods = rows.total_rows(whole, found.total)
     history = np.sum([opening.parts[index].history for index in done], axis=0)
     late = [(Waiting.unpacked(x["late"]), opening.prices[i]) for i, x in done.items() if x["late"]]
     # The whole book is read with repeats, since one unit may have claims for several parts.
     counting = replace(whole, model=replace(whole.model, repeats=opening.book.counts_repeats))
     return {
-        **run.common_keys(config.title, config.forecast.seed, loader.reader, cautions),
+        **run.common_keys(config.title, config.forecast.seed, loader.reader, warnings),
         "command": "portfolio",
         "level": config.forecast.level,
         "time_unit": whole.time_unit,

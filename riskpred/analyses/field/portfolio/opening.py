@@ -19,7 +19,7 @@ from riskpred.errors import InputError, Problems
 from riskpred.field.checks.expected import calendar_time, has_calendar
 from riskpred.field.prediction.cost import ClaimCosts, shrunk
 from riskpred.inputs.field.clock import Clock
-from riskpred.notices import Notice, Place, quoted
+from riskpred.notices import Notice, Place, Remedy, quoted
 from riskpred.runtime.threads import one_thread
 from riskpred.stats.arrays import Floats, totals
 
@@ -55,7 +55,7 @@ def open_book(tree: Tree, name: str, loader: Loader, is_output: Callable[[Path],
     ends_life = failure_ends_life(config)
     book = split_by_mode(config, loader, ends_life)
     clock = book.clock
-    earlier, cautions = read_earlier(config, book.whole, clock, is_output)
+    earlier, warnings = read_earlier(config, book.whole, clock, is_output)
     fleet, times = book.whole.fleet, np.zeros(0)
     if has_calendar(fleet):
         times = np.linspace(-fleet.batches.ages.max(), 0.0, HISTORY_POINTS + 1)
@@ -70,7 +70,7 @@ def open_book(tree: Tree, name: str, loader: Loader, is_output: Callable[[Path],
         parts.append(Part(mode, study.fleet.reports, history, old))
         prices.append(claim_price(study))
     problems.raise_any()
-    return Opening(config, book, clock, ends_life, times, parts, shrunk(prices), earlier, cautions)
+    return Opening(config, book, clock, ends_life, times, parts, shrunk(prices), earlier, warnings)
 
 
 def _refuse_decisions(config: FieldConfig, name: str) -> None:
@@ -79,8 +79,8 @@ def _refuse_decisions(config: FieldConfig, name: str) -> None:
             Place(name, key=keys[0]),
             f"{name} has {' and '.join(keys)}, which a portfolio does not weigh: harm and remedies "
             "differ from one mode to the next.",
-            f"Remove {'both' if len(keys) > 1 else 'it'}. For one mode, run riskpred assess with "
-            "data.where on the mode’s column.",
+            Remedy(f"Remove {'both' if len(keys) > 1 else 'it'}.", dict.fromkeys(keys)),
+            Remedy("For one mode, run riskpred assess on that mode’s rows.", keys=("data.where",)),
         )
 
 

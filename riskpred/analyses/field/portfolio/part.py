@@ -6,12 +6,13 @@ from typing import Any, Literal, TypedDict
 
 import numpy as np
 
-from riskpred.analyses.field.cautions import forecast_cautions
 from riskpred.analyses.field.fitted import Fitted, fit_study
 from riskpred.analyses.field.prices import price_factors, reserve_horizon
 from riskpred.analyses.field.study import Study
+from riskpred.analyses.field.warnings import forecast_warnings
 from riskpred.analyses.field.worked_out import Waiting
 from riskpred.analyses.figure_data import brief
+from riskpred.analyses.no_estimate import NO_ESTIMATE, reason_of
 from riskpred.errors import NoEstimateError
 from riskpred.field.checks.alarms import Evidence, evidence
 from riskpred.field.checks.rewind import SAME_MOMENT
@@ -19,7 +20,7 @@ from riskpred.field.prediction.chances import at_estimate
 from riskpred.field.prediction.forecast import Forecast, forecast
 from riskpred.field.prediction.part_summary import RESERVE_STEPS
 from riskpred.field.prediction.totals import summarise
-from riskpred.notices import Notice, warning
+from riskpred.notices import NOWHERE, Notice, Remedy, warning
 from riskpred.results.common import StoredNotice, stored
 from riskpred.results.document import plain
 
@@ -41,7 +42,7 @@ class Assessed(TypedDict):
 
 class Failed(TypedDict):
     fitted: Literal[False]
-    error: str
+    reason: StoredNotice
 
 
 def assess_part(
@@ -54,12 +55,11 @@ def assess_part(
     try:
         fitted = _fit(study, end, int(random.integers(2**31)))
     except NoEstimateError as error:
-        return {"fitted": False, "error": str(error)}
+        return {"fitted": False, "reason": stored(reason_of(error))}
     except np.linalg.LinAlgError:
-        return {
-            "fitted": False,
-            "error": "The fit broke down. Fix this mode’s shape in portfolio.models.",
-        }
+        remedy = Remedy("Fix this mode’s shape.", keys=("portfolio.models",))
+        broken = Notice.about(NOWHERE, "The fit broke down.", remedy, code=NO_ESTIMATE)
+        return {"fitted": False, "reason": stored(broken)}
     predictor, varying, sold = fitted.predictor, fitted.varying, fitted.sold
     horizons, repeats = study.horizons, study.model.repeats
     found = forecast(predictor, fitted.at_risk, horizons, periods=True)
@@ -79,18 +79,18 @@ def assess_part(
         of_sold = summarise(
             predictor, varying, sold, horizons, sold, None, repeats=repeats, ends_life=ends_life
         )
-    cautions = _cautions(fitted, found)
+    warnings = _warnings(fitted, found)
     try:
         tests = evidence(varying, recent, random) if varying else []
     except NoEstimateError as reason:
         tests = []
-        cautions.append(warning("not_tested", f"It could not be tested for alarms: {reason}."))
+        warnings.append(warning("not_tested", f"It could not be tested for alarms: {reason}."))
     return {
         "fitted": True,
         "summary": summary.packed(),
         "sold": of_sold.packed() if of_sold else None,
         "evidence": [_packed(test) for test in tests],
-        "warnings": [stored(x) for x in cautions],
+        "warnings": [stored(x) for x in warnings],
         "late": plain(vars(late)) if (late := Waiting.of(fitted)) else None,
         "new_share": _new_share(fitted, end, back),
     }
@@ -105,8 +105,8 @@ def _fit(study: Study, end: float | None, seed: int) -> Fitted:
     return replace(fitted, study=study)
 
 
-def _cautions(fitted: Fitted, found: Forecast) -> list[Notice]:
-    raised = list(forecast_cautions(fitted, found))
+def _warnings(fitted: Fitted, found: Forecast) -> list[Notice]:
+    raised = list(forecast_warnings(fitted, found))
     if fitted.study.fleet.reports < SHAPE_SHOWN:
         return raised
     return [item for item in raised if item.code != "shape_from_prior"]

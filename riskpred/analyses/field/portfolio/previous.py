@@ -14,7 +14,7 @@ from riskpred.boundary import require_inside
 from riskpred.config.field import FieldConfig
 from riskpred.errors import InputError
 from riskpred.inputs.field.clock import Clock
-from riskpred.notices import Notice, Place, quoted, warning
+from riskpred.notices import Notice, Place, Remedy, quoted, warning
 from riskpred.results import wording
 from riskpred.results.calendar import MONTH, days_in
 from riskpred.results.config import field_config
@@ -27,6 +27,7 @@ from riskpred.results.field.portfolio import (
 from riskpred.results.field.sections import CountInterval, Reserve
 
 KEY = Place(key="portfolio.previous")
+DO_NOT_COMPARE = Remedy("Or compare with no earlier run.", {"portfolio.previous": None})
 
 
 @dataclass(frozen=True)
@@ -58,8 +59,8 @@ def read_earlier(
     folder = Path(config.portfolio.previous)
     if is_output(folder) and not (folder / "results.json").exists():
         message = (
-            f"{KEY.key} is {folder}, which holds no result yet. If a run writes there, the next "
-            "is compared with it."
+            f"The folder for the previous run, {folder}, holds no result yet. If a run writes "
+            "there, the next is compared with it."
         )
         return None, [warning("no_previous", message)]
     document = _document(folder, config)
@@ -70,32 +71,37 @@ def read_earlier(
         return _kept(kept, document["changes"], _back(kept["freeze_date"], study, clock)), []
     back = _back(document["freeze_date"], study, clock)
     earlier = _summary(document, back)
-    cautions = []
+    warnings = []
     if back is None:
         message = (
-            "The time since the previous run is unknown, so only reserves and alarms are compared. "
-            "Give both runs a data.freeze_date, and a time_unit such as month."
+            "The time since the previous run is unknown, so only reserves and alarms are compared."
         )
-        cautions.append(warning("previous_undated", message))
+        label = "Give both runs a freeze date, and a time unit such as month."
+        remedy = Remedy(label, keys=("data.freeze_date", "time_unit"))
+        warnings.append(warning("previous_undated", message, remedy))
     elif back and earlier.total.interval is None:
         message = (
             f"The previous run was {wording.duration(back, study.time_unit, wording.number)} ago, "
             "which is past its horizon, so it forecast nothing to compare with."
         )
-        cautions.append(warning("previous_too_old", message))
-    return earlier, cautions
+        warnings.append(warning("previous_too_old", message))
+    return earlier, warnings
 
 
 def _document(folder: Path, config: FieldConfig) -> PortfolioDocument:
-    remedy = "Give the output folder of an earlier riskpred portfolio, or remove the key."
     try:
         require_inside(folder / "results.json", KEY)
         result = load(folder)
     except InputError as error:
-        raise InputError.about(KEY, f"{KEY.key}: {error}", "Or remove the key.") from None
+        problem = error.problems[0]
+        said = f"{KEY.key}: {replace(problem, remedies=())}"
+        raise InputError.about(KEY, said, *problem.remedies, DO_NOT_COMPARE) from None
     if not isinstance(result, Portfolio):
         said = f"{KEY.key} is {folder}, which holds a result of {result.to_dict()['command']}."
-        raise InputError.about(KEY, said, remedy)
+        label = "Give the output folder of an earlier riskpred portfolio."
+        raise InputError.about(
+            KEY, said, Remedy(label, keys=("portfolio.previous",)), DO_NOT_COMPARE
+        )
     document = result.to_dict()
     units = document["time_unit"], config.time_unit
     if len({days_in(unit) or unit for unit in units}) > 1:
@@ -112,7 +118,8 @@ def _differs(key: str, then: object, now: object) -> InputError:
     return InputError.about(
         KEY,
         f"The run in {KEY.key} has {key} {quoted(then)}, and this one has {quoted(now)}.",
-        f"Use the same in both, or remove {KEY.key}.",
+        Remedy("Use the same in both.", keys=(key,)),
+        DO_NOT_COMPARE,
     )
 
 
@@ -125,7 +132,8 @@ def _back(then: str | None, study: Study, clock: Clock | None) -> float | None:
         raise InputError.about(
             KEY,
             f"The run in {KEY.key} is frozen on {then}, after this one’s {study.freeze_date}.",
-            "Correct data.freeze_date, or give an earlier run.",
+            Remedy("Correct the freeze date.", keys=("data.freeze_date",)),
+            Remedy("Or give an earlier run.", keys=("portfolio.previous",)),
         )
     clock = clock or Clock(study.freeze.toordinal() + 1, unit_days, unit_days >= MONTH)
     end = day.toordinal() + clock.end - study.freeze.toordinal()

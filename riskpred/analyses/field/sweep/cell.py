@@ -2,16 +2,17 @@
 
 from typing import Any, TypedDict
 
-from riskpred.analyses.field.cautions import forecast_cautions
-from riskpred.analyses.field.costs import cost_cautions, priced_rows
+from riskpred.analyses.field.costs import cost_warnings, priced_rows
 from riskpred.analyses.field.decision import recall_rows, risk_section
 from riskpred.analyses.field.fitted import fit_study
 from riskpred.analyses.field.sections import field_fit_section, predictions
 from riskpred.analyses.field.study import Study
+from riskpred.analyses.field.warnings import forecast_warnings
+from riskpred.analyses.no_estimate import reason_of
 from riskpred.errors import NoEstimateError
 from riskpred.field.model.observations import log_dates_factor
 from riskpred.field.prediction.forecast import forecast
-from riskpred.results.common import stored
+from riskpred.results.common import StoredNotice, stored
 from riskpred.results.document import plain
 from riskpred.results.field.sweep import BaseCell, FailedCell, FittedCell, SweepCell
 
@@ -21,6 +22,7 @@ class Finished(TypedDict):
 
     row: SweepCell
     mixtures: list[dict[str, Any]]  # the integrated distributions, packed
+    reason: StoredNotice | None  # why it has no estimate
     dates: float  # what the failures' dates add to the steady model's log-likelihood
 
 
@@ -29,7 +31,7 @@ def assess_cell(name: BaseCell, study: Study) -> Finished:
         fitted = fit_study(study)
     except NoEstimateError as error:
         failed: FailedCell = {**name, "fitted": False, "error": str(error)}
-        return {"row": failed, "mixtures": [], "dates": 0.0}
+        return {"row": failed, "mixtures": [], "dates": 0.0, "reason": stored(reason_of(error))}
     predictor = fitted.predictor
     found = forecast(predictor, fitted.at_risk, study.horizons)
     row: FittedCell = {
@@ -41,11 +43,11 @@ def assess_cell(name: BaseCell, study: Study) -> Finished:
         "forecast": priced_rows(fitted, predictions(found)),
         "recall": recall_rows(fitted)[0],
         "risk": risk_section(fitted),
-        "warnings": [stored(x) for x in (*forecast_cautions(fitted, found), *cost_cautions(study))],
+        "warnings": [stored(x) for x in (*forecast_warnings(fitted, found), *cost_warnings(study))],
         "weight": None,
         "varies": fitted.varying is not None,
         "log_bayes_factor": fitted.varying.log_bayes_factor if fitted.varying else None,
     }
     mixtures = [mixture.packed() for mixture in found.mixtures]
     dates = log_dates_factor(study.fleet.rows, study.model)
-    return {"row": plain(row), "mixtures": mixtures, "dates": dates}
+    return {"row": plain(row), "mixtures": mixtures, "dates": dates, "reason": None}

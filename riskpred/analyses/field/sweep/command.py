@@ -5,21 +5,23 @@ from functools import partial
 
 from riskpred.analyses import run
 from riskpred.analyses.commands import Request
-from riskpred.analyses.field.assess.model_checks import batch_cautions
+from riskpred.analyses.field.assess.model_checks import batch_warnings
 from riskpred.analyses.field.gathered import gathered
 from riskpred.analyses.field.load import Loader
 from riskpred.analyses.field.study import Study
 from riskpred.analyses.field.sweep.cell import Finished, assess_cell
 from riskpred.analyses.field.sweep.summary import factors, pool, sensitivity, weigh
 from riskpred.analyses.field.worked_out import worked_out
+from riskpred.analyses.no_estimate import no_estimate
 from riskpred.analyses.result import Sweep
 from riskpred.analyses.resume import finished_tasks
 from riskpred.config.base import validate
 from riskpred.config.field import FieldConfig
 from riskpred.config.layers import Source
 from riskpred.config.sweep import SweepCells
-from riskpred.errors import InputError, NoEstimateError, Problems
-from riskpred.notices import Notice, warning
+from riskpred.errors import InputError, Problems
+from riskpred.notices import Notice, Remedy, warning
+from riskpred.report.field.ranges import source_name
 from riskpred.results import wording
 from riskpred.results.common import restored
 from riskpred.results.field.sweep import BaseCell, FittedCell, SweepCell, SweepDocument
@@ -42,8 +44,8 @@ def run_sweep(request: Request) -> Sweep:
     tree = run.confirmed_tree(request.source, request.settings)
     name = run.source_name(request.source)
     config, loader = validate(FieldConfig, tree, name), Loader()
-    example = "sweep: {grid: {model.retirement.mean: [85, 98]}}"
-    cells = SweepCells(tree, run.required(config.sweep, request.source, example))
+    example = "{grid: {model.retirement.mean: [85, 98]}}"
+    cells = SweepCells(tree, run.required(config.sweep, request.source, "sweep", example))
     differing = check_cells(cells, loader, name)
 
     def study(index: int) -> Study:
@@ -63,8 +65,11 @@ def run_sweep(request: Request) -> Sweep:
     with finished_tasks(request, "Cells", identity, task, len(cells)) as journal:
         rows: list[SweepCell] = [journal[index]["row"] for index in range(len(cells))]
         fitted = {index: row for index, row in enumerate(rows) if row["fitted"]}
-        if not rows[0]["fitted"] and not fitted:
-            raise NoEstimateError(f"No cell has an estimate. The first: {rows[0]['error']}")
+        if not fitted:
+            reason = restored(journal[0]["reason"])
+            raise no_estimate(
+                f"No cell has an estimate. The first: {reason.finding}", *reason.remedies
+            )
         refusal = _why_not_pooled(differing, list(fitted.values()))
         pooled, varies = [], any(row["varies"] for row in fitted.values())
         by_fit = all(row["fit"] for row in fitted.values())
@@ -77,16 +82,16 @@ def run_sweep(request: Request) -> Sweep:
                 pooled = pool(fitted, lambda i: journal[i]["mixtures"], first.forecast.level)
             varied = factors(cells.sweep)
             ranking, heat = sensitivity(rows, varied)
-            of_batches = [] if varies else batch_cautions(first)
-    cautions = [*_cautions(cells, rows), *refusal, *of_batches]
+            of_batches = [] if varies else batch_warnings(first)
+    warnings = [*_warnings(cells, rows), *refusal, *of_batches]
     if pooled and not by_fit:
         message = (
             "The data are too thin to weigh the cells, so the pooled forecast takes them by their "
             "prior weights alone."
         )
-        cautions.append(warning("pooled_by_priors", message))
+        warnings.append(warning("pooled_by_priors", message))
     document: SweepDocument = {
-        **run.common_keys(config.title, config.forecast.seed, loader.reader, cautions),
+        **run.common_keys(config.title, config.forecast.seed, loader.reader, warnings),
         "command": "sweep",
         "level": config.forecast.level,
         "time_unit": first.time_unit,
@@ -125,8 +130,9 @@ def check_cells(cells: SweepCells, loader: Loader, name: str) -> set[str]:
 
 def _why_not_pooled(differing: set[str], rows: list[FittedCell]) -> list[Notice]:
     if others := sorted(differing - {"model", "title", "report"}):
+        names = " and ".join(map(wording.setting_name, others))
         reason = (
-            f"the cells differ in {' and '.join(others)}. Only cells that differ in `model` alone "
+            f"the cells differ in {names}. Only cells that differ in the model alone "
             "are rival answers to one question about the same data"
         )
     elif any(row["forecast"][-1]["expected"] is None for row in rows):
@@ -136,7 +142,7 @@ def _why_not_pooled(differing: set[str], rows: list[FittedCell]) -> list[Notice]
     return [warning("not_pooled", f"There is no pooled forecast: {reason}.")]
 
 
-def _cautions(cells: SweepCells, rows: list[SweepCell]) -> Iterator[Notice]:
+def _warnings(cells: SweepCells, rows: list[SweepCell]) -> Iterator[Notice]:
     if failed := sum(not row["fitted"] for row in rows):
         yield warning(
             "no_estimate",
@@ -152,8 +158,12 @@ def _cautions(cells: SweepCells, rows: list[SweepCell]) -> Iterator[Notice]:
             ):
                 yield warning(
                     "scenario_overrides_grid",
-                    f"The scenario “{scenario.name}” overrides {key}, so its cells do not follow "
-                    "that key of the grid.",
+                    f"The scenario “{scenario.name}” overrides the {source_name(key)}, so its "
+                    "cells do not follow the grid’s values of that.",
+                    Remedy(
+                        "Take it out of the scenario, or out of the grid.",
+                        keys=("sweep.scenarios", f"sweep.grid.{key}"),
+                    ),
                 )
 
 

@@ -5,24 +5,24 @@ from dataclasses import dataclass
 
 from riskpred.report import blocks
 from riskpred.report.blocks import Block, Card, heading, table, text
-from riskpred.report.cautions import SENTENCE_END
 from riskpred.report.field import words
 from riskpred.report.field.portfolio import alarm_pages, phrases
 from riskpred.report.field.portfolio.charts import part_chart
 from riskpred.report.field.portfolio.part_pages import LONGEST_NAME
 from riskpred.results import wording
+from riskpred.results.common import StoredNotice
 from riskpred.results.field.portfolio import FittedMode, PortfolioDocument
 
 
 @dataclass(frozen=True)
 class _Shared:
-    """A warning that several parts have, apart from the sentences with their own figures."""
+    """A kind of warning that several parts have. It is given in full once, under a label."""
 
     label: str
-    message: str  # that of the first part
+    example: StoredNotice  # that of the first part
     first: str
     parts: int
-    common: set[str]  # the sentences that all have
+    alike: bool  # all have the same message
 
 
 def panels(document: PortfolioDocument) -> list[Block]:
@@ -63,33 +63,32 @@ def _numbers(document: PortfolioDocument, part: FittedMode) -> list[str]:
 
 def _shared_warnings(document: PortfolioDocument) -> dict[str, _Shared]:
     """By code, with the commonest first."""
-    messages: dict[str, dict[str, str]] = {}
+    by_code: dict[str, dict[str, StoredNotice]] = {}
     for part in phrases.fitted_parts(document):
         for warning in part["warnings"]:
-            messages.setdefault(warning["code"], {}).setdefault(part["mode"], warning["message"])
+            by_code.setdefault(warning["code"], {}).setdefault(part["mode"], warning)
     shared: dict[str, _Shared] = {}
-    for code, by_part in sorted(messages.items(), key=lambda item: -len(item[1])):
-        common = set.intersection(*(set(SENTENCE_END.split(x)) for x in by_part.values()))
-        if len(by_part) > 1 and common:
-            first, message = next(iter(by_part.items()))
-            shared[code] = _Shared(f"W{len(shared) + 1}", message, first, len(by_part), common)
+    for code, by_part in sorted(by_code.items(), key=lambda item: -len(item[1])):
+        first, example = next(iter(by_part.items()))
+        alike = all(x["message"] == example["message"] for x in by_part.values())
+        if len(by_part) > 1 and (alike or example["remedies"]):  # else they share no words
+            shared[code] = _Shared(f"W{len(shared) + 1}", example, first, len(by_part), alike)
     return shared
 
 
 def _in_full(shared: _Shared) -> str:
-    if shared.common.issuperset(SENTENCE_END.split(shared.message)):
-        return shared.message
-    return f"As for {phrases.name(shared.first)}: {shared.message}"
+    message = shared.example["message"]
+    return message if shared.alike else f"As for {phrases.name(shared.first)}: {message}"
 
 
 def _warnings(part: FittedMode, shared: Mapping[str, _Shared]) -> list[str]:
     said, labels = [], []
     for warning in part["warnings"]:
         found = shared.get(warning["code"])
-        if found is None:
+        if found is None or warning["remedies"] != found.example["remedies"]:
             said.append(warning["message"])
-        elif own := [x for x in SENTENCE_END.split(warning["message"]) if x not in found.common]:
-            said.append(f"{found.label}: {' '.join(own)}")
+        elif not found.alike or warning["finding"] != found.example["finding"]:
+            said.append(f"{found.label}: {warning['finding']}")
         else:
             labels.append(found.label)
     return [*said, f"See {wording.listed(labels)}."] if labels else said

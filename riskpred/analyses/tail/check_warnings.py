@@ -6,7 +6,7 @@ import numpy as np
 
 from riskpred.analyses.tail.each_group import Analysed
 from riskpred.analyses.tail.group import Group
-from riskpred.notices import Notice, warning
+from riskpred.notices import Notice, Remedy, warning
 from riskpred.results import wording
 from riskpred.results.tail.group import GroupSection
 from riskpred.strength.ranking import aic_of
@@ -18,7 +18,7 @@ LOTS_DIFFER = 0.05  # p-value
 MOST_GROUPS, MOST_ROWS = 3, 5  # that a warning spells out
 
 
-def suspect_cautions(found: list[Analysed]) -> Iterator[Notice]:
+def suspect_warnings(found: list[Analysed]) -> Iterator[Notice]:
     """The groups that their suspects move most come first."""
     sections = sorted((x.section for x in found if x.section["outliers"]), key=_moved, reverse=True)
     if not sections:
@@ -31,9 +31,9 @@ def suspect_cautions(found: list[Analysed]) -> Iterator[Notice]:
         said.append(f"The report names the suspects of {wording.counted(more, 'more group')}.")
     yield warning(
         "suspect_values",
-        f"{' '.join(said)} Nothing was left out: a weak specimen that is real must stay. Check the "
-        "test record, and correct a mistyped value. To leave out a faulty test, delete its row, "
-        "or only its cell if each group has a column.",
+        f"{' '.join(said)} Nothing was left out: a weak specimen that is real must stay.",
+        "Check the test record, and correct a mistyped value.",
+        "To leave out a faulty test, delete its row, or only its cell if each group has a column.",
     )
 
 
@@ -61,37 +61,34 @@ def _suspects(section: GroupSection) -> str:
     )
 
 
-def fit_cautions(found: Analysed, groups: int) -> Iterator[tuple[str, str]]:
+def fit_warnings(found: Analysed, groups: int) -> Iterator[Notice]:
     """The distribution is blamed only for what the suspect values do not explain."""
-    raised = dict(_misfits(found.group, found.section, groups))
+    raised = list(_misfits(found.group, found.section, groups))
     if found.without:
-        remaining = dict(_misfits(found.without.group, found.without.section, groups))
-        raised = {code: message for code, message in raised.items() if code in remaining}
-    yield from raised.items()
+        remaining = {x.code for x in _misfits(found.without.group, found.without.section, groups)}
+        raised = [x for x in raised if x.code in remaining]
+    yield from raised
 
 
-def _misfits(group: Group, section: GroupSection, groups: int) -> Iterator[tuple[str, str]]:
+def _misfits(group: Group, section: GroupSection, groups: int) -> Iterator[Notice]:
     best = next(iter(group.ranking))
     if (gap := group.estimate.aic - aic_of(group.ranking[best])) > CLEARLY_BETTER:
-        yield (
+        yield warning(
             "better_family",
-            (
-                f"The {wording.family(best)} distribution fits far better (its AIC "
-                f"is {gap:,.0f} less). See the probability plot."
-            ),
+            f"The {wording.family(best)} distribution fits far better (its AIC "
+            f"is {gap:,.0f} less). See the probability plot.",
+            Remedy(f"Use the {wording.family(best)} distribution.", {"distribution": best}),
         )
     test, level = section["fit_test"], max(POOR_FIT / groups, POOR_FIT_AMONG_MANY)
     if test and test["p_value"] <= level and test["statistic"] > MATERIAL_MISFIT * test["tested"]:
-        remedy = "Try another distribution, or keep less of the sample"
-        if _lots_differ(section):
-            remedy = "Lots that differ can cause that. Else try another distribution or cut"
-        yield (
+        cause = " Lots that differ can cause that." if _lots_differ(section) else ""
+        yield warning(
             "poor_fit",
-            (
-                f"The kept values do not follow the {wording.family(group.estimate.family.name)} "
-                f"distribution (Anderson-Darling, {wording.p_value(test['p_value'])}), so the "
-                f"percentiles and bounds may be wrong. {remedy}; see the probability plot."
-            ),
+            f"The kept values do not follow the {wording.family(group.estimate.family.name)} "
+            f"distribution (Anderson-Darling, {wording.p_value(test['p_value'])}), so the "
+            f"percentiles and bounds may be wrong.{cause} See the probability plot.",
+            Remedy("Try another distribution.", keys=("distribution",)),
+            Remedy("Or keep less of the sample.", keys=("censor_above_quantile",)),
         )
 
 
@@ -100,16 +97,18 @@ def _lots_differ(section: GroupSection) -> bool:
     return lots is not None and lots["p_value"] is not None and lots["p_value"] < LOTS_DIFFER
 
 
-def lot_cautions(section: GroupSection) -> Iterator[tuple[str, str]]:
+def lot_warnings(section: GroupSection) -> Iterator[Notice]:
     if (lots := section["lots"]) is None:
         return
     if 1 < lots["count"] < 5:
-        yield (
+        yield warning(
             "few_lots",
             f"With only {lots['count']} lots, the bounds hold a little less often than stated.",
         )
     if lots["count"] == 1:
-        yield "one_lot", "All values are from one lot, so the bounds hold for that lot alone."
+        yield warning(
+            "one_lot", "All values are from one lot, so the bounds hold for that lot alone."
+        )
     elif lots["p_value"] is not None and _lots_differ(section):
         first = section["percentiles"][0]
         said = f"The {lots['count']:,} lots differ ({wording.p_value(lots['p_value'])})."
@@ -120,10 +119,8 @@ def lot_cautions(section: GroupSection) -> Iterator[tuple[str, str]]:
                 f"{wording.number(bound, 4)}, allows for that; pooling would give "
                 f"{wording.number(pooled, 4)}."
             )
-        yield (
+        yield warning(
             "lots_differ",
-            (
-                f"{said} The two-sided intervals and the tests between groups pool the lots, and "
-                "overstate the evidence. More lots help more than more specimens from each."
-            ),
+            f"{said} The two-sided intervals and the tests between groups pool the lots, and "
+            "overstate the evidence. More lots help more than more specimens from each.",
         )

@@ -4,12 +4,19 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from riskpred.analyses.field.fitted import Fitted, shape_advice
+from riskpred.analyses.field.fitted import Fitted
 from riskpred.analyses.field.model_ranges import SHAPE, SIGMA
+from riskpred.analyses.field.remedies import (
+    GIVE_DATES,
+    let_the_rate_vary,
+    shape_key,
+    state_the_shape,
+)
 from riskpred.field.fitting.fit import Fit
 from riskpred.field.fitting.variation.rates import VaryingFit
 from riskpred.field.prediction.forecast import Forecast
-from riskpred.notices import Notice, warning
+from riskpred.notices import Notice, Remedy, warning
+from riskpred.report.field.ranges import source_name
 from riskpred.results import wording
 
 FEW_FAILURES = 10
@@ -19,25 +26,26 @@ LONG_REACH = 2.0  # times the oldest age observed
 MANY_PER_UNIT = 0.5  # claims, past and forecast; with fewer, variation's margin is ample
 
 
-def forecast_cautions(fitted: Fitted, forecast: Forecast) -> Iterator[Notice]:
+def forecast_warnings(fitted: Fitted, forecast: Forecast) -> Iterator[Notice]:
     study = fitted.study
     fleet, model, replicates = study.fleet, study.model, fitted.replicates
     has_range = SHAPE in study.ranges or SIGMA in study.ranges
     if not fleet.reports:
-        message = "No failure has been reported, so there are bounds but no estimate. They rest "
-        if has_range:
-            message += "wholly on the range of shapes that was assumed."
-        else:
-            message += "wholly on the shape that was assumed. If it is in doubt, give it a range."
-        yield warning("no_failures", message)
-    elif fleet.reports < FEW_FAILURES:
-        message = (
-            f"The forecast rests on only {wording.counted(fleet.reports, 'failure')}. One more "
-            "report could move it a long way. Plan on the planning bound, not the expected count."
+        said = (
+            "No failure has been reported, so there are bounds but no estimate. They rest wholly on"
         )
-        if model.sigma is None and not has_range:
-            message += f" {shape_advice(study)}"
-        yield warning("few_failures", message)
+        if has_range:
+            yield warning("no_failures", f"{said} the range of shapes that was assumed.")
+        else:
+            remedy = Remedy("If it is in doubt, give it a range.", keys=(shape_key(study),))
+            yield warning("no_failures", f"{said} the shape that was assumed.", remedy)
+    elif fleet.reports < FEW_FAILURES:
+        yield warning(
+            "few_failures",
+            f"The forecast rests on only {wording.counted(fleet.reports, 'failure')}. One more "
+            "report could move it a long way. Plan on the planning bound, not the expected count.",
+            state_the_shape(study) if model.sigma is None and not has_range else "",
+        )
     if isinstance(fitted.steady, Fit) and fitted.steady.fraction_unidentified:
         yield warning(
             "fraction_unidentified",
@@ -45,9 +53,9 @@ def forecast_cautions(fitted: Fitted, forecast: Forecast) -> Iterator[Notice]:
             "the expected count means little, and the integrated interval is given in place of the "
             "calibrated one. Its lower end is not reliable.",
         )
-    yield from _range_cautions(fitted, forecast)
+    yield from _range_warnings(fitted, forecast)
     if fitted.varying:
-        yield from _variation_cautions(fitted, fitted.varying, forecast)
+        yield from _variation_warnings(fitted, fitted.varying, forecast)
     elif study.variation:
         yield warning(
             "no_variation",
@@ -58,16 +66,13 @@ def forecast_cautions(fitted: Fitted, forecast: Forecast) -> Iterator[Notice]:
         units = fleet.units + study.future.units.sum()
         each = (fleet.reports + forecast.expected[len(study.horizons) - 1]) / units
         if each > MANY_PER_UNIT or not fitted.varying:
-            remedy = (
-                "Plan with a margin."
-                if study.variation
-                else "Set model.variation: auto, or plan with a margin."
-            )
+            remedies = [] if study.variation else let_the_rate_vary(study, "Let the rate vary.")
             yield warning(
                 "repeats_independent",
                 "Every claim is taken as independent of the unit’s others. If repairs come back, "
                 "some units are more prone, or only some are retired or remedied, the intervals "
-                f"are too narrow. {remedy}",
+                "are too narrow. Plan with a margin.",
+                *remedies,
             )
     reach = fleet.running.upper.max(initial=0.0) + model.aged_in(study.forecast.horizon)
     seen = min(fleet.oldest, model.warranty)
@@ -92,10 +97,11 @@ def forecast_cautions(fitted: Fitted, forecast: Forecast) -> Iterator[Notice]:
     ):
         yield warning(
             "short_service_life",
-            "The risk per unit stops at harm.service_life, "
+            "The risk per unit stops at the assumed service life of "
             f"{wording.duration(life, study.time_unit)}, but units are as old as "
             f"{wording.number(fleet.oldest)}. If they are still in service, that risk and its "
             "level are too low.",
+            Remedy("Give the age at which units leave service.", keys=("harm.service_life",)),
         )
     if replicates and replicates.failed:
         yield warning(
@@ -108,11 +114,12 @@ def forecast_cautions(fitted: Fitted, forecast: Forecast) -> Iterator[Notice]:
         yield warning(
             "shape_range",
             "The data say so little about the shape that the integrated interval depends on the "
-            f"range of shapes allowed, {low} to {high}. {shape_advice(study)}",
+            f"range of shapes allowed, {low} to {high}.",
+            state_the_shape(study),
         )
 
 
-def _range_cautions(fitted: Fitted, forecast: Forecast) -> Iterator[Notice]:
+def _range_warnings(fitted: Fitted, forecast: Forecast) -> Iterator[Notice]:
     if fitted.ranges is None:
         return
     for key, belief in fitted.ranges.beliefs.items():
@@ -121,35 +128,40 @@ def _range_cautions(fitted: Fitted, forecast: Forecast) -> Iterator[Notice]:
         if abs(mean) > max(SURPRISING * np.sqrt(max(1 - sd**2, 0.0)), 1.0):
             yield warning(
                 "range_conflict",
-                f"The data disagree with the range of {key}, {wording.exact(belief.low)} to "
-                f"{wording.exact(belief.high)}: they pull it to about "
-                f"{wording.number(float(belief.at_score(np.array(mean))), 3)}, and would go "
-                "further. Widen or move the range, or check the rest of the model.",
+                f"The data disagree with the range of the {source_name(key)}, "
+                f"{wording.exact(belief.low)} to {wording.exact(belief.high)}: they pull it to "
+                f"about {wording.number(float(belief.at_score(np.array(mean))), 3)}, and would go "
+                "further.",
+                Remedy("Widen or move the range.", keys=(key,)),
+                "Or check the rest of the model.",
             )
-    last = len(fitted.study.horizons) - 1
+    last, keys = len(fitted.study.horizons) - 1, tuple(fitted.ranges.beliefs)
     (lower, upper), expected = forecast.integrated[:, last], forecast.expected[last]
     if expected < lower - 1 or expected > upper + 1:
         yield warning(
             "centre_unlikely",
             f"The expected count, {wording.number(expected, 3)}, is that at the centre of the "
             "ranges. The data favour other values, so it lies outside the interval. Go by the "
-            "interval, or centre the ranges where the data put them.",
+            "interval.",
+            Remedy("Centre the ranges where the data put them.", keys=keys),
         )
     if fitted.ranges.evenness < FEW_NODES:
         yield warning(
             "ranges_rough",
             "The data allow only a small part of the ranges, so the interval rests on few of their "
-            "values and may be too narrow. Give a number in place of one of the ranges.",
+            "values and may be too narrow.",
+            Remedy("Give a number in place of one of the ranges.", keys=keys),
         )
 
 
-def _variation_cautions(fitted: Fitted, fit: VaryingFit, forecast: Forecast) -> Iterator[Notice]:
+def _variation_warnings(fitted: Fitted, fit: VaryingFit, forecast: Forecast) -> Iterator[Notice]:
     study = fitted.study
     if fitted.steady is None and not {SHAPE, SIGMA} & set(study.ranges):
         yield warning(
             "shape_from_prior",
             "The data do not fix how the rate changes with age, so this forecast rests on what is "
-            f"usual for a shape. {shape_advice(study)}",
+            "usual for a shape.",
+            state_the_shape(study),
         )
     bound = forecast.planning_bound[len(study.horizons) - 1]
     for _, without in forecast.under_narrower_priors:
@@ -167,5 +179,6 @@ def _variation_cautions(fitted: Fitted, fit: VaryingFit, forecast: Forecast) -> 
         yield warning(
             "no_calendar",
             f"{why}, so the interval does not cover drift over the calendar, seasons or trends "
-            "over builds. That needs batches or dates, and a time_unit such as month.",
+            "over builds.",
+            GIVE_DATES,
         )

@@ -2,11 +2,12 @@
 
 from collections.abc import Iterator
 
-from riskpred.analyses.field.costs import cost_cautions
+from riskpred.analyses.field.costs import cost_warnings
 from riskpred.analyses.field.gathered import gathered
 from riskpred.analyses.field.portfolio.opening import Opening
+from riskpred.analyses.field.remedies import GIVE_DATES, let_the_rate_vary
 from riskpred.field.prediction.cost import ClaimCosts
-from riskpred.notices import Notice, warning
+from riskpred.notices import Notice, Remedy, warning
 from riskpred.results import wording
 from riskpred.results.account import TableAccount
 from riskpred.results.common import restored
@@ -15,27 +16,33 @@ from riskpred.results.field.portfolio import FailedMode, FittedMode
 MOST_NAMED = 3
 
 
-def book_cautions(
+def book_warnings(
     opening: Opening, fitted: list[FittedMode], failed: list[FailedMode], tested: bool
 ) -> Iterator[Notice]:
     if failed:
         yield _left_out(opening, failed)
     if not tested:
         yield _untested(opening)
-    yield from cost_cautions(opening.book.whole)
+    yield from cost_warnings(opening.book.whole)
     unpriced = [mode["mode"] for mode in fitted if mode["cost"] is None]
     endless = [mode["mode"] for mode in fitted if mode["cost"] and mode["reserve"] is None]
     if 0 < len(unpriced) < len(fitted):
         yield warning(
             "parts_unpriced",
-            f"The total has no cost, since {_named(unpriced)} cannot be priced. Give "
-            "forecast.cost_per_report for the parts whose claims have no cost.",
+            f"The total has no cost, since {_named(unpriced)} cannot be priced.",
+            Remedy(
+                "Give a price for the parts whose claims have no cost.",
+                keys=("forecast.cost_per_report",),
+            ),
         )
     elif 0 < len(endless) < len(fitted):
         yield warning(
             "parts_without_reserve",
-            f"The total has no reserve, since nothing ends the reports of {_named(endless)}. Give "
-            "every part a warranty or a retirement.",
+            f"The total has no reserve, since nothing ends the reports of {_named(endless)}.",
+            Remedy(
+                "Give every part a warranty or a retirement.",
+                keys=("model.warranty", "model.retirement"),
+            ),
         )
     names = [_named([mode["mode"]]) for mode in fitted]
     yield from gathered([[restored(x) for x in mode["warnings"]] for mode in fitted], "part", names)
@@ -49,12 +56,12 @@ def unread_costs(opening: Opening, accounts: list[TableAccount]) -> Iterator[Not
         table, header = found[0]
         yield warning(
             "cost_column_unused",
-            f"The column {_named([header])} was not read. To price each part by its own claims, "
-            f"name it as data.{table}.columns.cost.",
+            f"The column {_named([header])} was not read.",
+            Remedy("Price each part by its own claims.", {f"data.{table}.columns.cost": header}),
         )
 
 
-def price_cautions(price: ClaimCosts | None) -> Iterator[Notice]:
+def price_warnings(price: ClaimCosts | None) -> Iterator[Notice]:
     if price and not price.claims and not price.is_fixed:
         yield warning(
             "cost_borrowed",
@@ -67,24 +74,24 @@ def _left_out(opening: Opening, failed: list[FailedMode]) -> Notice:
     share = wording.percent(reports / max(sum(part.reports for part in opening.parts), 1), 2)
     message = (
         f"The total leaves out {_named([mode['mode'] for mode in failed])}, with "
-        f"{wording.counted(reports, 'report')} so far ({share} of all), for want of an estimate. "
-        "One part’s shape can be given in portfolio.models, as in "
-        "{NAME: {failure: {shape: {range: [1, 4]}}}}."
+        f"{wording.counted(reports, 'report')} so far ({share} of all), for want of an estimate."
     )
     if opening.ends_life:
         message += " The other parts’ forecasts take no account of the units lost that way."
-    return warning("parts_left_out", message)
+    label = "Give such a part’s shape, as in {NAME: {failure: {shape: {range: [1, 4]}}}}."
+    return warning("parts_left_out", message, Remedy(label, keys=("portfolio.models",)))
 
 
 def _untested(opening: Opening) -> Notice:
-    variation = opening.book.whole.variation
-    if variation is None:
-        why = "model.variation is null. Set it to auto"
-    elif variation.months is None:
-        why = "that needs batches or dates, and a time_unit such as month"
+    whole, remedies = opening.book.whole, []
+    if whole.variation is None:
+        why = "the rate is assumed to be steady"
+        remedies = let_the_rate_vary(whole, "Let the rate vary.")
+    elif whole.variation.months is None:
+        why, remedies = "the failures cannot be placed on the calendar", [GIVE_DATES]
     else:
         why = "none has enough reports with a known batch"
-    return warning("no_alarm_tests", f"No part was tested for alarms: {why}.")
+    return warning("no_alarm_tests", f"No part was tested for alarms: {why}.", *remedies)
 
 
 def _named(names: list[str]) -> str:
