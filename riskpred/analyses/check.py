@@ -15,7 +15,7 @@ from riskpred.config.sweep import SweepCells
 from riskpred.config.tail import TailConfig, TailStudyConfig
 from riskpred.inputs.strengths import read_strengths
 from riskpred.inputs.tables.reader import Reader
-from riskpred.results.check import CheckDocument
+from riskpred.results.check import CheckDocument, NoCounts
 from riskpred.runtime.threads import one_thread
 
 
@@ -83,7 +83,7 @@ def _checked(
         "level": level,
         "time_unit": None,
         "freeze_date": None,
-        "data": None,
+        "data": NoCounts(),
         "cells": None,
         "modes": None,
         "warnings": common["warnings"],

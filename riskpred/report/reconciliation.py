@@ -63,7 +63,7 @@ def understood(document: CheckDocument) -> list[Block]:
 
 
 def _overview(document: CheckDocument) -> list[str]:
-    counts: Mapping[str, Any] = document["data"] or {}
+    counts: Mapping[str, Any] = document["data"]
     said = [counted(count, SINGULARS[nouns], nouns) for nouns, count in counts.items()]
     if document["freeze_date"]:
         said.append(f"frozen on {document['freeze_date']}")

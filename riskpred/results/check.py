@@ -1,15 +1,18 @@
 """What `riskpred check` found. It is printed, and never saved."""
 
-from typing import Literal, TypedDict, final
+from typing import Literal, TypedDict
 
 from riskpred.results.common import BaseDocument, NoDiagnostics, StoredConfig
 from riskpred.results.field.sections import DataSection
 
 
-@final
 class StrengthCounts(TypedDict):
     values: int
     groups: int
+
+
+class NoCounts(TypedDict):
+    """Of a config that reads no data."""
 
 
 class CheckDocument(BaseDocument):
@@ -17,7 +20,7 @@ class CheckDocument(BaseDocument):
     level: float | None
     time_unit: str | None
     freeze_date: str | None
-    data: DataSection | StrengthCounts | None
+    data: DataSection | StrengthCounts | NoCounts
     cells: int | None  # of a sweep
     modes: dict[str, int] | None  # of a portfolio, with their reports
     config: StoredConfig

@@ -1,6 +1,5 @@
 """The four failure distributions side by side, and the warnings that they give."""
 
-import re
 from functools import cache
 
 import numpy as np
@@ -56,8 +55,11 @@ def test_page_one_warns_far_ahead_and_not_near():
 @pytest.mark.parametrize("failure", [{}, {"sigma": 4.0}])
 def test_the_advice_gives_the_higher_forecast(failure):
     low = far_ahead("frechet", **failure)
-    name, sigma = re.search(r"distribution: (\w+)(?:, with sigma: (\S+))?", message(low)).groups()
-    high = far_ahead(name, **({"sigma": float(sigma)} if failure else {}))
+    ((remedy,),) = (x["remedies"] for x in low["warnings"] if x["code"] in WARNINGS)
+    given = {key.removeprefix("model.failure."): x for key, x in remedy["settings"].items()}
+    name = given.pop("distribution")
+    assert given.keys() == ({"shape", "sigma"} if failure else set())
+    high = far_ahead(name, **given)
     promised = by_name(low)[name]["expected"]
     assert promised > 2 * low["forecast"][-1]["expected"]
     assert high["forecast"][-1]["expected"] == pytest.approx(promised, rel=0.02)

@@ -2,6 +2,7 @@
 
 import pytest
 from drawings import assert_close, document_of, result_of, weibull_paper
+from portfolios import warned
 
 from riskpred.report.tail.pages import tail_pages
 
@@ -90,5 +91,5 @@ def test_a_cut_at_a_stated_value(document):
 
 
 def test_curves_of_intervals_have_no_bands(document):
-    document["warnings"].append({"code": "interval_values", "message": ""})
+    document["warnings"].append(warned("interval_values", ""))
     assert not result_of("tail", document).figures()["tail_curves"].axes[0].collections

@@ -1,6 +1,6 @@
 """Parts of results.json that several field commands share."""
 
-from typing import Literal, TypedDict, final
+from typing import Literal, TypedDict
 
 from riskpred.results.common import BaseDocument, StoredConfig
 
@@ -57,7 +57,6 @@ class FieldDocument(BaseDocument):
     config: StoredConfig
 
 
-@final
 class DataSection(TypedDict):
     units: int
     failures: int
