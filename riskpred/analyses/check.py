@@ -15,7 +15,7 @@ from riskpred.config.sweep import SweepCells
 from riskpred.config.tail import TailConfig, TailStudyConfig
 from riskpred.inputs.strengths import read_strengths
 from riskpred.inputs.tables.reader import Reader
-from riskpred.results.check import CheckDocument, NoCounts
+from riskpred.results.check import CheckDocument, NoCounts, StrengthCounts
 from riskpred.runtime.threads import one_thread
 
 
@@ -41,7 +41,7 @@ def _check_strengths(tree: Tree, name: str) -> CheckDocument:
     with one_thread():
         data = read_strengths(config, reader)
     document = _checked(config, config.level, config.seed, reader)
-    document["data"] = {"values": int(data.counts.sum()), "groups": len(data.names)}
+    document["data"] = StrengthCounts(values=int(data.counts.sum()), groups=len(data.names))
     return run.finished(document)
 
 

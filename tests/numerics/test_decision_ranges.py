@@ -71,7 +71,7 @@ def test_a_very_narrow_range_gives_the_fixed_values_result():
     fixed = decided(0.01, 0.6, 0.9)
     narrow = decided(*((x - 1e-9, x + 1e-9) for x in (0.01, 0.6, 0.9)))
     for one, other in zip(fixed[:2], narrow[:2], strict=True):
-        assert "uncertainty" not in one
+        assert one["uncertainty"] is None
         assert other["any_harm"] == pytest.approx(one["any_harm"])
         for name in ("failures", "failures_averted", "harms", "units_remedied", "reports"):
             assert other[name]["interval"] == one[name]["interval"]

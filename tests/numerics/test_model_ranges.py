@@ -94,7 +94,7 @@ def test_with_no_failures_the_bound_mixes_the_shapes():
 
 
 def test_data_with_no_estimate_are_led_to_a_range_that_serves():
-    with pytest.raises(NoEstimateError, match=r"model.failure.shape: \{range: \[1, 4\]\}"):
+    with pytest.raises(NoEstimateError, match=r"\{range: \[1, 4\]\}.*\(model.failure.shape\)"):
         predicted(intervals(ALL_AT_THE_END, 5))
     # Each failure's density is proportional to the shape, and the hazard so far is Gamma(3.5).
     shapes, counts = prior_points(1, 4), np.arange(200)[:, None]
@@ -113,7 +113,8 @@ def test_few_failures_lead_to_a_range_until_there_is_one():
 
 def test_a_range_that_the_data_contradict_is_named():
     found = warnings(product_b(model__failure__shape=between(0.5, 1)))
-    assert "model.failure.shape, 0.5 to 1" in found["range_conflict"]
+    assert "failure shape, 0.5 to 1" in found["range_conflict"]
+    assert "(model.failure.shape)" in found["range_conflict"]
 
 
 def retiring(mean, units=2e8):

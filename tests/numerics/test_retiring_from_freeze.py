@@ -155,5 +155,5 @@ def test_a_range_of_retirement_moves_the_forecast_and_not_the_fit():
 
 def test_retirement_by_use_is_refused():
     usage = {"unit": "mile", "rate": {"mean": 900, "sd": 300}, "drives": ["failure", "retirement"]}
-    with pytest.raises(InputError, match="Take retirement out of drives"):
+    with pytest.raises(InputError, match=r"\(model.usage.drives: \[failure\]\)"):
         fit_study(study(as_known(0, model__usage=usage)))

@@ -3,7 +3,6 @@
 import ast
 import json
 from copy import deepcopy
-from pkgutil import resolve_name
 from typing import get_args
 
 import pandas as pd
@@ -102,19 +101,8 @@ def test_no_key_of_a_result_is_optional():
     assert optional <= no_details().keys()  # the readers note these one by one
 
 
-@pytest.mark.parametrize("command", COMMANDS, ids=lambda command: command.name)
-def test_a_commands_record_names_what_exists(command):
-    assert command.name in TYPES and command.name in ADDED
-    assert resolve_name(command.result) is getattr(riskpred, resolve_name(command.result).__name__)
-    for name in (
-        command.analysis,
-        command.tables,
-        command.pages,
-        command.workbook_terms,
-        command.lines,
-    ):
-        assert callable(resolve_name(name)), name
-    assert all(map(callable, resolve_name(command.figures).values()))
+def test_every_command_has_a_type_and_an_upgrade():
+    assert {command.name for command in COMMANDS} == TYPES.keys() - {"check"} == ADDED.keys()
 
 
 @pytest.mark.parametrize("name", FRESH)

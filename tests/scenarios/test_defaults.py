@@ -72,7 +72,7 @@ def test_an_empty_start_date_may_mean_unknown(units, registered, header, lag):
     assert result["fleet"]["in_service"] == pytest.approx(3000 - len(claims), abs=5)
     assert holds(result, units.failure_date.between("2025-01-01", "2025-12-31").sum())
     assert result["worked_out"]["sales_lag"]["starts_unknown"]
-    assert "unsold" not in result["inputs"][0]
+    assert result["inputs"][0]["unsold"] is None
 
 
 def test_units_with_nothing_to_age_them_by_are_not_taken_for_stock(units):

@@ -139,7 +139,7 @@ def test_coarse_rounding_does_not_lift_the_lower_bound():
     values = np.round(20 * (-np.log1p(-(np.arange(2000) + 0.5) / 2000)) ** (1 / 8)) * 5
     truth = 100 * (-np.log(0.99)) ** (1 / 8)
     plain, told = (tail(values, rounding=width).to_dict() for width in (0, 5))
-    assert "set rounding: 5" in plain["warnings"][0]["message"] and not codes(told)
+    assert plain["warnings"][0]["remedies"][0]["settings"] == {"rounding": 5} and not codes(told)
     assert plain["groups"][0]["percentiles"][0]["lower_bound"] < truth
     assert told["groups"][0]["percentiles"][0]["estimate"] == pytest.approx(truth, rel=0.005)
 

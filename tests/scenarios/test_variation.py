@@ -200,7 +200,7 @@ def test_refusals_name_their_cause(settings, words):
 
 
 def test_changes_need_dates():
-    with pytest.raises(riskpred.InputError, match=r"Add data\.freeze_date"):
+    with pytest.raises(riskpred.InputError, match=r"no date.*\(data\.freeze_date\)"):
         assess(two_batches(model__variation={"changes": ["2024-01-01"]}))
 
 
