@@ -67,7 +67,7 @@ def test_open_claims_are_on_file_before_their_report_date():
     claims["report_date"] = paid.where(paid <= "2025-06-30")
     assert_true_forecast(assess(export.config), export)
     assert not codes(assess(changed(export.config, model={"delay": None, "variation": None})))
-    with pytest.raises(riskpred.InputError, match=r"Set model\.delay: auto"):
+    with pytest.raises(riskpred.InputError, match=r"\(model\.delay: auto\)"):
         assess(changed(export.config, model__delay={"estimate": {"longest": 6}}))
 
 

@@ -22,7 +22,7 @@ def fitted(family, above=None):
 
 def test_a_rounded_zero_is_a_class():
     config = {"data": pd.DataFrame({"value": VALUES}), "censor_above_quantile": None}
-    with pytest.raises(riskpred.InputError, match="give `rounding`"):
+    with pytest.raises(riskpred.InputError, match=r"are rounded, say to what \(rounding\)"):
         riskpred.tail(config)
     (group,) = riskpred.tail(config | {"rounding": 1, "replicates": 20}).to_dict()["groups"]
     assert group["fit"]["parameters"]["shape"]["estimate"] == pytest.approx(0.864278, rel=1e-5)
