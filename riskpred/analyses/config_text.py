@@ -1,5 +1,6 @@
 """An inspection as the text of a commented config."""
 
+from riskpred.notices import quoted
 import textwrap
 from collections.abc import Iterator, Mapping
 from typing import Any, Literal, NamedTuple
@@ -51,14 +52,14 @@ def question_text(question: Notice) -> str:
         return " ".join([question.finding, *(x.label for x in question.remedies if x.keys)])
     values = [value for value in answers if value is not None]
     written = [
-        inline(x) if answers[x] == x else f"{inline(x)} ({answers[x].removesuffix('.')})"
+        quoted(x) if answers[x] == x else f"{inline(x)} ({answers[x].removesuffix('.')})"
         for x in values[:MOST_ANSWERS]
     ]
     parts = [question.finding]
     if len(values) > 1:
         parts.append(f"Write {' or '.join(written)}{', ...' * (len(values) > MOST_ANSWERS)}.")
     if len(values) > 1 and question.code.endswith("_code"):
-        parts.append("For several, write a list such as [a, b].")
+        parts.append("For several, write a list such as [a, b]; for none, nothing.")
     if None in answers:
         parts.append("If no column is, delete the line.")
     return " ".join(parts)

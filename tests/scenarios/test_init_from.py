@@ -140,6 +140,13 @@ def test_zeros_at_the_end_of_a_chart_do_not_move_the_suggested_freeze(tmp_path):
     assert asked(write(tmp_path, t=chart)) == {"freeze_date": "2024-05-31"}
 
 
+def test_a_chart_that_can_be_read_in_two_ways_is_asked_about(tmp_path):
+    paths = write(tmp_path, n="lot,units,1,2,3 / a,90,1,2,1 / b,90,1,1,2")
+    (question,) = [x for x in inspect_files(paths).questions if x.code == "layout"]
+    settings = [remedy.settings for remedy in question.remedies]
+    assert settings == [{"data.nevada.layout": "calendar"}, {"data.nevada.layout": "age"}]
+
+
 def test_a_second_table_of_claims_is_not_dropped_in_silence(tmp_path):
     claims = "batch,failure_date / A,2024-05-17"
     paths = write(tmp_path, s="batch,units,start_date / A,90,2024-01-09", a=claims, b=claims)
