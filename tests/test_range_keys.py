@@ -48,7 +48,7 @@ def test_ranges_of_the_failure_distribution_are_left_to_the_fit():
 @pytest.mark.parametrize(
     ("setting", "said"),
     [
-        ("model.retirement.mean=[85, 110]", "write {range: [85, 110]}"),
+        ("model.retirement.mean=[85, 110]", "(model.retirement.mean: {range: [85, 110]})"),
         ("model.retirement.mean.range=[110, 85]", "lower end first"),
         ("model.retirement.mean.range=[0, 85]", "greater than 0"),
         ("model.retirement.mean.range=[85]", "{range: [low, high]}"),

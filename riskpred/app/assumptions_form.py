@@ -1,15 +1,10 @@
-"""The form for a config, and the config that a filled form makes."""
+"""The config that a filled form makes."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 from typing import Any
 
-from riskpred.app import assumptions_forecast_fields as forecast
-from riskpred.app import assumptions_model_fields as model
-from riskpred.app import assumptions_strength_fields as strength
 from riskpred.app import config_file
-from riskpred.app.assumptions_sections import Section
-from riskpred.app.assumptions_values import Field
+from riskpred.app.assumptions_sections import NEW_PLAN, UNNAMED, Form
 from riskpred.app.config_file import NULL, Key, value_at
 from riskpred.app.projects import Project
 from riskpred.config.layers import Tree, read_tree
@@ -17,59 +12,7 @@ from riskpred.config.unconfirmed import MARK, USERS_NAMES
 from riskpred.errors import InputError, Problems
 from riskpred.notices import Place, quoted
 
-NEW_PLAN = Field("new_plan", "Name", "Such as letter or dealer campaign.", "text")
 REMOVE = "remove:"  # before a plan's name
-# Blocks that go when their last value is cleared, inner ones first
-OPTIONAL = (
-    "model.delay.estimate",
-    "model.sales_lag.estimate",
-    "model.delay",
-    "model.sales_lag",
-    "model.retirement",
-    "model.usage",
-    "forecast.life",
-    "harm",
-    "sweep",
-    "backtest",
-    "prior",
-)
-
-
-def sections(kind: str | None, tree: Tree) -> list[Section]:
-    if kind == "tail":
-        return [strength.STRENGTH, strength.PRIOR, forecast.REPORT]
-    if kind == "tail-study":
-        return [strength.POPULATION, strength.STUDY, forecast.REPORT]
-    new = (NEW_PLAN, *plan_fields(""))
-    return [
-        forecast.FORECAST,
-        model.FAILURE,
-        model.WARRANTY,
-        model.RETIREMENT,
-        model.DELAY,
-        model.SALES_LAG,
-        model.USAGE,
-        forecast.COSTS,
-        forecast.HARM,
-        *(
-            Section(f"plan-{number}", f"Recall plan: {name}", "", plan_fields(name), plan=name)
-            for number, name in enumerate(_plans(tree), 1)
-        ),
-        Section("new-plan", "Add a recall plan", "It is compared with no action.", new, plan=""),
-        forecast.SWEEP,
-        forecast.TESTS,
-        forecast.PORTFOLIO,
-        forecast.REPORT,
-    ]
-
-
-def plan_fields(name: str) -> tuple[Field, ...]:
-    return tuple(replace(field, name=f"recall.{name}.{field.name}") for field in forecast.PLAN)
-
-
-def _plans(tree: Tree) -> list[str]:
-    plans = config_file.as_block("recall", tree.get("recall"))
-    return [name for name, plan in plans.items() if plan is not None]
 
 
 def effective(project: Project, written: str) -> Tree:
@@ -87,27 +30,27 @@ def as_suggested(tree: Tree) -> Tree:
     }
 
 
-def filled(project: Project, written: str, typed: Mapping[str, str]) -> str:
-    """The config's text with what was typed, by field name. Other fields keep their values."""
-    before = effective(project, written)
-    fields = [field for section in sections(project.kind, before) for field in section.fields]
-    changes = _changes(fields, before, typed)
+def filled(project: Project, written: str, form: Form, typed: Mapping[str, str]) -> str:
+    """The config's text, whose form this is, with what was typed in the fields of these names."""
+    before, fields = form.tree, form.fields.values()
+    changes = _changes(form, typed)
     written = config_file.edited(project, written, changes)
 
-    after = effective(project, written)
+    # A block goes when its last value is cleared.
+    after = as_suggested(effective(project, written))
     cleared = [key for key, value in changes.items() if value is None]
-    for block in (tuple(name.split(".")) for name in OPTIONAL):
+    for block in form.optional_blocks:
         if any(_holds(block, key) for key in cleared) and _is_empty(value_at(after, block)):
             changes[block] = None
             written = config_file.edited(project, written, {block: None})
-            after = effective(project, written)
+            after = as_suggested(effective(project, written))
 
     # Over `extends`, an emptied block becomes null. Only its switch may say that there is no wait.
     for field in fields:
         is_off = field.kind == "switch" and field.value(after) is NULL
         if is_off and field.parse(typed.get(field.name, field.shown(before))) is not NULL:
             written = config_file.edited(project, written, {field.key: "auto"})
-            after = effective(project, written)
+            after = as_suggested(effective(project, written))
 
     # Over `extends`, a new family drops its block's other keys, and a block that is switched on
     # again brings its old ones back. What is saved must be what the form showed.
@@ -117,39 +60,50 @@ def filled(project: Project, written: str, typed: Mapping[str, str]) -> str:
         if field.shown(after) != field.shown(before)
         and not any(_holds(key, field.key) or _holds(field.key, key) for key in changes)
     }
-    return config_file.edited(project, written, restored)
+    # And a block that was typed whole would keep the inherited keys that were left out of it.
+    for key, value in changes.items():
+        if (whole := _with_nulls(value, value_at(after, key))) != value and value:
+            restored[key] = whole
+    return config_file.edited(project, written, restored) if restored else written
 
 
-def _changes(fields: list[Field], tree: Tree, typed: Mapping[str, str]) -> dict[Key, Any]:
+def _changes(form: Form, typed: Mapping[str, str]) -> dict[Key, Any]:
     changes: dict[Key, Any] = {}
     problems = Problems()
-    for field in fields:
-        if field.name in typed and field is not NEW_PLAN:
-            key = field.key
+    for field in form.fields.values():
+        if field.name in typed and field.name != NEW_PLAN:
             try:
-                if key[:2] == ("recall", ""):
-                    key = ("recall", _new_name(tree, typed), *key[2:])
-                changes[key] = field.parse(typed[field.name])
+                value = field.parse(typed[field.name])
+                key = field.key_for(value, form.tree)
+                if key[:2] == ("recall", UNNAMED):
+                    key = ("recall", _new_name(form, typed), *key[2:])
+                changes[key] = value
             except InputError as error:
                 problems.add_error(error)
     problems.raise_any()
-    if typed.get(NEW_PLAN.name):  # a name alone makes a plan, so that the schema asks for the rest
-        changes = {("recall", _new_name(tree, typed)): {}} | changes
-    off: dict[Key, Any] = {
-        ("recall", name): None for name in _plans(tree) if REMOVE + name in typed
-    }
-    switches = (field.key for field in fields if field.kind == "switch")
-    off |= {key: changes[key] for key in switches if changes.get(key, "auto") in (None, NULL)}
+    if typed.get(NEW_PLAN):  # a name alone makes a plan, so that the schema asks for the rest
+        changes = {("recall", _new_name(form, typed)): {}} | changes
+    off: dict[Key, Any] = {("recall", name): None for name in form.plans if REMOVE + name in typed}
+    blocks = (field.key for field in form.fields.values() if field.kind in ("switch", "table"))
+    off |= {key: changes[key] for key in blocks if changes.get(key, "auto") in (None, NULL)}
     return {k: v for k, v in changes.items() if not any(_holds(block, k) for block in off)} | off
 
 
-def _new_name(tree: Tree, typed: Mapping[str, str]) -> str:
-    name, place = typed.get(NEW_PLAN.name, ""), Place(key=NEW_PLAN.name)
+def _new_name(form: Form, typed: Mapping[str, str]) -> str:
+    name, place = typed.get(NEW_PLAN, ""), Place(key=NEW_PLAN)
     if not name:
         raise InputError.about(place, "The new plan has no name.", "Give it one.")
-    if name in _plans(tree):
+    if name in form.plans:
         raise InputError.about(place, f"There is a plan {quoted(name)} already.", "Rename this.")
     return name
+
+
+def _with_nulls(typed: Any, merged: Any) -> Any:
+    """The typed value, with null for each key that only the merged one has."""
+    if not isinstance(typed, dict) or not isinstance(merged, dict):
+        return typed
+    own = {key: _with_nulls(value, merged.get(key)) for key, value in typed.items()}
+    return own | {key: None for key in merged if key not in typed}
 
 
 def _holds(block: Key, key: Key) -> bool:

@@ -1,25 +1,27 @@
 """The Assumptions step: the forms, and the YAML view that reaches every key."""
 
-from collections import defaultdict
-from collections.abc import AsyncIterator, Iterable
+import json
+from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from starlette.applications import Starlette
 from starlette.concurrency import run_in_threadpool
+from starlette.exceptions import HTTPException
 from starlette.requests import Request
 from starlette.responses import Response
 from starlette.routing import Route
 
 from riskpred import boundary
-from riskpred.app import assumptions_form as form
-from riskpred.app import config_file, web
-from riskpred.app.assumptions_check import new_problems, validated
+from riskpred.app import assumptions_check, config_file, web
+from riskpred.app.assumptions_form import REMOVE, as_suggested, effective, filled
 from riskpred.app.assumptions_pictures import pictures
-from riskpred.app.assumptions_sections import Section
+from riskpred.app.assumptions_problems import placed
+from riskpred.app.assumptions_sections import Form, schema_of
 from riskpred.app.projects import Project
-from riskpred.config.unconfirmed import refuse_unconfirmed
+from riskpred.config.base import validate
+from riskpred.config.unconfirmed import open_questions, refuse_unconfirmed
 from riskpred.errors import InputError
 from riskpred.notices import Notice, Place
 
@@ -50,79 +52,52 @@ def _drafts(request: Request) -> dict[tuple[Path, str], Draft]:
 def show_forms(request: Request) -> Response:
     project = web.project_of(request)
     if project.kind is None:
-        return web.render(request, "assumptions.html", view=FORMS, sections=[])
+        return web.render(request, "assumptions.html", view=FORMS)
     try:
         with boundary.within(project.folder.parent):
-            marked = form.effective(project, config_file.text(project))
+            marked = effective(project, config_file.text(project))
     except InputError:
         return web.redirect(web.url(project, YAML))  # which says what is wrong
-    tree = form.as_suggested(marked)
+    form = Form(as_suggested(marked))
     draft = _drafts(request).get((project.folder, FORMS), Draft())
-    problems, drawn, questions = draft.problems, {}, {}
+    problems, drawn = draft.problems, {}
     try:
         with boundary.within(project.folder.parent):
-            drawn = pictures(validated(tree))
+            drawn = pictures(form.validated())
     except InputError as error:
         problems = problems or list(error.problems)
-    try:
-        refuse_unconfirmed(marked)
-    except InputError as error:
-        questions = {problem.place.key: problem.finding for problem in error.problems}
-    sections = form.sections(project.kind, tree)
-    names = {each.name for section in sections for each in section.fields}
     return web.render(
         request,
         "assumptions.html",
         view=FORMS,
-        sections=sections,
-        tree=tree,
-        unit=str(tree.get("time_unit") or "period"),
+        form=form,
         draft=draft,
-        problems=_placed(problems, sections, draft.typed),
-        questions=questions,
-        other_questions=[text for key, text in questions.items() if key not in names],
+        typed=draft.typed,
+        problems=placed({str(x): x for x in problems}.values(), form, draft.typed),
+        questions={x.place.key: x for x in open_questions(marked, form.name_of)},
         pictures=drawn,
     )
 
 
-def _placed(
-    problems: Iterable[Notice], sections: list[Section], typed: dict[str, str]
-) -> dict[str, list[str]]:
-    """Each problem's text, under the name of the field that caused it, or under ''."""
-    fields = [each for section in sections for each in section.fields]
-    new_plan = typed.get(form.NEW_PLAN.name)
-    placed: dict[str, list[str]] = defaultdict(list)
-    for problem in problems:
-        stated = problem.place.key or ""
-        key = f"{stated}.".replace(f"recall.{new_plan}.", "recall..")
-        if new_plan and stated == "recall":
-            key = f"{form.NEW_PLAN.name}."
-        at_fault = [x for x in fields if key.startswith(f"{x.name}.")]
-        inside = [x for x in fields if f"{x.name}.".startswith(key)]
-        message = problem.finding
-        if at_fault:
-            chosen = at_fault[-1:]
-            if message.startswith(f"{stated} "):
-                message = ("This" if stated == chosen[0].name else "It") + message[len(stated) :]
-        else:  # a whole block is wrong, most likely by what was just typed in it
-            chosen = [x for x in inside if x.name in typed] or inside
-        text = " ".join(filter(None, (message, problem.advice, problem.note)))
-        name = chosen[0].name if chosen else ""
-        if text not in placed[name]:
-            placed[name].append(text)
-    return dict(placed)
-
-
 async def save_forms(request: Request) -> Response:
     posted = await _posted(request)
+    posted |= _typed_by_remedy(posted.pop("remedy", "{}"))
     typed = {
         name: text.strip()
         for name, text in posted.items()
-        if name.startswith((form.REMOVE, CONFIRM))
+        if name.startswith((REMOVE, CONFIRM))
         or CONFIRM + name in posted
         or text.strip() != posted.get(WAS + name, text).strip()
     }
     return await _save(request, FORMS, typed, posted.get("then", ""))
+
+
+def _typed_by_remedy(button: str) -> dict[str, str]:
+    """A remedy's button carries the text for each field that it fills in."""
+    try:
+        return {name: str(text) for name, text in json.loads(button).items()}
+    except (ValueError, AttributeError):
+        raise HTTPException(400, "This is not a remedy that the form offers.") from None
 
 
 def show_yaml(request: Request) -> Response:
@@ -133,9 +108,9 @@ def show_yaml(request: Request) -> Response:
     if written and not problems:
         try:
             with boundary.within(project.folder.parent):
-                tree = form.effective(project, written)
+                tree = effective(project, written)
                 refuse_unconfirmed(tree)
-                validated(tree)
+                validate(schema_of(tree), tree, "config.yaml")
         except InputError as error:
             problems = list(error.problems)
     return web.render(
@@ -159,32 +134,30 @@ async def _save(request: Request, view: str, typed: dict[str, str], then: str) -
     _drafts(request).pop((project.folder, view), None)
     if then == "discard":
         return web.redirect(web.url(project, view))
-    if problems := await run_in_threadpool(_write, project, view, typed):
-        _drafts(request)[project.folder, view] = Draft(typed, problems)
-        return web.redirect(web.url(project, view))
-    return web.redirect(web.url(project, "results" if then == "results" else f"{view}?saved"))
-
-
-def _write(project: Project, view: str, typed: dict[str, str]) -> list[Notice]:
-    """Save the change, or else say why not."""
     try:
-        with boundary.within(project.folder.parent), config_file.EDITING:
-            old = config_file.text(project)
-            new = form.filled(project, old, typed) if view == FORMS else typed["text"]
-            if view == YAML and typed[f"{WAS}text"].strip() != old.strip():
-                typed[f"{WAS}text"] = old  # so that the next save goes through
-                raise InputError.about(
-                    Place(),
-                    "The config was changed elsewhere while you edited it.",
-                    "Save again to replace it with this text, or discard your changes to see it.",
-                )
-            if problems := new_problems(project, old, new):
-                return problems
-            if new != old:
-                config_file.replace(project, new)
+        will_run = await run_in_threadpool(_write, project, view, typed)
     except InputError as error:
-        return list(error.problems)
-    return []
+        _drafts(request)[project.folder, view] = Draft(typed, list(error.problems))
+        return web.redirect(web.url(project, view))
+    same_page = f"{view}?{'saved' if will_run else 'kept'}"
+    return web.redirect(web.url(project, "results" if then == "results" else same_page))
+
+
+def _write(project: Project, view: str, typed: dict[str, str]) -> bool:
+    """Save the change, and say whether the config will run. A refusal is an InputError."""
+    with boundary.within(project.folder.parent), config_file.EDITING:
+        old = config_file.text(project)
+        if view == FORMS:
+            form = Form(as_suggested(effective(project, old)))
+            return assumptions_check.save(project, old, filled(project, old, form, typed))
+        if typed[f"{WAS}text"].strip() != old.strip():
+            typed[f"{WAS}text"] = old  # so that the next save goes through
+            raise InputError.about(
+                Place(),
+                "The config was changed elsewhere while you edited it.",
+                "Save again to replace it with this text, or discard your changes to see it.",
+            )
+        return assumptions_check.save(project, old, typed["text"], in_labels=False)
 
 
 routes = [

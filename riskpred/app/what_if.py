@@ -9,14 +9,13 @@ from multiprocessing.process import BaseProcess
 from riskpred import boundary
 from riskpred.analyses import run
 from riskpred.analyses.commands import Request
-from riskpred.app import confine, worker
+from riskpred.app import worker
 from riskpred.app.projects import Project
 from riskpred.app.results_lines import Lines, forecast_lines, percentile_lines, recall_lines
 from riskpred.app.runs import Fault
-from riskpred.app.what_if_fields import Changes
 from riskpred.config.base import validate
 from riskpred.config.field import FieldConfig
-from riskpred.config.layers import Tree, merge
+from riskpred.config.layers import Tree, is_of_strengths
 from riskpred.errors import NoEstimateError
 from riskpred.results.common import restored
 
@@ -46,13 +45,14 @@ class WhatIfs:
             finally:
                 self._lock.release()
 
-    def ask(self, project: Project, changes: Changes) -> Answer:
+    def ask(self, project: Project, tree: Tree) -> Answer:
+        """The answer for this config, which may read only what lies in the projects folder."""
         with self._lock:
             self.warm()
             assert self._worker
             pipe = self._worker[1]
             try:
-                pipe.send((project, changes))
+                pipe.send((project, tree))
                 if pipe.poll(LONGEST_SECONDS):
                     answer: Answer = pipe.recv()
                     return answer
@@ -73,27 +73,15 @@ def _serve(pipe: Connection) -> None:
 
     known: dict[str, Answer] = {}
     while True:
-        project, changes = pipe.recv()
+        project, tree = pipe.recv()
         try:
             with boundary.within(project.folder.parent):
-                answer = _answer(project, changes, known)
+                answer = _percentiles(tree) if is_of_strengths(tree) else _forecast(tree, known)
         except Exception as error:
             answer = Answer(faults=worker.faults_of(error))
         pipe.send(answer)
         if len(known) > REMEMBERED:
             del known[next(iter(known))]
-
-
-def _answer(project: Project, changes: Changes, known: dict[str, Answer]) -> Answer:
-    confine.check(project)
-    over: Tree = {}
-    for keys, value in changes.items():
-        block = over
-        for key in keys[:-1]:
-            block = block.setdefault(key, {})
-        block[keys[-1]] = value
-    tree = merge(run.confirmed_tree(project.config_path), over)
-    return _percentiles(tree) if project.kind == "tail" else _forecast(tree, known)
 
 
 def _percentiles(tree: Tree) -> Answer:

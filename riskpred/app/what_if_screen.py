@@ -1,8 +1,10 @@
-"""The what-if page. What is typed lives in its address, so a reload or Back loses nothing."""
+"""The what-if page: the form of the assumptions, answered without being saved.
+
+What is typed lives in its address, so a reload or Back loses nothing.
+"""
 
 from collections.abc import AsyncIterator, Mapping
 from contextlib import asynccontextmanager
-from typing import Any
 
 from starlette.applications import Starlette
 from starlette.concurrency import run_in_threadpool
@@ -11,14 +13,25 @@ from starlette.requests import Request
 from starlette.responses import Response
 from starlette.routing import Route
 
-from riskpred.app import config_file, web
+from riskpred import boundary
+from riskpred.app import assumptions_check, config_file, confine, web
+from riskpred.app.assumptions_form import REMOVE, effective, filled
+from riskpred.app.assumptions_problems import placed
+from riskpred.app.assumptions_sections import UNNAMED, Card, Form
+from riskpred.app.assumptions_values import Field
 from riskpred.app.projects import Project
 from riskpred.app.results_lines import side_by_side
 from riskpred.app.results_screen import jobs_of, start_run
-from riskpred.app.what_if import WhatIfs
-from riskpred.app.what_if_fields import Field, changes_in, fields_of
+from riskpred.app.what_if import Answer, WhatIfs
 from riskpred.app.worker import faults_of
+from riskpred.config.about import Section
+from riskpred.config.layers import Tree
+from riskpred.config.tail import TailConfig
+from riskpred.config.unconfirmed import refuse_unconfirmed
 from riskpred.errors import InputError
+
+# They are no assumptions, or they change nothing in the answer that is shown.
+LEFT_OUT = (Section.DATA, Section.REPORT, Section.SWEEP, Section.TESTS, Section.PORTFOLIO)
 
 
 @asynccontextmanager
@@ -37,35 +50,78 @@ def _project(request: Request) -> Project:
     return project
 
 
-def _page(request: Request, typed: Mapping[str, str], save: bool = False) -> Response:
+def _page(request: Request, sent: Mapping[str, str], save: bool = False) -> Response:
     project, what_ifs = _project(request), request.app.state.what_ifs
-    groups: dict[str, list[Field]] = {}
-    context: dict[str, Any] = {"typed": typed, "groups": groups}
     try:
-        fields = fields_of(project)
-        for field in fields:
-            groups.setdefault(field.group, []).append(field)
-        changes = changes_in(fields, typed)
+        confine.check(project)
+        with boundary.within(project.folder.parent):
+            written = config_file.text(project)
+            form = Form(effective(project, written))
+        refuse_unconfirmed(form.tree)
     except InputError as error:
-        return web.render(request, "what_if.html", faults=faults_of(error), **context)
-    old = what_ifs.ask(project, {})
-    new = what_ifs.ask(project, changes) if changes else old
-    if save and not new.faults:
-        command = "tail" if project.kind == "tail" else "assess"
-        config_file.edit(project, changes)
-        # One that is under way has read the old settings.
-        jobs_of(request).cancel(project, command)
-        return start_run(request, project, command)
-    answered = bool(changes) and not new.faults
+        return web.render(request, "what_if.html", faults=faults_of(error))
+    cards = [card for card in form.cards if card.section not in LEFT_OUT]
+    typed = _typed(sent, cards, form.tree)
+    old = what_ifs.ask(project, form.tree)
+    new, problems = old, []
+    try:
+        if typed:
+            new = what_ifs.ask(project, _changed(project, written, form, typed))
+        if save and not new.faults:
+            return _save_and_run(request, project, typed)
+    except InputError as error:
+        new, problems = Answer(), placed(error.problems, form, typed)
+    answered = bool(typed) and not new.faults and not problems
+    likely = [x for card in cards for x in card.fields if _is_likely(x, card, form.tree)]
     return web.render(
         request,
         "what_if.html",
+        form=form,
+        cards=cards,
+        likely=likely,
+        takes_ranges=any(field.kind == "range" for field in likely),
+        typed=typed,
+        changed=[field for name, field in form.fields.items() if name in typed],
+        removed=[name for name in form.plans if REMOVE + name in typed],
+        problems=problems,
         faults=new.faults,
         warnings=new.warnings,
+        answered=answered,
         pairs=side_by_side(old.lines, new.lines if answered else {}),
-        changed=[x for x in fields if answered and typed.get(x.name, x.text).strip() != x.text],
-        **context,
     )
+
+
+def _typed(sent: Mapping[str, str], cards: list[Card], tree: Tree) -> dict[str, str]:
+    """What was sent for the fields on these cards, where it differs from what is saved."""
+    saved = {field.name: field.shown(tree).strip() for card in cards for field in card.fields}
+    saved |= {REMOVE + card.plan: "" for card in cards if card.plan}
+    texts = {name: text.replace("\r\n", "\n").strip() for name, text in sent.items()}
+    return {name: text for name, text in texts.items() if text != saved.get(name, text)}
+
+
+def _is_likely(field: Field, card: Card, tree: Tree) -> bool:
+    """Whether it is offered first: the schema says so, or it is a number that the user stated."""
+    is_main_number = field.kind == "range" or (field.kind == "number" and not field.advanced)
+    is_stated = field.value(tree) is not None
+    return card.plan != UNNAMED and (field.takes.about.likely or (is_main_number and is_stated))
+
+
+def _changed(project: Project, written: str, form: Form, typed: Mapping[str, str]) -> Tree:
+    """The valid config that saving would make."""
+    with boundary.within(project.folder.parent):
+        changed = Form(effective(project, filled(project, written, form, typed)))
+        changed.validated()
+    return changed.tree
+
+
+def _save_and_run(request: Request, project: Project, typed: Mapping[str, str]) -> Response:
+    with boundary.within(project.folder.parent), config_file.EDITING:
+        written = config_file.text(project)  # it may have changed while the what-if was answered
+        form = Form(effective(project, written))
+        assumptions_check.save(project, written, filled(project, written, form, typed))
+    command = "tail" if form.schema is TailConfig else "assess"
+    jobs_of(request).cancel(project, command)  # one that is under way has read the old settings
+    return start_run(request, project, command)
 
 
 def show(request: Request) -> Response:

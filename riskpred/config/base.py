@@ -14,12 +14,13 @@ from pydantic import (
 )
 
 from riskpred import limits
+from riskpred.config.about import About
 from riskpred.config.layers import Tree
-from riskpred.config.messages import Invalid, explain
+from riskpred.config.messages import Invalid, NameOf, explained
 from riskpred.config.where import WhereBlock, without_nulls
 from riskpred.config.yaml_io import PATH_QUOTES, garbled_path, stated_path
 from riskpred.errors import Problems
-from riskpred.notices import quoted
+from riskpred.notices import Remedy, quoted
 
 
 def _number(value: Any) -> Any:
@@ -105,17 +106,90 @@ Labels = Annotated[list[str], BeforeValidator(as_labels)]
 
 
 class TableSpec(Block):
-    file: Annotated[Any, BeforeValidator(locate)]  # an absolute path, or a DataFrame
-    sheet: str | None = None
-    columns: Annotated[dict[str, str], BeforeValidator(without_nulls)] = {}
-    ignore: Labels = []
-    where: WhereBlock = {}
-    encoding: str | None = None
-    separator: Annotated[str, Field(min_length=1, max_length=1)] | None = None
-    decimal: Literal[".", ","] | None = None
-    header_row: Annotated[Whole, Field(ge=1, le=1000)] | None = None
-    date_order: Annotated[Literal["dmy", "mdy", "ymd"], AnyCase] | None = None
-    date_precision: Annotated[Literal["day", "month"], AnyCase] | None = None
+    file: Annotated[
+        Any,
+        BeforeValidator(locate),
+        About("File", "The path of the table.", manual="In Python, it may be a DataFrame."),
+    ]
+    sheet: Annotated[
+        str | None, About("Sheet", "Its name or number in the workbook.", unset="detected")
+    ] = None
+    columns: Annotated[
+        dict[str, str],
+        BeforeValidator(without_nulls),
+        About(
+            "Columns",
+            "Our name for a column, with your header for it.",
+            example={"units": "Qty shipped"},
+            unset="detected",
+            manual="The column of claims' costs, in `failures` or `life_table`, is read only if "
+            "it is named here as `cost`. Intervals then allow for the spread of single "
+            "claims and the error of their mean.",
+        ),
+    ] = {}
+    ignore: Annotated[Labels, About("Columns not to use", "Their headers.")] = []
+    where: Annotated[
+        WhereBlock,
+        About(
+            "Rows to keep",
+            "For each column, the values to keep or limits on them.",
+            example={"Plant": ["North", "South"]},
+            unset="all",
+            see="data.md#choosing-rows",
+        ),
+    ] = {}
+    encoding: Annotated[
+        str | None,
+        About(
+            "Encoding", "That of a text file.", example="shift_jis", unset="detected", advanced=True
+        ),
+    ] = None
+    separator: Annotated[
+        Annotated[str, Field(min_length=1, max_length=1)] | None,
+        About(
+            "Separator",
+            "The character between the cells of a text file.",
+            words={"tab": "for a tab"},
+            unset="detected",
+            advanced=True,
+        ),
+    ] = None
+    decimal: Annotated[
+        Literal[".", ","] | None,
+        About(
+            "Decimal mark",
+            "The mark that stands before the decimals.",
+            choices={".": "Decimal point", ",": "Decimal comma"},
+            unset="detected",
+        ),
+    ] = None
+    header_row: Annotated[
+        Annotated[Whole, Field(ge=1, le=1000)] | None,
+        About(
+            "Header row",
+            "The number of the row that holds the headers.",
+            unset="detected",
+            advanced=True,
+        ),
+    ] = None
+    date_order: Annotated[
+        Annotated[Literal["dmy", "mdy", "ymd"], AnyCase] | None,
+        About(
+            "Order of dates",
+            "The order in which day and month are written.",
+            choices={"dmy": "Day first", "mdy": "Month first", "ymd": "Year first"},
+            unset="detected",
+        ),
+    ] = None
+    date_precision: Annotated[
+        Annotated[Literal["day", "month"], AnyCase] | None,
+        About(
+            "Precision of dates",
+            "What a date in the table stands for.",
+            choices={"day": "Dates are exact days", "month": "Dates stand for whole months"},
+            unset="as written",
+        ),
+    ] = None
 
     @model_validator(mode="before")
     @classmethod
@@ -130,19 +204,26 @@ class TableSpec(Block):
 Schema = TypeVar("Schema", bound=Block)
 
 
-def validate(schema: type[Schema], tree: Tree, name: str) -> Schema:
+def validate(schema: type[Schema], tree: Tree, name: str, name_of: NameOf = str) -> Schema:
+    """`name` is that of the config. `name_of` gives what an error calls a dotted key."""
     try:
         return schema.model_validate(tree)
     except ValidationError as failure:
-        errors = failure.errors()
         problems = Problems()
-        problems.extend((explain(error, schema, tree, name) for error in errors), len(errors))
+        problems.extend(explained(failure, schema, tree, name, name_of), failure.error_count())
         raise problems.error() from None
 
 
 def one_of(block: Block, *keys: str) -> None:
     given = [key for key in keys if getattr(block, key) is not None]
     if len(given) > 1:
-        raise Invalid(f"has both {given[0]} and {given[1]}.", "Remove one, or set it to null.")
+        first, second = given[:2]
+        raise Invalid(
+            f"has both {first} and {second}.",
+            Remedy("Remove the first.", {first: None}),
+            Remedy("Or remove the second.", {second: None}),
+            code="both_given",
+        )
     if not given:
-        raise Invalid(f"needs one of {', '.join(keys)}.", "Add it.")
+        remedy = Remedy("Give one of them.", keys=keys)
+        raise Invalid(f"needs {' or '.join(keys)}.", remedy, code="missing_key")

@@ -8,6 +8,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, model_validator
 
+from riskpred.config.about import About
 from riskpred.config.base import (
     AnyCase,
     Block,
@@ -19,7 +20,7 @@ from riskpred.config.messages import Invalid
 from riskpred.config.nevada import Nevada
 from riskpred.config.status import StatusTable
 from riskpred.config.where import WhereBlock
-from riskpred.notices import quoted
+from riskpred.notices import Remedy, quoted
 
 YEAR_MONTH_DAY = re.compile(r"(\d{4})[-/](\d\d?)(?:[-/](\d\d?)(?:[ T]00:00(?::00)?)?)?")
 
@@ -48,27 +49,99 @@ Reasons = Annotated[
 
 
 class Data(Block):
-    batches: TableSpec | None = None
-    failures: TableSpec | None = None
-    life_table: StatusTable | None = None
-    nevada: Nevada | None = None
-    freeze_date: Annotated[str, BeforeValidator(iso_date)] | None = None
-    observed_from: Annotated[str, BeforeValidator(first_day)] | None = None
-    leave_out: Reasons = []
-    where: WhereBlock = {}
-    rounding: NonNegative = 0.0
+    batches: Annotated[
+        TableSpec | None,
+        About(
+            "Table of units",
+            "The units shipped or sold, by batch or one by one.",
+            manual="It goes with `data.failures`.",
+            see="data.md",
+            advanced=True,
+        ),
+    ] = None
+    failures: Annotated[
+        TableSpec | None,
+        About(
+            "Table of claims",
+            "The failures that were reported among those units.",
+            see="data.md",
+            advanced=True,
+        ),
+    ] = None
+    life_table: Annotated[
+        StatusTable | None,
+        About(
+            "Life table",
+            "Failed and unfailed units in one table, in place of units and claims.",
+            manual="It takes [statuses](#statuses) too.",
+            see="life-tables.md",
+            advanced=True,
+        ),
+    ] = None
+    nevada: Annotated[
+        Nevada | None,
+        About(
+            "Nevada chart",
+            "Returns by period of shipment, in place of units and claims.",
+            manual="It takes [a chart's keys](#a-nevada-chart) too.",
+            see="nevada.md",
+            advanced=True,
+        ),
+    ] = None
+    freeze_date: Annotated[
+        Annotated[str, BeforeValidator(iso_date)] | None,
+        About(
+            "Freeze date",
+            "The last day that the data cover. It is needed with dates.",
+            example="2025-06-30",
+        ),
+    ] = None
+    observed_from: Annotated[
+        Annotated[str, BeforeValidator(first_day)] | None,
+        About(
+            "On file from",
+            "The first day from which reports are on file. Earlier ones are unknown, not absent.",
+            example="2023-01-01",
+        ),
+    ] = None
+    leave_out: Annotated[
+        Reasons,
+        About(
+            "Claims to leave out",
+            "These are counted and left out, not refused. It needs a table of claims.",
+            see="claims.md#claims-to-leave-out",
+        ),
+    ] = []
+    where: Annotated[
+        WhereBlock,
+        About(
+            "Rows to keep",
+            "For each column, the values to keep or limits on them. It holds in every table that "
+            "has the column.",
+            example={"Plant": ["North", "South"], "Age": {"from": 3, "to": 24}},
+            unset="all",
+            see="data.md#choosing-rows",
+        ),
+    ] = {}
+    rounding: Annotated[
+        NonNegative, About("Rounding ({unit}s)", "The width to which failure ages are rounded.")
+    ] = 0.0
 
     @model_validator(mode="after")
     def _one_form(self) -> Self:
         one_of(self, "batches", "life_table", "nevada")
         if (self.batches is None) != (self.failures is None):
-            raise Invalid("has only one of batches and failures.", "Give both, or neither.")
+            remedy = Remedy("Give both, or neither.", keys=("batches", "failures"))
+            raise Invalid("has only one of batches and failures.", remedy)
         if self.leave_out and self.failures is None:
-            raise Invalid("has leave_out, which is for batches and failures.", "Remove it.")
+            remedy = Remedy("Leave none out.", {"leave_out": None})
+            raise Invalid("has claims to leave out, but no table of claims.", remedy)
         if self.observed_from and self.freeze_date and self.observed_from > self.freeze_date:
             raise Invalid(
-                f"has observed_from {self.observed_from}, which is after the freeze.",
-                "Give the first day from which failures are on file.",
+                f"is on file from {self.observed_from}, which is after the freeze.",
+                Remedy(
+                    "Give the first day from which failures are on file.", keys=("observed_from",)
+                ),
             )
         return self
 

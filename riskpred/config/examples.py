@@ -27,7 +27,8 @@ def write_example(name: str, folder: Path) -> list[Path]:
         raise InputError.about(
             Place("--example"),
             f"--example {quoted(name)} is unknown.",
-            f"{suggestion(name, example_names())}The examples are {listed(example_names(), 30)}.",
+            suggestion(name, example_names()).strip(),
+            f"The examples are {listed(example_names(), 30)}.",
         )
     return write_new(_files_of(name, folder), folder)
 

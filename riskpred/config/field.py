@@ -4,7 +4,7 @@ import math
 import re
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import (
     AfterValidator,
@@ -17,6 +17,7 @@ from pydantic import (
 )
 
 from riskpred import limits
+from riskpred.config.about import About, Section
 from riskpred.config.base import (
     AnyCase,
     Block,
@@ -34,14 +35,14 @@ from riskpred.config.base import (
 )
 from riskpred.config.data import Data, first_day
 from riskpred.config.decision import Harm, Plans
-from riskpred.config.messages import Invalid
+from riskpred.config.messages import ITSELF, Invalid
 from riskpred.config.portfolio import Portfolio
-from riskpred.config.ranges import OrRange, OrShareRange, number_or_range, ranges_in
-from riskpred.config.report import Report
+from riskpred.config.ranges import OrRange, OrShareRange, ranges_in
+from riskpred.config.report import REPORT, TITLE, Report
 from riskpred.config.status import StatusTable
 from riskpred.config.sweep import Sweep
 from riskpred.config.usage import Usage
-from riskpred.notices import quoted
+from riskpred.notices import Remedy, quoted
 
 DEFAULT_ROWS = 400
 Shape = Annotated[Number, Field(ge=0.02, le=200)]
@@ -56,7 +57,7 @@ def spread(given: Mapping[str, float]) -> dict[float, float]:
             raise Invalid(f"has the key {quoted(key)}.", "Give a time from 0 up, or a range: 3-5.")
         if len(found) + len(times) > limits.WAITS:
             raise Invalid(
-                f"is over the limit of {limits.WAITS:,} times.", "Use a longer time_unit."
+                f"is over the limit of {limits.WAITS:,} times.", "Use a longer time unit."
             )
         for time in times:
             if time in found:
@@ -103,20 +104,53 @@ def _fraction(value: Any) -> Any:
     with suppress(ValueError, TypeError):
         if 1e-15 <= float(value) <= 1 and not isinstance(value, bool):
             return float(value)
-    raise Invalid(f"is {quoted(value)}.", "Give a share above 0 and at most 1, or `estimate`.")
-
-
-def _fraction_or_range(value: Any) -> Any:
-    return number_or_range(value, _fraction, share=True)
+    raise Invalid(
+        f"is {quoted(value)}.", "Give a share above 0 and at most 1, or the word estimate."
+    )
 
 
 class Failure(Block):
     distribution: Annotated[
-        Literal["auto", "weibull", "lognormal", "loglogistic", "frechet"], AnyCase
+        Literal["auto", "weibull", "lognormal", "loglogistic", "frechet"],
+        AnyCase,
+        About(
+            "Life distribution",
+            "The curve that is fitted to the ages at failure.",
+            choices={"auto": "Weibull or lognormal, as the data show"},
+            see="defaults.md",
+            likely=True,
+        ),
     ] = "auto"
-    shape: Annotated[Shape, OrRange] | None = None
-    sigma: Annotated[Number, Field(ge=0.005, le=50), OrRange] | None = None
-    defective_fraction: Annotated[Any, BeforeValidator(_fraction_or_range)] = 1.0
+    shape: Annotated[
+        Annotated[Shape, OrRange] | None,
+        About(
+            "Fixed shape",
+            "Above 1 is wear-out, and below 1 is early failure.",
+            unset="fitted",
+            advanced=True,
+        ),
+    ] = None
+    sigma: Annotated[
+        Annotated[Number, Field(ge=0.005, le=50), OrRange] | None,
+        About(
+            "Fixed sigma",
+            "In place of the shape: the spread of log life, which is 1 over the shape.",
+            unset="fitted",
+            advanced=True,
+        ),
+    ] = None
+    defective_fraction: Annotated[
+        Any,
+        BeforeValidator(_fraction),
+        OrShareRange,
+        About(
+            "Share that can fail",
+            "At most 1, and less if only some units have the defect.",
+            words={"estimate": "to fit it"},
+            advanced=True,
+            likely=True,
+        ),
+    ] = 1.0
 
     @model_validator(mode="after")
     def _one_spread(self) -> Self:
@@ -144,12 +178,39 @@ def _table_or_removed(given: Any) -> Any:
 
 
 class Retirement(Block):
-    distribution: Annotated[Literal["weibull", "lognormal"], AnyCase] = "weibull"
-    mean: Annotated[Positive, OrRange] | None = None
-    shape: Annotated[Number, Field(ge=0.1, le=100), OrRange] | None = None
-    sd: Annotated[Positive, OrRange] | None = None
+    distribution: Annotated[
+        Literal["weibull", "lognormal"],
+        AnyCase,
+        About("Distribution", "The curve of ages at retirement.", advanced=True),
+    ] = "weibull"
+    mean: Annotated[
+        Annotated[Positive, OrRange] | None,
+        About(
+            "Mean service life ({unit}s)",
+            "The average age at which a unit is scrapped or replaced.",
+        ),
+    ] = None
+    shape: Annotated[
+        Annotated[Number, Field(ge=0.1, le=100), OrRange] | None,
+        About("Shape", "The higher it is, the closer to the mean units retire."),
+    ] = None
+    sd: Annotated[
+        Annotated[Positive, OrRange] | None,
+        About(
+            "Standard deviation ({unit}s)", "The spread of service lives, in place of the shape."
+        ),
+    ] = None
     estimate: Annotated[
-        StatusTable | Literal["removed"] | None, PlainValidator(_table_or_removed)
+        StatusTable | Literal["removed"] | None,
+        PlainValidator(_table_or_removed),
+        About(
+            "Tracked retirements",
+            "A table of tracked units, in place of the mean and its spread.",
+            words={"removed": "for the life table's own removed rows"},
+            manual="It takes [statuses](#statuses) too.",
+            see="life-tables.md#a-tracked-sample-of-retirements",
+            advanced=True,
+        ),
     ] = None
 
     @model_validator(mode="after")
@@ -160,19 +221,35 @@ class Retirement(Block):
             return self
         one_of(self, "shape", "sd")
         if self.sd is not None and not 0.01 <= self.sd / self.mean <= 100:
-            raise Invalid(f"has sd {self.sd:g}.", "Give one from 0.01 to 100 times the mean.")
+            remedy = Remedy("Give one from 0.01 to 100 times the mean.", keys=("sd",))
+            raise Invalid(f"has a standard deviation of {self.sd:g}.", remedy)
         return self
 
 
 class WaitEstimate(Block):
-    longest: Annotated[Whole, Field(ge=1, lt=limits.WAITS)]
+    longest: Annotated[
+        Whole,
+        Field(ge=1, lt=limits.WAITS),
+        About(
+            "Longest wait to estimate ({unit}s)",
+            "In place of the shares, which then come from the dates in your data.",
+        ),
+    ]
 
 
 class Wait(Block):
     """The reporting delay, or the sales lag."""
 
-    pmf: Masses | None = None
-    estimate: WaitEstimate | None = None
+    pmf: Annotated[
+        Masses | None,
+        About(
+            "Shares by wait",
+            "Each wait in {unit}s, with its share. A span such as 1-3 gives its share to each "
+            "whole wait in it. They sum to 1.",
+            example={"0": 0.7, "1-3": 0.1},
+        ),
+    ] = None
+    estimate: Annotated[WaitEstimate | None, About("Estimated wait")] = None
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:
@@ -206,16 +283,47 @@ Changes = list[Annotated[str, BeforeValidator(first_day)]]
 
 
 class Variation(Block):
-    calendar: bool = True
-    season: bool = True
-    build: bool = True
-    age: bool = True
-    by: Annotated[Labels, Field(max_length=limits.COLUMNS_BY), AfterValidator(_distinct)] = []
+    calendar: Annotated[
+        bool,
+        About(
+            "Calendar effect",
+            "A varying rate may drift over time, for all units at once.",
+            advanced=True,
+        ),
+    ] = True
+    season: Annotated[
+        bool, About("Season effect", "A varying rate may follow the time of year.", advanced=True)
+    ] = True
+    build: Annotated[
+        bool,
+        About("Build effect", "A varying rate may differ between build periods.", advanced=True),
+    ] = True
+    age: Annotated[
+        bool,
+        About("Age effect", "A varying rate may depart from the life distribution.", advanced=True),
+    ] = True
+    by: Annotated[
+        Labels,
+        Field(max_length=limits.COLUMNS_BY),
+        AfterValidator(_distinct),
+        About(
+            "Separate rates by",
+            "Columns of your data, each of whose values gets its own rate.",
+            example=["plant", "supplier"],
+            advanced=True,
+        ),
+    ] = []
     changes: Annotated[
         Changes,
         BeforeValidator(lambda given: given if isinstance(given, list) else [given]),
         Field(max_length=limits.CHANGES),
         AfterValidator(_in_order),
+        About(
+            "Design changes",
+            "Build dates from which units were meant to be different.",
+            example=["2024-03-01", "2024-09-15"],
+            advanced=True,
+        ),
     ] = []
 
 
@@ -231,17 +339,88 @@ def _auto(given: Any) -> Any:
 
 
 class Model(Block):
-    failure: Failure = Field(default_factory=Failure)
-    retirement: Retirement | None = None
-    delay: Annotated[WaitSetting, PlainValidator(_wait_or_auto)] = "auto"
-    sales_lag: Annotated[WaitSetting, PlainValidator(_wait_or_auto)] = "auto"
-    reported_fraction: Annotated[Number, Field(ge=1e-6, le=1), OrShareRange] = 1.0
-    warranty: Positive | None = None
-    variation: Annotated[Variation | None, BeforeValidator(_auto)] = Field(
-        default_factory=Variation
+    failure: Annotated[Failure, About("Failure rate", section=Section.FAILURE)] = Field(
+        default_factory=Failure
     )
-    repeats: Annotated[Literal["auto", "first", "count"], AnyCase] = "auto"
-    usage: Usage | None = None
+    retirement: Annotated[
+        Retirement | None,
+        About(
+            "Retirement",
+            "Units that leave service unseen can no longer fail.",
+            unset="none",
+            manual="Give `mean` with `shape` or `sd`; or give `estimate`.",
+            section=Section.RETIREMENT,
+        ),
+    ] = None
+    delay: Annotated[
+        WaitSetting,
+        PlainValidator(_wait_or_auto),
+        About(
+            "Reporting delay",
+            "The wait from a failure until its claim is on file. It is estimated if claims have "
+            "two dates. With one, it is inferred from how few the last months have.",
+            choices={
+                "auto": "Work it out, unless it is stated",
+                None: "None: all claims are on file",
+            },
+            see="defaults.md#late-claims",
+            section=Section.DELAY,
+        ),
+    ] = "auto"
+    sales_lag: Annotated[
+        WaitSetting,
+        PlainValidator(_wait_or_auto),
+        About(
+            "Sales lag",
+            "The wait from shipment to service. It is estimated if the data have both dates. With "
+            "a lag, batch ages count from shipment.",
+            choices={"auto": "Work it out, unless it is stated", None: "None: units start at once"},
+            see="defaults.md#stock-before-sale",
+            section=Section.SALES_LAG,
+        ),
+    ] = "auto"
+    reported_fraction: Annotated[
+        Number,
+        Field(ge=1e-6, le=1),
+        OrShareRange,
+        About("Share ever reported", "The share of failures that reach you at all.", likely=True),
+    ] = 1.0
+    warranty: Annotated[
+        Positive | None,
+        About(
+            "Warranty ({unit}s)",
+            "Failures at a greater age are not reported.",
+            unset="no limit",
+            likely=True,
+        ),
+    ] = None
+    variation: Annotated[
+        Variation | None,
+        BeforeValidator(_auto),
+        About(
+            "Variation of the rate",
+            "A varying rate may move with the calendar, the season, the build date and age. It is "
+            "steady if the share that can fail is estimated.",
+            choices={"auto": "It may vary", None: "It is steady"},
+            see="variation.md",
+            section=Section.FAILURE,
+        ),
+    ] = Field(default_factory=Variation)
+    repeats: Annotated[
+        Literal["auto", "first", "count"],
+        AnyCase,
+        About(
+            "Repeat claims",
+            "Whether a unit leaves at its first claim, or is repaired and goes on.",
+            choices={
+                "auto": "Count every claim if units come back",
+                "first": "Count only the first",
+                "count": "Count every claim",
+            },
+            see="defaults.md",
+        ),
+    ] = "auto"
+    usage: Annotated[Usage | None, About("Usage", section=Section.USAGE)] = None
 
     @model_validator(mode="before")
     @classmethod
@@ -254,34 +433,125 @@ class Model(Block):
     def _one_way_to_level_off(self) -> Self:
         if self.variation and self.failure.defective_fraction == "estimate":
             raise Invalid(
-                "has both variation and failure.defective_fraction: estimate.",
-                "Remove the second: the age effect of variation covers failures that level off.",
+                "has both a rate that varies and an estimate of the share that can fail.",
+                Remedy(
+                    "Let all units be able to fail: the age effect covers failures that level off.",
+                    {"failure.defective_fraction": 1},
+                ),
+                Remedy("Or take the rate as steady.", {"variation": None}),
             )
         if self.repeats == "count" and self.failure.defective_fraction != 1:
             raise Invalid(
-                "has both repeats: count and a failure.defective_fraction.",
-                "Remove one. Counted repeats take all units to be alike; if claims level off with "
-                "age, set variation: auto.",
+                "counts repeat claims, which takes all units to be alike, but lets only a share of "
+                "them fail.",
+                Remedy(
+                    "Let all units be able to fail: a varying rate covers claims that level off.",
+                    {"failure.defective_fraction": 1},
+                ),
+                Remedy("Or count only first claims.", {"repeats": "first"}),
             )
         return self
 
 
 class Life(Block):
-    probabilities: Annotated[list[Probability], Field(max_length=100)] = []
-    ages: Annotated[list[Positive], Field(max_length=100)] = []
+    probabilities: Annotated[
+        list[Probability],
+        Field(max_length=100),
+        About(
+            "B-lives",
+            "Shares failed whose ages you want, as if no unit retired.",
+            example=[0.01, 0.1],
+        ),
+    ] = []
+    ages: Annotated[
+        list[Positive],
+        Field(max_length=100),
+        About(
+            "Share failed by ages",
+            "Ages at which you want the share failed, as if no unit retired.",
+            example=[12, 36],
+        ),
+    ] = []
 
 
 class Forecast(Block):
-    horizon: Positive
-    step: Positive | None = None
-    level: Level = 0.9
-    replicates: Replicates = 10_000
-    seed: Seed = 1
-    life: Life | None = None
-    future_units: Annotated[dict[str, Units], AfterValidator(_are_times)] = {}
-    cost_per_report: NonNegative | None = None
-    currency: Annotated[Label, Field(max_length=12)] | None = None
-    inflation: Annotated[Number, Field(gt=-0.5, le=1)] = 0.0
+    horizon: Annotated[
+        Positive, About("Horizon ({unit}s)", "How far past the end of the data to look.")
+    ]
+    step: Annotated[
+        Positive | None,
+        About(
+            "Period length ({unit}s)",
+            "The forecast has one row for each period, and always one at the horizon.",
+            unset="automatic",
+            manual="By default it is 1, or a round step that gives at most 400 rows.",
+            advanced=True,
+        ),
+    ] = None
+    level: Annotated[
+        Level,
+        About(
+            "Interval level",
+            "0.9 gives a prediction interval that should hold the true count 9 times in 10. "
+            "Intervals for parameters and lives are at 95%.",
+            likely=True,
+        ),
+    ] = 0.9
+    replicates: Annotated[
+        Replicates,
+        About(
+            "Replicates",
+            "Those of the steady model's bootstrap. More make the intervals steadier, and take "
+            "longer.",
+            advanced=True,
+        ),
+    ] = 10_000
+    seed: Annotated[
+        Seed,
+        About(
+            "Seed",
+            "The same seed gives the same numbers again, in the bootstrap and in a varying rate's "
+            "draws.",
+            advanced=True,
+        ),
+    ] = 1
+    life: Annotated[Life | None, About("Lives", advanced=True)] = None
+    future_units: Annotated[
+        dict[str, Units],
+        AfterValidator(_are_times),
+        About(
+            "Units still to come",
+            "Each time after the end of the data, from 0, with the units that enter service then. "
+            "With a sales lag, they are shipped then. A span gives its units to each whole time "
+            "in it.",
+            example={"1-6": 500},
+            advanced=True,
+        ),
+    ] = {}
+    cost_per_report: Annotated[
+        NonNegative | None,
+        About(
+            "Cost of a failure",
+            "One price for every report. A cost column in your data takes its place.",
+            manual="Name that column in the table's [`columns`](#a-tables-block).",
+            section=Section.COSTS,
+            likely=True,
+        ),
+    ] = None
+    currency: Annotated[
+        Annotated[Label, Field(max_length=12)] | None,
+        About("Currency", "A label, such as USD. Nothing is converted.", section=Section.COSTS),
+    ] = None
+    inflation: Annotated[
+        Number,
+        Field(gt=-0.5, le=1),
+        About(
+            "Yearly inflation",
+            "0.04 is 4% a year. It raises past claims' costs to the freeze, and later ones to the "
+            "middle of their period. The time unit must have a length.",
+            section=Section.COSTS,
+        ),
+    ] = 0.0
 
     @model_validator(mode="after")
     def _fill_step(self) -> Self:
@@ -293,7 +563,7 @@ class Forecast(Block):
             raise Invalid(
                 f"has horizon {self.horizon:g} and step {self.step:g}, which is over the limit of "
                 f"{limits.HORIZON_ROWS:,} rows.",
-                "Give a longer step.",
+                Remedy("Give a longer step.", keys=("step",)),
             )
         return self
 
@@ -305,67 +575,144 @@ class Forecast(Block):
 
 
 class Backtest(Block):
-    rewind: Annotated[list[Positive], Field(min_length=1, max_length=200)]
+    rewind: Annotated[
+        list[Positive],
+        Field(min_length=1, max_length=200),
+        About(
+            "Times to go back ({unit}s)",
+            "A back-test moves the freeze back by each of these, and forecasts from there.",
+            example=[6, 12],
+        ),
+    ]
 
 
 class TrueFailure(Failure):
-    scale: Positive | None = None
-    mu: Annotated[Number, Field(ge=-70, le=70)] | None = None
+    scale: Annotated[Positive | None, About("Scale", "The true characteristic life.")] = None
+    mu: Annotated[
+        Annotated[Number, Field(ge=-70, le=70)] | None,
+        About("Mu", "The log of the scale, in its place."),
+    ] = None
 
     @model_validator(mode="after")
     def _is_whole(self) -> Self:
         one_of(self, "shape", "sigma")
         one_of(self, "scale", "mu")
         if self.defective_fraction == "estimate":
-            raise Invalid("has defective_fraction: estimate.", "A truth needs a number.")
+            raise Invalid(
+                "has defective_fraction: estimate.",
+                Remedy("A truth needs a number.", keys=("defective_fraction",)),
+            )
         return self
 
 
 class Truth(Model):
-    failure: TrueFailure
-    delay: Wait | None = None
-    sales_lag: Wait | None = None
-    variation: Annotated[Variation | None, BeforeValidator(_auto)] = None
+    failure: Annotated[TrueFailure, About("True failure rate")]
+    delay: Annotated[Wait | None, About("True reporting delay")] = None
+    sales_lag: Annotated[Wait | None, About("True sales lag")] = None
+    variation: Annotated[
+        Variation | None,
+        BeforeValidator(_auto),
+        About("Variation of the rate", "A stated truth has none."),
+    ] = None
 
     @model_validator(mode="after")
     def _is_known(self) -> Self:
         for key, _ in ranges_in(self, ""):
-            raise Invalid(f"has a range for {key[1:]}.", "A truth needs a number.")
+            raise Invalid(
+                f"has a range for {key[1:]}.", Remedy("A truth needs a number.", keys=(key[1:],))
+            )
         for key, wait in (("delay", self.delay), ("sales_lag", self.sales_lag)):
             if wait and wait.estimate:
-                raise Invalid(f"has {key}.estimate.", "A truth needs a pmf.")
+                raise Invalid(
+                    f"has {key}.estimate.",
+                    Remedy("A truth needs the share of each wait.", keys=(f"{key}.pmf",)),
+                )
         if self.retirement and self.retirement.estimate:
-            raise Invalid("has retirement.estimate.", "A truth needs a mean, and a shape or sd.")
+            needed = ("retirement.mean", "retirement.shape")
+            raise Invalid(
+                "has retirement.estimate.",
+                Remedy("A truth needs a mean and a spread.", keys=needed),
+            )
         if self.usage and self.usage.rate.sample:
-            raise Invalid("has usage.rate.sample.", "A truth needs a mean and an sd.")
+            needed = ("usage.rate.mean", "usage.rate.sd")
+            raise Invalid(
+                "has usage.rate.sample.", Remedy("A truth needs a mean and a spread.", keys=needed)
+            )
         if self.variation:
             raise Invalid(
                 "has variation, but a stated truth is steady.",
-                "Remove it; or remove the whole truth, to simulate the fitted rate as it varies.",
+                Remedy("Take the rate as steady.", {"variation": None}),
+                Remedy(
+                    "Or state no truth, to simulate the fitted rate as it varies.", {ITSELF: None}
+                ),
             )
         return self
 
 
 class Coverage(Block):
-    fleets: Annotated[Whole, Field(ge=1, le=limits.SIMULATIONS)] = 1000
-    replicates: Replicates = 1000
-    horizons: Annotated[list[Positive], Field(max_length=12)] = []
-    truth: Truth | None = None
+    fleets: Annotated[
+        Whole,
+        Field(ge=1, le=limits.SIMULATIONS),
+        About(
+            "Simulated fleets",
+            "Coverage counts how many of their intervals hold the true count.",
+            see="testing.md",
+        ),
+    ] = 1000
+    replicates: Annotated[
+        Replicates,
+        About("Replicates for each fleet", "More make each interval steadier.", advanced=True),
+    ] = 1000
+    horizons: Annotated[
+        list[Positive],
+        Field(max_length=12),
+        About(
+            "Horizons to check",
+            "The intervals are checked at each of these.",
+            example=[12, 60],
+            unset="the forecast's",
+            advanced=True,
+        ),
+    ] = []
+    truth: Annotated[
+        Truth | None,
+        About(
+            "True model",
+            "The whole model from which fleets are simulated.",
+            example={"failure": {"shape": 2, "scale": 900}},
+            unset="the fit",
+            manual="It is a `model` block whose `failure` has `scale` or `mu`, and `shape` or "
+            "`sigma`.",
+            advanced=True,
+            whole=True,
+        ),
+    ] = None
 
 
 class FieldConfig(Block):
-    title: Label = "Field failures"
-    time_unit: Annotated[Label, Field(max_length=40)] = "period"
-    data: Data
-    model: Model = Field(default_factory=Model)
-    forecast: Forecast
-    harm: Harm | None = None
-    recall: Plans = {}
-    sweep: Sweep | None = None
-    backtest: Backtest | None = None
-    coverage: Coverage | None = None
-    portfolio: Portfolio | None = None
-    report: Report | None = None
+    main_section: ClassVar = Section.FORECAST
+
+    title: Annotated[Label, TITLE] = "Field failures"
+    time_unit: Annotated[
+        Label,
+        Field(max_length=40),
+        About(
+            "Time unit",
+            "The unit of every age and time. Dates work with day, week, month, quarter and year, "
+            "and any other word is a label. Changing it converts no number.",
+            advanced=True,
+        ),
+    ] = "period"
+    data: Annotated[Data, About("Data", section=Section.DATA)]
+    model: Annotated[Model, About("Model", section=Section.WARRANTY)] = Field(default_factory=Model)
+    forecast: Annotated[Forecast, About("Forecast")]
+    harm: Annotated[Harm | None, About("Harm", section=Section.HARM)] = None
+    recall: Annotated[Plans, About("Recall plans", section=Section.RECALL)] = {}
+    sweep: Annotated[Sweep | None, About("Sweep", section=Section.SWEEP)] = None
+    backtest: Annotated[Backtest | None, About("Back-test", section=Section.TESTS)] = None
+    coverage: Annotated[Coverage | None, About("Coverage", section=Section.TESTS)] = None
+    portfolio: Annotated[Portfolio | None, About("Portfolio", section=Section.PORTFOLIO)] = None
+    report: Annotated[Report | None, REPORT] = None
 
     @field_validator("harm")
     @classmethod
@@ -373,8 +720,8 @@ class FieldConfig(Block):
         model = context.data.get("model")
         if harm and model and not model.retirement and harm.service_life is None:
             raise Invalid(
-                "needs service_life, since the model has no retirement: units would serve until "
+                "needs a service life, since the model has no retirement: units would serve until "
                 "they failed, whatever the data.",
-                "Add the age at which they leave service.",
+                Remedy("Give the age at which they leave service.", keys=("service_life",)),
             )
         return harm

@@ -66,7 +66,8 @@ def _parse_setting(setting: str) -> tuple[str, Any]:
         raise InputError.about(
             SET_FLAG.at_key(key.strip()),
             f"--set {quoted(setting)} has no value.",
-            "Write it as --set forecast.horizon=120; the value null switches a key off.",
+            "Write it as --set forecast.horizon=120.",
+            "To switch a key off, give it the value null.",
         )
     value = parse_yaml(written, SET_FLAG.at_key(key.strip()), Path(), numbered=False)
     if isinstance(value, PlacedText) and written.strip().startswith(value):

@@ -8,8 +8,8 @@ from typing import Any, Self
 from pydantic import WrapValidator
 
 from riskpred.config.base import Block
-from riskpred.config.messages import Invalid
-from riskpred.notices import quoted
+from riskpred.config.messages import ITSELF, Invalid
+from riskpred.notices import Remedy, quoted
 
 
 def middle(low: float, high: float, share: bool = False) -> float:
@@ -38,7 +38,7 @@ def number_or_range(given: Any, number: Callable[[Any], Any], share: bool) -> An
     if isinstance(given, Range):
         return given
     if isinstance(given, list) and len(given) == 2:
-        raise Invalid("is a list.", f"For a range, write {{range: [{given[0]}, {given[1]}]}}.")
+        raise Invalid("is a list.", Remedy("Write it as a range.", {ITSELF: {"range": given}}))
     if not isinstance(given, dict):
         return number(given)
     ends = given.get("range")

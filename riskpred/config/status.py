@@ -4,6 +4,7 @@ from typing import Annotated, Any
 
 from pydantic import BeforeValidator
 
+from riskpred.config.about import About
 from riskpred.config.base import Labels, TableSpec, as_labels
 
 
@@ -13,7 +14,30 @@ def _one_or_several(value: Any) -> Any:
 
 
 class StatusTable(TableSpec):
-    failed_code: Annotated[str | list[str], BeforeValidator(_one_or_several)] | None = None
-    running_code: Labels = []
-    removed_code: Labels = []
-    left_censored_code: Labels = []
+    failed_code: Annotated[
+        Annotated[str | list[str], BeforeValidator(_one_or_several)] | None,
+        About(
+            "Statuses of failures",
+            "The values of the status that mean a failure.",
+            unset="detected",
+            see="life-tables.md#status",
+        ),
+    ] = None
+    running_code: Annotated[
+        Labels,
+        About("Statuses of running units", "Those that mean that a unit is still in service."),
+    ] = []
+    removed_code: Annotated[
+        Labels,
+        About(
+            "Statuses of removed units",
+            "Those that mean that a unit left service without this failure.",
+        ),
+    ] = []
+    left_censored_code: Annotated[
+        Labels,
+        About(
+            "Statuses of earlier failures",
+            "Those that mean a failure at some time before the row's age.",
+        ),
+    ] = []

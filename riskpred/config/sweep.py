@@ -10,10 +10,11 @@ from typing import Annotated, Any, Self
 from pydantic import AfterValidator, Field, model_validator
 
 from riskpred import limits
+from riskpred.config.about import About
 from riskpred.config.base import Block, Label, Positive, locate
 from riskpred.config.layers import TABLES, Tree, assign
 from riskpred.config.messages import Invalid
-from riskpred.notices import quoted
+from riskpred.notices import Remedy, quoted
 
 NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d\d?)?")
 HOLD_LABELS = {
@@ -63,26 +64,52 @@ def _settings(given: dict[str, Any]) -> dict[str, Any]:
 
 
 class Scenario(Block):
-    name: Label
-    set: Annotated[dict[str, Any], AfterValidator(_settings)] = {}
-    weight: Positive = 1.0
+    name: Annotated[Label, About("Name", "What the report calls the scenario.")]
+    set: Annotated[
+        dict[str, Any],
+        AfterValidator(_settings),
+        About("Settings", "Dotted keys, each with its value in this scenario."),
+    ] = {}
+    weight: Annotated[
+        Positive, About("Weight", "The scenario's weight in the pooled forecast.")
+    ] = 1.0
 
 
 class Sweep(Block):
     grid: Annotated[
-        dict[str, Annotated[list[Any], Field(min_length=1)]], AfterValidator(_settings)
+        dict[str, Annotated[list[Any], Field(min_length=1)]],
+        AfterValidator(_settings),
+        About(
+            "Values to try",
+            "Dotted keys, each with its values. Every combination is run. In the app, point at a "
+            "field's label to see its key.",
+            example={"model.retirement.mean": [85, 98]},
+            see="sweeps.md",
+        ),
     ] = {}
-    scenarios: list[Scenario] = []
+    scenarios: Annotated[
+        list[Scenario],
+        About(
+            "Named scenarios",
+            "Each is crossed with the values to try, and may have a weight.",
+            example=[{"name": "short life", "set": {"model.retirement.mean": 85}}],
+            see="sweeps.md",
+            advanced=True,
+        ),
+    ] = []
 
     @model_validator(mode="after")
     def _has_cells(self) -> Self:
         if not self.grid and not self.scenarios:
-            raise Invalid("is empty.", "Add a grid, such as {model.retirement.mean: [85, 98]}.")
+            raise Invalid(
+                "is empty.", Remedy("Give values to try, or scenarios.", keys=("grid", "scenarios"))
+            )
         size = math.prod(map(len, self.grid.values())) * max(len(self.scenarios), 1)
         if size > limits.CELLS:
             shown = f"{size:,}" if size < 1e18 else "far more"
             raise Invalid(
-                f"has {shown} cells, over the limit of {limits.CELLS:,}.", "Sweep fewer values."
+                f"has {shown} cells, over the limit of {limits.CELLS:,}.",
+                Remedy("Sweep fewer values.", keys=("grid",)),
             )
         names: set[str] = set()
         for scenario in self.scenarios:

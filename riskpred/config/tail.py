@@ -1,11 +1,12 @@
 """The configs of `tail` and `tail-study`. docs/config.md describes every key."""
 
 from contextlib import suppress
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from riskpred import limits
+from riskpred.config.about import About, Section
 from riskpred.config.base import (
     AnyCase,
     Block,
@@ -21,9 +22,9 @@ from riskpred.config.base import (
     Whole,
 )
 from riskpred.config.messages import Invalid
-from riskpred.config.report import Report
+from riskpred.config.report import REPORT, TITLE, Report
 from riskpred.config.status import StatusTable
-from riskpred.notices import quoted
+from riskpred.notices import Remedy, quoted
 
 Family = Literal[
     "weibull",
@@ -39,6 +40,10 @@ Family = Literal[
 Value = Annotated[Number, Field(ge=-1e30, le=1e30)]
 Pair = Annotated[list[Positive], Field(min_length=2, max_length=2)]
 Probabilities = Annotated[list[Probability], Field(min_length=1, max_length=20)]
+PERCENTILES = About(
+    "Percentiles", "As shares: 0.05 is the strength that 5% fall below.", likely=True
+)
+SEED = About("Seed", "The same seed gives the same numbers again.", advanced=True)
 
 
 def _cut(value: Any) -> Any:
@@ -64,38 +69,132 @@ def _increasing(pair: list[float]) -> list[float]:
 
 
 class Belief(Block):
-    distribution: Annotated[Literal["loguniform", "lognormal"], AnyCase]
-    range: Annotated[Pair, AfterValidator(_increasing)]
+    distribution: Annotated[
+        Literal["loguniform", "lognormal"],
+        AnyCase,
+        About(
+            "Belief about the {block}",
+            "A log-uniform stays within the range. For a lognormal, the range is its central 99%.",
+        ),
+    ]
+    range: Annotated[
+        Pair,
+        AfterValidator(_increasing),
+        About("Range of the {block}", "Its low and its high end."),
+    ]
 
 
 class Prior(Block):
-    probability: Probability
-    percentile: Belief
-    shape: Belief
+    probability: Annotated[
+        Probability, About("Percentile that you know of", "As a share.", example=0.05)
+    ]
+    percentile: Annotated[Belief, About("Percentile")]
+    shape: Annotated[Belief, About("Shape")]
 
 
 class StrengthTable(StatusTable):
-    group_columns: Labels = []
+    group_columns: Annotated[
+        Labels,
+        About(
+            "Columns of groups",
+            "The headers of a wide table, one for each group.",
+            see="data.md#strengths",
+        ),
+    ] = []
 
 
 class TailConfig(Block):
-    title: Label = "Percentiles of strength"
-    unit: Annotated[str, Field(max_length=40)] = ""
-    data: StrengthTable
-    rounding: NonNegative = 0.0
-    distribution: Annotated[Literal[Family, "auto"], AnyCase] = "weibull"
-    censor_above_quantile: UpperCut = 0.5
-    censor_above_value: Value | None = None
-    censor_below_quantile: Probability | None = None
-    probabilities: Probabilities = [0.01, 0.05, 0.10]
-    spec_limit: Value | None = None
-    level: Level = 0.95
-    bound_level: Annotated[Number, Field(gt=0.5, le=0.999)] = 0.95
-    bootstrap: Annotated[Literal["rows", "parametric"], AnyCase] = "rows"
-    replicates: Replicates = 2000
-    seed: Seed = 1
-    prior: Prior | None = None
-    report: Report | None = None
+    main_section: ClassVar = Section.STRENGTH
+
+    title: Annotated[Label, TITLE] = "Percentiles of strength"
+    unit: Annotated[str, Field(max_length=40), About("Unit", "A label, such as MPa.")] = ""
+    data: Annotated[
+        StrengthTable,
+        About(
+            "Table of strengths",
+            "The measured values.",
+            manual="It takes [statuses](#statuses) and [groups](#a-table-of-strengths) too.",
+            see="data.md#strengths",
+            section=Section.DATA,
+        ),
+    ]
+    rounding: Annotated[
+        NonNegative,
+        About(
+            "Rounding",
+            "The width to which the values are rounded. The cut then moves to the edge of its "
+            "class.",
+            advanced=True,
+        ),
+    ] = 0.0
+    distribution: Annotated[
+        Literal[Family, "auto"],
+        AnyCase,
+        About(
+            "Distribution",
+            "The curve that is fitted to the weak values.",
+            choices={"auto": "Choose by each group's least AIC"},
+            likely=True,
+        ),
+    ] = "weibull"
+    censor_above_quantile: Annotated[
+        UpperCut,
+        About(
+            "Cut above this quantile",
+            "Stronger values count only as being above the cut.",
+            words={"auto": "to choose it from the data", None: "to fit all values"},
+            likely=True,
+        ),
+    ] = 0.5
+    censor_above_value: Annotated[
+        Value | None,
+        About(
+            "Cut above this value",
+            "It cuts every group, and every bootstrap sample, and replaces the quantile.",
+            advanced=True,
+        ),
+    ] = None
+    censor_below_quantile: Annotated[
+        Probability | None,
+        About("Cut below this quantile", "For an upper tail.", advanced=True, likely=True),
+    ] = None
+    probabilities: Annotated[Probabilities, PERCENTILES] = [0.01, 0.05, 0.10]
+    spec_limit: Annotated[
+        Value | None,
+        About("Lower specification limit", "The report gives the share of values below it."),
+    ] = None
+    level: Annotated[
+        Level, About("Interval level", "The confidence of two-sided intervals.", advanced=True)
+    ] = 0.95
+    bound_level: Annotated[
+        Number,
+        Field(gt=0.5, le=0.999),
+        About("Bound level", "The confidence of one-sided bounds.", advanced=True, likely=True),
+    ] = 0.95
+    bootstrap: Annotated[
+        Literal["rows", "parametric"],
+        AnyCase,
+        About(
+            "Bootstrap",
+            "Where its samples come from.",
+            choices={"rows": "Your rows", "parametric": "The fitted curve"},
+            advanced=True,
+        ),
+    ] = "rows"
+    replicates: Annotated[
+        Replicates,
+        About("Replicates", "More make the intervals steadier, and take longer.", advanced=True),
+    ] = 2000
+    seed: Annotated[Seed, SEED] = 1
+    prior: Annotated[
+        Prior | None,
+        About(
+            "Prior knowledge",
+            "A prior so far from the data that no posterior can be computed is refused.",
+            section=Section.PRIOR,
+        ),
+    ] = None
+    report: Annotated[Report | None, REPORT] = None
 
     @model_validator(mode="before")
     @classmethod
@@ -111,23 +210,41 @@ class TailConfig(Block):
             raise Invalid(
                 f"has censor_below_quantile {below:g} and censor_above_quantile {above:g}, which "
                 "keep nothing.",
-                "For an upper tail, set censor_above_quantile: null.",
+                Remedy("For an upper tail, make no cut above.", {"censor_above_quantile": None}),
             )
         return self
 
 
 class Population(Block):
-    distribution: Annotated[Literal[Family, "two_regime"], AnyCase]
-    shape: Annotated[Number, Field(ge=0.05, le=1000)] | None = None
-    scale: Positive | None = None
-    mu: Annotated[Number, Field(ge=-1e30, le=1e30)] | None = None
-    sigma: Positive | None = None
-    shapes: (
+    distribution: Annotated[
+        Literal[Family, "two_regime"],
+        AnyCase,
+        About(
+            "Distribution",
+            "Give a family its mu and sigma, or a log family its shape and scale. The exponential "
+            "takes only a scale. Two regimes take shapes, scales and a change.",
+            choices={"two_regime": "Two regimes"},
+        ),
+    ]
+    shape: Annotated[
+        Annotated[Number, Field(ge=0.05, le=1000)] | None,
+        About("Shape", "The higher it is, the less strengths scatter."),
+    ] = None
+    scale: Annotated[Positive | None, About("Scale", "The characteristic strength.")] = None
+    mu: Annotated[
+        Annotated[Number, Field(ge=-1e30, le=1e30)] | None,
+        About("Mu", "The location, on the log scale for a family of positive values."),
+    ] = None
+    sigma: Annotated[Positive | None, About("Sigma", "The spread, on the same scale as mu.")] = None
+    shapes: Annotated[
         Annotated[list[Annotated[Number, Field(ge=0.05, le=50)]], Field(min_length=2, max_length=2)]
-        | None
-    ) = None
-    scales: Pair | None = None
-    change: Positive | None = None
+        | None,
+        About("Shapes of two regimes", "Two Weibull shapes."),
+    ] = None
+    scales: Annotated[Pair | None, About("Scales of two regimes", "Two Weibull scales.")] = None
+    change: Annotated[
+        Positive | None, About("Change of regime", "The strength at which the second takes over.")
+    ] = None
 
     @model_validator(mode="after")
     def _has_its_parameters(self) -> Self:
@@ -143,20 +260,43 @@ class Population(Block):
         given = {key for key, value in self if value is not None} - {"distribution"}
         if given not in map(set, forms):
             raise Invalid(
-                f"has {', '.join(sorted(given)) or 'no parameters'}.",
-                f"For {self.distribution}, give "
-                f"{'; or '.join(' and '.join(form) for form in forms)}.",
+                f"is {self.distribution}, and has {', '.join(sorted(given)) or 'no parameters'}.",
+                *(
+                    Remedy(f"{'Or give' if n else 'Give'} it just these parameters.", keys=form)
+                    for n, form in enumerate(forms)
+                ),
             )
         return self
 
 
 class TailStudyConfig(Block):
-    title: Label = "Error of low percentiles by cut"
-    population: Population
-    distribution: Annotated[Family, AnyCase] = "weibull"
-    size: Annotated[Whole, Field(ge=5, le=limits.SAMPLE_SIZE)] = 200
-    samples: Annotated[Whole, Field(ge=10, le=limits.SIMULATIONS)] = 1000
-    cut_quantiles: Annotated[list[UpperCut], Field(min_length=1, max_length=30)] = [
+    main_section: ClassVar = Section.STUDY
+
+    title: Annotated[Label, TITLE] = "Error of low percentiles by cut"
+    population: Annotated[Population, About("Population", section=Section.POPULATION)]
+    distribution: Annotated[
+        Family, AnyCase, About("Fitted distribution", "It may differ from the population's.")
+    ] = "weibull"
+    size: Annotated[
+        Whole,
+        Field(ge=5, le=limits.SAMPLE_SIZE),
+        About("Sample size", "The values in each sample."),
+    ] = 200
+    samples: Annotated[
+        Whole,
+        Field(ge=10, le=limits.SIMULATIONS),
+        About("Samples", "More make the comparison steadier."),
+    ] = 1000
+    cut_quantiles: Annotated[
+        list[UpperCut],
+        Field(min_length=1, max_length=30),
+        About(
+            "Cuts to compare",
+            "Each is a quantile, or auto, or null for no cut.",
+            example=[None, 0.5, "auto"],
+            advanced=True,
+        ),
+    ] = [
         None,
         0.9,
         0.7,
@@ -167,6 +307,6 @@ class TailStudyConfig(Block):
         0.1,
         "auto",
     ]
-    probabilities: Probabilities = [0.01, 0.05, 0.10]
-    seed: Seed = 1
-    report: Report | None = None
+    probabilities: Annotated[Probabilities, PERCENTILES] = [0.01, 0.05, 0.10]
+    seed: Annotated[Seed, SEED] = 1
+    report: Annotated[Report | None, REPORT] = None

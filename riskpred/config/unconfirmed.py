@@ -5,12 +5,13 @@ The mark is on the key, so the value may be any YAML, and no schema can take the
 
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import replace
 from itertools import takewhile
 from pathlib import Path
-from typing import Any
 
 from riskpred import limits
 from riskpred.config.layers import Tree
+from riskpred.config.messages import NameOf
 from riskpred.config.yaml_io import place_of_key
 from riskpred.errors import InputError, Problems
 from riskpred.files import decode, read_bytes
@@ -22,12 +23,13 @@ USERS_NAMES = ("where", "recall")  # their keys are columns and plans, which may
 
 def refuse_unconfirmed(tree: Tree) -> None:
     problems = Problems()
-    for problem in _marked(tree, ""):
+    for problem in open_questions(tree):
         problems.add(problem)
     problems.raise_any()
 
 
-def _marked(block: dict[str, Any], prefix: str) -> Iterator[Notice]:
+def open_questions(block: Tree, name_of: NameOf = str, prefix: str = "") -> Iterator[Notice]:
+    """One for each marked key. `name_of` gives what it calls a dotted key."""
     for key, value in block.items():
         if key.startswith(f"{MARK} "):
             dotted = prefix + key.removeprefix(MARK).strip()
@@ -37,10 +39,12 @@ def _marked(block: dict[str, Any], prefix: str) -> Iterator[Notice]:
                 remedy = (
                     f"Suggested: {quoted(value)}. Keep or correct it, and delete the word {MARK}."
                 )
-            message = f"{dotted} is not confirmed. {_comment_above(place)}"
-            yield Notice.at(place, message.strip(), remedy)
+            message = f"{name_of(dotted)} is not confirmed. {_comment_above(place)}"
+            yield replace(
+                Notice.at(place, message.strip(), remedy, code="unconfirmed"), kind="question"
+            )
         elif isinstance(value, dict) and key not in USERS_NAMES:
-            yield from _marked(value, f"{prefix}{key}.")
+            yield from open_questions(value, name_of, f"{prefix}{key}.")
 
 
 def _comment_above(place: Place) -> str:

@@ -4,9 +4,11 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
-from riskpred.config.base import AnyCase, Block, Label, NonNegative, Positive, TableSpec
+from riskpred.config.about import About
+from riskpred.config.base import AnyCase, Block, Label, NonNegative, Positive, TableSpec, one_of
 from riskpred.config.messages import Invalid
 from riskpred.config.ranges import OrRange
+from riskpred.notices import Remedy
 
 UNSTATED = "use unit"
 WIDEST = 10  # sd over mean
@@ -15,9 +17,26 @@ WIDEST = 10  # sd over mean
 class Rate(Block):
     """Of use, for each time unit."""
 
-    mean: Annotated[Positive, OrRange] | None = None
-    sd: NonNegative | None = None
-    sample: TableSpec | None = None
+    mean: Annotated[
+        Annotated[Positive, OrRange] | None,
+        About("Mean use per {unit}", "How much the average unit is used."),
+    ] = None
+    sd: Annotated[
+        NonNegative | None,
+        About(
+            "Standard deviation of use",
+            "How much that rate differs between units. The rates are then lognormal.",
+        ),
+    ] = None
+    sample: Annotated[
+        TableSpec | None,
+        About(
+            "Sample of rates",
+            "A table of units' own rates, in place of the standard deviation.",
+            see="#a-sample-of-rates",
+            advanced=True,
+        ),
+    ] = None
 
     @model_validator(mode="before")
     @classmethod
@@ -26,12 +45,13 @@ class Rate(Block):
 
     @model_validator(mode="after")
     def _one_spread(self) -> Self:
-        if self.sample and self.sd is not None:
-            raise Invalid("has both sd and sample.", "Remove one, or set it to null.")
-        if not self.sample and self.mean is None:
-            raise Invalid("needs mean or sample.", "Add it, as in {mean: 1100, sd: 500}.")
+        if self.sample:
+            one_of(self, "sd", "sample")
+        else:
+            one_of(self, "mean", "sample")
         if self.sd and self.mean and self.sd > WIDEST * self.mean:
-            raise Invalid(f"has sd {self.sd:g}.", f"Give one of at most {WIDEST} times the mean.")
+            remedy = Remedy(f"Give one of at most {WIDEST} times the mean.", keys=("sd",))
+            raise Invalid(f"has a standard deviation of {self.sd:g}.", remedy)
         return self
 
 
@@ -43,10 +63,34 @@ Drives = Annotated[
 
 
 class Usage(Block):
-    unit: Annotated[Label, Field(max_length=40)] = UNSTATED
-    rate: Rate
-    limit: Positive | None = None
-    drives: Drives = ["failure"]
+    unit: Annotated[
+        Label,
+        Field(max_length=40),
+        About("Unit of use", "Such as mile, km, hour or cycle. Nothing is converted."),
+    ] = UNSTATED
+    rate: Annotated[
+        Rate,
+        About(
+            "Rate of use",
+            "The use in each {unit}.",
+            manual="A number or a range alone is its `mean`.",
+        ),
+    ]
+    limit: Annotated[
+        Positive | None,
+        About(
+            "Warranty limit on use", "Failures after more use are not reported.", unset="no limit"
+        ),
+    ] = None
+    drives: Annotated[
+        Drives,
+        About(
+            "Use brings on",
+            "Failure, retirement, both or neither.",
+            manual="`[]` is neither.",
+            advanced=True,
+        ),
+    ] = ["failure"]
 
     @property
     def stated_unit(self) -> str:

@@ -84,10 +84,12 @@ def read_yaml(path: Path) -> dict[str, Any]:
     tree = parse_yaml(text, file, path.parent)
     if not isinstance(tree, dict):
         found = "is empty" if tree is None else "does not hold `key: value` lines"
-        remedy = "`riskpred init DIR` writes a config to start from."
-        if tree is not None:
-            remedy += f" If this is a data file, {from_table}"
-        raise InputError.about(file, f"{path} {found}.", remedy)
+        raise InputError.about(
+            file,
+            f"{path} {found}.",
+            "`riskpred init DIR` writes a config to start from.",
+            "" if tree is None else f"If this is a data file, {from_table}",
+        )
     return tree
 
 

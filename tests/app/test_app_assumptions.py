@@ -1,10 +1,15 @@
 from html.parser import HTMLParser
+from typing import Annotated, Literal
 
 import pytest
 from app_support import ADDRESS, client_for, make_project
 
-from riskpred.app import assumptions_form
-from riskpred.config.examples import bundled, example_names
+from riskpred.app import assumptions_sections
+from riskpred.app.assumptions_form import effective, filled
+from riskpred.app.assumptions_sections import Form
+from riskpred.config.about import About, Section
+from riskpred.config.examples import example_names
+from riskpred.config.field import FieldConfig
 from riskpred.config.layers import read_tree
 
 PAGE = "/p/demo/assumptions"
@@ -15,7 +20,7 @@ class Page(HTMLParser):
 
     def __init__(self, text):
         super().__init__()
-        self.values, self.invalid = {}, {}
+        self.values, self.invalid, self.remedies = {}, {}, []
         self.feed(text)
 
     def handle_starttag(self, tag, attrs):
@@ -23,6 +28,8 @@ class Page(HTMLParser):
         if given.get("type") == "hidden":
             self.values[given["name"]] = given["value"]
             self.values[given["name"].removeprefix("was:")] = given["value"]
+        if given.get("name") == "remedy":
+            self.remedies.append(given["value"])
         if given.get("aria-invalid"):
             self.invalid[given["name"]] = given.get("value")
 
@@ -43,6 +50,12 @@ def save(client, typed, page=PAGE):
     return client.post(page, data=values | typed, headers={"Origin": ADDRESS})
 
 
+def with_typed(project, typed):
+    """The config that saving would make."""
+    written = project.config_path.read_text()
+    return effective(project, filled(project, written, Form(effective(project, written)), typed))
+
+
 def test_saving_changes_only_what_was_typed(client, project):
     before = project.config_path.read_text()
     assert "Saved." in save(client, {"harm.probability": "0.01 to 0.1"}).text
@@ -55,7 +68,7 @@ def test_a_problem_stands_by_its_field_and_outlasts_a_reload(client, project):
     save(client, {"forecast.level": "90", "title": "<b>Pump</b>"})
     page = client.get(PAGE).text
     assert Page(page).invalid == {"forecast.level": "90"}
-    assert "at most 0.999" in page
+    assert "Interval level is 90." in page and "at most 0.999" in page
     assert "&lt;b&gt;Pump" in page
     assert project.config_path.read_text() == before
     assert not Page(save(client, {"then": "discard"}).text).invalid
@@ -115,15 +128,12 @@ def test_each_example_is_drawn_and_its_fields_read_back(client, tmp_path, exampl
     page = client.get(PAGE)
     assert page.status_code == 200
     assert "notice error" not in page.text
-    tree = read_tree(bundled("configs") / f"{example}.yaml")
-    fields = [
-        x for section in assumptions_form.sections(project.kind, tree) for x in section.fields
-    ]
-    typed = {x.name: x.shown(tree) for x in fields if x.shown(tree) and x.kind != "switch"}
-    typed = {x.name: typed[x.name] for x in fields if x.name in typed and x.value(tree) is not None}
-    written = assumptions_form.filled(project, project.config_path.read_text(), typed)
-    after = assumptions_form.effective(project, written)
+    tree = read_tree(project.config_path)
+    fields = Form(tree).fields.values()
+    typed = {x.name: x.shown(tree) for x in fields if x.value(tree) is not None}
+    after = with_typed(project, typed)
     assert [x.shown(after) for x in fields] == [x.shown(tree) for x in fields]
+    assert Form(after).validated() == Form(tree).validated()
 
 
 def test_lists_and_lines_become_the_config_that_they_mean(client, project):
@@ -134,8 +144,7 @@ def test_lists_and_lines_become_the_config_that_they_mean(client, project):
         "report.sign_off": "true",
     }
     assert "comma between digits" in save(client, {"sweep.grid": "harm.probability: 0,1"}).text
-    written = assumptions_form.filled(project, project.config_path.read_text(), typed)
-    tree = assumptions_form.effective(project, written)
+    tree = with_typed(project, typed)
     assert tree["model"]["variation"] == {"season": "false"}
     assert tree["model"]["delay"] == {"pmf": {"0": 0.8, "1-2": 0.1}}
     assert tree["sweep"] == {"grid": {"model.retirement.mean": [85, 98]}}
@@ -177,3 +186,66 @@ def test_inherited_shares_that_are_cleared_leave_the_delay_to_the_data(client, p
 def test_an_inherited_switch_can_be_turned_either_way(client, project):
     assert "Saved." in save(client, {"model.delay": "none", "model.sales_lag": "auto"}).text
     assert (wait_of(project, "delay"), wait_of(project, "sales_lag")) == (None, "auto")
+
+
+def test_a_remedy_is_a_button_that_keeps_what_else_was_typed(client, project):
+    typed = {"title": "Pump", "new_plan": "swap", "recall..completion": "70"}
+    (remedy,) = Page(save(client, typed).text).remedies
+    assert "Saved." in save(client, typed | {"remedy": remedy}).text
+    tree = read_tree(project.config_path)
+    assert (tree["title"], tree["recall"]["swap"]) == ("Pump", {"completion": 0.7})
+
+
+def test_a_remedy_can_clear_a_block(client, project):
+    typed = {"model.delay.estimate.longest": "5"}
+    page = Page(save(client, typed).text)
+    assert page.invalid == typed
+    assert "Saved." in save(client, typed | {"remedy": page.remedies[1]}).text
+    assert list(wait_of(project, "delay")) == ["pmf"]
+
+
+@pytest.mark.parametrize(
+    "typed",
+    [{"model.warranty": "0.001"}, {"data.where": "Colour: red"}, {"data.failures": "nowhere.csv"}],
+)
+def test_a_change_that_the_data_refuse_is_not_saved(client, project, typed):
+    before = project.config_path.read_text()
+    assert "Nothing was saved" in save(client, typed).text
+    assert project.config_path.read_text() == before
+
+
+def test_beside_faulty_data_a_change_is_kept_but_not_called_saved(client, project):
+    (project.folder / "failures.csv").write_text("batch,age\n1,soon\n")
+    page = save(client, {"title": "Pump"}).text
+    assert "will not run yet" in page and "Saved." not in page
+    assert read_tree(project.config_path)["title"] == "Pump"
+
+
+def test_a_bad_value_of_a_sweep_marks_the_sweep(client, project):
+    page = Page(save(client, {"sweep.grid": "harm.probability: 0.1, 20"}).text)
+    assert (list(page.invalid), page.remedies) == (["sweep.grid"], [])
+
+
+def test_a_table_keeps_how_it_is_read_when_its_file_changes(client, project):
+    (project.folder / "new.csv").write_bytes((project.folder / "failures.csv").read_bytes())
+    assert "Saved." in save(client, {"data.failures.decimal": "."}).text
+    assert "Saved." in save(client, {"data.failures": "new.csv"}).text
+    assert read_tree(project.config_path)["data"]["failures"] == {"file": "new.csv", "decimal": "."}
+
+
+def test_a_line_that_is_deleted_from_an_inherited_block_no_longer_holds(project):
+    with (project.folder / "base.yaml").open("w") as file:
+        file.write("extends: product_b.yaml\ndata: {where: {batch: [1, 2], age: {to: 200}}}\n")
+    project.config_path.write_text("extends: base.yaml\n")
+    config = Form(with_typed(project, {"data.where": "batch: [1]"})).validated()
+    assert config.data.where == {"batch": ["1"]}
+
+
+def test_a_new_key_of_a_schema_gets_its_field(client, project, monkeypatch):
+    class Longer(FieldConfig):
+        reserve: Annotated[Literal["low", "high"], About("Reserve", section=Section.COSTS)] = "low"
+
+    monkeypatch.setattr(assumptions_sections, "FieldConfig", Longer)
+    costs = client.get(PAGE).text.partition('id="costs"')[2].partition("</details>")[0]
+    assert 'name="reserve"' in costs and '<option value="low" selected>Low' in costs
+    assert with_typed(project, {"reserve": "high"})["reserve"] == "high"

@@ -1,0 +1,114 @@
+"""The what-if. The slow tests start its process."""
+
+import json
+
+import pytest
+from app_support import client_for, make_project
+from support import cli
+
+from riskpred.app.assumptions_form import effective, filled
+from riskpred.app.assumptions_sections import Form
+from riskpred.app.results_lines import lines_of
+from riskpred.app.what_if import Answer, WhatIfs
+
+PAGE = "/p/demo/results/what-if"
+
+
+def small(root, example="product_b"):
+    project = make_project(root, example=example)
+    for path in project.folder.glob("*.yaml"):
+        text = path.read_text(encoding="utf-8").replace("replicates: 10000", "replicates: 200")
+        path.write_text(text.replace("horizon: 300", "horizon: 20"), encoding="utf-8")
+    return project
+
+
+@pytest.fixture
+def asked(monkeypatch):
+    """The configs that the page asks about. No process answers them."""
+    trees = []
+    monkeypatch.setattr(WhatIfs, "ask", lambda self, project, tree: trees.append(tree) or Answer())
+    return trees
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("example", "typed", "settings"),
+    [
+        (
+            "product_b_recall",
+            {"model.retirement.mean": "70 to 130", "harm.probability": "0.3"},
+            ["model.retirement.mean={range: [70, 130]}", "harm.probability=0.3"],
+        ),
+        ("claims", {"model.warranty": "36"}, ["model.warranty=36"]),
+        ("claims", {}, []),
+        ("nevada", {"forecast.horizon": "6"}, ["forecast.horizon=6"]),
+        (
+            "claims",
+            {"model.failure.distribution": "lognormal"},
+            ["model.failure.distribution=lognormal"],
+        ),
+        ("strength", {"censor_above_quantile": "0.3"}, ["censor_above_quantile=0.3"]),
+    ],
+)
+def test_it_gives_the_numbers_of_the_command_line(tmp_path, example, typed, settings):
+    project, what_ifs = small(tmp_path, example), WhatIfs()
+    written = project.config_path.read_text(encoding="utf-8")
+    changed = filled(project, written, Form(effective(project, written)), typed)
+    try:
+        answer = what_ifs.ask(project, effective(project, changed))
+    finally:
+        what_ifs.close()
+    command, out = "tail" if example == "strength" else "assess", tmp_path / "out"
+    flags = [f"--set={setting}" for setting in settings]
+    assert cli(command, project.config_path, "--no-report", "--out", out, *flags).exit_code == 0
+    assert answer.lines == lines_of(json.loads((out / "results.json").read_bytes()))
+    assert project.config_path.read_text(encoding="utf-8") == written
+
+
+@pytest.mark.slow
+def test_it_is_saved_only_if_it_can_be_answered(tmp_path):
+    project = small(tmp_path)
+    written = project.config_path.read_text(encoding="utf-8")
+    with client_for(tmp_path) as client:
+        for name, text in [("model.retirement.mean", "-5"), ("model.warranty", "0.001")]:
+            page = client.post(PAGE, data={name: text})
+            assert 'role="alert"' in page.text and f'value="{text}"' in page.text
+            assert project.config_path.read_text(encoding="utf-8") == written
+        assert "Cancel" in client.post(PAGE, data={"model.retirement.mean": "80"}).text
+    saved = project.config_path.read_text(encoding="utf-8")
+    assert saved == written.replace("mean: 98", "mean: 80")
+
+
+@pytest.mark.parametrize("text", ["1,5", "nan", "other.csv", ""])
+def test_a_bad_value_is_refused_at_its_field(tmp_path, asked, text):
+    small(tmp_path)
+    with client_for(tmp_path) as client:
+        page = client.get(PAGE, params={"model.retirement.mean": text}).text
+    assert 'role="alert"' in page and 'href="#field-model.retirement.mean"' in page
+    assert "Save these changes" not in page
+    assert [tree["model"]["retirement"]["mean"] for tree in asked] == [98]
+
+
+def test_likely_fields_come_first_and_any_other_assumption_can_be_tried(tmp_path, asked):
+    project = small(tmp_path, "product_b_recall")
+    written = project.config_path.read_bytes()
+    typed = {"new_plan": "swap", "recall..completion": "0.7", "remove:letter": "on"}
+    with client_for(tmp_path) as client:
+        page = client.get(PAGE, params=typed | {"data.failures": "other.csv"}).text
+    first, _, others = page.partition("Other assumptions")
+    for name in ("forecast.horizon", "model.warranty", "model.retirement.mean"):
+        assert f'name="{name}"' in first and f'name="{name}"' not in others
+    assert 'name="model.delay.pmf"' in others
+    old, new = asked
+    assert list(new["recall"]) == ["campaign", "oldest batches", "swap"]
+    assert new["data"] == old["data"]
+    assert project.config_path.read_bytes() == written
+
+
+def test_it_reads_no_table_outside_the_projects_folder(tmp_path, asked):
+    small(tmp_path / "projects")
+    (tmp_path / "rates.csv").write_text("rate\n1\n2\n")
+    with client_for(tmp_path / "projects") as client:
+        page = client.get(PAGE, params={"model.usage.rate.sample": "../../rates.csv"}).text
+    assert "outside the projects folder" in page
+    assert len(asked) == 1
