@@ -45,11 +45,13 @@ def filled(project: Project, written: str, form: Form, typed: Mapping[str, str])
             written = config_file.edited(project, written, {block: None})
             after = as_suggested(effective(project, written))
 
-    # Over `extends`, an emptied block becomes null. Only its switch may say that there is no wait.
+    # Over `extends`, what is emptied becomes null. Where null means more than the default does, as
+    # "no wait" or "no cut", only the user may say it.
     for field in fields:
-        is_off = field.kind == "switch" and field.value(after) is NULL
+        is_off = field.value(after) is NULL
         if is_off and field.parse(typed.get(field.name, field.shown(before))) is not NULL:
-            written = config_file.edited(project, written, {field.key: "auto"})
+            default = "auto" if field.kind == "switch" else field.takes.default
+            written = config_file.edited(project, written, {field.key: default})
             after = as_suggested(effective(project, written))
 
     # Over `extends`, a new family drops its block's other keys, and a block that is switched on

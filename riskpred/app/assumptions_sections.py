@@ -16,7 +16,10 @@ from riskpred.notices import quoted
 NEW_PLAN = "new_plan"  # the field for the name of a plan that is being added
 UNNAMED = ""  # stands for that name in the names of the plan's other fields
 PLAN_NAME = keys.Key(
-    NEW_PLAN, About("Name", "Such as letter or dealer campaign."), "text", required=True
+    NEW_PLAN,
+    About("Name", "Such as letter or dealer campaign.", likely=True),
+    "text",
+    required=True,
 )
 ALWAYS_OPEN = (
     Section.FORECAST,
@@ -49,6 +52,11 @@ def schema_of(tree: Tree) -> type[FieldConfig | TailConfig | TailStudyConfig]:
     return TailConfig if is_of_strengths(tree) else FieldConfig
 
 
+def _rank(each: Field) -> int:
+    """Likely fields come first on a card, led by those that are required."""
+    return 2 if not each.takes.about.likely else 0 if each.takes.required else 1
+
+
 class Form:
     """For a config in which `extends` has been followed. The config need not be valid."""
 
@@ -62,7 +70,7 @@ class Form:
         filled = (card for card in self._cards.values() if card.fields)
         self.cards = sorted(filled, key=lambda card: list(Section).index(card.section))
         for card in self.cards:
-            card.fields.sort(key=lambda each: not (each.takes.required or each.takes.about.likely))
+            card.fields.sort(key=_rank)
 
     @property
     def plans(self) -> list[str]:

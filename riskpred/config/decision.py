@@ -88,6 +88,7 @@ class Plan(Block):
             "Share remedied",
             "The share of units in service that is remedied in the end.",
             example=0.6,
+            likely=True,
         ),
     ]
     half_time: Annotated[

@@ -106,6 +106,13 @@ def test_no_cut_is_not_the_default_cut(client, tmp_path):
     assert read_tree(project.config_path)["censor_above_quantile"] is None
 
 
+def test_an_inherited_cut_that_is_cleared_takes_the_default(tmp_path):
+    project = make_project(tmp_path, example="strength")
+    (project.folder / "base.yaml").write_text("data: values.csv\ncensor_above_quantile: 0.3\n")
+    project.config_path.write_text("extends: base.yaml\n")
+    assert with_typed(project, {"censor_above_quantile": ""})["censor_above_quantile"] == 0.5
+
+
 def test_the_yaml_view_saves_only_a_sound_config(client, project, tmp_path_factory):
     before, view = project.config_path.read_text(), f"{PAGE}/yaml"
     outside = tmp_path_factory.mktemp("outside") / "base.yaml"

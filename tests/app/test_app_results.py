@@ -6,13 +6,13 @@ import time
 import psutil
 import pytest
 from app_support import client_for, make_project
+from riskpred.app.what_if_fields import changes_in, fields_of
 from typer.testing import CliRunner
 
 from riskpred.app.jobs import Job
 from riskpred.app.results_lines import Figure, lines_of, side_by_side
 from riskpred.app.runs import new_run, runs_of
 from riskpred.app.what_if import WhatIfs
-from riskpred.app.what_if_fields import changes_in, fields_of
 from riskpred.cli.main import app
 from riskpred.errors import InputError
 
