@@ -477,7 +477,11 @@ class Life(Block):
 class Forecast(Block):
     horizon: Annotated[
         Positive,
-        About("Horizon ({unit}s)", "How far past the end of the data to look.", likely=True),
+        About(
+            "Horizon ({unit}s)",
+            "How far past the end of the data to look.",
+            likely=True,
+        ),
     ]
     step: Annotated[
         Positive | None,

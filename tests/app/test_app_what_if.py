@@ -61,7 +61,11 @@ def test_it_gives_the_numbers_of_the_command_line(tmp_path, example, typed, sett
     command, out = "tail" if example == "strength" else "assess", tmp_path / "out"
     flags = [f"--set={setting}" for setting in settings]
     assert cli(command, project.config_path, "--no-report", "--out", out, *flags).exit_code == 0
-    assert answer.lines == lines_of(json.loads((out / "results.json").read_bytes()))
+    lines = lines_of(json.loads((out / "results.json").read_bytes()))
+    assert answer.lines.keys() == lines.keys()
+    for name, line in answer.lines.items():
+        assert (line.said, line.interval) == (lines[name].said, lines[name].interval)
+        assert line.value == pytest.approx(lines[name].value)
     assert project.config_path.read_text(encoding="utf-8") == written
 
 

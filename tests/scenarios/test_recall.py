@@ -18,7 +18,10 @@ RECALL = changed(CONFIGS / "product_b_recall.yaml", forecast={"step": 100, "repl
         ({"recall__a": {"completion": 0.5, "batches": [99]}}, "unknown batch '99'.*'1', '2'"),
         ({"recall": {"a.b": {"completion": 0.5}}}, "no dot"),
         ({"recall": {"No action": {"completion": 0.5}}}, "always there"),
-        ({"harm": {"probability": 0.1}, "model__retirement": None}, "needs service_life"),
+        (
+            {"harm": {"probability": 0.1}, "model__retirement": None},
+            "needs a service life.*harm.service_life",
+        ),
         ({"harm": {"probability": 0.1, "severity": 5}}, "at most 4"),
         ({"model__warranty": 100}, "past the warranty of 100"),
         ({"model__failure": {"shape": 2, "sigma": 0.5}}, "both shape and sigma"),
