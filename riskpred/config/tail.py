@@ -259,13 +259,11 @@ class Population(Block):
             forms = [("mu", "sigma"), ("shape", "scale")]
         given = {key for key, value in self if value is not None} - {"distribution"}
         if given not in map(set, forms):
-            raise Invalid(
-                f"is {self.distribution}, and has {', '.join(sorted(given)) or 'no parameters'}.",
-                *(
-                    Remedy(f"{'Or give' if n else 'Give'} it just these parameters.", keys=form)
-                    for n, form in enumerate(forms)
-                ),
-            )
+            ways = [
+                Remedy(f"For {self.distribution}, give {' and '.join(form)}.", keys=form)
+                for form in forms
+            ]
+            raise Invalid(f"has {', '.join(sorted(given)) or 'no parameters'}.", *ways)
         return self
 
 

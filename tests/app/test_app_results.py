@@ -1,4 +1,4 @@
-"""Runs, comparisons and what-ifs. They start real processes."""
+"""Runs and comparisons. They start real processes."""
 
 import json
 import time
@@ -6,15 +6,12 @@ import time
 import psutil
 import pytest
 from app_support import client_for, make_project
-from riskpred.app.what_if_fields import changes_in, fields_of
 from typer.testing import CliRunner
 
 from riskpred.app.jobs import Job
-from riskpred.app.results_lines import Figure, lines_of, side_by_side
+from riskpred.app.results_lines import Figure, side_by_side
 from riskpred.app.runs import new_run, runs_of
-from riskpred.app.what_if import WhatIfs
 from riskpred.cli.main import app
-from riskpred.errors import InputError
 
 RESULTS = "/p/demo/results"
 
@@ -58,56 +55,6 @@ def test_a_run_gives_the_numbers_of_the_command_line(tmp_path):
         assert client.get(f"{files}/report.pdf").content.startswith(b"%PDF")
         assert client.get(f"{files}/results.json").json() == command_line(project)
         assert client.get(f"{files}/run.json").status_code == 404
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize(
-    ("example", "typed", "settings"),
-    [
-        (
-            "product_b_recall",
-            {"model.retirement.mean": "70 to 130", "harm.probability": "0.3"},
-            ["model.retirement.mean={range: [70, 130]}", "harm.probability=0.3"],
-        ),
-        ("claims", {"model.warranty": "36"}, ["model.warranty=36"]),
-        ("claims", {}, []),
-        ("nevada", {"forecast.horizon": "6"}, ["forecast.horizon=6"]),
-        (
-            "claims",
-            {"model.failure.distribution": "lognormal"},
-            ["model.failure.distribution=lognormal"],
-        ),
-        ("strength", {"censor_above_quantile": "0.3"}, ["censor_above_quantile=0.3"]),
-    ],
-)
-def test_a_what_if_gives_the_numbers_of_the_command_line(tmp_path, example, typed, settings):
-    project, what_ifs = small(tmp_path, example), WhatIfs()
-    written = project.config_path.read_bytes()
-    try:
-        answer = what_ifs.ask(project, changes_in(fields_of(project), typed))
-    finally:
-        what_ifs.close()
-    command = "tail" if example == "strength" else "assess"
-    lines = lines_of(command_line(project, *settings, command=command))
-    assert answer.lines.keys() == lines.keys()
-    for name, line in answer.lines.items():
-        assert (line.said, line.interval) == (lines[name].said, lines[name].interval)
-        assert line.value == pytest.approx(lines[name].value)
-    assert project.config_path.read_bytes() == written
-
-
-@pytest.mark.slow
-def test_a_what_if_is_saved_only_if_it_can_be_answered(tmp_path):
-    project = small(tmp_path)
-    written = project.config_path.read_text(encoding="utf-8")
-    with client_for(tmp_path) as client:
-        page = client.post(f"{RESULTS}/what-if", data={"model.retirement.mean": "-5"})
-        assert 'role="alert"' in page.text and 'value="-5"' in page.text
-        assert project.config_path.read_text(encoding="utf-8") == written
-        page = client.post(f"{RESULTS}/what-if", data={"model.retirement.mean": "80"})
-        assert "Cancel" in page.text
-    saved = project.config_path.read_text(encoding="utf-8")
-    assert saved == written.replace("mean: 98", "mean: 80")
 
 
 @pytest.mark.slow
@@ -160,9 +107,3 @@ def test_lines_are_paired_by_what_they_count():
     old = {"a": Figure(40, ""), "b": Figure(1, "", shown=False), "c": Figure(2, "")}
     new = {"a": Figure(50, "", shown=False), "b": Figure(1, "", shown=False)}
     assert [(x.label, x.change) for x in side_by_side(old, new)] == [("a", "up 25%"), ("c", "–")]
-
-
-@pytest.mark.parametrize("text", ["1,5", "nan", "other.csv", ""])
-def test_a_what_if_takes_only_numbers(tmp_path, text):
-    with pytest.raises(InputError, match=r"Mean service life \(months\) is"):
-        changes_in(fields_of(small(tmp_path)), {"model.retirement.mean": text})

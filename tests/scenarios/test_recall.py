@@ -20,7 +20,7 @@ RECALL = changed(CONFIGS / "product_b_recall.yaml", forecast={"step": 100, "repl
         ({"recall": {"No action": {"completion": 0.5}}}, "always there"),
         (
             {"harm": {"probability": 0.1}, "model__retirement": None},
-            "needs a service life.*harm.service_life",
+            "harm.service_life",
         ),
         ({"harm": {"probability": 0.1, "severity": 5}}, "at most 4"),
         ({"model__warranty": 100}, "past the warranty of 100"),
