@@ -1,6 +1,5 @@
 """An inspection as the text of a commented config."""
 
-from riskpred.notices import quoted
 import textwrap
 from collections.abc import Iterator, Mapping
 from typing import Any, Literal, NamedTuple
@@ -14,7 +13,7 @@ from riskpred.inputs.inspection.found import (
     asked_key,
     suggested_answer,
 )
-from riskpred.notices import Notice
+from riskpred.notices import Notice, quoted
 from riskpred.yaml_values import inline
 
 WIDTH = 100

@@ -98,7 +98,7 @@ def test_page_one_says_which_rows_were_chosen(tmp_path):
     path = written(tmp_path, "age,status,Plant / 2,F,A / 5,F,A / 9,S,A / 4,F,B")
     block = {"file": str(path), "where": {"age": {"to": 20}}}
     result = assess(field(data__life_table=block, data__where={"Plant": "A"}))
-    assert "Plant A; age to 20" in str(assumptions_table(result))
+    assert "Plant A; age to 20" in str(assumptions_table(result, result["delay"]))
 
 
 def test_init_tells_of_a_charts_gaps(tmp_path):
