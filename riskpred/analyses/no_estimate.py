@@ -6,19 +6,14 @@ from riskpred.notices import NOWHERE, Notice, Remedy
 NO_ESTIMATE = "no_estimate"
 
 
-class _ExplainedError(NoEstimateError):
-    problems: tuple[Notice, ...]  # an attribute, so that pickle keeps it
-
-
 def no_estimate(finding: str, *remedies: Remedy | str) -> NoEstimateError:
     problem = Notice.about(NOWHERE, finding, *remedies, code=NO_ESTIMATE)
-    error = _ExplainedError(str(problem))
-    error.problems = (problem,)
+    error = NoEstimateError(str(problem))
+    vars(error)["problems"] = (problem,)  # as an InputError has them; pickle keeps an attribute
     return error
 
 
 def reason_of(error: NoEstimateError) -> Notice:
     """The error as a notice. One that was made from text alone has no remedies."""
-    if isinstance(error, _ExplainedError):
-        return error.problems[0]
-    return Notice.about(NOWHERE, str(error), code=NO_ESTIMATE)
+    problems = vars(error).get("problems")
+    return problems[0] if problems else Notice.about(NOWHERE, str(error), code=NO_ESTIMATE)
