@@ -13,13 +13,6 @@ from riskpred.notices import BAD_INPUT, NOWHERE, Notice, Place, Remedy
 class RiskpredError(Exception):
     """Base of every error that riskpred raises on purpose."""
 
-
-class InputError(RiskpredError):
-    """A config, table or argument is wrong. The message gives the place, value and remedy."""
-
-    unlisted = 0  # how many more problems there are than the text lists
-    warnings: tuple[Notice, ...] = ()  # those that follow the problems, as their likely causes
-
     @cached_property
     def problems(self) -> tuple[Notice, ...]:
         """Those that the text lists. An error made from text alone has one, with no place."""
@@ -44,6 +37,13 @@ class InputError(RiskpredError):
         """The error of one `Notice.about`."""
         problem = Notice.about(place, finding, *remedies, code=code)
         return cls.of(str(problem), [problem])
+
+
+class InputError(RiskpredError):
+    """A config, table or argument is wrong. The message gives the place, value and remedy."""
+
+    unlisted = 0  # how many more problems there are than the text lists
+    warnings: tuple[Notice, ...] = ()  # those that follow the problems, as their likely causes
 
 
 class NoEstimateError(RiskpredError):
@@ -87,10 +87,6 @@ class Problems:
             self._keep([_Item(f"{error} {note}", noted)], 1)
         else:
             self._keep([_Item(str(error), list(error.problems))], 1)
-
-    @property
-    def doubts(self) -> list[Notice]:
-        return self.warnings
 
     def warn(self, warning: Notice) -> None:
         if warning not in self.warnings:

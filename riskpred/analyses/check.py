@@ -54,7 +54,7 @@ def _check_field(tree: Tree, name: str) -> CheckDocument:
         # Nothing here says which folder the run will write to.
         opening = open_book(tree, name, loader, is_output=lambda folder: True)
         config, study = opening.config, opening.book.whole
-        loader.reader.warnings += opening.warnings
+        loader.reader.warnings.extend(opening.warnings)
     cells = SweepCells(tree, config.sweep) if config.sweep else None
     if cells:
         check_cells(cells, loader, name)

@@ -5,14 +5,11 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from riskpred.commands import COMMANDS, Command
 from riskpred.runtime.progress import Progress, silent
 from riskpred.runtime.workers import Runner
 
 if TYPE_CHECKING:
     from riskpred.config.layers import Source
-
-__all__ = ["COMMANDS", "Command", "Request"]
 
 
 @dataclass(frozen=True)

@@ -7,13 +7,9 @@ NO_ESTIMATE = "no_estimate"
 
 
 def no_estimate(finding: str, *remedies: Remedy | str) -> NoEstimateError:
-    problem = Notice.about(NOWHERE, finding, *remedies, code=NO_ESTIMATE)
-    error = NoEstimateError(str(problem))
-    vars(error)["problems"] = (problem,)  # as an InputError has them; pickle keeps an attribute
-    return error
+    return NoEstimateError.about(NOWHERE, finding, *remedies, code=NO_ESTIMATE)
 
 
 def reason_of(error: NoEstimateError) -> Notice:
     """The error as a notice. One that was made from text alone has no remedies."""
-    problems = vars(error).get("problems")
-    return problems[0] if problems else Notice.about(NOWHERE, str(error), code=NO_ESTIMATE)
+    return error.problems[0]

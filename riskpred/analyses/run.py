@@ -11,7 +11,6 @@ from riskpred.config.unconfirmed import refuse_unconfirmed
 from riskpred.errors import InputError
 from riskpred.inputs.tables.reader import Reader
 from riskpred.notices import Notice, Place, Remedy
-from riskpred.results.account import TableAccount, no_details
 from riskpred.results.common import BaseDocument, stored
 from riskpred.results.document import FORMAT, Document, plain
 from riskpred.results.frames import frame_path
@@ -72,19 +71,14 @@ def common_keys(
     title: str, seed: int, reader: Reader, warnings: Iterable[Notice] = ()
 ) -> BaseDocument:
     """Of every result. A warning or a table that comes twice, as in a sweep, is given once."""
-    distinct = {(x.code, str(x)): x for x in [*reader.problems.doubts, *reader.warnings, *warnings]}
+    distinct = {(x.code, str(x)): x for x in [*reader.warnings, *warnings]}
     return {
         "format": FORMAT,
         "title": title,
         "warnings": [stored(x) for x in distinct.values()],
-        "inputs": [_in_full(x) for x in {str(x): x for x in reader.accounts}.values()],
+        "inputs": list({str(account): account for account in reader.accounts}.values()),
         "provenance": {"version": __version__, "seed": seed, "sha256": reader.hashes},
     }
-
-
-def _in_full(account: TableAccount) -> TableAccount:
-    """With every detail, also those that do not apply, after the keys that it has."""
-    return {**account, **no_details(), **account}
 
 
 def finished(document: AnyDocument) -> AnyDocument:

@@ -7,9 +7,9 @@ from pathlib import Path
 
 from riskpred.app import worker
 from riskpred.app.projects import Project
-from riskpred.app.runs import Fault, Run, State, new_run, write_note
+from riskpred.app.runs import Run, State, new_run, stopped, write_note
 
-KILLED = Fault("The run was stopped from outside, perhaps for lack of memory. Run it again.")
+KILLED = stopped("The run was stopped from outside, perhaps for lack of memory.", "Run it again.")
 
 
 class Job:

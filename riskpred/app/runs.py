@@ -7,29 +7,36 @@ from dataclasses import asdict, dataclass, field
 from datetime import datetime
 from itertools import count
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
+
+from pydantic import TypeAdapter
 
 from riskpred.app.projects import Project
+from riskpred.commands import BY_NAME
 from riskpred.errors import InputError
-from riskpred.notices import NOWHERE
+from riskpred.notices import NOWHERE, Notice, Place
 
 NOTE = "run.json"
 State = Literal["unfinished", "done", "failed", "cancelled"]
-TITLES = {
-    "assess": "Assessment",
-    "sweep": "Sweep",
-    "portfolio": "Portfolio",
-    "backtest": "Back-test",
-    "coverage": "Coverage",
-    "tail": "Percentiles",
-    "tail-study": "Study of cuts",
-}
 
 
-@dataclass(frozen=True)
-class Fault:
-    text: str
-    step: str | None = None  # the screen that mends it
+STOPPED = "run_stopped"  # the code of a failure that no screen can mend
+NOTICES = TypeAdapter(list[Notice])
+
+
+def stopped(finding: str, *remedies: str) -> Notice:
+    return Notice.about(NOWHERE, finding, *remedies, code=STOPPED)
+
+
+def step_of(notice: Notice) -> str | None:
+    """The screen on which to mend it."""
+    place = notice.place
+    if notice.code == STOPPED:
+        return None
+    if place.key:
+        return "data" if place.key.partition(".")[0] == "data" else "assumptions"
+    in_table = place.file and not place.file.endswith((".yaml", ".yml"))
+    return "data" if in_table else "assumptions"
 
 
 @dataclass(frozen=True)
@@ -37,7 +44,7 @@ class Note:
     command: str
     started: float
     state: State = "unfinished"
-    faults: list[Fault] = field(default_factory=list)
+    faults: list[Notice] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
@@ -51,7 +58,7 @@ class Run:
 
     @property
     def title(self) -> str:
-        return TITLES[self.note.command]
+        return BY_NAME[self.note.command].title
 
     @property
     def when(self) -> str:
@@ -66,7 +73,7 @@ class Run:
 
 def write_note(folder: Path, note: Note) -> None:
     draft = folder / f".{NOTE}"
-    draft.write_text(json.dumps(asdict(note), indent=1), encoding="utf-8")
+    draft.write_text(json.dumps(asdict(note), indent=1, default=str), encoding="utf-8")
     draft.replace(folder / NOTE)
 
 
@@ -95,6 +102,14 @@ def runs_of(project: Project) -> list[Run]:
     return sorted(runs, key=lambda run: -run.note.started)
 
 
+def _upgraded(fault: dict[str, Any]) -> dict[str, Any] | Notice:
+    """The first release stored a fault as its text and the screen that mends it."""
+    if "text" not in fault:
+        return fault
+    key = {"data": "data", "assumptions": "model"}.get(fault.get("step", ""))
+    return Notice.about(Place(key=key), fault["text"]) if key else stopped(fault["text"])
+
+
 def _note_in(folder: Path) -> Note | None:
     results = folder / "results.json"
     if results.is_symlink() or (folder / NOTE).is_symlink():
@@ -102,12 +117,12 @@ def _note_in(folder: Path) -> Note | None:
     with suppress(OSError, ValueError, KeyError, TypeError):
         if (folder / NOTE).exists():
             saved = json.loads((folder / NOTE).read_bytes())
-            faults = [Fault(**fault) for fault in saved["faults"]]
+            faults = NOTICES.validate_python([_upgraded(x) for x in saved["faults"]])
             note = Note(saved["command"], float(saved["started"]), saved["state"], faults)
         else:
             note = Note(
                 json.loads(results.read_bytes())["command"], results.stat().st_mtime, "done"
             )
-        if note.command in TITLES:
+        if note.command in BY_NAME:
             return note
     return None

@@ -12,11 +12,12 @@ from riskpred.analyses.commands import Request
 from riskpred.app import worker
 from riskpred.app.projects import Project
 from riskpred.app.results_lines import Lines, forecast_lines, percentile_lines, recall_lines
-from riskpred.app.runs import Fault
+from riskpred.app.runs import stopped
 from riskpred.config.base import validate
 from riskpred.config.field import FieldConfig
 from riskpred.config.layers import Tree, is_of_strengths
 from riskpred.errors import NoEstimateError
+from riskpred.notices import Notice
 from riskpred.results.common import restored
 
 LONGEST_SECONDS = 120
@@ -27,7 +28,7 @@ REMEMBERED = 32
 class Answer:
     lines: Lines = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
-    faults: list[Fault] = field(default_factory=list)
+    faults: list[Notice] = field(default_factory=list)
 
 
 class WhatIfs:
@@ -60,7 +61,7 @@ class WhatIfs:
             except (EOFError, OSError):
                 text = "The what-if was stopped, perhaps for lack of memory. Try it again."
             self.close()
-            return Answer(faults=[Fault(text)])
+            return Answer(faults=[stopped(text)])
 
     def close(self) -> None:
         started, self._worker = self._worker, None
@@ -106,7 +107,7 @@ def _forecast(tree: Tree, known: dict[str, Answer]) -> Answer:
         return known[key]
     with one_thread():
         row = assess_cell({"settings": {}, "scenario": None}, study)["row"]
-    if "error" in row:
+    if not row["fitted"]:
         raise NoEstimateError(row["error"])
     level = config.forecast.level
     lines = forecast_lines(row["forecast"], level, study.time_unit)

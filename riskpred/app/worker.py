@@ -14,12 +14,13 @@ from pathlib import Path
 from typing import Any
 
 from riskpred import boundary
-from riskpred.analyses.commands import COMMANDS, Request
+from riskpred.analyses.commands import Request
 from riskpred.app import confine
 from riskpred.app.projects import Project
-from riskpred.app.runs import NOTE, Fault
+from riskpred.app.runs import NOTE, stopped
+from riskpred.commands import COMMANDS
 from riskpred.errors import InputError, NoEstimateError, RiskpredError
-from riskpred.notices import Notice
+from riskpred.notices import NOWHERE, Notice
 from riskpred.runtime import journal
 from riskpred.runtime.interrupts import hidden_from_children
 from riskpred.runtime.process import end_with, tune_process
@@ -93,28 +94,18 @@ def perform(pipe: Connection, project: Project, name: str, folder: Path) -> None
         pipe.send([])
 
 
-def faults_of(error: Exception) -> list[Fault]:
+def faults_of(error: Exception) -> list[Notice]:
     if isinstance(error, InputError):
-        faults = [Fault(str(problem), _step(problem)) for problem in error.problems]
-        if error.unlisted:
-            faults.append(Fault(f"There are {error.unlisted:,} more problems."))
-        return faults + [Fault(f"Also: {warning}", "data") for warning in error.warnings]
+        more = [stopped(f"There are {error.unlisted:,} more problems.")] if error.unlisted else []
+        return [*error.problems, *more, *error.warnings]
     if isinstance(error, NoEstimateError):
-        return [Fault(str(error), "assumptions")]
+        return [Notice.about(NOWHERE, str(error))]
     if isinstance(error, RiskpredError):
-        return [Fault(str(error))]
+        return [stopped(str(error))]
     traceback.print_exception(error)
     return [
-        Fault(
-            f"riskpred met a fault of its own ({type(error).__name__}: {error}). The window that "
-            "started the app has the details; please report them."
+        stopped(
+            f"riskpred met a fault of its own ({type(error).__name__}: {error}).",
+            "The window that started the app has the details; please report them.",
         )
     ]
-
-
-def _step(problem: Notice) -> str:
-    place = problem.place
-    if place.key:
-        return "data" if place.key.partition(".")[0] == "data" else "assumptions"
-    in_table = place.file and not place.file.endswith((".yaml", ".yml"))
-    return "data" if in_table else "assumptions"

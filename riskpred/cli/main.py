@@ -10,9 +10,10 @@ from typing import Annotated
 
 import typer
 
-from riskpred.analyses.commands import COMMANDS, Command, Request
+from riskpred.analyses.commands import Request
 from riskpred.cli.execute import announce, execute, exit_status, output_folder
 from riskpred.cli.streams import guard_streams, output_failure
+from riskpred.commands import COMMANDS, Command
 from riskpred.errors import InputError
 from riskpred.notices import Place
 from riskpred.report.render import terminal

@@ -5,8 +5,8 @@ from typing import Literal, TypedDict, cast
 NevadaAges = Literal["interval", "exact", "mid_period"]
 
 
-class AccountDetails(TypedDict, total=False):
-    """What a reader notes if it applies to the table. A result has every key."""
+class AccountDetails(TypedDict):
+    """What a reader notes if it applies to the table."""
 
     grouped_by: list[str]  # the other headers that `by` or a plan's `where` names
 

@@ -14,7 +14,6 @@ from support import CONFIGS, ROOT, changed, cli, product_b
 import riskpred
 from riskpred.commands import COMMANDS
 from riskpred.results import flat, tables
-from riskpred.results.account import no_details
 from riskpred.results.document import Document
 from riskpred.results.upgrade import ADDED, upgrade
 
@@ -97,8 +96,7 @@ def test_a_stored_result_has_exactly_its_type_once_loaded(path):
 
 
 def test_no_key_of_a_result_is_optional():
-    optional = {key for kind in typed_dicts(Document) for key in kind.__optional_keys__}
-    assert optional <= no_details().keys()  # the readers note these one by one
+    assert not {key for kind in typed_dicts(Document) for key in kind.__optional_keys__}
 
 
 def test_every_command_has_a_type_and_an_upgrade():

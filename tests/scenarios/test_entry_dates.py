@@ -48,7 +48,7 @@ def test_rows_that_enter_after_the_freeze_are_left_out_and_counted():
     assert units(rows, reader=reader).fleet.batches.units.tolist() == [5]
     (account,) = reader.accounts
     assert account["left_out"] == {"started after the freeze": 1, "entered after the freeze": 1}
-    assert "after_freeze" not in account
+    assert account["after_freeze"] is None
 
 
 @pytest.mark.parametrize(

@@ -112,7 +112,7 @@ class Loader:
     ) -> FieldData:
         model = build_model(config.model, self.learned(config, records))
         data = assemble(records, model, config, ends_life)
-        self.reader.warnings += data.warnings
+        self.reader.warnings.extend(data.warnings)
         return data
 
 

@@ -21,9 +21,8 @@ from riskpred.inputs.assembly.sales_lag import lag_sample
 from riskpred.inputs.field.clock import Clock
 from riskpred.inputs.field.costs import of_each_claim
 from riskpred.inputs.field.records import LifeRecords
-from riskpred.inputs.tables.date_columns import no_warning
 from riskpred.inputs.tables.labels import label_key
-from riskpred.notices import Place, Remedy
+from riskpred.notices import Place, Remedy, no_warning
 from riskpred.stats.arrays import Ints
 
 ENDS_LIFE = Place(key="portfolio.ends_life")

@@ -69,7 +69,7 @@ def read_tracked(table: StatusTable, config: schema.FieldConfig, reader: Reader)
             ),
             ASSUME_RETIREMENT,
         )
-    reader.warnings += problems.doubts + records.warnings
+    reader.warnings.extend(problems.warnings)
     return Tracked(rows)
 
 
@@ -108,7 +108,7 @@ def read_sample(table: TableSpec, config: schema.FieldConfig, reader: Reader) ->
         )
     own = reader.fresh()
     rates = read_rates(table, config.model.usage.stated_unit, config.time_unit, own)
-    reader.warnings += own.problems.doubts + own.warnings
+    reader.warnings.extend(own.warnings)
     return rates
 
 

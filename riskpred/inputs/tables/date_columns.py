@@ -4,7 +4,6 @@ from datetime import date
 
 import numpy as np
 
-from riskpred import notices
 from riskpred.inputs.tables import dates
 from riskpred.inputs.tables.column import Column
 from riskpred.inputs.tables.date_doubts import (
@@ -18,8 +17,6 @@ from riskpred.inputs.tables.table import Table
 from riskpred.notices import Notice, quoted
 from riskpred.results.calendar import DATE_ORDERS
 from riskpred.stats.arrays import Bools
-
-no_warning = notices.no_warning
 
 
 def read_dates(table: Table, roles: list[str], strict: bool = True) -> dict[str, Days]:

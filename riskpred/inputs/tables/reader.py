@@ -36,7 +36,7 @@ from riskpred.inputs.tables.unused import warn_of_unused
 from riskpred.inputs.tables.where import WhereValues, conditions
 from riskpred.notices import Notice, Place, Remedy, quoted, warning
 from riskpred.results import wording
-from riskpred.results.account import TableAccount
+from riskpred.results.account import TableAccount, no_details
 from riskpred.results.spreadsheet import as_spreadsheet_text
 
 
@@ -53,10 +53,6 @@ class Reader:
     @property
     def warnings(self) -> list[Notice]:
         return self.problems.warnings
-
-    @warnings.setter
-    def warnings(self, warnings: list[Notice]) -> None:
-        self.problems.warnings = warnings
 
     def warn(self, notice: Notice) -> None:
         self.problems.warn(notice)
@@ -143,6 +139,7 @@ class Reader:
         unused = [i for i, cell in enumerate(sheet.header) if i not in taken and cell != ""]
         size = len(sheet.columns[0])
         account: TableAccount = {
+            **no_details(),
             "table": layout.name,
             "file": sheet.name,
             "header_row": sheet.header_row,

@@ -1,6 +1,6 @@
 """The result of `sweep`."""
 
-from typing import Literal, TypedDict, final
+from typing import Literal, TypedDict
 
 from riskpred.results.common import Series, StoredNotice
 from riskpred.results.field.decision import RecallRow, RiskSection
@@ -19,7 +19,6 @@ class BaseCell(TypedDict):
     scenario: str | None
 
 
-@final
 class FittedCell(BaseCell):
     fitted: Literal[True]
     fit: FitSection | None  # the steady model's; with variation there may be none
@@ -34,7 +33,6 @@ class FittedCell(BaseCell):
     log_bayes_factor: float | None
 
 
-@final
 class FailedCell(BaseCell):
     fitted: Literal[False]
     error: str
