@@ -27,7 +27,7 @@ def within(folder: Path) -> Iterator[None]:
 
 
 def lies_in(path: Path, folder: Path) -> bool:
-    """With every link followed."""
+    """Whether the path lies in the folder, once every link is followed."""
     root = Path(os.path.realpath(folder))
     drives = {"", root.drive.lower(), folder.drive.lower()}
     if "\0" in str(path) or path.drive.lower() not in drives:

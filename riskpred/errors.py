@@ -15,7 +15,7 @@ class RiskpredError(Exception):
 
     @cached_property
     def problems(self) -> tuple[Notice, ...]:
-        """Those that the text lists. An error made from text alone has one, with no place."""
+        """The errors that the text lists. An error made from text alone has one, with no place."""
         return (Notice.about(NOWHERE, str(self)),)
 
     @classmethod

@@ -21,7 +21,7 @@ EAST_ASIAN = (
 
 
 def read_bytes(path: Path, place: Place, limit: int, remedy: str) -> bytes:
-    """`remedy` is for a file over the limit."""
+    """The content of a file of at most `limit` bytes. `remedy` is for a larger one."""
     require_inside(path, place)
     try:
         with path.open("rb") as file:
@@ -87,7 +87,7 @@ def _detected(content: bytes) -> str:
 
 
 def east_asian_remedies(content: bytes, key: str | None) -> list[Remedy]:
-    """One for each encoding in which the bytes are words of common characters; or none at all.
+    """A remedy for each East Asian encoding in which the bytes read as common characters.
 
     chardet is not asked, since it takes "Größe" and "éléments" in Windows-1252 for Big5.
     """

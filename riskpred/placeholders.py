@@ -16,7 +16,7 @@ REGIONS = {"eu", "emea", "apac", "latam", "europe", "asia"}  # beside these, NA 
 
 
 def placeholders(labels: Iterable[str]) -> NDArray[np.bool_]:
-    """Of a column's distinct labels. Beside a +, a - is a value."""
+    """Which of a column's distinct labels are placeholders. Beside a +, a - is a value."""
     labels = list(labels)
     words = [re.sub(r"[^\w+]|_", "", label.casefold()) for label in labels]
     real = {"NA"} if REGIONS.intersection(words) else set()

@@ -17,7 +17,7 @@ NULLS = ("", "~", "null", "Null", "NULL")
 
 
 class _AllText(VersionedResolver):
-    """As for `parse_yaml`, a date or `true` is text, and so needs no quotes."""
+    """A resolver that reads as `parse_yaml` does: a date or `true` is text, and needs no quotes."""
 
     def resolve(self, kind: Any, value: Any, implicit: Any) -> Any:
         return super().resolve(kind, value, (False, False))
@@ -34,7 +34,7 @@ def inline(value: Any) -> str:
 
 
 def _node(value: Any, is_key: bool = False) -> Node:
-    """The library quotes what YAML's syntax needs, and we add what `parse_yaml` would convert."""
+    """The value as a YAML node, with quotes on any text that `parse_yaml` would convert."""
     if isinstance(value, dict):
         pairs = [(_node(key, is_key=True), _node(item)) for key, item in value.items()]
         return MappingNode(_AllText.DEFAULT_MAPPING_TAG, pairs, flow_style=True)

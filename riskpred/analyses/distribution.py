@@ -62,7 +62,7 @@ class Distribution:
         return z
 
     def _density_at_zero(self) -> float:
-        """The limit from above. Near 0 the other families' cdf is a power of x."""
+        """The density's limit from above at 0, where some families' cdf is a power of x."""
         if self.family in ("lognormal", "frechet") or self.sigma < 1:
             return 0.0
         return float(np.exp(-self.mu)) if self.sigma == 1 else np.inf
@@ -71,7 +71,10 @@ class Distribution:
 def fitted_distribution(
     fit: FitSection | None, unit: str, fraction: float = 1.0, note: str = ""
 ) -> Distribution | None:
-    """`fraction` serves if the fit estimated none. None if there are no estimates."""
+    """The distribution that a result's `fit` section describes.
+
+    `fraction` serves if the fit estimated none. None if there are no estimates.
+    """
     if fit is None or fit["log_likelihood"] is None:
         return None
     estimates = {name: row["estimate"] for name, row in fit["parameters"].items()}

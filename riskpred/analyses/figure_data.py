@@ -10,12 +10,12 @@ MOST_POINTS = 600
 
 
 def brief(values: Floats) -> Any:
-    """Six digits, which is all that a figure can show. The lists nest as the array does."""
+    """The array as nested lists with six digits, which is all that a figure can show."""
     return np.array([float(f"{x:.6g}") for x in values.ravel()]).reshape(values.shape).tolist()
 
 
 def thinned(size: int, most: int = MOST_POINTS) -> Ints:
-    """Indices to draw: all of the first ones, where plots spread out, and a spread of the rest."""
+    """The indices to draw: all the first ones, where plots spread out, and some of the rest."""
     if size <= most:
         return np.arange(size)
     both = np.concatenate([np.geomspace(1, size, most // 2), np.linspace(1, size, most // 2)])

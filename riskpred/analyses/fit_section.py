@@ -19,7 +19,7 @@ def fit_section(estimate: Estimate, level: float = PARAMETER_LEVEL) -> FitSectio
 
 
 def parameter_rows(parameters: Mapping[str, Quantity]) -> Any:
-    """By name. Which names there are is known only once the model is."""
+    """Each parameter's row, by its name. Which names there are depends on the model."""
     return {name: _parameter(x) for name, x in parameters.items()}
 
 

@@ -70,7 +70,7 @@ def resolved(config: Block, keep_frames: bool = False) -> Any:
 def common_keys(
     title: str, seed: int, reader: Reader, warnings: Iterable[Notice] = ()
 ) -> BaseDocument:
-    """Of every result. A warning or a table that comes twice, as in a sweep, is given once."""
+    """The keys that every result has. A warning or a table that comes twice is given once."""
     distinct = {(x.code, str(x)): x for x in [*reader.warnings, *warnings]}
     return {
         "format": FORMAT,
@@ -82,7 +82,7 @@ def common_keys(
 
 
 def finished(document: AnyDocument) -> AnyDocument:
-    """As plain data, with the keys that every result has around the command's own."""
+    """The document as plain data, with the common keys before and after the command's own."""
     first = ("format", "command", "title", "level")
     last = ("warnings", "inputs", "config", "provenance", "diagnostics")
     values = dict(document)

@@ -21,7 +21,7 @@ def effective(project: Project, written: str) -> Tree:
 
 
 def as_suggested(tree: Tree) -> Tree:
-    """As if each key that is marked had been confirmed."""
+    """The config as it would be if every open question had its suggested answer."""
     return {
         key.removeprefix(f"{MARK} ") if key.startswith(MARK) else key: (
             as_suggested(value) if isinstance(value, dict) and key not in USERS_NAMES else value
@@ -31,7 +31,7 @@ def as_suggested(tree: Tree) -> Tree:
 
 
 def filled(project: Project, written: str, form: Form, typed: Mapping[str, str]) -> str:
-    """The config's text, whose form this is, with what was typed in the fields of these names."""
+    """The config's text, changed by what was typed in its form. `typed` is by field name."""
     before, fields = form.tree, form.fields.values()
     changes = _changes(form, typed)
     written = config_file.edited(project, written, changes)

@@ -24,7 +24,7 @@ class Picture:
 
 
 def pictures(config: Block) -> dict[str, Picture]:
-    """By the id of the section that shows each."""
+    """A picture of each stated distribution, by the id of the section that shows it."""
     if isinstance(config, TailConfig) and config.distribution in FAMILIES:
         family = FAMILIES[config.distribution]
         values, density = _density(family, 0.0, family.fixed_sigma or 0.2)
@@ -53,7 +53,7 @@ def pictures(config: Block) -> dict[str, Picture]:
 
 
 def _density(family: Family, mu: float, sigma: float) -> tuple[Floats, Floats]:
-    """Up to a factor, and as far as the 99th percentile."""
+    """Points of a family's density, up to a factor, as far as its 99th percentile."""
     low, high = family.restore(mu + sigma * family.standard.quantile(np.array([0.001, 0.99])))
     values = np.linspace(high / 1000 if family.logarithmic else low, high, 120)
     log_density = family.standard.log_pdf((family.transform(values) - mu) / sigma)

@@ -78,7 +78,7 @@ def _inside(form: Form, block: str) -> list[Field]:
 
 
 def _field_name(key: str, typed: Mapping[str, str]) -> str:
-    """The key itself, unless it is one of the plan that is being added."""
+    """The name of a key's field. It is the key, except in a plan that is being added."""
     steps, new_plan = key.split("."), typed.get(NEW_PLAN)
     if new_plan and steps == ["recall"]:
         return NEW_PLAN

@@ -93,7 +93,7 @@ async def save_forms(request: Request) -> Response:
 
 
 def _typed_by_remedy(button: str) -> dict[str, str]:
-    """A remedy's button carries the text for each field that it fills in."""
+    """The text that a remedy's button puts in each field."""
     try:
         return {name: str(text) for name, text in json.loads(button).items()}
     except (ValueError, AttributeError):

@@ -53,12 +53,12 @@ def schema_of(tree: Tree) -> type[FieldConfig | TailConfig | TailStudyConfig]:
 
 
 def _rank(each: Field) -> int:
-    """Likely fields come first on a card, led by those that are required."""
+    """A field's place on its card: required fields first, and then the likely ones."""
     return 2 if not each.takes.about.likely else 0 if each.takes.required else 1
 
 
 class Form:
-    """For a config in which `extends` has been followed. The config need not be valid."""
+    """The form for a config in which `extends` has been followed. It need not be valid."""
 
     def __init__(self, tree: Tree) -> None:
         self.tree, self.schema = tree, schema_of(tree)

@@ -89,7 +89,7 @@ class Field:
         return f"{dotted}.".startswith(f"{self.name}.")
 
     def value(self, tree: Tree) -> Any:
-        """NULL if the key is stated to be null, and that matters. For a table, its path."""
+        """The field's value in a config: a table's path, or NULL for a null that matters."""
         block = tree
         for step in self.key[:-1]:
             block = as_block(step, block.get(step))
@@ -202,7 +202,7 @@ def _word(value: Any) -> str:
 
 
 def _number(typed: str) -> Any:
-    """Text stays text if a number would lose any of it, as with a batch called 007."""
+    """Typed text as a number, unless that would lose any of it, as with a batch called 007."""
     for kind in (int, float):
         with suppress(ValueError):
             if str(kind(typed)) == typed:

@@ -29,7 +29,7 @@ class HasConfig(Protocol):
 
 
 def text(project: HasConfig) -> str:
-    """With plain line ends. It is empty if there is no config yet."""
+    """The config's text, with plain line ends. It is empty if there is no config yet."""
     path = project.config_path
     if not path.exists():
         return ""
@@ -39,7 +39,7 @@ def text(project: HasConfig) -> str:
 
 
 def read(project: HasConfig) -> Tree:
-    """As written: `extends` is not followed, and keys keep their CONFIRM marks."""
+    """The config as written: `extends` is not followed, and keys keep their CONFIRM marks."""
     return parsed(project, text(project))
 
 

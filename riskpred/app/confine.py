@@ -20,7 +20,7 @@ USERS_KEYS = {"where", "columns"}  # what lies below these is named by the user
 
 
 def check(project: Project) -> None:
-    """Other faults of the config are left for whatever reads it to report."""
+    """Refuse a project that reads outside the folder. Other faults are left to its readers."""
     with boundary.within(project.folder.parent):
         for parent, folders, files in os.walk(project.folder):
             for path in (Path(parent, name) for name in folders + files):

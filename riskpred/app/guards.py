@@ -100,7 +100,7 @@ def _too_large(cap: int) -> str:
 
 
 def _capped(receive: Receive, cap: int) -> Receive:
-    """A body need not state its length, so what arrives is counted too."""
+    """A receiver that refuses a body over the cap, even one that does not state its length."""
     size = 0
 
     async def counted() -> Message:

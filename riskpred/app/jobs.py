@@ -50,7 +50,7 @@ class Jobs:
         self._lock = threading.Lock()
 
     def start(self, project: Project, command: str) -> Run:
-        """A command that is running already is not started twice, as by a double click."""
+        """Start a run, unless that command is running already, as after a double click."""
         with self._lock:
             self._jobs = {folder: job for folder, job in self._jobs.items() if job.running}
             if job := self._find(project, command):
@@ -72,7 +72,10 @@ class Jobs:
         return None
 
     def running(self) -> dict[Path, Job]:
-        """By folder. Ask before reading the notes, or a run that just ended looks interrupted."""
+        """The jobs that are going on now.
+
+        By folder. Ask before reading the notes, or a run that just ended looks interrupted.
+        """
         with self._lock:
             return {folder: job for folder, job in self._jobs.items() if job.running}
 

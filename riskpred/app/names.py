@@ -28,7 +28,7 @@ def fault(name: str) -> str:
 
 
 def checked(name: str) -> str:
-    """A name for something new, without the spaces around it."""
+    """The name without the spaces around it. One that no file can have is an InputError."""
     name = name.strip()
     reason = fault(name)
     if name.startswith("."):

@@ -27,7 +27,10 @@ class Project:
 
     @property
     def kind(self) -> str | None:
-        """None with no config. One that cannot be read counts as "field", so it can be mended."""
+        """Whether the project is of field data or of strengths.
+
+        None with no config. One that cannot be read counts as "field", so it can be mended.
+        """
         if not os.path.lexists(self.folder / "config.yaml"):
             return None
         try:
@@ -61,12 +64,12 @@ class Project:
 
 @dataclass(frozen=True)
 class Projects:
-    """The folder that holds them all."""
+    """The folder that holds every project."""
 
     root: Path
 
     def all(self) -> list[Project]:
-        """The latest first."""
+        """Every project, the latest first."""
         found = filter(None, (self.find(path.name) for path in self.root.iterdir()))
         return sorted(found, key=lambda project: project.changed, reverse=True)
 
@@ -91,7 +94,7 @@ class Projects:
         return Project(folder)
 
     def copy(self, project: Project, name: str) -> Project:
-        """Its data and settings. Reports stay with the project that made them."""
+        """A new project with this one's data and settings, but not its reports."""
         copy = self.create(name)
 
         def left_out(parent: str, held: list[str]) -> list[str]:

@@ -29,7 +29,7 @@ def stopped(finding: str, *remedies: str) -> Notice:
 
 
 def step_of(notice: Notice) -> str | None:
-    """The screen on which to mend it."""
+    """The screen on which a notice's cause can be mended."""
     place = notice.place
     if notice.code == STOPPED:
         return None
@@ -95,7 +95,7 @@ def new_run(project: Project, command: str) -> Run:
 
 
 def runs_of(project: Project) -> list[Run]:
-    """The newest first, with those that the command line saved in reports/."""
+    """A project's runs, the newest first, with those that the command line saved in reports/."""
     reports = project.inside("reports")
     folders = [x for x in reports.iterdir() if not x.is_symlink()] if reports.is_dir() else []
     runs = [Run(folder, note) for folder in folders if (note := _note_in(folder))]
@@ -103,7 +103,7 @@ def runs_of(project: Project) -> list[Run]:
 
 
 def _upgraded(fault: dict[str, Any]) -> dict[str, Any] | Notice:
-    """The first release stored a fault as its text and the screen that mends it."""
+    """A stored fault as a notice. Version 0.1 stored its text, and the screen that mends it."""
     if "text" not in fault:
         return fault
     key = {"data": "data", "assumptions": "model"}.get(fault.get("step", ""))

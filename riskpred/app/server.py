@@ -97,7 +97,7 @@ def listen(port: int) -> socket.socket:
 
 
 def serve(root: Path, port: int, open_browser: bool) -> None:
-    """Until Ctrl-C."""
+    """Serve the app until Ctrl-C."""
     root = root.resolve()
     try:
         root.mkdir(parents=True, exist_ok=True)

@@ -48,7 +48,7 @@ def project_of(request: Request) -> Project:
 
 
 def render(request: Request, template: str, status_code: int = 200, **context: Any) -> HTMLResponse:
-    """Under /p/{name}, a template also gets `project`, its address `base`, and the `step`."""
+    """Draw a page. Under /p/{name}, its template also gets `project`, `base` and `step`."""
     if "name" in request.path_params and "project" not in context:
         context["project"] = projects_of(request).find(request.path_params["name"])
     if context.get("project"):

@@ -32,7 +32,7 @@ class Answer:
 
 
 class WhatIfs:
-    """The server's end. It asks one question at a time."""
+    """The server's end of the process that answers what-ifs, one at a time."""
 
     def __init__(self) -> None:
         self._worker: tuple[BaseProcess, Connection] | None = None

@@ -100,7 +100,7 @@ def _typed(sent: Mapping[str, str], cards: list[Card], tree: Tree) -> dict[str, 
 
 
 def _is_likely(field: Field, card: Card, tree: Tree) -> bool:
-    """Whether it is offered first: the schema says so, or it is a number that the user stated."""
+    """Whether a field is offered first: the schema says so, or it holds a stated number."""
     is_main_number = field.kind == "range" or (field.kind == "number" and not field.advanced)
     is_stated = field.value(tree) is not None
     return card.plan != UNNAMED and (field.takes.about.likely or (is_main_number and is_stated))

@@ -43,7 +43,7 @@ def spawn(work: Callable[..., None], *arguments: object) -> tuple[BaseProcess, C
 
 
 def stop(process: BaseProcess) -> None:
-    """Its own workers end when it does, however it ends."""
+    """End a process. Its own workers end with it."""
     process.terminate()
     process.join(STOP_SECONDS)
     process.kill()
@@ -61,7 +61,7 @@ def _enter(parent: int, work: Callable[..., None], *arguments: Any) -> None:
 
 
 def perform(pipe: Connection, project: Project, name: str, folder: Path) -> None:
-    """Sends (stage, share) as it goes, and last a list of faults, which is empty on success."""
+    """Run a command. It sends (stage, share) as it goes, and last a list of any errors."""
     from riskpred.report.render.folder import claimed
 
     def progress(stage: str) -> Advance:

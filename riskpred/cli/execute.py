@@ -65,7 +65,7 @@ def execute(command: Command, request: Request, folder: Path, report: bool, as_j
 
 
 def _identity(folder: Path) -> tuple[int, int] | None:
-    """Changes whenever a result is saved, even the same one."""
+    """What tells one saved results.json from the next, even if their content is the same."""
     try:
         status = (folder / "results.json").stat()
     except OSError:

@@ -11,7 +11,7 @@ from riskpred.results import wording
 
 
 def from_files(paths: list[Path], folder: Path, config: str) -> None:
-    """`config` is the path of the new config, as it is typed in a command."""
+    """Write a config for the user's files. `config` is its path, as typed in a command."""
     started = start_from(paths, folder)
     inspection = started.inspection
     terminal.say("Found", "bold")

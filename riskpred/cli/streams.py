@@ -7,7 +7,7 @@ import sys
 
 
 class Stream(io.TextIOWrapper):
-    """Drops its output after the first failure, which it keeps."""
+    """An output stream that drops what is written after its first failure, and keeps that error."""
 
     failure: OSError | None = None
 

@@ -23,7 +23,7 @@ MOST_UNSETTLED_FALL = 1e3  # a search that stops so low has not come near the pe
 
 
 def posterior_density(values: Floats, weights: Floats) -> tuple[Floats, Floats]:
-    """Edges over a weighted sample's bulk, and its mean density between them."""
+    """A histogram of the bulk of a weighted sample: its edges, and the density between them."""
     levels = special.ndtr(np.linspace(-3.2, 3.2, 41))
     edges = weighted_quantile(values, weights, levels)
     return edges, np.diff(levels) / np.diff(edges)

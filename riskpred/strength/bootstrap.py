@@ -20,7 +20,7 @@ MOST_PARAMETRIC = 20_000  # values; beyond this, rows are resampled
 
 @dataclass(frozen=True)
 class Replicates:
-    """As [probability, replicate]; not a number where a replicate has no estimate."""
+    """Bootstrap percentiles, as [probability, replicate]. NaN where a refit failed."""
 
     shifts: Floats  # from the estimate
     errors: Floats
@@ -65,7 +65,7 @@ def central(draws: Floats, level: float) -> Floats:
 
 
 def resampled(sample: Samples, replicates: int, random: np.random.Generator) -> Iterator[Samples]:
-    """Rows drawn with replacement, each with its own censoring."""
+    """Samples whose rows are drawn with replacement, each with its own censoring."""
     counts, size = sample.weights[:, 0].astype(np.int64), int(sample.size)
     for part in chunks(replicates, CELLS // len(counts)):
         columns = part.stop - part.start
@@ -87,7 +87,7 @@ def resampled(sample: Samples, replicates: int, random: np.random.Generator) -> 
 def simulated(
     sample: Samples, estimate: Estimate, replicates: int, random: np.random.Generator
 ) -> Iterator[Samples]:
-    """Values drawn from the fit, and censored as the sample's own rows were."""
+    """Samples drawn from the fit, and censored as the sample's own rows were."""
     size = int(sample.size)
     stopped = product_limit(sample.weights * ~sample.failed, sample.weights)[0][:, 0]
     stops = np.append(sample.values[:, 0], np.inf)
@@ -108,7 +108,10 @@ def refits(
     probabilities: Floats,
     advance: Callable[[int], None],
 ) -> Replicates:
-    """On the family's scale of y. The cut is set, and if automatic chosen, anew in every draw."""
+    """The percentiles of each drawn sample.
+
+    On the family's scale of y. The cut is set, and if automatic chosen, anew in every draw.
+    """
     own = procedure.fit(sample)
     parts = []
     for samples in draws:
@@ -141,7 +144,7 @@ def empirical(samples: Samples, probabilities: Floats) -> tuple[Floats, Floats]:
 
 @lru_cache(maxsize=32)
 def _beta_cdf(a: float, b: float) -> tuple[Floats, Floats]:
-    """A table to interpolate in, which is far cheaper than the function."""
+    """A table of the beta cdf to interpolate in, which is far cheaper than the function."""
     levels = special.ndtr(np.linspace(-6, 6, 400))
     return special.betaincinv(a, b, levels), levels - levels[0]
 
@@ -152,7 +155,10 @@ def without_a_model(sample: Samples, draws: Iterator[Samples], probabilities: Fl
 
 
 def order_interval(sample: Samples, probability: float, level: float) -> tuple[float, float]:
-    """From order statistics, or with censoring from the Greenwood band. An end may not exist."""
+    """A percentile's interval that assumes no family.
+
+    From order statistics, or with censoring from the Greenwood band. An end may not exist.
+    """
     tail, size = (1 - level) / 2, int(sample.size)
     if sample.ends is not None:
         return np.nan, np.nan

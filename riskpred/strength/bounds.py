@@ -22,7 +22,7 @@ MOST_NONCENTRAL = 10_000
 
 @dataclass(frozen=True)
 class Bounds:
-    """Those of one fit, each at this one-sided level."""
+    """The one-sided bounds on the percentiles of one fit."""
 
     sample: Samples
     cut: Cut
@@ -84,7 +84,10 @@ def allowing_for_lots(bounds: list[Bounds], probabilities: Floats, pooled: Float
 
 @np.errstate(all="ignore")
 def share_below(bounds: list[Bounds], limit: float) -> tuple[float, float]:
-    """The estimate, and its upper bound: the probability whose lower bound is the limit."""
+    """The share of units below a limit, and its upper bound.
+
+    The estimate, and its upper bound: the probability whose lower bound is the limit.
+    """
     first = bounds[0]
     fit, specimens = first.estimate, first.sample.specimens
     if fit.family.logarithmic and limit <= 0:

@@ -11,7 +11,7 @@ from riskpred.stats.location_scale import LOG_SIGMA, POSITION
 
 @dataclass(frozen=True)
 class Classes:
-    """Arrays are [row, sample], or [row, 1] where all samples share them."""
+    """The classes that values were rounded to, as [row, sample], or [row, 1] if shared."""
 
     standard: Standard
     ends: Floats  # the lower and the upper ends, stacked, as offsets from the reference

@@ -35,7 +35,7 @@ def outlying(values: Floats, first_quartile: float, third_quartile: float) -> Bo
 
 
 def t_test(first: Samples, second: Samples, pooled: bool) -> Test:
-    """Student's with a pooled variance, or else Welch's."""
+    """The t test of two means: Student's with a pooled variance, or else Welch's."""
     size, mean, variance = moments([first, second])
     parts = (np.average(variance, weights=size - 1) if pooled else variance) / size
     df = size.sum() - 2 if pooled else parts.sum() ** 2 / (parts**2 / (size - 1)).sum()
@@ -64,7 +64,7 @@ def bartlett(samples: list[Samples]) -> Test:
 
 
 def levene(samples: list[Samples], about_median: bool) -> Test:
-    """About the medians, it is Brown and Forsythe's."""
+    """Levene's test of equal spread. About the medians, it is Brown and Forsythe's."""
     centres = [x.quantile(0.5)[0] for x in samples] if about_median else list(moments(samples)[1])
     return anova(
         samples, [np.abs(x.values - centre) for x, centre in zip(samples, centres, strict=True)]

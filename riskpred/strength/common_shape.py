@@ -27,7 +27,7 @@ class CommonShape:
 
 
 def _at(estimate: Estimate, log_sigma: Floats) -> Floats:
-    """The best parameters with each of these spreads."""
+    """The parameters with the greatest likelihood at each of these values of log sigma."""
     start = np.stack([np.full(len(log_sigma), estimate.theta[POSITION, 0]), log_sigma])
     which = np.zeros(len(log_sigma), dtype=np.int64)
     return maximize(estimate.objective, start, estimate.space.without(LOG_SIGMA), which).theta

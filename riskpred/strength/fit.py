@@ -29,14 +29,16 @@ CACHE_SIZED = 30_000  # array elements
 
 @dataclass(frozen=True)
 class Cut:
-    """Values from `lower` to `upper` stay exact. Each has an element for each sample."""
+    """Where each sample is censored by force. Values from `lower` to `upper` stay exact."""
 
     lower: Floats
     upper: Floats
 
     @classmethod
     def at(cls, samples: Samples, below: float | None, above: float | Floats | None) -> "Cut":
-        """At these quantiles. None, 1, or a quantile that a sample never reaches cuts nothing.
+        """The cut at these quantiles of each sample.
+
+        At these quantiles. None, 1, or a quantile that a sample never reaches cuts nothing.
 
         The samples' stated cut, if they have one, replaces any `above` but None.
         """
@@ -65,7 +67,7 @@ class Cut:
         return cls(np.nan_to_num(lower, nan=-np.inf), np.nan_to_num(upper, nan=np.inf))
 
     def exact(self, samples: Samples) -> Floats:
-        """The weights that stay exact."""
+        """The weight of each row that the cut leaves exact."""
         inside = (samples.values <= self.upper) & (samples.values >= self.lower)
         return samples.weights * (inside & samples.failed)
 
@@ -76,7 +78,7 @@ def _own(array: Floats, which: Ints) -> Floats:
 
 @dataclass(frozen=True)
 class Likelihood:
-    """On the data's own scale, so that families compare."""
+    """The log-likelihood of cut samples, on the data's own scale so that families compare."""
 
     family: Family
     terms: list[tuple[Kind, Floats, Floats]]  # offsets from the reference, and weights
@@ -132,7 +134,7 @@ class Fits:
     kept: Floats
 
     def covariances(self) -> Floats:
-        """As [parameter, parameter, sample]."""
+        """The estimates' covariance matrices, as [parameter, parameter, sample]."""
         (a, b), (_, d) = -self.likelihood.derivatives(self.theta, np.arange(len(self.found)))[2]
         if LOG_SIGMA not in self.space.free:
             none = np.zeros_like(a)
@@ -140,12 +142,12 @@ class Fits:
         return np.asarray(np.array([[d, -b], [-b, a]]) / (a * d - b * b))
 
     def quantiles(self, probabilities: Floats) -> Floats:
-        """On the family's scale of y, as [probability, sample]."""
+        """The fitted quantiles on the family's scale of y, as [probability, sample]."""
         z = self.likelihood.family.standard.quantile(probabilities)[:, None]
         return np.where(self.found, self.reference + quantile_offset(self.theta, z), np.nan)
 
     def errors(self, probabilities: Floats) -> Floats:
-        """The standard errors of those quantiles."""
+        """The standard errors of `quantiles`."""
         (a, b), (_, d) = self.covariances()
         offset = self.quantiles(probabilities) - self.reference
         sigma = np.exp(self.theta[LOG_SIGMA])
@@ -154,7 +156,7 @@ class Fits:
 
 @np.errstate(all="ignore")
 def fit_each(samples: Samples, cut: Cut, family: Family, near: Fits | None = None) -> Fits:
-    """`near`, a fit to one like sample or to each of these, saves some steps."""
+    """A fit to each sample. `near`, a fit to a similar sample or to each, saves some steps."""
     y, exact = family.transform(samples.values), cut.exact(samples)
     usable = np.isfinite(y).all(axis=0) & np.ones(samples.columns, dtype=bool)
     rows = np.flatnonzero(exact.any(axis=1))
@@ -229,7 +231,7 @@ def _space(family: Family, spread: float) -> Space:
 def _start(
     samples: Samples, cut: Cut, family: Family, kept: Floats, shift: Floats, spread: Floats
 ) -> Floats:
-    """Match the kept values' mean and spread to those of the same slice of the standard family."""
+    """Starting parameters, which match the kept values' mean and spread to the family's."""
     first = (samples.weights * (samples.values < cut.lower)).sum(axis=0)
     z = family.standard.quantile(
         (first + kept * np.linspace(0.01, 0.99, 50)[:, None]) / samples.size
@@ -246,7 +248,10 @@ def _start(
 def fit_one(
     sample: Samples, cut: Cut, family: Family, interpolated: bool = False
 ) -> tuple[Estimate, Fits]:
-    """With `interpolated`, a large sample's likelihood is replaced by a fast, accurate copy."""
+    """The fit to one sample, as an estimate with intervals and as `Fits`.
+
+    With `interpolated`, a large sample's likelihood is replaced by a fast, accurate copy.
+    """
     negative = sample.ends is not None and (np.isfinite(sample.ends) & (sample.ends < 0)).any()
     if family.logarithmic and (sample.values[0, 0] <= 0 or negative):
         raise NoEstimateError("it needs values above 0")

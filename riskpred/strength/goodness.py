@@ -32,7 +32,10 @@ class Goodness:
 def goodness_of_fit(
     sample: Samples, below: float | None, above: float, family: Family, random: np.random.Generator
 ) -> Goodness | None:
-    """None if too few distinct values are kept, some are intervals, or they have no fit."""
+    """The test's statistic and p-value for one sample.
+
+    None if too few distinct values are kept, some are intervals, or they have no fit.
+    """
     if sample.ends is not None:
         return None
     sample = replace(sample, stated_cut=None)  # `above` keeps the same values, by their rank
@@ -64,7 +67,10 @@ def goodness_of_fit(
 
 @np.errstate(all="ignore")
 def statistics(samples: Samples, below: float | None, above: float, family: Family) -> Floats:
-    """n ∫ (S - F)² / (F (1 - F)) dF, where S is the share failed and F each sample's own fit."""
+    """Anderson and Darling's statistic of each sample, over the range that is kept.
+
+    n ∫ (S - F)² / (F (1 - F)) dF, where S is the share failed and F each sample's own fit.
+    """
     cut = Cut.at(samples, below, above)
     fits = fit_each(samples, cut, family)
     # The curve is unknown beyond a last row that is censored.
@@ -90,7 +96,10 @@ def _null(draws: Iterable[Samples], below: float | None, above: float, family: F
 
 @lru_cache(maxsize=64)
 def _complete_null(family: Family, size: int, below: float | None, above: float) -> Floats:
-    """It is free of the parameters, so groups share it. Its seed is fixed, as a table's is."""
+    """Simulated statistics of complete samples that do follow the family.
+
+    It is free of the parameters, so groups share it. Its seed is fixed, as a table's is.
+    """
     random = np.random.default_rng(size)
 
     def drawn(columns: int) -> Samples:
@@ -114,7 +123,7 @@ def _random_part(sample: Samples, size: int, random: np.random.Generator) -> Sam
 
 @np.errstate(all="ignore")
 def _untied(sample: Samples, below: float | None, above: float, family: Family) -> Samples:
-    """Equal failures spread over their class as the fit would have them, since steps are no misfit.
+    """The sample with equal failures spread over their class, since rounding is no misfit.
 
     Without a stated rounding, a class is as wide as the least gap near it.
     """

@@ -17,7 +17,7 @@ def cut_between(ends: Floats, cuts: Floats) -> Floats:
 
 
 def disagree(ends: Floats, weights: Floats, kept: Floats, cuts: Floats) -> Bools:
-    """Whether no one value suits every row. If one does, the best spread is 0."""
+    """For each sample, whether no one value lies in every row. If one does, sigma fits as 0."""
     starts = np.where(weights > 0, np.minimum(ends[0], cuts), -np.inf)
     stops = np.where(kept > 0, ends[1], np.inf)
     return np.asarray(starts.max(axis=0) > stops.min(axis=0))

@@ -76,7 +76,7 @@ def _lot_numbers(specimens: Specimens) -> Ints:
 
 
 def _normal_scores(specimens: Specimens) -> Floats:
-    """The mean of a standard normal over each row's part of the Kaplan-Meier curve."""
+    """Each row's normal score: the mean of a standard normal over its part of the curve."""
     place = np.unique(specimens.values, return_inverse=True)[1]
     at_risk = np.cumsum(totals(place, specimens.counts)[::-1])[::-1]
     failures = totals(place, specimens.counts * specimens.failed)

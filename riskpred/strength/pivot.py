@@ -70,14 +70,14 @@ def _place(value: float, start: float, end: float) -> float:
 
 
 def draws_for(kept: int, level: float) -> int:
-    """More where they are cheap, and more for a level that lies further out."""
+    """How many samples to simulate: more if they are small, or if the level is high."""
     draws = min(max(WORK // kept, FEWEST_DRAWS), MOST_DRAWS)
     return round(draws * float(np.clip(0.05 / (1 - level), 1, 10)))
 
 
 @lru_cache(maxsize=32)
 def standard_fits(family: str, pattern: Pattern, draws: int) -> tuple[Floats, Floats]:
-    """The estimates of mu and of sigma, whose true values are 0 and 1."""
+    """The estimates of mu and of sigma in simulated samples, whose true values are 0 and 1."""
     random, parts = np.random.default_rng(SEED), []
     for part in chunks(draws, CELLS // len(pattern.removed)):
         samples, cut = _simulated(family, pattern, part.stop - part.start, random)
@@ -92,7 +92,10 @@ def standard_fits(family: str, pattern: Pattern, draws: int) -> tuple[Floats, Fl
 def _simulated(
     name: str, pattern: Pattern, columns: int, random: np.random.Generator
 ) -> tuple[Samples, Cut]:
-    """Only the exact values are drawn: the gaps in cumulative hazard are exponential (Rényi)."""
+    """Samples of the family's standard member, censored in this pattern.
+
+    Only the exact values are drawn: the gaps in cumulative hazard are exponential (Rényi).
+    """
     family, removed, places = FAMILIES[name], np.array(pattern.removed), np.array(pattern.places)
     kept = len(removed) - 1
     running = kept + removed.sum()

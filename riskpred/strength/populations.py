@@ -27,7 +27,10 @@ class OneFamily:
 
 @dataclass(frozen=True)
 class TwoRegimes:
-    """A Weibull hazard up to `change`; then another, plus the constant that keeps it continuous."""
+    """A population with one Weibull hazard up to `change`, and another after it.
+
+    A constant is added to the second, which keeps the hazard continuous.
+    """
 
     shapes: tuple[float, float]
     scales: tuple[float, float]

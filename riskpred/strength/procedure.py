@@ -51,7 +51,7 @@ class Procedure:
 def percentiles_by_cut(
     sample: Samples, below: float | None, family: Family, probabilities: Floats, level: float
 ) -> Iterator[tuple[float, float, float, Floats]]:
-    """For each decile that has a fit, and each probability: both, the estimate, Wald's interval."""
+    """The cut, a probability, its percentile and Wald's limits, for each decile with a fit."""
     reach = special.ndtri((1 + level) / 2) * np.array([-1, 1])
     sample = replace(sample, stated_cut=None)
     for quantile in DECILES:

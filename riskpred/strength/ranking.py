@@ -26,14 +26,17 @@ def aic_of(fit: Estimate | str) -> float:
 
 
 def best_family(ranking: Ranking) -> Family:
-    """The exponential fits even equal values, but is no answer where no other family has a fit."""
+    """The first family of the ranking.
+
+    The exponential fits even equal values, but is no answer where no other family has a fit.
+    """
     if isinstance(reason := ranking["normal"], str):
         raise NoEstimateError(reason)
     return FAMILIES[next(iter(ranking))]
 
 
 def best_for_lower_half(sample: Samples, below: float | None) -> Family:
-    """Or for the whole sample, if its lower half has no fit."""
+    """The family that best fits the sample's lower half, or all of it if that has no fit."""
     ranking = rank_families(sample, Cut.at(sample, below, (1 + (below or 0)) / 2))
     if isinstance(ranking["normal"], str):
         ranking = rank_families(sample, Cut.at(sample, None, None))

@@ -25,7 +25,9 @@ class Specimens:
 
 @dataclass(frozen=True)
 class Samples:
-    """Arrays are [row, sample], or [row, 1] where all samples share them. Values increase.
+    """Many samples at once.
+
+    Arrays are [row, sample], or [row, 1] where all samples share them. Values increase.
 
     A row that has not failed is right-censored at its value, and follows any failure there.
     """
@@ -51,13 +53,15 @@ class Samples:
 
     @classmethod
     def between(cls, ends: Floats, values: Floats, failed: Bools, counts: Floats) -> "Samples":
-        """One sample of values known by their ends. These are equal unless it is an interval."""
+        """One sample of values that are each known by two ends, which are equal if exact."""
         rows, alike = np.unique(np.vstack([values, ~failed, ends]), axis=1, return_inverse=True)
         rows, weights = rows[:, :, None], totals(alike.ravel(), counts)[:, None]
         return cls(rows[0], rows[1] == 0, weights, by_class=True, ends=rows[2:])
 
     def with_zeros_as_a_class(self) -> "Samples":
-        """Rounding that reaches 0 is too coarse, on a log scale, to take the values as exact.
+        """The samples, with their values taken as classes if rounding reaches 0.
+
+        Rounding that reaches 0 is too coarse, on a log scale, to take the values as exact.
 
         Figures and summaries show a zero in the middle of its class.
         """
@@ -69,7 +73,7 @@ class Samples:
 
     @property
     def class_ends(self) -> tuple[Floats, Floats]:
-        """Of the values that round to each row's."""
+        """The least and the greatest value that round to each row's value."""
         if self.ends is not None:
             return self.ends[0], self.ends[1]
         half = self.rounding / 2
@@ -101,7 +105,7 @@ class Samples:
 
     @cached_property
     def curve(self) -> Curve:
-        """The first sample's."""
+        """The Kaplan-Meier curve of the first sample."""
         return Curve.of(self.values[:, 0], (self.weights * self.failed)[:, 0], self.weights[:, 0])
 
     def reaching(self, share: float | Floats) -> Floats:
@@ -113,7 +117,7 @@ class Samples:
         return np.where(row < len(self.values), self.values[row % len(self.values), column], np.nan)
 
     def quantile(self, level: float | Floats) -> Floats:
-        """By the (n + 1) p rule; or, if some rows are censored, from the Kaplan-Meier curve."""
+        """Each sample's quantile: by the (n + 1) p rule, or by Kaplan-Meier if censored."""
         if not self.complete:
             return self.reaching(level)
         place = np.clip(np.round(level * (self.size + 1), 9), 1, self.size)

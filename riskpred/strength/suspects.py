@@ -20,7 +20,10 @@ SHORTEST_SPAN, LONGEST_SPAN = 12, 60  # values from the end; a short span may pa
 
 
 def unsuspected_range(sample: Samples, cut: Cut, family: Family) -> tuple[float, float]:
-    """Failures outside this range are suspect. A value that the cut censors does no harm."""
+    """The least and the greatest failure that would not be suspect.
+
+    Failures outside this range are suspect. A value that the cut censors does no harm.
+    """
     rows = sample.failed[:, 0]
     values, counted = sample.values[rows, 0], np.cumsum(sample.weights[rows, 0])
     ends = [-np.inf, np.inf]

@@ -19,7 +19,7 @@ MOST_GROUPS, MOST_ROWS = 3, 5  # that a warning spells out
 
 
 def suspect_warnings(found: list[Analysed]) -> Iterator[Notice]:
-    """The groups that their suspects move most come first."""
+    """Warnings of suspect values, beginning with the groups that they move most."""
     sections = sorted((x.section for x in found if x.section["outliers"]), key=_moved, reverse=True)
     if not sections:
         return
@@ -62,7 +62,7 @@ def _suspects(section: GroupSection) -> str:
 
 
 def fit_warnings(found: Analysed, groups: int) -> Iterator[Notice]:
-    """The distribution is blamed only for what the suspect values do not explain."""
+    """Warnings of a poor fit, where the suspect values do not explain it."""
     raised = list(_misfits(found.group, found.section, groups))
     if found.without:
         remaining = {x.code for x in _misfits(found.without.group, found.without.section, groups)}

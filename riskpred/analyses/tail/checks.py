@@ -47,7 +47,7 @@ def check_group(
 
 
 def _fresh(seed: np.random.SeedSequence) -> np.random.Generator:
-    """The group's stream from its start, as a run on a corrected table would have it."""
+    """The group's random stream from its start, as a run on a corrected table would have it."""
     return np.random.default_rng(np.random.SeedSequence(seed.entropy, spawn_key=seed.spawn_key))
 
 
@@ -64,7 +64,10 @@ def _chosen(sample: Samples, given: Specimens, chosen: Bools) -> Samples:
 def _without(
     group: Group, rest: Samples, config: TailConfig, seed: np.random.SeedSequence
 ) -> Without | None:
-    """An automatic cut or family is chosen anew, since the suspects may have swayed it."""
+    """The group, analysed again on the rest of its values.
+
+    An automatic cut or family is chosen anew, since the suspects may have swayed it.
+    """
     config = config.model_copy(update={"replicates": FEW_REPLICATES, "prior": None})
     try:
         other = analyse_group(group.name, rest, config, _fresh(seed), lambda count: None)

@@ -68,7 +68,7 @@ def differing_rows(groups: list[Group], level: float) -> list[DifferingRange]:
 
 
 def test_rows(groups: list[Group]) -> list[GroupTest]:
-    """These need every value, so there are none if any row was censored before the cut."""
+    """The classical tests between groups. They need every value, so censoring leaves none."""
     samples = [group.sample for group in groups]
     if len(groups) < 2 or not all(sample.complete for sample in samples):
         return []

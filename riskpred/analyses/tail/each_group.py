@@ -32,7 +32,7 @@ class Analysed:
 def analyse_groups(
     data: Strengths, config: TailConfig, runner: Runner, advance: Callable[[float], None]
 ) -> list[Analysed]:
-    """Each group has its own random stream, so where it is analysed changes no number."""
+    """Analyse every group. Each has its own random stream, so workers change no number."""
     size = len(data.names)
     streams = np.random.SeedSequence(config.seed).spawn(size)
     samples = [data.sample(i, config.rounding) for i in range(size)]

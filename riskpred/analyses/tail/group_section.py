@@ -95,7 +95,7 @@ def _credible(group: Group, level: float, probability: float | None) -> Interval
 
 
 def _bounds(group: Group, level: float) -> list[Bounds]:
-    """Those of the fit; and, if ties at the cut matter, of the fit that allows for rounding."""
+    """The fit's one-sided bounds; and, if ties at the cut matter, those allowing for rounding."""
     found = [Bounds(group.sample, group.cut, group.estimate, level)]
     if other := group.as_rounded:
         found.append(Bounds(group.sample, other.cut, other.estimate, level))
@@ -141,7 +141,7 @@ def _percentiles(group: Group, bounds: list[Bounds], config: TailConfig) -> list
 
 
 def _description(sample: Samples) -> Description:
-    """With censored rows the mean is unknown, and the quartiles are Kaplan-Meier's."""
+    """A sample's summary. If rows are censored it has no mean, and Kaplan-Meier's quartiles."""
     _, mean, variance = classical.moments([sample])[:, 0] if sample.complete else np.full(3, np.nan)
     return {
         "mean": mean,

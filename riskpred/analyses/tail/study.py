@@ -93,7 +93,7 @@ def build_population(config: TailStudyConfig, name: str) -> Population:
 
 
 def _estimates(config: TailStudyConfig, population: Population, task: int, size: int) -> Floats:
-    """As [cut, probability, sample]. Every cut is tried on the same samples."""
+    """The percentiles as [cut, probability, sample]. Every cut is tried on the same samples."""
     samples = draw(population, config.size, size, np.random.default_rng([config.seed, task]))
     family, probabilities = FAMILIES[config.distribution], np.array(config.probabilities)
     fits = (Procedure(family, None, cut).fit(samples) for cut in config.cut_quantiles)
