@@ -75,12 +75,6 @@ def test_what_a_key_takes_comes_from_its_type(name, kind, default, bounds, choic
             "model.retirement",
             [{"model.retirement.shape": None}, {"model.retirement.sd": None}],
         ),
-        (
-            "model={repeats: count, failure: {defective_fraction: 0.5}}",
-            "bad_value",
-            "model",
-            [{"model.failure.defective_fraction": 1}, {"model.repeats": "first"}],
-        ),
         ("forecast.horizn=5", "unknown_key", "forecast.horizn", []),
         ("harm.severity=2", "missing_key", "harm.probability", []),
     ],

@@ -133,7 +133,7 @@ def test_a_tracked_sample_takes_the_place_of_an_assumed_retirement(load):
     settings = ("model.retirement={mean: 98, shape: 2}", "model.retirement.estimate=tracked.csv")
     study, reader = load(*settings, tracked=table("Scrapped"))
     assert_is_the_fit(study.model.retirement)
-    assert not study.model.retires_from_freeze
+    assert study.model.retirement_ahead is None
     assert reader.accounts[-1]["retired"] == study.tracked.failed.sum() == 5
 
 
@@ -144,8 +144,8 @@ def test_a_stated_sd_of_retirement_is_kept_for_a_range_of_means(load):
 
 def test_removed_rows_go_with_retirement_and_can_estimate_it(load):
     study, _ = load("model.retirement.estimate=removed", life=table("removed"))
-    assert_is_the_fit(study.model.retirement)
-    assert study.model.retires_from_freeze
+    assert_is_the_fit(study.model.retirement_ahead)
+    assert study.model.retirement is None
     study, _ = load("model.retirement={mean: 98, shape: 2}", life=table("removed"))
-    assert study.model.retires_from_freeze
+    assert study.model.retirement_ahead.mean == pytest.approx(98)
     assert study.tracked is None

@@ -2,7 +2,7 @@
 
 import hashlib
 import json
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 
 from riskpred.analyses.commands import Request
@@ -13,14 +13,19 @@ from riskpred.version import __version__
 
 @contextmanager
 def finished_tasks(
-    request: Request, stage: str, identity: object, make: Callable[[int], Task[object]], count: int
+    request: Request,
+    stage: str,
+    identity: object,
+    make: Callable[[int], Task[object]],
+    count: int,
+    kinds: Sequence[type],
 ) -> Iterator[Journal]:
-    """A journal with the plain data that each task gave.
+    """A journal with what each task gave: plain data, arrays, and dataclasses of these `kinds`.
 
     `identity` is all that the tasks depend on, as plain data. A journal of another is not resumed.
     """
     text = json.dumps([__version__, stage, identity])
-    with open_journal(request.folder, hashlib.sha256(text.encode()).hexdigest()) as journal:
+    with open_journal(request.folder, hashlib.sha256(text.encode()).hexdigest(), kinds) as journal:
         left = [index for index in range(count) if index not in journal]
         done = count - len(left)
         advance = request.progress(f"{stage} (resuming after {done:,})" if done else stage)

@@ -429,29 +429,6 @@ class Model(Block):
         fraction = failure.get("defective_fraction") if isinstance(failure, dict) else None
         return {"variation": None} | given if _is_estimate(fraction) else given
 
-    @model_validator(mode="after")
-    def _one_way_to_level_off(self) -> Self:
-        if self.variation and self.failure.defective_fraction == "estimate":
-            raise Invalid(
-                "has both a rate that varies and an estimate of the share that can fail.",
-                Remedy(
-                    "Let all units be able to fail: the age effect covers failures that level off.",
-                    {"failure.defective_fraction": 1},
-                ),
-                Remedy("Or take the rate as steady.", {"variation": None}),
-            )
-        if self.repeats == "count" and self.failure.defective_fraction != 1:
-            raise Invalid(
-                "counts repeat claims, which takes all units to be alike, but lets only a share of "
-                "them fail.",
-                Remedy(
-                    "Let all units be able to fail: a varying rate covers claims that level off.",
-                    {"failure.defective_fraction": 1},
-                ),
-                Remedy("Or count only first claims.", {"repeats": "first"}),
-            )
-        return self
-
 
 class Life(Block):
     probabilities: Annotated[

@@ -2,23 +2,35 @@
 
 import json
 import tempfile
-from collections.abc import Iterator
+from base64 import b64decode, b64encode
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
+from dataclasses import fields
 from pathlib import Path
 from typing import IO, Any
+
+import numpy as np
 
 from riskpred.errors import InputError
 from riskpred.notices import NOWHERE
 
 NAME = ".unfinished-sweep.jsonl"
 MARK = b"riskpred journal "
+KIND, ARRAY = "\0kind", "array"  # no key that comes from a config holds that character
 
 
 class Journal:
-    """One line of JSON to a task, under a first line that identifies the run."""
+    """One line of JSON to a task, under a first line that identifies the run.
 
-    def __init__(self, file: IO[bytes], fingerprint: str, place: str) -> None:
+    A value is plain data, in which arrays and dataclasses of the given `kinds` may stand. They come
+    back to the last digit. It is not pickled, since reading a journal must not run code.
+    """
+
+    def __init__(
+        self, file: IO[bytes], fingerprint: str, place: str, kinds: Sequence[type]
+    ) -> None:
         self._file, self._place = file, place
+        self._kinds = {kind.__name__: kind for kind in kinds}
         self._places: dict[int, int] = {}
         heading = MARK + fingerprint.encode() + b"\n"
         file.seek(0)
@@ -42,24 +54,41 @@ class Journal:
     def __setitem__(self, index: int, value: Any) -> None:
         with _writing(self._place):
             start = self._file.seek(0, 2)
-            self._file.write(json.dumps([index, value]).encode() + b"\n")
+            self._file.write(json.dumps([index, value], default=self._packed).encode() + b"\n")
             self._file.flush()
         self._places[index] = start
 
     def __getitem__(self, index: int) -> Any:
         self._file.seek(self._places[index])
-        return json.loads(self._file.readline())[1]
+        return json.loads(self._file.readline(), object_hook=self._unpacked)[1]
+
+    def _packed(self, value: Any) -> Any:
+        if (name := type(value).__name__) in self._kinds:
+            return {KIND: name} | {x.name: getattr(value, x.name) for x in fields(value)}
+        if not value.shape:  # one of NumPy's numbers
+            return value.item()
+        content = b64encode(value.tobytes()).decode()
+        return {KIND: ARRAY, "type": value.dtype.str, "shape": value.shape, "content": content}
+
+    def _unpacked(self, packed: dict[str, Any]) -> Any:
+        if (name := packed.pop(KIND, None)) is None:
+            return packed
+        if name != ARRAY:
+            return self._kinds[name](**packed)
+        return np.frombuffer(b64decode(packed["content"]), packed["type"]).reshape(packed["shape"])
 
 
 @contextmanager
-def open_journal(folder: Path | None, fingerprint: str) -> Iterator[Journal]:
+def open_journal(
+    folder: Path | None, fingerprint: str, kinds: Sequence[type] = ()
+) -> Iterator[Journal]:
     """In the output folder, or with none in a temporary file."""
     place = "The run's temporary file" if folder is None else str(folder / NAME)
     with _writing(place):
         file = tempfile.TemporaryFile() if folder is None else _open(folder / NAME)  # noqa: SIM115
     try:
         with _writing(place):
-            journal = Journal(file, fingerprint, place)
+            journal = Journal(file, fingerprint, place, kinds)
         yield journal
     finally:
         with suppress(OSError):  # closing tries a failed write again

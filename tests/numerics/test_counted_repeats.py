@@ -41,7 +41,7 @@ def test_valve_seats():
     table = pd.read_csv(reference_data("valve_seats.csv"))
     fleet = histories(table.days[table.event != "end"], table.days[table.event == "end"])
     fitted, found = fitted_to(fleet, COUNTED, 365)
-    estimate = fitted.steady.estimate
+    estimate = fitted.fit.steady.estimate
     assert 1 / estimate.sigma == pytest.approx(1.399579, abs=2e-6)
     assert np.exp(estimate.mu) == pytest.approx(553.643, abs=1e-3)
     assert estimate.log_likelihood == pytest.approx(-346.49030, abs=1e-5)
@@ -76,23 +76,18 @@ def test_a_constant_rate_has_closed_forms(units):
 
 def test_the_points_are_nelsons_mean_cumulative_count():
     fleet = histories(np.array([1.0, 2, 3, 5, 6, 7]), [4.0, 8.0])
-    _, counts = plotting_points(fitted_to(fleet, COUNTED, 1)[0].steady)
+    _, counts = plotting_points(fitted_to(fleet, COUNTED, 1)[0].fit.steady)
     assert counts == pytest.approx([0.5, 1, 1.5, 2.5, 3.5, 4.5])
 
 
 def test_a_lognormal_likelihood_is_log_intensities_less_hazards():
     claims, ends = np.array([0.4, 1.0, 2, 3, 5, 6, 7]), np.array([4.0, 8.0])
     model = Model(FAMILIES["lognormal"], repeats=True)
-    estimate = fitted_to(histories(claims, ends), model, 1)[0].steady.estimate
+    estimate = fitted_to(histories(claims, ends), model, 1)[0].fit.steady.estimate
     life = stats.lognorm(estimate.sigma, scale=np.exp(estimate.mu))
     exact = (life.logpdf(claims) - life.logsf(claims)).sum() + life.logsf(ends).sum()
     assert estimate.log_likelihood == pytest.approx(exact, abs=1e-5)
     assert -life.logsf(ends).sum() == pytest.approx(7, rel=0.05)
-
-
-def test_a_defective_fraction_is_refused():
-    with pytest.raises(ValueError, match="repeats: count and a failure"):
-        schema.Model(repeats="count", failure={"defective_fraction": 0.5})
 
 
 @pytest.mark.parametrize("varies", [pytest.param(False, marks=pytest.mark.slow), True])
@@ -161,7 +156,7 @@ def test_only_the_time_watched_counts(late_file):
     )
     fitted, found = fitted_to(fleet, Model(sigma=1.0, repeats=True), 3)
     assert found.expected[0] == pytest.approx(15, rel=1e-5)
-    assert plotting_points(fitted.steady)[1][-1] == pytest.approx(10, rel=1e-5)
+    assert plotting_points(fitted.fit.steady)[1][-1] == pytest.approx(10, rel=1e-5)
 
 
 def test_with_no_claims_the_bound_is_geometric():

@@ -5,7 +5,7 @@ from functools import cache
 import numpy as np
 import pytest
 from scipy import special
-from support import intervals, study
+from support import assess, intervals, study
 
 from riskpred.analyses.field.decision import recall_rows, risk_section
 from riskpred.analyses.field.fitted import fit_study
@@ -78,3 +78,21 @@ def test_a_very_narrow_range_gives_the_fixed_values_result():
             assert other[name]["expected"] == pytest.approx(one[name]["expected"])
     for name in ("per_unit", "per_unit_upper"):
         assert narrow[2][name] == pytest.approx(fixed[2][name], rel=0.002)
+
+
+@pytest.mark.parametrize("variation", [None, "auto"])
+def test_these_ranges_leave_the_forecast_of_reports_as_it_is(variation):
+    def reports(p, c, e):
+        config = intervals(
+            [(4, 4, 10), (8, 8, 20), (10, None, UNITS)],
+            forecast__step=6,
+            model__variation=variation,
+            harm={"probability": p, "service_life": 100},
+            recall={"fix": {"completion": c, "effectiveness": e}},
+        )
+        result = assess(config)
+        return [result[key] for key in ("headline", "bootstrap", "forecast", "periods")]
+
+    fixed = reports(0.01, 0.6, 0.9)
+    assert fixed[2][0]["calibrated"] is not None
+    assert reports(*({"range": list(ends)} for ends in WIDE)) == fixed

@@ -54,7 +54,7 @@ def test_integrated(result, table, start):
 
 def test_calibrated_and_plugin(result):
     uncertainty = fit_study(study(CONFIG))
-    estimate, replicates = uncertainty.steady.estimate, uncertainty.replicates
+    estimate, replicates = uncertainty.fit.steady.estimate, uncertainty.fit.replicates
 
     def cdf_of(theta):
         shape = np.exp(-theta[1])
@@ -78,7 +78,7 @@ def test_refits_are_distributed_as_those_with_a_weight_on_every_unit():
             return 1 / shape + failed - np.average(np.log(ages), weights=weights * ages**shape)
 
         shapes.append(optimize.brentq(score, 0.1, 50))
-    ours = np.exp(-fit_study(study(CONFIG)).replicates.lifetime.theta[1])
+    ours = np.exp(-fit_study(study(CONFIG)).fit.replicates.lifetime.theta[1])
     assert stats.ks_2samp(ours, shapes).pvalue > 0.01
 
 

@@ -1,9 +1,10 @@
 """Ranges in the model, against fixed values and against sums written out here."""
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import stats
-from support import PRODUCT_B, assess, changed, intervals, product_b, study
+from support import PRODUCT_B, assess, changed, field, intervals, product_b, study
 
 import riskpred
 from riskpred.analyses.field.assess.uncertainty import range_results, uncertainty_shares
@@ -225,3 +226,25 @@ def test_other_commands_cover_the_ranges():
     assert (row["headline"], row["calibrated"]) == ("integrated", None)
     trials = changed(config, coverage={"fleets": 10, "horizons": [12]})
     assert riskpred.coverage(trials, jobs=1).to_dict()["simulated"]["no_estimate"] == 0
+
+
+def outliving(mean):
+    """Twenty of 200 units failed at ages 9 to 12, so retirement cannot come much before."""
+    failures = pd.DataFrame({"batch": "A", "age": np.linspace(9, 12, 20)})
+    batches = pd.DataFrame({"batch": ["A"], "age": [13], "units": [200]})
+    model = {"retirement": {"mean": {"range": mean}, "shape": 4}, "variation": "auto"}
+    return field(3, data={"batches": batches, "failures": failures}, model=model)
+
+
+def test_a_varying_rate_leaves_out_the_values_that_the_data_rule_out():
+    fitted, found = predicted(outliving([2, 40]))
+    ranges = fitted.fit.ranges
+    means = ranges.beliefs["model.retirement.mean"].at_score(ranges.scores["model.retirement.mean"])
+    assert 6 < means.min() < 9 and means.max() > 20
+    assert "ranges_partly_ruled_out" in {x.code for x in forecast_warnings(fitted, found)}
+
+
+def test_a_range_that_is_wholly_ruled_out_is_named():
+    with pytest.raises(NoEstimateError) as raised:
+        predicted(outliving([2, 4]))
+    assert [x.keys for x in raised.value.problems[0].remedies] == [("model.retirement.mean",)]

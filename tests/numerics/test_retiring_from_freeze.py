@@ -52,19 +52,19 @@ def fitted(varies=False, retirement=LEAVING):
             recall={"plan": {"start": 5, "completion": 0.6, "half_time": 4}},
         )
     )
-    model = replace(found.model, retirement=retirement, retires_from_freeze=True)
+    model = replace(found.model, retirement_ahead=retirement)
     return fit_study(replace(found, model=model))
 
 
 def test_the_fit_has_no_retirement():
-    with_it, without = (fitted(False, x).steady.estimate for x in (LEAVING, None))
+    with_it, without = (fitted(False, x).fit.steady.estimate for x in (LEAVING, None))
     assert (with_it.mu, with_it.sigma) == (without.mu, without.sigma)
 
 
 @pytest.mark.parametrize("varies", [False, True])
 def test_every_prediction_agrees_with_simulated_units(varies):
     found, random, counts = fitted(varies), np.random.default_rng(1), np.zeros(4)
-    scale, shape = np.exp(found.steady.estimate.mu), 1 / found.steady.estimate.sigma
+    scale, shape = np.exp(found.fit.steady.estimate.mu), 1 / found.fit.steady.estimate.sigma
     for age, units in zip(found.at_risk.ages, found.at_risk.units, strict=True):
         life, gone = scale * random.weibull(shape, SIZE) - age, 40 * random.weibull(2, SIZE) - age
         serving = np.minimum(life, gone) > 0
@@ -99,7 +99,7 @@ def test_chances_are_the_integral_however_unlikely_the_age(age, draws):
     )[0]
     theta = np.tile([[1.5 * np.log(100 / 500)], [-np.log(1.5)]], draws)
     lifetime = Lifetime(WEIBULL, np.log(100), theta, np.ones(draws))
-    chances = steady_chances(Model(retirement=LEAVING, retires_from_freeze=True), lifetime)
+    chances = steady_chances(Model(retirement_ahead=LEAVING), lifetime)
     groups = Groups.of(age + np.linspace(0, 5, 200), np.ones(200))
     assert report_chance(chances, groups, HORIZON)[0] == pytest.approx(expected, rel=1e-3)
 
@@ -107,10 +107,10 @@ def test_chances_are_the_integral_however_unlikely_the_age(age, draws):
 @pytest.mark.parametrize("varies", [False, True])
 def test_simulated_fleets_retire_only_after_the_freeze(varies):
     found, random = fitted(varies), np.random.default_rng(3)
-    given, estimate = found.study, found.steady.estimate
+    given, estimate = found.study, found.fit.steady.estimate
     truth = SteadyTruth(replace(given.model, sigma=estimate.sigma), estimate.mu)
     if varies:
-        truth = VaryingTruth.of(found.varying, random)
+        truth = VaryingTruth.of(found.fit.varying, random)
     design = Design.of(given.fleet, given.future, 0.0, random, varies)
     runs = [simulate(design, truth, given.model.lag, given.horizons, random) for _ in range(12)]
     assert np.mean([x.reports for x, _ in runs]) == pytest.approx(given.fleet.reports, rel=0.08)
@@ -143,7 +143,7 @@ def test_a_range_of_retirement_moves_the_forecast_and_not_the_fit():
         config = as_known(0, forecast__horizon=60)
         config["model"]["retirement"] = {"mean": mean, "shape": 2}
         fit = fit_study(study(config))
-        return fit.steady.estimate.mu, recall_rows(fit)[0][0]["failures"]["interval"]
+        return fit.fit.steady.estimate.mu, recall_rows(fit)[0][0]["failures"]["interval"]
 
     (mu, fixed), (same, narrow), (_, wide) = map(
         found, (35, {"range": [34.999, 35.001]}, {"range": [20, 61.25]})

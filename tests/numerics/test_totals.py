@@ -1,6 +1,5 @@
 """The totals of a portfolio, against independent calculations."""
 
-import json
 from dataclasses import replace
 
 import numpy as np
@@ -17,6 +16,7 @@ from riskpred.field.prediction.cost import ClaimCosts
 from riskpred.field.prediction.coupling import LEAST_SHARED, shared_calendar
 from riskpred.field.prediction.part_summary import DRAWS, Course, PartSummary, summarise
 from riskpred.field.prediction.totals import add_up
+from riskpred.runtime.journal import open_journal
 
 NORMAL = stats.norm.ppf((np.arange(DRAWS) + 0.5) / DRAWS)
 
@@ -29,7 +29,7 @@ def made_up(means, reports=100, calendar=None, units=1e7, repeats=False, past=()
         horizons=np.array([12.0]),
         units=units,
         expected=np.array([np.median(means)]),
-        means=means[None],
+        roots=np.sqrt(means)[None],
         trials=np.full(DRAWS, units),
         bounds=np.tile(ends.astype(int)[:, None], 2),
         calendar=np.full(2, calendar or 0.0),
@@ -53,8 +53,7 @@ def fitted_part(table, horizon, step, ends_life=False, reserve=None, **model):
     fitted = fit_study(study)
     at_risk, sold = fitted.at_risk, fitted.sold
     return summarise(
-        fitted.predictor,
-        fitted.varying,
+        fitted.fit,
         at_risk,
         study.horizons,
         sold,
@@ -118,7 +117,9 @@ def test_a_summary_survives_the_journal(variation):
     part = fitted_part(
         life_table(range(1, 20)), 12, 3, reserve=16, variation=variation, warranty=36
     )
-    again = PartSummary.unpacked(json.loads(json.dumps(part.packed(), allow_nan=False)))
+    with open_journal(None, "run", [PartSummary, Course]) as journal:
+        journal[0] = part
+        again = journal[0]
     cost = ClaimCosts.of(np.array([10.0, 30.0, 80.0]))
     first, second = (totals([x, x], cost).total for x in (part, again))
     assert np.array_equal(first.costs.interval, second.costs.interval)

@@ -103,6 +103,8 @@ def test_its_resolved_config_gives_the_same_numbers(folder, tmp_path):
         # Corrected since: the failures of unsold units were divided by the units in service.
         for row in old["batches"]:
             del row["failures_per_unit"], row["rank"]
+    if old["command"] == "assess" and old["config"]["forecast"]["step"] != 1:
+        del old["waiting"]  # its waits were whole steps, and are now round lengths of time
     if old["command"] == "tail":
         # Corrected since: the profile's one-sided bounds missed their level in small samples.
         for row in (row for group in old["groups"] for row in group["percentiles"]):

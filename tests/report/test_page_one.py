@@ -83,10 +83,10 @@ def test_periods_and_waits_suit_the_unit():
     assert round_waits(100, "day") == [7, 14, 30, 90]
 
 
-def test_the_report_has_round_waits_and_the_result_keeps_its_steps():
+def test_the_waits_are_round_whatever_the_step():
     config = CONFIGS / "product_b_recall.yaml"
     document = assess(changed(config, forecast__step=10, forecast__replicates=50))
-    assert [row["wait"] for row in document["waiting"][:5]] == [10, 20, 30, 60, 120]
+    assert [row["wait"] for row in document["waiting"][:5]] == [1, 2, 3, 6, 12]
     assert "later | 1 month | 2 months | 3 months | 6 months | 12 months" in details(document)
 
 

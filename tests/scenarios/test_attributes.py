@@ -101,7 +101,8 @@ def test_the_steady_fit_is_the_same(form):
         study(field(data__life_table=frame(AGES))), model=model_of(**data.get("model", {}))
     )
     one, other = (
-        fit_study(replace(blank, fleet=load(**data, by=by).fleet)).steady for by in ([], ["plant"])
+        fit_study(replace(blank, fleet=load(**data, by=by).fleet)).fit.steady
+        for by in ([], ["plant"])
     )
     assert one.lifetime.cdf(np.array([3.0, 30.0])) == pytest.approx(
         other.lifetime.cdf(np.array([3.0, 30.0])), rel=1e-9

@@ -242,7 +242,7 @@ def test_removed_units_inform_the_fit_but_not_the_forecast():
     assert estimates(half) == approx(estimates(whole))
     assert half["forecast"][0]["expected"] == approx(whole["forecast"][0]["expected"] / 2)
     with pytest.raises(InputError, match=r"row 5.*Removal cannot be combined"):
-        study(field(data__life_table=table, model__reported_fraction=0.5))
+        study(field(data__life_table=table, model__delay__pmf={"1": 1}))
 
 
 @pytest.mark.parametrize(

@@ -52,16 +52,15 @@ def test_rows_that_enter_after_the_freeze_are_left_out_and_counted():
 
 
 @pytest.mark.parametrize(
-    ("row", "model", "words"),
+    ("row", "words"),
     [
-        ("2024-01-01,2024-01-12,2024-01-11,F,1", {}, "entry_date is '2024-01-12', which is after"),
-        ("2024-01-01,soon,,S,1", {}, "entry_date is 'soon'. Write a date"),
-        ("2024-01-01,2024-01-12,,S,1", {"reported_fraction": 0.5}, "late entry cannot be"),
+        ("2024-01-01,2024-01-12,2024-01-11,F,1", "entry_date is '2024-01-12', which is after"),
+        ("2024-01-01,soon,,S,1", "entry_date is 'soon'. Write a date"),
     ],
 )
-def test_a_wrong_entry(row, model, words):
+def test_a_wrong_entry(row, words):
     with pytest.raises(InputError, match=f"row 2: .*{words}"):
-        units(row, model=model)
+        units(row)
 
 
 @pytest.mark.parametrize(

@@ -185,7 +185,7 @@ def test_a_forecast_exists_where_the_steady_fit_has_none():
     ("settings", "words"),
     [
         ({"model__variation": "on"}, "Give auto"),
-        ({"model__failure__defective_fraction": "estimate"}, "age effect of variation"),
+        ({"model__failure__defective_fraction": "estimate"}, "age effect covers failures"),
         ({"model__variation__changes": ["2001-01-01"]}, "no batch started before"),
         ({"model__variation__by": ["Factory"]}, "Factory"),
         (

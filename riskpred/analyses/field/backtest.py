@@ -24,12 +24,12 @@ from riskpred.analyses.no_estimate import no_estimate, reason_of
 from riskpred.analyses.result import Backtest
 from riskpred.config.field import FieldConfig
 from riskpred.config.layers import Source
-from riskpred.errors import InputError, NoEstimateError
+from riskpred.errors import NoEstimateError
 from riskpred.field.checks.rewind import reports_by, rewind
 from riskpred.field.model.assumptions import Model
 from riskpred.field.model.fleet import Kind
 from riskpred.field.prediction.forecast import forecast
-from riskpred.notices import Notice, Place, Remedy, warning
+from riskpred.notices import Notice, Remedy, warning
 from riskpred.results import wording
 from riskpred.results.calendar import date_after
 from riskpred.results.field.backtest import (
@@ -55,14 +55,7 @@ def backtest(config: Source, *, jobs: int | None = None, scheduler: str | None =
 def run_backtest(request: Request) -> Backtest:
     config, loader = run.read_config(FieldConfig, request.source, request.settings), Loader()
     backs = run.required(config.backtest, request.source, "backtest", "{rewind: [12, 24]}").rewind
-    study = loader.study(config)
-    if not study.fleet.batches.dated:
-        raise InputError.at(
-            Place(run.source_name(request.source), key="data"),
-            "a back-test needs batches, since ages alone do not say when each failure happened.",
-            "Give batches and failures, a Nevada chart, or a life table with start_date and "
-            "end_date.",
-        )
+    study = loader.study(config, "backtest")
     from_removals = bool(config.model.retirement and config.model.retirement.estimate == "removed")
     with one_thread():
         filing = _Filing.of(study)
@@ -132,9 +125,9 @@ def _with_own_removals(study: Study) -> Study:
     """Retirement from the removals known at an earlier freeze, and not from later ones."""
     if not (study.fleet.rows.kind == Kind.REMOVED).any():
         raise NoEstimateError("No unit had been removed by then, so retirement has no estimate.")
-    assert study.model.retirement is not None
+    assert study.model.retirement_ahead is not None
     tracked = tracked_by_removals(study.fleet)
-    model = replace(study.model, retirement=tracked.fit(study.model.retirement.family.name))
+    model = study.model.with_retirement(tracked.fit(study.model.retirement_ahead.family.name))
     return replace(study, model=model, tracked=tracked.rows)
 
 
@@ -230,7 +223,7 @@ def _warnings(
             "failures. They were shared between before and after, in proportion.",
         )
     removed = max(row["removed"] for row in rows)
-    if removed and not study.model.retirement:
+    if removed and not study.model.retirement_ahead:
         yield warning(
             "removed_since",
             f"Up to {wording.counted(removed, 'unit')} left service unfailed after an earlier "

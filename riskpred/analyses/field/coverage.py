@@ -14,6 +14,7 @@ from riskpred.analyses.field.fitted import steady_fit, varying_fit
 from riskpred.analyses.field.load import Loader
 from riskpred.analyses.field.model_setup import build_model
 from riskpred.analyses.field.remedies import shape_key
+from riskpred.analyses.field.samples import Learned
 from riskpred.analyses.field.sections import data_section, delay_rows, sales_lag_rows
 from riskpred.analyses.field.study import Study
 from riskpred.analyses.field.worked_out import worked_out
@@ -24,7 +25,7 @@ from riskpred.config.layers import Source
 from riskpred.errors import InputError
 from riskpred.field.checks.design import Design
 from riskpred.field.checks.truth import SteadyTruth, Truth, VaryingTruth
-from riskpred.field.model.fleet import Fleet
+from riskpred.field.model.fleet import Fleet, Kind
 from riskpred.notices import Notice, Place, Remedy, warning
 from riskpred.results import wording
 from riskpred.results.field.coverage import CoverageDocument, CoverageRow, TruthSection
@@ -48,15 +49,8 @@ def run_coverage(request: Request) -> Coverage:
     asked = config.coverage or schema.Coverage()
     horizons = sorted(set(asked.horizons or [config.forecast.horizon]))
     config = config.model_copy(update={"coverage": asked.model_copy(update={"horizons": horizons})})
-    study, seed, level = loader.study(config), config.forecast.seed, config.forecast.level
-    repeats = "count" if study.model.repeats else "first"
-    if asked.truth and asked.truth.repeats not in ("auto", repeats):
-        raise InputError.about(
-            Place(key="coverage.truth.repeats"),
-            f"coverage.truth.repeats is {asked.truth.repeats}, but model.repeats is {repeats}, so "
-            "they count different things.",
-            Remedy("Let the truth count as the model does.", {"coverage.truth.repeats": repeats}),
-        )
+    study = loader.study(config, "coverage")
+    seed, level = config.forecast.seed, config.forecast.level
     settings = study.forecast.model_copy(
         update={"replicates": asked.replicates, "horizon": horizons[-1]}
     )
@@ -130,7 +124,10 @@ def run_coverage(request: Request) -> Coverage:
 
 
 def _given_truth(block: schema.Truth, study: Study) -> Truth:
-    failure, model = block.failure, replace(build_model(block), repeats=study.model.repeats)
+    """The truth's keys mean what the model's do on these data."""
+    removals = bool((study.fleet.rows.kind == Kind.REMOVED).any())
+    shown = Learned(ages_in_use=study.model.ages_in_use, removals_seen=removals)
+    failure, model = block.failure, replace(build_model(block, shown), repeats=study.model.repeats)
     return SteadyTruth(model, float(np.log(failure.scale)) if failure.scale else failure.mu or 0.0)
 
 

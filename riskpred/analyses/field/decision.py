@@ -23,8 +23,7 @@ from riskpred.results.field.decision import (
 )
 from riskpred.results.field.diagnostics import RecallCourse
 from riskpred.results.field.uncertainty import UncertaintyShare
-
-WAITS = (1, 2, 3, 6, 12)  # in steps of the forecast
+from riskpred.results.spans import round_waits
 
 
 def recall_rows(fitted: Fitted) -> tuple[list[RecallRow], list[RecallCourse]]:
@@ -106,17 +105,12 @@ def _optional(amount: recall.Amount | None) -> Amount | None:
     return None if amount is None else _amount(amount)
 
 
-def waits_in_steps(study: Study) -> list[float]:
-    step = study.forecast.step
-    assert step is not None
-    return [n * step for n in WAITS if n == 1 or n * step <= study.forecast.horizon]
-
-
-def waiting_rows(fitted: Fitted, waits: list[float]) -> list[WaitingRow]:
+def waiting_rows(fitted: Fitted) -> list[WaitingRow]:
     study, predictor = fitted.study, fitted.predictor
     if predictor.bounds_only:
         return []
     rows: list[WaitingRow] = []
+    waits = round_waits(study.forecast.horizon, study.time_unit)
     for name, plan in study.plans.items():
         failures = recall.added_by_waiting(predictor.best, _recall(fitted, name, plan), waits)
         for wait, added in zip(waits, failures, strict=True):
@@ -141,13 +135,13 @@ def risk_section(fitted: Fitted) -> RiskSection | None:
         "category_upper": _category(given, mean.upper),
         "worst": None,
     }
-    if fitted.varying and (found := worst_group(fitted.varying, risks.estimates)):
+    if fitted.fit.varying and (found := worst_group(fitted.fit.varying, risks.estimates)):
         members, with_lot = found
         units = np.where(np.isin(np.arange(len(groups)), members), groups.units, 0.0)
         worst = risks.mean(units)
         assert worst.estimate is not None
         section["worst"] = {
-            "group": Names(fitted.varying).of_group(members, with_lot),
+            "group": Names(fitted.fit.varying).of_group(members, with_lot),
             "units": int(units.sum()),
             "per_unit": worst.estimate,
             "category": _category(given, worst.estimate),

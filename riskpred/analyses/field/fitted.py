@@ -1,43 +1,34 @@
-"""Fitting a study, and saying what to do if that cannot be done."""
+"""Fitting a study: the one place that chooses the kind of fit."""
 
 from dataclasses import dataclass, replace
 
-from riskpred.analyses.field.model_ranges import FRACTION, ModelRanges
-from riskpred.analyses.field.over_ranges import RangeDraws, steady_over_ranges, varying_over_ranges
 from riskpred.analyses.field.prices import OUTLIVED, has_costs, reserve_horizon
 from riskpred.analyses.field.remedies import state_the_shape
 from riskpred.analyses.field.study import Study
 from riskpred.analyses.no_estimate import no_estimate
 from riskpred.errors import NoEstimateError
-from riskpred.field.fitting.bootstrap import Replicates, refit
-from riskpred.field.fitting.fit import Fit, fit_fleet
-from riskpred.field.fitting.posterior import Posterior, posterior, posterior_with_no_failures
-from riskpred.field.fitting.ranged import fit_within
+from riskpred.field.fitting.bootstrap import refit
+from riskpred.field.fitting.fit import Fit, fit_fleet, fit_or_none
+from riskpred.field.fitting.model_ranges import FRACTION, SHAPE, SIGMA, ModelRanges
 from riskpred.field.fitting.variation.rates import VaryingFit
-from riskpred.field.fitting.zero_failures import ZeroFailureBound, bound_fleet
-from riskpred.field.model.assumptions import Model
 from riskpred.field.model.delay import Delays
 from riskpred.field.model.groups import Groups
-from riskpred.field.prediction.predictor import Predictor, steady_predictor
-from riskpred.field.prediction.varying_predictor import varying_predictor
+from riskpred.field.prediction.fleet_fit import FleetFit, no_failures, steady_rate, varying_rate
+from riskpred.field.prediction.over_ranges import RangeDraws
+from riskpred.field.prediction.predictor import Predictor
 from riskpred.notices import Remedy
 from riskpred.runtime.progress import Advance
 from riskpred.stats.arrays import Bools
-from riskpred.stats.fitting.nodes import normal_lattice
 
 
 @dataclass(frozen=True)
 class Fitted:
     study: Study
-    predictor: Predictor
-    steady: Fit | ZeroFailureBound | None  # with variation, None if it has none or was not wanted
-    # Of a steady study
-    posterior: Posterior | None = None
-    replicates: Replicates | None = None
-    # Of one with variation and failures
-    varying: VaryingFit | None = None
-    # Of one whose model has ranges or a tracked sample
-    ranges: RangeDraws | None = None
+    fit: FleetFit
+
+    @property
+    def predictor(self) -> Predictor:
+        return self.fit.predictor
 
     @property
     def sold(self) -> Groups:
@@ -65,74 +56,77 @@ def fit_study(
     study: Study, advance: Advance | None = None, with_steady: bool = True, quick: bool = False
 ) -> Fitted:
     """`quick` is for one part of many: no bootstrap, and fewer draws of a rate that varies."""
-    ranges, settings = ModelRanges.of(study), study.forecast
-    if study.variation and study.fleet.reports:
-        varying = varying_fit(study, quick)
-        steady = steady_or_none(study) if with_steady else None
-        predictor = varying_predictor(varying, study.future, settings.level)
-        drawn = varying_over_ranges(ranges, varying) if ranges else None
-        study = replace(study, delays=varying.delays)
-        return Fitted(study, predictor, steady, varying=varying, ranges=drawn)
-    model = ranges.centre
-    has_bound = not study.fleet.reports and None not in (model.sigma, model.defective_fraction)
-    fit = _bound(study, model) if has_bound else steady_fit(study)
-    return _with_intervals(study, fit, advance, quick)
+    ranges, level = model_ranges(study), study.forecast.level
+    centre = ranges.centre
+    if not study.fleet.reports and None not in (centre.sigma, centre.defective_fraction):
+        return Fitted(study, no_failures(study.fleet, ranges, level))
+    if not (study.variation and study.fleet.reports):
+        return Fitted(study, _with_intervals(study, steady_fit(study), advance, quick))
+    varying, drawn = _varying_over_ranges(study, quick)
+    steady = fit_or_none(study.fleet, centre, ranges.priors) if with_steady else None
+    fit = varying_rate(varying, steady, drawn, study.future, level)
+    return Fitted(replace(study, delays=varying.delays), fit)
 
 
-def steady_twin(fitted: Fitted, advance: Advance | None) -> Fitted | None:
-    """The steady model in full, beside a rate that varies. None if it has no estimate."""
-    study = replace(fitted.study, variation=None, delays=None)
-    if fitted.steady is None:
+def as_steady(fitted: Fitted, advance: Advance | None) -> Fitted | None:
+    """The study under a steady rate: itself, unless its rate varies. None if that has no fit."""
+    if not fitted.fit.varies:
+        return fitted
+    if (fit := fitted.fit.steady) is None:
         return None
+    study = replace(fitted.study, variation=None, delays=None)
     try:
-        fit = steady_fit(study) if ModelRanges.of(study) else fitted.steady
-        return _with_intervals(study, fit, advance, quick=False)
+        if FRACTION in study.ranges:  # it was held at its centre, and is now a prior
+            fit = steady_fit(study)
+        return Fitted(study, _with_intervals(study, fit, advance, quick=False))
     except NoEstimateError:
         return None
 
 
-def _with_intervals(
-    study: Study, fit: Fit | ZeroFailureBound, advance: Advance | None, quick: bool
-) -> Fitted:
-    ranges, settings = ModelRanges.of(study), study.forecast
-    if ranges:
-        predictor, grid, drawn = steady_over_ranges(ranges, fit, advance)
-        return Fitted(study, predictor, fit, grid, ranges=drawn)
-    replicates = None
-    if isinstance(fit, Fit):
-        # Under any range the headline is the integrated interval, which needs no bootstrap.
-        if not quick and not study.ranges:
-            replicates = refit(fit, settings.replicates, settings.seed, advance)
-        grid = posterior(fit)
-    else:
-        grid = posterior_with_no_failures(fit)
-    return Fitted(
-        study, steady_predictor(fit, grid, replicates, settings.level), fit, grid, replicates
-    )
+def model_ranges(study: Study) -> ModelRanges:
+    # With no failures every range keeps its prior, which nodes give directly.
+    inside: tuple[str, ...] = ()
+    if study.fleet.reports:
+        inside = (SHAPE, SIGMA) if study.variation else (SHAPE, SIGMA, FRACTION)
+    return ModelRanges.of(study.model, study.ranges, inside, study.tracked, study.retirement_sd)
 
 
-def varying_fit(study: Study, quick: bool = False) -> VaryingFit:
+def _with_intervals(study: Study, fit: Fit, advance: Advance | None, quick: bool) -> FleetFit:
+    ranges, settings, replicates = model_ranges(study), study.forecast, None
+    # Under the model's ranges the headline is the integrated interval, which needs no bootstrap.
+    if not quick and not ranges:
+        replicates = refit(fit, settings.replicates, settings.seed, advance)
+    return steady_rate(fit, ranges, settings.level, replicates, advance)
+
+
+def varying_fit(study: Study) -> VaryingFit:
+    return _varying_over_ranges(study, quick=False)[0]
+
+
+def _varying_over_ranges(study: Study, quick: bool) -> tuple[VaryingFit, RangeDraws | None]:
     # Its solvers take a while to import, and a steady study has no use for them.
     from riskpred.field.fitting.variation.fit import SWEEPS, Doubts, fit_varying
 
     assert study.variation is not None
-    ranges = ModelRanges.of(study)
-    fleet, model, seed = study.fleet, ranges.centre, study.forecast.seed
-    nodes = []
-    if ranges.sources:
-        nodes = ranges.models(normal_lattice(len(ranges.sources), SWEEPS), model)
+    fleet, ranges, seed = study.fleet, model_ranges(study), study.forecast.seed
+    scores, nodes, possible = ranges.possible_nodes(fleet, SWEEPS)
     doubts = Doubts(
         ranges.priors.shape, nodes, study.delays or study.delay_source, study.lag_sample
     )
     try:
-        return fit_varying(
-            fleet, model, study.variation, study.future, _reach(study), seed, doubts, quick
+        fit = fit_varying(
+            fleet, ranges.centre, study.variation, study.future, _reach(study), seed, doubts, quick
         )
     except NoEstimateError as reason:
-        raise no_estimate(
-            f"These data support no finite estimate: {reason}.",
-            "Check that the table has the running units too.",
-        ) from None
+        remedies = [Remedy("Check that the table has the running units too.")]
+        if keys := tuple(ranges.outer):
+            remedies.insert(0, Remedy("Narrow the ranges to what the data allow.", keys=keys))
+        raise no_estimate(f"These data support no finite estimate: {reason}.", *remedies) from None
+    if not ranges:
+        return fit, None
+    of_nodes = scores[:, fit.variant_of] if nodes else scores  # each variant is then a node
+    fractions = fit.typical.fraction
+    return fit, RangeDraws.of(ranges, fit.shapes, fractions, of_nodes, possible, 1 - possible)
 
 
 def weighed_delays(study: Study) -> Delays | None:
@@ -141,7 +135,7 @@ def weighed_delays(study: Study) -> Delays | None:
 
     if not study.variation or not study.fleet.reports:
         return None
-    model = replace(ModelRanges.of(study).centre, sigma=None)
+    model = replace(model_ranges(study).centre, sigma=None)
     try:
         return fit_delays(
             study.fleet, model, study.variation, study.delay_source, study.forecast.seed
@@ -152,7 +146,7 @@ def weighed_delays(study: Study) -> Delays | None:
 
 def _reach(study: Study) -> float:
     """How far past the freeze predictions go. The risk per unit follows the newest to its end."""
-    model, life = study.model, 0.0
+    model, life = study.model.retiring_from_new, 0.0
     if study.harm and study.harm.service_life:
         life = study.harm.service_life
     elif study.harm and model.retirement:
@@ -163,11 +157,9 @@ def _reach(study: Study) -> float:
 
 def steady_fit(study: Study) -> Fit:
     """At the centre of the ranges, or under them where they are priors."""
-    ranges = ModelRanges.of(study)
+    ranges = model_ranges(study)
     try:
-        if ranges.priors:
-            return fit_within(study.fleet, ranges.centre, ranges.priors)
-        return fit_fleet(study.fleet, ranges.centre)
+        return fit_fleet(study.fleet, ranges.centre, ranges.priors)
     except NoEstimateError as reason:
         remedies = [state_the_shape(study)]
         if ranges.centre.sigma is not None or ranges.priors.shape:
@@ -178,17 +170,3 @@ def steady_fit(study: Study) -> Fit:
         if study.model.defective_fraction != 1:
             remedies.append(Remedy("Or change the share that can fail.", keys=(FRACTION,)))
         raise no_estimate(f"These data support no finite estimate: {reason}.", *remedies) from None
-
-
-def steady_or_none(study: Study) -> Fit | None:
-    try:
-        return steady_fit(study)
-    except NoEstimateError:
-        return None
-
-
-def _bound(study: Study, model: Model) -> ZeroFailureBound:
-    try:
-        return bound_fleet(study.fleet, model, (1 - study.forecast.level) / 2)
-    except NoEstimateError as reason:
-        raise no_estimate(f"These data support no bound: {reason}.", "Check the ages.") from None

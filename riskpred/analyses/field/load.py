@@ -8,14 +8,13 @@ from typing import TypeVar
 
 import numpy as np
 
-from riskpred.analyses.field.combinations import refuse_combinations, refuse_what_needs_a_calendar
+from riskpred.analyses.field.combinations import Case, Command, refuse
 from riskpred.analyses.field.model_setup import (
     asks_for_estimate,
     build_model,
     build_usage,
     cover_of,
 )
-from riskpred.analyses.field.prices import check_inflation
 from riskpred.analyses.field.samples import (
     Learned,
     Tracked,
@@ -32,7 +31,6 @@ from riskpred.config.status import StatusTable
 from riskpred.errors import InputError
 from riskpred.field.model.fleet import Fleet, Kind
 from riskpred.field.model.groups import Groups
-from riskpred.field.model.removals import as_fitted
 from riskpred.inputs.assembly.fleet import FieldData, assemble
 from riskpred.inputs.assembly.readings import with_credible_readings
 from riskpred.inputs.field.read import read_records
@@ -56,9 +54,14 @@ class Loader:
     _tracked: dict[str, Tracked | InputError] = field(default_factory=dict)
     _rates: dict[str, Floats | InputError] = field(default_factory=dict)
 
-    def study(self, config: schema.FieldConfig) -> Study:
+    def study(self, config: schema.FieldConfig, command: Command = "assess") -> Study:
+        case = Case(config, command)
+        refuse(case)
+        records = self.records(config)
+        refuse(case := replace(case, records=records))
         data = self.field_data(config)
-        return study_of(config, data, self.learned(config, self.records(config), data.fleet))
+        refuse(replace(case, data=data))
+        return study_of(config, data, self.learned(config, records, data.fleet))
 
     def learned(
         self, config: schema.FieldConfig, records: Records, fleet: Fleet | None = None
@@ -80,6 +83,7 @@ class Loader:
         return Learned(tracked, rates, in_use, removals, records.noticed.repeat_claims > 0)
 
     def field_data(self, config: schema.FieldConfig) -> FieldData:
+        """Of a config that `study` has accepted."""
         records = self.records(config)
         # The fleet does not depend on the failure distribution, nor on when units retire.
         reporting = resolved(config.model) | {
@@ -93,7 +97,6 @@ class Loader:
     def records(
         self, config: schema.FieldConfig, by_mode: bool = False, modes_alone: bool = False
     ) -> Records:
-        refuse_combinations(config)
         spec = replace(_data_spec(config), by_mode=by_mode, modes_alone=modes_alone)
         if by_mode and not modes_alone:  # a unit's first claim ends its life
             spec = replace(spec, repeats_if_seen=False)
@@ -103,8 +106,6 @@ class Loader:
             return records
         usage = build_usage(config.model, self.learned(config, records))
         assert usage is not None
-        if usage.ages_in_use:
-            refuse_what_needs_a_calendar(config)
         return with_credible_readings(records, usage)
 
     def assembled(
@@ -149,9 +150,7 @@ def _data_key(config: schema.FieldConfig, spec: DataSpec) -> str:
 def study_of(config: schema.FieldConfig, data: FieldData, learned: Learned) -> Study:
     model = build_model(config.model, learned)
     retirement = config.model.retirement
-    as_fitted(model)  # for its refusal, so that `check` gives that too
     _check_plans(config, data.fleet)
-    check_inflation(config.forecast.inflation, config.time_unit)
     variation = None
     # A life table in units of use has no ages, nor a calendar, for the rate to vary over.
     if (block := config.model.variation) and not learned.ages_in_use:

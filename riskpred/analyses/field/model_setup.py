@@ -2,9 +2,7 @@
 
 import numpy as np
 
-from riskpred.analyses.field.samples import (
-    Learned,
-)
+from riskpred.analyses.field.samples import Learned
 from riskpred.config import field as schema
 from riskpred.config.ranges import Range
 from riskpred.field.model.assumptions import Model, Pmf, Retirement
@@ -64,6 +62,7 @@ def build_model(block: schema.Model, learned: Learned | None = None) -> Model:
     failure = block.failure
     fraction = failure.defective_fraction
     sigma = 1 / failure.shape if failure.shape else failure.sigma
+    retirement = _retirement(block.retirement, learned)
     return Model(
         family=FAMILIES[failure.family],
         sigma=None if isinstance(failure.shape or failure.sigma, Range) else sigma,
@@ -72,8 +71,8 @@ def build_model(block: schema.Model, learned: Learned | None = None) -> Model:
         else fraction,
         reported_fraction=float(block.reported_fraction),
         warranty=block.warranty or np.inf,
-        retirement=_retirement(block.retirement, learned),
-        retires_from_freeze=learned.removals_seen and block.retirement is not None,
+        retirement=None if learned.removals_seen else retirement,
+        retirement_ahead=retirement if learned.removals_seen else None,
         delay=stated_pmf(block.delay),
         sales_lag=stated_pmf(block.sales_lag),
         usage=build_usage(block, learned),

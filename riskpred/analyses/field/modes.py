@@ -3,30 +3,24 @@
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from riskpred.analyses.field.combinations import refuse_combinations, refuse_what_needs_a_calendar
+from riskpred.analyses.field.combinations import Case, refuse
 from riskpred.analyses.field.load import Loader, study_of
 from riskpred.analyses.field.mode_models import mode_models, refuse_unknown_modes, widest
-from riskpred.analyses.field.model_setup import asks_for_estimate, build_model, cover_of
+from riskpred.analyses.field.model_setup import build_model, cover_of
 from riskpred.analyses.field.samples import Learned
 from riskpred.analyses.field.study import Study
 from riskpred.config import field as schema
-from riskpred.errors import InputError
 from riskpred.field.model.assumptions import Model
 from riskpred.field.model.delay import Delays, DelaySource
 from riskpred.inputs.assembly.by_mode import ModeFleets
 from riskpred.inputs.assembly.delay import delay_source, estimated_delay
 from riskpred.inputs.assembly.fleet import QUICK, FieldData
 from riskpred.inputs.assembly.impossible import cover_under
-from riskpred.inputs.assembly.sales_lag import lag_sample
 from riskpred.inputs.field.clock import Clock
 from riskpred.inputs.field.costs import of_each_claim
-from riskpred.inputs.field.records import LifeRecords
 from riskpred.inputs.tables.labels import label_key
-from riskpred.notices import Place, Remedy, no_warning
+from riskpred.notices import no_warning
 from riskpred.stats.arrays import Ints
-
-ENDS_LIFE = Place(key="portfolio.ends_life")
-UNITS_GO_ON = Remedy("Or, if units are repaired and go on, say so.", {"portfolio.ends_life": False})
 
 
 @dataclass(frozen=True)
@@ -111,30 +105,18 @@ def failure_ends_life(config: schema.FieldConfig) -> bool:
 
 
 def split_by_mode(config: schema.FieldConfig, loader: Loader, ends_life: bool) -> Book:
-    _refuse_what_cannot_be_split(config, ends_life)
+    common = Case(config, "portfolio", ends_life=ends_life)
+    refuse(common)
     models = mode_models(config)
-    for model in models.values():
-        refuse_combinations(config.model_copy(update={"model": model}))
+    _refuse_for_each(common, models)
     of_all = config.model_copy(update={"model": widest(config.model, models.values())})
     records = loader.records(of_all, by_mode=True, modes_alone=not ends_life)
-    if isinstance(records, LifeRecords) and records.ages_in_use:
-        for model in models.values():
-            refuse_what_needs_a_calendar(config.model_copy(update={"model": model}))
-    if ends_life and lag_sample(records, config.model.sales_lag):
-        raise InputError.about(
-            ENDS_LIFE,
-            f"{ENDS_LIFE.key} is true, but the dates show that units wait between shipment and "
-            "service, so it is not known which are in service.",
-            Remedy(
-                "If every sold unit has its start date, allow for no wait.",
-                {"model.sales_lag": None},
-            ),
-            UNITS_GO_ON,
-        )
+    _refuse_for_each(common := replace(common, records=records), models)
     if not ends_life and config.data.failures is not None:
         counting = of_all.model.model_copy(update={"repeats": "count"})
         of_all = of_all.model_copy(update={"model": counting})
     data = loader.assembled(of_all, records, ends_life)
+    _refuse_for_each(replace(common, data=data), models)
     fleets = ModeFleets.of(records, data.fleet, ends_life, loader.reader.warn)
     refuse_unknown_modes(models, fleets.names)
     by_key = {label_key(name): model for name, model in models.items()}
@@ -142,40 +124,12 @@ def split_by_mode(config: schema.FieldConfig, loader: Loader, ends_life: bool) -
     return Book(study_of(of_all, data, learned), config, by_key, data, fleets, learned)
 
 
-def _refuse_what_cannot_be_split(config: schema.FieldConfig, ends_life: bool) -> None:
-    if config.data.nevada:
-        raise InputError.about(
-            Place(key="data.nevada"),
-            "data.nevada cannot be split by mode: a Nevada chart does not say what failed.",
-            Remedy("Give the claims, with a mode column.", keys=("data.batches", "data.failures")),
-            "Or assess each part's chart.",
-        )
-    if not ends_life:
-        return
-    model = config.model
-    if model.usage and config.data.life_table is None:
-        raise InputError.about(
-            ENDS_LIFE,
-            f"{ENDS_LIFE.key} is true, which cannot be combined with model.usage for claims: the "
-            "modes of one unit would share its rate of use.",
-            Remedy("Leave usage out.", {"model.usage": None}),
-            UNITS_GO_ON,
-        )
-    stated = {
-        "model.repeats": model.repeats == "count",
-        "model.retirement": model.retirement,
-        "model.delay": not build_model(model).delay.is_zero or asks_for_estimate(model.delay),
-        "model.sales_lag": not build_model(model).sales_lag.is_zero
-        or asks_for_estimate(model.sales_lag),
-        "model.reported_fraction": model.reported_fraction < 1,
-        "data.observed_from": config.data.observed_from,
-    }
-    if keys := [key for key, given in stated.items() if given]:
-        names = [f"{key}: count" if key == "model.repeats" else key for key in keys]
-        raise InputError.about(
-            ENDS_LIFE,
-            f"{ENDS_LIFE.key} is true, which cannot be combined with {' or '.join(names)}: it "
-            "needs to know which units are still in service.",
-            Remedy(f"Remove {'those' if len(keys) > 1 else 'that'}.", dict.fromkeys(keys)),
-            UNITS_GO_ON,
-        )
+def _refuse_for_each(common: Case, models: dict[str, schema.Model]) -> None:
+    """Go by the table of refusals with the common model, and then with each mode's own."""
+    refuse(common)
+    for mode, model in models.items():
+        from_dates = False
+        if common.records and model.delay != common.model.delay:
+            from_dates = delay_source(common.records, model.delay).basis == "dates"
+        config = common.config.model_copy(update={"model": model})
+        refuse(replace(common, config=config, mode=mode, delay_from_dates=from_dates))

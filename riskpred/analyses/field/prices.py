@@ -3,25 +3,12 @@
 import numpy as np
 
 from riskpred.analyses.field.study import Study
-from riskpred.errors import InputError
 from riskpred.field.prediction.cost import ClaimCosts, inflation_factors
-from riskpred.notices import Place, Remedy, quoted
 from riskpred.results.calendar import DAYS, days_in
 from riskpred.stats.arrays import Floats
 
 OUTLIVED = 1e-6  # the share of units left in service at the end of an unlimited life
 LIGHT_USERS = 1e-4  # the share that have not reached a limit on use when the reserve ends
-
-
-def check_inflation(rate: float, unit: str) -> None:
-    if rate and days_in(unit) is None:
-        raise InputError.about(
-            Place(key="forecast.inflation"),
-            f"forecast.inflation is {rate:g} a year, but time_unit is {quoted(unit)}, which has no "
-            "length in years.",
-            Remedy(f"Choose the time unit from {', '.join(DAYS)}.", keys=("time_unit",)),
-            Remedy("Or keep prices as they are.", {"forecast.inflation": 0}),
-        )
 
 
 def has_costs(study: Study) -> bool:
@@ -59,7 +46,7 @@ def _years_per_unit(study: Study) -> float:
 
 def reserve_horizon(study: Study) -> float | None:
     """When the last report of the units sold or shipped so far is in; None if they never end."""
-    model, usage = study.model, study.model.usage
+    model, usage = study.model.retiring_from_new, study.model.usage
     life = min(model.warranty, model.age_outlived_by(OUTLIVED))
     youngest = study.fleet.running.upper.min(initial=np.inf)
     if usage:

@@ -1,7 +1,7 @@
 """The remedies that several warnings and errors about a field model share."""
 
-from riskpred.analyses.field.model_ranges import FRACTION, SHAPE, SIGMA
 from riskpred.analyses.field.study import Study
+from riskpred.field.fitting.model_ranges import FRACTION, SHAPE, SIGMA
 from riskpred.notices import Remedy
 
 GIVE_DATES = Remedy("Give batches or dates, and a time unit such as month.", keys=("time_unit",))

@@ -9,7 +9,7 @@ from riskpred.config.base import TableSpec
 from riskpred.config.data import Data
 from riskpred.config.status import StatusTable
 from riskpred.errors import InputError, Problems
-from riskpred.field.fitting.retirement import fit_retirement
+from riskpred.field.fitting.retirement import ASSUME_RETIREMENT, fit_retirement
 from riskpred.field.model.assumptions import Model, Retirement
 from riskpred.field.model.fleet import Fleet, Kind, Rows
 from riskpred.inputs.assembly.life_table import life_table_fleet
@@ -20,13 +20,7 @@ from riskpred.inputs.tables.reader import Reader
 from riskpred.notices import Place, Remedy
 from riskpred.stats.arrays import Floats
 
-ESTIMATE = Place(key="model.retirement.estimate")
 SAMPLE = Place(key="model.usage.rate.sample")
-ASSUME_RETIREMENT = Remedy(
-    "Or assume the retirement's mean and shape.",
-    {"model.retirement.estimate": None},
-    keys=("model.retirement.mean", "model.retirement.shape"),
-)
 
 
 @dataclass(frozen=True)
@@ -77,13 +71,6 @@ def tracked_by_removals(fleet: Fleet) -> Tracked:
     """A failure that ends a unit's record also ends the watch for its retirement."""
     rows = fleet.rows[~fleet.rows.failed] if fleet.repeats else fleet.rows
     removed = rows.kind == Kind.REMOVED
-    if not removed.any():
-        raise InputError.about(
-            ESTIMATE,
-            f"{ESTIMATE.key} is removed, but the life table has no removed unit.",
-            Remedy("Give the word for a removal.", keys=("data.life_table.removed_code",)),
-            ASSUME_RETIREMENT,
-        )
     lower = (rows.lower + rows.upper) / 2
     # An exact age of 0 has no likelihood, so it stands for any before the first other age.
     upper = np.where(removed & (lower == 0), lower[lower > 0].min(initial=np.inf), lower)

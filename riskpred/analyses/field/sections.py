@@ -5,11 +5,10 @@ from typing import cast
 import numpy as np
 
 from riskpred.analyses.field.study import Study
-from riskpred.analyses.fit_section import fit_section, parameter_rows
-from riskpred.field.fitting.fit import Fit
-from riskpred.field.fitting.zero_failures import ZeroFailureBound
-from riskpred.field.model.assumptions import Pmf, Retirement
+from riskpred.analyses.fit_section import PARAMETER_LEVEL, parameter_rows
+from riskpred.field.model.assumptions import Pmf
 from riskpred.field.model.fleet import Fleet
+from riskpred.field.prediction.fleet_fit import FleetFit
 from riskpred.field.prediction.forecast import Forecast
 from riskpred.results.field.assess import RetirementEstimate
 from riskpred.results.field.sections import (
@@ -43,28 +42,26 @@ def sales_lag_rows(study: Study) -> list[SalesLagRow]:
 
 
 def retirement_section(study: Study) -> RetirementEstimate | None:
-    tracked, found = study.tracked, study.model.retirement
+    tracked, found = study.tracked, study.model.retiring_from_new.retirement
     if tracked is None or found is None:
         return None
-    with_mean_1 = Retirement.from_mean(found.family.name, 1.0, 1 / found.sigma, None)
     return {
-        "mean": float(np.exp(found.mu - with_mean_1.mu)),
+        "mean": found.mean,
         "shape": 1 / found.sigma,
         "units": int(tracked.count.sum()),
         "retired": int(tracked.count[tracked.failed].sum()),
     }
 
 
-def field_fit_section(fit: Fit | ZeroFailureBound | None) -> FitSection | None:
-    if fit is None:
+def field_fit_section(fit: FleetFit) -> FitSection | None:
+    """The steady model's parameters, or their bounds."""
+    if (curve := fit.life) is None:
         return None
-    if isinstance(fit, Fit):
-        return fit_section(fit.estimate)
     return {
-        "distribution": fit.model.family.name,
-        "log_likelihood": None,
-        "aic": None,
-        "parameters": parameter_rows(fit.parameters()),
+        "distribution": curve.family.name,
+        "log_likelihood": curve.log_likelihood,
+        "aic": curve.aic,
+        "parameters": parameter_rows(curve.parameters(PARAMETER_LEVEL)),
     }
 
 

@@ -11,8 +11,8 @@ from riskpred.field.model.batches import Batches
 from riskpred.field.model.variation import Months, Variation
 from riskpred.inputs.assembly.fleet import FieldData
 from riskpred.inputs.field.clock import Clock
-from riskpred.notices import Place, Remedy, quoted
-from riskpred.results.calendar import DAYS, MONTH, days_in
+from riskpred.notices import Place, Remedy
+from riskpred.results.calendar import MONTH, days_in
 from riskpred.stats.arrays import Floats
 
 CHANGES_KEY = "model.variation.changes"
@@ -31,8 +31,7 @@ def build_variation(block: schema.Variation, data: FieldData, unit: str) -> Vari
     elif batches.dated and unit_days:
         months = Months.back_from_freeze(MONTH / unit_days, float(batches.ages.max()))
     if block.changes:
-        if not months or not clock:
-            raise _no_dates(batches, unit)
+        assert clock is not None  # else they were refused
         changes = clock.time(
             np.array([date.fromisoformat(x).toordinal() for x in block.changes], float)
         )
@@ -80,21 +79,3 @@ def _calendar_months(clock: Clock, oldest: float) -> Months:
     days = numbers.astype("datetime64[M]").astype("datetime64[D]").astype(float)
     starts = clock.time(days + date(1970, 1, 1).toordinal())
     return Months(MONTH / clock.unit_days, starts, first - 1)
-
-
-def _no_dates(batches: Batches, unit: str) -> InputError:
-    if not batches.dated:
-        lack = "the data do not say when each unit started"
-        remedy = Remedy("Give batches or start dates.")
-    elif days_in(unit) is None:
-        lack = f"time_unit is {quoted(unit)}"
-        remedy = Remedy(f"Choose the time unit from {', '.join(DAYS)}.", keys=("time_unit",))
-    else:
-        lack = "the freeze has no date"
-        remedy = Remedy("Give its date.", keys=("data.freeze_date",))
-    return InputError.about(
-        CHANGES,
-        f"{CHANGES.key} gives build dates, but {lack}.",
-        remedy,
-        Remedy("Or remove the changes.", {CHANGES_KEY: []}),
-    )

@@ -5,14 +5,13 @@ from collections.abc import Iterator
 import numpy as np
 
 from riskpred.analyses.field.fitted import Fitted
-from riskpred.analyses.field.model_ranges import SHAPE, SIGMA
 from riskpred.analyses.field.remedies import (
     GIVE_DATES,
     let_the_rate_vary,
     shape_key,
     state_the_shape,
 )
-from riskpred.field.fitting.fit import Fit
+from riskpred.field.fitting.model_ranges import SHAPE, SIGMA
 from riskpred.field.fitting.variation.rates import VaryingFit
 from riskpred.field.prediction.forecast import Forecast
 from riskpred.notices import Notice, Remedy, warning
@@ -28,7 +27,7 @@ MANY_PER_UNIT = 0.5  # claims, past and forecast; with fewer, variation's margin
 
 def forecast_warnings(fitted: Fitted, forecast: Forecast) -> Iterator[Notice]:
     study = fitted.study
-    fleet, model, replicates = study.fleet, study.model, fitted.replicates
+    fleet, model, replicates = study.fleet, study.model, fitted.fit.replicates
     has_range = SHAPE in study.ranges or SIGMA in study.ranges
     if not fleet.reports:
         said = (
@@ -46,7 +45,7 @@ def forecast_warnings(fitted: Fitted, forecast: Forecast) -> Iterator[Notice]:
             "report could move it a long way. Plan on the planning bound, not the expected count.",
             state_the_shape(study) if model.sigma is None and not has_range else "",
         )
-    if isinstance(fitted.steady, Fit) and fitted.steady.fraction_unidentified:
+    if fitted.fit.steady and fitted.fit.steady.fraction_unidentified:
         yield warning(
             "fraction_unidentified",
             "The data cannot tell what fraction of units is defective: it may be all of them. So "
@@ -54,8 +53,8 @@ def forecast_warnings(fitted: Fitted, forecast: Forecast) -> Iterator[Notice]:
             "calibrated one. Its lower end is not reliable.",
         )
     yield from _range_warnings(fitted, forecast)
-    if fitted.varying:
-        yield from _variation_warnings(fitted, fitted.varying, forecast)
+    if fitted.fit.varying:
+        yield from _variation_warnings(fitted, fitted.fit.varying, forecast)
     elif study.variation:
         yield warning(
             "no_variation",
@@ -65,7 +64,7 @@ def forecast_warnings(fitted: Fitted, forecast: Forecast) -> Iterator[Notice]:
     if model.repeats and fleet.reports:
         units = fleet.units + study.future.units.sum()
         each = (fleet.reports + forecast.expected[len(study.horizons) - 1]) / units
-        if each > MANY_PER_UNIT or not fitted.varying:
+        if each > MANY_PER_UNIT or not fitted.fit.varies:
             remedies = [] if study.variation else let_the_rate_vary(study, "Let the rate vary.")
             yield warning(
                 "repeats_independent",
@@ -109,8 +108,8 @@ def forecast_warnings(fitted: Fitted, forecast: Forecast) -> Iterator[Notice]:
             f"{replicates.failed:,} of {len(replicates.uniforms):,} bootstrap refits found no "
             "finite estimate. They stay in the calibration, at the values where they stopped.",
         )
-    if forecast.depends_on_prior and fitted.posterior and fitted.posterior.shapes:
-        low, high = (wording.number(shape, 2) for shape in fitted.posterior.shapes)
+    if forecast.depends_on_prior and fitted.fit.shape_limits:
+        low, high = (wording.number(shape, 2) for shape in fitted.fit.shape_limits)
         yield warning(
             "shape_range",
             "The data say so little about the shape that the integrated interval depends on the "
@@ -120,10 +119,10 @@ def forecast_warnings(fitted: Fitted, forecast: Forecast) -> Iterator[Notice]:
 
 
 def _range_warnings(fitted: Fitted, forecast: Forecast) -> Iterator[Notice]:
-    if fitted.ranges is None:
+    if fitted.fit.ranges is None:
         return
-    for key, belief in fitted.ranges.beliefs.items():
-        mean, sd = fitted.ranges.moments(key, fitted.predictor.weights)
+    for key, belief in fitted.fit.ranges.beliefs.items():
+        mean, sd = fitted.fit.ranges.moments(key, fitted.predictor.weights)
         # If the range is right, the data move its score by a normal with this deviation.
         if abs(mean) > max(SURPRISING * np.sqrt(max(1 - sd**2, 0.0)), 1.0):
             yield warning(
@@ -135,7 +134,7 @@ def _range_warnings(fitted: Fitted, forecast: Forecast) -> Iterator[Notice]:
                 Remedy("Widen or move the range.", keys=(key,)),
                 "Or check the rest of the model.",
             )
-    last, keys = len(fitted.study.horizons) - 1, tuple(fitted.ranges.beliefs)
+    last, keys = len(fitted.study.horizons) - 1, tuple(fitted.fit.ranges.beliefs)
     (lower, upper), expected = forecast.integrated[:, last], forecast.expected[last]
     if expected < lower - 1 or expected > upper + 1:
         yield warning(
@@ -145,7 +144,15 @@ def _range_warnings(fitted: Fitted, forecast: Forecast) -> Iterator[Notice]:
             "interval.",
             Remedy("Centre the ranges where the data put them.", keys=keys),
         )
-    if fitted.ranges.evenness < FEW_NODES:
+    if share := fitted.fit.ranges.left_out:
+        yield warning(
+            "ranges_partly_ruled_out",
+            f"About {wording.percent(share, 2)} of the values that the ranges allow could not have "
+            "given the reports on file. The interval leaves those out, but the units in service "
+            "are still counted at the centre of the ranges.",
+            Remedy("Narrow the ranges to what the data allow.", keys=keys),
+        )
+    if fitted.fit.ranges.evenness < FEW_NODES:
         yield warning(
             "ranges_rough",
             "The data allow only a small part of the ranges, so the interval rests on few of their "
@@ -156,7 +163,7 @@ def _range_warnings(fitted: Fitted, forecast: Forecast) -> Iterator[Notice]:
 
 def _variation_warnings(fitted: Fitted, fit: VaryingFit, forecast: Forecast) -> Iterator[Notice]:
     study = fitted.study
-    if fitted.steady is None and not {SHAPE, SIGMA} & set(study.ranges):
+    if fitted.fit.steady is None and not {SHAPE, SIGMA} & set(study.ranges):
         yield warning(
             "shape_from_prior",
             "The data do not fix how the rate changes with age, so this forecast rests on what is "

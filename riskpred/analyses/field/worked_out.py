@@ -1,6 +1,6 @@
 """The `worked_out` and `late_reports` sections: what the data decided for the user."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,9 +8,7 @@ import numpy as np
 
 from riskpred.analyses.field.fitted import Fitted
 from riskpred.analyses.field.study import Study
-from riskpred.field.fitting.variation.rates import VaryingFit
 from riskpred.field.prediction.cost import ClaimCosts, cost_draws
-from riskpred.field.prediction.part_summary import equally_likely
 from riskpred.results.field.sections import LateCost, LateReports, SalesLagFound, WorkedOut
 from riskpred.stats.arrays import Floats
 
@@ -18,7 +16,7 @@ GROUPS = 64  # of each stratum, under the draws
 MEANS, COUNTS = 100, 40  # equally likely means, and the counts that are drawn for each
 
 
-def worked_out(study: Study, fit: VaryingFit | None = None) -> WorkedOut:
+def worked_out(study: Study, families: Mapping[str, float] | None = None) -> WorkedOut:
     noticed = study.noticed
     return {
         "varies": study.variation is not None,
@@ -26,7 +24,7 @@ def worked_out(study: Study, fit: VaryingFit | None = None) -> WorkedOut:
         "repeat_claims": noticed.repeat_claims,
         "delay": study.delay_source.basis,
         "sales_lag": _sales_lag(study),
-        "families": fit.families if fit else {},
+        "families": dict(families or {}),
         "parts": {"column": noticed.part_column, "count": noticed.parts} if noticed.parts else None,
     }
 
@@ -60,12 +58,8 @@ class Waiting:
             return cls(0.0, np.zeros(MEANS))
         few = sold.condensed(GROUPS)
         means = np.nan_to_num(few.units @ predictor.draws.waiting(few))
-        kept = equally_likely(np.argsort(means), predictor.weights, MEANS)
+        kept = predictor.weights.equally_likely(np.argsort(means), MEANS)
         return cls(float(sold.units @ predictor.best.waiting(sold)[:, 0]), means[kept])
-
-    @classmethod
-    def unpacked(cls, packed: dict[str, Any]) -> "Waiting":
-        return cls(packed["expected"], np.array(packed["means"]))
 
 
 def late_reports(

@@ -75,6 +75,8 @@ def _points_by_age(fit: Fit) -> tuple[Floats, Floats]:
         if (first == last).all():
             found = totals(last, count)
         steps = found / watched if watched is not None else _limit_steps(fit, found, middles)
+    if watched is None:  # the product limit is that of the reports
+        steps = steps / model.reported_fraction
     if watched is None and model.acting_usage:  # the limit on use hides some failures
         steps = steps / _share_covered(fit, middles)
     if model.repeats:
@@ -109,7 +111,7 @@ def _mean_counts(
 def _watched(fit: Fit, ages: Floats, lag: Pmf, by_report: bool) -> Floats | None:
     """The units whose failure at each age would be on file by now; None if that is not known."""
     fleet, model = fit.fleet, fit.model
-    if model.sees_every_failure and not follows_batches(fleet) and not model.repeats:
+    if not model.waits_or_retires and not follows_batches(fleet) and not model.repeats:
         return None
     batch_ages, units = _cohorts(fit)
     pooled = lag.plus(Pmf.of(-batch_ages, units))

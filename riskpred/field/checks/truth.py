@@ -9,7 +9,6 @@ from riskpred.field.checks.used_truth import CLASSES, chances_by_class, draw_use
 from riskpred.field.fitting.variation.layout import MOST_LAGS, Layout
 from riskpred.field.fitting.variation.rates import Rates, VaryingFit
 from riskpred.field.model.assumptions import Model, Pmf
-from riskpred.field.model.removals import RetiresAhead, as_fitted, with_retirement
 from riskpred.stats.arrays import Bools, Floats, Ints
 
 MOST_DRAWS = 400  # that are sent to the workers
@@ -47,7 +46,7 @@ class SteadyTruth:
 
     @np.errstate(divide="ignore")
     def failures(self, design: Design, horizon: float, random: np.random.Generator) -> Failures:
-        model, whole = as_fitted(self.model), design.with_future()
+        model, whole = self.model, design.with_future()
         used = model.usage and draw_used_lives(model, self.mu, whole, horizon, random)
         group, life = (used.group, used.life) if used else self._lives(whole, horizon, random)
         seen = (life <= model.warranty) & (random.random(len(life)) < model.reported_fraction)
@@ -62,7 +61,7 @@ class SteadyTruth:
         if leaving := model.retirement:
             z = leaving.family.standard.quantile(random.random(len(life)))[unit]
             seen &= np.log(worn) < leaving.mu + leaving.sigma * z
-        if isinstance(model, RetiresAhead):
+        if model.retirement_ahead:
             seen &= _before_retiring(model, life, whole.ages[group], unit, random)
         distinct, own = np.unique(unit[seen], return_inverse=True)
         waits = draw_waits(model.sales_lag, len(distinct), random)[own]
@@ -75,7 +74,8 @@ class SteadyTruth:
         model, fraction = self.model, self.model.defective_fraction
         assert model.sigma is not None and fraction is not None
         before, by_end = self._failing(design, horizon)
-        chance = np.clip(fraction * (by_end - before) / (1 - fraction * before), 0.0, 1.0)
+        entering = 1 - model.reported_fraction * fraction * before  # those with no report by then
+        chance = np.clip(fraction * (by_end - before) / entering, 0.0, 1.0)
         counts = random.binomial(design.units.astype(np.int64) * model.sockets, chance)
         group = np.repeat(np.arange(len(counts)), counts)
         z = model.standard.quantile(random.uniform(before[group], by_end[group]))
@@ -93,7 +93,7 @@ def _before_retiring(
     model: Model, life: Floats, age: Floats, unit: Ints, random: np.random.Generator
 ) -> Bools:
     """Whether each failure comes first, in a unit that only retires after this age."""
-    log_kept = with_retirement(model).log_not_retired
+    log_kept = model.retiring_from_new.log_not_retired
     return random.random(len(life))[unit] < np.exp(log_kept(np.maximum(life, age)) - log_kept(age))
 
 
@@ -146,7 +146,7 @@ class VaryingTruth:
             life = random.uniform(ages[group, band], ages[group, band + 1])
             parts.append((group, life, np.full(len(life), wait)))
         group, life, waits = map(np.concatenate, zip(*parts, strict=True))
-        if not isinstance(self.model, RetiresAhead):
+        if self.model.retirement_ahead is None:
             return Failures(group, life, waits)
         unit = _units_of(group, whole, random) if self.model.repeats else np.arange(len(group))
         seen = _before_retiring(self.model, life, whole.ages[group], unit, random)

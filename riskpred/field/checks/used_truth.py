@@ -49,6 +49,8 @@ def draw_used_lives(
         parts.append([x[~early] for x in (group, unit + numbered, life, rate)])
         numbered += len(cell)
         left = totals(group, early.astype(float), len(left)).astype(np.int64)
+        if model.reported_fraction < 1:  # a unit whose early failure went unreported is on file
+            left = random.binomial(left, model.reported_fraction)
         if model.repeats or not left.any():
             break
     group, unit, life, rate = map(np.concatenate, zip(*parts, strict=True))

@@ -7,6 +7,7 @@ import numpy as np
 
 from riskpred.errors import NoEstimateError
 from riskpred.field.fitting.likelihood import BOTH, STEEPEST, Likelihood
+from riskpred.field.fitting.priors import NO_PRIORS, Priors
 from riskpred.field.fitting.tiling import FEWEST_TERMS, Tiling
 from riskpred.field.model.assumptions import Model
 from riskpred.field.model.fleet import Fleet
@@ -19,10 +20,11 @@ from riskpred.stats.fitting.estimate import (
     find_peak,
 )
 from riskpred.stats.fitting.newton import Objective, maximize
+from riskpred.stats.fitting.prior import WithPrior
 from riskpred.stats.fitting.space import LOCATION_SCALE, LOG_FRACTION, Space
 from riskpred.stats.fitting.surrogate import Patch, build_patch
 from riskpred.stats.lifetime import Lifetime
-from riskpred.stats.location_scale import LOG_SIGMA, move_reference
+from riskpred.stats.location_scale import LOG_SIGMA, POSITION, move_reference
 
 
 @dataclass(frozen=True)
@@ -52,40 +54,75 @@ class Fit:
 
 
 @np.errstate(all="ignore")
-def fit_fleet(fleet: Fleet, model: Model, near: Fit | None = None) -> Fit:
-    """`near` is a fit of the same fleet that differs only in its defective fraction."""
+def fit_fleet(
+    fleet: Fleet, model: Model, priors: Priors = NO_PRIORS, near: Fit | None = None
+) -> Fit:
+    """The peak of the likelihood times any priors, whose parameters the model must leave free.
+
+    `near` is a fit of the same fleet that differs only in its defective fraction.
+    """
     if not fleet.reports:
         raise NoEstimateError("no failure has been reported")
-    likelihood = Likelihood(fleet, model)
+    steepest = max(STEEPEST, 2 * priors.shape.high if priors.shape else 0.0)
+    likelihood = Likelihood(fleet, model, steepest)
     space = likelihood.space
-    if (fraction_axis := space.axis(LOG_FRACTION)) is not None:
+
+    def with_priors(likelihood: Likelihood) -> Objective:
+        return priors.times(likelihood.objective(), space)
+
+    if priors:
+        peak = find_peak(with_priors(likelihood), _likely_starts(fleet, likelihood, priors), space)
+    elif (fraction_axis := space.axis(LOG_FRACTION)) is not None:
         peak = _peak_with_fraction(fleet, likelihood, fraction_axis, near)
     else:
         peak = find_peak(likelihood.objective(), _start(fleet, likelihood, space), space)
-    if (steepest := 2 * float(np.exp(-peak[LOG_SIGMA, 0]))) > STEEPEST:
-        likelihood = Likelihood(fleet, model, steepest)
-        peak = maximize(likelihood.objective(), peak, space).theta
+    if (needed := 2 * float(np.exp(-peak[LOG_SIGMA, 0]))) > steepest:
+        likelihood = Likelihood(fleet, model, needed)
+        peak = maximize(with_priors(likelihood), peak, space).theta
 
-    shift = decorrelating_shift(peak, covariance(likelihood.objective(), peak, space))
-    usage = model.acting_usage
-    leeway = 3 * usage.spread if usage and usage.drives_failure else 0.0  # for heavy and light use
-    earliest = np.log(fleet.failures.upper.min() / fleet.oldest) - 1
-    shift = float(np.clip(shift, earliest - leeway, leeway))
+    shift = decorrelating_shift(peak, covariance(with_priors(likelihood), peak, space))
+    if not priors:  # with them the whole shift is needed, or the level's prior tilts the shape's
+        shift = _within_observed_ages(shift, fleet, model)
     likelihood = likelihood.at_reference(likelihood.reference + shift)
     peak = move_reference(peak, shift)
-    exact = likelihood.objective()
     estimate = Estimate(
         family=model.family,
-        objective=exact,
+        objective=with_priors(likelihood),
         space=space,
         reference=likelihood.reference,
         theta=peak,
-        log_likelihood=float(exact.value(peak, ONE)[0]),
-        covariance=covariance(exact, peak, space),
+        log_likelihood=float(likelihood.objective().value(peak, ONE)[0]),
+        covariance=covariance(with_priors(likelihood), peak, space),
         fraction=model.defective_fraction or 1.0,
     )
     fit = Fit(fleet, model, likelihood, estimate, None if near else _patch(likelihood, estimate))
-    return replace(fit, estimate=replace(estimate, objective=fit.objective(likelihood.counts)))
+    fit = replace(fit, estimate=replace(estimate, objective=fit.objective(likelihood.counts)))
+    return _under_priors(fit, priors) if priors else fit
+
+
+def _within_observed_ages(shift: float, fleet: Fleet, model: Model) -> float:
+    """A move of the reference point from the oldest age, to no earlier than the first failures."""
+    usage = model.acting_usage
+    leeway = 3 * usage.spread if usage and usage.drives_failure else 0.0  # for heavy and light use
+    earliest = np.log(fleet.failures.upper.min() / fleet.oldest) - 1
+    return float(np.clip(shift, earliest - leeway, leeway))
+
+
+def _under_priors(fit: Fit, priors: Priors) -> Fit:
+    """The fit with intervals that allow for the priors.
+
+    Its model holds their parameters at the peak, since its checks refit with no priors.
+    """
+    model, estimate = fit.model, fit.estimate
+    objective = priors.times(estimate.objective, estimate.space)
+    # Level with the likelihood at the peak, from which profiles are measured
+    offset = estimate.log_likelihood - objective.value(estimate.theta, ONE)[0]
+    objective = WithPrior(objective, POSITION, lambda z: (np.full_like(z, offset), 0.0, 0.0))
+    if priors.shape:
+        model = replace(model, sigma=estimate.sigma)
+    if priors.fraction:
+        model = replace(model, defective_fraction=float(estimate.lifetime.fraction[0]))
+    return replace(fit, model=model, estimate=replace(estimate, objective=objective))
 
 
 def _share_reported(fleet: Fleet, model: Model) -> float:
@@ -104,6 +141,23 @@ def _start(fleet: Fleet, likelihood: Likelihood, space: Space) -> Floats:
     share = min(_share_reported(fleet, model) / (model.defective_fraction or 1.0), 0.9)
     z = model.standard.quantile(np.array(share))
     return _best(likelihood, space.clip(np.stack([np.full(6, z), np.linspace(-2, 3, 6)])), 1)
+
+
+def _likely_starts(fleet: Fleet, likelihood: Likelihood, priors: Priors) -> Floats:
+    """Starts that the priors favour, and that give about the observed share of reports."""
+    model, space = likelihood.model, likelihood.space
+    share = _share_reported(fleet, model)
+    fractions = np.array([model.defective_fraction or 1.0])
+    if priors.fraction:
+        fractions = priors.fraction.at_score(np.array([0.0, 2.5]))
+    elif model.defective_fraction is None:
+        fractions = np.minimum(share * np.array([1.5, 20, np.inf]), 1.0)
+    log_sigmas = [-priors.shape.centre] if priors.shape else [-1.0, 0.5]
+    fraction, log_sigma = (x.ravel() for x in np.meshgrid(fractions, log_sigmas))
+    rows = [model.standard.quantile(np.minimum(share / fraction, 0.9)), log_sigma]
+    if space.axis(LOG_FRACTION) is not None:
+        rows.append(np.log(fraction))
+    return space.clip(np.stack(rows))
 
 
 def _peak_with_fraction(
@@ -144,8 +198,8 @@ def _patch(likelihood: Likelihood, estimate: Estimate) -> Patch | Tiling | None:
     return build_patch(likelihood.many_logs, likelihood.counts[:, 0], estimate.theta, errors)
 
 
-def fit_or_none(fleet: Fleet, model: Model) -> Fit | None:
+def fit_or_none(fleet: Fleet, model: Model, priors: Priors = NO_PRIORS) -> Fit | None:
     try:
-        return fit_fleet(fleet, model)
+        return fit_fleet(fleet, model, priors)
     except NoEstimateError:
         return None

@@ -8,6 +8,7 @@ from riskpred.errors import NoEstimateError
 from riskpred.field.fitting.fit import Fit
 from riskpred.field.fitting.priors import NO_PRIORS, Priors
 from riskpred.field.fitting.zero_failures import ZeroFailureBound
+from riskpred.notices import NOWHERE, Remedy
 from riskpred.stats.arrays import Floats
 from riskpred.stats.counts.weights import Weights
 from riskpred.stats.fitting.draws import Draws
@@ -131,9 +132,13 @@ def _grid(
     axes = _axes(space, reports) if node is None else _coarse_axes(space, reports)
     grid = likelihood_grid(objective, peak, space, axes, node or 0)
     if not np.isfinite(grid.weights).all() or np.abs(grid.theta[POSITION]).max() > 1e9:
-        raise NoEstimateError(
+        raise NoEstimateError.about(
+            NOWHERE,
             "These data support no interval: the likelihood stays level as failures are taken to "
-            "come ever sooner. Give finer failure ages, or change model.failure."
+            "come ever sooner.",
+            "Give finer failure ages.",
+            Remedy("Or change what is assumed of failures.", keys=("model.failure",)),
+            code="no_interval",
         )
     return grid
 

@@ -8,13 +8,15 @@ from riskpred.field.fitting.fit import Fit, fit_fleet
 from riskpred.field.fitting.posterior import posterior
 from riskpred.field.model.assumptions import Model, Retirement
 from riskpred.field.model.fleet import Fleet, Kind, Rows
+from riskpred.notices import NOWHERE, Remedy
 from riskpred.stats.arrays import Floats, totals
 from riskpred.stats.families import FAMILIES
 from riskpred.stats.location_scale import LOG_SIGMA, POSITION
 
-REMEDY = (
-    "It needs units that retired at several ages, and those still in service. "
-    "Or assume model.retirement's mean and shape, each as a number or a range."
+ASSUME_RETIREMENT = Remedy(
+    "Or assume the retirement's mean and shape.",
+    {"model.retirement.estimate": None},
+    keys=("model.retirement.mean", "model.retirement.shape"),
 )
 
 
@@ -68,7 +70,13 @@ def _fit(rows: Rows, distribution: str) -> Fit:
 
 
 def _no_estimate(reason: str) -> NoEstimateError:
-    return NoEstimateError(f"Retirement cannot be estimated: {reason}. {REMEDY}")
+    return NoEstimateError.about(
+        NOWHERE,
+        f"Retirement cannot be estimated: {reason}.",
+        "Give a sample with units that retired at several ages, and those still in service.",
+        ASSUME_RETIREMENT,
+        code="no_retirement_estimate",
+    )
 
 
 def _quantiles(points: Floats, weights: Floats, scores: Floats) -> Floats:

@@ -8,6 +8,7 @@ from riskpred.errors import NoEstimateError
 from riskpred.field.fitting.likelihood import Likelihood
 from riskpred.field.model.assumptions import Model
 from riskpred.field.model.fleet import Fleet
+from riskpred.notices import NOWHERE
 from riskpred.stats.arrays import Floats
 from riskpred.stats.fitting.estimate import ONE, Quantity, named_parameters
 from riskpred.stats.lifetime import Lifetime
@@ -47,7 +48,13 @@ class ZeroFailureBound:
 def bound_fleet(fleet: Fleet, model: Model, chance: float) -> ZeroFailureBound:
     """The bound is where the chance of no report at all falls to `chance`."""
     if fleet.oldest <= model.lag.values[0]:
-        raise NoEstimateError("no unit is old enough for a failure to have been reported")
+        raise NoEstimateError.about(
+            NOWHERE,
+            "These data support no bound: no unit is old enough for a failure to have been "
+            "reported.",
+            "Check the ages.",
+            code="no_bound",
+        )
     likelihood = Likelihood(fleet, model)
     objective = likelihood.objective()
 

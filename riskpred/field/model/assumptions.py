@@ -97,6 +97,11 @@ class Retirement:
         sigma = find_root(missing_spread, 1e-6, 1e2) if shape is None else 1 / shape
         return cls(FAMILIES[distribution], float(np.log(mean)) - log_moment(1, sigma), sigma)
 
+    @property
+    def mean(self) -> float:
+        with_mean_1 = Retirement.from_mean(self.family.name, 1.0, 1 / self.sigma, None)
+        return float(np.exp(self.mu - with_mean_1.mu))
+
     def z(self, log_age: Floats) -> Floats:
         return (log_age - self.mu) / self.sigma
 
@@ -115,7 +120,9 @@ class Model:
     reported_fraction: float = 1.0
     warranty: float = np.inf
     usage: Usage | None = None
-    retires_from_freeze: bool = False  # removals were seen, so a running unit is in service
+    # In place of `retirement` where removals were seen. A running unit is then known to be in
+    # service, so the data follow a model with no retirement, and only predictions have it.
+    retirement_ahead: Retirement | None = None
     repeats: bool = False  # every claim counts, and the unit goes on
 
     def __post_init__(self) -> None:
@@ -163,7 +170,25 @@ class Model:
     @property
     def sees_every_failure(self) -> bool:
         """Whether a unit with no report is known to be running."""
-        return self.retirement is None and self.lag.is_zero and self.reported_fraction == 1
+        return not self.waits_or_retires and self.reported_fraction == 1
+
+    @property
+    def waits_or_retires(self) -> bool:
+        """Whether a report may come later than its failure, or a unit may have left unseen."""
+        return self.retirement is not None or not self.lag.is_zero
+
+    @property
+    def retiring_from_new(self) -> "Model":
+        """The model of a new unit, which faces retirement whether or not removals were seen."""
+        if self.retirement_ahead is None:
+            return self
+        return replace(self, retirement=self.retirement_ahead, retirement_ahead=None)
+
+    def with_retirement(self, retirement: Retirement) -> "Model":
+        """The model with this retirement in place of its own, from new or from the freeze."""
+        if self.retirement_ahead is None:
+            return replace(self, retirement=retirement)
+        return replace(self, retirement_ahead=retirement)
 
     def at_failure(self) -> "Model":
         """The same fleet with every failure reported at once, so that reports are failures."""

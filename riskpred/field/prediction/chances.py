@@ -48,7 +48,10 @@ class Chances(Protocol):
         """
 
     def lifetime_failure(self, groups: Groups, life: float) -> Floats:
-        """The chance that a new unit fails in service by this age."""
+        """The chance that a new unit fails in service by this age.
+
+        It faces retirement from new, even where the fleet's applies only from the freeze on.
+        """
 
     def affordable(self, groups: Groups, horizons: Floats) -> Groups:
         """The groups, condensed if they are too many for `reports` to take."""

@@ -32,8 +32,9 @@ def aligned(courses: Sequence[Course]) -> list[Course]:
         both = np.cumsum(np.column_stack([course.expected, course.means]), axis=0)
         both = np.diff(moved(both, course.horizons, horizons), axis=0, prepend=0.0)
         chances = moved(course.class_chances, fine_steps(course.horizons), fine_steps(horizons))
+        roots = np.sqrt(np.maximum(both[:, 1:], 0.0))
         return replace(
-            course, horizons=horizons, expected=both[:, 0], means=both[:, 1:], class_chances=chances
+            course, horizons=horizons, expected=both[:, 0], roots=roots, class_chances=chances
         )
 
     return [x if np.array_equal(x.horizons, horizons) else stretched(x) for x in courses]

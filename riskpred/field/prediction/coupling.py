@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from riskpred.field.prediction.part_summary import Course, PartSummary, columns, equally_likely
+from riskpred.field.prediction.part_summary import DRAWS, Course, PartSummary, columns
 from riskpred.stats.arrays import Floats, Ints
 from riskpred.stats.counts.weights import Weights
 
@@ -79,13 +79,13 @@ def tempered(courses: Sequence[Course], parts: Sequence[PartSummary]) -> list[Co
         excess = np.maximum(np.log(sums / max(count, 1) + 1e-300) - usual, 0.0) / spread
         # Student's t with 4 degrees of freedom, so that a steep rise in the data still prevails
         weights = Weights.scaled((1 + excess**2 / 4) ** -2.5)
-        kept = equally_likely(np.argsort(sums, kind="stable"), weights)
+        kept = weights.equally_likely(np.argsort(sums, kind="stable"), DRAWS)
         total, most = float(course.expected.sum()), float(np.quantile(sums[kept], 0.75))
         scale = most / total if total > most else 1.0
         return replace(
             course,
             expected=course.expected * scale,
-            means=course.means[:, kept],
+            roots=course.roots[:, kept],
             trials=course.trials[kept],
             class_chances=course.class_chances * scale,
         )

@@ -5,15 +5,10 @@ from typing import Literal
 
 import numpy as np
 
-from riskpred.field.fitting.bootstrap import Replicates
-from riskpred.field.fitting.fit import Fit
-from riskpred.field.fitting.posterior import Posterior
-from riskpred.field.fitting.zero_failures import ZeroFailureBound
 from riskpred.field.model.fleet import Rows
 from riskpred.field.model.groups import Groups
 from riskpred.field.model.strata import Strata
 from riskpred.field.prediction.chances import Chances
-from riskpred.field.prediction.retiring import steady_chances
 from riskpred.stats.arrays import Floats, Ints
 from riskpred.stats.counts.weights import Weights, central_interval
 
@@ -61,25 +56,3 @@ class Predictor:
     def interval(self, means: Floats, variances: Floats, largest: int) -> Ints:
         """The integrated intervals, as [2, count], from moments as [count, draw]."""
         return central_interval(self.weights.mixtures(means, variances, largest), self.level)
-
-
-def steady_predictor(
-    fit: Fit | ZeroFailureBound, posterior: Posterior, replicates: Replicates | None, level: float
-) -> Predictor:
-    refits, since = None, fit.fleet.batches.observed_from
-    headline: Method = "integrated"
-    if isinstance(fit, Fit) and replicates:
-        both = replicates.lifetime.followed_by(posterior.lifetime)
-        refits = Refits(steady_chances(fit.model, both, since), replicates.uniforms)
-        headline = "integrated" if fit.fraction_unidentified else "calibrated"
-    return Predictor(
-        best=steady_chances(fit.model, fit.lifetime, since),
-        draws=steady_chances(fit.model, posterior.lifetime, since),
-        weights=posterior.weights,
-        level=level,
-        reports=fit.fleet.reports,
-        headline=headline,
-        refits=refits,
-        narrower_priors=posterior.narrowed(),
-        sockets=fit.model.sockets,
-    )

@@ -113,7 +113,7 @@ class SteadyChances:
 
     def lifetime_failure(self, groups: Groups, life: float) -> Floats:
         parts = (self.lifetime[part] for part in chunks(len(self), 500))
-        model = self.model.at_failure()
+        model = self.model.retiring_from_new.at_failure()
         rates, shares = _rates(model) if model.ages_in_use else (np.ones(1), np.ones(1))
         chance = np.hstack([shares @ failed_by(model, life * rates, part) for part in parts])
         return np.broadcast_to(chance, (len(groups), len(self)))

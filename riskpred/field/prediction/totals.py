@@ -10,11 +10,9 @@ from riskpred.field.prediction import coupling
 from riskpred.field.prediction.competing import aligned, competing_chances, competing_expected
 from riskpred.field.prediction.cost import ClaimCosts, cost_draws
 from riskpred.field.prediction.forecast import never_falling
-from riskpred.field.prediction.part_summary import DRAWS, Course, PartSummary, columns, summarise
+from riskpred.field.prediction.part_summary import DRAWS, Course, PartSummary, columns
 from riskpred.field.prediction.recall import Amount
 from riskpred.stats.arrays import Floats, Ints
-
-__all__ = ["Outlook", "PartSummary", "Series", "Totals", "add_up", "summarise"]
 
 COUNTS = 5  # drawn for each draw of the means
 SIZE = COUNTS * DRAWS

@@ -12,10 +12,8 @@ from riskpred.field.fitting.variation.layout import MOST_LAGS, Layout
 from riskpred.field.fitting.variation.rates import Rates
 from riskpred.field.model.assumptions import Model, Pmf
 from riskpred.field.model.groups import Groups
-from riskpred.field.model.removals import with_retirement
 from riskpred.field.model.windows import evaluate, reported_between
 from riskpred.field.prediction.chances import by_period
-from riskpred.field.prediction.retiring import staying, thinned
 from riskpred.field.prediction.steady import SteadyChances
 from riskpred.stats.arrays import Floats, chunks
 from riskpred.stats.lifetime import Lifetime
@@ -172,9 +170,17 @@ class VaryingChances:
 
     def lifetime_failure(self, groups: Groups, life: float) -> Floats:
         curve = self._by_batch_age(self._unlimited, self._sales_lag, life)
-        edges = self._steps(self.layout.times[0], self.layout.times[-1:])
-        hazard = sum(self._rises(curve, groups, edges), self._filled(groups, 0.0))
-        return np.minimum(-np.expm1(-hazard) / self.model.reported_fraction, 1.0)
+        first, last = self.layout.times[[0, -1]]
+        none = self._filled(groups, 0.0)
+        if self.model.retirement_ahead is None:
+            edges = self._steps(first, np.array([last]))
+            reported = -np.expm1(-sum(self._rises(curve, groups, edges), none))
+        else:  # the rates are those of units that stay
+            edges = self._steps(first, np.linspace(first, last, STEPS_OF_LIFE + 1))
+            ages = groups.ages + (edges[1:] + edges[:-1])[:, None] / 2
+            kept = np.exp(self.model.retiring_from_new.log_not_retired(ages))[:, :, None]
+            reported = sum(map(np.multiply, self._walk(curve, groups, edges), kept), none)
+        return np.minimum(reported / self.model.reported_fraction, 1.0)
 
     def affordable(self, groups: Groups, horizons: Floats) -> Groups:
         return groups
@@ -309,35 +315,6 @@ class VaryingChances:
             return self._filled(groups, 1.0)
         left: Floats = np.exp(-self._hazard(curve, groups, 0.0))
         return np.minimum(left / self.unreported(groups), 1.0)
-
-
-class RetiringVaryingChances(VaryingChances):
-    """With retirement from the freeze on, which thins the failures of each short step."""
-
-    def reports(self, groups: Groups, horizons: Floats) -> Iterator[Floats]:
-        return thinned(self.model, super().reports, groups, horizons)
-
-    def failures(self, groups: Groups, horizons: Floats) -> Iterator[Floats]:
-        return thinned(self.model, super().failures, groups, horizons)
-
-    def failures_reported(self, groups: Groups, horizons: Floats) -> Iterator[Floats]:
-        return thinned(self.model, super().failures_reported, groups, horizons)
-
-    def in_service(
-        self, groups: Groups, times: Floats, until: float | None = None
-    ) -> Iterator[Floats]:
-        kept = staying(self.model, groups.ages, times)
-        return map(np.multiply, super().in_service(groups, times, until), kept)
-
-    def lifetime_failure(self, groups: Groups, life: float) -> Floats:
-        """Over all the units sold, of which the removed ones did retire."""
-        curve = self._by_batch_age(self._unlimited, self._sales_lag, life)
-        first, last = self.layout.times[[0, -1]]
-        edges = self._steps(first, np.linspace(first, last, STEPS_OF_LIFE + 1))
-        ages = groups.ages + (edges[1:] + edges[:-1])[:, None] / 2
-        kept = np.exp(with_retirement(self.model).log_not_retired(ages))[:, :, None]
-        steps = map(np.multiply, self._walk(curve, groups, edges), kept)
-        return sum(steps, self._filled(groups, 0.0))
 
 
 def _in_all_at_most(periods: Iterator[Floats], left: Floats) -> Iterator[Floats]:

@@ -11,10 +11,11 @@ import numpy as np
 
 from riskpred.field.fitting.variation.rates import Rates, Variant, VaryingFit
 from riskpred.field.model.groups import Groups
-from riskpred.field.model.removals import RetiresAhead
+from riskpred.field.prediction.chances import Chances
 from riskpred.field.prediction.joined import JoinedChances
 from riskpred.field.prediction.predictor import Predictor
-from riskpred.field.prediction.varying import RetiringVaryingChances, VaryingChances
+from riskpred.field.prediction.retiring import retiring
+from riskpred.field.prediction.varying import VaryingChances
 from riskpred.stats.arrays import Floats
 from riskpred.stats.counts.weights import Weights
 
@@ -30,7 +31,7 @@ def varying_predictor(fit: VaryingFit, future: Groups, level: float) -> Predicto
     parts = _chances_by_variant(fit)
     best = _chances(Variant(fit.model, fit.layout, fit.typical), fit.best)
     predictor = Predictor(
-        best=best,
+        best=retiring(best, fit.model),
         draws=_joined(parts),
         weights=weights,
         level=level,
@@ -46,17 +47,17 @@ def varying_predictor(fit: VaryingFit, future: Groups, level: float) -> Predicto
     edge = round(counts.shape[1] * (1 - MIDDLE) / 2)
     periods = fit.best.periods.copy()
     periods[fit.layout.periods_seen :, 0] *= _factors(best, groups, counts[:, edge:-edge].mean(1))
-    return replace(
-        predictor, best=replace(best, rates=replace(fit.best, periods=periods), _so_far={})
-    )
+    scaled = replace(best, rates=replace(fit.best, periods=periods), _so_far={})
+    return replace(predictor, best=retiring(scaled, fit.model))
 
 
-def chances_of_draws(fit: VaryingFit) -> VaryingChances | JoinedChances:
+def chances_of_draws(fit: VaryingFit) -> Chances:
     return _joined(_chances_by_variant(fit))
 
 
-def _joined(parts: list[VaryingChances]) -> VaryingChances | JoinedChances:
-    return parts[0] if len(parts) == 1 else JoinedChances(parts)
+def _joined(parts: list[VaryingChances]) -> Chances:
+    each = [retiring(part, part.model) for part in parts]
+    return each[0] if len(each) == 1 else JoinedChances(each)
 
 
 def _chances_by_variant(fit: VaryingFit) -> list[VaryingChances]:
@@ -66,8 +67,7 @@ def _chances_by_variant(fit: VaryingFit) -> list[VaryingChances]:
 
 
 def _chances(variant: Variant, rates: Rates) -> VaryingChances:
-    kind = RetiringVaryingChances if isinstance(variant.model, RetiresAhead) else VaryingChances
-    return kind(variant.model, variant.layout, variant.typical, rates)
+    return VaryingChances(variant.model, variant.layout, variant.typical, rates)
 
 
 def _counts_ahead(chances: VaryingChances, groups: Groups) -> Floats:

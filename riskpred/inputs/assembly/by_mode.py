@@ -12,11 +12,10 @@ from riskpred.field.model.fleet import Fleet, Kind, Rows
 from riskpred.inputs.assembly.fleet import batches_fleet
 from riskpred.inputs.assembly.impossible import flag_impossible, within_cover, within_reach
 from riskpred.inputs.assembly.late_file import with_late_file
-from riskpred.inputs.assembly.life_table import model_until_freeze
 from riskpred.inputs.field.claim_cover import past_warranty
 from riskpred.inputs.field.records import ClaimRecords, Records
 from riskpred.inputs.field.spec import Cover
-from riskpred.notices import Notice, Place, Remedy, Warn, warning
+from riskpred.notices import Notice, Remedy, Warn, warning
 from riskpred.stats.arrays import Floats, Ints, group_rows, totals
 
 
@@ -110,8 +109,6 @@ class ModeFleets:
             others, group = self._as_unfailed
             left = others.count - totals(group[own], failures.count, len(others))
             rows = Rows.join(rows, replace(others, count=left)[left > 0])
-        if not model_until_freeze(model).sees_every_failure:
-            _refuse_missed_failures(rows, self.ends_life)
         flag_impossible(failures, origins, Batches.none(), model, problems)
         problems.raise_any()
         return replace(self.whole, rows=rows)
@@ -145,14 +142,3 @@ def _refuse_unplaced(records: ClaimRecords) -> None:
     problems = Problems()
     records.origins.flag((records.rows.batch < 0) & (records.rows.count > 0), problem, problems)
     problems.raise_any()
-
-
-def _refuse_missed_failures(rows: Rows, ends_life: bool) -> None:
-    undated = np.isinf(rows.batch_age[rows.failed]).any()
-    if ends_life or undated or rows.entry.any() or (rows.kind == Kind.REMOVED).any():
-        raise InputError.about(
-            Place(key="portfolio.models"),
-            "portfolio.models gives this mode retirement, a delay or a reported fraction, which "
-            "cannot go with portfolio.ends_life, removals, late entry or failures with no start.",
-            "Remove that from the mode's model.",
-        )

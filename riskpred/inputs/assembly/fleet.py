@@ -9,7 +9,6 @@ from functools import cached_property, partial
 import numpy as np
 
 from riskpred.config import field as schema
-from riskpred.config.base import TableSpec
 from riskpred.errors import InputError, Problems
 from riskpred.field.model.assumptions import Model, Pmf
 from riskpred.field.model.candidates import Candidate
@@ -37,7 +36,6 @@ from riskpred.inputs.assembly.silence import warn_if_silent
 from riskpred.inputs.field.claim_cover import past_warranty
 from riskpred.inputs.field.clock import Clock
 from riskpred.inputs.field.costs import of_each_claim
-from riskpred.inputs.field.nevada import exact_ages_error
 from riskpred.inputs.field.records import (
     NO_SALES_LAG,
     TRAILING_ZEROS,
@@ -49,7 +47,7 @@ from riskpred.inputs.field.records import (
 )
 from riskpred.inputs.field.remedies import leaving_out
 from riskpred.inputs.field.totals import check_totals
-from riskpred.notices import Notice, Place, Remedy, Warn, warning
+from riskpred.notices import Notice, Warn, warning
 from riskpred.results import wording
 from riskpred.stats.arrays import Floats
 
@@ -88,7 +86,6 @@ def assemble(
     problems, varies = Problems(), block.variation is not None
     if isinstance(records, NevadaRecords):
         _check_chart(records, model, problems)
-        _refuse_rounding(config, records.origins.table)
     problems.add_all(records.problems)
     sample = lag_sample(records, block.sales_lag)
     if sample or not model.sales_lag.is_zero:
@@ -155,8 +152,7 @@ def _without_uncovered(records: Records, model: Model, warn: Warn) -> Records:
         warning(
             "late_past_warranty",
             f"The fit leaves out {wording.counted(count, 'more claim')} of unknown age, as past "
-            "the "
-            "warranty even after the longest wait.",
+            "the warranty even after the longest wait.",
             place=records.origins.table,
         )
     )
@@ -192,26 +188,10 @@ def _candidates(records: Records, model: Model) -> list[Candidate]:
 
 
 def _check_chart(records: NevadaRecords, model: Model, problems: Problems) -> None:
-    if records.exact_ages and not model.lag.is_zero:
-        raise exact_ages_error(records.origins.table)
     latest_return = model.warranty + model.lag.values[-1]
     for gap in records.gaps:
         if gap.age < latest_return:
             problems.add(gap.problem)
-
-
-def _refuse_rounding(config: schema.FieldConfig, chart: Place) -> None:
-    """Beside a chart, only a tracked sample of retirements has ages that may be rounded."""
-    retirement = config.model.retirement
-    tracked = retirement is not None and isinstance(retirement.estimate, TableSpec)
-    if config.data.rounding and not tracked:
-        raise InputError.about(
-            chart.at_key("data.rounding"),
-            f"data.rounding would have no effect, since {chart} is a Nevada chart, whose periods "
-            "give the ages.",
-            Remedy("Remove what has no effect.", {"data.rounding": None}),
-            code="no_effect",
-        )
 
 
 def _check_batches(records: Records, model: Model, problems: Problems) -> None:

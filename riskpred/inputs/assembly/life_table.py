@@ -1,13 +1,13 @@
-"""A life table under a model. One that misses some failures asks more of the table."""
+"""A life table under a model. One with a delay or a retirement asks more of the table."""
 
 from dataclasses import replace
 
 import numpy as np
 
-from riskpred.errors import InputError, Problems
+from riskpred.errors import Problems
 from riskpred.field.model.assumptions import Model
 from riskpred.field.model.batches import Batches
-from riskpred.field.model.fleet import Fleet, Kind
+from riskpred.field.model.fleet import Fleet
 from riskpred.inputs.assembly.impossible import flag_impossible
 from riskpred.inputs.assembly.life_parts import in_parts
 from riskpred.inputs.field.records import LifeRecords, Origins
@@ -17,30 +17,12 @@ from riskpred.stats.arrays import Bools, Floats, totals
 
 
 def life_table_fleet(records: LifeRecords, model: Model, problems: Problems) -> Fleet:
-    table = records.origins.table
-    if records.dated and not model.sales_lag.is_zero:
-        raise InputError.about(
-            table.at_key("model.sales_lag"),
-            f"{table} gives start_date, so it has no sales lag.",
-            Remedy(
-                "Remove the lag, and give any unsold units as future units.",
-                {"model.sales_lag": None},
-            ),
-            Remedy(
-                "If the dates are those of shipment, give the units and the failures as two "
-                "tables.",
-                keys=("data.batches", "data.failures"),
-            ),
-        )
-    model = model_until_freeze(model)
     fleet = Fleet(records.rows, records.batches)
     if not records.dated:
         fleet = _with_batch_ages(fleet, model)
     rows = fleet.rows
     unchecked = rows.failed & ~records.flagged
-    if not model.sees_every_failure:
-        _flag_removed(records, problems)
-        unchecked &= ~_flag_late_entry(records, problems)
+    if model.waits_or_retires:
         without_batch_age = unchecked & np.isinf(rows.batch_age)
         _flag_without_batch_age(records.origins, without_batch_age, problems)
         unchecked &= ~without_batch_age
@@ -53,11 +35,6 @@ def life_table_fleet(records: LifeRecords, model: Model, problems: Problems) -> 
         traits = traits[counted]
     fleet = in_parts(fleet, traits) if traits else fleet
     return _as_repaired(fleet) if model.repeats else fleet
-
-
-def model_until_freeze(model: Model) -> Model:
-    """Where removals were seen, no unit has retired unseen."""
-    return replace(model, retirement=None) if model.retires_from_freeze else model
 
 
 def _as_repaired(fleet: Fleet) -> Fleet:
@@ -74,7 +51,7 @@ def _with_batch_ages(fleet: Fleet, model: Model) -> Fleet:
     own_age = np.append(ages, np.nan)[rows.batch]  # the last serves rows with no batch, -1
     known = ~np.isnan(own_age)
     consistent = known.all() and not (rows.lower > own_age).any()
-    if model.sees_every_failure and not consistent:
+    if not (model.waits_or_retires or consistent):
         return fleet
     rows = replace(rows, batch_age=np.where(rows.failed & known, own_age, rows.batch_age))
     return Fleet(rows, fleet.batches.aged(ages) if known.all() else fleet.batches)
@@ -89,46 +66,6 @@ def _ages_of_running_rows(fleet: Fleet) -> Floats:
     differing = ages[running.batch] != running.upper
     ages[running.batch[differing]] = np.nan
     return ages
-
-
-def _flag_removed(records: LifeRecords, problems: Problems) -> None:
-    message = (
-        "it is removed. Removal cannot be combined with delay, sales lag or a reported fraction."
-    )
-    header = records.headers.get("status")
-    as_running = "mark the row as running, with the age that it would have at the freeze"
-    if records.dated:
-        as_running = "mark the row as running, with no end date"
-        message = f"it ends unfailed before the freeze, so {message}"
-        header = records.headers["end_date"]
-    # Leaving the rows out would drop units that did not fail, and so overstate the rate.
-    remedy = (
-        "Remove those from the model. Or, if the assumed retirement stands for such removals, "
-        f"{as_running}."
-    )
-    records.origins.flag(
-        records.rows.kind == Kind.REMOVED,
-        lambda i: Notice.at(records.origins.place(i).at_column(header), message, remedy),
-        problems,
-    )
-
-
-def _flag_late_entry(records: LifeRecords, problems: Problems) -> Bools:
-    """Returns the rows that were flagged."""
-
-    def problem(i: int) -> Notice:
-        header = records.headers.get("entry") or records.headers["entry_date"]
-        place = records.origins.place(i).at_column(header)
-        remedy = "Remove those from the model, or leave out every late entrant, failed or not."
-        message = (
-            "late entry cannot be combined with retirement, delay, sales lag or a reported "
-            "fraction."
-        )
-        return Notice.at(place, message, remedy)
-
-    entered = records.rows.entry > 0
-    records.origins.flag(entered, problem, problems)
-    return entered
 
 
 def _flag_without_batch_age(origins: Origins, wrong: Bools, problems: Problems) -> None:

@@ -26,14 +26,8 @@ def lag_sample(records: Records, given: WaitSetting) -> LagSample | None:
         return (
             LagSample(waits, None) if waits and waits.wait[np.isfinite(waits.wait)].any() else None
         )
-    if given is None or given.estimate is None:
+    if given is None or given.estimate is None or waits is None:
         return None
-    if waits is None:
-        raise InputError.about(
-            Place(key=KEY),
-            f"{KEY} needs batches and failures, one of which has a ship_date and a start_date.",
-            GIVE_SHARES,
-        )
     return LagSample(waits, given.estimate.longest)
 
 

@@ -1,9 +1,7 @@
 """Quantiles of a weighted mixture of count distributions, one mixture to a row."""
 
-from base64 import b64decode, b64encode
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from scipy import special
@@ -63,17 +61,6 @@ class Mixture:
                 held = [np.stack([few.weights * total, few.means, few.variances])]
         weights, means, variances = np.concatenate(held, axis=2)
         return cls(weights, means, variances, largest)
-
-    def packed(self) -> dict[str, Any]:
-        """As JSON data, to the last digit."""
-        content = np.stack([self.weights, self.means, self.variances]).astype("<f8").tobytes()
-        rows = len(self.means)
-        return {"rows": rows, "largest": self.largest, "values": b64encode(content).decode()}
-
-    @classmethod
-    def unpacked(cls, packed: dict[str, Any]) -> "Mixture":
-        values = np.frombuffer(b64decode(packed["values"]), "<f8").reshape(3, packed["rows"], -1)
-        return cls(values[0], values[1], values[2], packed["largest"])
 
     def quantile(self, level: float) -> Ints:
         def reaches(n: Ints, rows: Ints) -> Bools:

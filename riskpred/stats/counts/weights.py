@@ -26,6 +26,12 @@ class Weights:
     def within(self, kept: Bools) -> "Weights":
         return Weights.scaled(*(weights * kept for weights in self.sets))
 
+    def equally_likely(self, order: Ints, size: int) -> Ints:
+        """So many draws, picked at even steps of probability along this order of them."""
+        levels = (np.arange(size) + 0.5) / size
+        low, high = (np.searchsorted(np.cumsum(self.sets[end][order]), levels) for end in (0, -1))
+        return order[np.minimum(np.where(levels < 0.5, low, high), len(order) - 1)]
+
     def mixtures(self, means: Floats, variances: Floats, largest: int) -> list[Mixture]:
         """The distributions of counts that have these moments, as [count, draw]."""
         means, variances = (np.clip(np.nan_to_num(x), 0.0, largest) for x in (means, variances))

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from riskpred.errors import NoEstimateError
+from riskpred.notices import NOWHERE
 from riskpred.stats.arrays import Floats
 from riskpred.stats.fitting.draws import Draws
 from riskpred.stats.fitting.newton import Objective
@@ -45,9 +46,11 @@ def likelihood_grid(
         value = objective.value(theta, np.arange(len(places)))
         kept = value > floor
         if not kept.any():  # the limits ran off so far that every point missed the peak
-            raise NoEstimateError(
-                "These data support no interval: the likelihood stays level over too wide a "
-                "range. Give finer ages or values, or assume less."
+            raise NoEstimateError.about(
+                NOWHERE,
+                "These data support no interval: the likelihood stays level over too wide a range.",
+                "Give finer ages or values, or assume less.",
+                code="no_interval",
             )
         theta, value, space = theta[:, kept], value[kept], space.without(axis)
         volume = np.repeat(volume * spacing, points)[kept]

@@ -66,6 +66,13 @@ class Belief:
             return self.unscaled(self.ends[0] + levels * np.ptp(self.ends))
         return self.at_score(special.ndtri(levels))
 
+    def density_at(self, scores: Floats, mean: float, sd: float) -> Floats:
+        """The density of the values at these scores, if the score is normal with these moments."""
+        values = self.at_score(scores)
+        stretch = np.maximum(values * (1 - values) if self.share else values, 1e-300)
+        of_scores = np.exp(-(((scores - mean) / sd) ** 2) / 2) / np.sqrt(2 * np.pi)
+        return np.asarray(of_scores / (sd * self.spread * stretch))
+
     def at_score(self, scores: Floats) -> Floats:
         """The values so many standard deviations from the normal's centre."""
         return self.unscaled(self.centre + self.spread * scores)

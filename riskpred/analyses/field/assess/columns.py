@@ -7,7 +7,6 @@ from riskpred.analyses.field.remedies import let_the_rate_vary
 from riskpred.analyses.field.study import Study
 from riskpred.analyses.field.variation_setup import size_of_grouping
 from riskpred.field.checks.screen import Finding, screen
-from riskpred.field.model.removals import as_fitted
 from riskpred.inputs.assembly.fleet import FieldData
 from riskpred.notices import Notice, Remedy, quoted, warning
 from riskpred.results import wording
@@ -19,7 +18,7 @@ def column_warnings(study: Study, data: FieldData) -> Iterator[Notice]:
     if not study.fleet.reports:
         return
     usable = [x for x in data.candidates if size_of_grouping(x.batches)[2]]
-    if findings := screen(study.fleet, as_fitted(study.model), usable):
+    if findings := screen(study.fleet, study.model, usable):
         yield _column_matters(study, findings)
     for plan, columns in data.scope_columns.items():
         if unused := [x for x in columns if x not in study.fleet.batches.attributes]:

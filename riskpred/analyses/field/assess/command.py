@@ -12,8 +12,8 @@ from riskpred.analyses.field.assess.model_checks import check_model
 from riskpred.analyses.field.assess.uncertainty import range_results, uncertainty_shares
 from riskpred.analyses.field.assess.usage import usage_section, usage_warnings
 from riskpred.analyses.field.assess.variation import variation_sections
-from riskpred.analyses.field.decision import recall_rows, risk_section, waiting_rows, waits_in_steps
-from riskpred.analyses.field.fitted import fit_study, steady_twin
+from riskpred.analyses.field.decision import recall_rows, risk_section, waiting_rows
+from riskpred.analyses.field.fitted import as_steady, fit_study
 from riskpred.analyses.field.load import Loader
 from riskpred.analyses.field.prices import claim_price
 from riskpred.analyses.field.warnings import forecast_warnings
@@ -23,7 +23,6 @@ from riskpred.config.field import FieldConfig, Life
 from riskpred.config.layers import Source
 from riskpred.field.prediction.forecast import forecast
 from riskpred.results.field.assess import AssessDocument
-from riskpred.results.spans import round_waits
 from riskpred.runtime.threads import one_thread
 
 
@@ -44,12 +43,14 @@ def run_assess(request: Request) -> Assessment:
     study, predictor, horizons = fitted.study, fitted.predictor, len(study.horizons)
     found = forecast(predictor, fitted.at_risk, study.horizons, periods=True, advance=advance)
     counts = sections.predictions(found)
-    steady, of_steady = (None, None) if fitted.varying else (fitted, found)
-    if fitted.varying and (steady := steady_twin(fitted, bootstrap)):
+    fit, steady, of_steady = fitted.fit, as_steady(fitted, bootstrap), None
+    if steady is fitted:
+        of_steady = found
+    elif steady:  # its calibrated and plug-in intervals stand beside the varying rate's own
         of_steady = forecast(steady.predictor, steady.at_risk, study.horizons, periods=True)
         for count, other in zip(counts, sections.predictions(of_steady), strict=True):
             count["calibrated"], count["plugin"] = other["calibrated"], other["plugin"]
-    replicates = steady.replicates if steady else None
+    replicates = steady.fit.replicates if steady else None
     rows, waiting = costs.priced_rows(fitted, counts), Waiting.of(fitted)
     late = late_reports(study, [(waiting, claim_price(study))] if waiting else [])
     checks = check_model(fitted)
@@ -63,17 +64,11 @@ def run_assess(request: Request) -> Assessment:
     warnings += costs.cost_warnings(study)
     usage = usage_section(fitted)
     warnings += usage_warnings(study, usage)
-    figures, variation = (
-        diagnostics(fitted, replicates, of_steady or found, courses, checks.bins),
-        None,
-    )
-    waits = round_waits(settings.horizon, study.time_unit)
-    if study.plans and waits != waits_in_steps(study):
-        figures["waiting"] = waiting_rows(fitted, waits)
-    if fitted.varying and config.model.variation:
-        dates = config.model.variation.changes
+    figures = diagnostics(fitted, replicates, of_steady or found, courses, checks.bins)
+    variation = None
+    if fit.varying and (block := config.model.variation):
         variation, figures["variation"] = variation_sections(
-            fitted, fitted.varying, of_steady, dates
+            fitted, fit.varying, of_steady, block.changes
         )
     document: AssessDocument = {
         **run.common_keys(config.title, settings.seed, loader.reader, warnings),
@@ -82,7 +77,7 @@ def run_assess(request: Request) -> Assessment:
         "time_unit": study.time_unit,
         "freeze_date": study.freeze_date,
         "data": sections.data_section(study.fleet),
-        "fit": sections.field_fit_section(fitted.steady),
+        "fit": sections.field_fit_section(fit),
         "bootstrap": {
             "replicates": settings.replicates if replicates else 0,
             "failed": replicates.failed if replicates else 0,
@@ -91,10 +86,10 @@ def run_assess(request: Request) -> Assessment:
         "forecast": rows[:horizons],
         "periods": rows[horizons:],
         "late_reports": late,
-        "worked_out": worked_out(study, fitted.varying),
+        "worked_out": worked_out(study, fit.families),
         "reserve": costs.reserve(fitted),
         "cost_per_report": costs.cost_per_report(study),
-        "life": life_rows(fitted.steady, settings.life or Life()),
+        "life": life_rows(fit, settings.life or Life()),
         "batches": batches,
         "tests": checks.tests,
         "comparison": checks.comparison,
@@ -102,13 +97,13 @@ def run_assess(request: Request) -> Assessment:
         "fleet": fleet_section(fitted),
         "in_service": in_service_rows(fitted),
         "recall": recall,
-        "waiting": waiting_rows(fitted, waits_in_steps(study)),
+        "waiting": waiting_rows(fitted),
         "risk": risk_section(fitted),
-        "delay": sections.delay_rows((fitted.varying or study).model.delay),
+        "delay": sections.delay_rows(fit.model.delay),
         "sales_lag": sections.sales_lag_rows(study),
         "variation": variation,
         "scope": scope,
-        "uncertainty": uncertainty_shares(fitted) or [],
+        "uncertainty": uncertainty_shares(fitted),
         "ranges": range_results(fitted),
         "usage": usage,
         "retirement": sections.retirement_section(study),

@@ -9,12 +9,10 @@ from riskpred.field.checks import expected
 from riskpred.field.checks.nonparametric import plotting_points
 from riskpred.field.fitting.bootstrap import Replicates
 from riskpred.field.fitting.fit import Fit
-from riskpred.field.fitting.zero_failures import ZeroFailureBound
 from riskpred.field.model.assumptions import Model
 from riskpred.field.model.delay import raw_histogram
 from riskpred.field.model.fleet import Fleet
 from riskpred.field.model.other_scale import failed_by_age
-from riskpred.field.model.removals import with_retirement
 from riskpred.field.model.windows import failed_by
 from riskpred.field.prediction.forecast import Forecast
 from riskpred.results.field import diagnostics as shapes
@@ -36,19 +34,19 @@ def diagnostics(
     bins: shapes.BinsByTest,
 ) -> shapes.AssessDiagnostics:
     """The refits and the forecast are the steady model's."""
-    study, fit = fitted.study, fitted.steady
+    study, fit, life = fitted.study, fitted.fit.steady, fitted.fit.life
     fleet, source = study.fleet, study.delay_source
     longest = source.longest or round(study.model.delay.values[-1]) * (source.basis == "dates")
     found: shapes.AssessDiagnostics = {
         "raw_delay": raw_histogram(fleet.rows, longest).tolist() if longest else None,
         "oldest_age": fleet.oldest,
-        "reference_age": float(np.exp(fit.lifetime.reference)) if fit else fleet.oldest,
+        "reference_age": life.reference_age if life else fleet.oldest,
         "events": _events(fleet, study.model),
         "history": _history(study, fit),
         "recall": courses,
         "bins": bins,
         "ages_in_use": study.model.ages_in_use,
-        "retires_from_freeze": study.model.retires_from_freeze,
+        "retires_from_freeze": study.model.retirement_ahead is not None,
         "waiting": [],
         "variation": None,
         "by_age": None,
@@ -58,7 +56,7 @@ def diagnostics(
         "contours": None,
         "bootstrap": None,
     }
-    if isinstance(fit, Fit):
+    if fit:
         found["by_age"] = _by_age(fit)
         found["fraction"] = _fraction(
             fit, fleet.oldest + study.model.aged_in(study.forecast.horizon)
@@ -110,13 +108,13 @@ def _cumulative(places: Floats, counts: Floats) -> Steps:
     }
 
 
-def _history(study: Study, fit: Fit | ZeroFailureBound | None) -> shapes.History | None:
+def _history(study: Study, fit: Fit | None) -> shapes.History | None:
     fleet = study.fleet
     if not expected.has_calendar(fleet):
         return None
     times = np.linspace(-fleet.batches.ages.max(), 0.0, 61)
     steps = _cumulative(expected.calendar_time(study.model, fleet.failures), fleet.failures.count)
-    curve = expected.by_time(fit, times) if isinstance(fit, Fit) else np.zeros(len(times))
+    curve = expected.by_time(fit, times) if fit else np.zeros(len(times))
     return {**steps, "grid": brief(times), "expected": brief(curve)}
 
 
@@ -131,7 +129,7 @@ def _by_age(fit: Fit) -> shapes.HistoryByAge:
 
 def _fraction(fit: Fit, last: float) -> shapes.FractionFailing:
     ages = np.linspace(0.0, last, 121)
-    model = with_retirement(fit.model)
+    model = fit.model.retiring_from_new
     in_service = failed_by(model.at_failure(), ages, fit.lifetime)[:, 0] * model.sockets
     return {
         "ages": brief(ages),

@@ -4,11 +4,10 @@ import math
 
 from riskpred.analyses.field.assess.model_checks import WIDELY
 from riskpred.analyses.field.fitted import Fitted
-from riskpred.analyses.field.model_ranges import SHAPE, SIGMA
 from riskpred.analyses.field.remedies import let_the_rate_vary
 from riskpred.analyses.field.study import Study
 from riskpred.field.checks.families import FamilyFit, fit_families
-from riskpred.field.fitting.fit import Fit
+from riskpred.field.fitting.model_ranges import SHAPE, SIGMA
 from riskpred.field.model.groups import Groups
 from riskpred.field.prediction.chances import report_chance
 from riskpred.field.prediction.retiring import steady_chances
@@ -20,13 +19,10 @@ CLOSE = 4.0  # in AIC: a family within this of the best fits about as well
 
 
 def family_rows(fitted: Fitted) -> list[FamilyRow]:
-    fit = fitted.steady
-    if not isinstance(fit, Fit):
+    if (fit := fitted.fit.steady) is None:
         return []
-    groups = fitted.at_risk
-    if fitted.varying:  # a steady fit knows no strata
-        groups = Groups.of(groups.ages, groups.units)
-    groups, fits = groups.condensed(512), fit_families(fit, FAMILY_NAMES)
+    at_risk, fits = fitted.at_risk, fit_families(fit, FAMILY_NAMES)
+    groups = Groups.of(at_risk.ages, at_risk.units).condensed(512)  # a steady fit knows no strata
     best = max(x.log_likelihood for x in fits.values() if x)
 
     def row(name: str, found: FamilyFit) -> FamilyRow:
@@ -49,7 +45,7 @@ def family_warnings(fitted: Fitted, rows: list[FamilyRow], misfit: bool) -> list
     model = fitted.study.model
     own = next((row for row in rows if row["distribution"] == model.family.name), None)
     # A rate that may vary by age follows the data, whichever family it starts from.
-    if own is None or (fitted.varying and fitted.varying.variation.age):
+    if own is None or fitted.fit.follows_age:
         return []
     rivals = [x for x in rows if x["close"] and _differ_widely(x["expected"], own["expected"])]
     if not rivals:
@@ -60,7 +56,7 @@ def family_warnings(fitted: Fitted, rows: list[FamilyRow], misfit: bool) -> list
     ours, theirs = (wording.family(row["distribution"]) for row in (own, rival))
     counts = (
         f"{wording.expected(rival['expected'])} further reports"
-        f"{' at a steady rate' if fitted.varying else ''}, against "
+        f"{' at a steady rate' if fitted.fit.varies else ''}, against "
         f"{wording.expected(own['expected'])} for the {ours} used here"
     )
     settings: dict[str, object] = {"model.failure.distribution": rival["distribution"]}

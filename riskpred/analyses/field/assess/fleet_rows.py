@@ -6,7 +6,6 @@ import numpy as np
 
 from riskpred.analyses.field.fitted import Fitted
 from riskpred.field.checks import expected
-from riskpred.field.fitting.fit import Fit
 from riskpred.field.prediction.chances import report_chance
 from riskpred.field.prediction.in_service import (
     failed_unreported,
@@ -80,8 +79,8 @@ def _batch_rows(
     units = totals(name_of, fleet.batches.units)
     observed = totals(name_of, expected.observed_by_batch(fleet, fitted.study.model)).tolist()
     so_far = np.full(len(names), np.nan)
-    if isinstance(fitted.steady, Fit):
-        so_far = totals(name_of, expected.by_batch(fitted.steady))
+    if fitted.fit.steady:
+        so_far = totals(name_of, expected.by_batch(fitted.fit.steady))
     per_unit, ranks = ahead.failures_per_unit, np.argsort(ahead.worst_first) + 1
     return [
         {

@@ -5,7 +5,6 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from riskpred.analyses.field.fitted import Fitted
-from riskpred.analyses.field.model_ranges import FRACTION
 from riskpred.analyses.field.remedies import let_the_rate_vary
 from riskpred.analyses.field.study import Study
 from riskpred.field.checks import goodness
@@ -14,7 +13,7 @@ from riskpred.field.checks.defective import compare_fractions
 from riskpred.field.checks.goodness import Agreement
 from riskpred.field.checks.lattice import lattice_step, with_periods
 from riskpred.field.fitting.fit import Fit, fit_or_none
-from riskpred.field.model.removals import as_fitted
+from riskpred.field.fitting.model_ranges import FRACTION
 from riskpred.field.prediction.chances import report_chance
 from riskpred.field.prediction.retiring import steady_chances
 from riskpred.notices import Notice, Remedy, warning
@@ -41,17 +40,17 @@ class ModelChecks:
 
 def check_model(fitted: Fitted) -> ModelChecks:
     """Of the steady model. With variation they show why it is needed, and do not warn."""
-    study, fit = fitted.study, fitted.steady
+    study, fit = fitted.study, fitted.fit.steady
     found = ModelChecks({"equal_batches": None, "fit_by_age": None, "fit_by_period": None})
-    if isinstance(fit, Fit):
+    if fit:
         streams, tested = _streams(study), with_periods(fit)
         _test_batches(study, tested, streams[0], found)
         _warn_of_periods(fitted, fit, tested, found)
-        if not fitted.varying:
+        if not fitted.fit.varies:
             _compare(fitted, fit, tested, found)
         _test_fit("fit_by_age", goodness.by_age(tested, streams[1]), study, found)
         _test_fit("fit_by_period", goodness.by_period(tested, streams[2]), study, found)
-    if fitted.varying:
+    if fitted.fit.varies:
         found.warnings = [x for x in found.warnings if x.code == "ages_in_steps"]
     return found
 
@@ -59,7 +58,7 @@ def check_model(fitted: Fitted) -> ModelChecks:
 def batch_warnings(study: Study) -> list[Notice]:
     """Those of an assessment, for a command that makes no other checks."""
     found = ModelChecks({"equal_batches": None, "fit_by_age": None, "fit_by_period": None})
-    if study.fleet.reports and (fit := fit_or_none(study.fleet, as_fitted(study.model))):
+    if study.fleet.reports and (fit := fit_or_none(study.fleet, study.model)):
         _test_batches(study, with_periods(fit), _streams(study)[0], found)
     return found.warnings
 

@@ -8,10 +8,8 @@ from riskpred.analyses.field.fitted import Fitted
 from riskpred.analyses.field.study import Study
 from riskpred.analyses.figure_data import brief, thinned
 from riskpred.field.checks.readings import compare_scales, expected_rate, with_age_and_reading
-from riskpred.field.fitting.fit import Fit
 from riskpred.field.model.fleet import Rows
 from riskpred.field.model.observations import age_at_failure
-from riskpred.field.model.removals import as_fitted
 from riskpred.notices import Notice, Remedy, warning
 from riskpred.results import wording
 from riskpred.results.field.usage import UsageSection, UseScales
@@ -28,7 +26,7 @@ def usage_section(fitted: Fitted) -> UsageSection | None:
     study, usage = fitted.study, fitted.study.model.usage
     if usage is None or not len(claims := _claims(study)):
         return None
-    ages, fit = age_at_failure(claims, study.model), fitted.steady
+    ages, fit = age_at_failure(claims, study.model), fitted.fit.steady
     shown = np.argsort(ages, kind="stable")[thinned(len(ages))]
     return {
         "claims": study.fleet.reports,
@@ -38,7 +36,7 @@ def usage_section(fitted: Fitted) -> UsageSection | None:
             "fleet": usage.mean,
             "fleet_band": brief(usage.mean * np.exp(usage.pace_at(np.array([0.05, 0.95])))),
             "claims": float(np.average(_rates(study, claims), weights=claims.count)),
-            "expected_of_claims": expected_rate(fit) if isinstance(fit, Fit) else None,
+            "expected_of_claims": expected_rate(fit) if fit else None,
         },
         "scales": _scales(study, usage.drives_failure),
     }
@@ -90,7 +88,7 @@ def _rates(study: Study, claims: Rows) -> Floats:
 
 
 def _scales(study: Study, by_use: bool) -> UseScales | None:
-    if (found := compare_scales(study.fleet, as_fitted(study.model))) is None:
+    if (found := compare_scales(study.fleet, study.model)) is None:
         return None
     use, age = found
     return {

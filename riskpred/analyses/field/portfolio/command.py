@@ -12,25 +12,25 @@ from riskpred.analyses.field.load import Loader
 from riskpred.analyses.field.portfolio import rows
 from riskpred.analyses.field.portfolio.changes import add_new_units, compare
 from riskpred.analyses.field.portfolio.opening import Opening, open_book
-from riskpred.analyses.field.portfolio.part import Assessed, Failed, assess_part, unpacked_evidence
+from riskpred.analyses.field.portfolio.part import KINDS, Assessed, Failed, assess_part
 from riskpred.analyses.field.portfolio.warnings import book_warnings, price_warnings, unread_costs
 from riskpred.analyses.field.prices import price_factors
 from riskpred.analyses.field.sections import data_section
 from riskpred.analyses.field.study import Study
-from riskpred.analyses.field.worked_out import Waiting, late_reports, worked_out
+from riskpred.analyses.field.worked_out import late_reports, worked_out
 from riskpred.analyses.no_estimate import no_estimate
 from riskpred.analyses.result import Portfolio
 from riskpred.analyses.resume import finished_tasks
 from riskpred.config import portfolio as schema
 from riskpred.config.layers import Source
-from riskpred.field.prediction.totals import PartSummary, Totals, add_up
+from riskpred.field.prediction.totals import Totals, add_up
 from riskpred.notices import Remedy, quoted
 from riskpred.results.common import restored, stored
 from riskpred.results.field.portfolio import FailedMode, FittedMode, ModeChange, PortfolioDocument
 from riskpred.runtime.threads import one_thread
 from riskpred.runtime.workers import Runner, Task
 
-JOURNAL_FORMAT = 4  # a journal in another is not resumed
+JOURNAL_FORMAT = 5  # a journal in another is not resumed
 
 
 def portfolio(
@@ -76,7 +76,7 @@ def run_portfolio(request: Request) -> Portfolio:
         )
 
     identity = [JOURNAL_FORMAT, run.resolved(config), loader.reader.hashes, back]
-    with finished_tasks(request, "Parts", identity, task, count) as journal:
+    with finished_tasks(request, "Parts", identity, task, count, KINDS) as journal:
         outcomes = [journal[index] for index in range(count)]
     return Portfolio(
         run.finished(_document(opening, whole, outcomes, loader)), loader.reader.frames
@@ -121,9 +121,7 @@ def _document(
     modes: list[FittedMode | FailedMode] = [*fitted, *failed]
 
     tests = [
-        (opening.parts[index].name, unpacked_evidence(test))
-        for index, x in done.items()
-        for test in x["evidence"]
+        (opening.parts[index].name, test) for index, x in done.items() for test in x["evidence"]
     ]
     alarms, charts = rows.alarm_rows(opening, tests)
     reserve = rows.reserve_of(whole, found.total)
@@ -139,7 +137,7 @@ def _document(
     warnings = [*book_warnings(opening, fitted, failed, bool(tests)), *warnings]
     forecast, periods = rows.total_rows(whole, found.total)
     history = np.sum([opening.parts[index].history for index in done], axis=0)
-    late = [(Waiting.unpacked(x["late"]), opening.prices[i]) for i, x in done.items() if x["late"]]
+    late = [(x["late"], opening.prices[i]) for i, x in done.items() if x["late"]]
     # The whole book is read with repeats, since one unit may have claims for several parts.
     counting = replace(whole, model=replace(whole.model, repeats=opening.book.counts_repeats))
     return {
@@ -174,10 +172,10 @@ def _totals(opening: Opening, done: dict[int, Assessed]) -> tuple[Totals, Totals
     """Of all units, and of those sold so far."""
     whole = opening.book.whole
     level, seed = whole.forecast.level, whole.forecast.seed
-    summaries = [PartSummary.unpacked(x["summary"]) for x in done.values()]
+    summaries = [x["summary"] for x in done.values()]
     prices = [opening.prices[index] for index in done]
     found = add_up(summaries, prices, level, seed, partial(price_factors, whole))
-    sold = [PartSummary.unpacked(x["sold"]) for x in done.values() if x["sold"]]
+    sold = [x["sold"] for x in done.values() if x["sold"]]
     return found, add_up(sold, [None] * len(sold), level, seed) if sold else found
 
 

@@ -19,7 +19,7 @@ from riskpred.errors import InputError, Problems
 from riskpred.field.checks.expected import calendar_time, has_calendar
 from riskpred.field.prediction.cost import ClaimCosts, shrunk
 from riskpred.inputs.field.clock import Clock
-from riskpred.notices import Notice, Place, Remedy, quoted
+from riskpred.notices import Notice, quoted
 from riskpred.runtime.threads import one_thread
 from riskpred.stats.arrays import Floats, totals
 
@@ -51,7 +51,6 @@ class Opening:
 def open_book(tree: Tree, name: str, loader: Loader, is_output: Callable[[Path], bool]) -> Opening:
     """`portfolio.previous` may hold no result yet if it is the output folder."""
     config = validate(FieldConfig, tree, name)
-    _refuse_decisions(config, name)
     ends_life = failure_ends_life(config)
     book = split_by_mode(config, loader, ends_life)
     clock = book.clock
@@ -71,17 +70,6 @@ def open_book(tree: Tree, name: str, loader: Loader, is_output: Callable[[Path],
         prices.append(claim_price(study))
     problems.raise_any()
     return Opening(config, book, clock, ends_life, times, parts, shrunk(prices), earlier, warnings)
-
-
-def _refuse_decisions(config: FieldConfig, name: str) -> None:
-    if keys := [key for key in ("harm", "recall") if getattr(config, key)]:
-        raise InputError.about(
-            Place(name, key=keys[0]),
-            f"{name} has {' and '.join(keys)}, which a portfolio does not weigh: harm and remedies "
-            "differ from one mode to the next.",
-            Remedy(f"Remove {'both' if len(keys) > 1 else 'it'}.", dict.fromkeys(keys)),
-            Remedy("For one mode, run riskpred assess on that mode’s rows.", keys=("data.where",)),
-        )
 
 
 def _history(study: Study, times: Floats) -> Floats:

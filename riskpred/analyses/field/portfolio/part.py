@@ -2,7 +2,7 @@
 
 import zlib
 from dataclasses import replace
-from typing import Any, Literal, TypedDict
+from typing import Literal, TypedDict
 
 import numpy as np
 
@@ -11,32 +11,28 @@ from riskpred.analyses.field.prices import price_factors, reserve_horizon
 from riskpred.analyses.field.study import Study
 from riskpred.analyses.field.warnings import forecast_warnings
 from riskpred.analyses.field.worked_out import Waiting
-from riskpred.analyses.figure_data import brief
 from riskpred.analyses.no_estimate import NO_ESTIMATE, reason_of
 from riskpred.errors import NoEstimateError
 from riskpred.field.checks.alarms import Evidence, evidence
 from riskpred.field.checks.rewind import SAME_MOMENT
 from riskpred.field.prediction.chances import at_estimate
 from riskpred.field.prediction.forecast import Forecast, forecast
-from riskpred.field.prediction.part_summary import RESERVE_STEPS
-from riskpred.field.prediction.totals import summarise
+from riskpred.field.prediction.part_summary import RESERVE_STEPS, Course, PartSummary, summarise
 from riskpred.notices import NOWHERE, Notice, Remedy, warning
 from riskpred.results.common import StoredNotice, stored
-from riskpred.results.document import plain
 
 # With fewer reports, a steady fit is made too, to learn whether the data fix the shape at all.
 SHAPE_SHOWN = 200
+KINDS = (PartSummary, Course, Evidence, Waiting)  # that stand in a part's outcome
 
 
 class Assessed(TypedDict):
-    """As plain data, so that it can be kept in the journal."""
-
     fitted: Literal[True]
-    summary: dict[str, Any]
-    sold: dict[str, Any] | None  # the same without the future units, if there are any
-    evidence: list[dict[str, Any]]
+    summary: PartSummary
+    sold: PartSummary | None  # the same without the future units, if there are any
+    evidence: list[Evidence]
     warnings: list[StoredNotice]
-    late: dict[str, Any] | None  # the reports that are on their way
+    late: Waiting | None  # the reports that are on their way
     new_share: float | None  # of the reserve, that is for units sold since the previous run
 
 
@@ -60,38 +56,25 @@ def assess_part(
         remedy = Remedy("Fix this mode’s shape.", keys=("portfolio.models",))
         broken = Notice.about(NOWHERE, "The fit broke down.", remedy, code=NO_ESTIMATE)
         return {"fitted": False, "reason": stored(broken)}
-    predictor, varying, sold = fitted.predictor, fitted.varying, fitted.sold
-    horizons, repeats = study.horizons, study.model.repeats
-    found = forecast(predictor, fitted.at_risk, horizons, periods=True)
-    summary = summarise(
-        predictor,
-        varying,
-        fitted.at_risk,
-        horizons,
-        sold,
-        end,
-        repeats=repeats,
-        ends_life=ends_life,
-        found=found,
-    )
+    fit, sold, horizons = fitted.fit, fitted.sold, study.horizons
+    found = forecast(fit.predictor, fitted.at_risk, horizons, periods=True)
+    summary = summarise(fit, fitted.at_risk, horizons, sold, end, ends_life=ends_life, found=found)
     of_sold = None
     if len(study.future):
-        of_sold = summarise(
-            predictor, varying, sold, horizons, sold, None, repeats=repeats, ends_life=ends_life
-        )
+        of_sold = summarise(fit, sold, horizons, sold, None, ends_life=ends_life)
     warnings = _warnings(fitted, found)
     try:
-        tests = evidence(varying, recent, random) if varying else []
+        tests = evidence(fit.varying, recent, random) if fit.varying else []
     except NoEstimateError as reason:
         tests = []
         warnings.append(warning("not_tested", f"It could not be tested for alarms: {reason}."))
     return {
         "fitted": True,
-        "summary": summary.packed(),
-        "sold": of_sold.packed() if of_sold else None,
-        "evidence": [_packed(test) for test in tests],
+        "summary": summary,
+        "sold": of_sold,
+        "evidence": tests,
         "warnings": [stored(x) for x in warnings],
-        "late": plain(vars(late)) if (late := Waiting.of(fitted)) else None,
+        "late": Waiting.of(fitted),
         "new_share": _new_share(fitted, end, back),
     }
 
@@ -127,16 +110,3 @@ def _new_share(fitted: Fitted, end: float | None, back: float | None) -> float |
         for groups in (predictor.groups(new), fitted.sold)
     )
     return own / whole if whole > 0 else 0.0
-
-
-def _packed(test: Evidence) -> dict[str, Any]:
-    values = vars(test).items()
-    packed: dict[str, Any] = plain({k: brief(x) if k.startswith("chart") else x for k, x in values})
-    return packed
-
-
-def unpacked_evidence(packed: dict[str, Any]) -> Evidence:
-    values: dict[str, Any] = {
-        key: np.array(x, dtype=float) if isinstance(x, list) else x for key, x in packed.items()
-    }
-    return Evidence(**values)

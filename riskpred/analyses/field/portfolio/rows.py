@@ -121,9 +121,9 @@ def alarm_rows(
         alarms.append(alarm)
         charts.append(
             {
-                "times": test.chart_times.tolist(),
-                "observed": test.chart_observed.tolist(),
-                "expected": test.chart_expected.tolist(),
+                "times": brief(test.chart_times),
+                "observed": brief(test.chart_observed),
+                "expected": brief(test.chart_expected),
             }
         )
     return alarms, charts

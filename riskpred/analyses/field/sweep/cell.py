@@ -1,6 +1,6 @@
 """The work of one cell of a sweep. This is what a worker runs."""
 
-from typing import Any, TypedDict
+from typing import TypedDict
 
 from riskpred.analyses.field.costs import cost_warnings, priced_rows
 from riskpred.analyses.field.decision import recall_rows, risk_section
@@ -15,13 +15,12 @@ from riskpred.field.prediction.forecast import forecast
 from riskpred.results.common import StoredNotice, stored
 from riskpred.results.document import plain
 from riskpred.results.field.sweep import BaseCell, FailedCell, FittedCell, SweepCell
+from riskpred.stats.counts.mixture import Mixture
 
 
 class Finished(TypedDict):
-    """As plain data, so that it can be kept in the journal."""
-
     row: SweepCell
-    mixtures: list[dict[str, Any]]  # the integrated distributions, packed
+    mixtures: list[Mixture]  # the integrated distributions
     reason: StoredNotice | None  # why it has no estimate
     dates: float  # what the failures' dates add to the steady model's log-likelihood
 
@@ -38,16 +37,15 @@ def assess_cell(name: BaseCell, study: Study) -> Finished:
         "settings": name["settings"],
         "scenario": name["scenario"],
         "fitted": True,
-        "fit": field_fit_section(fitted.steady),
+        "fit": field_fit_section(fitted.fit),
         "headline": predictor.headline,
         "forecast": priced_rows(fitted, predictions(found)),
         "recall": recall_rows(fitted)[0],
         "risk": risk_section(fitted),
         "warnings": [stored(x) for x in (*forecast_warnings(fitted, found), *cost_warnings(study))],
         "weight": None,
-        "varies": fitted.varying is not None,
-        "log_bayes_factor": fitted.varying.log_bayes_factor if fitted.varying else None,
+        "varies": fitted.fit.varies,
+        "log_bayes_factor": fitted.fit.log_bayes_factor,
     }
-    mixtures = [mixture.packed() for mixture in found.mixtures]
     dates = log_dates_factor(study.fleet.rows, study.model)
-    return {"row": plain(row), "mixtures": mixtures, "dates": dates, "reason": None}
+    return {"row": plain(row), "mixtures": found.mixtures, "dates": dates, "reason": None}

@@ -27,8 +27,9 @@ from riskpred.results.common import restored
 from riskpred.results.field.sweep import BaseCell, FittedCell, SweepCell, SweepDocument
 from riskpred.runtime.threads import one_thread
 from riskpred.runtime.workers import Runner, Task
+from riskpred.stats.counts.mixture import Mixture
 
-JOURNAL_FORMAT = 5  # a journal in another is not resumed
+JOURNAL_FORMAT = 6  # a journal in another is not resumed
 
 
 def sweep(config: Source, *, jobs: int | None = None, scheduler: str | None = None) -> Sweep:
@@ -62,7 +63,7 @@ def run_sweep(request: Request) -> Sweep:
     first = study(0)
 
     identity = [JOURNAL_FORMAT, run.resolved(config), loader.reader.hashes]
-    with finished_tasks(request, "Cells", identity, task, len(cells)) as journal:
+    with finished_tasks(request, "Cells", identity, task, len(cells), [Mixture]) as journal:
         rows: list[SweepCell] = [journal[index]["row"] for index in range(len(cells))]
         fitted = {index: row for index, row in enumerate(rows) if row["fitted"]}
         if not fitted:

@@ -1,7 +1,6 @@
 """What a sweep's cells say together: the pooled forecast, and which assumption matters most."""
 
 from collections.abc import Callable, Iterator, Mapping
-from typing import Any
 
 import numpy as np
 
@@ -43,14 +42,14 @@ def weigh(rows: list[SweepCell], priors: list[float], dates: list[float], by_fit
 
 
 def pool(
-    cells: Mapping[int, FittedCell], packed: Callable[[int], list[dict[str, Any]]], level: float
+    cells: Mapping[int, FittedCell], mixtures: Callable[[int], list[Mixture]], level: float
 ) -> list[PooledRow]:
     """The weighted mixture of the cells' integrated distributions."""
     weights = {index: cell["weight"] or 0.0 for index, cell in cells.items()}
     used = {index: cell for index, cell in cells.items() if weights[index] > 1e-12}
 
     def parts(end: int) -> Iterator[tuple[Mixture, float]]:
-        return ((Mixture.unpacked(packed(i)[end]), weights[i]) for i in used)
+        return ((mixtures(i)[end], weights[i]) for i in used)
 
     def expected(step: int) -> float:
         return sum(weights[i] * (x["forecast"][step]["expected"] or 0.0) for i, x in used.items())

@@ -18,7 +18,8 @@ from riskpred.stats.arrays import Floats, totals
 from riskpred.stats.lifetime import Lifetime
 from riskpred.stats.location_scale import POSITION, cell_probabilities, log_terms
 
-LOG_SHAPES = np.linspace(np.log(0.02), np.log(50.0), 261)
+FLATTEST_SHAPE, STEEPEST_SHAPE = 0.02, 50.0
+LOG_SHAPES = np.linspace(np.log(FLATTEST_SHAPE), np.log(STEEPEST_SHAPE), 261)
 LEAST_COVERED = 1e-4  # of the hazard, so that failures can be told from reports past a limit on use
 LOWEST, HIGHEST = -600.0, 30.0  # of the log of a band's cumulative hazard
 

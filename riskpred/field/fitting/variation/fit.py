@@ -10,9 +10,7 @@ from functools import cache
 
 import numpy as np
 
-from riskpred.errors import NoEstimateError
 from riskpred.field.fitting.fit import fit_or_none
-from riskpred.field.fitting.variation.curve import LOG_SHAPES
 from riskpred.field.fitting.variation.draws import draw_parameters
 from riskpred.field.fitting.variation.families import Curve, weigh_families
 from riskpred.field.fitting.variation.history import History
@@ -173,8 +171,6 @@ def _history(
     reach: float,
     shape: Belief | None,
 ) -> History:
-    if shape and not LOG_SHAPES[0] < shape.centre < LOG_SHAPES[-1]:
-        raise NoEstimateError("with variation, the shape's range must centre between 0.02 and 50")
     layout = lay_out(fleet, model, variation, stratify(fleet, future, variation), reach)
     history = History.of(fleet, model, variation, layout, shape)
     # With no effect at all this is the steady model, whose prior is flat over its range.

@@ -1,0 +1,159 @@
+"""Records that seem to start late or end early: a quiet stretch that chance does not explain.
+
+Whatever the failure distribution, a failure at a given age falls in the quiet stretch or beside it
+in proportion to the time that units of that age spent in each. So a fleet that had not begun to
+wear out, or has outgrown its early failures or its warranty, may be quiet without being doubted.
+"""
+
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+import numpy as np
+
+from riskpred.field.model.assumptions import Model, Pmf
+from riskpred.field.model.fleet import Fleet, Kind, Rows
+from riskpred.stats.arrays import Floats
+
+RECENT = 50  # failures that set the rate before a quiet end, at least
+OUTER_BAND = 4  # failures in the youngest and the oldest band of ages; each next has twice as many
+# The chances below which a quiet stretch is doubted. The first builds often differ from the rest.
+UNLIKELY_END, UNLIKELY_START = 3e-4, 1e-5
+EARLIEST_SHARE = 0.1  # of the failures, whose batches are too early to be compared
+PLAIN = Model()
+
+Span = tuple[float, float]
+
+
+@dataclass(frozen=True)
+class Quiet:
+    time: float  # at which the records seem to start or end; the freeze is at 0
+    missing: float  # the failures that the stretch should have held, at least
+
+
+def early_end(
+    fleet: Fleet, model: Model = PLAIN, shortest: float = 0.0, zeros_stated: bool = False
+) -> Quiet | None:
+    """The quiet from the last failure to the freeze, if it is at least `shortest` and unlikely.
+
+    Unless the data state their zeros, it must also outlast the usual gaps between failures.
+    """
+    failures, times = _timed_failures(fleet)
+    if not len(times) or not np.isfinite(times).all() or -times.max() < max(shortest, 1e-8):
+        return None
+    moments, moment = np.unique(times, return_inverse=True)
+    last = float(moments[-1])
+    later = failures.count.sum() - np.cumsum(np.bincount(moment, failures.count))
+    # The rate is taken from a stretch at least as long as the quiet one.
+    first = max(int(((later >= RECENT) & (moments <= 2 * last)).sum()) - 1, 0)
+    start = float(moments[first])
+    if start == last or (not zeros_stated and -last < 1.5 * np.diff(moments[first:]).max()):
+        return None
+    ages = failures.batch_age + times
+    recent = (times > start) & np.isfinite(ages) & (ages <= model.warranty)
+    # A rate that dies away must not be carried far forward.
+    quiet = (last, min(0.0, last + (last - start) / 2))
+    missing, chance = _Watch.of(fleet, model).compare(
+        ages[recent], failures.count[recent], (0.0, model.warranty), (start, last), quiet
+    )
+    return Quiet(last, missing) if chance < UNLIKELY_END else None
+
+
+def late_start(fleet: Fleet, model: Model = PLAIN, resolution: float = 0.0) -> Quiet | None:
+    """The quiet before the first failure, if it is unlikely. Dates are good to `resolution`."""
+    failures, times = _timed_failures(fleet)
+    if not len(times) or not np.isfinite(times).all():
+        return None
+    widths = np.maximum(failures.upper - failures.lower, resolution)
+    first = float((times - widths).min())
+    batch_ages = np.append(fleet.batches.ages, np.nan)[failures.batch]
+    if not (own := batch_ages > -first).any():
+        return None
+    # Only batches from the time when failures are common up to the first one are compared, so that
+    # neither sound early builds nor bad late ones look like a gap in the file.
+    weights = failures.count[own] / failures.count[own].sum()
+    order = np.argsort(-batch_ages[own])
+    oldest = batch_ages[own][order][np.searchsorted(np.cumsum(weights[order]), EARLIEST_SHARE)]
+    own &= batch_ages <= oldest
+    ages = (batch_ages + times)[own]
+    watch = _Watch.of(fleet, model).aged(-first, oldest)
+    reach = (float((ages - widths[own]).min()), np.inf)
+    missing, chance = watch.compare(
+        ages, failures.count[own], reach, (first, 0.0), (-np.inf, first)
+    )
+    return Quiet(float(times.min()), missing) if chance < UNLIKELY_START else None
+
+
+def _latest_times(rows: Rows) -> Floats:
+    """When each failure came on file, as far as that is known."""
+    times = np.fmax(np.fmax(rows.failed_at, rows.reported_at), rows.upper - rows.batch_age)
+    return np.asarray(times.round(8))
+
+
+def _timed_failures(fleet: Fleet) -> tuple[Rows, Floats]:
+    failures = fleet.rows[fleet.rows.failed & (fleet.rows.count > 0)]
+    return failures, _latest_times(failures)
+
+
+@dataclass(frozen=True)
+class _Watch:
+    """Groups of units, and the ages between which a failure of theirs would be on file."""
+
+    age: Floats  # at the freeze
+    entry: Floats
+    exit: Floats
+    count: Floats
+    delay: Pmf
+    model: Model
+
+    @classmethod
+    def of(cls, fleet: Fleet, model: Model) -> "_Watch":
+        rows = fleet.rows
+        age = np.where(rows.failed, rows.batch_age, rows.upper)
+        removed = rows.kind == Kind.REMOVED
+        age[removed] = np.append(fleet.batches.ages, np.nan)[rows.batch[removed]]
+        rows, age = rows[np.isfinite(age)], age[np.isfinite(age)]
+        exit_age = np.where(rows.failed, age + _latest_times(rows), rows.upper)
+        by_report = (~np.isnan(rows.reported_at) | (rows.kind == Kind.REPORTED))[rows.failed].all()
+        count = rows.count * ~(rows.failed & fleet.repeats)  # a claim that may repeat is no unit
+        return cls(age, rows.entry, exit_age, count, Pmf() if by_report else model.delay, model)
+
+    def aged(self, youngest: float, oldest: float) -> "_Watch":
+        """Only the groups whose age at the freeze lies in (youngest, oldest]."""
+        kept = (self.age > youngest) & (self.age <= oldest)
+        arrays = {name: getattr(self, name)[kept] for name in ("age", "entry", "exit", "count")}
+        return replace(self, **arrays)
+
+    def compare(
+        self, ages: Floats, counts: Floats, reach: Span, busy: Span, quiet: Span
+    ) -> tuple[float, float]:
+        """The failures expected in the `quiet` times, and the chance of none.
+
+        So many failures came at these ages in the `busy` times. Only ages within `reach` count.
+        """
+        expected = log_chance = 0.0
+        for band in _bands(ages, counts, reach):
+            seen = counts[(ages > band[0]) & (ages <= band[1])].sum()
+            if seen and (beside := self._exposure(band, busy)) > 0:
+                ratio = self._exposure(band, quiet) / beside
+                expected += seen * ratio
+                log_chance -= seen * np.log1p(ratio)
+        return expected, float(np.exp(log_chance))
+
+    def _exposure(self, ages: Span, times: Span) -> float:
+        low = np.maximum(np.maximum(self.entry, ages[0]), self.age + times[0])
+        high = np.minimum(np.minimum(self.exit, ages[1]), self.age + times[1])
+        inside = high > low
+        low, high, age = low[inside], high[inside], self.age[inside]
+        reported = self.delay.area(age - low) - self.delay.area(age - high)
+        in_service = np.exp(self.model.log_not_retired((low + high) / 2))
+        return float(self.count[inside] @ (reported * in_service))
+
+
+def _bands(ages: Floats, counts: Floats, reach: Span) -> list[Span]:
+    """Bands of age with ever fewer failures towards both ends, where a rate changes fastest."""
+    order = np.argsort(ages)
+    so_far, total = np.cumsum(counts[order]), counts.sum()
+    tails = OUTER_BAND * 2.0 ** np.arange(30)
+    tails = tails[tails <= total / 2]
+    cuts = ages[order][np.searchsorted(so_far, np.concatenate([tails, total - tails]))]
+    return list(pairwise(np.unique([*reach, *cuts[cuts < ages.max(initial=0)]]).tolist()))
