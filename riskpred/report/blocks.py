@@ -1,7 +1,8 @@
 """The pieces that a report is made of. The PDF and the terminal both render these.
 
 Every string is data and never markup, so users' text needs no escaping. A block is plain data,
-since it goes to render/report.typ as JSON.
+since it goes to render/report.typ as JSON. A cell or a fact from results/wording.py also has its
+value, which the HTML page sorts by and the workbook stores; any other string is text.
 """
 
 from collections.abc import Iterable, Sequence
@@ -31,6 +32,7 @@ class TableBlock(TypedDict):
     header: list[str]
     rows: list[list[str]]
     words: int
+    has_total: bool  # its last row, which stays last when the others are sorted
 
 
 class FigureBlock(TypedDict):
@@ -120,9 +122,14 @@ def points(title: str, items: Iterable[str], urgent: bool = False) -> Block:
     return PointsBlock(kind="points", title=title, items=list(items), urgent=urgent)
 
 
-def table(header: Sequence[str], rows: Iterable[Sequence[str]], words: int = 1) -> Block:
+def table(
+    header: Sequence[str], rows: Iterable[Sequence[str]], words: int = 1, has_total: bool = False
+) -> Block:
     """The first `words` columns hold text; the others hold figures, and align right."""
-    return TableBlock(kind="table", header=list(header), rows=list(map(list, rows)), words=words)
+    body = list(map(list, rows))
+    return TableBlock(
+        kind="table", header=list(header), rows=body, words=words, has_total=has_total
+    )
 
 
 def figure(name: str, caption: str = "") -> Block:

@@ -62,7 +62,7 @@ def report_files(document: SavedDocument) -> dict[str, bytes]:
     with _house_style(document) as fonts, ThreadPoolExecutor(1) as pool:
         figures = _draw(document)
         jobs = {name: pool.submit(_png, _pixels(figure)) for name, figure in figures.items()}
-        values = {name: spots(figure, document) for name, figure in figures.items()}
+        values = {name: spots(figure) for name, figure in figures.items()}
     pictures = {name: job.result() for name, job in jobs.items()}
     title, pages = document["title"], report_pages(document)
     return {

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
+from functools import partial
 
 import numpy as np
 from matplotlib.artist import Artist
@@ -10,7 +11,7 @@ from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
-from riskpred.report.settings import StyledFigure
+from riskpred.report.draw import StatedFigure, read_as
 from riskpred.results import wording
 from riskpred.stats.arrays import Floats
 from riskpred.stats.families import FAMILIES
@@ -60,7 +61,7 @@ def panels(
     height: float, columns: int = 1, rows: int = 1, shares: Sequence[float] | None = None
 ) -> tuple[Figure, list[Axes]]:
     """`shares` are those of the height, if there are several rows, or else of the width."""
-    figure = StyledFigure((WIDTH, height), DPI)
+    figure = StatedFigure((WIDTH, height), DPI)
     sizes = {"height_ratios" if rows > 1 else "width_ratios": shares}
     axes = list(figure.subplots(rows, columns, squeeze=False, gridspec_kw=sizes).flat)
     for each in axes:
@@ -99,7 +100,27 @@ def percent_tick(value: float, position: int | None = None) -> str:
     return tick(100 * value) + "%"
 
 
+def number_words(value: float) -> str:
+    """A coordinate for the readout: four digits, or all of its whole ones."""
+    return tick(float(f"{value:.0f}" if abs(value) >= 1000 else f"{value:.4g}"))
+
+
+def _percent_words(share: float) -> str:
+    return "over 99.99%" if 0.9999 < share < 1 - 1e-12 else number_words(100 * share) + "%"
+
+
+def _paper_words(distribution: str, place: float) -> str:
+    return _percent_words(float(FAMILIES[distribution].standard.cdf(np.array([place]))[0]))
+
+
+def name_at(names: Sequence[str], place: float, first: int = 0) -> str:
+    """The name nearest to a coordinate, on an axis whose names stand at `first`, `first + 1`..."""
+    index = round(place) - first
+    return wording.shortened(names[index], 80) if 0 <= index < len(names) else ""
+
+
 def as_percent(axis: Axis) -> None:
+    read_as(axis, _percent_words)
     axis.set_major_formatter(FuncFormatter(percent_tick))
 
 
@@ -107,19 +128,19 @@ def whole_ticks(axis: Axis) -> None:
     axis.set_major_locator(MaxNLocator(6, integer=True, steps=[1, 2, 5, 10]))
 
 
-def log_x_axis(axes: Axes, form: Callable[..., str] = tick, most: int = 7) -> None:
+def log_x_axis(axes: Axes, most: int = 7) -> None:
     """A log scale with plain, round labels. Call it after the limits are settled."""
     axes.set_xscale("log")
-    _log_ticks(axes.xaxis, form, most)
+    _log_ticks(axes.xaxis, most)
 
 
 def log_y_axis(axes: Axes) -> None:
     """As `log_x_axis`."""
     axes.set_yscale("log")
-    _log_ticks(axes.yaxis, tick, 7)
+    _log_ticks(axes.yaxis, 7)
 
 
-def _log_ticks(axis: Axis, form: Callable[..., str], most: int) -> None:
+def _log_ticks(axis: Axis, most: int) -> None:
     low, high = axis.get_view_interval()
     decades = np.log10(high) - np.log10(low)
     if decades < 1.0:
@@ -127,12 +148,13 @@ def _log_ticks(axis: Axis, form: Callable[..., str], most: int) -> None:
     else:
         subs = (1.0, 2.0, 5.0) if 3 * decades <= most else (1.0,)
         axis.set_major_locator(LogLocator(subs=subs, numticks=most))
-    axis.set_major_formatter(FuncFormatter(form))
+    axis.set_major_formatter(FuncFormatter(tick))
     axis.set_minor_formatter(NullFormatter())
     axis.set_ticks([], minor=True)
 
 
 def named_ticks(axis: Axis, names: Sequence[str], most: int = 24, slanted: bool = False) -> None:
+    read_as(axis, partial(name_at, names))
     labels = [wording.shortened(name, most) for name in names]
     if slanted:
         axis.set_ticks(range(len(names)), labels, rotation=45, ha="right", rotation_mode="anchor")
@@ -192,4 +214,5 @@ def paper_axis(axes: Axes, distribution: str, least: float, most: float) -> None
         if low - margin <= scale(share) <= high + margin and clear:
             kept.append(share)
     axes.set_yticks(scale(kept), [percent_tick(share) for share in kept])
+    read_as(axes.yaxis, partial(_paper_words, distribution))
     axes.set_ylim(float(low - margin), float(high + margin))

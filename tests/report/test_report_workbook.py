@@ -9,9 +9,10 @@ import pytest
 from support import ROOT, product_b
 
 import riskpred
+from riskpred.report import blocks
 from riskpred.report.render import workbook
 from riskpred.report.render.workbook import workbook_bytes
-from riskpred.report.render.workbook_summary import _split
+from riskpred.results import wording
 
 STORED = ROOT / "tests" / "released" / "format_1"
 
@@ -102,11 +103,50 @@ def test_what_does_not_fit_in_excel_is_said(monkeypatch):
     assert book["Batches"]["A2"].value.endswith("Excel holds no more in a cell)")
 
 
-def test_page_ones_figures_become_numbers():
-    found = _split("Harms", ["1,200 (3 to 2,000)", "0", "< 0.001", "2.5%\n(1% to 4%)"])
-    assert [x.header for x in found] == ["Harms", "Harms, lower", "Harms, upper"]
-    values = [[getattr(cell, "value", cell) for cell in x.cells] for x in found]
-    assert values == [[1200, 0, "< 0.001", 0.025], [3, None, None, 0.01], [2000, None, None, 0.04]]
+def summary_of(monkeypatch, block):
+    """The Summary sheet's rows, from that of this block on."""
+    monkeypatch.setattr(workbook, "report_pages", lambda _: blocks.Pages("Subtitle", [block]))
+    return list(opened(stored("tail_study"))["Summary"].iter_rows(min_row=4, max_col=4))
+
+
+def test_page_ones_figures_are_their_values_and_an_interval_has_two_columns(monkeypatch):
+    cells = [
+        wording.with_interval(wording.expected(1200.4), wording.interval([3, 2000])),
+        wording.exact(0),
+        wording.expected(0.0004),
+        wording.with_interval(
+            wording.percent(0.02512), wording.interval([0.01, 0.04], wording.percent)
+        ),
+        wording.interval([None, 7]),
+        wording.chance(0.99999),
+    ]
+    rows = summary_of(monkeypatch, blocks.table(["Harms"], [[x] for x in cells], words=0))[:7]
+    assert [[cell.value for cell in row[:3]] for row in rows] == [
+        ["Harms", "Harms, lower", "Harms, upper"],
+        [1200.4, 3, 2000],
+        [0, None, None],
+        [0.0004, None, None],
+        [0.02512, 0.01, 0.04],
+        [None, None, 7],
+        ["over 99.9%", None, None],
+    ]
+    formats = [row[0].number_format for row in rows[1:5]]
+    assert formats == ["#,##0", "#,##0", "#,##0.00000", "#,##0.00%"]
+
+
+@pytest.mark.parametrize("text", ["12", "12 to 40", "5%", "=1+1"])
+def test_text_among_page_ones_figures_stays_text(monkeypatch, text):
+    _, (cell, *_), *_ = summary_of(monkeypatch, blocks.table(["Name"], [[text]], words=0))
+    assert (cell.value, cell.data_type) == (text, "s")
+
+
+def test_a_fact_has_its_currency_or_its_upper_end_beside_it(monkeypatch):
+    cost = wording.in_currency(wording.money(123_456.7), "US dollars")
+    block = blocks.facts((cost, "cost"), (wording.interval([12, 40]), "reports"))
+    assert [[cell.value for cell in row] for row in summary_of(monkeypatch, block)[:2]] == [
+        ["cost", 123_456.7, "US dollars", None],
+        ["reports", 12, "to", 40],
+    ]
 
 
 def test_it_is_saved_with_the_report_and_never_differs(tmp_path):

@@ -47,7 +47,6 @@ def assumptions_table(
         rows.append(
             ["Repeats", "every claim counts; a repair leaves the unit as it was", "assumed"]
         )
-        retirement = retirement.removesuffix(" until they fail")
     if assessed and assessed["diagnostics"]["retires_from_freeze"]:
         retirement += "; it starts at the freeze, as the data show the removals until then"
     rows.append(["Retirement", retirement, its_basis])
@@ -180,7 +179,8 @@ def _retirement(document: FieldDocument, assessed: AssessDocument | None) -> tup
     """Its distribution, and its basis."""
     given, unit = field_config(document).model.retirement, document["time_unit"]
     if given is None:
-        return "none: units stay in service until they fail", "assumed"
+        until = "" if counts_repeats(document) else " until they fail"
+        return f"none: units stay in service{until}", "assumed"
     name = wording.capitalised(wording.family(given.distribution))
     if given.mean is None:
         if assessed and (found := assessed["retirement"]):

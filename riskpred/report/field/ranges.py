@@ -30,7 +30,9 @@ def is_range(value: object) -> bool:
 
 def assumed(value: float, form: Callable[[float], str] = wording.exact) -> str:
     """A number, or such as "85 to 110"."""
-    return " to ".join(map(form, value.ends)) if isinstance(value, Range) else form(value)
+    if isinstance(value, Range):
+        return wording.worded(" to ".join(map(form, value.ends)), value.ends[0])
+    return form(value)
 
 
 def basis(*values: object) -> str:

@@ -1,12 +1,16 @@
 """What the field commands' charts of reports over time share."""
 
+from datetime import date
+from functools import partial
+
 import numpy as np
 from matplotlib.axes import Axes
 
-from riskpred.report import style
+from riskpred.report import draw, style
 from riskpred.report.field.dates import date_ticks
 from riskpred.report.style import INK, Numbers
 from riskpred.results import wording
+from riskpred.results.calendar import date_after
 from riskpred.results.field.diagnostics import History
 from riskpred.results.field.sections import FieldDocument
 from riskpred.stats.arrays import Floats
@@ -30,9 +34,21 @@ def time_axis(axes: Axes, document: FieldDocument, what: str = "Date", most: int
     if len(ticks) < 2:
         axes.set_xlabel(time_label(document))
         return False
-    axes.set_xticks(list(ticks), list(ticks.values()))
+    show_dates(axes, document, ticks)
     axes.set_xlabel(what)
     return True
+
+
+def show_dates(axes: Axes, document: FieldDocument, ticks: dict[float, str]) -> None:
+    """Set these ticks from `date_ticks`, and have the axis's times read as dates."""
+    assert document["freeze_date"]
+    freeze = date.fromisoformat(document["freeze_date"])
+    axes.set_xticks(list(ticks), list(ticks.values()))
+    draw.read_as(axes.xaxis, partial(_date_words, freeze, document["time_unit"]))
+
+
+def _date_words(freeze: date, unit: str, time: float) -> str:
+    return date_after(freeze, time, unit) or ""
 
 
 def band_label(document: FieldDocument) -> str:
@@ -43,4 +59,6 @@ def draw_history(axes: Axes, history: History, label: str = "Reported") -> None:
     times = [history["grid"][0], *history["at"]]
     counts = [0, *history["observed"]]
     end = max(history["grid"][-1], times[-1])
-    axes.step([*times, end], [*counts, counts[-1]], where="post", color=INK, label=label)
+    draw.line(
+        axes, [*times, end], [*counts, counts[-1]], drawstyle="steps-post", color=INK, label=label
+    )

@@ -51,7 +51,9 @@ def with_currency(header: str, currency: str | None) -> str:
 
 
 def dated_duration(time: float, date: str | None, unit: str) -> str:
-    return f"{duration(time, unit)} ({date})" if date else duration(time, unit)
+    return (
+        wording.worded(f"{duration(time, unit)} ({date})", time) if date else duration(time, unit)
+    )
 
 
 def ahead(row: Horizon, unit: str) -> str:
@@ -124,9 +126,9 @@ def estimate_with_interval(
     if bounds is None:
         return value
     if bounds[1] == 0 and expected == 0:
-        return "0"
+        return exact(0)
     said = interval(bounds, wording.money if money else exact)
     if expected is None:
         return said
     gap = "\n" if len(value + said) > LONGEST_ON_ONE_LINE else " "
-    return f"{value}{gap}({said})"
+    return wording.with_interval(value, said, gap)

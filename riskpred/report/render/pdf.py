@@ -4,7 +4,6 @@ import json
 import shutil
 import tempfile
 from collections.abc import Mapping
-from dataclasses import asdict
 from pathlib import Path
 
 import typst
@@ -23,7 +22,7 @@ def typeset(title: str, pages: Pages, pictures: Mapping[str, bytes], fonts: Font
         "title": title,
         "footer": wording.shortened(title, 80),
         "fonts": fonts.families,
-        **asdict(pages),
+        **vars(pages),
     }
     try:
         return _compile(report, pictures, fonts)

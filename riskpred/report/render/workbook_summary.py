@@ -1,22 +1,14 @@
 """The workbook's first sheet: page one, with its figures as numbers."""
 
 import math
-import re
 
 from riskpred.report.blocks import Block, Pages, TableBlock
 from riskpred.report.render.workbook_cells import HEADER, Cell, Formatted, Sheet, Style, number_code
 from riskpred.report.render.workbook_columns import Column
-from riskpred.results.wording import NONE
+from riskpred.results.wording import NONE, Worded
 
 FIRST_WIDTH, WIDTH, ACROSS = 34, 15, 7  # in characters, and in columns
 TALLEST = 409  # Excel's limit for a row, in points
-NUMBER = r"-?(?:0|[1-9]\d{0,2}(?:,\d{3})*)(?:\.\d+)?(?:e-?\d+)?%?"
-# The forms in which a page gives figures, and what each part adds to the header
-FORMS = (
-    (re.compile(f"({NUMBER})"), ("",)),
-    (re.compile(f"({NUMBER}) to ({NUMBER})"), (", lower", ", upper")),
-    (re.compile(rf"({NUMBER})(?:\s\(({NUMBER}) to ({NUMBER})\))?"), ("", ", lower", ", upper")),
-)
 TEXT: Style = {"text_wrap": True, "valign": "top"}
 BOLD: Style = {**TEXT, "bold": True}
 NOTE: Style = {**TEXT, "font_color": "#555555"}
@@ -45,7 +37,9 @@ class Summary:
                 self._block(block)
         self._row += 1
         self._line("The other sheets", BOLD)
-        self._line("Figures above are rounded as in the report. These hold every digit.", NOTE)
+        self._line(
+            "Every number in this workbook holds all its digits, however few are shown.", NOTE
+        )
         for name, content in contents:
             self._cells([(name, TEXT, 1), (content, TEXT, ACROSS - 1)])
 
@@ -69,10 +63,15 @@ class Summary:
                 self._list(card["title"], lines, TEXT)
 
     def _fact(self, value: str, label: str) -> None:
-        """A unit or a currency goes beside its number."""
-        match = re.fullmatch(rf"({NUMBER}) (\S+)", value)
-        figure, unit = match.groups() if match else (value, None)
-        self._cells([(label, TEXT, 1), (_number(figure), {**BOLD, **RIGHT}, 1), (unit, TEXT, 1)])
+        """Write a fact's label, then its number and currency, or the ends of its interval."""
+        estimate, lower, upper = _parts(value)
+        cells = [estimate, value.unit if isinstance(value, Worded) else None]
+        if lower and upper:
+            cells = [lower, "to", upper]
+        elif lower or upper:
+            cells = [value]
+        styles = ({**BOLD, **RIGHT}, TEXT, {**BOLD, **RIGHT})
+        self._cells([(label, TEXT, 1), *zip(cells, styles, (1, 1, 1), strict=False)])
 
     def _list(self, title: str, items: list[str], style: Style) -> None:
         self._line(title, {**style, "bold": True})
@@ -83,7 +82,11 @@ class Summary:
         found: list[Column] = []
         for index, header in enumerate(block["header"]):
             said = [row[index] for row in block["rows"]]
-            found += [Column(header, [*said])] if index < block["words"] else _split(header, said)
+            found += (
+                [Column(header, [*said])]
+                if index < block["words"]
+                else _number_columns(header, said)
+            )
         spans = [1] * len(found)
         if block["words"] >= len(found):  # only words, which need the room
             spans[-1] = max(ACROSS - len(found) + 1, 1)
@@ -114,23 +117,27 @@ class Summary:
         self._row += 1
 
 
-def _split(header: str, said: list[str]) -> list[Column]:
-    """A column of intervals becomes one for each end. What is no figure stays as it was said."""
-    counts = [sum(bool(form.fullmatch(x)) for x in said) for form, _ in FORMS]
-    form, endings = FORMS[counts.index(max(counts))]
-    found = [Column(header + ending, []) for ending in endings]
-    for text in said:
-        match = form.fullmatch(text)
-        parts = match.groups() if match else (text, *[None] * (len(endings) - 1))
-        for column, part in zip(found, parts, strict=True):
-            column.cells.append(None if part in (None, NONE) else _number(part))
-    return found
+def _number_columns(header: str, said: list[str]) -> list[Column]:
+    """A table's column as the sheet's: one for the estimates and one for each end of an interval.
+
+    Those that would be empty are left out.
+    """
+    parts = zip(("", ", lower", ", upper"), zip(*map(_parts, said), strict=True), strict=False)
+    found = [Column(header + ending, list(cells)) for ending, cells in parts if any(cells)]
+    return found or [Column(header, [None] * len(said))]
 
 
-def _number(said: str) -> Cell:
-    if not re.fullmatch(NUMBER, said):
-        return said
-    digits, is_share = said.removesuffix("%").replace(",", ""), said.endswith("%")
-    is_plain = digits.replace(".", "").lstrip("-").isdigit()
-    code = number_code(len(digits.partition(".")[2]), is_share) if is_plain else "0.00E+00"
-    return Formatted(float(digits) / 100 if is_share else float(digits), code)
+def _parts(said: str) -> tuple[Cell, Cell, Cell]:
+    """A cell's estimate or text, and the lower and upper end of its interval."""
+    if isinstance(said, Worded) and said.ends:
+        return _cell(said.estimate), _cell(said.ends[0]), _cell(said.ends[1])
+    return _cell(said), None, None
+
+
+def _cell(said: str | None) -> Cell:
+    """A worded number as its value, with a format that has its decimals. Text stays text."""
+    if not isinstance(said, Worded) or said.decimals is None:
+        return None if said == NONE else said
+    if said.notation == "scientific":
+        return Formatted(said.value, "0.00E+00")
+    return Formatted(said.value, number_code(said.decimals, said.notation == "percent"))

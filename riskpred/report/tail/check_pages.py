@@ -42,7 +42,7 @@ def _by_group(
 def _suspects(document: TailDocument) -> list[Block]:
     suspects = [(x["name"], x["outliers"]) for x in document["groups"]]
     rows = [
-        (name, [str(outlier["row"]), exact(outlier["value"])])
+        (name, [wording.worded(str(outlier["row"]), outlier["row"]), exact(outlier["value"])])
         for name, own in suspects
         for outlier in own[:MOST_SUSPECTS]
     ]

@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from riskpred.report import style
+from riskpred.report import draw, style
 from riskpred.report.style import BLUE, GREEN, GREY, INK, ORANGE, PINK, RED, SKY, values
 from riskpred.report.tail.series import GroupSeries, group_series, value_label
 from riskpred.report.tail.words import percentile_name
@@ -92,11 +92,12 @@ def _estimates_by_cut(axes: Axes, group: GroupSeries, index: int, with_band: boo
     rows = _cut_rows(group, index)
     cuts = values([row["cut_quantile"] for row in rows])
     estimates = values([row["estimate"] for row in rows])
-    axes.plot(cuts, estimates, color=group.colour, ls=group.dashes, label=group.label)
+    draw.line(axes, cuts, estimates, color=group.colour, ls=group.dashes, label=group.label)
     if rows and with_band:
         lower, upper = values([row["wald"] for row in rows]).T
-        axes.fill_between(cuts, lower, upper, color=group.colour, alpha=0.15, lw=0)
-    axes.plot(group.section["cut_quantile"] or 1, used["estimate"], "o", color=group.colour, ms=5)
+        draw.band(axes, cuts, (lower, upper), group.colour, alpha=0.15, name="Wald interval")
+    cut = group.section["cut_quantile"] or 1
+    draw.line(axes, cut, used["estimate"], "o", name="The cut used", color=group.colour, ms=5)
 
 
 def probability_plot(document: TailDocument) -> Figure:
@@ -127,20 +128,30 @@ def _points_and_fits(axes: Axes, group: GroupSeries, level: str) -> None:
         (found["pointwise"], 0.35, f"{level} pointwise"),
     ):
         lower, upper = scale(band)
-        axes.fill_between(x, lower, upper, step="post", color=SKY, alpha=alpha, lw=0, label=label)
+        draw.band(axes, x, (lower, upper), SKY, label, step="post", alpha=alpha)
     low_cut, high_cut = values([group.section["lower_cut_value"], group.section["cut_value"]])
     censored = (x < low_cut) | (x > high_cut)  # with no cut, a comparison with NaN is false
-    axes.plot(x[~censored], y[~censored], "o", color=INK, ms=2.2, label="Kept")
-    axes.plot(x[censored], y[censored], "o", mfc="none", mec=GREY, mew=0.4, ms=2.4)
+    draw.line(axes, x[~censored], y[~censored], "o", color=INK, ms=2.2, label="Kept")
+    draw.line(
+        axes, x[censored], y[censored], "o", name="Censored", mfc="none", mec=GREY, mew=0.4, ms=2.4
+    )
     line = scale(found["line"])
-    axes.plot(
-        values(found["fitted"]), line, color=BLUE, lw=1.2, label=f"Fitted {wording.family(name)}"
+    draw.line(
+        axes,
+        values(found["fitted"]),
+        line,
+        color=BLUE,
+        lw=1.2,
+        label=f"Fitted {wording.family(name)}",
     )
     if found["uncut"] and censored.any():
-        axes.plot(values(found["uncut"]), line, "--", color=RED, lw=1, label="The same with no cut")
+        draw.line(
+            axes, values(found["uncut"]), line, "--", color=RED, lw=1, label="The same with no cut"
+        )
     for other_family, curve in found["rivals"].items():
         dashes, colour = divmod(list(FAMILIES).index(other_family), len(FAMILY_COLOURS))
-        axes.plot(
+        draw.line(
+            axes,
             values(curve),
             line,
             color=FAMILY_COLOURS[colour],
@@ -157,7 +168,7 @@ def _ring_suspects(axes: Axes, group: GroupSeries) -> None:
     x = values([outlier["value"] for outlier in section["outliers"]])
     shares = np.interp(x, found["values"], found["shares"])
     y = style.paper(section["fit"]["distribution"])(shares.tolist())
-    axes.plot(x, y, "o", mfc="none", mec=RED, mew=1, ms=8, label="Suspect")
+    draw.line(axes, x, y, "o", mfc="none", mec=RED, mew=1, ms=8, label="Suspect")
 
 
 def _paper_axes(axes: Axes, group: GroupSeries) -> None:

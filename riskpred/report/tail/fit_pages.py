@@ -135,4 +135,4 @@ def _ranking(group: GroupSection) -> list[Block]:
 
 
 def _scores(row: RankingRow) -> list[str]:
-    return [wording.NONE if x is None else f"{x:,.2f}" for x in (row["log_likelihood"], row["aic"])]
+    return [wording.fixed(x, 2) for x in (row["log_likelihood"], row["aic"])]

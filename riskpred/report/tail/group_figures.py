@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from riskpred.report import style
+from riskpred.report import draw, style
 from riskpred.report.style import GREY, INK, values
 from riskpred.report.tail.series import GroupSeries, group_series, value_label
 from riskpred.report.tail.words import has_intervals
@@ -20,7 +20,9 @@ def boxes_and_run(document: TailDocument) -> Figure:
         own = values(run["group"]) == i
         order = values(run["order"])[own]
         measured = values(run["values"])[own]
-        right.plot(order, measured, "o-", color=group.colour, ms=1.6, lw=0.3, label=group.label)
+        draw.line(
+            right, order, measured, "o-", color=group.colour, ms=1.6, lw=0.3, label=group.label
+        )
     names = [group.section["name"] for group in groups]
     style.named_ticks(left.xaxis, names, 14, slanted=len(groups) > 3)
     left.use_sticky_edges = False
@@ -40,8 +42,12 @@ def _box(axes: Axes, place: int, group: GroupSeries) -> None:
     axes.vlines(place, least, greatest, color=group.colour, lw=1)
     if np.isfinite(high - low):
         axes.bar(place, high - low, 0.5, low, color="white", ec=group.colour, zorder=2)
-    axes.plot([place - 0.25, place + 0.25], [middle, middle], color=INK, zorder=3)
-    axes.plot([place] * len(box["outliers"]), box["outliers"], "o", color=group.colour, ms=2)
+    for name, ends in (("Whiskers", (least, greatest)), ("Quartiles", (low, high))):
+        draw.state(axes, draw.Series(name, place, ends, y_interval=ends))
+    draw.line(
+        axes, [place - 0.25, place + 0.25], [middle, middle], name="Median", color=INK, zorder=3
+    )
+    draw.line(axes, [place] * len(box["outliers"]), box["outliers"], "o", color=group.colour, ms=2)
 
 
 def curves(document: TailDocument) -> Figure:
@@ -51,15 +57,25 @@ def curves(document: TailDocument) -> Figure:
         rows = [row for row in document["kaplan_meier"] if row["group"] == group.section["name"]]
         x = [rows[0]["value"], *(row["value"] for row in rows)]
         y = [0, *(row["failed"] for row in rows)]
-        axes.step(x, y, where="post", color=group.colour, ls=group.dashes, label=group.label)
+        draw.line(
+            axes,
+            x,
+            y,
+            drawstyle="steps-post",
+            color=group.colour,
+            ls=group.dashes,
+            label=group.label,
+        )
         if has_intervals(document):  # the bands are of their middles, and the curve is not
             continue
         x = group.diagnostics["values"]
         lower, upper = values(group.diagnostics["pointwise"])
-        axes.fill_between(x, lower, upper, step="post", color=group.colour, alpha=0.15, lw=0)
+        name = "Pointwise band"
+        draw.band(axes, x, (lower, upper), group.colour, alpha=0.15, step="post", name=name)
     if len(groups) == 2:
         for span in document["curves_differ"]:
-            axes.plot(
+            draw.line(
+                axes,
                 [span["from"], span["to"]],
                 [-0.04, -0.04],
                 color=INK,
@@ -80,12 +96,12 @@ def residuals(document: TailDocument) -> Figure:
     by_group = document["diagnostics"]["residuals"]
     scale = style.paper(model["distribution"])
     for group, own in zip(group_series(document), by_group, strict=False):
-        axes.plot(
-            own["z"], scale(own["shares"]), "o", ms=2.5, color=group.colour, label=group.label
+        draw.line(
+            axes, own["z"], scale(own["shares"]), "o", ms=2.5, color=group.colour, label=group.label
         )
     shares = [share for own in by_group for share in own["shares"]]
     ends = scale([min(shares), max(shares)])
-    axes.plot(ends, ends, color=GREY, lw=1, label="The model")
+    draw.line(axes, ends, ends, color=GREY, lw=1, label="The model")
     style.paper_axis(axes, model["distribution"], min(shares), max(shares))
     axes.set(xlabel="Standardised residual", ylabel="Share failing")
     style.legend(figure)

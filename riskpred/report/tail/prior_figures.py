@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from riskpred.report import style
+from riskpred.report import draw, style
 from riskpred.report.style import BLUE, GREY, INK, RED, values
 from riskpred.report.tail.series import group_series, value_label
 from riskpred.report.tail.words import percentile_name
@@ -30,7 +30,8 @@ def beliefs(document: TailDocument) -> Figure:
         for group in groups:
             posterior = group.diagnostics["beliefs"][i]["posterior"]
             edges = values(posterior["edges"])
-            axes.plot(
+            draw.line(
+                axes,
                 (edges[1:] + edges[:-1]) / 2,
                 values(posterior["density"]),
                 color=group.colour,
@@ -56,17 +57,19 @@ def plane(document: TailDocument) -> Figure:
     return figure
 
 
-def _xy(points: Points) -> Floats:
-    return values([points["percentile"], points["shape"]])
+def _xy(points: Points) -> tuple[Floats, Floats]:
+    return values(points["percentile"]), values(points["shape"])
 
 
 def _points_and_contours(axes: Axes, found: Plane) -> None:
-    axes.plot(*_xy(found["prior"]), "o", color=GREY, ms=2, mew=0, alpha=0.6, label="Prior")
-    axes.plot(*_xy(found["posterior"]), "o", color=BLUE, ms=2, mew=0, label="Posterior")
-    axes.plot(*_xy(found["estimate"]), "+", color=INK, ms=8, label="Estimate from the data alone")
+    draw.line(axes, *_xy(found["prior"]), "o", color=GREY, ms=2, mew=0, alpha=0.6, label="Prior")
+    draw.line(axes, *_xy(found["posterior"]), "o", color=BLUE, ms=2, mew=0, label="Posterior")
+    draw.line(
+        axes, *_xy(found["estimate"]), "+", color=INK, ms=8, label="Estimate from the data alone"
+    )
     for contour, dashes in zip(found["contours"], style.DASHES, strict=False):
         label = f"Relative likelihood {contour['relative']:g}"
-        axes.plot(*_xy(contour), color=RED, lw=0.9, ls=dashes, label=label)
+        draw.line(axes, *_xy(contour), color=RED, lw=0.9, ls=dashes, label=label)
     drawn = np.hstack(
         [_xy(points) for points in (found["prior"], found["posterior"], *found["contours"])]
     )

@@ -83,7 +83,7 @@ def _percentiles(document: TailDocument, outermost: int, upper_tail: bool) -> Bl
     rows = [
         [
             *group_cell(document, group["name"]),
-            percentile(row["probability"]).removesuffix(" percentile"),
+            wording.ordinal(row["probability"]),
             measure(row["estimate"]),
             _bound_cell(row, upper_tail),
             interval(row["profile"], measure),
@@ -99,7 +99,7 @@ def _percentiles(document: TailDocument, outermost: int, upper_tail: bool) -> Bl
 def _bound_cell(row: PercentileRow, upper_tail: bool) -> str:
     bound = measure(row["upper_bound"] if upper_tail else row["lower_bound"])
     basis = basis_name(row)
-    return f"{basis}: {bound}" if basis else bound
+    return wording.worded(f"{basis}: {bound}", bound) if basis else bound
 
 
 def _below_limit(document: TailDocument) -> list[Block]:

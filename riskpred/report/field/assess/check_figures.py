@@ -3,7 +3,7 @@
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from riskpred.report import style
+from riskpred.report import draw, style
 from riskpred.report.field.assess.fit_figures import share_axis, shares, spread_label, spreads
 from riskpred.report.field.timeline import draw_history, time_axis
 from riskpred.report.field.usage import data_scale, scale_label
@@ -22,12 +22,14 @@ def probability_plot(document: AssessDocument) -> Figure:
     name = steady_family(document)
     scale = style.paper(name)
     line = values(found["line"])
-    axes.plot(found["ages"], scale(found["shares"]), "o", color=INK, ms=3, label="Data", zorder=3)
-    axes.plot(line, scale(found["fitted"]), color=BLUE, label=f"Fitted {wording.family(name)}")
-    lower, upper = found["band"]
-    axes.fill_between(
-        line, scale(lower), scale(upper), color=BLUE, alpha=0.18, lw=0, label="95% band"
+    draw.line(
+        axes, found["ages"], scale(found["shares"]), "o", color=INK, ms=3, label="Data", zorder=3
     )
+    draw.line(
+        axes, line, scale(found["fitted"]), color=BLUE, label=f"Fitted {wording.family(name)}"
+    )
+    lower, upper = found["band"]
+    draw.band(axes, line, (scale(lower), scale(upper)), BLUE, "95% band")
     shown = values([*found["shares"], *found["fitted"][1:]])
     least = max(shown.min(), min(found["shares"], default=0.0) / 30)
     most = max(shown.max(), upper[-3] or 0)
@@ -45,9 +47,9 @@ def mean_count(document: AssessDocument) -> Figure:
     assert found
     name = wording.family(steady_family(document))
     line, (lower, upper) = found["line"], values(found["band"])
-    axes.plot(found["ages"], found["counts"], "o", color=INK, ms=3, label="Data", zorder=3)
-    axes.plot([0, *line], [0, *found["fitted"]], color=BLUE, label=f"Fitted {name}")
-    axes.fill_between(line, lower, upper, color=BLUE, alpha=0.18, lw=0, label="95% band")
+    draw.line(axes, found["ages"], found["counts"], "o", color=INK, ms=3, label="Data", zorder=3)
+    draw.line(axes, [0, *line], [0, *found["fitted"]], color=BLUE, label=f"Fitted {name}")
+    draw.band(axes, line, (lower, upper), BLUE, "95% band")
     axes.set(xlabel=scale_label(life_scale(document)), xlim=(0, line[-1]))
     highest = max([found["fitted"][-1], *found["counts"]])
     axes.set(ylabel="Failures per unit, if none retired", ylim=(0, 1.4 * highest))
@@ -74,7 +76,7 @@ def reports_over_time(document: AssessDocument) -> Figure:
 
 def _observed_and_expected(axes: Axes, history: History, label: str) -> None:
     draw_history(axes, history, "Observed")
-    axes.plot(history["grid"], values(history["expected"]), "--", color=BLUE, label=label)
+    draw.line(axes, history["grid"], values(history["expected"]), "--", color=BLUE, label=label)
     axes.set(ylabel="Reports so far", ylim=(0, None))
     style.whole_ticks(axes.yaxis)
 
@@ -85,8 +87,10 @@ def bootstrap(document: AssessDocument) -> Figure:
     mesh = document["diagnostics"]["contours"]
     assert refits and mesh
     best = mesh["estimate"]
-    left.plot(shares(refits), spreads(document, refits), "o", color=BLUE, ms=2, alpha=0.4, mew=0)
-    left.plot(values(best["share"]), spreads(document, best), "+", color=RED, ms=9, mew=1.5)
+    draw.line(
+        left, shares(refits), spreads(document, refits), "o", color=BLUE, ms=2, alpha=0.4, mew=0
+    )
+    draw.line(left, values(best["share"]), spreads(document, best), "+", color=RED, ms=9, mew=1.5)
     left.set(ylabel=spread_label(document), xscale="log")
     share_axis(left, document)
     right.stairs(refits["counts"], refits["edges"], fill=True, color=SKY, label="Refits")

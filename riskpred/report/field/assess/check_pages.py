@@ -82,7 +82,7 @@ def _comparison(document: AssessDocument) -> list[Block]:
             label,
             wording.percent(x["defective_fraction"]),
             number(x["shape"]),
-            f"{x['log_likelihood']:,.3f}",
+            wording.fixed(x["log_likelihood"], 3),
             expected(x["expected"]),
         ]
         for label, x in (

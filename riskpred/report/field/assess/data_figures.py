@@ -3,7 +3,7 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from riskpred.report import style
+from riskpred.report import draw, style
 from riskpred.report.field.timeline import time_axis
 from riskpred.report.field.usage import data_scale, scale_label
 from riskpred.report.style import BLUE, ORANGE, RED, SKY, values
@@ -23,10 +23,13 @@ def events(document: AssessDocument) -> Figure:
         places[places < 0] = len(lines)
     figure, (axes,) = style.panels(1.0 + 0.15 * max(len(names), 4))
     ages = values([line["age"] for line in lines])
-    axes.hlines(np.arange(len(lines)), 0, -ages if found["calendar"] else ages, color=SKY, lw=2)
+    draw.spans(
+        axes, np.arange(len(lines)), (0, -ages if found["calendar"] else ages), color=SKY, lw=2
+    )
     counts = values(marks["count"])
     sizes = 14 * counts / counts.max(initial=1) * min(counts.max(initial=1), 5)
     axes.scatter(marks["time"], places, np.maximum(sizes, 3), color=RED, lw=0, zorder=3)
+    draw.state(axes, draw.Series("Failures", marks["time"], places))
     style.named_ticks(axes.yaxis, names)
     right = axes.secondary_yaxis("right")
     style.named_ticks(right.yaxis, units)
@@ -49,8 +52,10 @@ def delay(document: AssessDocument) -> Figure:
     for row in document["delay"]:
         corrected[min(int(row["delay"] + 0.5), len(raw) - 1)] += row["probability"]
     waits = np.arange(len(raw))
-    axes.bar(waits - 0.2, raw, 0.4, color=ORANGE, label="Claims on file")
-    axes.bar(waits + 0.2, corrected, 0.4, color=BLUE, label="Corrected for claims still to come")
+    draw.bars(axes, waits, raw, 0.4, -0.2, color=ORANGE, label="Claims on file")
+    draw.bars(
+        axes, waits, corrected, 0.4, 0.2, color=BLUE, label="Corrected for claims still to come"
+    )
     axes.set(xlabel=style.unit_label("Reporting delay", document["time_unit"]), ylabel="Share")
     style.as_percent(axes.yaxis)
     style.whole_ticks(axes.xaxis)

@@ -2,7 +2,7 @@
 
 from matplotlib.figure import Figure
 
-from riskpred.report import style
+from riskpred.report import draw, style
 from riskpred.report.field.assess.decision_pages import AMOUNT_NAMES, AmountKey
 from riskpred.report.field.timeline import from_zero, time_axis
 from riskpred.report.style import INK
@@ -21,11 +21,12 @@ def recall(document: AssessDocument) -> Figure:
         amount = row[key]
         assert amount is not None
         if (expected := amount["expected"]) is not None:
-            left.plot(
-                from_zero(course["times"]), from_zero(course["failures"]), color=colour, ls=dashes
-            )
-            right.plot(expected, i, "o", color=colour, clip_on=False)
-        right.plot(amount["interval"], [i, i], color=colour, ls=dashes)
+            times, failures = from_zero(course["times"]), from_zero(course["failures"])
+            draw.line(left, times, failures, name=row["name"], color=colour, ls=dashes)
+            draw.line(right, expected, i, "o", name="Expected", color=colour, clip_on=False)
+        draw.line(
+            right, amount["interval"], [i, i], name="End of the interval", color=colour, ls=dashes
+        )
     left.set(ylabel="Failures to come", xmargin=0.0, ylim=(0, None))
     time_axis(left, document, most=4)
     style.named_ticks(right.yaxis, [row["name"] for row in rows], 20)

@@ -46,7 +46,7 @@ def _cells(row: FamilyRow | None, least: float) -> list[str]:
     return [
         "best" if row["aic"] == least else verdict,
         wording.number(row["sigma"]),
-        f"{row['aic']:,.1f}",
-        f"{row['aic'] - least:,.1f}",
+        wording.fixed(row["aic"], 1),
+        wording.fixed(row["aic"] - least, 1),
         wording.expected(row["expected"]),
     ]

@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from riskpred.report import style
+from riskpred.report import draw, style
 from riskpred.report.field.usage import data_scale, scale_label
 from riskpred.report.field.worked_out import counts_repeats
 from riskpred.report.style import BLUE, GREY, INK, ORANGE, SKY, values
@@ -23,10 +23,12 @@ def fraction_failing(document: AssessDocument) -> Figure:
     assert found
     ages = found["ages"]
     if found["with_retirement"]:
-        axes.plot(ages, found["without_retirement"], "--", color=ORANGE, label="If none retired")
-        axes.plot(ages, found["with_retirement"], color=BLUE, label="With retirement")
+        draw.line(
+            axes, ages, found["without_retirement"], "--", color=ORANGE, label="If none retired"
+        )
+        draw.line(axes, ages, found["with_retirement"], color=BLUE, label="With retirement")
     else:
-        axes.plot(ages, found["without_retirement"], color=BLUE, label="Fitted")
+        draw.line(axes, ages, found["without_retirement"], color=BLUE, label="Fitted")
     seen = "Use observed" if data_scale(document)[0] == "use" else "Ages observed"
     oldest = document["diagnostics"]["oldest_age"]
     axes.axvspan(0, oldest, color=GREY, alpha=0.1, lw=0, label=seen)
@@ -67,7 +69,8 @@ def share_axis(axes: Axes, document: AssessDocument) -> None:
         style.log_x_axis(axes, most=5)
         return
     axes.set_xlabel(f"Share failing by {age}, if none retired")
-    style.log_x_axis(axes, style.percent_tick, 5)
+    style.log_x_axis(axes, most=5)
+    style.as_percent(axes.xaxis)
 
 
 def likelihood(document: AssessDocument) -> Figure:
@@ -82,7 +85,7 @@ def _likelihood_curve(document: AssessDocument) -> Figure:
     mesh = document["diagnostics"]["contours"]
     assert mesh
     figure, (axes,) = style.panels(2.3)
-    axes.plot(shares(mesh), np.exp(values(mesh["relative"])), color=BLUE)
+    draw.line(axes, shares(mesh), np.exp(values(mesh["relative"])), color=BLUE)
     axes.set(ylabel="Relative likelihood", ylim=(0, 1.05), xscale="log")
     share_axis(axes, document)
     return figure
@@ -105,7 +108,9 @@ def _likelihood_regions(document: AssessDocument) -> Figure:
         (right, in_rows(shares(mesh)), peak["share"]),
     ):
         axes.contourf(x, y, relative, levels, colors=list(REGIONS.values()))
-        axes.plot(values(peak_x), spreads(document, peak), "+", color=INK, ms=8, label="Estimate")
+        draw.line(
+            axes, values(peak_x), spreads(document, peak), "+", color=INK, ms=8, label="Estimate"
+        )
         inside = x[relative > levels[0] - 1.5]
         axes.set(ylabel=spread_label(document), xlim=(inside.min(), inside.max()))
     for level, colour in reversed(REGIONS.items()):

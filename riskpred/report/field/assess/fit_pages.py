@@ -87,7 +87,7 @@ def bounds(document: AssessDocument, fitted: FitSection) -> list[Block]:
         if parameter["estimate"] is None:
             value = interval(parameter["profile"], number)
         else:
-            value = f"{number(parameter['estimate'])}, fixed"
+            value = wording.worded(f"{number(parameter['estimate'])}, fixed", parameter["estimate"])
         rows.append([PARAMETER_NAMES[name], value])
     return [
         heading("Bounds on the failure distribution"),

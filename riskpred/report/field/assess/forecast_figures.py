@@ -5,7 +5,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from riskpred.report import style
+from riskpred.report import draw, style
 from riskpred.report.field.assess.decision_pages import plans_on_page_one
 from riskpred.report.field.timeline import band_label, draw_history, from_zero, time_axis
 from riskpred.report.style import BLUE, GREY, INK, RED, values
@@ -24,11 +24,11 @@ def forecast(document: AssessDocument) -> Figure:
     if history := document["diagnostics"]["history"]:
         draw_history(axes, history)
     else:
-        axes.plot([0], [so_far], "o", color=INK, label="Reported", clip_on=False)
+        draw.line(axes, [0], [so_far], "o", color=INK, label="Reported", clip_on=False)
     if so_far:
-        axes.plot(times, expected, color=BLUE, label="Expected")
-    axes.fill_between(times, lower, upper, color=BLUE, alpha=0.18, lw=0, label=band_label(document))
-    axes.plot(times, bound, "--", color=RED, lw=1.2, label="Planning bound")
+        draw.line(axes, times, expected, color=BLUE, label="Expected")
+    draw.band(axes, times, (lower, upper), BLUE, band_label(document))
+    draw.line(axes, times, bound, "--", color=RED, lw=1.2, label="Planning bound")
     axes.axvline(0, color=GREY, lw=0.8)
     axes.annotate(
         "freeze", (0, 1), (3, -2), axes.get_xaxis_transform(), "offset points", va="top", color=GREY
@@ -66,10 +66,12 @@ def periods(document: AssessDocument) -> Figure:
     lower, upper = values([row["interval"] for row in steps]).T
     bound = values([row["planning_bound"] for row in steps])
     if document["data"]["failures"]:
-        axes.step(edges, values([row["expected"] for row in steps]), color=BLUE, label="Expected")
+        draw.steps(
+            axes, edges, values([row["expected"] for row in steps]), color=BLUE, label="Expected"
+        )
     label = band_label(document)
-    axes.fill_between(edges, lower, upper, step="pre", color=BLUE, alpha=0.18, lw=0, label=label)
-    axes.step(edges, bound, "--", color=RED, lw=1.2, label="Planning bound")
+    draw.band(axes, edges, (lower, upper), BLUE, label, step="pre")
+    draw.steps(axes, edges, bound, "--", color=RED, lw=1.2, label="Planning bound")
     step = wording.duration(rows[0]["horizon"], wording.shortened(document["time_unit"], 16))
     axes.set(ylabel=f"Reports in {step}", xlim=(0, edges[-1]))
     time_axis(axes, document)
@@ -84,7 +86,7 @@ def in_service(document: AssessDocument) -> Figure:
     rows = document["in_service"]
     times = from_zero([row["horizon"] for row in rows])
     counts = values([document["fleet"]["in_service"], *(row["expected"] for row in rows)])
-    axes.plot(times, counts, color=BLUE)
+    draw.line(axes, times, counts, color=BLUE)
     axes.set(ylabel="Units in service", xlim=(0, times[-1]))
     time_axis(axes, document)
     axes.set_ylim(0, 1.08 * max(counts.max(), 1))

@@ -2,7 +2,7 @@
 
 from matplotlib.figure import Figure
 
-from riskpred.report import style
+from riskpred.report import draw, style
 from riskpred.report.field.assess.scope_pages import halfway
 from riskpred.report.field.timeline import from_zero
 from riskpred.report.style import BLUE, GREY, RED
@@ -15,11 +15,13 @@ def scope(document: AssessDocument) -> Figure:
     units = from_zero([row["units"] for row in rows])
     total = rows[-1]["failures"]
     shares = from_zero([row["failures"] for row in rows]) / total
-    axes.plot(units, shares, color=BLUE, label="Worst batches first", clip_on=False)
-    axes.plot([0, units[-1]], [0, 1], "--", color=GREY, lw=1.0, label="Units taken at random")
+    draw.line(axes, units, shares, color=BLUE, label="Worst batches first", clip_on=False)
+    draw.line(axes, [0, units[-1]], [0, 1], "--", color=GREY, lw=1.0, label="Units taken at random")
     half = halfway(rows)
     label = f"The worst {round(half['units']):,}"
-    axes.plot(half["units"], half["failures"] / total, "o", color=RED, label=label, clip_on=False)
+    draw.line(
+        axes, half["units"], half["failures"] / total, "o", color=RED, label=label, clip_on=False
+    )
     axes.set(xlabel="Units recalled", ylabel="Failures covered", xlim=(0, units[-1]), ylim=(0, 1))
     style.as_percent(axes.yaxis)
     style.whole_ticks(axes.xaxis)

@@ -49,7 +49,7 @@ def _reaching(rows: list[ScopeRow], share: float) -> int:
 
 
 def _share(part: float, whole: float) -> str:
-    return "100%" if part == whole else wording.chance(part / whole)
+    return wording.percent(1) if part == whole else wording.chance(part / whole)
 
 
 def _ranking(document: AssessDocument) -> str:

@@ -2,7 +2,7 @@
 
 from matplotlib.figure import Figure
 
-from riskpred.report import style
+from riskpred.report import draw, style
 from riskpred.report.field.assess import uncertainty_pages as pages
 from riskpred.report.field.ranges import SHARES
 from riskpred.report.field.usage import usage_of
@@ -16,7 +16,7 @@ def uncertainty(document: AssessDocument) -> Figure:
     figure, (axes,) = style.panels(0.6 + 0.26 * len(rows))
     shares = [row["share"] for row in rows]
     colours = [GREY if row["source"] in pages.NOT_ASSUMED else BLUE for row in rows]
-    bars = axes.barh(range(len(rows)), shares, 0.65, color=colours)
+    bars = draw.lying_bars(axes, range(len(rows)), shares, 0.65, color=colours)
     axes.bar_label(bars, [pages.whole_percent(share) for share in shares], padding=3)
     style.named_ticks(axes.yaxis, [pages.label(row["source"]) for row in rows], 30)
     axes.set(xlabel="Share of the variance", xlim=(0, 1.1 * max(shares)))
@@ -31,10 +31,11 @@ def ranges(document: AssessDocument) -> Figure:
     figure, panels = style.grid(len(moved), 2.1, 3)
     for axes, found in zip(panels, moved, strict=True):
         values, after = found["values"], found["posterior"]["density"]
-        axes.plot(values, found["prior"]["density"], "--", color=ORANGE, label="As given")
-        axes.plot(values, after, color=BLUE, label="With the data")
+        draw.line(axes, values, found["prior"]["density"], "--", color=ORANGE, label="As given")
+        draw.line(axes, values, after, color=BLUE, label="With the data")
         axes.fill_between(values, 0, after, color=BLUE, alpha=0.18, lw=0)
-        axes.set(xlabel=_axis_label(document, found["key"]), ylabel="Density", yticks=[])
+        axes.set(xlabel=_axis_label(document, found["key"]), ylabel="Density")
+        style.named_ticks(axes.yaxis, [])  # a density's height means little
         axes.set(xlim=(min(values), max(values)), ylim=(0, None))
         axes.locator_params(axis="x", nbins=5)
         if found["key"] in SHARES:

@@ -26,7 +26,7 @@ def label(source: str) -> str:
 
 
 def whole_percent(share: float) -> str:
-    return "< 1%" if share < 0.005 else f"{share:.0%}"
+    return wording.worded("< 1%" if share < 0.005 else f"{share:.0%}", share)
 
 
 def what_to_measure(document: AssessDocument) -> list[Block]:
@@ -64,7 +64,7 @@ def _ranges(document: AssessDocument) -> list[Block]:
         if found["key"] in SHARES:
             form = wording.percent
         cells = [
-            f"{form(x['median'])} ({wording.interval(x['interval'], form)})"
+            wording.with_interval(form(x["median"]), wording.interval(x["interval"], form))
             for x in (found["prior"], found["posterior"])
         ]
         rows.append([label(found["key"]), *cells, "yes" if found["moved"] else "hardly"])

@@ -3,7 +3,7 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from riskpred.report import style
+from riskpred.report import draw, style
 from riskpred.report.field.usage import usage_of
 from riskpred.report.style import BLUE, INK, RED
 from riskpred.results.config import field_config
@@ -17,16 +17,18 @@ def use_by_age(document: AssessDocument) -> Figure:
     ages, readings, rates = found["points"]["age"], found["points"]["reading"], found["rates"]
     warranty, limit = field_config(document).model.warranty, given.limit
     right, top = _end(max(ages), warranty), _end(max(readings), limit)
-    axes.plot(ages, readings, "o", color=INK, ms=2.5, mew=0, alpha=0.7, label="Claims", zorder=3)
+    draw.line(
+        axes, ages, readings, "o", color=INK, ms=2.5, mew=0, alpha=0.7, label="Claims", zorder=3
+    )
     line = np.array([0.0, right])
-    axes.plot(line, rates["fleet"] * line, color=BLUE, label="The fleet’s mean rate")
+    draw.line(axes, line, rates["fleet"] * line, color=BLUE, label="The fleet’s mean rate")
     slow, fast = rates["fleet_band"]
     if slow < fast:
         label = "Middle 90% of the fleet"
-        axes.fill_between(line, slow * line, fast * line, color=BLUE, alpha=0.18, lw=0, label=label)
+        draw.band(axes, line, (slow * line, fast * line), BLUE, label)
     if warranty or limit:
         x, y = warranty or 2 * right, limit or 2 * top
-        axes.plot([0, x, x], [y, y, 0], "--", color=RED, lw=1.2, label="End of cover")
+        draw.line(axes, [0, x, x], [y, y, 0], "--", color=RED, lw=1.2, label="End of cover")
     axes.set(xlabel=style.unit_label("Age at failure", document["time_unit"]), xlim=(0, right))
     axes.set(ylabel=style.unit_label("Use at failure", given.unit), ylim=(0, top))
     style.legend(figure)

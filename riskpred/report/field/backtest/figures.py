@@ -3,9 +3,9 @@
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from riskpred.report import style
+from riskpred.report import draw, style
 from riskpred.report.field.dates import date_ticks
-from riskpred.report.field.timeline import band_label, from_zero, time_label
+from riskpred.report.field.timeline import band_label, from_zero, show_dates, time_label
 from riskpred.report.style import BLUE, GREY, INK, RED
 from riskpred.results import wording
 from riskpred.results.field.backtest import BacktestDocument, CoursePoint, JudgedRewind
@@ -24,7 +24,7 @@ def backtests(document: BacktestDocument) -> Figure:
     is_dated = all(len(own) > 1 for own in ticks)
     if is_dated:
         for axes, own in zip(panels, ticks, strict=True):
-            axes.set_xticks(list(own), list(own.values()))
+            show_dates(axes, document, own)
     figure.supxlabel("Date" if is_dated else time_label(document), size=8)
     figure.supylabel("Reports in all", size=8)
     style.legend(figure)
@@ -41,11 +41,20 @@ def _panel(
     lower, upper = known + from_zero([point["interval"] for point in course]).T
     bound = known + from_zero([point["planning_bound"] for point in course])
     reported = history["observed"]
-    axes.step(history["at"], reported, where="post", color=INK, lw=1.1, label="Reported", zorder=3)
+    draw.line(
+        axes,
+        history["at"],
+        reported,
+        drawstyle="steps-post",
+        color=INK,
+        lw=1.1,
+        label="Reported",
+        zorder=3,
+    )
     if row["expected"] is not None:
-        axes.plot(times, expected, color=BLUE, label="Expected")
-    axes.fill_between(times, lower, upper, color=BLUE, alpha=0.18, lw=0, label=band_label(document))
-    axes.plot(times, bound, "--", color=RED, lw=1.1, label="Planning bound")
+        draw.line(axes, times, expected, color=BLUE, label="Expected")
+    draw.band(axes, times, (lower, upper), BLUE, band_label(document))
+    draw.line(axes, times, bound, "--", color=RED, lw=1.1, label="Planning bound")
     axes.axvline(times[0], color=GREY, lw=0.8)
     span = wording.duration(row["rewind"], wording.shortened(document["time_unit"], 16))
     axes.set(title=f"Rewound {span}: {row['outcome']}", xmargin=0.0)

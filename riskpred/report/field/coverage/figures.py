@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from riskpred.report import style
+from riskpred.report import draw, style
 from riskpred.report.field.coverage.pages import BOUNDS, METHOD_NAMES, method_name, shown_rows
 from riskpred.report.style import BLUE, GREEN, GREY, INK, PINK, RED, values
 from riskpred.results.field.coverage import CoverageDocument
@@ -40,17 +40,19 @@ def _panel(
         if side == "below" and method in BOUNDS:
             continue
         places = np.array([horizons.index(row["horizon"]) for row in rows])
-        axes.bar(
-            places + 0.17 * (i - (len(methods) - 1) / 2),
+        draw.bars(
+            axes,
+            places,
             [row[side] for row in rows],
             0.16,
+            shift=0.17 * (i - (len(methods) - 1) / 2),
             color=COLOURS[method],
             label=method_name(document, method),
             yerr=2 * values([row[error] for row in rows]),
             error_kw={"lw": 0.8},
         )
     axes.axhline((1 - document["level"]) / 2, color=INK, ls="--", lw=0.9, label="Nominal")
-    axes.set_xticks(range(len(horizons)), map(style.tick, horizons))
+    style.named_ticks(axes.xaxis, [style.tick(horizon) for horizon in horizons])
     axes.set(
         title=f"Count {side}, with two standard errors",
         xlabel=style.unit_label("Horizon", document["time_unit"]),

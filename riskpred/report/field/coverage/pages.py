@@ -114,7 +114,7 @@ def _misses(document: CoverageDocument) -> Block:
 
 
 def _share(share: float, error: float) -> str:
-    return f"{100 * share:.1f}% ± {100 * error:.1f}"
+    return wording.worded(f"{100 * share:.1f}% ± {100 * error:.1f}", share)
 
 
 def _truth(document: CoverageDocument) -> list[list[str]]:

@@ -84,5 +84,5 @@ def _reserves(change: ModeChange) -> list[str]:
     moved = wording.NONE
     if before is not None and now is not None:
         sign = "+" if now > before else "−" if now < before else ""
-        moved = sign + phrases.money(abs(now - before))
+        moved = wording.worded(sign + phrases.money(abs(now - before)), now - before)
     return [phrases.money(before), phrases.money(now), moved]

@@ -3,7 +3,7 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from riskpred.report import style
+from riskpred.report import draw, style
 from riskpred.report.field.portfolio import alarm_pages, part_pages, phrases
 from riskpred.report.field.portfolio.charts import first_time, staircase
 from riskpred.report.field.timeline import band_label, from_zero, time_axis
@@ -20,12 +20,12 @@ def forecast(document: PortfolioDocument) -> Figure:
     expected = from_zero([phrases.best(row["expected"], row["integrated"]) for row in rows])
     lower, upper = so_far + from_zero([row["integrated"] for row in rows]).T
     if history["at"]:
-        so_far_by = values(staircase(history, first_time(document))).T
-        axes.plot(*so_far_by, color=INK, label="Reported")
+        at, reported = values(staircase(history, first_time(document))).T
+        draw.line(axes, at, reported, color=INK, label="Reported")
     else:
-        axes.plot([0], [so_far], "o", color=INK, label="Reported", clip_on=False)
-    axes.plot(times, so_far + expected, color=BLUE, label="Expected")
-    axes.fill_between(times, lower, upper, color=BLUE, alpha=0.18, lw=0, label=band_label(document))
+        draw.line(axes, [0], [so_far], "o", color=INK, label="Reported", clip_on=False)
+    draw.line(axes, times, so_far + expected, color=BLUE, label="Expected")
+    draw.band(axes, times, (lower, upper), BLUE, band_label(document))
     axes.axvline(0, color=GREY, lw=0.8)
     axes.annotate(
         "freeze", (0, 1), (3, -2), axes.get_xaxis_transform(), "offset points", va="top", color=GREY
@@ -53,9 +53,9 @@ def periods(document: PortfolioDocument) -> Figure:
         expected = values([phrases.best(row["expected"], row["integrated"]) for row in steps])
         lower, upper = values([row["integrated"] for row in steps]).T
         label = f"Reports {what}"
-    axes.step(edges, expected, color=BLUE, label="Expected")
+    draw.steps(axes, edges, expected, color=BLUE, label="Expected")
     band = band_label(document)
-    axes.fill_between(edges, lower, upper, step="pre", color=BLUE, alpha=0.18, lw=0, label=band)
+    draw.band(axes, edges, (lower, upper), BLUE, band, step="pre")
     axes.set(ylabel=label, xlim=(0, edges[-1]), ylim=(0, 1.08 * max(upper.max(), 1)))
     time_axis(axes, document, "")
     style.whole_ticks(axes.yaxis)
@@ -74,8 +74,8 @@ def ranking(document: PortfolioDocument) -> Figure:
     alarmed = np.array([part["mode"] in flags for part in parts])
     for chosen, colour, label in ((~alarmed, SKY, "Expected"), (alarmed, RED, "With an alarm")):
         if chosen.any():
-            axes.barh(places[chosen], expected[chosen], 0.7, color=colour, label=label)
-    axes.hlines(places, lower, upper, color=INK, lw=0.9, label=band_label(document))
+            draw.lying_bars(axes, places[chosen], expected[chosen], 0.7, color=colour, label=label)
+    draw.spans(axes, places, (lower, upper), color=INK, lw=0.9, label=band_label(document))
     style.named_ticks(axes.yaxis, [part["mode"] for part in parts], 34)
     label = wording.capitalised(part_pages.ranked_by(document))
     if phrases.parts_are_priced(document):

@@ -26,7 +26,7 @@ def leaders(document: PortfolioDocument, most: int) -> Block:
     header, *rows = [[first, *_header(document)], *rows, _total_row(document)]
     if phrases.parts_are_priced(document):  # the names need the room of the count's interval
         header, *rows = [[*row[:3], *row[4:]] for row in (header, *rows)]
-    return table(header, rows)
+    return table(header, rows, has_total=True)
 
 
 def ranking(document: PortfolioDocument) -> list[Block]:
@@ -48,7 +48,7 @@ def ranking(document: PortfolioDocument) -> list[Block]:
     )
     if any(phrases.best(part["expected"], part["integrated"]) is None for part in parts):
         said += " A dash means that the data are too thin for one expected value."
-    return [*found, text(said), table(header, rows)]
+    return [*found, text(said), table(header, rows, has_total=True)]
 
 
 def left_out(document: PortfolioDocument) -> list[Block]:
@@ -128,4 +128,7 @@ def _share(document: PortfolioDocument, value: float | None) -> str:
         total = phrases.best_cost(last["cost"])
     if value is None or not total:
         return wording.NONE
-    return "< 0.1%" if value < 0.001 * total else f"{value / total:.1%}"
+    share = value / total
+    if share < 0.001:
+        return wording.worded("< 0.1%", share, decimals=2, notation="percent")
+    return wording.worded(f"{share:.1%}", share, decimals=1, notation="percent")

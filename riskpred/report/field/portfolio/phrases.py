@@ -49,7 +49,9 @@ def interval_name(document: PortfolioDocument) -> str:
 
 def money(value: float | None) -> str:
     """In a column of whole sums, 39.3 would be misread."""
-    return wording.money(value) if value is None or not 1 <= value < 100 else f"{value:.0f}"
+    return (
+        wording.money(value) if value is None or not 1 <= value < 100 else wording.fixed(value, 0)
+    )
 
 
 def with_currency(document: PortfolioDocument, said: str) -> str:

@@ -70,8 +70,7 @@ def _cost_fact(
     document: PortfolioDocument, cost: ReportCost | Reserve, what: str
 ) -> tuple[str, str]:
     value, bounds = phrases.cost_cells(cost)
-    if value != wording.NONE:
-        value = phrases.with_currency(document, value)
+    value = phrases.with_currency(document, value)
     return value, f"{what}\n{phrases.interval_name(document)}: {bounds}"
 
 

@@ -8,7 +8,7 @@ from matplotlib.axis import Axis
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
-from riskpred.report import style
+from riskpred.report import draw, style
 from riskpred.report.field.sweep.pages import (
     cell_label,
     fitted_cells,
@@ -40,14 +40,16 @@ def forecasts(document: SweepDocument) -> Figure:
         for i, cell in enumerate(cells):
             label = style.series_label(cell_label(document, cell), 62)
             times, counts = _curve(cell, height)
-            axes.plot(times, counts, color=style.SERIES[i], ls=style.DASHES[i % 4], label=label)
+            draw.line(
+                axes, times, counts, color=style.SERIES[i], ls=style.DASHES[i % 4], label=label
+            )
     else:
         _many_curves(axes, document, height)
     if pooled := document["pooled"]:
         times = from_zero([row["horizon"] for row in pooled])
         lower, upper = from_zero([row["integrated"] for row in pooled]).T
         label = f"Pooled {wording.level(document['level'])} interval"
-        axes.fill_between(times, lower, upper, color=GREY, alpha=0.15, lw=0, label=label)
+        draw.band(axes, times, (lower, upper), GREY, label, alpha=0.15)
     axes.autoscale_view()
     name = "Expected further reports" if height == "expected" else "Planning bound"
     axes.set(xlabel=time_label(document), ylabel=name, xmargin=0.0, ylim=(0, None))
@@ -72,6 +74,8 @@ def _many_curves(axes: Axes, document: SweepDocument, height: Height) -> None:
     for colour, (label, members) in zip(style.SERIES, _colour_groups(document), strict=False):
         lines = [np.column_stack(_curve(cells[i], height)) for i in members if i in shown]
         axes.add_collection(LineCollection(lines, colors=colour, lw=0.7, alpha=alpha))
+        ends = np.reshape([line[-1] for line in lines], (-1, 2))
+        draw.state(axes, draw.Series(label, ends[:, 0], ends[:, 1]))
         axes.plot([], [], color=colour, label=style.series_label(label, 62))
 
 
@@ -108,6 +112,7 @@ def _bars(axes: Axes, rows: list[SensitivityRow]) -> None:
     low = values([row["lowest"] for row in rows])
     high = values([row["highest"] for row in rows])
     axes.barh(range(len(rows)), high - low, 0.55, low, color=SKY, ec=BLUE, lw=0.8)
+    draw.state(axes, *(draw.Series("", end, range(len(rows)), (low, high)) for end in (low, high)))
     longest = 4
     for i, row in enumerate(rows):
         at_low = value_name(row["key"], row["lowest_at"], 30)

@@ -261,7 +261,7 @@ def _fit_cells(fit: FitSection | None, names: list[ParameterName]) -> list[str]:
         return [wording.NONE] * (len(names) + 1)
     return [
         *(_with_error(fit["parameters"][name]) for name in names),
-        wording.NONE if fit["log_likelihood"] is None else f"{fit['log_likelihood']:,.3f}",
+        wording.fixed(fit["log_likelihood"], 3),
     ]
 
 
@@ -279,4 +279,5 @@ def _forecast_cells(cell: FittedCell) -> list[str]:
 
 def _with_error(parameter: Parameter) -> str:
     said = number(parameter["estimate"], 4)
-    return f"{said} ({number(parameter['std_error'])})" if parameter["std_error"] else said
+    error = parameter["std_error"]
+    return wording.worded(f"{said} ({number(error)})", said) if error else said

@@ -3,7 +3,7 @@
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from riskpred.report import style
+from riskpred.report import draw, style
 from riskpred.report.style import BLUE, GREEN, GREY, ORANGE, values
 from riskpred.report.tail.study.pages import by_probability
 from riskpred.results import wording
@@ -28,8 +28,8 @@ def _panel(axes: Axes, rows: list[StudyRow]) -> None:
     cuts = [cut for cut, _ in fixed]
     rmse = values([row["scaled_rmse"] for _, row in fixed])
     bias = values([row["scaled_bias"] for _, row in fixed])
-    axes.plot(cuts, rmse, "o-", color=BLUE, ms=3, label="RMSE")
-    axes.plot(cuts, bias, "s--", color=ORANGE, ms=3, label="Bias")
+    draw.line(axes, cuts, rmse, "o-", color=BLUE, ms=3, label="RMSE")
+    draw.line(axes, cuts, bias, "s--", color=ORANGE, ms=3, label="Bias")
     for row in rows:
         if row["cut_quantile"] == "auto" and row["scaled_rmse"] is not None:
             axes.axhline(row["scaled_rmse"], color=GREEN, ls=":", label="RMSE of the automatic cut")

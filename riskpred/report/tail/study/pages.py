@@ -63,6 +63,11 @@ def _errors(columns: list[list[StudyRow]]) -> Block:
     body = []
     for i in range(len(columns[0])):
         at_cut = [rows[i] for rows in columns]
-        cells = [f"{number(x['scaled_rmse'])} ({number(x['scaled_bias'], 2)})" for x in at_cut]
+        cells = [
+            wording.worded(
+                f"{number(x['scaled_rmse'])} ({number(x['scaled_bias'], 2)})", x["scaled_rmse"]
+            )
+            for x in at_cut
+        ]
         body.append([_cut_name(at_cut[0]["cut_quantile"]), *cells])
     return table(header, body)

@@ -3,7 +3,7 @@
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from riskpred.report import style
+from riskpred.report import draw, style
 from riskpred.report.field.assess.variation.ratio_axis import RATIO_LABEL, ratio_axis
 from riskpred.report.field.variation import (
     BLANK,
@@ -52,10 +52,10 @@ def rate_by_group(document: AssessDocument) -> Figure:
 
 def _intervals(axes: Axes, levels: list[LevelRow], level: float) -> None:
     places = range(len(levels))
-    axes.plot([row["ratio"] for row in levels], places, "o", color=BLUE, label="Estimate")
+    draw.line(axes, [row["ratio"] for row in levels], places, "o", color=BLUE, label="Estimate")
     lower, upper = values([row["interval"] for row in levels]).T
     label = f"{wording.level(level)} interval"
-    axes.hlines(places, lower, upper, color=BLUE, lw=5, alpha=0.3, label=label)
+    draw.spans(axes, places, (lower, upper), color=BLUE, lw=5, alpha=0.3, label=label)
     axes.axvline(1, color=GREY, lw=0.8, zorder=1)
     style.named_ticks(axes.yaxis, [row["level"] or BLANK for row in levels], 32)
     axes.set_ylim(len(levels) - 0.4, -0.6)
@@ -82,8 +82,17 @@ def probability_by_group(document: AssessDocument) -> Figure:
     axes.set_title(f"By {'build date' if by == 'build' else wording.shortened(by, 40)}")
     for group, colour, marker in zip(groups, style.SERIES, style.MARKERS, strict=False):
         label = style.series_label(group["label"] or BLANK)
-        axes.plot(group["ages"], scale(group["shares"]), marker, color=colour, ms=3, label=label)
-        axes.plot(group["line"], scale(group["fitted"]), color=colour, lw=1.0)
+        draw.line(
+            axes, group["ages"], scale(group["shares"]), marker, color=colour, ms=3, label=label
+        )
+        draw.line(
+            axes,
+            group["line"],
+            scale(group["fitted"]),
+            name=f"{label}, fitted",
+            color=colour,
+            lw=1.0,
+        )
     ages = [age for group in groups for age in group["ages"]]
     oldest = max(ages + [age for group in groups for age in group["line"]])
     shares = [share for group in groups for share in group["shares"]]

@@ -1,10 +1,12 @@
 """Figures of the rate by build date, over the calendar and by age."""
 
+from functools import partial
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from riskpred.report import style
+from riskpred.report import draw, style
 from riskpred.report.field.assess.variation.ratio_axis import RATIO_LABEL, ratio_axis
 from riskpred.report.field.timeline import time_axis
 from riskpred.report.field.variation import effects_of, levels_of
@@ -42,7 +44,8 @@ def claims_by_build(document: AssessDocument) -> Figure:
     units = values([row["units"] for row in builds])
     enough = units >= FEW_UNITS * units.mean()
     for i, row in enumerate(drawn["claims_at_age"]):
-        axes.plot(
+        draw.line(
+            axes,
             _times(builds),
             np.where(enough, values(row["per_thousand"]), np.nan),
             color=style.SERIES[(0, 1, 2, 4)[i % 4]],  # red is for the changes
@@ -89,7 +92,7 @@ def rate_by_age(document: AssessDocument) -> Figure:
     rate = units * values(found["rate"])
     lower, upper = units * values(found["band"])
     marker = "o" if len(rate) == 1 else ""
-    axes.plot(found["ages"], rate, color=BLUE, marker=marker, label="Estimate")
+    draw.line(axes, found["ages"], rate, color=BLUE, marker=marker, label="Estimate")
     _band(axes, values(found["ages"]), lower, upper, document["level"])
     # Ages at which nothing has failed can have a rate that is lower by many decades.
     least = max(min(np.nanmin(lower), rate.min()), rate.max() / 1000)
@@ -115,7 +118,7 @@ def _ratios(
     axes: Axes, places: Floats, levels: list[LevelRow], level: float, marker: str = ""
 ) -> None:
     ratios = values([row["ratio"] for row in levels])
-    axes.plot(places, ratios, color=BLUE, marker=marker, ms=2.5, label="Estimate")
+    draw.line(axes, places, ratios, color=BLUE, marker=marker, ms=2.5, label="Estimate")
     lower, upper = values([row["interval"] for row in levels]).T
     _band(axes, places, lower, upper, level)
     axes.axhline(1, color=GREY, lw=0.8, zorder=1)
@@ -124,7 +127,7 @@ def _ratios(
 
 def _band(axes: Axes, places: Floats, lower: Floats, upper: Floats, level: float) -> None:
     label = f"{wording.level(level)} band"
-    axes.fill_between(places, lower, upper, color=BLUE, alpha=0.18, lw=0, label=label)
+    draw.band(axes, places, (lower, upper), BLUE, label)
 
 
 def _changes(axes: Axes, variation: VariationSection) -> None:
@@ -146,6 +149,8 @@ def _season_axis(axes: Axes, levels: list[LevelRow]) -> None:
     if levels[0]["level"] in wording.MONTHS:
         axes.set_xticks(range(1, 13, 2), [row["level"][:3] for row in levels[::2]])
         axes.set_xlabel("Season")
+        months = [row["level"] for row in levels]
+        draw.read_as(axes.xaxis, partial(style.name_at, months, first=1))
     else:
         axes.set_xticks(range(1, 13, 2))
         axes.set_xlabel("Season (month after the freeze)")

@@ -113,7 +113,7 @@ def _values(document: AssessDocument, name: str, levels: list[LevelRow]) -> list
             wording.shortened(row["level"], 60) or BLANK,
             exact(row["units"]),
             exact(round(row["reports"])),
-            "1" if row is reference else ratio(row["ratio"]),
+            exact(1) if row is reference else ratio(row["ratio"]),
             "reference" if row is reference else interval(row["interval"], ratio),
             words.estimate_with_interval(row["expected"], row["integrated"]),
         ]

@@ -2,7 +2,7 @@
 
 from matplotlib.figure import Figure
 
-from riskpred.report import style
+from riskpred.report import draw, style
 from riskpred.report.field.timeline import band_label, from_zero, time_axis
 from riskpred.report.style import BLUE, ORANGE
 from riskpred.results.field.assess import AssessDocument
@@ -18,12 +18,12 @@ def steady_forecast(document: AssessDocument) -> Figure:
     times = from_zero([row["horizon"] for row in rows])
     expected = from_zero([row["expected"] for row in rows])
     lower, upper = from_zero([row["integrated"] for row in rows]).T
-    axes.plot(times, expected, color=BLUE, label="This forecast")
-    axes.fill_between(times, lower, upper, color=BLUE, alpha=0.18, lw=0, label=band_label(document))
-    axes.plot(times, from_zero(steady), "--", color=ORANGE, label="Steady model")
+    draw.line(axes, times, expected, color=BLUE, label="This forecast")
+    draw.band(axes, times, (lower, upper), BLUE, band_label(document))
+    draw.line(axes, times, from_zero(steady), "--", color=ORANGE, label="Steady model")
     if bounds := variation["steady"]["interval"]:
         label = "Its interval at the horizon"
-        axes.plot([times[-1]] * 2, bounds, "_-", color=ORANGE, ms=7, mew=1.5, label=label)
+        draw.line(axes, [times[-1]] * 2, bounds, "_-", color=ORANGE, ms=7, mew=1.5, label=label)
     axes.set(ylabel="Further reports", xlim=(0, 1.015 * times[-1]), ylim=(0, None))
     time_axis(axes, document)
     style.legend(figure)
