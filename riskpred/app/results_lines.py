@@ -70,7 +70,7 @@ def _count(row: Prediction, level: float, shown: bool = True) -> Figure:
 
 
 def forecast_lines(rows: Sequence[ForecastRow], level: float, unit: str) -> Lines:
-    """A few evenly spaced horizons are shown, and always the last."""
+    """The forecast's lines, at a few evenly spaced horizons and always the last."""
     lines, stride = {}, -(-len(rows) // SHOWN_HORIZONS)
     for place, row in enumerate(rows, 1):
         label = f"Further reports within {wording.duration(row['horizon'], unit)}"

@@ -50,14 +50,17 @@ Point = tuple[float, float]
 
 
 class Mark(TypedDict):
-    """A band's points go round its outline. A bar's are its left and right top corners."""
+    """One shape in a card's chart.
+
+    A band's points go round its outline. A bar's are its left and right top corners.
+    """
 
     kind: Literal["reported", "expected", "band", "bars", "alarming bars", "freeze"]
     points: list[Point]
 
 
 class Chart(TypedDict):
-    """Its marks and ticks are in the data's units. The vertical axis starts at 0."""
+    """A card's chart, with marks and ticks in the data's units. The vertical axis starts at 0."""
 
     left: float
     right: float
@@ -114,7 +117,7 @@ def note(content: str) -> Block:
 
 
 def facts(*pairs: tuple[str, str]) -> Block:
-    """Large figures, each over its label. A label's second line is an aside."""
+    """A row of large figures, each over its label. A label's second line is an aside."""
     return FactsBlock(kind="facts", items=list(pairs))
 
 
@@ -125,7 +128,7 @@ def points(title: str, items: Iterable[str], urgent: bool = False) -> Block:
 def table(
     header: Sequence[str], rows: Iterable[Sequence[str]], words: int = 1, has_total: bool = False
 ) -> Block:
-    """The first `words` columns hold text; the others hold figures, and align right."""
+    """A table. The first `words` columns hold text; the others hold figures, and align right."""
     body = list(map(list, rows))
     return TableBlock(
         kind="table", header=list(header), rows=body, words=words, has_total=has_total
@@ -133,7 +136,7 @@ def table(
 
 
 def figure(name: str, caption: str = "") -> Block:
-    """report/figures.py says which function draws the figure of this name."""
+    """The place of a figure. report/figures.py says which function draws the one of this name."""
     return FigureBlock(kind="figure", name=name, caption=caption)
 
 
@@ -159,5 +162,5 @@ def spread_rows(rows: list[Item], most: int) -> list[Item]:
 
 
 def in_parts(items: list[Item], size: int) -> list[list[Item]]:
-    """For a table whose columns would not fit across one page."""
+    """The items in runs of this size, for a table that would not fit across one page."""
     return [items[start : start + size] for start in range(0, len(items), size)]

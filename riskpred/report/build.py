@@ -26,7 +26,7 @@ from riskpred.results.document import SavedDocument
 
 @contextmanager
 def _house_style(document: SavedDocument) -> Iterator[Fonts]:
-    """Our settings in place of the user's own, for as long as we draw."""
+    """Apply our Matplotlib settings in place of the user's, and yield the report's fonts."""
     shown = {key: value for key, value in document.items() if key != "config"}
     shown["config"] = [x for key, x in document["config"].items() if key in ("report", "data")]
     fonts = fonts_for(json.dumps(shown, ensure_ascii=False))
@@ -73,7 +73,7 @@ def report_files(document: SavedDocument) -> dict[str, bytes]:
 
 
 def _pixels(figure: Figure) -> Image.Image:
-    """Drawn once; `savefig` would draw it a second time for the layout."""
+    """The figure as an image. It is drawn once, where `savefig` would draw it twice."""
     canvas: Any = FigureCanvasAgg(figure)  # Matplotlib gives its methods no types
     canvas.draw()
     return Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")

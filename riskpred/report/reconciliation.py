@@ -27,7 +27,7 @@ PROVENANCE = heading("Provenance")
 
 
 def provenance(document: BaseDocument) -> list[Block]:
-    """What was read and how, so that the report can be checked and repeated."""
+    """The section on what was read and how, so that the report can be checked and repeated."""
     found = [PROVENANCE]
     rows = [
         [x["file"], f"{_totals(x)}. Left out: {_left_out(x)}.\nRead as: {_reading(x)}."]

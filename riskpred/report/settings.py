@@ -32,7 +32,7 @@ _applied: ContextVar[Settings | None] = ContextVar("matplotlib_settings", defaul
 
 @contextmanager
 def applied(settings: Settings | None) -> Iterator[None]:
-    """Matplotlib uses these until the block ends, and then the user's again."""
+    """Have Matplotlib use these settings until the block ends, and then the user's again."""
     if settings is _applied.get():  # as when a report draws its own figures
         yield
         return

@@ -60,7 +60,7 @@ Numbers = Sequence["float | Numbers | None"]
 def panels(
     height: float, columns: int = 1, rows: int = 1, shares: Sequence[float] | None = None
 ) -> tuple[Figure, list[Axes]]:
-    """`shares` are those of the height, if there are several rows, or else of the width."""
+    """A new figure and its panels. `shares` divide the height among rows, or else the width."""
     figure = StatedFigure((WIDTH, height), DPI)
     sizes = {"height_ratios" if rows > 1 else "width_ratios": shares}
     axes = list(figure.subplots(rows, columns, squeeze=False, gridspec_kw=sizes).flat)
@@ -71,7 +71,7 @@ def panels(
 
 
 def grid(size: int, height: float, across: int) -> tuple[Figure, list[Axes]]:
-    """So many panels, in rows of about this height."""
+    """A new figure and so many panels, in rows of about this height."""
     columns = 2 if size == 4 else min(size, across)
     rows = math.ceil(size / columns)
     figure, axes = panels(0.5 + (height - 0.5) * rows, columns, rows)
@@ -129,13 +129,13 @@ def whole_ticks(axis: Axis) -> None:
 
 
 def log_x_axis(axes: Axes, most: int = 7) -> None:
-    """A log scale with plain, round labels. Call it after the limits are settled."""
+    """Give x a log scale with plain, round labels. Call it after the limits are settled."""
     axes.set_xscale("log")
     _log_ticks(axes.xaxis, most)
 
 
 def log_y_axis(axes: Axes) -> None:
-    """As `log_x_axis`."""
+    """Give y a log scale with plain, round labels. Call it after the limits are settled."""
     axes.set_yscale("log")
     _log_ticks(axes.yaxis, 7)
 
@@ -191,7 +191,7 @@ def unit_label(what: str, unit: str) -> str:
 
 
 def values(found: Numbers) -> Floats:
-    """With NaN for None."""
+    """The numbers as an array, with NaN for None."""
     return np.array(found, dtype=float)
 
 

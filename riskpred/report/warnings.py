@@ -13,7 +13,7 @@ SHORTEST = 130  # characters: a warning takes at least a line
 
 
 def with_warnings(pages: Pages, warnings: list[StoredNotice], room: float = math.inf) -> Pages:
-    """`room` is how many characters page one has for them."""
+    """The pages with the warnings added. `room` is how many characters page one has for them."""
     messages = [item["message"] for item in warnings]
     shown, left_off = [], 0
     for said in dict.fromkeys(item["finding"] for item in warnings):

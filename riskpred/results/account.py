@@ -47,6 +47,6 @@ class TableAccount(AccountDetails):
 
 
 def no_details() -> AccountDetails:
-    """Those of a table to which none applies."""
+    """The details of a table about which the reader has nothing to note."""
     nulls: dict[str, object] = dict.fromkeys(AccountDetails.__annotations__)
     return cast(AccountDetails, nulls | {"grouped_by": [], "notes": []})

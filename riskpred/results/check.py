@@ -12,7 +12,7 @@ class StrengthCounts(TypedDict):
 
 
 class NoCounts(TypedDict):
-    """Of a config that reads no data."""
+    """The empty counts of a config that reads no data."""
 
 
 class CheckDocument(BaseDocument):

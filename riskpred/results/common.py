@@ -62,4 +62,4 @@ class BaseDocument(TypedDict):
 
 
 class NoDiagnostics(TypedDict):
-    """Of a command whose figures need nothing more."""
+    """The empty diagnostics of a command whose figures need no further numbers."""

@@ -31,7 +31,10 @@ def study_config(document: TailStudyDocument) -> TailStudyConfig:
 
 
 def stored_block(schema: type[Schema], stored: dict[str, Any]) -> Schema:
-    """A key that is not stored takes today's default, so `upgrade` states those that changed."""
+    """A stored block as its schema's object.
+
+    A key that is not stored takes today's default, so `upgrade` states those that changed.
+    """
     fields = schema.model_fields
     values = {
         key: _typed(key, fields[key].annotation, stored[key]) for key in fields & stored.keys()

@@ -22,7 +22,7 @@ FEW_UNITS = 24  # a horizon up to this long is counted off in ones, whatever its
 
 
 def round_horizons(horizons: Sequence[float], unit: str, most: int) -> list[float]:
-    """At most so many, a round span apart and ending with the last. Empty if there are none."""
+    """At most so many horizons, a round span apart and ending with the last. Empty if none fit."""
     *earlier, last = horizons
     for spacing in SPACINGS.get(days_in(unit) or 0, ()):
         wanted = math.ceil(last / spacing) - 1

@@ -45,7 +45,7 @@ def _without(rows: Rows, *keys: str) -> Rows:
 
 
 def _without_nulls(rows: Rows, *keys: str) -> Rows:
-    """These keys have columns only where they apply."""
+    """The rows without these keys where they are None, so that an unused key gets no column."""
     return [{key: x for key, x in row.items() if x is not None or key not in keys} for row in rows]
 
 
@@ -93,7 +93,7 @@ def assess_tables(document: AssessDocument) -> dict[str, Rows]:
 
 
 def _without_shares(rows: Rows) -> Rows:
-    """Lists of shares do not fit in a cell."""
+    """The rows without their shares of the variance, since a list does not fit in a cell."""
     return _without(rows, "uncertainty")
 
 
@@ -105,7 +105,7 @@ def _without_curves(row: RangeResult) -> FlatRow:
 
 
 def _with_contrast(row: EffectRow) -> FlatRow:
-    """So that rows with and without one have the same columns."""
+    """An effect's row, with an empty contrast if it has none, so that all have the same columns."""
     none = dict.fromkeys(("first", "last", "against", "ratio", "interval"))
     return {**row, "contrast": row["contrast"] or none}
 
@@ -167,7 +167,7 @@ def portfolio_tables(document: PortfolioDocument) -> dict[str, Rows]:
 
 
 def _mode_row(mode: FittedMode | FailedMode) -> FlatRow:
-    """Fitted or not, and priced or not, a part has the same columns."""
+    """A part's row, with the same columns whether or not it is fitted or priced."""
     amount = {"expected": None, "interval": None}
     row: FlatRow = {"mode": mode["mode"], "reports": mode["reports"]}
     row |= {"expected": None, "integrated": None}

@@ -130,7 +130,7 @@ def _at(document: Stored, *paths: str) -> Iterator[Stored]:
 
 
 def _as_stated(document: Stored) -> Stored:
-    """Before `auto`, the data decided nothing that the config did not ask for."""
+    """The `worked_out` section for a result from before `auto`, when the config stated it all."""
     model, lag = document["config"]["model"], None
     if given := model["sales_lag"]:
         shares = {row["lag"]: row["probability"] for row in document.get("sales_lag", [])}

@@ -68,7 +68,7 @@ def fixed(value: float | None, decimals: int) -> str:
 
 
 def number(value: float | None, digits: int = 3) -> str:
-    """So many significant digits; whole digits are never rounded away below a billion."""
+    """A number to so many significant digits. Below a billion, whole digits are never rounded."""
     if value is None or not math.isfinite(value):
         return NONE
     if value == 0:
@@ -203,7 +203,7 @@ def counted(count: float, noun: str, nouns: str = "") -> str:
 
 
 def listed(items: Sequence[str], word: str = "and") -> str:
-    """Such as "a, b and c"."""
+    """The items as a list in a sentence, such as "a, b and c"."""
     return f"{', '.join(items[:-1])} {word} {items[-1]}" if len(items) > 1 else "".join(items)
 
 
@@ -228,7 +228,7 @@ def printable(text: str) -> str:
 
 
 def shortened(text: str, most: int) -> str:
-    """One line of at most so many characters. Both ends stay, since names differ at either."""
+    """The text on one line of at most so many characters. A cut keeps both of its ends."""
     text = " ".join(printable(text).split())
     if len(text) <= most:
         return text

@@ -4,7 +4,7 @@ from riskpred.config.field import Failure, FieldConfig, Variation, Wait, spread
 from riskpred.config.usage import Usage
 from riskpred.report import blocks
 from riskpred.report.blocks import Block
-from riskpred.report.field.ranges import assumed, basis, is_range
+from riskpred.report.field.ranges import basis, is_range, number_or_range
 from riskpred.report.field.usage import usage_of
 from riskpred.report.field.variation import EFFECT_NAMES, effect_name, variation_asked
 from riskpred.report.field.words import chosen_rows
@@ -28,9 +28,10 @@ def assumptions_table(
     late: LateReports | None = None,
     assessed: AssessDocument | None = None,
 ) -> Block:
-    """`delay` and `late` are the result's sections, if it has them.
+    """The table of the model's parts, each with its basis.
 
-    `assessed` is the same result if it is of one fit, whose findings the table can then give.
+    `delay` and `late` are the result's sections, if it has them. `assessed` is the same result if
+    it is of one fit, whose findings the table can then give.
     """
     unit = document["time_unit"]
     model = field_config(document).model
@@ -75,7 +76,7 @@ def _delay(
     late: LateReports | None,
     assessed: AssessDocument | None,
 ) -> tuple[str, str]:
-    """Its length, and its basis."""
+    """The reporting delay in words, and its basis."""
     given, unit = field_config(document).model.delay, document["time_unit"]
     source, mean = document["worked_out"]["delay"], None
     if delay is not None:
@@ -97,7 +98,7 @@ def _mean_wait(mean: float | None, unit: str) -> str:
 
 
 def _rate(document: FieldDocument, assessed: AssessDocument | None) -> tuple[str, str]:
-    """How it may vary, and its basis."""
+    """How the failure rate may vary, in words, and its basis."""
     asked = variation_asked(document)
     if asked is None:
         return STEADY_RATE, "assumed"
@@ -129,7 +130,7 @@ def _varying(names: list[str], asked: Variation, limit: str = "") -> tuple[str, 
 
 
 def _failure_ages(document: FieldDocument, assessed: AssessDocument | None) -> tuple[str, str]:
-    """Their distribution, and its basis."""
+    """The distribution of failure ages in words, and its basis."""
     given, weights = field_config(document).model.failure, document["worked_out"]["families"]
     said = [f"{wording.capitalised(wording.family(steady_family(document)))} distribution"]
     its_basis = basis(given.shape, given.sigma, given.defective_fraction)
@@ -140,12 +141,12 @@ def _failure_ages(document: FieldDocument, assessed: AssessDocument | None) -> t
     elif is_open and assessed is None and variation_asked(document):
         said, its_basis = ["Weibull and lognormal, weighed by their fit"], "estimated"
     if given.shape:
-        said.append(f"shape {assumed(given.shape)}")
+        said.append(f"shape {number_or_range(given.shape)}")
     elif given.sigma:
-        said.append(f"σ {assumed(given.sigma)}")
+        said.append(f"σ {number_or_range(given.sigma)}")
     fraction = given.defective_fraction
     if fraction != "estimate" and fraction != 1:
-        said.append(f"{assumed(fraction, wording.level)} of units can fail")
+        said.append(f"{number_or_range(fraction, wording.level)} of units can fail")
     return ", ".join(said), its_basis
 
 
@@ -176,7 +177,7 @@ def _value(parameter: Parameter) -> str:
 
 
 def _retirement(document: FieldDocument, assessed: AssessDocument | None) -> tuple[str, str]:
-    """Its distribution, and its basis."""
+    """The distribution of retirement ages in words, and its basis."""
     given, unit = field_config(document).model.retirement, document["time_unit"]
     if given is None:
         until = "" if counts_repeats(document) else " until they fail"
@@ -190,14 +191,18 @@ def _retirement(document: FieldDocument, assessed: AssessDocument | None) -> tup
                 "retire"
             )
         return name, "estimated"
-    width = f"shape {assumed(given.shape)}" if given.shape else f"sd {assumed(given.sd or 0)}"
-    mean = f"{assumed(given.mean)} {unit if given.mean == 1 else wording.plural(unit)}"
+    width = (
+        f"shape {number_or_range(given.shape)}"
+        if given.shape
+        else f"sd {number_or_range(given.sd or 0)}"
+    )
+    mean = f"{number_or_range(given.mean)} {unit if given.mean == 1 else wording.plural(unit)}"
     return f"{name}, mean {mean}, {width}", basis(given.mean, given.shape, given.sd)
 
 
 def _usage(given: Usage, time_unit: str) -> str:
     rate, per = given.rate, f"{wording.plural(given.unit)} per {time_unit}"
-    said = f"{assumed(rate.mean)} {per}" if rate.mean else per
+    said = f"{number_or_range(rate.mean)} {per}" if rate.mean else per
     if rate.sample:
         said += ", varying as in a sample" if rate.mean else " as in a sample"
     else:
@@ -206,11 +211,13 @@ def _usage(given: Usage, time_unit: str) -> str:
 
 
 def _others(config: FieldConfig, unit: str) -> list[tuple[str, float]]:
-    """Each in words, with the value given."""
+    """The remaining assumptions, each as its words and the value that was given."""
     model, usage = config.model, config.model.usage
     said: list[tuple[str, float]] = []
     if (reported := model.reported_fraction) != 1:
-        said.append((f"{assumed(reported, wording.level)} of failures are reported", reported))
+        said.append(
+            (f"{number_or_range(reported, wording.level)} of failures are reported", reported)
+        )
     ends = [duration(model.warranty, unit)] if model.warranty else []
     if usage and usage.limit:
         ends.append(duration(usage.limit, usage.unit))
@@ -220,7 +227,7 @@ def _others(config: FieldConfig, unit: str) -> list[tuple[str, float]]:
         said.append((f"{exact(future)} future units", future))
     if harm := config.harm:
         chance = harm.probability
-        said.append((f"{assumed(chance, wording.level)} of failures cause harm", chance))
+        said.append((f"{number_or_range(chance, wording.level)} of failures cause harm", chance))
         if life := harm.service_life:
             said.append((f"service life {duration(life, unit)}", life))
     return said

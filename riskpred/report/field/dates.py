@@ -35,7 +35,10 @@ def date_ticks(document: FieldDocument, low: float, high: float, most: int) -> d
 
 
 def _time_of(month: date, freeze: date, unit_days: float) -> float:
-    """Of a month's start. The freeze is the end of its day, and long units count whole months."""
+    """The time from the freeze to a month's start.
+
+    The freeze is the end of its day, and units of a month or more count whole months.
+    """
     if unit_days < MONTH:
         return ((month - freeze).days - 1) / unit_days
     passed = freeze.day / calendar.monthrange(freeze.year, freeze.month)[1]

@@ -28,15 +28,15 @@ def is_range(value: object) -> bool:
     return isinstance(value, Range)
 
 
-def assumed(value: float, form: Callable[[float], str] = wording.exact) -> str:
-    """A number, or such as "85 to 110"."""
+def number_or_range(value: float, form: Callable[[float], str] = wording.exact) -> str:
+    """An assumption in words: its number, or its range such as "85 to 110"."""
     if isinstance(value, Range):
         return wording.worded(" to ".join(map(form, value.ends)), value.ends[0])
     return form(value)
 
 
 def basis(*values: object) -> str:
-    """For a row of the assumptions table."""
+    """The basis of these values in the table of assumptions: "range" if any is one."""
     return "range" if any(map(is_range, values)) else "assumed"
 
 
@@ -58,7 +58,7 @@ def decision_sources(document: FieldDocument) -> list[str]:
 
 
 def source_name(key: str) -> str:
-    """Without an article. A plan's key is named for the key alone, and not for the plan."""
+    """The name of the assumption with this key, without an article or its plan's name."""
     if key.startswith("recall."):
         return f"recall {key.rpartition('.')[2]}"
     return NAMES.get(key, wording.setting_name(key))

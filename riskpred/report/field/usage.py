@@ -12,7 +12,7 @@ def usage_of(document: FieldDocument) -> Usage | None:
 
 
 def scale_label(scale: tuple[str, str]) -> str:
-    """For an axis."""
+    """The label of an axis of ages or of use, with its unit."""
     what, unit = scale
     return f"{what.capitalize()} ({wording.shortened(wording.plural(unit), 30)})"
 

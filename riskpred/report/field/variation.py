@@ -29,7 +29,7 @@ def effect_name(effect: EffectRow) -> str:
 
 
 def named(noun: str, value: str, most: int = 40) -> str:
-    """Such as "Plant South", but not "Plant Plant 2"."""
+    """A level with its noun, such as "Plant South", but not "Plant Plant 2"."""
     value = wording.shortened(value, most) or BLANK
     if value == OTHER_BATCHES or value.lower().startswith(f"{noun.lower()} "):
         return value
@@ -37,12 +37,12 @@ def named(noun: str, value: str, most: int = 40) -> str:
 
 
 def effects_of(variation: VariationSection, *kinds: EffectKind) -> list[EffectRow]:
-    """Those that have levels to compare."""
+    """The effects of these kinds that have levels to compare."""
     return [x for x in variation["effects"] if x["kind"] in kinds and x["contrast"]]
 
 
 def has_own_rates(document: AssessDocument) -> bool:
-    """Whether units of one age may differ."""
+    """Whether units of the same age may fail at different rates."""
     variation = document["variation"]
     return variation is not None and bool(effects_of(variation, "column", "build", "batch"))
 
@@ -54,12 +54,12 @@ def levels_of(variation: VariationSection, effect: EffectRow) -> list[LevelRow]:
 
 
 def reference_of(levels: list[LevelRow]) -> LevelRow:
-    """The value of a column that its ratios are to. It alone has an interval of no width."""
+    """The level that a column's ratios are relative to. It alone has an interval of no width."""
     return min(levels, key=lambda row: row["interval"][1] / row["interval"][0])
 
 
 def extremes(levels: list[LevelRow], most: int) -> list[LevelRow]:
-    """Worst first. Of too many, mostly the worst, and a few of the best."""
+    """The levels to show, worst first. Of too many, mostly the worst and a few of the best."""
     ranked = sorted(levels, key=lambda row: -row["ratio"])
     if len(ranked) <= most:
         return ranked

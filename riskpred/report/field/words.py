@@ -19,7 +19,7 @@ Row = TypeVar("Row", bound=Horizon)
 
 
 def subtitle(document: FieldDocument, what: str, same_rows: bool = True) -> str:
-    """`same_rows` is false if the report compares several choices of rows."""
+    """A report's subtitle. `same_rows` is false if it compares several choices of rows."""
     if same_rows and (chosen := chosen_rows(document)):
         what += f" · only {wording.shortened('; '.join(chosen), 160)}"
     if freeze := document["freeze_date"]:
@@ -28,7 +28,7 @@ def subtitle(document: FieldDocument, what: str, same_rows: bool = True) -> str:
 
 
 def chosen_rows(document: FieldDocument) -> list[str]:
-    """The conditions of `where`, lest a forecast of one part be taken for that of the product."""
+    """The conditions of `where` in words, so that one part is not taken for the whole product."""
     data = field_config(document).data
     tables = (data.batches, data.failures, data.life_table, data.nevada)
     wheres = [data.where, *(table.where for table in tables if table)]
@@ -73,7 +73,7 @@ def is_outside(expected: float | None, bounds: Sequence[float]) -> bool:
 
 
 def has_other_methods(rows: Iterable[Prediction]) -> bool:
-    """With variation, or with no failures, there is only the integrated interval."""
+    """Whether any row has a calibrated or plug-in interval besides the integrated one."""
     return any(row["calibrated"] or row["plugin"] for row in rows)
 
 

@@ -17,7 +17,7 @@ def counts_repeats(document: FieldDocument) -> bool:
 
 
 def sold_or_shipped(document: FieldDocument) -> str:
-    """What has happened to every unit in the data."""
+    """The word for the units in the data: "shipped" if there is a sales lag, or else "sold"."""
     return "shipped" if document["worked_out"]["sales_lag"] else "sold"
 
 
@@ -26,7 +26,7 @@ def steady_family(document: FieldDocument) -> str:
 
 
 def varying_family(document: FieldDocument) -> str:
-    """The curve in age from which a varying rate's findings depart."""
+    """The name of the distribution of ages on which a varying rate is built."""
     weights = document["worked_out"]["families"]
     return max(weights, key=weights.__getitem__, default=steady_family(document))
 
@@ -100,7 +100,7 @@ def _roughly(count: float) -> str:
 
 
 def _span(time: float, unit: str) -> str:
-    """In the days, weeks or months that a person would use."""
+    """A length of time in the days, weeks or months that a person would use."""
     if (unit_days := days_in(unit)) is None:
         return wording.duration(time, unit, lambda x: wording.number(x, 2))
     days = time * unit_days

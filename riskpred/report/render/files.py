@@ -11,7 +11,7 @@ from riskpred.results.tables import tables
 
 
 def json_text(document: Document) -> str:
-    """One line for each key, and for each row of a table, so that two results can be compared."""
+    """A result as JSON, with a line for each key and each row so that two can be compared."""
 
     def value(item: object) -> str:
         if isinstance(item, list) and item:

@@ -7,7 +7,7 @@ from riskpred.results.document import SavedDocument
 
 
 def page_one_html(document: SavedDocument) -> str:
-    """It holds its own style and pictures, has no script, and styles nothing outside itself."""
+    """Page one as HTML with its own style and pictures. It has no script, nor any global style."""
     pages = report_pages(document)
     names = [block["name"] for block in pages.summary if block["kind"] == "figure"]
     return fragment(document["title"], pages, draw_pictures(document, names))

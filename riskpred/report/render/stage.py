@@ -22,7 +22,7 @@ STAGED = re.compile(r"(old|new)-\d+|plan|draft")
 
 
 def is_inside(folder: Path, name: str) -> bool:
-    """False for a path that leaves the folder, by `..`, from the root or by a link."""
+    """Whether a path stays in the folder, and does not leave by `..`, the root or a link."""
     root = folder.resolve()
     return (root / name).resolve() == Path(root, *(x for x in name.split("/") if x != ".."))
 
@@ -58,7 +58,7 @@ def recover(folder: Path) -> None:
 
 
 def _undo(stage: Path) -> None:
-    """Safe to repeat, since it too may be cut short."""
+    """Put back the files from before a swap. It can be repeated, since it too may be cut short."""
     folder = stage.parent
     if (stage / PLAN).exists():
         old, new = _read_plan(stage)

@@ -19,7 +19,7 @@ class Drawing:
 
 
 def lay_out(chart: Chart, across: int) -> Drawing:
-    """Narrower cards get fewer units, so that labels keep their size."""
+    """The chart in SVG coordinates. Narrower cards get fewer units, so labels keep their size."""
     width = round(640 / across)
     left = 6 + 5 * max([3, *(len(label) for _, label in chart["y_ticks"])])
     right, bottom = width - 12, round(TOP + 0.3 * width)

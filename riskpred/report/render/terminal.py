@@ -64,7 +64,7 @@ def _facts(block: FactsBlock) -> str:
 
 
 def _figure_widths(block: TableBlock, room: int) -> dict[int, int]:
-    """Where a table must wrap, its headers and words do so before its figures, if they can."""
+    """The widths to keep for columns of figures, by index, so that headers and words wrap first."""
     whole, least = [], {}
     for i, name in enumerate(block["header"]):
         lines = [line for row in block["rows"] for line in row[i].split("\n")]

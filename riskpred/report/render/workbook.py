@@ -42,7 +42,7 @@ def workbook_bytes(document: SavedDocument) -> bytes:
 
 
 def _write_table(sheet: Sheet, found: list[Column]) -> None:
-    """The header is the first row, where other programs look for it."""
+    """Write a table with its header in the first row, where other programs look for it."""
     lines = 1
     for index, column in enumerate(found):
         width = _width(column)
@@ -59,7 +59,7 @@ def _write_table(sheet: Sheet, found: list[Column]) -> None:
 
 
 def _width(column: Column) -> int:
-    """Enough for the cells, since Excel shows a number that does not fit as ####."""
+    """A column's width: enough for its cells, as Excel shows a number that does not fit as ####."""
     needs = [len(column.header) // 3 + 4, *(len(word) + 2 for word in column.header.split())]
     for cell in column.cells:
         if isinstance(cell, str):

@@ -75,7 +75,7 @@ class Sheet:
 
 
 def _fitted(text: str) -> str:
-    """Excel counts in UTF-16."""
+    """The text, cut to what an Excel cell holds. Excel counts its length in UTF-16."""
     encoded = text.encode("utf-16-le")
     if len(encoded) <= 2 * MOST_CHARACTERS:
         return text

@@ -32,7 +32,7 @@ class Column:
 
 
 def columns(document: SavedDocument, table: str, rows: list[FlatRow]) -> list[Column]:
-    """Those that hold anything. A currency that is in the headers needs no column."""
+    """A table's columns, without the empty ones or that of a currency that is in the headers."""
     if table == "life":
         rows = _with_shares_apart(document, rows)
     keys = dict.fromkeys(key for row in rows for key in row)
@@ -64,7 +64,7 @@ def columns(document: SavedDocument, table: str, rows: list[FlatRow]) -> list[Co
 
 
 def _with_shares_apart(document: SavedDocument, rows: list[FlatRow]) -> list[FlatRow]:
-    """`profile` is of the age where a share was asked, and of the share in the later rows."""
+    """The rows of `life`, with the intervals of shares under other keys than those of ages."""
     assert is_of_field_data(document)
     life = field_config(document).forecast.life
     ages_asked = len(life.ages) if life else 0
@@ -104,7 +104,7 @@ def field_terms(document: FieldResult) -> dict[str, str]:
 
 
 def forecast_terms(document: AssessDocument | PortfolioDocument) -> dict[str, str]:
-    """Of a result with one forecast, whose headline interval is the prediction interval."""
+    """The headers' terms for one forecast, whose headline interval is the prediction interval."""
     terms = field_terms(document)
     terms[document["headline"]] = "prediction"
     terms["steady"] = "Steady model: " if document["worked_out"]["varies"] else ""
@@ -116,7 +116,7 @@ def _aside(unit: str | None) -> str:
 
 
 def _header(key: str, names: dict[str, str], terms: dict[str, str]) -> tuple[str, bool]:
-    """With whether the column holds shares."""
+    """A column's header, and whether the column holds shares."""
     stem, _, end = key.rpartition("_")
     if key in names:
         name, ending = names[key], ""
@@ -129,7 +129,7 @@ def _header(key: str, names: dict[str, str], terms: dict[str, str]) -> tuple[str
 
 
 def _in_words(key: str, value: object, terms: dict[str, str]) -> object:
-    """Our own codes, as the report says them. Users' text is left alone."""
+    """A value with our own codes put as the report says them. Users' text is left alone."""
     if isinstance(value, bool):
         return "yes" if value else "no"
     if not isinstance(value, str):
@@ -155,7 +155,7 @@ def _date(value: object) -> Cell:
 
 
 def _cells(values: list[object], is_share: bool) -> list[Cell]:
-    """The decimals that give the largest number four digits, or fewer if those show it all."""
+    """A column's cells, with decimals for four digits of the largest, or fewer if those suffice."""
     factor = 100 if is_share else 1
     sizes = [abs(x) * factor for x in values if isinstance(x, int | float)]
     most = min(_decimals(max(sizes, default=0), 4), MOST_DECIMALS)
@@ -175,7 +175,7 @@ def _decimals(size: float, digits: int) -> int:
 
 
 def _code(size: float, decimals: int, is_share: bool) -> str:
-    """A small number keeps two digits, so that it never looks like 0."""
+    """Excel's format for a number. A small one keeps two digits, so that it never looks like 0."""
     if not math.isclose(size, round(size, decimals)):
         decimals = max(decimals, _decimals(size, 2))
     if decimals > MOST_DECIMALS or size >= 1e12:

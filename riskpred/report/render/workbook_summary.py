@@ -19,7 +19,7 @@ Placed = tuple[Cell, Style, int]  # with the number of columns that it spans
 
 
 class Summary:
-    """Writes downwards, a row at a time."""
+    """The writer of the Summary sheet. It goes downwards, a row at a time."""
 
     def __init__(self, sheet: Sheet) -> None:
         self._sheet = sheet
@@ -102,7 +102,7 @@ class Summary:
             self._cells([(text, style, ACROSS)])
 
     def _cells(self, cells: list[Placed]) -> None:
-        """Excel does not fit a row's height to merged cells, so we do."""
+        """Write a row of cells and set its height, which Excel does not fit to merged cells."""
         column, height = 0, 15.0
         for cell, style, span in cells:
             self._sheet.write(self._row, column, cell, style, span)

@@ -112,7 +112,7 @@ def _lots(document: TailDocument) -> list[Block]:
 
 
 def _below_limit(document: TailDocument) -> list[Block]:
-    """Page one has the greatest share, which for one group is all."""
+    """The table of each group's share below the limit. One group's is on page one already."""
     shares = [(x["name"], x["below_limit"]) for x in document["groups"] if x["below_limit"]]
     if len(shares) < 2:
         return []

@@ -54,9 +54,9 @@ def _cut_rows(group: GroupSeries, index: int) -> list[CutRow]:
 
 
 def _keep_to_the_estimates(axes: Axes, groups: list[GroupSeries], index: int) -> None:
-    """A cut that keeps little can have a vast interval, which must not flatten the rest.
+    """Limit the vertical axis, so that one cut's vast interval does not flatten the rest.
 
-    It may run off the chart, and intervals that span powers of ten get a log scale.
+    That interval may run off the chart, and intervals that span powers of ten get a log scale.
     """
     rows = [row for group in groups for row in _cut_rows(group, index)]
     used = [group.section["percentiles"][index] for group in groups]

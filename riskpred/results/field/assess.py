@@ -27,7 +27,7 @@ FAMILY_NAMES = ("weibull", "lognormal", "loglogistic", "frechet")
 
 
 class LifeRow(TypedDict):
-    """One of `probability` and `age` was asked; `profile` is the interval of the other."""
+    """An age and the share failing by it. One was asked; `profile` is the interval of the other."""
 
     probability: float | None
     age: float | None
@@ -94,7 +94,7 @@ class FleetSection(TypedDict):
 
 
 class RetirementEstimate(TypedDict):
-    """From a tracked sample, or from the removed rows."""
+    """The retirement distribution, as estimated from a tracked sample or the removed rows."""
 
     mean: float
     shape: float  # 1 / sigma

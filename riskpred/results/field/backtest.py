@@ -28,7 +28,7 @@ class JudgedRewind(BaseRewind, Prediction):
 
 
 class FailedRewind(BaseRewind):
-    """It has no estimate, which its `outcome` of None shows."""
+    """A rewind whose data gave no estimate. Its `outcome` is None."""
 
     expected: None
     calibrated: None

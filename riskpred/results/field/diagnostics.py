@@ -27,7 +27,7 @@ class Events(TypedDict):
 
 
 class History(Steps):
-    """With the reports that the fit expects by each point of `grid`."""
+    """The reports so far, with those that the fit expects by each point of `grid`."""
 
     grid: list[float]
     expected: Series
@@ -38,7 +38,7 @@ class HistoryByAge(History):
 
 
 class FractionFailing(TypedDict):
-    """If repeats count, failures per unit."""
+    """The fitted share failing by each age or, if repeats count, the failures per unit."""
 
     ages: list[float]
     without_retirement: list[float]
@@ -78,7 +78,7 @@ class Contours(ParameterPoints):
 
 
 class Refits(ParameterPoints):
-    """With a histogram of the counts that the bootstrap's refits expect."""
+    """The parameters of the bootstrap's refits, with a histogram of the counts that they expect."""
 
     edges: list[float]
     counts: list[int]

@@ -5,7 +5,7 @@ from riskpred.results.field.sections import FieldDocument
 
 
 def life_scale(document: FieldDocument) -> tuple[str, str]:
-    """What the failure distribution is of, and its unit."""
+    """Whether the failure distribution is of age or of use, and its unit."""
     usage = field_config(document).model.usage
     if usage and "failure" in usage.drives:
         return "use", usage.unit

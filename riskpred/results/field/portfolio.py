@@ -26,7 +26,7 @@ class ModeForecast(TypedDict):
 
 
 class FittedMode(TypedDict):
-    """Counts and costs are up to the horizon."""
+    """A part that has a forecast. Its counts and costs are up to the horizon."""
 
     mode: str
     reports: int  # so far
@@ -58,7 +58,7 @@ class Alarm(TypedDict):
 
 
 class ModeChange(TypedDict):
-    """Against the previous run. What either run lacks is None."""
+    """A part's change since the previous run. What either run lacks is None."""
 
     mode: str
     observed: int | None  # the reports since its freeze, from the units that it forecast
@@ -81,7 +81,7 @@ class Previous(TypedDict):
 
 
 class AlarmChart(TypedDict):
-    """By build or by period."""
+    """The observed and expected reports behind an alarm, by build or by period."""
 
     times: list[float]
     observed: list[float]

@@ -11,7 +11,7 @@ class UsePoints(TypedDict):
 
 
 class UseRates(TypedDict):
-    """Use for each time unit."""
+    """Rates of use per time unit, for the fleet and for the claims."""
 
     fleet: float  # the assumed mean
     fleet_band: list[float]  # the rates of the middle 90% of the fleet

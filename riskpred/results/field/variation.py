@@ -10,7 +10,7 @@ EffectKind = Literal["calendar", "season", "build", "batch", "age", "column"]
 
 
 class SteadyForecast(TypedDict):
-    """At the horizon. Both are None if the steady model has no estimate."""
+    """The steady model's forecast at the horizon. Both values are None if it has no estimate."""
 
     expected: float | None
     interval: CountInterval | None
@@ -35,7 +35,10 @@ class EffectRow(TypedDict):
 
 
 class LevelRow(TypedDict):
-    """A column's ratios are to its value with the most units. Others are to the effect's mean."""
+    """One level of an effect, with its rate ratio.
+
+    A column's ratios are to its value with the most units. Others are to the effect's mean.
+    """
 
     effect: str
     level: str
@@ -50,7 +53,10 @@ class LevelRow(TypedDict):
 
 
 class ChangeRow(TypedDict):
-    """The builds after the date over those before, each as far as the next change."""
+    """A stated change: the rate of the builds after it over that of the builds before it.
+
+    Each side reaches as far as the next change.
+    """
 
     date: str
     ratio: float | None  # None if one side has no units
@@ -68,7 +74,7 @@ class VariationSection(TypedDict):
 
 
 class ScopeRow(TypedDict):
-    """Recalling so many units, the worst first, covers so many of the failures to come."""
+    """A step of the scope curve: so many units, worst first, cover so many failures to come."""
 
     units: float  # in service or still to be sold
     failures: float

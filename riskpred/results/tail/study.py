@@ -8,7 +8,10 @@ UpperCut = float | Literal["auto"] | None
 
 
 class StudyRow(TypedDict):
-    """Errors are in percent of the true value, and None if no sample had an estimate."""
+    """The errors of one percentile at one cut, in percent of its true value.
+
+    They are None if no sample had an estimate.
+    """
 
     cut_quantile: UpperCut
     probability: float

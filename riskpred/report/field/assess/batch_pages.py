@@ -17,13 +17,13 @@ def batches(document: AssessDocument) -> list[Block]:
         return []
     varies = document["variation"] is not None
     found = [heading("One batch, or all of them?")]
-    opening = []
+    sentences = []
     if has_own_rates(document):
-        opening.append("In this forecast each batch has its own rate.")
+        sentences.append("In this forecast each batch has its own rate.")
     if test := document["tests"]["equal_batches"]:
-        opening.append(_verdict(test, rows, varies))
-    if opening:
-        found.append(text(" ".join(opening)))
+        sentences.append(_verdict(test, rows, varies))
+    if sentences:
+        found.append(text(" ".join(sentences)))
     if document["data"]["failures"] and document["fit"]:
         model = "the steady model" if varies else "the fit"
         caption = f"Each batch’s reports, beside what {model} expects."
@@ -59,9 +59,9 @@ def _verdict(test: ModelTest, rows: list[BatchRow], varies: bool) -> str:
     standing_out = sum(row["stands_out"] for row in rows)
     verb = "stands out" if standing_out < 2 else "stand out"
     mark = " (marked ▲)" if standing_out else ""
-    opening = "Under the steady model, a" if varies else "A"
+    start = "Under the steady model, a" if varies else "A"
     return (
-        f"{opening} simulated test of equal batches gives {wording.p_value(test['p_value'])}. "
+        f"{start} simulated test of equal batches gives {wording.p_value(test['p_value'])}. "
         f"Allowing for their number, {standing_out or 'none'} of the {len(rows):,} {verb}{mark}. "
         "In a batch with few failures, only a large difference can show."
     )

@@ -56,7 +56,10 @@ def _amount(document: AssessDocument, cost: ReportCost | Reserve) -> str:
 
 
 def _expected(cost: ReportCost | Reserve) -> float | None:
-    """Less than one report may be expected where the interval holds none."""
+    """The expected cost, or None if it lies outside its own interval.
+
+    An interval of 0 to 0 does not hide it, since less than one report may still be expected.
+    """
     if cost["interval"][1] and words.is_outside(cost["expected"], cost["interval"]):
         return None
     return cost["expected"]

@@ -5,7 +5,7 @@ from typing import Literal
 
 from riskpred.config.decision import Harm, Plan
 from riskpred.report.blocks import Block, figure, heading, in_parts, note, table, text
-from riskpred.report.field.ranges import assumed
+from riskpred.report.field.ranges import number_or_range
 from riskpred.report.field.words import ahead, amount, currency, with_currency
 from riskpred.results import wording
 from riskpred.results.config import field_config
@@ -46,7 +46,7 @@ def plans_on_page_one(document: AssessDocument) -> bool:
 
 
 def treated_as_ordinary(names: list[str]) -> str:
-    """What is wrong with the figures, to follow "they"."""
+    """The caveat that the forecast ignores these batches' excess, to follow "These figures"."""
     if len(names) > 1:
         return f"treat as ordinary the {len(names):,} batches that stand out"
     return f"treat batch “{wording.shortened(names[0], 40)}” as ordinary, though it stands out"
@@ -160,7 +160,7 @@ def _any_harm(row: RecallRow) -> str:
 
 
 def risk_per_unit(document: AssessDocument) -> list[Block]:
-    """Only if page one has left it out."""
+    """The section on each unit's risk of harm, if page one has left that risk out."""
     risk = document["risk"]
     harm = field_config(document).harm
     names = standing_out(document)
@@ -183,7 +183,7 @@ def plans(document: AssessDocument) -> list[Block]:
             "is shown, and one elsewhere far less. Do not choose between plans by them."
         )
         found += [text(caveat), figure("recall")]
-    found.append(_assumed(document))
+    found.append(_plan_assumptions(document))
     for rows in in_parts(document["recall"], PLANS_ACROSS):
         body = [
             [_name(document, key), *(amount(row[key], money=key == "cost") for row in rows)]
@@ -206,7 +206,7 @@ def plans(document: AssessDocument) -> list[Block]:
     return found + _waiting(document)
 
 
-def _assumed(document: AssessDocument) -> Block:
+def _plan_assumptions(document: AssessDocument) -> Block:
     unit = document["time_unit"]
     header = [
         "Plan (assumed)",
@@ -222,9 +222,9 @@ def _assumed(document: AssessDocument) -> Block:
             name,
             _covers(plan),
             duration(plan.start, unit),
-            assumed(plan.completion, wording.level),
+            number_or_range(plan.completion, wording.level),
             duration(plan.half_time, unit),
-            assumed(plan.effectiveness, wording.level),
+            number_or_range(plan.effectiveness, wording.level),
             exact(plan.cost_per_unit),
         ]
         for name, plan in field_config(document).recall.items()

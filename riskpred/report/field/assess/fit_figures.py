@@ -47,7 +47,7 @@ def _has_shape(document: AssessDocument) -> bool:
 
 
 def spreads(document: AssessDocument, points: ParameterPoints) -> Floats:
-    """The shape where the family is known by one, and sigma where it is not."""
+    """Each point's shape, if the family is known by its shape, or else its sigma."""
     sigma = values(points["sigma"])
     return 1 / sigma if _has_shape(document) else sigma
 
@@ -57,7 +57,7 @@ def spread_label(document: AssessDocument) -> str:
 
 
 def shares(points: ParameterPoints) -> Floats:
-    """Kept above 0, for a log axis."""
+    """Each point's share failing, kept above 0 for a log axis."""
     return np.maximum(values(points["share"]), 1e-30)
 
 

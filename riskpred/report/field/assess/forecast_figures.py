@@ -43,7 +43,7 @@ def forecast(document: AssessDocument) -> Figure:
 
 
 def _further_reports_axis(axes: Axes, so_far: int, top: float) -> None:
-    """The text speaks of further reports, so the chart can be read that way too."""
+    """Add a right-hand axis that counts reports from the freeze, as the text does."""
     further = axes.secondary_yaxis(
         "right", (lambda y: np.asarray(y) - so_far, lambda y: np.asarray(y) + so_far)
     )

@@ -77,7 +77,7 @@ def _answer(document: AssessDocument) -> str:
 
 
 def _cover(document: AssessDocument) -> str:
-    """What the intervals allow for, and what they do not."""
+    """The note on what the intervals allow for, and what they do not."""
     of_model = ranges.model_sources(document)
     of_decisions = ranges.decision_sources(document)
     if variation := document["variation"]:

@@ -14,7 +14,7 @@ SLIGHT = 0.1  # of the variance; without it an interval is only 5% narrower
 
 
 def shares_of(document: AssessDocument) -> list[UncertaintyShare]:
-    """The assumptions' first, and the largest of them first. Empty if none is uncertain."""
+    """The shares of the variance: assumptions first, largest first. Empty if none is uncertain."""
     rows = document["uncertainty"]
     if all(row["source"] in NOT_ASSUMED for row in rows):
         return []

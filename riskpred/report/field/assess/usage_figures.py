@@ -36,5 +36,5 @@ def use_by_age(document: AssessDocument) -> Figure:
 
 
 def _end(greatest: float, cover: float | None) -> float:
-    """Of an axis. It takes in the end of cover, unless that would squeeze the claims."""
+    """The upper limit of an axis. It takes in the end of cover, unless that squeezes the claims."""
     return 1.06 * max(greatest, cover if cover and cover < 4 * greatest else 0.0)

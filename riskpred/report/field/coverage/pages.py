@@ -53,7 +53,7 @@ def coverage_pages(document: CoverageDocument) -> Pages:
 
 
 def shown_rows(document: CoverageDocument) -> list[CoverageRow]:
-    """With variation the planning bound is the interval's upper end, so its rows add nothing."""
+    """The rows to report. With variation the planning bound's are left out: it is the upper end."""
     if variation_asked(document):
         return [row for row in document["rows"] if row["method"] != "planning_bound"]
     return document["rows"]

@@ -52,7 +52,7 @@ def details(document: PortfolioDocument) -> list[Block]:
 
 
 def flags(document: PortfolioDocument) -> dict[str, str]:
-    """For each part that has an alarm."""
+    """The flag, "alarm" or "new alarm", of each part that has one."""
     found = {alarm["mode"]: "alarm" for alarm in document["alarms"]}
     return found | {alarm["mode"]: "new alarm" for alarm in document["alarms"] if _is_new(alarm)}
 
@@ -62,7 +62,7 @@ def _is_new(alarm: Alarm) -> bool:
 
 
 def _in_order(document: PortfolioDocument) -> list[tuple[Alarm, AlarmChart]]:
-    """New ones first, lest page one have no room for them."""
+    """The alarms with their charts, new ones first so that page one has room for them."""
     pairs = zip(document["alarms"], document["diagnostics"]["alarms"], strict=True)
     return sorted(pairs, key=lambda pair: not _is_new(pair[0]))
 

@@ -16,7 +16,7 @@ BAR_GAP = 0.1  # of a period, on each side
 
 
 def first_time(document: PortfolioDocument) -> float:
-    """Where the charts of reports so far start, the same for every part."""
+    """The time at which the charts of reports so far start, the same for every part."""
     return min([0.0, *document["diagnostics"]["history"]["at"]])
 
 

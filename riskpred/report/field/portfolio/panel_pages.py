@@ -62,7 +62,7 @@ def _numbers(document: PortfolioDocument, part: FittedMode) -> list[str]:
 
 
 def _shared_warnings(document: PortfolioDocument) -> dict[str, _Shared]:
-    """By code, with the commonest first."""
+    """The warnings that several parts have, by code, with the commonest first."""
     by_code: dict[str, dict[str, StoredNotice]] = {}
     for part in phrases.fitted_parts(document):
         for warning in part["warnings"]:

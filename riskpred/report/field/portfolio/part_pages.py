@@ -89,7 +89,7 @@ def _rows(document: PortfolioDocument, parts: Sequence[FittedMode], most: int) -
 
 
 def _others_row(document: PortfolioDocument, parts: Sequence[FittedMode]) -> list[str]:
-    """Expected values add up, and intervals do not."""
+    """One row that sums these parts. It has no intervals, since those do not add up."""
     count = sum(part["expected"] or 0 for part in parts)
     cost = sum(part["cost"]["expected"] or 0 for part in parts if part["cost"])
     is_priced = phrases.parts_are_priced(document)
@@ -115,7 +115,7 @@ def _total_row(document: PortfolioDocument) -> list[str]:
 
 
 def amount(document: PortfolioDocument, part: FittedMode) -> tuple[float | None, Sequence[float]]:
-    """What the part is ranked by, and its interval."""
+    """The expected cost or count by which the part is ranked, and its interval."""
     if not phrases.parts_are_priced(document):
         return phrases.best(part["expected"], part["integrated"]), part["integrated"]
     return phrases.best_cost(part["cost"]), part["cost"]["interval"] if part["cost"] else []

@@ -23,7 +23,7 @@ def is_priced(document: PortfolioDocument) -> bool:
 
 
 def parts_are_priced(document: PortfolioDocument) -> bool:
-    """The total has no cost unless all have one."""
+    """Whether any part has a cost. The total has one only if all parts do."""
     return any(part["cost"] for part in fitted_parts(document))
 
 
@@ -32,7 +32,7 @@ def name(mode: str, most: int = LONGEST_NAME) -> str:
 
 
 def some_names(modes: Sequence[str], most: int) -> str:
-    """In quotes, since a name may hold commas."""
+    """A list of the first few parts' names, each in quotes since a name may hold commas."""
     names = [f"“{name(mode)}”" for mode in modes]
     if len(names) > most + 1:
         names[most:] = [f"{len(names) - most:,} other parts"]
@@ -48,7 +48,7 @@ def interval_name(document: PortfolioDocument) -> str:
 
 
 def money(value: float | None) -> str:
-    """In a column of whole sums, 39.3 would be misread."""
+    """A sum of money, with no decimals from 1 up: among whole sums, 39.3 would be misread."""
     return (
         wording.money(value) if value is None or not 1 <= value < 100 else wording.fixed(value, 0)
     )

@@ -75,7 +75,7 @@ def _cost_fact(
 
 
 def _scope(document: PortfolioDocument) -> str:
-    """What the total has in it, and what it has not."""
+    """The words on what the total includes, and what it leaves out."""
     config = field_config(document)
     warranty, future = config.model.warranty, config.forecast.future_units
     left_out = ["parts that have had no report yet"]

@@ -26,7 +26,7 @@ def cell_costs(cells: list[tuple[str, SweepCell]]) -> list[Block]:
 
 
 def cell_warnings(cells: list[tuple[str, SweepCell]]) -> list[Block]:
-    """Page one has one example of each kind. Here is each wording, with the cells that have it."""
+    """The table of every distinct warning, with the cells that have it."""
     labels: dict[str, list[str]] = {}
     for label, cell in cells:
         said = [x["message"] for x in cell["warnings"]] if cell["fitted"] else [cell["error"]]

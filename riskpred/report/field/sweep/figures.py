@@ -66,7 +66,7 @@ def _curve(cell: FittedCell, height: Height) -> tuple[Floats, Floats]:
 
 
 def _many_curves(axes: Axes, document: SweepDocument, height: Height) -> None:
-    """Thin lines, with a colour for each group of cells. The highest and lowest always show."""
+    """Draw thin lines, coloured by group of cells. The highest and lowest always show."""
     cells = {i: cell for i, cell in enumerate(document["cells"]) if cell["fitted"]}
     by_height = sorted(cells, key=lambda i: -(cells[i]["forecast"][-1][height] or 0))
     shown = {*by_height[:: style.stride(len(cells), MOST_LINES)], by_height[-1]}

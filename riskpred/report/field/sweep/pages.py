@@ -44,7 +44,7 @@ def cell_label(document: SweepDocument, cell: SweepCell) -> str:
 
 
 def ranking_on_page_one(document: SweepDocument) -> list[SensitivityRow]:
-    """Without the plans, if they treat a batch that stands out as ordinary."""
+    """The sensitivity rows for page one. Plans are left out if a batch stands out."""
     rows = document["sensitivity"]
     if _warns(document, "batch_stands_out"):
         return [row for row in rows if row["plan"] is None]
@@ -252,7 +252,7 @@ def _fits_table(document: SweepDocument, cells: list[SweepCell]) -> list[Block]:
 
 
 def _own_fit(cell: FittedCell) -> FitSection | None:
-    """With variation the fit is the steady model's, and the forecast does not rest on it."""
+    """The cell's fit, or None if its rate varies: the forecast then does not rest on that fit."""
     return None if cell["varies"] else cell["fit"]
 
 

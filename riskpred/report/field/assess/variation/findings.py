@@ -133,7 +133,7 @@ def _column(name: str, levels: list[LevelRow], contrast: Contrast) -> str:
 
 
 def _times_over(row: LevelRow, name: str, what: str) -> str:
-    """The reference's rate over this value's."""
+    """The phrase for the reference's rate as a multiple of this level's rate."""
     lower, upper = row["interval"]
     inverse: LevelRow = {**row, "ratio": 1 / row["ratio"], "interval": [1 / upper, 1 / lower]}
     return _times(inverse, f"{what} of {named(name, row['level'])}")
@@ -144,7 +144,7 @@ def _is_clear(bounds: Sequence[float] | None) -> bool:
 
 
 def _told_by_a_change(variation: VariationSection, effect: EffectRow) -> bool:
-    """Whether its contrast is the step at a change, which would then have two intervals."""
+    """Whether an effect's contrast is the step at a stated change, which has its own sentence."""
     contrast = effect["contrast"]
     if effect["kind"] != "build" or contrast is None:
         return False

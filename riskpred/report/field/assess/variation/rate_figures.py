@@ -137,7 +137,7 @@ def _changes(axes: Axes, variation: VariationSection) -> None:
 
 
 def _build_axis(axes: Axes, document: AssessDocument, builds: list[LevelRow]) -> None:
-    """The same in both figures, so that one can be read above the other."""
+    """Set the axis of build dates, alike in both figures so that they can be read together."""
     first, last = _times(builds)[[0, -1]]
     margin = 0.02 * (last - first)
     axes.set_xlim(first - margin, last + margin)

@@ -30,7 +30,7 @@ def rates(document: AssessDocument, variation: VariationSection) -> list[Block]:
 
 
 def _verdict(effects: list[EffectRow]) -> str:
-    """So that nobody reads a pattern into chance."""
+    """The sentences on which effects are clear and which may be chance."""
     clear = [effect_name(effect) for effect in effects if effect["matters"]]
     unclear = [effect_name(effect) for effect in effects if not effect["matters"]]
     said = []

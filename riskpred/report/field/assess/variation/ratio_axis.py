@@ -13,7 +13,7 @@ LEAST_REACH = 2.0  # on each side of 1, so that small differences look small
 
 
 def ratio_axis(axes: Axes, side: Literal["x", "y"], levels: list[LevelRow]) -> None:
-    """Wide enough for these levels and their intervals."""
+    """Make this axis a log scale of ratios, wide enough for these levels and their intervals."""
     ends = [x for row in levels for x in (row["ratio"], *row["interval"])]
     low, high = min(*ends, 1 / LEAST_REACH), max(*ends, LEAST_REACH)
     margin = (high / low) ** 0.04
