@@ -28,7 +28,7 @@ def fleet(shape, scale, monthly, first=-np.inf, last=0.0, seed=0):
 def test_whole_records_are_not_doubted(shape, scale, monthly):
     for seed in range(5):
         whole = fleet(shape, scale, monthly, seed=seed)
-        assert late_start(whole) is None
+        assert late_start(whole, zeros_stated=monthly) is None
         assert early_end(whole, zeros_stated=monthly) is None
 
 

@@ -16,8 +16,9 @@ from riskpred.stats.arrays import Floats
 
 RECENT = 50  # failures that set the rate before a quiet end, at least
 OUTER_BAND = 4  # failures in the youngest and the oldest band of ages; each next has twice as many
-# The chances below which a quiet stretch is doubted. The first builds often differ from the rest.
-UNLIKELY_END, UNLIKELY_START = 3e-4, 1e-5
+# The chances below which a quiet stretch is doubted. The first builds often differ from the rest,
+# so a late start needs strong evidence, unless it is a run of zeros that may stand for blanks.
+UNLIKELY_END, UNLIKELY_START, UNLIKELY_FIRST_ZEROS = 3e-4, 1e-7, 1e-3
 EARLIEST_SHARE = 0.1  # of the failures, whose batches are too early to be compared
 PLAIN = Model()
 
@@ -58,7 +59,9 @@ def early_end(
     return Quiet(last, missing) if chance < UNLIKELY_END else None
 
 
-def late_start(fleet: Fleet, model: Model = PLAIN, resolution: float = 0.0) -> Quiet | None:
+def late_start(
+    fleet: Fleet, model: Model = PLAIN, resolution: float = 0.0, zeros_stated: bool = False
+) -> Quiet | None:
     """The quiet before the first failure, if it is unlikely. Dates are good to `resolution`."""
     failures, times = _timed_failures(fleet)
     if not len(times) or not np.isfinite(times).all():
@@ -80,7 +83,8 @@ def late_start(fleet: Fleet, model: Model = PLAIN, resolution: float = 0.0) -> Q
     missing, chance = watch.compare(
         ages, failures.count[own], reach, (first, 0.0), (-np.inf, first)
     )
-    return Quiet(float(times.min()), missing) if chance < UNLIKELY_START else None
+    unlikely = UNLIKELY_FIRST_ZEROS if zeros_stated else UNLIKELY_START
+    return Quiet(float(times.min()), missing) if chance < unlikely else None
 
 
 def _latest_times(rows: Rows) -> Floats:
