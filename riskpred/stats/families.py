@@ -43,7 +43,7 @@ class Standard:
         )
 
     def one_of(self, parts: int) -> "Standard":
-        """Of each of so many alike parts, the least of which has this distribution."""
+        """The distribution of each of so many alike parts, whose least has this one."""
         if parts == 1:
             return self
         others = 1 - 1 / parts

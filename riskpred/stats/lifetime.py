@@ -54,14 +54,14 @@ class Lifetime:
 
     @np.errstate(divide="ignore")
     def sf(self, values: Floats) -> Floats:
-        """From the survival side, so that it keeps its digits when nearly all have failed."""
+        """The share not failed, which keeps its digits when nearly all have failed."""
         offset = self.family.transform(values) - self.reference
         left = np.exp(self.family.standard.log_sf(self.theta[POSITION] + offset * self.shape))
         return np.asarray(1 - self.fraction + self.fraction * left)
 
     @np.errstate(divide="ignore")
     def cumulative_hazard(self, values: Floats) -> Floats:
-        """Of a unit that can fail."""
+        """The cumulative hazard of a unit that can fail."""
         offset = self.family.transform(values) - self.reference
         return -self.family.standard.log_sf(self.theta[POSITION] + offset * self.shape)
 

@@ -14,7 +14,7 @@ from riskpred.analyses.field.load import Loader
 from riskpred.config.field import FieldConfig
 from riskpred.field.prediction.cost import ClaimCosts
 from riskpred.field.prediction.coupling import LEAST_SHARED, shared_calendar
-from riskpred.field.prediction.part_summary import DRAWS, Course, PartSummary, summarise
+from riskpred.field.prediction.part_summary import DRAWS, PartSummary, Projection, summarise
 from riskpred.field.prediction.totals import add_up
 from riskpred.runtime.journal import open_journal
 
@@ -25,7 +25,7 @@ def made_up(means, reports=100, calendar=None, units=1e7, repeats=False, past=()
     """A part with one period, whose mean has these draws."""
     means = np.sort(np.broadcast_to(means, DRAWS)).astype(float)
     ends = np.quantile(np.random.default_rng(0).poisson(np.tile(means, 50)), [0.05, 0.95])
-    course = Course(
+    projection = Projection(
         horizons=np.array([12.0]),
         units=units,
         expected=np.array([np.median(means)]),
@@ -36,7 +36,9 @@ def made_up(means, reports=100, calendar=None, units=1e7, repeats=False, past=()
         class_units=np.zeros(0),
         class_chances=np.zeros(0),
     )
-    return PartSummary(reports, repeats, calendar is not None, True, course, course, np.array(past))
+    return PartSummary(
+        reports, repeats, calendar is not None, True, projection, projection, np.array(past)
+    )
 
 
 def totals(parts, cost=None, **more):
@@ -117,7 +119,7 @@ def test_a_summary_survives_the_journal(variation):
     part = fitted_part(
         life_table(range(1, 20)), 12, 3, reserve=16, variation=variation, warranty=36
     )
-    with open_journal(None, "run", [PartSummary, Course]) as journal:
+    with open_journal(None, "run", [PartSummary, Projection]) as journal:
         journal[0] = part
         again = journal[0]
     cost = ClaimCosts.of(np.array([10.0, 30.0, 80.0]))

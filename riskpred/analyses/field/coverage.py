@@ -14,7 +14,7 @@ from riskpred.analyses.field.fitted import steady_fit, varying_fit
 from riskpred.analyses.field.load import Loader
 from riskpred.analyses.field.model_setup import build_model
 from riskpred.analyses.field.remedies import shape_key
-from riskpred.analyses.field.samples import Learned
+from riskpred.analyses.field.samples import FromTables
 from riskpred.analyses.field.sections import data_section, delay_rows, sales_lag_rows
 from riskpred.analyses.field.study import Study
 from riskpred.analyses.field.worked_out import worked_out
@@ -126,7 +126,7 @@ def run_coverage(request: Request) -> Coverage:
 def _given_truth(block: schema.Truth, study: Study) -> Truth:
     """The truth's keys mean what the model's do on these data."""
     removals = bool((study.fleet.rows.kind == Kind.REMOVED).any())
-    shown = Learned(ages_in_use=study.model.ages_in_use, removals_seen=removals)
+    shown = FromTables(ages_in_use=study.model.ages_in_use, removals_seen=removals)
     failure, model = block.failure, replace(build_model(block, shown), repeats=study.model.repeats)
     return SteadyTruth(model, float(np.log(failure.scale)) if failure.scale else failure.mu or 0.0)
 

@@ -11,8 +11,8 @@ from riskpred.config.decision import NO_ACTION, Harm, Plan
 from riskpred.field.checks.findings import worst_group
 from riskpred.field.model.groups import Groups
 from riskpred.field.prediction import harm, recall
-from riskpred.field.prediction.assumed import Ranges
 from riskpred.field.prediction.cost import total_cost
+from riskpred.field.prediction.decision_ranges import RangeEnds
 from riskpred.field.prediction.remedy import Remedy
 from riskpred.results.field.decision import (
     Amount,
@@ -78,7 +78,7 @@ def _keys(plan: str) -> dict[str, str]:
     return {"probability": "harm.probability", **own}
 
 
-def _ranges(study: Study, plan: str = NO_ACTION) -> Ranges:
+def _ranges(study: Study, plan: str = NO_ACTION) -> RangeEnds:
     return {name: study.ranges[key] for name, key in _keys(plan).items() if key in study.ranges}
 
 

@@ -130,7 +130,7 @@ def _varying_over_ranges(study: Study, quick: bool) -> tuple[VaryingFit, RangeDr
 
 
 def weighed_delays(study: Study) -> Delays | None:
-    """Those that a varying fit of the study would have, for a command that needs them first."""
+    """The delays that a varying fit would weigh, for a command that needs them first."""
     from riskpred.field.fitting.variation.fit import fit_delays
 
     if not study.variation or not study.fleet.reports:

@@ -16,7 +16,7 @@ from riskpred.analyses.field.model_setup import (
     cover_of,
 )
 from riskpred.analyses.field.samples import (
-    Learned,
+    FromTables,
     Tracked,
     read_sample,
     read_tracked,
@@ -61,11 +61,11 @@ class Loader:
         refuse(case := replace(case, records=records))
         data = self.field_data(config)
         refuse(replace(case, data=data))
-        return study_of(config, data, self.learned(config, records, data.fleet))
+        return study_of(config, data, self.from_tables(config, records, data.fleet))
 
-    def learned(
+    def from_tables(
         self, config: schema.FieldConfig, records: Records, fleet: Fleet | None = None
-    ) -> Learned:
+    ) -> FromTables:
         """Retirement is estimated from removals only once they have been checked, as a fleet."""
         model, tracked, rates = config.model, None, None
         source = model.retirement.estimate if model.retirement else None
@@ -80,10 +80,10 @@ class Loader:
             rates = _once(self._rates, key, partial(read_sample, sample, config, self.reader))
         in_use = isinstance(records, LifeRecords) and records.ages_in_use
         removals = bool((records.rows.kind == Kind.REMOVED).any())
-        return Learned(tracked, rates, in_use, removals, records.noticed.repeat_claims > 0)
+        return FromTables(tracked, rates, in_use, removals, records.noticed.repeat_claims > 0)
 
     def field_data(self, config: schema.FieldConfig) -> FieldData:
-        """Of a config that `study` has accepted."""
+        """The fleet and what else its tables show, for a config that `study` has accepted."""
         records = self.records(config)
         # The fleet does not depend on the failure distribution, nor on when units retire.
         reporting = resolved(config.model) | {
@@ -104,14 +104,14 @@ class Loader:
         records = _once(self._records, key, lambda: read_records(spec, self.reader))
         if not config.model.usage:
             return records
-        usage = build_usage(config.model, self.learned(config, records))
+        usage = build_usage(config.model, self.from_tables(config, records))
         assert usage is not None
         return with_credible_readings(records, usage)
 
     def assembled(
         self, config: schema.FieldConfig, records: Records, ends_life: bool = False
     ) -> FieldData:
-        model = build_model(config.model, self.learned(config, records))
+        model = build_model(config.model, self.from_tables(config, records))
         data = assemble(records, model, config, ends_life)
         self.reader.warnings.extend(data.warnings)
         return data
@@ -147,13 +147,13 @@ def _data_key(config: schema.FieldConfig, spec: DataSpec) -> str:
     return json.dumps([resolved(config.data), wheres, settings])
 
 
-def study_of(config: schema.FieldConfig, data: FieldData, learned: Learned) -> Study:
-    model = build_model(config.model, learned)
+def study_of(config: schema.FieldConfig, data: FieldData, from_tables: FromTables) -> Study:
+    model = build_model(config.model, from_tables)
     retirement = config.model.retirement
     _check_plans(config, data.fleet)
     variation = None
     # A life table in units of use has no ages, nor a calendar, for the rate to vary over.
-    if (block := config.model.variation) and not learned.ages_in_use:
+    if (block := config.model.variation) and not from_tables.ages_in_use:
         variation = build_variation(block, data, config.time_unit)
         variation = replace(
             variation,
@@ -174,7 +174,9 @@ def study_of(config: schema.FieldConfig, data: FieldData, learned: Learned) -> S
         data.lag_sample,
         data.claim_costs,
         ranges_of(config),
-        learned.tracked.rows if learned.tracked and retirement and retirement.estimate else None,
+        from_tables.tracked.rows
+        if from_tables.tracked and retirement and retirement.estimate
+        else None,
         retirement_sd=float(retirement.sd) if retirement and retirement.sd else None,
         noticed=data.noticed,
     )

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from riskpred.analyses.field.samples import Learned
+from riskpred.analyses.field.samples import FromTables
 from riskpred.config import field as schema
 from riskpred.config.ranges import Range
 from riskpred.field.model.assumptions import Model, Pmf, Retirement
@@ -34,10 +34,10 @@ def cover_of(config: schema.FieldConfig) -> Cover | None:
     return Cover(model.warranty or np.inf, lag, delay, limit or np.inf)
 
 
-def build_usage(block: schema.Model, learned: Learned) -> Usage | None:
+def build_usage(block: schema.Model, from_tables: FromTables) -> Usage | None:
     if not (given := block.usage):
         return None
-    rates = learned.rates
+    rates = from_tables.rates
     mean = float(given.rate.mean or (np.nan if rates is None else rates.mean()))
     return Usage(
         mean,
@@ -46,23 +46,23 @@ def build_usage(block: schema.Model, learned: Learned) -> Usage | None:
         limit=given.limit or np.inf,
         drives_failure="failure" in given.drives,
         drives_retirement="retirement" in given.drives,
-        ages_in_use=learned.ages_in_use,
+        ages_in_use=from_tables.ages_in_use,
     )
 
 
-def _retirement(given: schema.Retirement | None, learned: Learned) -> Retirement | None:
+def _retirement(given: schema.Retirement | None, from_tables: FromTables) -> Retirement | None:
     if given and given.mean:
         return Retirement.from_mean(given.distribution, given.mean, given.shape, given.sd)
-    return learned.tracked.fit(given.distribution) if given and learned.tracked else None
+    return from_tables.tracked.fit(given.distribution) if given and from_tables.tracked else None
 
 
-def build_model(block: schema.Model, learned: Learned | None = None) -> Model:
-    """Without what was learned from the tables, it lacks those parts."""
-    learned = learned or Learned()
+def build_model(block: schema.Model, from_tables: FromTables | None = None) -> Model:
+    """The model of a block. Without `from_tables`, it lacks the parts that come from tables."""
+    from_tables = from_tables or FromTables()
     failure = block.failure
     fraction = failure.defective_fraction
     sigma = 1 / failure.shape if failure.shape else failure.sigma
-    retirement = _retirement(block.retirement, learned)
+    retirement = _retirement(block.retirement, from_tables)
     return Model(
         family=FAMILIES[failure.family],
         sigma=None if isinstance(failure.shape or failure.sigma, Range) else sigma,
@@ -71,10 +71,11 @@ def build_model(block: schema.Model, learned: Learned | None = None) -> Model:
         else fraction,
         reported_fraction=float(block.reported_fraction),
         warranty=block.warranty or np.inf,
-        retirement=None if learned.removals_seen else retirement,
-        retirement_ahead=retirement if learned.removals_seen else None,
+        retirement=None if from_tables.removals_seen else retirement,
+        retirement_ahead=retirement if from_tables.removals_seen else None,
         delay=stated_pmf(block.delay),
         sales_lag=stated_pmf(block.sales_lag),
-        usage=build_usage(block, learned),
-        repeats=block.repeats == "count" or (block.repeats == "auto" and learned.units_come_back),
+        usage=build_usage(block, from_tables),
+        repeats=block.repeats == "count"
+        or (block.repeats == "auto" and from_tables.units_come_back),
     )

@@ -7,7 +7,7 @@ from riskpred.analyses.field.combinations import Case, refuse
 from riskpred.analyses.field.load import Loader, study_of
 from riskpred.analyses.field.mode_models import mode_models, refuse_unknown_modes, widest
 from riskpred.analyses.field.model_setup import build_model, cover_of
-from riskpred.analyses.field.samples import Learned
+from riskpred.analyses.field.samples import FromTables
 from riskpred.analyses.field.study import Study
 from riskpred.config import field as schema
 from riskpred.field.model.assumptions import Model
@@ -32,7 +32,7 @@ class Book:
     _models: dict[str, schema.Model]  # by the key of a mode's label
     _data: FieldData
     _fleets: ModeFleets
-    _learned: Learned
+    _from_tables: FromTables
 
     @property
     def clock(self) -> Clock | None:
@@ -44,8 +44,8 @@ class Book:
 
     @property
     def counts_repeats(self) -> bool:
-        """Of one part on one unit."""
-        return build_model(self._config.model, self._learned).repeats
+        """Whether one part's repeated claims on one unit all count."""
+        return build_model(self._config.model, self._from_tables).repeats
 
     @cached_property
     def reports(self) -> list[int]:
@@ -72,7 +72,7 @@ class Book:
             delay_source=source,
             claim_costs=claim_costs,
         )
-        study = study_of(config, data, self._learned)
+        study = study_of(config, data, self._from_tables)
         if config.model.delay == self._config.model.delay:
             inferred = delays and source.basis == "inferred" and not fleet.is_by_report
             if delays and inferred and not study.variation and not fleets.ends_life:
@@ -88,7 +88,7 @@ class Book:
         return self._fleets.of_mode(i, cover)
 
     def _model(self, block: schema.Model) -> Model:
-        model = replace(build_model(block, self._learned), sales_lag=self._data.sales_lag)
+        model = replace(build_model(block, self._from_tables), sales_lag=self._data.sales_lag)
         if block.delay == self._config.model.delay:
             return replace(model, delay=self._data.delay)
         records, unit = self._fleets.records, self._config.time_unit
@@ -120,8 +120,8 @@ def split_by_mode(config: schema.FieldConfig, loader: Loader, ends_life: bool) -
     fleets = ModeFleets.of(records, data.fleet, ends_life, loader.reader.warn)
     refuse_unknown_modes(models, fleets.names)
     by_key = {label_key(name): model for name, model in models.items()}
-    learned = loader.learned(of_all, records, data.fleet)
-    return Book(study_of(of_all, data, learned), config, by_key, data, fleets, learned)
+    from_tables = loader.from_tables(of_all, records, data.fleet)
+    return Book(study_of(of_all, data, from_tables), config, by_key, data, fleets, from_tables)
 
 
 def _refuse_for_each(common: Case, models: dict[str, schema.Model]) -> None:

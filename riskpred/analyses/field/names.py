@@ -65,7 +65,7 @@ class Names:
         return list(wording.MONTHS)
 
     def of_group(self, members: Ints, with_lot: bool) -> str:
-        """Of some strata that have the same values, and perhaps the same lot."""
+        """The name of some strata that have the same values, and perhaps the same lot."""
         strata, parts = self.fit.layout.strata, []
         if with_lot:
             lot = strata.lot[members[0]]

@@ -35,7 +35,7 @@ class Tracked:
 
 
 @dataclass(frozen=True)
-class Learned:
+class FromTables:
     """What a model takes from tables, and not from its block."""
 
     tracked: Tracked | None = None

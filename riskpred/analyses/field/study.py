@@ -62,7 +62,7 @@ class Study:
 
     @property
     def longest_delay(self) -> float:
-        """Of any that has a chance worth following."""
+        """The longest delay that has a chance worth following."""
         longest = float(self.model.delay.values[-1])
         if self.delays is None:
             return longest

@@ -65,7 +65,7 @@ class Waiting:
 def late_reports(
     study: Study, parts: Sequence[tuple[Waiting, ClaimCosts | None]]
 ) -> LateReports | None:
-    """Of one or more parts with their prices. They share the delay, so their means move in step."""
+    """The reports on their way from priced parts. These share a delay, so move in step."""
     if not parts:
         return None
     random = np.random.default_rng([study.forecast.seed, 8])

@@ -112,7 +112,7 @@ class Design:
 
     @property
     def freeze_ages(self) -> Floats:
-        """Of each group's batch. Without the batches, a removal stands for the freeze."""
+        """The age of each group's batch at the freeze. With no batches, a removal stands for it."""
         if self.batches is None or not self.batches.dated:
             return self.ages
         return np.where(self.removed, self.batches.ages[self.batch], self.ages)
@@ -122,7 +122,7 @@ class Design:
         return np.maximum(np.where(self.removed, self.ages, self.ages + horizon), 0.0)
 
     def with_future(self) -> "Design":
-        """With the future units as groups of their own, after the others."""
+        """The design with the future units as groups of their own, after the others."""
         later = np.zeros(len(self.future))
         return Design(
             np.append(self.ages, self.future.ages),

@@ -10,7 +10,7 @@ from riskpred.field.model.fleet import Fleet, Kind, Rows, expected_shares
 from riskpred.field.model.groups import Groups
 from riskpred.field.model.repeats import unit_rows
 from riskpred.field.model.report_curve import on_file_after
-from riskpred.field.model.windows import Ranges, evaluate, on_file_by
+from riskpred.field.model.windows import AgeRanges, evaluate, on_file_by
 from riskpred.field.prediction.steady import unreported
 from riskpred.stats.arrays import Floats, totals
 
@@ -143,7 +143,7 @@ def _up_to(fit: Fit, batch_ages: Floats, ages: Floats, shelf: float = 0.0) -> Fl
     return chance * model.sockets
 
 
-def _chance(fit: Fit, ranges: Ranges) -> Floats:
+def _chance(fit: Fit, ranges: AgeRanges) -> Floats:
     return evaluate(fit.model, ranges, fit.lifetime)[:, 0] * fit.model.sockets
 
 

@@ -24,7 +24,7 @@ class FamilyFit:
 
 
 def fit_families(fit: Fit, names: Iterable[str]) -> dict[str, FamilyFit | None]:
-    """By name; None where there is no finite estimate. All have as many parameters as `fit`."""
+    """The fit under each family, with as many parameters; None where there is no estimate."""
     own = FamilyFit(fit.model, fit.lifetime, fit.estimate.log_likelihood)
     return {
         name: own if name == fit.model.family.name else _refit(fit, FAMILIES[name])

@@ -42,7 +42,7 @@ class Profile:
         return Ratio(float(ratios[0]), (float(lower), float(upper)))
 
     def ratios(self, level: float) -> tuple[Floats, Floats]:
-        """Each level's to the base, and their intervals as [level, 2]."""
+        """Each level's rate over the base rate, and the intervals as [level, 2]."""
         rates = np.exp(self.log_rates - self.log_rates.max(axis=0))
         ratios = rates / (self.base @ rates / self.base.sum())
         return ratios[:, 0], np.quantile(
@@ -204,7 +204,7 @@ def _season(fit: VaryingFit, effect: FittedEffect) -> Profile:
 
 
 def _age(fit: VaryingFit, effects: list[FittedEffect]) -> Profile:
-    """What another level and shape could not give."""
+    """The profile by age, less the part that another level and shape could give."""
     layout = fit.layout
     seen = slice(layout.offsets[1], layout.offsets[1] + layout.bands_seen)
     expected, log_rates = fit.expected[seen] + 1e-12, _summed(effects)[: layout.bands_seen]

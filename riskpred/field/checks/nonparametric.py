@@ -19,7 +19,7 @@ from riskpred.field.model.observations import on_file
 from riskpred.field.model.other_scale import failed_by_age
 from riskpred.field.model.repeats import unit_rows
 from riskpred.field.model.report_curve import reported_by
-from riskpred.field.model.windows import Ranges, evaluate
+from riskpred.field.model.windows import AgeRanges, evaluate
 from riskpred.field.prediction.steady import unreported
 from riskpred.stats.arrays import Floats, totals
 
@@ -96,7 +96,7 @@ def _points_by_age(fit: Fit) -> tuple[Floats, Floats]:
 def _mean_counts(
     fit: Fit, timed: Model | None, ages: Floats, counts: Floats
 ) -> tuple[Floats, Floats]:
-    """`timed` has the waits that lie before these ages, if they are not ages in service."""
+    """The mean claims per unit. `timed` has any waits that lie before these ages."""
     fleet, fitted = fit.fleet, partial(failed_by_age, fit.model, fit.lifetime)
     if timed:
         counts = counts * fitted(ages) / (timed.sockets * reported_by(timed, ages, fit.lifetime))
@@ -130,7 +130,7 @@ def _share_covered(fit: Fit, ages: Floats) -> Floats:
     if usage is None or not (usage.drives_failure and usage.spread):
         return model.share_covered(ages)
     # Heavy users fail first and leave first, so the share is the fit's.
-    around = Ranges.of(np.arange(len(ages)), ages * 0.999, ages * 1.001, np.ones(1), len(ages))
+    around = AgeRanges.of(np.arange(len(ages)), ages * 0.999, ages * 1.001, np.ones(1), len(ages))
     covered, due = (
         evaluate(x, around, fit.lifetime)[:, 0]
         for x in (model, replace(model.at_failure(), retirement=None))

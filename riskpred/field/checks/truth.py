@@ -16,7 +16,7 @@ MOST_DRAWS = 400  # that are sent to the workers
 
 @dataclass(frozen=True)
 class Failures:
-    """Those that will be reported sooner or later, one element to a failure."""
+    """The failures that will be reported sooner or later, with one element for each."""
 
     group: Ints  # of the design with its future units
     life: Floats

@@ -16,7 +16,7 @@ MOST_ROUNDS = 500  # of replacing the units that failed before they would have c
 
 @dataclass(frozen=True)
 class UsedLives:
-    """One element to a failure, whether or not it will be reported."""
+    """Simulated failures, reported or not, with one element for each."""
 
     group: Ints
     unit: Ints  # below the number of failures

@@ -31,7 +31,7 @@ from riskpred.field.model.observations import (
     report_ranges,
 )
 from riskpred.field.model.repeats import socket_rows
-from riskpred.field.model.windows import Ranges, Windows
+from riskpred.field.model.windows import AgeRanges, Windows
 from riskpred.stats.arrays import Bools, Derivatives, Floats, Ints, chunks
 from riskpred.stats.fitting.space import LOG_FRACTION, Space
 from riskpred.stats.lifetime import Lifetime
@@ -62,10 +62,10 @@ def _by_use(rows: Rows, model: Model) -> tuple[Bools, Bools]:
     return rows.has_reading, exact & ~rows.has_reading & (usage.spread > 0)
 
 
-def _with_slivers(ranges: Ranges, ages: Floats, sliver: Bools) -> Ranges:
+def _with_slivers(ranges: AgeRanges, ages: Floats, sliver: Bools) -> AgeRanges:
     row = np.flatnonzero(sliver)
     lower, upper = ages[row] * (1 - SLIVER), ages[row] * (1 + SLIVER)
-    return Ranges.join(ranges, Ranges.of(row, lower, upper, np.ones(1), len(ages)))
+    return AgeRanges.join(ranges, AgeRanges.of(row, lower, upper, np.ones(1), len(ages)))
 
 
 class Likelihood:
@@ -129,7 +129,7 @@ class Likelihood:
         return logs
 
     def many_logs(self, theta: Floats) -> Floats:
-        """The same, a few problems at a time."""
+        """Each term's logarithm for many problems, worked a few at a time."""
         parts = chunks(theta.shape[1], self.batch_size)
         return np.hstack([self.logs(theta[:, part]) for part in parts])
 

@@ -43,7 +43,7 @@ class Posterior:
         return replace(self, lifetime=self.lifetime[kept], weights=Weights.scaled(*sets))
 
     def narrowed(self) -> list[Weights]:
-        """With the range's bottom doubled, and with its top halved, where that matters."""
+        """The weights with the least shape doubled, and the greatest halved, where that matters."""
         if self.shapes is None:
             return []
         shape = self.lifetime.shape

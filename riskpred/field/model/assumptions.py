@@ -36,7 +36,7 @@ class Pmf:
         return Pmf.of(values, np.outer(self.masses, other.masses).ravel())
 
     def or_none(self, chance: float) -> "Pmf":
-        """With this chance of no wait at all."""
+        """The same wait, mixed with this chance of no wait at all."""
         return Pmf.of(np.append(self.values, 0.0), np.append(self.masses * (1 - chance), chance))
 
     def cdf(self, wait: Floats) -> Floats:
@@ -144,22 +144,22 @@ class Model:
 
     @property
     def life_per_age(self) -> float:
-        """What a unit at the mean rate gains on the failure distribution's scale, for each age."""
+        """The use gained in a time unit at the mean rate if use drives failure, and else 1."""
         usage = self.acting_usage
         return usage.mean if usage and usage.drives_failure else 1.0
 
     def aged_in(self, time: float) -> float:
-        """What so much time adds to the data's ages, at the mean rate of use."""
+        """The age that units gain in this time, in the data's own unit of age."""
         return time * self.usage.mean if self.usage and self.ages_in_use else time
 
     @property
     def sockets(self) -> int:
-        """In each unit."""
+        """The number of sockets in each unit."""
         return SOCKETS if self.repeats else 1
 
     @property
     def standard(self) -> Standard:
-        """Of a socket's life."""
+        """The standard distribution of one socket's life."""
         return self.family.standard.one_of(self.sockets)
 
     @cached_property
@@ -196,7 +196,7 @@ class Model:
         return replace(self, delay=Pmf(), reported_fraction=1.0, warranty=np.inf, usage=usage)
 
     def age_outlived_by(self, share: float) -> float:
-        """By which all but at most about this share have retired, the light users too."""
+        """The age by which all but about this share have retired, light users included."""
         if self.retirement is None:
             return np.inf
         log_age, usage = self.retirement.log_age_outlived_by(share), self.acting_usage
@@ -220,7 +220,7 @@ class Model:
 
     @np.errstate(divide="ignore")
     def log_not_retired(self, ages: Floats) -> Floats:
-        """Of a unit at the mean rate of use."""
+        """The log chance that a unit at the mean rate of use has not retired by each age."""
         if self.retirement is None:
             return np.zeros_like(ages)
         z = self.retirement.z(np.log(np.maximum(ages, 0.0)))

@@ -62,7 +62,7 @@ class Batches:
         return _numbered(self.names)
 
     def covered_by(self, plan: str, names: Sequence[str] | None) -> Bools | None:
-        """Those in the plan's scope that have one of these names; None if it limits neither."""
+        """The batches in the plan's scope that have one of these names; None if all are covered."""
         scope = self.scopes.get(plan)
         if names is None:
             return scope

@@ -73,7 +73,7 @@ class Delays:
 
 
 def timed(rows: Rows) -> tuple[Floats, Floats, Floats]:
-    """Of the failures with both dates: the delay, the time up to the freeze, and the count."""
+    """The delay, time to the freeze and count of each failure that has both dates."""
     both = ~np.isnan(rows.reported_at - rows.failed_at) & (rows.count > 0)
     delay = np.maximum(rows.reported_at[both] - rows.failed_at[both], 0.0).round(9)
     return delay, np.maximum(-rows.failed_at[both].round(9), delay), rows.count[both]
@@ -103,7 +103,7 @@ def filing_runs(rows: Rows, source: DelaySource) -> FilingRuns | None:
 def delay_counts(
     rows: Rows, observed_from: float, source: DelaySource, ends_early: float = 0.0
 ) -> WaitCounts:
-    """At the dates' own resolution, for a file that ends so long before the freeze."""
+    """The delays counted at the dates' resolution, for a file that ends `ends_early` too soon."""
     rows = timed_fairly(rows, observed_from)
     delay, room, count = timed(rows)
     if not len(delay):

@@ -17,7 +17,7 @@ from riskpred.field.model.assumptions import Model, Pmf
 from riskpred.field.model.batches import Batches
 from riskpred.field.model.fleet import SAME_AGE, Kind, Rows
 from riskpred.field.model.windows import (
-    Ranges,
+    AgeRanges,
     failed_between,
     failed_since_shipment,
     on_file_by,
@@ -26,7 +26,7 @@ from riskpred.field.model.windows import (
 from riskpred.stats.arrays import Bools, Floats, totals
 
 
-def report_ranges(rows: Rows, batches: Batches, model: Model) -> Ranges:
+def report_ranges(rows: Rows, batches: Batches, model: Model) -> AgeRanges:
     """Each row's chance of its report. For a row without one, H(A): the chance of any report."""
     if not len(rows):
         return reported_between(model, rows.lower, rows.upper)
@@ -35,10 +35,10 @@ def report_ranges(rows: Rows, batches: Batches, model: Model) -> Ranges:
         chosen = np.flatnonzero(rows.kind == kind)
         part = _ranges_of_kind(Kind(kind), rows[chosen], batches, model)
         parts.append(replace(part, row=chosen[part.row], size=len(rows)))
-    return Ranges.join(*parts)
+    return AgeRanges.join(*parts)
 
 
-def _ranges_of_kind(kind: Kind, rows: Rows, batches: Batches, model: Model) -> Ranges:
+def _ranges_of_kind(kind: Kind, rows: Rows, batches: Batches, model: Model) -> AgeRanges:
     lower, upper, since = rows.lower, rows.upper, batches.observed_from
     if kind == Kind.FAILED:
         return failed_between(model, lower, upper, rows.batch_age, model.lag, since)

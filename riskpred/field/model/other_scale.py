@@ -17,7 +17,7 @@ RATES = 400  # points for the mean over rates
 
 @dataclass(frozen=True)
 class OtherScale:
-    """Of the whole fleet, if no unit retired, under one lifetime."""
+    """Life on the scale that was not fitted, age or use, for a fleet in which no unit retires."""
 
     usage: Usage
     lifetime: Lifetime

@@ -22,7 +22,7 @@ class RiskSets:
 
 
 def risk_sets(fleet: Fleet, model: Model, group: Ints) -> RiskSets:
-    """`group` is each batch's. The fleet has a failure, and every row has a batch."""
+    """The failures and units at risk by group and age. `group` is each batch's."""
     rows = fleet.rows
     groups = int(group.max()) + 1
     kinds = [Kind(kind) for kind in np.unique(rows.kind[rows.failed])]
@@ -84,14 +84,14 @@ def _from_each_band_on(table: Floats) -> Floats:
 
 
 def _staying(group: Ints, reach: Floats, count: Floats, groups: int, bands: int) -> Floats:
-    """As [group, band], the units that stay for `reach` bands. In the last they count in part."""
+    """The units of each [group, band] that stay for `reach` bands, the last in part."""
     whole = reach.astype(int)
     through = _from_each_band_on(_table(group, whole, count, groups, bands))[:, 1:]
     return through + _table(group, whole, count * (reach - whole), groups, bands)[:, :-1]
 
 
 def followed(rows: Rows, group: Ints, groups: int, repeats: bool) -> RiskSets:
-    """Where a unit is at risk from its entry until its report, its removal or the freeze."""
+    """The risk sets where a unit is at risk from entry to its report, removal or the freeze."""
     failed = rows.failed
     failures = rows[failed]
     bands = _Bands.of(failures)
@@ -164,7 +164,7 @@ class _Cases:
         return ROUNDS if (self.first < self.last).any() else 0
 
     def against(self, watched: Floats) -> Floats:
-        """As [group, band], given the units that could have shown them."""
+        """The failures of each [group, band], given the units that could have shown them."""
         exposure = np.maximum(watched.sum(axis=0), 1e-300)
         chance = np.ones(self.bands)
         for _ in range(self.rounds):
@@ -178,7 +178,7 @@ class _Cases:
         return self._spread(chance, self.group, self.groups)
 
     def _spread(self, chance: Floats, group: Ints, groups: int) -> Floats:
-        """In proportion to the chance of each band."""
+        """The failures of each [group, band], shared out by the bands' chances."""
         chance = np.maximum(chance / chance.max(), 1e-6)  # so that sums of them keep their digits
         below = np.append(0.0, np.cumsum(chance))
         rate = self.count / (below[self.last + 1] - below[self.first])

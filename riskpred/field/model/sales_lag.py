@@ -37,7 +37,7 @@ class Waits:
         return cls(wait[first], room[first], totals(group, count[count > 0]), of_units)
 
     def rewound(self, back: float) -> "Waits":
-        """As they were known so long before the freeze."""
+        """The sample of waits as it was known `back` before the freeze."""
         room = (self.room - back).round(9)
         seen = self.wait <= room
         kept = seen | (self.of_units & (room > 0))

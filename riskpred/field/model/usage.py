@@ -38,7 +38,7 @@ class Usage:
 
     @cached_property
     def sampled_paces(self) -> Floats:
-        """In increasing order."""
+        """The sample's paces, in increasing order."""
         assert self.sample is not None
         relative: Floats = np.sort(self.sample) / self.sample.mean()
         return np.log(np.maximum(relative, SLOWEST))

@@ -50,7 +50,7 @@ class Lattice:
 
     @classmethod
     def around(cls, log_ages: Floats, origin: float, step: float) -> "Lattice":
-        """With room for the stencils of these ages."""
+        """A lattice with room for the stencils of these ages."""
         low, high = np.floor((np.array([log_ages.min(), log_ages.max()]) - origin) / step)
         return cls(origin, step, int(low) - BEFORE, int(high) + STENCIL - BEFORE - 1)
 

@@ -22,7 +22,7 @@ USUAL_SPREAD = 0.7  # of the log of a wait
 
 @dataclass(frozen=True)
 class WaitCounts:
-    """One element for each distinct wait, in increasing order."""
+    """The records counted by their wait, with one element for each wait in increasing order."""
 
     waits: Floats
     seen: Floats  # the records with that wait
@@ -69,7 +69,7 @@ def _well_seen(room: Floats, count: Floats) -> float:
 
 
 def _with_few_values(waits: Floats, masses: Floats) -> Pmf:
-    """With the same mean. Both ends stay as they are, so that no record is ruled out."""
+    """The pmf on few values with the same mean. Its ends stay, so no record is ruled out."""
     if len(waits) <= MOST_VALUES:
         return Pmf.of(waits, masses)
     inner = Pmf.of(waits[1:-1], masses[1:-1]).condensed(MOST_VALUES - 2)

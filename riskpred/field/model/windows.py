@@ -25,7 +25,7 @@ LARGEST_MATRIX = 25_000_000
 
 
 @dataclass(frozen=True)
-class Ranges:
+class AgeRanges:
     """Weighted ranges (lower, upper] of age in service; `row` names the sum each belongs to."""
 
     row: Ints
@@ -35,14 +35,14 @@ class Ranges:
     size: int
 
     @classmethod
-    def of(cls, row: Ints, lower: Floats, upper: Floats, weight: Floats, size: int) -> "Ranges":
+    def of(cls, row: Ints, lower: Floats, upper: Floats, weight: Floats, size: int) -> "AgeRanges":
         """From arrays that broadcast together. Empty ranges are left out."""
         arrays = np.broadcast_arrays(row, np.maximum(lower, 0.0), upper, weight)
         kept = (arrays[2] > arrays[1]) & (arrays[3] != 0)
         return cls(arrays[0][kept], arrays[1][kept], arrays[2][kept], arrays[3][kept], size)
 
     @classmethod
-    def join(cls, *parts: "Ranges") -> "Ranges":
+    def join(cls, *parts: "AgeRanges") -> "AgeRanges":
         """The row-by-row sum."""
         row = np.concatenate([part.row for part in parts])
         order = np.argsort(row, kind="stable")
@@ -58,10 +58,10 @@ def age_before(age: Floats, wait: Floats) -> Floats:
     return np.where(np.abs(left) < SAME_AGE * np.abs(wait), 0.0, left)
 
 
-def reported_between(model: Model, lower: Floats, upper: Floats) -> Ranges:
+def reported_between(model: Model, lower: Floats, upper: Floats) -> AgeRanges:
     """H(upper) - H(lower): reported while the batch's age is in (lower, upper]."""
     lag = model.lag
-    return Ranges.of(
+    return AgeRanges.of(
         np.arange(len(upper))[:, None],
         age_before(lower[:, None], lag.values),
         np.minimum(age_before(upper[:, None], lag.values), model.warranty),
@@ -70,14 +70,14 @@ def reported_between(model: Model, lower: Floats, upper: Floats) -> Ranges:
     )
 
 
-def on_file_by(model: Model, ages: Floats, since: float) -> Ranges:
+def on_file_by(model: Model, ages: Floats, since: float) -> AgeRanges:
     """Reported by these ages of the batch, and at most -since before them."""
     return reported_between(model, np.maximum(ages + since, 0.0), ages)
 
 
 def failed_between(
     model: Model, lower: Floats, upper: Floats, age: Floats, lag: Pmf, since: float = -np.inf
-) -> Ranges:
+) -> AgeRanges:
     """Failed in (lower, upper], and reported by this age of the batch, at most -since before it."""
     upper = np.minimum(upper, model.warranty)
     if np.isfinite(since) and (early := lower + lag.values[0] < age + since).any():
@@ -87,29 +87,29 @@ def failed_between(
         end = np.minimum(upper[each], age_before(age[each], lag.values))
         end = np.where(end - start > SAME_AGE * end, end, 0.0)
         weights = model.reported_fraction * lag.masses
-        return Ranges.join(rest, Ranges.of(each, start, end, weights, len(upper)))
+        return AgeRanges.join(rest, AgeRanges.of(each, start, end, weights, len(upper)))
     in_time = np.searchsorted(lag.values, age - upper, side="right")
     partly = np.maximum(np.searchsorted(lag.values, age - lower) - in_time, 0)
     row, wait = spans(in_time, partly)
     cut = age_before(age[row], lag.values[wait])
     cut = np.where(cut - lower[row] > SAME_AGE * cut, np.minimum(cut, upper[row]), 0.0)
     share, size = model.reported_fraction, len(upper)
-    return Ranges.join(
-        Ranges.of(np.arange(size), lower, upper, share * lag.cdf(age - upper), size),
-        Ranges.of(row, lower[row], cut, share * lag.masses[wait], size),
+    return AgeRanges.join(
+        AgeRanges.of(np.arange(size), lower, upper, share * lag.cdf(age - upper), size),
+        AgeRanges.of(row, lower[row], cut, share * lag.masses[wait], size),
     )
 
 
 def failed_since_shipment(
     model: Model, lower: Floats, upper: Floats, age: Floats, since: float = -np.inf
-) -> Ranges:
-    """The same, where (lower, upper] is the batch's age at the failure."""
+) -> AgeRanges:
+    """Failed while the batch's age was in (lower, upper], and reported by this age of it."""
     parts = []
     for wait, mass in zip(model.sales_lag.values[:, None], model.sales_lag.masses, strict=True):
         start, end, reach = (np.maximum(age_before(x, wait), 0.0) for x in (lower, upper, age))
         part = failed_between(model, start, end, reach, model.delay, since)
         parts.append(replace(part, weight=part.weight * mass))
-    return Ranges.join(*parts)
+    return AgeRanges.join(*parts)
 
 
 class Windows:
@@ -122,7 +122,7 @@ class Windows:
 
     def __init__(
         self,
-        ranges: Ranges,
+        ranges: AgeRanges,
         retirement: Retirement | None,
         steepest: float,
         youngest: float = np.inf,
@@ -165,7 +165,7 @@ class Windows:
     def of(
         cls,
         model: Model,
-        ranges: Ranges,
+        ranges: AgeRanges,
         steepest: float,
         youngest: float = np.inf,
         spacing: float | None = None,
@@ -256,12 +256,12 @@ def _stencils(log_ages: Floats, step: float) -> tuple[Floats, Ints, Floats]:
 
 
 def _with_ends(index: Ints, shares: Floats, nodes: int) -> tuple[Ints, Floats]:
-    """With age 0 and infinity, each of which has a node of its own."""
+    """The stencils with rows added for age 0 and infinity, each of which has its own node."""
     zero, whole = np.zeros(STENCIL, dtype=np.int64), np.eye(1, STENCIL)
     return np.vstack([zero, index + 1, zero + nodes + 1]), np.vstack([whole, shares, whole])
 
 
-def evaluate(model: Model, ranges: Ranges, lifetime: Lifetime) -> Floats:
+def evaluate(model: Model, ranges: AgeRanges, lifetime: Lifetime) -> Floats:
     """The sums under a few lifetimes, to full accuracy, as [row, column]."""
     steepest, reference = 3 + float(lifetime.shape.max()), lifetime.reference
     # Panels must be narrow wherever the failure distribution has its mass.
@@ -274,5 +274,5 @@ def evaluate(model: Model, ranges: Ranges, lifetime: Lifetime) -> Floats:
 
 def failed_by(model: Model, ages: Floats, lifetime: Lifetime) -> Floats:
     """G at each age, as [age, column]."""
-    ranges = Ranges.of(np.arange(len(ages)), np.zeros(1), ages, np.ones(1), len(ages))
+    ranges = AgeRanges.of(np.arange(len(ages)), np.zeros(1), ages, np.ones(1), len(ages))
     return evaluate(model, ranges, lifetime)

@@ -25,10 +25,10 @@ class Chances(Protocol):
         """For each period, the chance that a unit with no report so far is reported in it."""
 
     def failures(self, groups: Groups, horizons: Floats) -> Iterable[Floats]:
-        """The same for failing in service, whether or not that is ever reported."""
+        """For each period, the chance that a unit with no report fails in service in it."""
 
     def failures_reported(self, groups: Groups, horizons: Floats) -> Iterable[Floats]:
-        """The same for failing in the period, and being reported by the last horizon."""
+        """The chance of failing in each period and being reported by the last horizon."""
 
     def unreported(self, groups: Groups) -> Floats:
         """The chance that a new unit has no report by the freeze."""

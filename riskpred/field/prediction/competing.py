@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from riskpred.field.prediction.part_summary import Course, fine_steps
+from riskpred.field.prediction.part_summary import Projection, fine_steps
 from riskpred.stats.arrays import Floats
 
 NEARLY_ALL = 1 - 1e-15
@@ -20,31 +20,33 @@ def first_failures(so_far: Floats) -> Floats:
     return np.asarray(hazards * (failing / np.maximum(total, 1e-300)))
 
 
-def aligned(courses: Sequence[Course]) -> list[Course]:
-    """All with the horizons of the longest, since modes' warranties may end at different times."""
-    horizons = max((course.horizons for course in courses), key=lambda times: times[-1])
+def aligned(projections: Sequence[Projection]) -> list[Projection]:
+    """The projections on the horizons of the longest, since warranties may end apart."""
+    horizons = max((projection.horizons for projection in projections), key=lambda times: times[-1])
 
     def moved(so_far: Floats, old: Floats, new: Floats) -> Floats:
         points = np.append(0.0, old)
         return np.column_stack([np.interp(new, points, np.append(0.0, x)) for x in so_far.T])
 
-    def stretched(course: Course) -> Course:
-        both = np.cumsum(np.column_stack([course.expected, course.means]), axis=0)
-        both = np.diff(moved(both, course.horizons, horizons), axis=0, prepend=0.0)
-        chances = moved(course.class_chances, fine_steps(course.horizons), fine_steps(horizons))
+    def stretched(projection: Projection) -> Projection:
+        both = np.cumsum(np.column_stack([projection.expected, projection.means]), axis=0)
+        both = np.diff(moved(both, projection.horizons, horizons), axis=0, prepend=0.0)
+        chances = moved(
+            projection.class_chances, fine_steps(projection.horizons), fine_steps(horizons)
+        )
         roots = np.sqrt(np.maximum(both[:, 1:], 0.0))
         return replace(
-            course, horizons=horizons, expected=both[:, 0], roots=roots, class_chances=chances
+            projection, horizons=horizons, expected=both[:, 0], roots=roots, class_chances=chances
         )
 
-    return [x if np.array_equal(x.horizons, horizons) else stretched(x) for x in courses]
+    return [x if np.array_equal(x.horizons, horizons) else stretched(x) for x in projections]
 
 
-def competing_expected(courses: Sequence[Course]) -> Floats:
+def competing_expected(projections: Sequence[Projection]) -> Floats:
     """The integral of each mode's hazard times the survival of all, as [mode, period]."""
-    alone = np.array([course.class_chances for course in courses])
-    units = np.array([course.class_units for course in courses])
-    expected = np.array([course.expected for course in courses])
+    alone = np.array([projection.class_chances for projection in projections])
+    units = np.array([projection.class_units for projection in projections])
+    expected = np.array([projection.expected for projection in projections])
 
     def by_period(chances: Floats) -> Floats:
         steps = np.einsum("msc,mc->ms", chances, units)
@@ -54,16 +56,18 @@ def competing_expected(courses: Sequence[Course]) -> Floats:
     return np.asarray(expected * by_period(first_failures(alone)) / np.maximum(apart, 1e-300))
 
 
-def competing_chances(courses: Sequence[Course], means: Floats) -> Floats:
+def competing_chances(projections: Sequence[Projection], means: Floats) -> Floats:
     """A unit's chances as [mode, period, draw], from the means that each mode would have alone.
 
     The draws take the units as alike and each period as one step. The error of that is measured at
     the estimate, and taken out.
     """
-    units = max(max(course.units for course in courses), 1.0)
-    expected = np.array([course.expected for course in courses])
+    units = max(max(projection.units for projection in projections), 1.0)
+    expected = np.array([projection.expected for projection in projections])
     rough = units * first_failures(np.cumsum(expected, axis=1) / units)
-    mended = np.where(rough > 1e-12, competing_expected(courses) / np.maximum(rough, 1e-12), 1.0)
+    mended = np.where(
+        rough > 1e-12, competing_expected(projections) / np.maximum(rough, 1e-12), 1.0
+    )
     chances = first_failures(np.cumsum(means, axis=1) / units)
     # As odds against not failing, so that a draw in which all fail stays one
     left = np.maximum(1 - chances.sum(axis=(0, 1)), 0.0)

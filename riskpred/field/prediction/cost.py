@@ -268,7 +268,7 @@ def inflation_factors(horizons: Floats, rate: float, years_per_unit: float) -> F
 
 
 def total_cost(parts: Iterable[tuple[float | None, Amount | None]]) -> Amount | None:
-    """Of the counts that have a price. Their intervals' ends add, which errs on the wide side."""
+    """The cost of the counts that have a price. Adding their ends errs on the wide side."""
     priced = [(price, count) for price, count in parts if price is not None and count is not None]
     if not priced:
         return None

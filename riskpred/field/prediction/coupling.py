@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from riskpred.field.prediction.part_summary import DRAWS, Course, PartSummary, columns
+from riskpred.field.prediction.part_summary import DRAWS, PartSummary, Projection, columns
 from riskpred.stats.arrays import Floats, Ints
 from riskpred.stats.counts.weights import Weights
 
@@ -34,16 +34,18 @@ def shared_calendar(parts: Sequence[PartSummary]) -> float:
     return float(LEAST_SHARED + (1 - LEAST_SHARED) * np.clip(correlation, 0.0, 1.0))
 
 
-def common_shares(course: Course, varies: bool, shared: float) -> Floats:
+def common_shares(projection: Projection, varies: bool, shared: float) -> Floats:
     """For each column, the share of its means' variance that all parts have in common."""
-    rest = np.maximum(1 - course.calendar - course.ranges, 0.0)
+    rest = np.maximum(1 - projection.calendar - projection.ranges, 0.0)
     # One retirement, reported share or rate of use holds for them all.
-    return np.minimum(course.ranges + shared * course.calendar + varies * SHARED_PRIORS * rest, 1.0)
+    return np.minimum(
+        projection.ranges + shared * projection.calendar + varies * SHARED_PRIORS * rest, 1.0
+    )
 
 
-def share_of_means(course: Course) -> Floats:
+def share_of_means(projection: Projection) -> Floats:
     """For each column, the share of the count's variance that is doubt of its mean."""
-    doubt = np.sqrt(columns(course.means)).var(axis=1)
+    doubt = np.sqrt(columns(projection.means)).var(axis=1)
     return np.asarray(doubt / (doubt + 0.25))  # a Poisson count's root has a variance of 1/4
 
 
@@ -58,39 +60,39 @@ def coupled_ranks(common: Floats, shares: Floats, random: np.random.Generator) -
     return ranks[level]
 
 
-def tempered(courses: Sequence[Course], parts: Sequence[PartSummary]) -> list[Course]:
+def tempered(projections: Sequence[Projection], parts: Sequence[PartSummary]) -> list[Projection]:
     """With the rare parts' growth held to what the other parts make believable.
 
     A part's growth is its reports to come over those so far. With one report its draws reach to
     the whole fleet failing, and its estimate may too. A shape that the user fixed is trusted.
     """
     growths = [
-        np.log(max(float(np.median(course.means.sum(axis=0))), 1e-9) / part.reports)
-        for course, part in zip(courses, parts, strict=True)
+        np.log(max(float(np.median(projection.means.sum(axis=0))), 1e-9) / part.reports)
+        for projection, part in zip(projections, parts, strict=True)
         if part.reports >= RARE
     ]
     if not growths:
-        return list(courses)
+        return list(projections)
     usual = max(float(np.median(growths)), 0.0)  # as many again is always believable
     spread = max(float(np.std(growths)), LEAST_GROWTH_SPREAD)
 
-    def held(course: Course, count: int) -> Course:
-        sums = course.means.sum(axis=0)
+    def held(projection: Projection, count: int) -> Projection:
+        sums = projection.means.sum(axis=0)
         excess = np.maximum(np.log(sums / max(count, 1) + 1e-300) - usual, 0.0) / spread
         # Student's t with 4 degrees of freedom, so that a steep rise in the data still prevails
         weights = Weights.scaled((1 + excess**2 / 4) ** -2.5)
         kept = weights.equally_likely(np.argsort(sums, kind="stable"), DRAWS)
-        total, most = float(course.expected.sum()), float(np.quantile(sums[kept], 0.75))
+        total, most = float(projection.expected.sum()), float(np.quantile(sums[kept], 0.75))
         scale = most / total if total > most else 1.0
         return replace(
-            course,
-            expected=course.expected * scale,
-            roots=course.roots[:, kept],
-            trials=course.trials[kept],
-            class_chances=course.class_chances * scale,
+            projection,
+            expected=projection.expected * scale,
+            roots=projection.roots[:, kept],
+            trials=projection.trials[kept],
+            class_chances=projection.class_chances * scale,
         )
 
     return [
-        held(course, part.reports) if part.reports < RARE and part.free_shape else course
-        for course, part in zip(courses, parts, strict=True)
+        held(projection, part.reports) if part.reports < RARE and part.free_shape else projection
+        for projection, part in zip(projections, parts, strict=True)
     ]

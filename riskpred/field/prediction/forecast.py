@@ -32,7 +32,7 @@ class Forecast:
 
     @property
     def interval(self) -> Ints:
-        """The one to use."""
+        """The headline interval, which is the one to use."""
         if self.headline == "calibrated" and self.calibrated is not None:
             return self.calibrated
         return self.integrated
@@ -58,7 +58,7 @@ def forecast(
 
     chances, refits, calibration = predictor.draws, 0, None
     if predictor.refits:
-        chances, refits = predictor.refits.then_draws, len(predictor.refits.uniforms)
+        chances, refits = predictor.refits.with_draws, len(predictor.refits.uniforms)
         calibration = Calibration(fitted, groups.units, predictor.refits.uniforms, predictor.level)
     means, variances = np.empty((2, len(fitted), len(predictor.draws)))
     for row, chance in enumerate(_counts(chances.reports(few, horizons), periods)):
@@ -114,7 +114,7 @@ def never_falling(bounds: Ints) -> Ints:
 
 
 def _counts(by_period: Iterable[Floats], periods: bool) -> Iterator[Floats]:
-    """Each period's own if they are wanted, and then the total so far."""
+    """The total up to each period, each after that period's own count if `periods`."""
     total: Floats | None = None
     for period in by_period:
         if periods:

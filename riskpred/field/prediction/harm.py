@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from riskpred.field.model.groups import Groups
-from riskpred.field.prediction.assumed import Assumed, Ranges
+from riskpred.field.prediction.decision_ranges import RangeEnds, RangeFactors
 from riskpred.field.prediction.predictor import Predictor
 from riskpred.stats.arrays import Floats, weighted_quantile
 
@@ -45,29 +45,34 @@ class Risk:
 
 
 class Risks:
-    """Of each group of units, from its start."""
+    """The chance that a unit of each group causes harm, over its whole life."""
 
     def __init__(
-        self, predictor: Predictor, groups: Groups, probability: float, life: float, ranges: Ranges
+        self,
+        predictor: Predictor,
+        groups: Groups,
+        probability: float,
+        life: float,
+        ranges: RangeEnds,
     ) -> None:
-        self._assumed = Assumed.of(ranges, len(predictor.draws))
-        self._predictor = self._assumed.repeated(predictor)
+        self._factors = RangeFactors.of(ranges, len(predictor.draws))
+        self._predictor = self._factors.repeated(predictor)
         best = probability * predictor.best.lifetime_failure(groups, life)
         self.estimates = self._of_unit(best)[:, 0]
         self._draws = probability * predictor.draws.lifetime_failure(groups, life)
 
     @np.errstate(divide="ignore")
     def _of_unit(self, each: Floats) -> Floats:
-        """From the chance of each of its sockets."""
+        """A unit's chance of any harm, from that of each of its sockets."""
         if (sockets := self._predictor.sockets) == 1:
             return each
         return np.asarray(-np.expm1(sockets * np.log1p(-np.minimum(each, 1.0))))
 
     def mean(self, units: Floats) -> Risk:
-        """Over so many units of each group."""
+        """The mean risk over so many units of each group."""
         predictor, shares = self._predictor, units / units.sum()
         level = np.array((1 + predictor.level) / 2)
-        factors = (self._assumed.factor("probability", i) for i in range(self._assumed.repeats))
+        factors = (self._factors.factor("probability", i) for i in range(self._factors.repeats))
         risks = np.concatenate([shares @ self._of_unit(x * self._draws) for x in factors])
         upper = float(weighted_quantile(risks, predictor.weights.upper, level))
         if predictor.bounds_only:

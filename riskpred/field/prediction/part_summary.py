@@ -20,7 +20,7 @@ MOST_REPEATS = int(LARGEST_SHORT**2)
 
 
 @dataclass(frozen=True)
-class Course:
+class Projection:
     """The reports to come from some units. Columns are the horizons, and then the periods."""
 
     horizons: Floats
@@ -51,8 +51,8 @@ class PartSummary:
     repeats: bool
     varies: bool
     free_shape: bool
-    ahead: Course  # of all the units at risk
-    reserve: Course | None  # of those sold so far, to their last report
+    ahead: Projection  # of all the units at risk
+    reserve: Projection | None  # of those sold so far, to their last report
     past: Floats  # the calendar effect on the log rate in each past period, newest first
 
 
@@ -73,15 +73,15 @@ def summarise(
     """
     repeats = fit.model.repeats
     source = _Source(fit.with_fewer_draws(DRAWS), ends_life and not repeats)
-    ahead, reserve = source.course(at_risk, horizons), None
+    ahead, reserve = source.projection(at_risk, horizons), None
     if found is not None and found.integrated.shape == ahead.bounds.shape:
         ahead = replace(ahead, bounds=found.integrated)
     if reserve_horizon is not None and reserve_horizon <= fit.reach:
         steps = (np.arange(1, RESERVE_STEPS + 1) / RESERVE_STEPS) ** 2
         if reserve_horizon > 0:
-            reserve = source.course(sold, reserve_horizon * steps)
+            reserve = source.projection(sold, reserve_horizon * steps)
         else:
-            reserve = source.course(Groups.empty(), horizons[-1] * steps)
+            reserve = source.projection(Groups.empty(), horizons[-1] * steps)
     reports, free_shape = fit.predictor.reports, fit.model.sigma is None
     return PartSummary(
         reports, repeats, fit.varies, free_shape, ahead, reserve, fit.past_calendar()
@@ -89,7 +89,7 @@ def summarise(
 
 
 def columns(by_period: Floats) -> Floats:
-    """From [period, ...]: the sums up to each horizon, and then the periods."""
+    """The sums of by_period[period, ...] up to each horizon, and then the periods themselves."""
     return np.concatenate([np.cumsum(by_period, axis=0), by_period])
 
 
@@ -105,7 +105,7 @@ class _Source:
     fit: FleetFit
     ends_life: bool
 
-    def course(self, groups: Groups, horizons: Floats) -> Course:
+    def projection(self, groups: Groups, horizons: Floats) -> Projection:
         predictor, repeats = self.fit.predictor, self.fit.model.repeats
         best, draws = predictor.best, predictor.draws
         groups = best.affordable(groups if len(groups) else Groups.empty(), horizons)
@@ -129,7 +129,7 @@ class _Source:
         trials = np.nan_to_num(total**2 / sum_squares[-1], nan=units, posinf=units)
         expected = at_estimate(best.reports(groups, horizons)) @ groups.units
         class_units, class_chances = self._by_class(groups, horizons)
-        return Course(
+        return Projection(
             horizons=horizons,
             units=units,
             expected=expected,

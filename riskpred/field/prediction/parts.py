@@ -70,7 +70,7 @@ def forecast_batches(
 
 
 def batch_intervals(predictor: Predictor, running: Rows, part: Ints, horizon: float) -> Ints | None:
-    """Of the reports of each batch's part, as [2, part]; None if they are too many."""
+    """The intervals of each part's reports, as [2, part]; None if the batches are too many."""
     if not 0 < len(running) <= MOST_WITH_INTERVALS:
         return None
     groups, group = _grouped(predictor, running)

@@ -19,7 +19,9 @@ Method = Literal["calibrated", "integrated"]
 class Refits:
     """The bootstrap's refits, which calibrate an interval."""
 
-    then_draws: Chances  # theirs and then the draws', since one pass costs less than two
+    # The chances under the refits, followed by those under the posterior's draws. One pass over
+    # both costs less than two.
+    with_draws: Chances
     uniforms: Floats  # one for each refit
 
 
@@ -34,7 +36,7 @@ class Predictor:
     refits: Refits | None = None
     narrower_priors: list[Weights] = field(default_factory=list)  # to see if the prior matters
     strata: Strata | None = None  # None in a steady fleet
-    sockets: int = 1  # in each unit; the chances and the groups are theirs
+    sockets: int = 1  # in each unit; chances and groups count sockets, not units
 
     @property
     def bounds_only(self) -> bool:

@@ -7,8 +7,8 @@ from functools import partial
 import numpy as np
 
 from riskpred.field.model.groups import Groups
-from riskpred.field.prediction.assumed import Assumed, Ranges, variance_shares
 from riskpred.field.prediction.chances import Chances, at_estimate
+from riskpred.field.prediction.decision_ranges import RangeEnds, RangeFactors, variance_shares
 from riskpred.field.prediction.harm import chance_of_any
 from riskpred.field.prediction.predictor import Predictor
 from riskpred.field.prediction.remedy import Remedy
@@ -45,26 +45,28 @@ class Recall:
     others: Groups
     harm_probability: float | None = None
     with_reports: bool = False
-    ranges: Ranges = field(default_factory=dict)  # the values above are their centres
+    ranges: RangeEnds = field(default_factory=dict)  # the values above are their centres
 
 
 def outcome(predictor: Predictor, recall: Recall) -> Outcome:
     units, fitted, course = _unit_chances(predictor.best, recall, GROUPS_AT_ESTIMATE)
-    expected = {name: float(units @ x[:, 0]) for name, x in _assuming(fitted, recall).items()}
+    expected = {
+        name: float(units @ x[:, 0]) for name, x in _outcome_chances(fitted, recall).items()
+    }
     units, central, _ = _unit_chances(predictor.draws, recall, GROUPS_FOR_DRAWS)
-    assumed = Assumed.of(recall.ranges, len(predictor.draws))
+    drawn = RangeFactors.of(recall.ranges, len(predictor.draws))
     # All the sockets of a unit are remedied together.
     together = {name: predictor.sockets if name == "units_remedied" else 1 for name in expected}
     moments, any_harm = [], []
-    for repeat in range(assumed.repeats):
-        varied = _assuming(central, recall, assumed, repeat)
+    for repeat in range(drawn.repeats):
+        varied = _outcome_chances(central, recall, drawn, repeat)
         moments.append(
             [(units @ x, units @ (x * (1 - together[name] * x))) for name, x in varied.items()]
         )
         if "harms" in varied:
             any_harm.append(chance_of_any(predictor, units, varied["harms"]))
     means, variances = np.concatenate(moments, axis=-1).swapaxes(0, 1)
-    repeated = assumed.repeated(predictor)
+    repeated = drawn.repeated(predictor)
     intervals = repeated.interval(means, variances, int(units.sum())).T.tolist()
     by_chance = dict(zip(expected, variances @ repeated.weights.upper, strict=True))
     amounts = {}
@@ -82,15 +84,15 @@ def outcome(predictor: Predictor, recall: Recall) -> Outcome:
         reports=amounts.get("reports"),
         any_harm=float(np.mean(any_harm)) if any_harm else None,
         course=course,
-        shares=_shares(predictor, assumed, units, _assuming(central, recall), by_chance),
+        shares=_shares(predictor, drawn, units, _outcome_chances(central, recall), by_chance),
     )
 
 
-def _assuming(
-    central: dict[str, Floats], recall: Recall, assumed: Assumed | None = None, repeat: int = 0
+def _outcome_chances(
+    central: dict[str, Floats], recall: Recall, drawn: RangeFactors | None = None, repeat: int = 0
 ) -> dict[str, Floats]:
     """The chances of each outcome under one repeat's values of the ranges, or their centres."""
-    factor = partial((assumed or Assumed()).factor, repeat=repeat)
+    factor = partial((drawn or RangeFactors()).factor, repeat=repeat)
     prevented = factor("completion") * factor("effectiveness")
     found = {
         "failures": central["failures"] + (1 - prevented) * central["failures_averted"],
@@ -108,14 +110,14 @@ def _assuming(
 
 def _shares(
     predictor: Predictor,
-    assumed: Assumed,
+    drawn: RangeFactors,
     units: Floats,
     central: dict[str, Floats],
     by_chance: dict[str, float],
 ) -> dict[str, dict[str, float]]:
     return {
         name: variance_shares(
-            assumed,
+            drawn,
             predictor.weights.upper,
             units @ central[name],
             units @ central[f"{name}_averted"],
@@ -123,7 +125,7 @@ def _shares(
             of_harms=name == "harms",
         )
         for name in ("failures", "harms")
-        if assumed.factors and name in central
+        if drawn.factors and name in central
     }
 
 

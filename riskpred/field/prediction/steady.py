@@ -16,7 +16,7 @@ from riskpred.field.model.groups import Groups
 from riskpred.field.model.report_curve import MOST_WAITS, even_grid, has_many_waits, reported_by
 from riskpred.field.model.use_survival import still_serving
 from riskpred.field.model.windows import (
-    Ranges,
+    AgeRanges,
     Windows,
     age_before,
     evaluate,
@@ -37,7 +37,7 @@ MOST_ENDS = 4096  # under a long lag, draws are worked at no more ages than this
 STEEPEST = 60.0  # interpolation is laid out for shapes up to this, or 3 times the median
 
 # From the ages of groups to ranges, with one row for each period and group, period by period
-Events = Callable[[Floats], Ranges]
+Events = Callable[[Floats], AgeRanges]
 
 
 @dataclass(frozen=True)
@@ -218,28 +218,28 @@ def _rates(model: Model) -> tuple[Floats, Floats]:
 
 
 def _use_after(uses: Floats, times: Floats, rate: float) -> Floats:
-    """As [time, group]. A negative use is the time until the units start."""
+    """The use after each time, as [time, group]. A negative use is the time until units start."""
     running = np.maximum(times[:, None] + np.minimum(uses, 0.0), 0.0)
     return np.asarray(np.maximum(uses, 0.0) + rate * running)
 
 
-def _reported_in_use(model: Model, horizons: Floats, uses: Floats) -> Ranges:
+def _reported_in_use(model: Model, horizons: Floats, uses: Floats) -> AgeRanges:
     parts = []
     for rate, share in zip(*_rates(model), strict=True):
         ends = _use_after(uses, np.append(0.0, horizons), rate)
         part = reported_between(model, ends[:-1].ravel(), ends[1:].ravel())
         parts.append(replace(part, weight=part.weight * share))
-    return Ranges.join(*parts)
+    return AgeRanges.join(*parts)
 
 
-def _reported(model: Model, horizons: Floats, ages: Floats) -> Ranges:
+def _reported(model: Model, horizons: Floats, ages: Floats) -> AgeRanges:
     if model.ages_in_use:
         return _reported_in_use(model, horizons, ages)
     ends = _period_ends(horizons, ages)
     return reported_between(model, ends[:-1].ravel(), ends[1:].ravel())
 
 
-def _failed_and_reported(model: Model, horizons: Floats, ages: Floats) -> Ranges:
+def _failed_and_reported(model: Model, horizons: Floats, ages: Floats) -> AgeRanges:
     if model.ages_in_use:  # there are no waits
         return _reported_in_use(model, horizons, ages)
     ends = _period_ends(horizons, ages)
@@ -259,7 +259,7 @@ def _steepest(lifetime: Lifetime) -> float:
     return float(np.clip(steep, 2.0, max(STEEPEST, 3 * typical)))
 
 
-def _windows(model: Model, ranges: Ranges, lifetime: Lifetime) -> Windows:
+def _windows(model: Model, ranges: AgeRanges, lifetime: Lifetime) -> Windows:
     steepest = _steepest(lifetime)
     youngest = float(np.exp(lifetime.reference - 4 / steepest))
     return Windows.of(model, ranges, steepest, youngest / model.life_per_age, spacing=0.5)

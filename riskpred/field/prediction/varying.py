@@ -33,11 +33,11 @@ class _Running:
     values: Floats  # [point, draw]
 
     def at(self, places: Floats) -> Floats:
-        """As [place, draw]. It stays level beyond the ends."""
+        """The function at these places, as [place, draw]. It stays level beyond its ends."""
         return next(self.at_each(places[None]))
 
     def at_each(self, places: Floats) -> Iterator[Floats]:
-        """The same for each row of places[row, place]."""
+        """The function at each row of places[row, place] in turn."""
         below = np.clip(np.searchsorted(self.points, places) - 1, 0, len(self.points) - 2)
         shares = np.clip((places - self.points[below]) / np.diff(self.points)[below], 0.0, 1.0)
         for index, share in zip(below, shares[..., None].astype(self.values.dtype), strict=True):
@@ -154,7 +154,7 @@ class VaryingChances:
     def in_service(
         self, groups: Groups, times: Floats, until: float | None = None
     ) -> Iterator[Floats]:
-        """Those that have not retired, less those of them that have failed."""
+        """The chance of not having retired, less that of having failed and not retired."""
         ends = times[times > 0]
         edges = self._steps(0.0, ends) if len(ends) else np.zeros(1)
         rises = by_period(self._rises(self._failed, groups, edges), edges, ends)
@@ -195,7 +195,7 @@ class VaryingChances:
 
     @cached_property
     def _whole_delay(self) -> Pmf:
-        """From a failure to the file. On the calendar of reports, the layout has only its end."""
+        """The wait from a failure to the file. A layout by report date has only its last part."""
         layout = self.layout
         return self.model.delay.plus(layout.delay) if layout.by_report else layout.delay
 
@@ -205,7 +205,7 @@ class VaryingChances:
 
     @cached_property
     def _reported(self) -> _Running:
-        """On the layout's calendar."""
+        """The cumulative hazard of a failure that is on file, on the layout's calendar."""
         return self._by_batch_age(self.rates.bands, self.layout.lag, self.model.warranty)
 
     @cached_property
@@ -235,7 +235,7 @@ class VaryingChances:
 
     @cached_property
     def _would_be_kept(self) -> Floats:
-        """Of the typical units that have failed by each edge, the share not due to retire."""
+        """By each band's edge, the share of typical failed units that would not have retired."""
         ages, now = self.layout.ages[1:], np.zeros(1)
         model, groups = self._unfailing.model, Groups.of(ages, np.ones(len(ages)))
         serving = SteadyChances(model, self.typical).in_service(groups, now)
@@ -262,7 +262,7 @@ class VaryingChances:
         return _Running(ages, mean.astype(self._type))
 
     def _spaced(self, horizons: Floats) -> Floats:
-        """The horizons that end time steps. A long delay blurs short steps, so draws skip some."""
+        """The horizons at which time steps end. Under a long delay, the draws skip some."""
         delay = self.layout.delay
         if len(self) == 1 or len(delay.values) <= FEW_WAITS:
             return horizons
@@ -270,7 +270,7 @@ class VaryingChances:
         return horizons[np.diff(stretch, append=np.inf) > 0]
 
     def _steps(self, start: float, horizons: Floats) -> Floats:
-        """Edges from the start to the last horizon, with those of the periods and the freeze."""
+        """The edges of the time steps: the start, each period's end and each horizon."""
         edges = np.union1d(np.append(self.layout.times, start), horizons)
         return np.asarray(edges[(edges >= start) & (edges <= horizons[-1])])
 

@@ -21,7 +21,6 @@ from riskpred.inputs.assembly.delay import (
     estimated_delay,
     warn_if_delayed,
 )
-from riskpred.inputs.assembly.echoes import echoes_ages, echoes_failures
 from riskpred.inputs.assembly.impossible import (
     REMOVE_FAILURE,
     cover_under,
@@ -31,6 +30,7 @@ from riskpred.inputs.assembly.impossible import (
 )
 from riskpred.inputs.assembly.late_file import with_late_file
 from riskpred.inputs.assembly.life_table import life_table_fleet
+from riskpred.inputs.assembly.outcome_columns import repeats_ages, repeats_failures
 from riskpred.inputs.assembly.sales_lag import VARYING_RATE, estimated_lag, lag_sample
 from riskpred.inputs.assembly.silence import warn_if_silent
 from riskpred.inputs.field.claim_cover import past_warranty
@@ -160,7 +160,7 @@ def _without_uncovered(records: Records, model: Model, warn: Warn) -> Records:
 
 
 def batches_fleet(records: Records, model: Model, problems: Problems) -> Fleet:
-    """Of claims or a chart, whose rows are within reach."""
+    """The fleet of claims or of a chart, after `within_reach`."""
     _check_batches(records, model, problems)
     return Fleet.of_batches(records.batches, records.rows, model.lag, model.repeats)
 
@@ -174,14 +174,14 @@ def _candidates(records: Records, model: Model) -> list[Candidate]:
             if isinstance(regrouped, LifeRecords):
                 fleet = life_table_fleet(within_cover(regrouped, model), model, Problems())
                 candidate = Candidate(column, fleet.batches, fleet.rows)
-                is_echo = echoes_ages
+                repeats_outcome = repeats_ages
             else:
                 regrouped = within_reach(regrouped, model)
                 _check_batches(regrouped, model, Problems())
                 candidate = Candidate(column, regrouped.batches, regrouped.rows)
-                is_echo = echoes_failures
+                repeats_outcome = repeats_failures
             varies = len(set(candidate.batches.attributes[column])) > 1
-            if varies and not is_echo(candidate):
+            if varies and not repeats_outcome(candidate):
                 batches = candidate.batches.on_file_from(records.observed_from)
                 found.append(replace(candidate, batches=batches))
     return found

@@ -66,7 +66,7 @@ def with_credible_readings(records: Records, usage: Usage) -> Records:
 
 
 def _extremes(usage: Usage) -> tuple[float, float]:
-    """Of a sample; or the rates 3 standard deviations from a lognormal's middle."""
+    """The slowest and fastest rates: a sample's, or 3 deviations from a lognormal's middle."""
     if usage.sample is not None:
         scale = usage.mean / usage.sample.mean()
         return float(usage.sample.min() * scale), float(usage.sample.max() * scale)

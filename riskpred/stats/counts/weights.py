@@ -39,5 +39,5 @@ class Weights:
 
 
 def central_interval(mixtures: Sequence[Mixture], level: float) -> Ints:
-    """As [2, count], from one mixture for both ends or one for each."""
+    """The intervals as [2, count], from one mixture for both ends or one for each."""
     return np.array([mixtures[0].quantile((1 - level) / 2), mixtures[-1].quantile((1 + level) / 2)])

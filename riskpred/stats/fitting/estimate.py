@@ -79,7 +79,7 @@ class Quantity:
 
     @classmethod
     def unknown(cls, lower: float = np.nan, upper: float = np.nan) -> "Quantity":
-        """With no estimate, and perhaps a profile interval."""
+        """A quantity with no estimate, and perhaps a profile interval."""
         return cls(np.nan, np.nan, (np.nan, np.nan), (lower, upper))
 
     @np.errstate(all="ignore")

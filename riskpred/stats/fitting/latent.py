@@ -181,7 +181,7 @@ def _gains(sizes: Floats, variances: Floats, place: Floats, precision: float) ->
 
 
 def _log_prior(block: Block) -> Floats:
-    """Of each of `SIZES`."""
+    """The log prior chance of each of `SIZES`."""
     return np.asarray(np.log(-np.diff(np.exp(-SIZE_EDGES / block.mean_size)) + 1e-300))
 
 

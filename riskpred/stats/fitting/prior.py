@@ -42,7 +42,7 @@ class Belief:
 
     @property
     def centre(self) -> float:
-        """On the log or logit scale, like the spread."""
+        """The prior's centre, on the log or logit scale like its spread."""
         return float(self.ends.mean())
 
     @property

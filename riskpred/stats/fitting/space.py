@@ -34,7 +34,7 @@ class Space:
         return cls(tuple(bounds), tuple(np.flatnonzero(lower != upper).tolist()), lower, upper)
 
     def axis(self, name: str) -> int | None:
-        """None if the model has no such parameter."""
+        """The parameter's place in theta; None if the model has no such parameter."""
         return self.names.index(name) if name in self.names else None
 
     def without(self, axis: int) -> "Space":

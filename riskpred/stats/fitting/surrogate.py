@@ -30,7 +30,7 @@ class Patch:
 
     @classmethod
     def through(cls, values: Floats, centre: Floats, half_width: Floats) -> "Patch":
-        """From values[term, point] at the box's `nodes`."""
+        """The patch through values[term, point] at the box's `nodes`."""
         size = math.isqrt(values.shape[1])
         transform = _transform(size)
         coefficients = (transform @ values.reshape(-1, size, size) @ transform.T).transpose(1, 2, 0)
@@ -38,7 +38,7 @@ class Patch:
 
     @property
     def errors(self) -> Floats:
-        """Each term's, as judged by its last coefficients."""
+        """Each term's error, as judged by its last coefficients."""
         last = np.vstack([self.coefficients[-1], self.coefficients[:, -1]])
         return np.asarray(np.abs(last).sum(axis=0))
 

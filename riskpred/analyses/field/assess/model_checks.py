@@ -39,7 +39,7 @@ class ModelChecks:
 
 
 def check_model(fitted: Fitted) -> ModelChecks:
-    """Of the steady model. With variation they show why it is needed, and do not warn."""
+    """Check the steady model. Beside a rate that varies, its misfit is no cause to warn."""
     study, fit = fitted.study, fitted.fit.steady
     found = ModelChecks({"equal_batches": None, "fit_by_age": None, "fit_by_period": None})
     if fit:
@@ -56,7 +56,7 @@ def check_model(fitted: Fitted) -> ModelChecks:
 
 
 def batch_warnings(study: Study) -> list[Notice]:
-    """Those of an assessment, for a command that makes no other checks."""
+    """An assessment's warnings of unequal batches, for a command with no other checks."""
     found = ModelChecks({"equal_batches": None, "fit_by_age": None, "fit_by_period": None})
     if study.fleet.reports and (fit := fit_or_none(study.fleet, study.model)):
         _test_batches(study, with_periods(fit), _streams(study)[0], found)

@@ -168,7 +168,7 @@ def _grouping(found: list[Profile], names: Names, dates: list[str]) -> tuple[str
 
 
 def _group_curves(fit: VaryingFit, labels: list[str], group: Ints) -> list[shapes.GroupCurve]:
-    """Of the groups with the most reports."""
+    """The curves by age of the groups with the most reports."""
     if not labels:
         return []
     counted = by_age(fit, group)

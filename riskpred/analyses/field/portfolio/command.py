@@ -11,7 +11,7 @@ from riskpred.analyses.field.fitted import weighed_delays
 from riskpred.analyses.field.load import Loader
 from riskpred.analyses.field.portfolio import rows
 from riskpred.analyses.field.portfolio.changes import add_new_units, compare
-from riskpred.analyses.field.portfolio.opening import Opening, open_book
+from riskpred.analyses.field.portfolio.opening import PreparedBook, open_book
 from riskpred.analyses.field.portfolio.part import KINDS, Assessed, Failed, assess_part
 from riskpred.analyses.field.portfolio.warnings import book_warnings, price_warnings, unread_costs
 from riskpred.analyses.field.prices import price_factors
@@ -47,8 +47,8 @@ def run_portfolio(request: Request) -> Portfolio:
     """With a folder, finished parts are kept there, and a repeated run starts from them."""
     tree, loader = run.confirmed_tree(request.source, request.settings), Loader()
     output = request.folder.resolve() if request.folder else None
-    opening = open_book(tree, run.source_name(request.source), loader, lambda x: x == output)
-    config, book, count = opening.config, opening.book, len(opening.parts)
+    prepared = open_book(tree, run.source_name(request.source), loader, lambda x: x == output)
+    config, book, count = prepared.config, prepared.book, len(prepared.parts)
     if not count:
         raise no_estimate(
             "No failure is counted, so there is no part to forecast.",
@@ -58,18 +58,18 @@ def run_portfolio(request: Request) -> Portfolio:
             ),
         )
     recent = (config.portfolio or schema.Portfolio()).recent
-    back = opening.earlier.back if opening.earlier else None
+    back = prepared.earlier.back if prepared.earlier else None
 
     with one_thread():
         whole = replace(book.whole, delays=weighed_delays(book.whole))
 
     def task(index: int) -> Task[Assessed | Failed]:
-        name, priced = book.names[index], opening.prices[index] is not None
+        name, priced = book.names[index], prepared.prices[index] is not None
         return partial(
             assess_part,
             name,
             book.study(index, whole.delays),
-            opening.ends_life,
+            prepared.ends_life,
             priced,
             recent,
             back,
@@ -79,15 +79,15 @@ def run_portfolio(request: Request) -> Portfolio:
     with finished_tasks(request, "Parts", identity, task, count, KINDS) as journal:
         outcomes = [journal[index] for index in range(count)]
     return Portfolio(
-        run.finished(_document(opening, whole, outcomes, loader)), loader.reader.frames
+        run.finished(_document(prepared, whole, outcomes, loader)), loader.reader.frames
     )
 
 
 @one_thread()
 def _document(
-    opening: Opening, whole: Study, outcomes: list[Assessed | Failed], loader: Loader
+    prepared: PreparedBook, whole: Study, outcomes: list[Assessed | Failed], loader: Loader
 ) -> PortfolioDocument:
-    config = opening.config
+    config = prepared.config
     done = {index: x for index, x in enumerate(outcomes) if x["fitted"]}
     failed: list[FailedMode] = [
         {
@@ -96,50 +96,50 @@ def _document(
             "fitted": False,
             "error": x["reason"]["message"],
         }
-        for part, x in zip(opening.parts, outcomes, strict=True)
+        for part, x in zip(prepared.parts, outcomes, strict=True)
         if not x["fitted"]
     ]
     failed.sort(key=lambda mode: -mode["reports"])
     if not done:
         reasons = {
             part.name: restored(x["reason"])
-            for part, x in zip(opening.parts, outcomes, strict=True)
+            for part, x in zip(prepared.parts, outcomes, strict=True)
             if not x["fitted"]
         }
         name = failed[0]["mode"]
         said = f"No part has an estimate. {quoted(name)}: {reasons[name].finding}"
         raise no_estimate(said, *reasons[name].remedies)
-    found, sold = _totals(opening, done)
+    found, sold = _totals(prepared, done)
     entries = []
     for (index, x), outlook, of_sold in zip(done.items(), found.parts, sold.parts, strict=True):
-        part = opening.parts[index]
-        own = [*x["warnings"], *map(stored, price_warnings(opening.prices[index]))]
+        part = prepared.parts[index]
+        own = [*x["warnings"], *map(stored, price_warnings(prepared.prices[index]))]
         row = rows.mode_row(whole, part, outlook, of_sold, own)
-        entries.append((row, rows.panel(opening, part, outlook)))
+        entries.append((row, rows.panel(prepared, part, outlook)))
     entries.sort(key=lambda entry: _rank(entry[0]))
     fitted = [row for row, _ in entries]
     modes: list[FittedMode | FailedMode] = [*fitted, *failed]
 
     tests = [
-        (opening.parts[index].name, test) for index, x in done.items() for test in x["evidence"]
+        (prepared.parts[index].name, test) for index, x in done.items() for test in x["evidence"]
     ]
-    alarms, charts = rows.alarm_rows(opening, tests)
+    alarms, charts = rows.alarm_rows(prepared, tests)
     reserve = rows.reserve_of(whole, found.total)
-    warnings, previous = [*opening.warnings, *unread_costs(opening, loader.reader.accounts)], None
+    warnings, previous = [*prepared.warnings, *unread_costs(prepared, loader.reader.accounts)], None
     changes: list[ModeChange] = []
-    if opening.earlier:
-        old = {part.name: part.old for part in opening.parts}
+    if prepared.earlier:
+        old = {part.name: part.old for part in prepared.parts}
         since = run.resolved(config.data)["observed_from"]
-        previous, changes, doubts = compare(opening.earlier, whole, since, modes, old, reserve)
-        shares = {opening.parts[index].name: x["new_share"] for index, x in done.items()}
+        previous, changes, doubts = compare(prepared.earlier, whole, since, modes, old, reserve)
+        shares = {prepared.parts[index].name: x["new_share"] for index, x in done.items()}
         add_new_units(previous["total"], changes, shares)
         warnings += doubts
-    warnings = [*book_warnings(opening, fitted, failed, bool(tests)), *warnings]
+    warnings = [*book_warnings(prepared, fitted, failed, bool(tests)), *warnings]
     forecast, periods = rows.total_rows(whole, found.total)
-    history = np.sum([opening.parts[index].history for index in done], axis=0)
-    late = [(x["late"], opening.prices[i]) for i, x in done.items() if x["late"]]
+    history = np.sum([prepared.parts[index].history for index in done], axis=0)
+    late = [(x["late"], prepared.prices[i]) for i, x in done.items() if x["late"]]
     # The whole book is read with repeats, since one unit may have claims for several parts.
-    counting = replace(whole, model=replace(whole.model, repeats=opening.book.counts_repeats))
+    counting = replace(whole, model=replace(whole.model, repeats=prepared.book.counts_repeats))
     return {
         **run.common_keys(config.title, config.forecast.seed, loader.reader, warnings),
         "command": "portfolio",
@@ -148,7 +148,7 @@ def _document(
         "freeze_date": whole.freeze_date,
         "data": data_section(whole.fleet),
         "headline": "integrated",
-        "ends_life": opening.ends_life,
+        "ends_life": prepared.ends_life,
         "forecast": forecast,
         "periods": periods,
         "sold_forecast": rows.kept_rows(whole, sold.total.counts),
@@ -161,19 +161,19 @@ def _document(
         "changes": changes,
         "config": run.resolved(config),
         "diagnostics": {
-            "history": rows.steps(opening.times, history),
+            "history": rows.steps(prepared.times, history),
             "panels": [*(panel for _, panel in entries), *(None for _ in failed)],
             "alarms": charts,
         },
     }
 
 
-def _totals(opening: Opening, done: dict[int, Assessed]) -> tuple[Totals, Totals]:
-    """Of all units, and of those sold so far."""
-    whole = opening.book.whole
+def _totals(prepared: PreparedBook, done: dict[int, Assessed]) -> tuple[Totals, Totals]:
+    """The totals of all units, and of those sold so far."""
+    whole = prepared.book.whole
     level, seed = whole.forecast.level, whole.forecast.seed
     summaries = [x["summary"] for x in done.values()]
-    prices = [opening.prices[index] for index in done]
+    prices = [prepared.prices[index] for index in done]
     found = add_up(summaries, prices, level, seed, partial(price_factors, whole))
     sold = [x["sold"] for x in done.values() if x["sold"]]
     return found, add_up(sold, [None] * len(sold), level, seed) if sold else found

@@ -30,12 +30,12 @@ HISTORY_POINTS = 60
 class Part:
     name: str
     reports: int
-    history: Floats  # the reports by each of the opening's times
+    history: Floats  # the reports by each of the book's times
     old: OldUnits | None
 
 
 @dataclass(frozen=True)
-class Opening:
+class PreparedBook:
     config: FieldConfig
     book: Book
     clock: Clock | None
@@ -48,7 +48,9 @@ class Opening:
 
 
 @one_thread()
-def open_book(tree: Tree, name: str, loader: Loader, is_output: Callable[[Path], bool]) -> Opening:
+def open_book(
+    tree: Tree, name: str, loader: Loader, is_output: Callable[[Path], bool]
+) -> PreparedBook:
     """`portfolio.previous` may hold no result yet if it is the output folder."""
     config = validate(FieldConfig, tree, name)
     ends_life = failure_ends_life(config)
@@ -69,7 +71,9 @@ def open_book(tree: Tree, name: str, loader: Loader, is_output: Callable[[Path],
         parts.append(Part(mode, study.fleet.reports, history, old))
         prices.append(claim_price(study))
     problems.raise_any()
-    return Opening(config, book, clock, ends_life, times, parts, shrunk(prices), earlier, warnings)
+    return PreparedBook(
+        config, book, clock, ends_life, times, parts, shrunk(prices), earlier, warnings
+    )
 
 
 def _history(study: Study, times: Floats) -> Floats:

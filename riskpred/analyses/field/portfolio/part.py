@@ -17,13 +17,13 @@ from riskpred.field.checks.alarms import Evidence, evidence
 from riskpred.field.checks.rewind import SAME_MOMENT
 from riskpred.field.prediction.chances import at_estimate
 from riskpred.field.prediction.forecast import Forecast, forecast
-from riskpred.field.prediction.part_summary import RESERVE_STEPS, Course, PartSummary, summarise
+from riskpred.field.prediction.part_summary import RESERVE_STEPS, PartSummary, Projection, summarise
 from riskpred.notices import NOWHERE, Notice, Remedy, warning
 from riskpred.results.common import StoredNotice, stored
 
 # With fewer reports, a steady fit is made too, to learn whether the data fix the shape at all.
 SHAPE_SHOWN = 200
-KINDS = (PartSummary, Course, Evidence, Waiting)  # that stand in a part's outcome
+KINDS = (PartSummary, Projection, Evidence, Waiting)  # that stand in a part's outcome
 
 
 class Assessed(TypedDict):

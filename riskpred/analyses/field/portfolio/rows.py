@@ -5,7 +5,7 @@ from datetime import date, timedelta
 import numpy as np
 
 from riskpred.analyses.field.costs import cost_in_currency, report_cost
-from riskpred.analyses.field.portfolio.opening import Opening, Part
+from riskpred.analyses.field.portfolio.opening import Part, PreparedBook
 from riskpred.analyses.field.study import Study
 from riskpred.analyses.figure_data import brief
 from riskpred.field.checks.alarms import Evidence, sounding
@@ -82,10 +82,10 @@ def mode_row(
     }
 
 
-def panel(opening: Opening, part: Part, outlook: Outlook) -> Panel:
-    rows = kept_rows(opening.book.whole, outlook.counts)
+def panel(prepared: PreparedBook, part: Part, outlook: Outlook) -> Panel:
+    rows = kept_rows(prepared.book.whole, outlook.counts)
     return {
-        "history": steps(opening.times, part.history),
+        "history": steps(prepared.times, part.history),
         "horizons": [row["horizon"] for row in rows],
         "expected": [row["expected"] for row in rows],
         "intervals": [row["integrated"] for row in rows],
@@ -97,13 +97,13 @@ def steps(times: Floats, counts: Floats) -> Steps:
 
 
 def alarm_rows(
-    opening: Opening, tests: list[tuple[str, Evidence]]
+    prepared: PreparedBook, tests: list[tuple[str, Evidence]]
 ) -> tuple[list[Alarm], list[AlarmChart]]:
     """From each test with its part's name. The strongest evidence comes first."""
     sounds = sounding([test for _, test in tests])
     raised = [pair for pair, loud in zip(tests, sounds, strict=True) if loud]
     earlier = (
-        {(label_key(x), kind) for x, kind in opening.earlier.alarms} if opening.earlier else ()
+        {(label_key(x), kind) for x, kind in prepared.earlier.alarms} if prepared.earlier else ()
     )
     alarms: list[Alarm] = []
     charts: list[AlarmChart] = []
@@ -111,12 +111,12 @@ def alarm_rows(
         alarm: Alarm = {
             "mode": mode,
             "kind": test.kind,
-            "since": _first_day(opening, _start(opening.book.whole, test)),
+            "since": _first_day(prepared, _start(prepared.book.whole, test)),
             "time": test.time,
             "observed": test.observed,
             "expected": test.expected,
             "p_value": test.p_value,
-            "new": (label_key(mode), test.kind) not in earlier if opening.earlier else None,
+            "new": (label_key(mode), test.kind) not in earlier if prepared.earlier else None,
         }
         alarms.append(alarm)
         charts.append(
@@ -140,9 +140,9 @@ def _start(study: Study, test: Evidence) -> float:
     return test.time if has_earlier else first
 
 
-def _first_day(opening: Opening, time: float) -> str | None:
-    """Of the period that starts at this time. A freeze is the end of its day."""
-    study, clock = opening.book.whole, opening.clock
+def _first_day(prepared: PreparedBook, time: float) -> str | None:
+    """The first day of the period that starts at this time. A freeze is the end of its day."""
+    study, clock = prepared.book.whole, prepared.clock
     if clock is None:
         before = date_after(study.freeze, time, study.time_unit)
         return (date.fromisoformat(before) + timedelta(1)).isoformat() if before else None

@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 
 from riskpred.analyses.field.costs import cost_warnings
-from riskpred.analyses.field.gathered import gathered
-from riskpred.analyses.field.portfolio.opening import Opening
+from riskpred.analyses.field.portfolio.opening import PreparedBook
 from riskpred.analyses.field.remedies import GIVE_DATES, let_the_rate_vary
+from riskpred.analyses.field.shared_warnings import one_of_each_kind
 from riskpred.field.prediction.cost import ClaimCosts
 from riskpred.notices import Notice, Remedy, warning
 from riskpred.results import wording
@@ -17,13 +17,13 @@ MOST_NAMED = 3
 
 
 def book_warnings(
-    opening: Opening, fitted: list[FittedMode], failed: list[FailedMode], tested: bool
+    prepared: PreparedBook, fitted: list[FittedMode], failed: list[FailedMode], tested: bool
 ) -> Iterator[Notice]:
     if failed:
-        yield _left_out(opening, failed)
+        yield _left_out(prepared, failed)
     if not tested:
-        yield _untested(opening)
-    yield from cost_warnings(opening.book.whole)
+        yield _untested(prepared)
+    yield from cost_warnings(prepared.book.whole)
     unpriced = [mode["mode"] for mode in fitted if mode["cost"] is None]
     endless = [mode["mode"] for mode in fitted if mode["cost"] and mode["reserve"] is None]
     if 0 < len(unpriced) < len(fitted):
@@ -45,14 +45,16 @@ def book_warnings(
             ),
         )
     names = [_named([mode["mode"]]) for mode in fitted]
-    yield from gathered([[restored(x) for x in mode["warnings"]] for mode in fitted], "part", names)
+    yield from one_of_each_kind(
+        [[restored(x) for x in mode["warnings"]] for mode in fitted], "part", names
+    )
 
 
-def unread_costs(opening: Opening, accounts: list[TableAccount]) -> Iterator[Notice]:
+def unread_costs(prepared: PreparedBook, accounts: list[TableAccount]) -> Iterator[Notice]:
     """A cost column is read only on request, and without it there is no reserve."""
     unused = [(x["table"], header) for x in accounts for header in x["unused_columns"]]
     found = [x for x in unused if x[0] in ("failures", "life_table") and "cost" in x[1].casefold()]
-    if found and opening.book.whole.claim_costs is None:
+    if found and prepared.book.whole.claim_costs is None:
         table, header = found[0]
         yield warning(
             "cost_column_unused",
@@ -69,21 +71,21 @@ def price_warnings(price: ClaimCosts | None) -> Iterator[Notice]:
         )
 
 
-def _left_out(opening: Opening, failed: list[FailedMode]) -> Notice:
+def _left_out(prepared: PreparedBook, failed: list[FailedMode]) -> Notice:
     reports = sum(mode["reports"] for mode in failed)
-    share = wording.percent(reports / max(sum(part.reports for part in opening.parts), 1), 2)
+    share = wording.percent(reports / max(sum(part.reports for part in prepared.parts), 1), 2)
     message = (
         f"The total leaves out {_named([mode['mode'] for mode in failed])}, with "
         f"{wording.counted(reports, 'report')} so far ({share} of all), for want of an estimate."
     )
-    if opening.ends_life:
+    if prepared.ends_life:
         message += " The other parts’ forecasts take no account of the units lost that way."
     label = "Give such a part’s shape, as in {NAME: {failure: {shape: {range: [1, 4]}}}}."
     return warning("parts_left_out", message, Remedy(label, keys=("portfolio.models",)))
 
 
-def _untested(opening: Opening) -> Notice:
-    whole, remedies = opening.book.whole, []
+def _untested(prepared: PreparedBook) -> Notice:
+    whole, remedies = prepared.book.whole, []
     if whole.variation is None:
         why = "the rate is assumed to be steady"
         remedies = let_the_rate_vary(whole, "Let the rate vary.")

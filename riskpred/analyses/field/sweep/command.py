@@ -6,8 +6,8 @@ from functools import partial
 from riskpred.analyses import run
 from riskpred.analyses.commands import Request
 from riskpred.analyses.field.assess.model_checks import batch_warnings
-from riskpred.analyses.field.gathered import gathered
 from riskpred.analyses.field.load import Loader
+from riskpred.analyses.field.shared_warnings import one_of_each_kind
 from riskpred.analyses.field.study import Study
 from riskpred.analyses.field.sweep.cell import Finished, assess_cell
 from riskpred.analyses.field.sweep.summary import factors, pool, sensitivity, weigh
@@ -151,7 +151,7 @@ def _warnings(cells: SweepCells, rows: list[SweepCell]) -> Iterator[Notice]:
             "the charts and the pooled forecast.",
         )
     raised = [[] if not row["fitted"] else [restored(x) for x in row["warnings"]] for row in rows]
-    yield from gathered(raised, "cell")
+    yield from one_of_each_kind(raised, "cell")
     for scenario in cells.sweep.scenarios:
         for key in cells.sweep.grid:
             if any(

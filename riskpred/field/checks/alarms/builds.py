@@ -122,7 +122,7 @@ def _alike(fit: VaryingFit) -> _Dealing:
 
 
 class _Covariance:
-    """Of sums of the strata's reports, if the builds are alike."""
+    """The covariance of sums of the strata's reports, if the builds are alike."""
 
     def __init__(self, alike: _Dealing, null: latent.Mode) -> None:
         expected = alike.expected(null.x)

@@ -13,7 +13,7 @@ from riskpred.stats.arrays import Floats
 
 
 def earlier_reports(fit: VaryingFit, period: int) -> Floats:
-    """Those of each stratum, period and band, in one list."""
+    """The earlier reports of each stratum, period and band, in one list."""
     layout, failures = fit.layout, fit.fleet.failures
     share = _share_before(fit, failures, layout.times[period])
     if not failures.count @ share:

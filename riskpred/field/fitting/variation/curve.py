@@ -13,7 +13,7 @@ from riskpred.field.fitting.variation.exposure import Exposure
 from riskpred.field.fitting.variation.layout import Layout
 from riskpred.field.model.assumptions import Model
 from riskpred.field.model.quadrature import make_bands
-from riskpred.field.model.windows import Ranges, Windows
+from riskpred.field.model.windows import AgeRanges, Windows
 from riskpred.stats.arrays import Floats, totals
 from riskpred.stats.lifetime import Lifetime
 from riskpred.stats.location_scale import POSITION, cell_probabilities, log_terms
@@ -85,7 +85,7 @@ def typical_curves(model: Model, layout: Layout, exposure: Exposure, reports: fl
 
 @np.errstate(all="ignore")
 def share_within_limit(model: Model, edges: Floats, lifetime: Lifetime) -> Floats:
-    """Of the hazard in each band, what the limit on use leaves, as [band, column]."""
+    """The share of each band's hazard that the limit on use leaves, as [band, column]."""
     assert model.usage is not None
     unlimited = replace(model, usage=replace(model.usage, limit=np.inf))
     share = _rises(model, edges)(lifetime) / _rises(unlimited, edges)(lifetime)
@@ -97,7 +97,7 @@ def _rises(model: Model, edges: Floats) -> Callable[[Lifetime], Floats]:
     if (usage := model.acting_usage) is None:
         return _Rises(model, edges).under
     size = len(edges) - 1
-    ranges = Ranges.of(np.arange(size), edges[:-1], edges[1:], np.ones(1), size)
+    ranges = AgeRanges.of(np.arange(size), edges[:-1], edges[1:], np.ones(1), size)
     limited, unlimited = (
         Windows.of(replace(model, usage=x), ranges, 10.0, spacing=0.1)
         for x in (usage, replace(usage, limit=np.inf))

@@ -18,7 +18,7 @@ SHAPES_TRIED = np.sinh(np.linspace(-1, 1, 17) * 2.2) * 1.6  # in standard errors
 def draw_parameters(
     regression: Regression, mode: Mode, uniforms: Floats, random: np.random.Generator
 ) -> Floats:
-    """As [parameter, draw], from uniforms[2, draw] for the shape and the level."""
+    """Draws as [parameter, draw], from uniforms[2, draw] for the shape and the level."""
     size, cells = uniforms.shape[1], regression.cells
     free_shape = len(regression.curves.lifetime) > 1
     x = np.repeat(mode.x[:, None], size, axis=1)
@@ -50,7 +50,7 @@ class _Ridge:
         return np.vstack([x[:SHAPE, None] + self._response @ change, shapes])
 
     def shape_quantiles(self, levels: Floats) -> Floats:
-        """From the exact posterior along the ridge, with the level integrated out."""
+        """The shape's quantiles along the ridge, with the level integrated out."""
         mode, cells = self._mode, self._regression.cells
         lowest, highest = LOG_SHAPES[[0, -1]] - self._regression.mean_log_shape
         shapes = mode.x[SHAPE] + SHAPES_TRIED / mode.root[SHAPE, SHAPE]

@@ -13,7 +13,7 @@ from riskpred.stats.arrays import Floats, Ints, group_rows, totals
 
 @dataclass(frozen=True)
 class Exposure:
-    """One element for each cell that has any."""
+    """The time at risk, with one element for each cell that has any."""
 
     stratum: Ints
     period: Ints
@@ -22,7 +22,7 @@ class Exposure:
 
 
 def age_at_freeze(rows: Rows, fleet: Fleet, model: Model) -> Floats:
-    """Of each row's batch. With no calendar and no delay it plays no part."""
+    """The age of each row's batch at the freeze. With no calendar or delay it plays no part."""
     if fleet.batches.dated:
         return fleet.batches.ages[rows.batch]
     if model.lag.is_zero:
@@ -51,7 +51,7 @@ def cells_with_time(layout: Layout, times: Floats) -> Exposure:
 
 
 def time_at_risk(fleet: Fleet, model: Model, layout: Layout) -> Floats:
-    """As [stratum, period, band]."""
+    """The time at risk in each cell, as [stratum, period, band]."""
     rows = _watched(fleet, layout)
     batch_age = age_at_freeze(rows, fleet, model)
     stratum = layout.strata.of_batch[rows.batch]

@@ -73,7 +73,7 @@ def fit_varying(
     doubts: Doubts,
     quick: bool = False,
 ) -> VaryingFit:
-    """`reach` is how far past the freeze predictions will go."""
+    """Fit a rate that varies, for predictions up to `reach` past the freeze."""
     random = np.random.default_rng([seed, 3])
     given = _history(fleet, model, variation, future, reach, doubts.shape)
     history, delays, mode, log_evidence = _under_likeliest_delay(given, doubts.delay, random)
@@ -181,7 +181,7 @@ def _history(
 def _under_likeliest_delay(
     given: History, delay: DelaySource | Delays, random: np.random.Generator
 ) -> tuple[History, Delays | None, latent.Mode, float]:
-    """The history under it, the weighed delays, the settled mode there, and the log evidence."""
+    """The history under the likeliest delay, the weighed delays, its mode and log evidence."""
     history = given.with_delay(delay.best) if isinstance(delay, Delays) else given
     regression, blocks = history.regression, history.regression.blocks
     mode = latent.settle(regression, regression.first_mode(), blocks)

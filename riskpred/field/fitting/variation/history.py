@@ -68,14 +68,14 @@ class History:
         return self.regression_under(self.model)
 
     def regression_under(self, model: Model) -> Regression:
-        """With that model's curve in age."""
+        """The regression with that model's curve in age."""
         curves = typical_curves(model, self.layout, self.exposure, self.cells.reports)
         return Regression(
             self.layout, self.cells, curves, self.effects, self.flat_shape, self.shape
         )
 
     def with_delay(self, delay: Pmf) -> "History":
-        """With each period's time at risk scaled to the share on file under this delay."""
+        """The history with each period's time at risk scaled to its share on file."""
         if delay.is_zero and self.layout.delay.is_zero:
             return self
         first, last, _ = self.layout.offsets

@@ -31,7 +31,7 @@ ROUNDS = 3  # of choosing the likeliest delay, and settling under it
 def possible_delays(
     history: History, source: DelaySource, random: np.random.Generator
 ) -> Delays | None:
-    """With their prior chances. None if nothing leaves the delay in doubt."""
+    """The delays that the data may have, with their priors. None if it is in no doubt."""
     fleet, layout, months = history.fleet, history.layout, history.variation.months
     has_calendar = months is not None and layout.periods_seen >= FEWEST_PERIODS
     by_dates = source.basis == "dates" and not layout.by_report

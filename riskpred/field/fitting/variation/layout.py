@@ -60,7 +60,7 @@ class Layout:
         return strata, strata + self.periods, strata + self.periods + self.bands
 
     def share_on_file(self, delay: Pmf) -> Floats:
-        """Of each period's failures, by the freeze. It is 1 for the periods to come."""
+        """The share of each period's failures that is on file by the freeze; 1 for future ones."""
         arrived = -np.diff(delay.area(-self.times)) / np.diff(self.times)
         return np.where(self.times[1:] <= 0, np.minimum(arrived, 1.0), 1.0)
 
@@ -73,7 +73,7 @@ class Layout:
 def lay_out(
     fleet: Fleet, model: Model, variation: Variation, strata: Strata, reach: float
 ) -> Layout:
-    """`reach` is how far past the freeze predictions will go."""
+    """The cells of a fleet's history, and of its future up to `reach` past the freeze."""
     failures, months = fleet.failures, variation.months
     span = max(fleet.oldest, fleet.batches.ages.max()) if fleet.batches.dated else fleet.oldest
     oldest = min(fleet.oldest, model.warranty)
@@ -98,7 +98,7 @@ def lay_out(
 
 
 def with_waits(layout: Layout, model: Model) -> Layout:
-    """With the model's sales lag and delay, each on its side of the layout's calendar."""
+    """The layout with the model's sales lag and delay, each on its side of the calendar."""
     if layout.by_report:
         return replace(layout, lag=model.lag.condensed(MOST_LAGS), delay=Pmf())
     return replace(layout, lag=model.sales_lag.condensed(MOST_LAGS), delay=model.delay)

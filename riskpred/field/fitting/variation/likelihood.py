@@ -45,7 +45,7 @@ class CellLikelihood:
         return np.asarray(np.sum(by_axis, axis=0))
 
     def observed_by_level(self, u: Floats) -> Floats:
-        """With those that are known only roughly shared out by their chances."""
+        """The reports of each level, with those known only roughly shared out by their chances."""
         return np.asarray(self._certain + self._piece_levels.T @ self._shared(u))
 
     def total(self, u: Floats) -> Floats:

@@ -68,7 +68,7 @@ class VaryingFit:
     log_bayes_factor: float
 
     def with_draws(self, kept: Ints) -> "VaryingFit":
-        """For predictions from these draws alone, which are in increasing order."""
+        """The fit with only these draws, which are in increasing order."""
         return replace(
             self,
             draws=self.draws[kept],

@@ -68,13 +68,13 @@ class Regression:
         self._kept: list[_Information] = []  # shared with copies
 
     def with_offset(self, offset: Floats) -> "Regression":
-        """The same, with this added to the log rates of the likelihood alone."""
+        """The regression with this added to the log rates of the likelihood alone."""
         other = copy(self)
         other.offset = offset
         return other
 
     def first_mode(self) -> Mode:
-        """With each effect's deviation at the mean of its prior."""
+        """The mode with each effect's deviation at the mean of its prior."""
         start = np.zeros(len(self.precisions))
         return climb(self, Mode(start, self.precisions, self.information(start)))
 
@@ -88,7 +88,7 @@ class Regression:
         return [Block(self.columns[i], self.effects[i].size) for i in self.sized]
 
     def log_rates(self, x: Floats) -> Floats:
-        """As [level, column], from parameters as [parameter, column]."""
+        """The log rates as [level, column], from parameters as [parameter, column]."""
         u = self.design @ x
         u[self.bands] += self.curves.at(self.mean_log_shape + x[SHAPE])
         return u
@@ -125,7 +125,7 @@ class Regression:
         return self._information(x).of_levels[:, self.bands]
 
     def slopes(self, x: Floats) -> Floats:
-        """Of the log rates, as [level, parameter]."""
+        """The derivatives of the log rates, as [level, parameter]."""
         slopes = self.design.copy()
         slopes[self.bands, SHAPE] = self._shape_slopes(x)
         return slopes

@@ -17,18 +17,18 @@ SAMPLE = 32_768  # draws and their repeats, in all
 # Multiples of the square roots of distinct primes spread evenly in every direction.
 STRIDES = {"probability": np.sqrt(2), "completion": np.sqrt(3), "effectiveness": np.sqrt(5)}
 
-Ranges = Mapping[str, tuple[float, float]]  # by the names in STRIDES
+RangeEnds = Mapping[str, tuple[float, float]]  # by the names in STRIDES
 
 
 @dataclass(frozen=True)
-class Assumed:
+class RangeFactors:
     """Each range's values over its centre, as [repeat, draw]."""
 
     repeats: int = 1
     factors: Mapping[str, Floats] = field(default_factory=dict)
 
     @classmethod
-    def of(cls, ranges: Ranges, draws: int) -> "Assumed":
+    def of(cls, ranges: RangeEnds, draws: int) -> "RangeFactors":
         if not ranges:
             return cls()
         repeats = -(-SAMPLE // draws)
@@ -54,16 +54,21 @@ class Assumed:
 
 
 def variance_shares(
-    assumed: Assumed, weights: Floats, left: Floats, averted: Floats, chance: float, of_harms: bool
+    drawn: RangeFactors,
+    weights: Floats,
+    left: Floats,
+    averted: Floats,
+    chance: float,
+    of_harms: bool,
 ) -> dict[str, float]:
-    """Of a plan's failures or harms: the part of each range, of the "fit" and of "chance".
+    """The shares of each range, the "fit" and "chance" in the variance of failures or harms.
 
     `left` and `averted` are each draw's mean counts at the centres; `chance` is the mean variance
     about them. The mean count is p (whole - c e averted), with independent factors p, c and e.
     What they do jointly is shared out in proportion to what each does alone.
     """
-    p, p_variance = assumed.moments("probability") if of_harms else (1.0, 0.0)
-    (c, c_variance), (e, e_variance) = map(assumed.moments, ("completion", "effectiveness"))
+    p, p_variance = drawn.moments("probability") if of_harms else (1.0, 0.0)
+    (c, c_variance), (e, e_variance) = map(drawn.moments, ("completion", "effectiveness"))
     by_draw = left + (1 - c * e) * averted
     mean = float(weights @ by_draw)
     fit, spared = float(weights @ (by_draw - mean) ** 2), float(weights @ averted)
@@ -73,7 +78,7 @@ def variance_shares(
     }
     if of_harms:
         alone["probability"] = p_variance * mean**2
-    alone = {name: x for name, x in alone.items() if name in assumed.factors} | {"fit": p**2 * fit}
+    alone = {name: x for name, x in alone.items() if name in drawn.factors} | {"fit": p**2 * fit}
     of_plan = c_variance * e_variance + c_variance * e**2 + e_variance * c**2
     together = (p**2 + p_variance) * (fit + of_plan * (weights @ averted**2)) + p_variance * mean**2
     if not together + chance:  # nothing can fail

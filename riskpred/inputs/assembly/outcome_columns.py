@@ -9,8 +9,8 @@ from riskpred.stats.arrays import Floats, totals
 FEW_VALUES = 5  # so few may follow the outcome closely and still be its cause
 
 
-def echoes_ages(candidate: Candidate) -> bool:
-    """In a life table: a band of the age at which a row ends, or a reading that grows with it."""
+def repeats_ages(candidate: Candidate) -> bool:
+    """Whether a life table's column is a band of the rows' ages, or a reading that follows them."""
     rows = candidate.rows
     labels, label = candidate.batches.by_value(candidate.column)
     label = label[rows.batch]
@@ -25,8 +25,8 @@ def echoes_ages(candidate: Candidate) -> bool:
     return _follows(_numbers(labels)[label[rows.failed]], rows.upper[rows.failed])
 
 
-def echoes_failures(candidate: Candidate) -> bool:
-    """In a table of batches: a tally, a rate or a cost of each one's failures."""
+def repeats_failures(candidate: Candidate) -> bool:
+    """Whether a column of the batches is a tally, a rate or a cost of each one's failures."""
     batches, rows = candidate.batches, candidate.rows
     labels, label = batches.by_value(candidate.column)
     numbers = _numbers(labels)[label]

@@ -6,10 +6,10 @@ from dataclasses import replace
 from riskpred.notices import Notice
 
 
-def gathered(
+def one_of_each_kind(
     raised: list[list[Notice]], noun: str, names: list[str] | None = None
 ) -> Iterator[Notice]:
-    """Where the messages differ, the first stands for all, under the name of its owner."""
+    """One warning for each code. Where they differ, the first stands for all, with its owner."""
     by_code: dict[str, list[tuple[int, Notice]]] = {}
     for index, items in enumerate(raised):
         for item in items:
