@@ -15,8 +15,9 @@ from riskpred.inputs.inspection.found import Kind
 from riskpred.inputs.inspection.sheets import PREVIEW_ROWS, header_score, layout_of
 from riskpred.inputs.strength_lots import headed_as_lots
 from riskpred.inputs.tables.column import trimmed
-from riskpred.inputs.tables.headers import as_text, candidates
+from riskpred.inputs.tables.headers import as_text
 from riskpred.inputs.tables.reader import Reader
+from riskpred.inputs.tables.resolver import Resolver
 from riskpred.inputs.tables.sheet import Sheet
 from riskpred.notices import NOWHERE, Notice, Place
 from riskpred.report.reconciliation import understood
@@ -132,8 +133,8 @@ def _preview(kind: Kind, block: Tree, account: TableAccount | None, unit: str) -
     choices = []
     if kind != "nevada":  # a chart's columns are periods
         layout = layout_of(kind, unit)
-        found = candidates(sheet.header, layout, spec.columns, spec.ignore)
-        choices = [x for x in (*layout.columns, *layout.on_request) if x not in layout.stand_ins]
+        found = Resolver.of(sheet, layout).sure
+        choices = [*layout.columns, *layout.on_request]
     if kind == "strengths" and "lot" not in found:
         taken = sheet.positions_of(spec.ignore).union(*found.values())
         lots = [i for i in headed_as_lots(sheet.header) if i not in taken]

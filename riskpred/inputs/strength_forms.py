@@ -7,12 +7,13 @@ import numpy as np
 from riskpred.config.tail import TailConfig
 from riskpred.errors import InputError, Problems
 from riskpred.inputs.tables.column import Column
-from riskpred.inputs.tables.headers import as_text, candidates, is_number
+from riskpred.inputs.tables.headers import as_text, is_number
 from riskpred.inputs.tables.layout import Layout
 from riskpred.inputs.tables.reader import Reader
+from riskpred.inputs.tables.resolver import Resolver
 from riskpred.inputs.tables.sheet import Sheet
 from riskpred.inputs.tables.table import Table
-from riskpred.inputs.vocabulary import COUNT, STATUS, TOTALLED, may_be_a_count
+from riskpred.inputs.vocabulary import CLUES, COUNT, STATUS, TOTALLED, has_few_values, names_lots
 from riskpred.notices import Place, Remedy, listed
 from riskpred.stats.arrays import Bools, Floats, Ints
 
@@ -40,7 +41,12 @@ def layout(unit: str) -> Layout:
         counts=("count",),
         unit=unit,
         required=(("value",),),
-        hints={"count": may_be_a_count},
+        clues=CLUES,
+        fits={  # lots called A, B and C are no status, and numbered ones no values or counts
+            "value": lambda x: not names_lots(x.header),
+            "count": lambda x: not names_lots(x.header),
+            "status": lambda x: not names_lots(x.header) and has_few_values(x),
+        },
         totalled=TOTALLED,
         on_request=("lot", *ENDS),
     )
@@ -73,7 +79,6 @@ def open_table(config: TailConfig, reader: Reader) -> Table:
             measures=tuple(roles),
             counts=(),
             required=tuple((role,) for role in roles),
-            hints={},
         )
         columns = spec.columns | dict(zip(roles, spec.group_columns, strict=True))
         return reader.tables((spec.model_copy(update={"columns": columns}), wide))[0]
@@ -85,7 +90,7 @@ def open_table(config: TailConfig, reader: Reader) -> Table:
         if all(problem.code != "missing_column" for problem in error.problems):
             raise
         sheet = Reader().sheet(spec, "data", _words)
-        if candidates(sheet.header, _with_ends(config.unit), {}).keys() >= set(ENDS):
+        if Resolver(sheet.header, _with_ends(config.unit)).complete:
             reader.problems = Problems()
             return reader.tables((spec, _with_ends(config.unit)))[0]
         if len(numeric := _numeric_headers(sheet)) < 2:

@@ -8,27 +8,20 @@ import numpy as np
 
 from riskpred.errors import InputError
 from riskpred.inputs.strength_forms import Cells
-from riskpred.inputs.tables.headers import as_text
+from riskpred.inputs.tables.headers import as_text, words_of
 from riskpred.inputs.tables.labels import as_labels
 from riskpred.inputs.tables.table import Table
+from riskpred.inputs.vocabulary import LOT, names_lots
 from riskpred.notices import listed, quoted
 from riskpred.placeholders import placeholders
 from riskpred.stats.arrays import Floats, Ints, group_rows
 
 LOT_KEY = "data.columns.lot"
-LOT = r"(lots?|batch(es)?)"
-NUMBER = r"(id|no|nos|nr|nbr|num|number|n|nº|code|name|ref|reference|label|identifier)"
-# Lot, Batch No., lot_id, Lot/Batch, Resin lot; but not Lot size, or Specimen in lot
-LOT_HEADER = re.compile(rf"(?!.*\b(in|of|per|within|by)\b)(\w+ )*{LOT}( ?{LOT})?( ?{NUMBER})?")
 MENTIONS_LOT = re.compile(rf"\b{LOT}\b")
 
 
-def _words(header: Any) -> str:
-    return re.sub(r"(?<=[a-z])(?=[A-Z])|[\W_]+", " ", as_text(header)).casefold().strip()
-
-
 def headed_as_lots(header: Sequence[Any]) -> list[int]:
-    return [i for i, cell in enumerate(header) if LOT_HEADER.fullmatch(_words(cell))]
+    return [i for i, cell in enumerate(header) if names_lots(cell)]
 
 
 def with_lots(table: Table, cells: Cells, counts: Floats) -> Table:
@@ -41,7 +34,7 @@ def with_lots(table: Table, cells: Cells, counts: Floats) -> Table:
     free = [
         i
         for i, cell in enumerate(header)
-        if i not in taken | table.ignored and MENTIONS_LOT.search(_words(cell))
+        if i not in taken | table.ignored and MENTIONS_LOT.search(words_of(cell))
     ]
     headed = [i for i in headed_as_lots(header) if i not in taken | table.ignored]
     labels = {i: as_labels(table.column_at(i))[cells.places] for i in {*free, *headed}}
@@ -69,9 +62,6 @@ def with_lots(table: Table, cells: Cells, counts: Floats) -> Table:
     # If none can be tested, the one with the fewest lots says most about the bounds' reach.
     position = rivals[0] if rivals else min(headed, key=lambda i: lots[i].max(initial=0))
     name = as_text(header[position])
-    table.account["columns"]["lot"] = name
-    if name in table.account["unused_columns"]:
-        table.account["unused_columns"].remove(name)
     if vague := [x for x in labels[position].values[placeholders(labels[position].values)] if x]:
         table.warn(
             "lot_unknown",
@@ -80,7 +70,7 @@ def with_lots(table: Table, cells: Cells, counts: Floats) -> Table:
             "Give each its own lot.",
             place=table.sheet.column_place(position),
         )
-    return table.with_column("lot", position)
+    return table.using("lot", position)
 
 
 def _can_differ(lots: Ints, group: Ints, counts: Floats) -> bool:

@@ -1,7 +1,6 @@
 """Headers with abbreviations, with units, in two rows, or missing; and files that are no table."""
 
 import sys
-from dataclasses import replace
 from datetime import date, timedelta
 
 import pandas as pd
@@ -48,17 +47,9 @@ def test_abbreviations(read):
     assert table.positions == {"serial": 0, "start_date": 1, "count": 2} and not warnings
 
 
-def test_a_table_that_needs_no_abbreviation_keeps_its_reading(read):
-    text = "age,In-Service Dt\n5,2024-01-05\n"
-    table, warnings = read(text)
-    assert table.positions == {"age": 0}
-    assert "columns.start_date: In-Service Dt" in warnings["unused_column"]
-    assert "start_date" in read(text, columns={"start_date": "In-Service Dt"})[0]
-
-
-def test_a_stand_in_does_not_keep_abbreviations_out(read):
-    table, _ = read("age,In-Service Dt\n5,2024-01-05\n", replace(layout(), stand_ins=("age",)))
-    assert table.positions == {"age": 0, "start_date": 1}
+def test_an_abbreviation_is_read_though_the_table_could_do_without_it(read):
+    table, warnings = read("age,In-Service Dt\n5,2024-01-05\n")
+    assert table.positions == {"age": 0, "start_date": 1} and not warnings
 
 
 @pytest.mark.parametrize("header", ["State End Time (hr)", "Age [h]", "age_hrs", "Age in Hrs."])

@@ -12,6 +12,7 @@ import riskpred
 from riskpred.analyses.check import run_check
 from riskpred.inputs.inspection.files import inspect_files
 from riskpred.inputs.inspection.found import suggested_answer
+from riskpred.inputs.tables.layout import Evidence
 
 SIMULATED = ROOT / "data" / "simulated"
 FREEZE = date(2025, 6, 30)
@@ -197,8 +198,8 @@ def test_candidates_are_ranked_and_problems_have_their_place(tmp_path):
     assert (table.kind, table.header_row, table.preview[0]) == ("life_table", 2, ("7", "5", "F"))
     age = table.roles["age"]
     assert [(x.header, x.evidence) for x in age.candidates] == [
-        ("Run time", "word"),
-        ("cost", "cells"),
+        ("Run time", Evidence.SIGN),
+        ("cost", Evidence.KIND),
     ]
     assert age.doubtful and not table.roles["status"].doubtful
     assert [(x.place.row, x.place.column) for x in found.problems] == [(4, "Run time")]

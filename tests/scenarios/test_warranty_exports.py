@@ -94,11 +94,11 @@ def test_a_build_date_alone_stands_for_shipment_and_asks_for_a_lag():
     assert result["data"]["units"] == len(UNITS) and "no_sales_lag" in codes(result)
 
 
-def test_tables_that_can_be_read_without_the_stand_ins_do_not_use_them():
+def test_a_paid_date_is_the_report_date_and_a_build_date_gives_way_to_shipment():
     claims = table(HEAD).assign(**{"Claim Paid Dt": "2025-03-01", "Model": "X", "Part": "a"})
-    result = check(SHIPMENTS.assign(**{"Build Date": "?"}), claims, **STATED)
-    assert result["data"]["failures"] == 1
-    assert [x["message"][:22] for x in result["warnings"]] == ["Column 'Claim Paid Dt'"]
+    units, claims = check(SHIPMENTS.assign(**{"Build Date": "?"}), claims, **STATED)["inputs"]
+    assert units["unused_columns"] == ["Build Date"]
+    assert claims["left_out"] == {"after the freeze": 1}
 
 
 def test_serial_numbers_that_are_unknown_or_repeated_are_named():

@@ -10,6 +10,7 @@ from riskpred.field.model.fleet import Rows
 from riskpred.field.model.sales_lag import Waits
 from riskpred.inputs.field.claim_ages import age_slack, claim_origins, claim_rows
 from riskpred.inputs.field.claim_batches import (
+    check_against_units,
     find_cohorts,
     flag_misplaced,
     name_unknown_serials,
@@ -29,7 +30,6 @@ from riskpred.inputs.field.rules import flag_order
 from riskpred.inputs.field.serials import failed_units, repeat_claims
 from riskpred.inputs.field.spare_columns import with_spare_columns
 from riskpred.inputs.field.spec import Cover, DataSpec
-from riskpred.inputs.field.stand_ins import note
 from riskpred.inputs.field.stock import started_only_if_failed, waits_of_claims, waits_of_units
 from riskpred.inputs.tables.reader import Reader
 from riskpred.stats.arrays import Floats, Ints
@@ -103,11 +103,11 @@ def _waits(tables: Tables, counted: _Counted) -> Waits:
     claims, days = tables.claims, tables.batch_days
     dated = "start_date" in days and days["start_date"].known.any()
     if claims.clock and dated and not started_only_if_failed(tables.batches, claims.table):
-        note(tables.batches, "its dates give the sales lag")
+        tables.batches.note("its dates give the sales lag")
         if not claims.spec.lag_if_dated:  # unasked, a sale before its shipment is just no wait
             flag_order(tables.batches, "ship_date", "start_date", days, ~tables.batches.flagged)
         return waits_of_units(days, tables.cohorts.row_units, claims.clock)
-    note(claims.table, "its dates give the sales lag")
+    claims.table.note("its dates give the sales lag")
     return waits_of_claims(claims, counted.rows, counted.table_rows, observed_from(claims))
 
 
@@ -117,7 +117,7 @@ def _counted_claims(tables: Tables, parts: Parts | None) -> _Counted:
     table = claims.table
     age = table.numbers("age", optional=bool(claims.events))
     count = failed_units(table)
-    cohort = placed_by_serial(claims, find_cohorts(claims, cohorts), cohorts, age)
+    cohort = placed_by_serial(claims, find_cohorts(claims, cohorts), cohorts)
     if parts:
         cohort = parts.narrowed(claims, cohort)
     claims.flag_dates_out_of_order(~unchosen)
@@ -125,6 +125,7 @@ def _counted_claims(tables: Tables, parts: Parts | None) -> _Counted:
     table.leave_out("batch not chosen by where", int(unchosen.sum()))
     table.leave_out("after the freeze", int((late & ~unchosen).sum()))
     counted = ~late & ~unchosen
+    check_against_units(claims, counted & ~table.flagged, cohorts)
     counted &= ~before_service(claims, counted, cohort, cohorts, tables.batches)
     name_unknown_serials(claims, counted & ~table.flagged, cohort, cohorts, age)
     flag_misplaced(claims, counted & ~table.flagged, cohort, cohorts, tables.batches)

@@ -1,6 +1,7 @@
-"""Whose each claim is."""
+"""Placing each claim on its batch: by its serial number, or else by the batch's name or date."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -16,6 +17,7 @@ from riskpred.results.calendar import MONTH
 from riskpred.stats.arrays import Bools, Floats, Ints
 
 EVERY = slice(None)
+DATE_SLACK = 1.0  # time units by which a claim's date may miss that of its batch or unit
 
 
 def cohort_keys(claims: Claims, cohorts: Cohorts) -> Floats:
@@ -52,8 +54,7 @@ def match_labels(claims: Claims, cohorts: Cohorts, batches: Table) -> None:
     """Spell the claims' labels as the batches do; or drop them, if the batches have none."""
     table = claims.table
     if claims.labels and "batch" not in batches:
-        by_serial = claims.units is not None and claims.units.leads
-        if "batch_age" not in table and claims.origin not in table and not by_serial:
+        if "batch_age" not in table and claims.origin not in table and not claims.units:
             raise InputError.about(
                 batches.place,
                 f"{table.name} names batches, but {batches.name} has no batch column.",
@@ -112,19 +113,69 @@ def on_unchosen_batches(claims: Claims, cohorts: Cohorts, every: Table, chosen: 
         unchosen = np.zeros(len(table), dtype=bool)
     else:
         unchosen = find_cohorts(claims, cohorts) == NO_MATCH
-    if claims.units and claims.units.leads:  # a serial number that no unit has is to be named
+    if claims.units:  # a serial number that no unit has is to be named
         unchosen &= row != NOT_LISTED
     return np.where(by_serial, row == NOT_CHOSEN, unchosen)
 
 
-def placed_by_serial(claims: Claims, cohort: Ints, cohorts: Cohorts, age: Floats) -> Ints:
-    """Each claim's cohort, by its unit where that leads or the claim's own columns fail."""
+def placed_by_serial(claims: Claims, cohort: Ints, cohorts: Cohorts) -> Ints:
+    """Each claim's cohort: that of its unit if that is listed, else the one given."""
     if claims.units is None:
         return cohort
     listed = claims.units.of_claims(cohorts.of_row)
-    has_age = ~np.isnan(age) | ~np.isnan(claims.span("start_date")[0])
-    needed = (cohort < 0) & ~((cohort == UNSTATED) & has_age)
-    return np.where((listed >= 0) & (needed | claims.units.leads), listed, cohort)
+    return np.where(listed >= 0, listed, cohort)
+
+
+def check_against_units(claims: Claims, among: Bools, cohorts: Cohorts) -> None:
+    """Name the claims whose own batch or dates differ from those of their units.
+
+    The serial number may be the mistake, so only a date within one time unit is let pass.
+    """
+    table, units, clock = claims.table, claims.units, claims.clock
+    if units is None:
+        return
+    among = among & (units.row >= 0)
+
+    def contrast(role: str, i: int) -> str:
+        return (
+            f"{table.describe_cell(role, i)}, but for that serial number in {units.table.name}, "
+            f"{units.table.describe_cell(role, int(units.row[i]))}."
+        )
+
+    def go_by_units(role: str) -> Remedy:
+        return table.block.ignores("Or go by the list of units alone.", table.headers[role])
+
+    def problem(role: str, i: int) -> Notice:
+        place, remedies = table.place_of(i, role), ("Correct one of them.", go_by_units(role))
+        return Notice.at(place, contrast(role, i), *remedies, code="serial_contradicted")
+
+    if claims.labels:
+        codes = {name: i for i, name in enumerate(dict.fromkeys(cohorts.names))}
+        stated = np.array([*(codes.get(name, NO_MATCH) for name in claims.labels), -1])
+        of_cohorts = np.array([*(codes[name] for name in cohorts.names), -1])
+        listed = of_cohorts[units.of_claims(cohorts.of_row)]
+        differs = (claims.label >= 0) & (listed >= 0) & (stated[claims.label] != listed)
+        table.flag(among & differs, partial(problem, "batch"))
+    for role in [role for role in units.days if role in claims.days]:
+        assert clock is not None
+        own, of_unit = claims.days[role], units.days_of_claims(role)
+        differs = among & ~table.flagged & ((own.first >= of_unit.end) | (own.end <= of_unit.first))
+        if not differs.any():
+            continue
+        (own_first, own_last), (first, last) = clock.span(own), clock.span(of_unit)
+        far = (own_first > last + DATE_SLACK) | (own_last < first - DATE_SLACK)
+        table.flag(differs & far, partial(problem, role))
+        if len(near := np.flatnonzero(differs & ~far)):
+            row = int(near[0])
+            table.warn(
+                "serial_contradicted",
+                f"The unit's date was used for {wording.counted(len(near), 'claim')} whose own "
+                f"differs, as in row {table.rows[row]} of {table.name}, where "
+                f"{contrast(role, row)}",
+                "Correct the dates that are wrong.",
+                go_by_units(role),
+                place=table.place_of(row, role),
+            )
 
 
 def name_unknown_serials(
@@ -152,7 +203,7 @@ def name_unknown_serials(
             "Add any missing units.",
             place=table.place_of(int(kept[0]), "serial"),
         )
-    if units.leads and not units.table.flagged.any():
+    if not units.table.flagged.any():
 
         def unsold(i: int) -> Notice:
             cell = units.table.describe_cell(claims.batches_origin, int(units.row[i]))
@@ -200,7 +251,7 @@ def _flag_wrong_start(
     elif claims.origin in table:
         role = claims.origin
         first, last = claims.span(role)
-        slack = 1.0
+        slack = DATE_SLACK
         remedies += [
             batches.block.asks(
                 f"If the dates in {batches.name} stand for months, say so.", "date_precision"

@@ -70,7 +70,7 @@ def _by_sales(claims: Claims, cohort: Ints, cohorts: Cohorts, batches: Table) ->
             early = claims.span(event)[1] <= start + 1e-9 * np.abs(start)
             yield early, partial(problem, what, role, rows, event)
 
-    if units and units.leads and "start_date" in units.days:
+    if units and "start_date" in units.days:
         sold = claims.span("start_date")[0]
         if not units.starts_unknown:
             sold = np.where(units.row < 0, np.nan, np.nan_to_num(sold, nan=np.inf))

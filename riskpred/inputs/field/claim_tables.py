@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 from riskpred.errors import InputError
 from riskpred.inputs.field import layouts
 from riskpred.inputs.field.claim_batches import cohort_keys, match_labels, on_unchosen_batches
-from riskpred.inputs.field.claim_modes import mode_left_open, warn_of_claims_chosen_alone, with_mode
-from riskpred.inputs.field.claims import DATES, EVENTS, Claims, origin_of_claims
+from riskpred.inputs.field.claim_filters import warn_of_claims_chosen_alone
+from riskpred.inputs.field.claims import DATES, EVENTS, Claims
 from riskpred.inputs.field.clock import Clock
 from riskpred.inputs.field.cohorts import Cohorts
 from riskpred.inputs.field.grouping import Grouping
@@ -20,7 +20,6 @@ from riskpred.inputs.field.sales import (
 )
 from riskpred.inputs.field.shared_columns import refuse_columns_of_claims_alone
 from riskpred.inputs.field.spec import DataSpec
-from riskpred.inputs.field.stand_ins import needs_stand_ins, note, with_stand_ins
 from riskpred.inputs.field.stock import (
     dates_show_a_lag,
     started_only_if_failed,
@@ -51,8 +50,7 @@ def read_tables(spec: DataSpec, reader: Reader) -> Tables:
     if spec.lag_if_dated and dates_show_a_lag(every_batch, every_failure):
         spec = replace(spec, from_shipment=True, estimates_lag=True)
     starts_unknown = started_only_if_failed(every_batch, every_failure)
-    exported = needs_stand_ins(every_batch, every_failure, spec)
-    every_batch, every_failure = with_stand_ins(every_batch, every_failure, spec)
+    every_batch, every_failure = _with_build_dates(every_batch, every_failure, spec)
     batches, failures = _selected(every_batch, every_failure, reader)
     refuse_columns_of_claims_alone(spec, batches, failures)
     grouping = Grouping.of(spec, batches)
@@ -60,8 +58,7 @@ def read_tables(spec: DataSpec, reader: Reader) -> Tables:
     if starts_unknown and origin == "start_date":
         raise starts_unknown_error(every_batch)
     linked = "serial" in failures and len(batches) > 0 and lists_units(every_batch)
-    leads = linked and (exported or _needs_serials(batches, failures, origin, spec))
-    batch_days = read_sales_dates(batches, origin, leads or spec.estimates_lag)
+    batch_days = read_sales_dates(batches, origin, linked or spec.estimates_lag)
     days = read_dates(failures, DATES)
     events = [days[role] for role in EVENTS if role in days]
     clock: Clock | None
@@ -83,10 +80,9 @@ def read_tables(spec: DataSpec, reader: Reader) -> Tables:
     units, all_found = None, False
     if linked:
         rows = unit_rows(failures, every_batch, batches)
-        units = UnitList(batches, batch_days, rows, leads, starts_unknown)
-        all_found = leads and bool(((units.row >= 0) | (units.row == NOT_CHOSEN)).all())
-    if leads:
-        note(failures, "claims find their units by serial number")
+        units = UnitList(batches, batch_days, rows, starts_unknown)
+        all_found = bool(((units.row >= 0) | (units.row == NOT_CHOSEN)).all())
+        failures.note("claims find their units by serial number")
     claims = Claims(failures, days, clock, origin, spec, units)
     if ("batch" not in batches or not claims.labels) and not all_found:
         cohorts = cohorts.merged(cohort_keys(claims, cohorts), "batch" in batches)
@@ -95,24 +91,33 @@ def read_tables(spec: DataSpec, reader: Reader) -> Tables:
     return Tables(batches, batch_days, grouping, cohorts, claims, unchosen)
 
 
-def _needs_serials(batches: Table, failures: Table, origin: str, spec: DataSpec) -> bool:
-    """Claims that their own columns place go by those, so a saved config keeps its numbers."""
-    own = ["batch_age", "age", "start_date", origin_of_claims(origin, spec)]
-    own += ["batch"] if "batch" in batches else []
-    asked = spec.varies or spec.columns or spec.data.leave_out or spec.data.observed_from
-    return bool(asked) or not any(role in failures for role in own)
+def _with_build_dates(batches: Table, failures: Table, spec: DataSpec) -> tuple[Table, Table]:
+    """The tables with the build date as the date of shipment, if the units need one.
+
+    It never displaces the start of service, but a sales lag may count from it.
+    """
+    lacks_origin = spec.from_shipment or "start_date" not in batches
+    if lacks_origin and "build_date" in batches and not {"age", "ship_date"} & {*batches.columns}:
+        batches.note("the build date stands in for shipment")
+        return _built_as_shipped(batches), _built_as_shipped(failures)
+    return batches.not_using("build_date"), failures.not_using("build_date")
+
+
+def _built_as_shipped(table: Table) -> Table:
+    built = table.positions.get("build_date")
+    table = table.not_using("ship_date").not_using("build_date")
+    return table if built is None else table.using("ship_date", built)
 
 
 def _every_row(spec: DataSpec, reader: Reader) -> tuple[Table, Table]:
     data = spec.data
     assert data.batches is not None and data.failures is not None
-    of_failures = mode_left_open(layouts.failures(spec.time_unit), data.failures)
     batches, failures = reader.tables(
         (data.batches, replace(layouts.batches(spec.time_unit), grouped_by=spec.columns)),
-        (data.failures, replace(of_failures, grouped_by=spec.columns)),
+        (data.failures, replace(layouts.failures(spec.time_unit), grouped_by=spec.columns)),
         where=data.where,
     )
-    return batches, with_readings(with_mode(failures), spec.usage_unit)
+    return batches, with_readings(failures, spec.usage_unit)
 
 
 def _selected(every_batch: Table, every_failure: Table, reader: Reader) -> tuple[Table, Table]:

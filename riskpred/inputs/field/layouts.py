@@ -1,42 +1,11 @@
-"""The columns of batches and of failures, with the other headers that can mean nothing else."""
+"""The columns of the tables of field data: batches, failures and life tables."""
 
+from riskpred.inputs import vocabulary as words
 from riskpred.inputs.tables.headers import comparable
-from riskpred.inputs.tables.layout import Hint, Layout
-from riskpred.inputs.vocabulary import COUNT, TOTALLED, may_be_a_count
+from riskpred.inputs.tables.layout import Layout
+from riskpred.inputs.tables.resolver import Resolver
 
-UNITS = (
-    "units sold",
-    "units shipped",
-    "shipped",
-    "sold",
-    "quantity shipped",
-    "quantity sold",
-    *COUNT,
-)
-START = (
-    "sale date",
-    "sales date",
-    "date of sale",
-    "in service date",
-    "date in service",
-    "install date",
-)
-SHIP = ("shipment date", "shipping date", "date shipped")
-REPORT = ("return date", "date of return", "date reported")
-SERIAL = ("serial number", "serial no", "s/n")
-FAILURE = ("date of failure", "date failed")
-MODE = ("failure mode", "part", "part no", "part number", "failed part", "component")
-# These roles serve only in place of others: see stand_ins.py.
-UNIT_STAND_INS = {"in_service_dt": (), "build_date": ("build dt",)}
-CLAIM_STAND_INS = {
-    **UNIT_STAND_INS,
-    "repair_date": ("repair dt",),
-    "paid_date": ("claim paid date", "claim paid dt"),
-}
-
-
-def header_holds(word: str) -> Hint:
-    return lambda header, column: word in comparable(header)
+MODES = tuple(("mode", (name,)) for name in words.MODE)
 
 
 def batches(unit: str) -> Layout:
@@ -44,21 +13,22 @@ def batches(unit: str) -> Layout:
         "batches",
         {
             "batch": (),
-            "units": UNITS,
+            "units": words.UNITS,
             "age": ("batch_age",),
-            "start_date": START,
-            "ship_date": SHIP,
-            "serial": SERIAL,
-            **UNIT_STAND_INS,
+            "start_date": words.START,
+            "ship_date": words.SHIP,
+            "serial": words.SERIAL,
+            "build_date": (),
         },
         measures=("age",),
         counts=("units",),
-        dates=("start_date", "ship_date", *UNIT_STAND_INS),
+        dates=("start_date", "ship_date", "build_date"),
         unit=unit,
-        required=(("units", "serial"), ("age", "start_date", "ship_date", *UNIT_STAND_INS)),
-        stand_ins=tuple(UNIT_STAND_INS),
-        hints={"serial": header_holds("serial")},
-        totalled=TOTALLED,
+        required=(("units", "serial"), ("age", "start_date", "ship_date", "build_date")),
+        clues=words.CLUES,
+        fits=words.FITS,
+        totalled=words.TOTALLED,
+        aliases={"in_service_dt": "start_date"},
     )
 
 
@@ -68,23 +38,92 @@ def failures(unit: str) -> Layout:
         {
             "batch": (),
             "batch_age": (),
-            "start_date": START,
-            "ship_date": SHIP,
+            "start_date": words.START,
+            "ship_date": words.SHIP,
             "age": ("failure_age",),
-            "failure_date": FAILURE,
-            "report_date": REPORT,
-            "count": (*COUNT, "quantity returned"),
-            "serial": SERIAL,
-            "mode": MODE,
-            **CLAIM_STAND_INS,
+            "failure_date": words.FAILURE,
+            "report_date": words.REPORT,
+            "count": (*words.COUNT, "quantity returned"),
+            "serial": words.SERIAL,
+            "mode": (),
+            "build_date": (),
         },
         measures=("age", "batch_age"),
         counts=("count",),
-        dates=("ship_date", "start_date", "failure_date", "report_date", *CLAIM_STAND_INS),
+        dates=("ship_date", "start_date", "failure_date", "report_date", "build_date"),
         unit=unit,
-        required=(("age", "failure_date", "report_date", "repair_date", "paid_date"),),
-        stand_ins=tuple(CLAIM_STAND_INS),
+        required=(("age", "failure_date", "report_date"),),
+        substitutes=(("failure_date", words.REPAIRED), ("report_date", words.PAID), *MODES),
+        clues=words.CLUES,
+        fits=words.FITS,
+        totalled=words.TOTALLED,
         on_request=("cost", "usage"),
-        hints={"serial": header_holds("serial"), "count": may_be_a_count},
-        totalled=TOTALLED,
+        aliases={
+            "in_service_dt": "start_date",
+            "repair_date": "failure_date",
+            "paid_date": "report_date",
+        },
     )
+
+
+def life_table(unit: str) -> Layout:
+    return Layout(
+        "life_table",
+        {
+            "age": ("state end time",),
+            "status": words.STATUS,
+            "lower": ("start time",),
+            "upper": ("end time",),
+            "start_date": words.START,
+            "end_date": (),
+            "failure_date": words.FAILURE,
+            "count": words.COUNT,
+            "entry": ("entry_age",),
+            "entry_date": ("date of entry",),
+            "batch": (),
+            "report_date": words.REPORT,
+            "serial": words.SERIAL,
+        },
+        measures=("age", "lower", "upper", "entry"),
+        counts=("count",),
+        dates=("start_date", "entry_date", "end_date", "failure_date", "report_date"),
+        unit=unit,
+        required=(
+            ("age", "lower", "end_date", "failure_date"),
+            ("status", "upper", "failure_date"),
+        ),
+        substitutes=(
+            ("start_date", words.STARTED_ON),
+            ("failure_date", words.FAILED_ON),
+            ("serial", ("vin",)),
+        ),
+        by_context=_take_ages_by_context,
+        clues=words.LIFE_TABLE_CLUES,
+        fits=words.FITS,
+        totalled=words.TOTALLED,
+        on_request=("mode", "cost", "usage"),
+    )
+
+
+def _take_ages_by_context(resolver: Resolver) -> None:
+    """Read Start, End and Time as ages, though only in a life table that has no others."""
+    sure, layout = resolver.sure, resolver.layout
+    ages = ("age", *layout.columns["age"])
+    if "lower" in sure and "status" in sure and "upper" not in sure:
+        resolver.take_together(age=ages)  # in any unit, though the header looks complete
+    if comparable(resolver.header_of("age")).startswith("stateendtime"):
+        resolver.take_together(lower=("last inspected",))
+    dated = "end_date" in sure or ("start_date" in sure and "failure_date" in sure)
+    if not (dated or "age" in sure or "lower" in sure):
+        unit = layout.unit.removesuffix("s")
+        if not resolver.take_together(lower=("start",), upper=("end",)) and "status" in sure:
+            resolver.take_together(age=ages)
+            resolver.take_together(age=(*words.TIME, unit, f"{unit}s") if unit else words.TIME)
+            if resolver.holds_dates("age"):  # Time may be a time stamp
+                del sure["age"]
+    # Two ends may be ages or dates, and only their cells tell.
+    ends = {"lower": "start_date", "upper": "end_date"}
+    unnamed = all(x in sure and x not in resolver.named and y not in sure for x, y in ends.items())
+    if unnamed and resolver.holds_dates("lower"):
+        for of_ages, of_dates in ends.items():
+            sure[of_dates] = sure.pop(of_ages)

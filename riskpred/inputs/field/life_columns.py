@@ -8,18 +8,16 @@ import numpy as np
 
 from riskpred.config.base import TableSpec
 from riskpred.errors import InputError
-from riskpred.inputs.field import life_layout
-from riskpred.inputs.field.layouts import MODE
+from riskpred.inputs.field import layouts
 from riskpred.inputs.field.readings import check_unit, find_reading, names_a_reading, with_readings
 from riskpred.inputs.field.spec import DataSpec
 from riskpred.inputs.status import refuse_codes_without_status
-from riskpred.inputs.tables import dates
 from riskpred.inputs.tables.column import Column
-from riskpred.inputs.tables.headers import as_text, candidates, find_column, match_columns
+from riskpred.inputs.tables.headers import as_text
 from riskpred.inputs.tables.layout import Layout
-from riskpred.inputs.tables.numbers import parse_number
 from riskpred.inputs.tables.reader import Reader
-from riskpred.inputs.tables.sheet import COMPLETE, HEAD_ROWS, Sheet
+from riskpred.inputs.tables.resolver import Resolver
+from riskpred.inputs.tables.sheet import COMPLETE, Sheet
 from riskpred.inputs.tables.table import Table
 from riskpred.inputs.tables.units import unit_among_words, unit_named
 from riskpred.notices import Remedy
@@ -32,23 +30,21 @@ def find_life_table(spec: DataSpec, reader: Reader) -> tuple[Table, bool]:
     """The table, and whether its ages are in units of use."""
     block = spec.data.life_table
     assert block is not None
-    layout = replace(life_layout.life_table(spec.time_unit), grouped_by=spec.columns)
+    layout = replace(layouts.life_table(spec.time_unit), grouped_by=spec.columns)
     if spec.tracked:
         layout = replace(layout, name=RETIREMENT_SAMPLE)
     unit = spec.usage_unit
     sheet = reader.sheet(block, layout.name, partial(_score_with_use, layout, block, unit))
-    given = _with_mode(sheet, block) if spec.by_mode else block.columns
-    use = None if unit is None else _use_as_age(sheet, layout, given, block, unit)
+    given = _with_mode(sheet) if spec.by_mode else block.columns
+    use = None if unit is None else _use_as_age(sheet, layout, given, unit)
     if use:
         given = {role: x for role, x in given.items() if role != "usage"} | {"age": use}
         layout = replace(layout, unit="")
-    given = _with_mode_as_status(sheet, layout, given, block)
-    named = life_layout.by_context(sheet.header, layout, given, block.ignore)
-    if not block.columns.keys() & {"lower", "upper"}:
-        named = _as_dates_if_so(named, sheet)
-    roles = match_columns(
-        sheet.header, layout, named | given, sheet.header_place, sheet.block, block.ignore
-    )
+    resolver = Resolver.of(sheet, layout, given)
+    if "mode" in given and not resolver.sure.keys() & {"status", "upper", "failure_date"}:
+        # The mode says which units failed, since nothing else does.
+        resolver = Resolver.of(sheet, layout, given | {"status": given["mode"]})
+    roles = resolver.positions(sheet)
     table = reader.table(sheet, layout, roles, spec.data.where)
     refuse_codes_without_status(table)
     reader.where_values.check(spec.data.where)
@@ -60,15 +56,11 @@ def find_life_table(spec: DataSpec, reader: Reader) -> tuple[Table, bool]:
     return table, True
 
 
-def _use_as_age(
-    sheet: Sheet, layout: Layout, given: dict[str, str], block: TableSpec, unit: str
-) -> str | None:
+def _use_as_age(sheet: Sheet, layout: Layout, given: dict[str, str], unit: str) -> str | None:
     """The header of the use so far, if nothing in the table gives a time."""
-    found = life_layout.by_context(sheet.header, layout, given, block.ignore)
-    for role, columns in candidates(sheet.header, layout, given, block.ignore).items():
-        if columns:
-            found[role] = as_text(sheet.header[columns[0]])
-    if found.keys() & {"upper", "end_date", "failure_date"}:
+    resolver = Resolver.of(sheet, layout, given)
+    found = {role: resolver.header_of(role) for role in resolver.sure}
+    if found.keys() & {"upper", "end_date"} or found.keys() >= {"start_date", "failure_date"}:
         return None
     if "age" in found:  # Age (hours), in a config whose time is in months
         stated = unit_among_words(found["age"])
@@ -76,7 +68,7 @@ def _use_as_age(
         return found["age"] if in_use else None
     if "usage" in given:
         return given["usage"]
-    taken = sheet.positions_of([*found.values(), *block.ignore])
+    taken = sheet.positions_of([*found.values(), *sheet.block.spec.ignore])
     position = find_reading(sheet, taken, unit)
     return None if position is None else as_text(sheet.header[position])
 
@@ -93,51 +85,21 @@ def _score_with_use(layout: Layout, block: TableSpec, unit: str | None, row: lis
     return max(score, _score(layout, as_age, row))
 
 
-def _with_mode(sheet: Sheet, block: TableSpec) -> dict[str, str]:
-    """`columns`, with the first header that names a mode."""
-    ignored = sheet.positions_of(block.ignore)
-    found = [i for x in ("mode", *MODE) for i in find_column(sheet.header, x) if i not in ignored]
-    return {"mode": as_text(sheet.header[found[0]])} | block.columns if found else block.columns
-
-
-def _with_mode_as_status(
-    sheet: Sheet, layout: Layout, given: dict[str, str], block: TableSpec
-) -> dict[str, str]:
-    """The mode says which units failed, if nothing else does."""
-    if "mode" not in given:
-        return given
-    found = {*candidates(sheet.header, layout, given, block.ignore)}
-    found |= life_layout.by_context(sheet.header, layout, given, block.ignore).keys()
-    return (
-        given if found & {"status", "upper", "failure_date"} else given | {"status": given["mode"]}
-    )
+def _with_mode(sheet: Sheet) -> dict[str, str]:
+    """The block's `columns`, with the best header that names a mode."""
+    named = sheet.block.spec.columns
+    modes = Layout("modes", {"mode": ()}, substitutes=layouts.MODES)
+    header = Resolver.of(sheet, modes, {}).header_of("mode")
+    return {"mode": header} | named if header else named
 
 
 def _score(layout: Layout, block: TableSpec, row: list[Any]) -> float:
     """A header that says it all ranks above one that is complete only by context."""
-
-    def complete(roles: set[str]) -> bool:
-        return all(roles.intersection(needed) for needed in layout.required)
-
-    found = {role for role, columns in candidates(row, layout, block.columns).items() if columns}
-    found.discard("serial")
-    if complete(found - {"failure_date"}):
-        return COMPLETE + len(found)
-    found |= life_layout.by_context(row, layout, block.columns).keys()
-    return COMPLETE + len(found) / len(layout.columns) if complete(found) else len(found)
-
-
-def _as_dates_if_so(named: dict[str, str], sheet: Sheet) -> dict[str, str]:
-    """Start and End may be ages or dates, and only their cells tell."""
-    if "lower" not in named or "upper" not in named or named.keys() & {"start_date", "end_date"}:
-        return named
-    cells = sheet.columns[find_column(sheet.header, named["lower"])[0]][:HEAD_ROWS]
-    starts = dates.without_times(Column.of(cells))
-    dated = starts.map(lambda x: np.isnan(parse_number(x, ".")) and bool(dates.readings(x)), bool)
-    if dated.sum() <= len(cells) / 2:
-        return named
-    as_dates = {"lower": "start_date", "upper": "end_date"}
-    return {as_dates.get(role, role): header for role, header in named.items()}
+    resolver = Resolver(row, layout, block.columns)
+    found = len(resolver.sure.keys() - {"serial"})
+    if not layout.unmet(resolver.by_header_alone - {"failure_date"}):
+        return COMPLETE + found
+    return COMPLETE + found / len(layout.columns) if resolver.complete else found
 
 
 def _with_open_ends(table: Table) -> Table:
@@ -158,10 +120,7 @@ def _with_failure_dates(table: Table) -> Table:
         return table
     timed = "age" in table or "end_date" in table
     if (timed and "status" in table) or ("lower" in table and "upper" in table):
-        table.mark_unused("failure_date")
-        columns = {role: x for role, x in table.columns.items() if role != "failure_date"}
-        positions = {role: table.positions[role] for role in columns}
-        return replace(table, columns=columns, positions=positions)
+        return table.not_using("failure_date")
     if "end_date" in table:
         raise InputError.about(
             table.sheet.header_place,

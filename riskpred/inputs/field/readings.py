@@ -63,10 +63,7 @@ def with_readings(table: Table, unit: str | None) -> Table:
         position = find_reading(table.sheet, taken, unit)
         if position is None:
             return table
-        table = table.with_column("usage", position)
-        table.account["columns"]["usage"] = header = table.headers["usage"]
-        if header in table.account["unused_columns"]:
-            table.account["unused_columns"].remove(header)
+        table = table.using("usage", position)
     check_unit(table, "usage", unit)
     return table
 

@@ -8,7 +8,6 @@ from riskpred.inputs.field.cohorts import Cohorts, cohort_names, distinct_rows
 from riskpred.inputs.field.rules import warn_of_shipments
 from riskpred.inputs.field.serials import in_any_case
 from riskpred.inputs.field.spec import DataSpec
-from riskpred.inputs.field.stand_ins import note
 from riskpred.inputs.field.unit_list import lists_units
 from riskpred.inputs.tables.date_columns import read_dates
 from riskpred.inputs.tables.dates import Days
@@ -93,14 +92,12 @@ def _count_unsold(table: Table, left_out: float, shipped: float) -> None:
         return
     table.account["unsold"] = int(left_out + shipped)
     if left_out:
-        note(
-            table,
+        table.note(
             f"the forecast leaves out {wording.counted(left_out, 'unsold unit')} (to add them, "
             "give forecast.future_units)",
         )
     if shipped:
-        note(
-            table,
+        table.note(
             f"the units and the forecast include {wording.counted(shipped, 'unsold unit')}, "
             "since shipments enter service by the sales lag",
         )

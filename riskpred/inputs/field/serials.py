@@ -9,7 +9,6 @@ import pandas as pd
 from riskpred.field.model.fleet import Rows
 from riskpred.inputs.field.mode_labels import mode_labels
 from riskpred.inputs.field.spec import DataSpec
-from riskpred.inputs.field.stand_ins import note
 from riskpred.inputs.tables.column import Column
 from riskpred.inputs.tables.headers import as_text, comparable
 from riskpred.inputs.tables.labels import as_labels
@@ -63,7 +62,7 @@ def failed_units(table: Table) -> Floats:
     one_unit[other] = table.columns["serial"][other].map(_names_a_unit, bool)
     if one_unit.any():
         claims = wording.counted(int(one_unit.sum()), "claim")
-        note(table, f"{header} counts parts, so each of {claims} where it is not 1 is one unit")
+        table.note(f"{header} counts parts, so each of {claims} where it is not 1 is one unit")
     table.flag_cells(other & ~one_unit & (count % 1 != 0), "count", "Give a whole number.")
     return np.where(one_unit, 1.0, count)
 

@@ -36,19 +36,20 @@ class SharedColumn:
 
 
 def shared_columns(batches: Table, grouping: Grouping, claims: Claims) -> list[SharedColumn]:
-    labelled = {*grouping.by.values(), *(x.column for x in grouping.conditions if not x.has_range)}
+    labelled = {x.column: x.setting for x in grouping.conditions if not x.has_range}
+    labelled |= dict.fromkeys(grouping.by.values(), BY)
     found = []
-    for position in sorted(labelled):
-        if (theirs := _same_column(batches, position, claims)) is not None:
+    for position, owner in sorted(labelled.items()):
+        if (theirs := _same_column(batches, position, claims, owner)) is not None:
             found.append(_by_label(batches.column_at(position), claims.table, theirs))
     for condition in grouping.conditions:
-        theirs = _same_column(batches, condition.column, claims)
+        theirs = _same_column(batches, condition.column, claims, condition.setting)
         if condition.has_range and theirs is not None:
             found.append(_by_range(batches, condition, claims.table, theirs))
     return found
 
 
-def _same_column(batches: Table, position: int, claims: Claims) -> int | None:
+def _same_column(batches: Table, position: int, claims: Claims, owner: str) -> int | None:
     table = claims.table
     role = batches.role_at(position)
     # These have found the claim's cohort already, or mean something else in a table of claims.
@@ -57,7 +58,7 @@ def _same_column(batches: Table, position: int, claims: Claims) -> int | None:
     if role is not None and role in table:
         return table.positions[role]
     header = as_text(batches.sheet.header[position])
-    theirs = named_column(table.sheet, header, {}, "the config")
+    theirs = named_column(table.sheet, header, {}, owner)
     return None if theirs in table.ignored else theirs
 
 

@@ -3,7 +3,6 @@
 Nothing is read until the records are asked for, since most commands never ask.
 """
 
-import re
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
@@ -13,25 +12,18 @@ import numpy as np
 
 from riskpred import limits
 from riskpred.errors import InputError
-from riskpred.inputs.field.claim_modes import header_words
 from riskpred.inputs.field.grouping import NAME_AND_DATE, Grouping
 from riskpred.inputs.field.records import Records
 from riskpred.inputs.tables import dates
 from riskpred.inputs.tables.column import Column
-from riskpred.inputs.tables.headers import as_text, find_column
+from riskpred.inputs.tables.headers import as_text, find_column, words_of
 from riskpred.inputs.tables.labels import as_labels
 from riskpred.inputs.tables.numbers import parse_number
-from riskpred.inputs.tables.row_kinds import SUM
 from riskpred.inputs.tables.table import Table
+from riskpred.inputs.vocabulary import FOLLOWS
 from riskpred.stats.arrays import Ints, group_rows
 
 AnyRecords = TypeVar("AnyRecords", bound=Records)
-# Headers of what follows from a failure, from the time in service, or from the batch's date
-FOLLOWS = re.compile(
-    r"\b(fail\w*|modes?|causes?|symptoms?|faults?|claim\w*|return\w*|repair\w*|replac\w*|remov\w*"
-    r"|scrap\w*|disposition|outcome|status|costs?|refund\w*|mileage|odometer|miles|km|hours"
-    rf"|cycles|age|date|day|week|month|quarter|year|{SUM})\b"
-)
 SAMPLE_ROWS = 5000
 
 
@@ -46,7 +38,7 @@ def with_spare_columns(
     spare = {
         as_text(cell): i
         for i, cell in enumerate(header)
-        if i not in taken and cell != "" and not FOLLOWS.search(header_words(cell))
+        if i not in taken and cell != "" and not FOLLOWS.search(words_of(cell, digits=False))
     }
     if not spare:  # and then the tables need not be kept
         return records

@@ -17,7 +17,6 @@ from riskpred.inputs.tables.table import Table
 from riskpred.notices import Remedy
 from riskpred.stats.arrays import Floats, Ints
 
-STARTS = ("start_date", "in_service_dt")
 SHIPMENTS = ("ship_date", "build_date")
 SOME_STOCK, MUCH_STOCK = 0.01, 0.2  # of the units
 MANY_FAILED = 0.2  # of the units that have a start date
@@ -27,30 +26,28 @@ def dates_show_a_lag(batches: Table, failures: Table) -> bool:
     """Whether some record has, or leads to, both its shipment and its start of service."""
     if "age" in batches or not any(role in batches for role in SHIPMENTS):
         return False
-    if start := _filled(batches, STARTS):
+    if _has_starts(batches):
         shipment = next(role for role in SHIPMENTS if role in batches)
-        if (batches.missing(shipment) & ~batches.missing(start)).any():
+        if (batches.missing(shipment) & ~batches.missing("start_date")).any():
             return False  # only the start of service can age those units
         # Start dates are exact, so they give way only if there is stock to forecast.
         least = SOME_STOCK if shipment == "ship_date" else MUCH_STOCK
-        return bool(batches.missing(start).mean() > least)
+        return bool(batches.missing("start_date").mean() > least)
     by_batch = "batch" in batches and "batch" in failures
     by_serial = "serial" in failures and lists_units(batches)
     placed = by_batch or by_serial or any(role in failures for role in (*SHIPMENTS, "batch_age"))
-    return placed and _filled(failures, STARTS) is not None
+    return placed and _has_starts(failures)
 
 
-def _filled(table: Table, roles: tuple[str, ...]) -> str | None:
-    """The first of these columns that is not wholly empty."""
-    return next((x for x in roles if x in table and not table.missing(x).all()), None)
+def _has_starts(table: Table) -> bool:
+    return not table.missing("start_date").all()
 
 
 def started_only_if_failed(batches: Table, failures: Table) -> bool:
     """Whether most units have no start date, and many of those that do have failed."""
-    role = _filled(batches, STARTS)
-    if role is None or "serial" not in failures or not lists_units(batches):
+    if not _has_starts(batches) or "serial" not in failures or not lists_units(batches):
         return False
-    dated = ~batches.missing(role)
+    dated = ~batches.missing("start_date")
     if MANY_FAILED * dated.sum() > len(failures) or dated.mean() > 0.5:
         return False
     rows = unit_rows(failures, batches, batches)

@@ -11,7 +11,7 @@ from riskpred.inputs.tables.dates import Days
 from riskpred.inputs.tables.headers import as_text
 from riskpred.inputs.tables.numbers import is_missing, parse_numbers
 from riskpred.inputs.tables.table import Table
-from riskpred.stats.arrays import Floats, Ints
+from riskpred.stats.arrays import Ints
 
 # In place of a claim's row
 NO_SERIAL = -1
@@ -24,25 +24,29 @@ class UnitList:
     table: Table  # the rows that `where` chose
     days: dict[str, Days]
     row: Ints  # each claim's
-    leads: bool  # it places every claim that it can, and not only those that need it
     starts_unknown: bool  # a unit with no start date is undated, and not unsold
 
     def of_claims(self, values: Ints, otherwise: int = -1) -> Ints:
         """From a value for each unit, one for each claim."""
         return np.append(values, otherwise)[np.maximum(self.row, -1)]
 
+    def days_of_claims(self, role: str) -> Days:
+        """For each claim, this date of its unit."""
+        listed, row = self.days[role], np.maximum(self.row, -1)
+        return Days(np.append(listed.first, np.nan)[row], np.append(listed.end, np.nan)[row])
+
     def filled(self, own: dict[str, Days]) -> dict[str, Days]:
-        """The claims' dates, with their units' where they have none."""
-        if not self.leads:
-            return own
-        days, row = dict(own), np.maximum(self.row, -1)
-        for role, listed in self.days.items():
-            first: Floats = np.append(listed.first, np.nan)[row]
-            end: Floats = np.append(listed.end, np.nan)[row]
-            if role in own:
-                first = np.where(own[role].known, own[role].first, first)
-                end = np.where(own[role].known, own[role].end, end)
-            days[role] = Days(first, end)
+        """The claims' dates, taken from their units.
+
+        A claim's own date serves if its unit has none, or if it lies within the unit's period.
+        """
+        days = dict(own)
+        for role in self.days:
+            days[role] = unit = self.days_of_claims(role)
+            if claim := own.get(role):
+                kept = ~unit.known | ((claim.first >= unit.first) & (claim.end <= unit.end))
+                first = np.where(kept, claim.first, unit.first)
+                days[role] = Days(first, np.where(kept, claim.end, unit.end))
         return days
 
 

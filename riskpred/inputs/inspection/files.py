@@ -15,6 +15,7 @@ from riskpred.inputs.inspection.found import (
     suggested_answer,
 )
 from riskpred.inputs.inspection.history import has_history_words, of_history
+from riskpred.inputs.inspection.roles import as_read
 from riskpred.inputs.inspection.sheets import Source, read_source, read_sources
 from riskpred.inputs.inspection.status_questions import of_status
 from riskpred.inputs.inspection.suggestions import suggest
@@ -44,6 +45,7 @@ def inspect_files(paths: Sequence[Path]) -> Inspection:
             inspection.problems = [*unread, *map(why_unused, data or sources)]
         inspection.tables = [_passed_over(source) for source in sources]
         return inspection
+    choice = _as_read(choice)
     used = {reading.source: reading for reading in choice.readings}
     _configure(inspection, choice, [source for source in data if source not in used])
     inspection.problems += unread
@@ -52,6 +54,15 @@ def inspect_files(paths: Sequence[Path]) -> Inspection:
         for source in sources
     ]
     return inspection
+
+
+def _as_read(choice: Choice) -> Choice:
+    """The choice with the columns that the readers will take, now that the unit is known."""
+    if choice.form == "nevada":
+        return choice
+    unit = "" if choice.form == "strengths" else questions.unit_of_ages(choice.readings)
+    readings = (replace(x, roles=as_read(x.source, x.kind, x.roles, unit)) for x in choice.readings)
+    return replace(choice, readings=tuple(readings))
 
 
 def _configure(inspection: Inspection, choice: Choice, others: list[Source]) -> None:

@@ -5,34 +5,14 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Literal
 
+from riskpred.inputs.tables.profiles import ColumnProfile
+from riskpred.inputs.tables.resolver import Candidate
 from riskpred.notices import Notice, Place, Remedy
 from riskpred.results.account import TableAccount
 
 Kind = Literal["batches", "failures", "life_table", "nevada", "strengths"]
 Form = Literal["claims", "life_table", "nevada", "strengths"]
-# From the best evidence down: the reader's own match, a word in the header, or the cells alone
-Evidence = Literal["header", "word", "cells"]
 Key = tuple[str, ...]
-
-
-@dataclass(frozen=True)
-class ColumnProfile:
-    """From the first rows of a long table."""
-
-    header: str
-    holds: Literal["dates", "numbers", "text", "nothing"]
-    distinct: int
-    filled: int
-    blank: int
-    commonest: tuple[tuple[str, int], ...]  # values, with their numbers of rows
-
-
-@dataclass(frozen=True)
-class Candidate:
-    position: int
-    header: str
-    evidence: Evidence
-    reason: str
 
 
 @dataclass(frozen=True)
@@ -40,6 +20,7 @@ class Role:
     candidates: tuple[Candidate, ...]  # the likeliest first
     chosen: Candidate | None = None
     doubtful: bool = False  # the user has to confirm the choice
+    named: bool = False  # the config has to name it, since the reader would not find it unaided
 
 
 @dataclass(frozen=True)

@@ -22,7 +22,9 @@ NEARLY_ALL = 0.9  # the first rows of a long table may stop within a unit's reco
 def has_history_words(reading: Reading) -> bool:
     if reading.kind != "life_table" or "status" not in reading.positions:
         return False
-    return is_history(map(code_of, reading.source.samples[reading.positions["status"]].values))
+    return is_history(
+        map(code_of, reading.source.profiles[reading.positions["status"]].sample.values)
+    )
 
 
 def of_history(reading: Reading) -> Iterator[Setting | Notice]:
@@ -30,11 +32,13 @@ def of_history(reading: Reading) -> Iterator[Setting | Notice]:
     if reading.kind != "life_table" or "status" not in positions:
         return
     words = WORDS | HISTORY_WORDS
-    failed = source.samples[positions["status"]].map(
+    failed = source.profiles[positions["status"]].sample.map(
         lambda cell: words.get(code_of(cell)) == Status.FAILED, bool
     )
     if not has_history_words(reading):
-        if "serial" in positions and _names_units(source.samples[positions["serial"]], failed):
+        if "serial" in positions and _names_units(
+            source.profiles[positions["serial"]].sample, failed
+        ):
             text = "Failed units have an unfailed row too. Were they repaired?"
             answers = {
                 "count": "Yes: every failure counts",
@@ -49,7 +53,9 @@ def of_history(reading: Reading) -> Iterator[Setting | Notice]:
             i for i, x in enumerate(source.profiles) if x.header and i not in positions.values()
         ]
         likely = [
-            source.profiles[i].header for i in free if _names_units(source.samples[i], failed)
+            source.profiles[i].header
+            for i in free
+            if _names_units(source.profiles[i].sample, failed)
         ]
         text = f"Is {quoted(likely[0])} the unit" if likely else "Which column names the unit"
         yield question(

@@ -21,7 +21,7 @@ from riskpred.inputs.inspection.sheets import Source, is_number, layout_of
 from riskpred.inputs.inspection.trial import Trial
 from riskpred.inputs.tables import dates
 from riskpred.inputs.tables.column import Column
-from riskpred.inputs.tables.headers import as_text, candidates
+from riskpred.inputs.tables.headers import as_text
 from riskpred.inputs.tables.numbers import parse_number
 from riskpred.notices import Notice, Place, quoted
 
@@ -75,7 +75,6 @@ def of_table(reading: Reading, others: list[Source]) -> Iterator[Setting | Notic
             )
         else:
             yield Setting((*block, key), value)
-    known = _found_unaided(reading)
     for name, role in reading.roles.items():
         if not (chosen := role.chosen) or is_number(chosen.header):  # values with no header
             continue
@@ -87,25 +86,16 @@ def of_table(reading: Reading, others: list[Source]) -> Iterator[Setting | Notic
             headers = {x.header: x.header for x in (chosen, *role.candidates)}
             at = source.sheet.column_place(chosen.position)
             yield question(key_of_role, at, text, {**headers, None: "None of these"}, chosen.header)
-        elif chosen.position not in known.get(name, []):
+        elif role.named:
             yield Setting(key_of_role, chosen.header)
 
 
-def _found_unaided(reading: Reading) -> dict[str, list[int]]:
-    """The columns that the config need not name.
-
-    Naming some may complete the header, after which the others are matched more strictly.
-    """
-    if not reading.roles:
-        return {}
-    header, layout = reading.source.sheet.header, layout_of(reading.kind)
-    known = candidates(header, layout, {})
-    named = {
-        name: role.chosen.header
-        for name, role in reading.roles.items()
-        if role.chosen and (role.doubtful or role.chosen.position not in known.get(name, []))
-    }
-    return {name: x for name, x in candidates(header, layout, named).items() if name not in named}
+def unit_of_ages(readings: tuple[Reading, ...]) -> str:
+    """The unit of time that `of_time` sets or suggests, and month if it has none to suggest."""
+    headers = [
+        x.source.profiles[x.positions[r]].header for x in readings for r in AGES if r in x.positions
+    ]
+    return max(map(unit_in, headers), default="") or "month"
 
 
 def _could_replace(source: Source, reading: Reading) -> bool:
@@ -189,7 +179,9 @@ def of_horizon(unit: str | None, reading: Reading) -> Setting | Notice:
     text = f"How far ahead should the forecast go, in the unit of the ages{named}?"
     if reading.kind == "nevada":
         return _open_question(HORIZON, place, text, 12)
-    columns = [reading.source.samples[i] for role, i in reading.positions.items() if role in AGES]
+    columns = [
+        reading.source.profiles[i].sample for role, i in reading.positions.items() if role in AGES
+    ]
     ages = np.array([parse_number(cell, ".") for column in columns for cell in column.values])
     oldest = float(np.max(ages[np.isfinite(ages)], initial=0))
     if oldest <= 0:

@@ -14,30 +14,27 @@ from riskpred.errors import InputError
 from riskpred.files import read_bytes
 from riskpred.inputs import strength_forms
 from riskpred.inputs.field import layouts
-from riskpred.inputs.field.life_layout import life_table
-from riskpred.inputs.inspection.found import ColumnProfile, Kind
-from riskpred.inputs.tables.column import Column, trimmed
-from riskpred.inputs.tables.dates import readings
-from riskpred.inputs.tables.headers import as_text, candidates
+from riskpred.inputs.inspection.found import Kind
+from riskpred.inputs.tables.column import trimmed
+from riskpred.inputs.tables.headers import as_text
 from riskpred.inputs.tables.layout import Layout
-from riskpred.inputs.tables.numbers import is_missing, parse_number
+from riskpred.inputs.tables.numbers import parse_number
+from riskpred.inputs.tables.profiles import ColumnProfile, profiles_of
 from riskpred.inputs.tables.reader import Reader
+from riskpred.inputs.tables.resolver import Resolver
 from riskpred.inputs.tables.sheet import COMPLETE, Sheet
 from riskpred.inputs.tables.workbook import SIGNATURES, visible_sheets
 from riskpred.notices import Notice, Place
 
-SAMPLE_ROWS = 5000
 PREVIEW_ROWS = 8
 OTHER_ROWS = 2  # so many empty cells may belong to totals and notes
-COMMONEST = 12
-MOST = 0.7  # of a column's cells decide what it holds; the rest may be totals, notes or slips
 
 
 def layout_of(kind: Kind, unit: str = "") -> Layout:
     makers = {
         "batches": layouts.batches,
         "failures": layouts.failures,
-        "life_table": life_table,
+        "life_table": layouts.life_table,
         "strengths": strength_forms.layout,
     }
     return makers[kind](unit)
@@ -51,12 +48,8 @@ class Source:
     sheet: Sheet
 
     @cached_property
-    def samples(self) -> list[Column]:
-        return [Column.of(cells[:SAMPLE_ROWS]) for cells in self.sheet.columns]
-
-    @cached_property
     def profiles(self) -> tuple[ColumnProfile, ...]:
-        return tuple(map(_profile, self.sheet.header, self.samples))
+        return profiles_of(self.sheet)
 
     @property
     def preview(self) -> tuple[tuple[str, ...], ...]:
@@ -115,31 +108,11 @@ def header_score(row: list[Any]) -> float:
     """As the header of any table. One match is no evidence: "failed" is a cell as well."""
     best = 0
     for kind in ("batches", "failures", "life_table"):
-        layout = layout_of(kind)
-        found = set(candidates(row, layout, {}))
-        if len(found) > 1:
-            complete = all(found.intersection(roles) for roles in layout.required)
-            best = max(best, len(found) + COMPLETE * complete)
+        resolver = Resolver(row, layout_of(kind))
+        if len(resolver.sure) > 1:
+            best = max(best, len(resolver.sure) + COMPLETE * resolver.complete)
     return best
 
 
 def is_number(cell: Any) -> bool:
     return any(not np.isnan(parse_number(cell, mark)) for mark in ".,")
-
-
-def _profile(header: Any, column: Column) -> ColumnProfile:
-    rows = np.bincount(column.codes, minlength=len(column.values))
-    present = ~np.array([is_missing(cell) for cell in column.values], dtype=bool)
-    values, rows = column.values[present], rows[present]
-    filled = int(rows.sum())
-    numbers = np.array([is_number(cell) for cell in values], dtype=bool)
-    dates = np.array([bool(readings(cell)) for cell in values], dtype=bool)
-    top = np.argsort(-rows, kind="stable")[:COMMONEST]
-    holds: Any = "text" if filled else "nothing"
-    if rows[numbers].sum() > MOST * filled:
-        holds = "numbers"
-    elif rows[dates].sum() > MOST * filled:
-        holds = "dates"
-    commonest = tuple((as_text(values[i]), int(rows[i])) for i in top)
-    blank = len(column.codes) - filled
-    return ColumnProfile(as_text(header), holds, len(values), filled, blank, commonest)

@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from riskpred.inputs.inspection.forms import Reading
 from riskpred.inputs.inspection.found import question
 from riskpred.inputs.inspection.questions import block_of
-from riskpred.inputs.inspection.sheets import SAMPLE_ROWS
 from riskpred.inputs.status_words import OPPOSITE, Status, classify, code_of
 from riskpred.notices import Notice, quoted
 from riskpred.results import wording
@@ -16,14 +15,14 @@ def of_status(reading: Reading) -> Iterator[Notice]:
     position = reading.positions.get("status")
     if position is None:
         return
-    profile, column = reading.source.profiles[position], reading.source.samples[position]
+    profile = reading.source.profiles[position]
     meant = classify(profile.header, [value for value, _ in profile.commonest])
     unknown = [word for word, status in meant.items() if status == Status.UNREAD]
     if not unknown:
         return
     rows = dict(profile.commonest)
     held = ", ".join(f"{quoted(word)} ({wording.counted(rows[word], 'row')})" for word in unknown)
-    sample = "" if len(column.codes) < SAMPLE_ROWS else " in the first rows"
+    sample = " in the first rows" if profile.has_more_rows else ""
     asked = {}
     if Status.FAILED not in meant.values():
         asked["failed_code"] = "a failure? There may be several."

@@ -7,20 +7,19 @@ from riskpred import limits
 from riskpred.inputs.field import layouts
 from riskpred.inputs.field.readings import names_a_reading
 from riskpred.inputs.field.records import NO_SALES_LAG
-from riskpred.inputs.field.spare_columns import FOLLOWS
 from riskpred.inputs.inspection.forms import Choice, Reading
 from riskpred.inputs.inspection.found import (
-    ColumnProfile,
     Setting,
     suggested_answer,
 )
 from riskpred.inputs.inspection.history import has_history_words, of_history
 from riskpred.inputs.inspection.questions import block_of
-from riskpred.inputs.inspection.roles import CLUES, words_of
 from riskpred.inputs.inspection.sheets import OTHER_ROWS
 from riskpred.inputs.inspection.trial import Trial
-from riskpred.inputs.tables.headers import comparable
+from riskpred.inputs.tables.profiles import ColumnProfile
+from riskpred.inputs.tables.resolver import Resolver
 from riskpred.inputs.tables.units import unit_among_words
+from riskpred.inputs.vocabulary import FOLLOWS, has_word_of, names_lots
 from riskpred.notices import Notice
 
 COST = re.compile(r"\b(costs?|amount|amt|paid|expenses?)\b(?! (cent\w+|code|by|status|flag))")
@@ -30,17 +29,18 @@ MODE = re.compile(r"\b(parts?|modes?|components?|causes?|symptoms?|faults?|defec
 def suggest(choice: Choice, trial: Trial, in_months: bool) -> Iterator[Setting]:
     units, failures = choice.readings[0], choice.readings[-1]
     groups = [x for x in _labels(units) if x.blank <= OTHER_ROWS and x.distinct <= limits.BY_VALUES]
-    groups = [x for x in groups if not FOLLOWS.search(words_of(x.header))]
+    groups = [x for x in groups if not FOLLOWS.search(x.words)]
     if has_history_words(units):  # the column that names the unit is no group
         named = {suggested_answer(x) for x in of_history(units) if isinstance(x, Notice)}
         groups = [x for x in groups if x.header not in named]
     if choice.form == "strengths":
+        groups = [x for x in groups if not names_lots(x.header)]  # `tail` allows for lots unasked
         if groups and "group" not in units.positions:
             others = "".join(f", or by {x.header}" for x in groups[1:4])
             note = f"To compare groups{others}:"
             yield Setting(("data", "columns", "group"), groups[0].header, note)
         return
-    modes = [x for x in _labels(failures) if MODE.search(words_of(x.header))]
+    modes = [x for x in _labels(failures) if MODE.search(x.words)]
     if modes and choice.form != "nevada":
         mode = modes[0]
         held = ", ".join(f"{value} ({rows:,})" for value, rows in mode.commonest[:5])
@@ -67,18 +67,17 @@ def suggest(choice: Choice, trial: Trial, in_months: bool) -> Iterator[Setting]:
 
 def _of_claims(failures: Reading, modes: list[ColumnProfile], trial: Trial) -> Iterator[Setting]:
     columns = (*block_of(failures), "columns")
-    known = {comparable(name) for name in ("mode", *layouts.MODE)}
-    if modes and not any(comparable(x.header) in known for x in failures.source.profiles):
+    if modes and not Resolver.of(failures.source.sheet, layouts.failures("")).header_of("mode"):
         yield Setting((*columns, "mode"), modes[0].header, "For `riskpred portfolio`:")
     if "status" in failures.positions and not modes:
         status = failures.source.profiles[failures.positions["status"]]
-        if MODE.search(words_of(status.header)):
+        if MODE.search(status.words):
             note = "To forecast each mode and their total, list all under failed_code and run "
             yield Setting((*columns, "mode"), status.header, f"{note}`riskpred portfolio`, with:")
     for i, profile in enumerate(failures.source.profiles):
         priced = any(re.search(r"\d", value) for value, _ in profile.commonest)
         free = i not in failures.positions.values() and profile.holds != "dates"
-        if free and priced and COST.search(words_of(profile.header)):
+        if free and priced and COST.search(profile.words):
             note = "To forecast the cost and the reserve from what each claim cost:"
             yield Setting((*columns, "cost"), profile.header, note)
             break
@@ -111,7 +110,7 @@ def _labels(reading: Reading) -> list[ColumnProfile]:
         for i, profile in enumerate(reading.source.profiles)
         if i not in used
         and profile.header
-        and not re.search(rf"\b({CLUES['serial']})\b", words_of(profile.header))
+        and not has_word_of("serial")(profile)
         and profile.holds in ("text", "numbers")
         and 1 < profile.distinct <= profile.filled / 2
     ]

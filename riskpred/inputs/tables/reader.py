@@ -18,21 +18,15 @@ from riskpred.inputs.tables.block import TableBlock
 from riskpred.inputs.tables.column import Column
 from riskpred.inputs.tables.formats import read_sheet
 from riskpred.inputs.tables.header_units import check_units
-from riskpred.inputs.tables.headers import (
-    as_text,
-    candidates,
-    has_required,
-    is_number,
-    loose_matches,
-    match_columns,
-)
-from riskpred.inputs.tables.layout import Layout
+from riskpred.inputs.tables.headers import as_text, is_number
+from riskpred.inputs.tables.layout import Evidence, Layout
+from riskpred.inputs.tables.profiles import profiles_of
 from riskpred.inputs.tables.repeats import warn_of_repeats
+from riskpred.inputs.tables.resolver import Resolver
 from riskpred.inputs.tables.row_kinds import flag_overflow, row_kinds
 from riskpred.inputs.tables.selection import meeting
 from riskpred.inputs.tables.sheet import COMPLETE, Scorer, Sheet
 from riskpred.inputs.tables.table import Table
-from riskpred.inputs.tables.unused import warn_of_unused
 from riskpred.inputs.tables.where import WhereValues, conditions
 from riskpred.notices import Notice, Place, Remedy, quoted, warning
 from riskpred.results import wording
@@ -69,9 +63,7 @@ class Reader:
             try:
                 sheet = self.sheet(spec, layout.name, partial(_score, layout, spec))
                 sheet = self._with_header(sheet, spec, layout)
-                roles = match_columns(
-                    sheet.header, layout, spec.columns, sheet.header_place, sheet.block, spec.ignore
-                )
+                roles = Resolver.of(sheet, layout).positions(sheet)
                 found.append(self.table(sheet, layout, roles, where or {}))
             except InputError as error:
                 self.problems.add_error(error)
@@ -171,13 +163,7 @@ class Reader:
         if not asked:  # otherwise only the rows that are chosen matter
             self._check_cells(table)
         warn_of_repeats(table)
-        ignored = table.ignored
-        spare = [i for i in unused if i not in ignored]
-        alike = loose_matches(sheet.header, layout, spare, roles)
-        for role, (i, *_) in alike.items():
-            spare.remove(i)
-            table.warn_unused(as_text(sheet.header[i]), role)
-        warn_of_unused(table, spare)
+        _warn_of_unused(table, sorted(set(unused) - table.ignored))
         check_units(table)
         for condition in asked:
             self.where_values.add(condition, table.columns[condition.role])
@@ -217,6 +203,18 @@ class Reader:
         special_cells.warn_of_hidden_and_missing(table)
 
 
+def _warn_of_unused(table: Table, unused: list[int]) -> None:
+    """Name each of these columns that is a likely candidate for a role that has no column."""
+    resolver = Resolver(table.sheet.header, table.layout)
+    profiles = profiles_of(table.sheet, table.rows)
+    absent = [role for role in table.layout.columns if role not in table]
+    for i in unused:
+        if likely := [
+            role for role in absent if resolver.guess(role, profiles[i], Evidence.LIKELY)
+        ]:
+            table.warn_unused(profiles[i].header, likely[0])
+
+
 def _used_columns(table: Table) -> set[int]:
     return {*table.positions.values(), *table.sheet.positions_of(table.layout.grouped_by)}
 
@@ -238,9 +236,8 @@ def _data_rows(sheet: Sheet, table: Table) -> Table:
 
 
 def _score(layout: Layout, spec: TableSpec, row: list[Any]) -> float:
-    found = candidates(row, layout, spec.columns)
-    points = sum(map(bool, found.values()))
-    return COMPLETE + points if has_required(found, layout) else points
+    resolver = Resolver(row, layout, spec.columns)
+    return len(resolver.sure) + COMPLETE * resolver.complete
 
 
 def _frame_as_csv(frame: Any) -> bytes:

@@ -95,6 +95,26 @@ class Table:
             columns=self.columns | {role: self.column_at(position)},
         )
 
+    def using(self, role: str, position: int) -> "Table":
+        """The same rows with one more column, which the account then lists as used."""
+        self.account["columns"][role] = header = as_text(self.sheet.header[position])
+        if header in self.account["unused_columns"]:
+            self.account["unused_columns"].remove(header)
+        return self.with_column(role, position)
+
+    def not_using(self, role: str) -> "Table":
+        """The same rows without this role's column, which the account then lists as unused."""
+        if role not in self:
+            return self
+        self.mark_unused(role)
+        positions = {name: i for name, i in self.positions.items() if name != role}
+        columns = {name: self.columns[name] for name in positions}
+        return replace(self, positions=positions, columns=columns)
+
+    def note(self, phrase: str) -> None:
+        """Say in the table's account what was decided."""
+        self.account.setdefault("notes", []).append(phrase)
+
     def unrecorded(self) -> "Table":
         """The same rows, for a look that records nothing."""
         return replace(self, problems=Problems(), account=deepcopy(self.account))

@@ -97,7 +97,7 @@ def needed_column(sheet: Sheet, name: str, roles: Mapping[str, int], owner: str)
 def _not_one_column(sheet: Sheet, name: str, found: int, owner: str) -> InputError:
     return where_error(
         name,
-        sheet.header_place,
+        sheet.header_place.at_key(owner),
         f"{sheet.name} has {found or 'no'} columns called {quoted(name)}, which {owner} names.",
         f"Its columns are {listed(map(as_text, sheet.header))}.",
     )

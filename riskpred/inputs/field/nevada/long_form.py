@@ -8,20 +8,20 @@ import numpy as np
 from riskpred import limits
 from riskpred.config.nevada import Nevada
 from riskpred.errors import InputError
-from riskpred.inputs.field.layouts import REPORT
 from riskpred.inputs.field.nevada import words
 from riskpred.inputs.field.nevada.chart import Chart, chosen_rows, grouping_of, shipment_labels
 from riskpred.inputs.field.nevada.periods import spans
 from riskpred.inputs.field.spec import DataSpec
 from riskpred.inputs.tables.dates import month_named, readings
-from riskpred.inputs.tables.headers import as_text, candidates, comparable, match_columns
+from riskpred.inputs.tables.headers import as_text, comparable, spelled_out
 from riskpred.inputs.tables.labels import as_labels
 from riskpred.inputs.tables.layout import Layout
 from riskpred.inputs.tables.numbers import parse_number
 from riskpred.inputs.tables.reader import Reader
+from riskpred.inputs.tables.resolver import Resolver
 from riskpred.inputs.tables.sheet import Sheet, check_size
 from riskpred.inputs.tables.table import Table
-from riskpred.inputs.vocabulary import TOTALLED
+from riskpred.inputs.vocabulary import REPORT, TOTALLED
 from riskpred.notices import Notice, Remedy
 from riskpred.stats.arrays import Floats, Ints, group_rows
 
@@ -38,7 +38,7 @@ LAYOUT = Layout(
     "nevada",
     {
         "batch": words.SHIPMENT_WORDS,
-        "units": tuple(sorted(words.UNIT_WORDS | words.LIKELY_UNIT_WORDS)),
+        "units": (*words.UNIT_HEADERS, *words.LIKELY_UNIT_HEADERS),
         "period": (*AGE_WORDS, *RETURN_WORDS),
         "returns": ("returned", "failures", "claims", "quantity returned", "units returned"),
     },
@@ -51,7 +51,7 @@ LAYOUT = Layout(
 def is_long(sheet: Sheet, block: Nevada) -> bool:
     if {"period", "returns"} & set(block.columns):
         return True
-    found = candidates(sheet.header, LAYOUT, block.columns, block.ignore)
+    found = Resolver(sheet.header, LAYOUT, block.columns, block.ignore).sure
     has_periods = sum(map(words.names_a_period, sheet.header)) > 1
     return set(LAYOUT.columns) <= set(found) and not has_periods
 
@@ -64,9 +64,7 @@ def read_long(spec: DataSpec, reader: Reader, sheet: Sheet) -> Chart:
         f"{sheet.name} is a list, with a row for each shipment and period",
         "transposed",
     )
-    roles = match_columns(
-        sheet.header, LAYOUT, block.columns, sheet.header_place, sheet.block, block.ignore
-    )
+    roles = Resolver.of(sheet, LAYOUT).positions(sheet)
     source = chosen_rows(spec, reader, sheet, replace(LAYOUT, grouped_by=spec.columns), roles)
     stated_units = source.counts("units", optional=True)
     counts = source.counts("returns", optional=True)
@@ -75,7 +73,8 @@ def read_long(spec: DataSpec, reader: Reader, sheet: Sheet) -> Chart:
     source.problems.raise_any()
     grouping = grouping_of(spec, source, roles)
     firsts, shipment = _shipments(source, labels, grouping.codes(source))
-    by_age = comparable(source.headers["period"]) in set(map(comparable, AGE_WORDS))
+    period = {spelling(source.headers["period"]) for spelling in (comparable, spelled_out)}
+    by_age = not period.isdisjoint(map(comparable, AGE_WORDS))
     headers, column = _periods(source, labels, by_age or block.layout == "age")
     check_size(source.place, len(firsts), len(headers))
     _check_pairs(source, shipment, column)
@@ -87,7 +86,7 @@ def read_long(spec: DataSpec, reader: Reader, sheet: Sheet) -> Chart:
     columns = {role: cells[firsts] for role, cells in source.columns.items()}
     # Ages would begin at 0 or 1.
     late = as_text(headers[0]).isdigit() and int(as_text(headers[0])) > 1
-    by_return = late or comparable(source.headers["period"]) in set(map(comparable, RETURN_WORDS))
+    by_return = late or not period.isdisjoint(map(comparable, RETURN_WORDS))
     chart = Chart(
         table=replace(source, columns=columns, rows=source.rows[firsts]),
         labels=[labels[i] for i in firsts],

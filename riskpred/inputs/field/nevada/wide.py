@@ -13,10 +13,11 @@ from riskpred.inputs.field.nevada.chart import Chart, chosen_rows, grouping_of, 
 from riskpred.inputs.field.nevada.transposed import TurnedTable, turn
 from riskpred.inputs.field.spec import DataSpec
 from riskpred.inputs.tables.column import Column
-from riskpred.inputs.tables.headers import as_text, comparable, match_columns
+from riskpred.inputs.tables.headers import as_text, comparable
 from riskpred.inputs.tables.layout import Layout
 from riskpred.inputs.tables.numbers import is_missing, parse_number
 from riskpred.inputs.tables.reader import Reader
+from riskpred.inputs.tables.resolver import Resolver
 from riskpred.inputs.tables.row_kinds import total_label
 from riskpred.inputs.tables.sheet import Sheet
 from riskpred.inputs.vocabulary import TOTALLED
@@ -198,7 +199,7 @@ def _roles(sheet: Sheet, renamed: dict[str, str], aside: set[int]) -> dict[str, 
     """The label and the units: as named, else by a header that means units, else the first two."""
     header = sheet.header
     layout = Layout("nevada", {"batch": (), "units": ()})
-    matched = match_columns(header, layout, renamed, sheet.header_place, sheet.block)
+    matched = Resolver(header, layout, renamed).positions(sheet)
     roles = {role: i for role, i in matched.items() if role in renamed}
     used = [
         i

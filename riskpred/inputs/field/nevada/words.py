@@ -5,22 +5,21 @@ from typing import Any
 
 import numpy as np
 
-from riskpred.inputs.field.layouts import SHIP, START, UNITS
 from riskpred.inputs.tables.dates import month_named, readings
 from riskpred.inputs.tables.headers import as_text, comparable
 from riskpred.inputs.tables.numbers import parse_number
 from riskpred.inputs.tables.sheet import COMPLETE
+from riskpred.inputs.vocabulary import SHIP, START, UNITS
 
-UNIT_WORDS = {comparable(word) for word in ("units", "shipments", "sales", "ship qty", *UNITS)}
+UNIT_HEADERS = ("units", "shipments", "sales", "ship qty", *UNITS)
 # These may also head the shipments' dates or numbers, so their cells have a say.
-LIKELY_UNIT_WORDS = {
-    comparable(word)
-    for word in (
-        *("ship", "volume", "delivered", "deliveries", "production", "produced", "built"),
-        *("sold quantity", "shipped quantity", "shipping quantities", "production count"),
-        *("quantity in service", "units in service", "sales volume", "qty shipped", "qty sold"),
-    )
-}
+LIKELY_UNIT_HEADERS = (
+    *("ship", "volume", "delivered", "deliveries", "production", "produced", "built"),
+    *("sold quantity", "shipped quantity", "shipping quantities", "production count"),
+    *("quantity in service", "units in service", "sales volume", "qty shipped", "qty sold"),
+)
+UNIT_WORDS = set(map(comparable, UNIT_HEADERS))
+LIKELY_UNIT_WORDS = set(map(comparable, LIKELY_UNIT_HEADERS))
 SHIPMENT_WORDS = (
     *("cohort", "lot", "shipment", "ship date", "start date", *SHIP, *START),
     *(

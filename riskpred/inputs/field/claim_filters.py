@@ -1,12 +1,11 @@
-"""What failed. Claims may be chosen by that alone, since every unit was at risk of it."""
+"""A warning for a filter that chooses among the claims, but not among the units.
+
+Claims may be chosen by what failed, since every unit was at risk of that.
+"""
 
 import re
-from dataclasses import replace
 
-from riskpred.config.base import TableSpec
-from riskpred.inputs.field import layouts
-from riskpred.inputs.tables.headers import as_text, comparable, find_column
-from riskpred.inputs.tables.layout import Layout
+from riskpred.inputs.tables.headers import as_text, comparable, words_of
 from riskpred.inputs.tables.table import Table
 from riskpred.notices import Remedy, quoted
 
@@ -15,32 +14,6 @@ OF_THE_CLAIM = re.compile(
     r"\b(modes?|parts?|components?|caus\w+|symptoms?|faults?|defects?|fail\w*|complaints?|claims?"
     r"|repairs?|labou?r|status|approved|accepted|rejected|valid|disposition)\b"
 )
-
-
-def header_words(header: object) -> str:
-    parted = re.sub(r"(?<=[a-z])(?=[A-Z])|[\d_]", " ", as_text(header))
-    return parted.lower()
-
-
-def mode_left_open(layout: Layout, spec: TableSpec) -> Layout:
-    """Claims often have both a mode and a part, and that is no conflict: `with_mode` chooses."""
-    if "mode" in spec.columns:
-        return layout
-    return replace(layout, columns={k: x for k, x in layout.columns.items() if k != "mode"})
-
-
-def with_mode(table: Table) -> Table:
-    if "mode" in table:
-        return table
-    for name in ("mode", *layouts.MODE):
-        for position in find_column(table.sheet.header, name):
-            if position not in table.ignored and table.role_at(position) is None:
-                header = as_text(table.sheet.header[position])
-                table.account["columns"]["mode"] = header
-                if header in table.account["unused_columns"]:
-                    table.account["unused_columns"].remove(header)
-                return table.with_column("mode", position)
-    return table
 
 
 def warn_of_claims_chosen_alone(claims: Table, batches: Table) -> None:
@@ -66,7 +39,7 @@ def warn_of_claims_chosen_alone(claims: Table, batches: Table) -> None:
             chosen_apart
             or role == "mode"
             or (role and condition.has_range)  # which has a warning of its own
-            or OF_THE_CLAIM.search(header_words(header))
+            or OF_THE_CLAIM.search(words_of(header, digits=False))
         ):
             claims.warn(
                 "where_one_sided",

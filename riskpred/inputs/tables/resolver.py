@@ -1,0 +1,260 @@
+"""Which of a user's columns has which role.
+
+The resolver ranks each role's candidates. A column is sure if the config names it or its header is
+a known one, in whatever spelling. Readers take the sure columns, warn of an unused one that is
+likely, and leave the weaker guesses for `init` and the app to ask about.
+
+To add a kind of evidence, give the layout a `Clue`; or, if it holds for every kind of table, add it
+to `Resolver._clues`. A clue should test the header first, since cells are read only when asked for.
+"""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from difflib import get_close_matches
+from functools import lru_cache
+from typing import Any
+
+from riskpred.errors import InputError
+from riskpred.inputs.tables.dates import readings
+from riskpred.inputs.tables.headers import as_text, comparable, find_column, is_number, spelled_out
+from riskpred.inputs.tables.layout import Clue, Evidence, Layout
+from riskpred.inputs.tables.numbers import parse_number
+from riskpred.inputs.tables.profiles import ColumnProfile, profiles_of
+from riskpred.inputs.tables.sheet import Sheet
+from riskpred.inputs.tables.units import split_unit, unit_named
+from riskpred.notices import listed, quoted, suggestion
+
+ENDINGS = re.compile(r"e?s|e?d|no|nr|id|\d+")  # that leave a word's meaning as it is
+
+
+@dataclass(frozen=True)
+class Candidate:
+    position: int
+    header: str
+    evidence: Evidence
+
+
+class Resolver:
+    """The roles of the columns under one header. Without `profiles` it goes by headers alone."""
+
+    def __init__(
+        self,
+        header: list[Any],
+        layout: Layout,
+        named: Mapping[str, str] | None = None,
+        ignored: Sequence[str] = (),
+        profiles: Sequence[ColumnProfile] = (),
+    ) -> None:
+        self.header, self.layout, self.profiles = header, layout, profiles
+        named = named or {}
+        self.named = {layout.aliases[x]: name for x, name in named.items() if x in layout.aliases}
+        self.named |= {role: name for role, name in named.items() if role not in layout.aliases}
+        # A role has several columns if their headers are equally good.
+        self.sure = {role: x for role, name in self.named.items() if (x := _named(header, name))}
+        aside = {i for name in ignored for i in find_column(header, name)}.union(
+            *self.sure.values()
+        )
+        self._free = {
+            i: as_text(cell)
+            for i, cell in enumerate(header)
+            if isinstance(cell, str) and cell and not cell[0].isdigit() and i not in aside
+        }
+        own_names = [(role, (role,)) for role in layout.columns]
+        for role, names in (*own_names, *layout.columns.items(), *layout.substitutes):
+            self._take(role, self._headed(role, names))
+        if not self.complete:  # so that the reader can say that the unit is the wrong one
+            for role in layout.measures:
+                self._take(role, self._headed(role, self._known_names(role), any_unit=True))
+        self.by_header_alone = set(self.sure)
+        if layout.by_context:
+            layout.by_context(self)
+
+    @classmethod
+    def of(cls, sheet: Sheet, layout: Layout, named: Mapping[str, str] | None = None) -> "Resolver":
+        """The resolver of a sheet, with its block's `columns` unless others are `named`."""
+        spec = sheet.block.spec
+        named = spec.columns if named is None else named
+        return cls(sheet.header, layout, named, spec.ignore, profiles_of(sheet))
+
+    @property
+    def complete(self) -> bool:
+        """Whether the sure columns are all that the table needs."""
+        return not self.layout.unmet(self.sure)
+
+    def header_of(self, role: str) -> str:
+        """The header of the role's sure column; '' if it has none."""
+        return as_text(self.header[self.sure[role][0]]) if role in self.sure else ""
+
+    def holds_dates(self, role: str) -> bool:
+        """Whether the role has a sure column, and its cells are known to be dates."""
+        columns = self.sure.get(role, []) if self.profiles else []
+        return bool(columns) and all(self.profiles[i].holds == "dates" for i in columns)
+
+    def take_together(self, **names: tuple[str, ...]) -> bool:
+        """Give these roles the columns so headed, if each role is open and has one."""
+        found = {
+            role: self._headed(role, x) or self._headed(role, x, any_unit=True)
+            for role, x in names.items()
+        }
+        if not all(found.values()):
+            return False
+        for role, columns in found.items():
+            self._take(role, columns)
+        return True
+
+    def candidates(self, role: str) -> list[Candidate]:
+        """Every column that could have the role, the likeliest first."""
+        found = []
+        for i, profile in enumerate(self.profiles):
+            sure = i in self.sure.get(role, [])
+            if evidence := Evidence.SURE if sure else self.guess(role, profile):
+                found.append(Candidate(i, profile.header, evidence))
+        return sorted(found, key=lambda candidate: candidate.evidence)
+
+    def guess(
+        self, role: str, profile: ColumnProfile, weakest: Evidence = Evidence.KIND
+    ) -> Evidence | None:
+        """The best evidence that a column which is not sure has the role, down to `weakest`."""
+        clues = sorted(self._clues(role), key=lambda clue: clue.evidence)
+        best = next((x.evidence for x in clues if x.evidence <= weakest and x.test(profile)), None)
+        if best is None or not profile.header:
+            return None
+        if not profile.filled:  # its values may begin further down
+            return best if best == Evidence.LIKELY and profile.has_more_rows else None
+        return best if self._is_of_kind(role, profile) else None
+
+    def _clues(self, role: str) -> Iterator[Clue]:
+        yield from (clue for clue in self.layout.clues if clue.role == role)
+        yield Clue(role, Evidence.LIKELY, lambda x: _is_misspelling(x.header, role))
+        if role in self.layout.measures:  # a known header, but in another unit
+            known = _spellings(self._known_names(role), "")
+            yield Clue(role, Evidence.LIKELY, lambda x: _without_unit(x.header) in known)
+        # A number may be a date, but not on that evidence alone.
+        dated = role in self.layout.dates
+        yield Clue(role, Evidence.KIND, lambda x: not dated or x.holds == "dates")
+
+    def _is_of_kind(self, role: str, profile: ColumnProfile) -> bool:
+        layout, values = self.layout, [value for value, _ in profile.commonest]
+        if role in layout.fits and not layout.fits[role](profile):
+            return False
+        if role in layout.dates and profile.holds == "numbers":
+            return all(len(x) > 4 and readings(x) for x in values)
+        if role in layout.dates:
+            return profile.holds == "dates"
+        if role in layout.counts:
+            whole = sum(any(parse_number(x, mark) % 1 == 0 for mark in ".,") for x in values)
+            return profile.holds == "numbers" and 2 * whole >= len(values)
+        return role not in layout.measures or profile.holds == "numbers"
+
+    def _known_names(self, role: str) -> tuple[str, ...]:
+        return (role, *self.layout.columns.get(role, ()))
+
+    def _headed(self, role: str, names: tuple[str, ...], any_unit: bool = False) -> list[int]:
+        """The free columns with one of these names; none if the role is settled already."""
+        if role in self.sure or role in self.named or role not in self.layout.columns:
+            return []
+        is_measure = role in self.layout.measures
+        wanted = _spellings(names, self.layout.unit if is_measure else "")
+        unit = unit_named(self.layout.unit)
+        found = [
+            i
+            for i, text in self._free.items()
+            if spelled_out(text) in wanted
+            or (
+                is_measure
+                and (stated := split_unit(text)[1])
+                and (any_unit or stated == unit)
+                and _without_unit(text) in wanted
+            )
+        ]
+        # "Batch #" is a batch, but "Part #" gives way to "Part".
+        return found or [i for i, text in self._free.items() if comparable(text) in wanted]
+
+    def _take(self, role: str, columns: list[int]) -> None:
+        if columns:
+            self.sure[role] = columns
+            self._free = {i: text for i, text in self._free.items() if i not in columns}
+
+    def positions(self, sheet: Sheet) -> dict[str, int]:
+        """The one column of each sure role. Raises InputError if the table cannot be read so."""
+        layout, place, block = self.layout, sheet.header_place, sheet.block
+        have = f"Its columns are {listed(as_text(cell) for cell in self.header if cell != '')}."
+        ours = [*layout.columns, *layout.on_request]
+        for role, name in self.named.items():
+            if role not in ours:
+                raise InputError.at(
+                    place,
+                    f"{block.key}.columns names {quoted(role)}, which a {layout.name} table does "
+                    "not have.",
+                    f"{suggestion(role, ours)}Write it as our name: your header; "
+                    f"our names are {listed(ours, 20)}.",
+                )
+            if role not in self.sure:
+                raise InputError.about(
+                    place,
+                    f"{place} has no column {quoted(name)}, which was named as the {role}. {have}",
+                    block.asks("Name one of those.", f"columns.{role}"),
+                )
+        for role, columns in self.sure.items():
+            if len(columns) > 1:
+                names = [as_text(self.header[i]) for i in columns]
+                raise InputError.at(
+                    place.at_column(names[0]),
+                    f"{listed(names)} could each be the {role} column.",
+                    *block.choices(role, names),
+                    code="several_columns",
+                )
+        for roles in layout.unmet(self.sure):
+            if not self.sure and _looks_like_data(self.header):
+                raise InputError.about(
+                    place,
+                    f"{place} holds data, so the table has no header and no {roles[0]} column.",
+                    f"Add a row of column names above the data; ours are {listed(layout.columns)}.",
+                )
+            raise InputError.about(
+                place,
+                f"{place} has no {' or '.join(roles)} column. {have}",
+                "Add or rename one.",
+                block.asks("Or say which column it is.", f"columns.{roles[0]}"),
+                code="missing_column",
+            )
+        return {role: columns[0] for role, columns in self.sure.items()}
+
+
+def _named(header: list[Any], name: str) -> list[int]:
+    """The columns that an entry of `columns` names. It may leave out the header's unit."""
+    found = find_column(header, name)
+    return found or find_column([split_unit(as_text(cell))[0] for cell in header], name)
+
+
+def _without_unit(header: str) -> str:
+    return spelled_out(split_unit(header)[0])
+
+
+@lru_cache(256)  # every row that may be the header asks for the same ones
+def _spellings(names: tuple[str, ...], unit: str) -> frozenset[str]:
+    """The names, alone and with the unit: Age, Age (month), Age in months."""
+    endings = [""]
+    if unit := comparable(unit).removesuffix("s"):
+        endings += [unit, f"{unit}s", f"in{unit}", f"in{unit}s"]
+    stems = {*map(comparable, names), *map(spelled_out, names)}
+    return frozenset(stem + ending for stem in stems for ending in endings)
+
+
+def _is_misspelling(header: str, role: str) -> bool:
+    """Whether the header is nearly the role's name. "Cage" and "county" are other words."""
+    written, wanted = comparable(header), comparable(role)
+    if not get_close_matches(written, [role], cutoff=0.8):
+        return False
+    if role in re.split(r"[\W_]+", header.casefold()):
+        return True
+    if written.startswith(wanted):
+        ending = written.removeprefix(wanted)
+        return ending in ("", wanted[-1]) or bool(ENDINGS.fullmatch(ending))
+    return written[0] == wanted[0]
+
+
+def _looks_like_data(row: list[Any]) -> bool:
+    filled = [cell for cell in row if cell != ""]
+    return sum(map(is_number, filled)) >= len(filled) / 2
