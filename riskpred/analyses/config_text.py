@@ -27,7 +27,7 @@ class Entry(NamedTuple):
 
 
 def config_text(inspection: Inspection, command: str, names: Mapping[str, str]) -> str:
-    """`names` gives each file's name beside the config, by its path."""
+    """The text of the config. `names` gives each file's name beside the config, by its path."""
     lines = [f"# Run it with: riskpred {command} THIS_FILE"]
     lines += ["# `riskpred check` shows how the files were read, and fits nothing."]
     if inspection.questions:
@@ -90,7 +90,7 @@ def _entry(item: Setting, state: str, indent: str, names: Mapping[str, str]) -> 
 
 
 def _comment(text: str, indent: str) -> list[str]:
-    """Whatever a user's header or cell holds, it stays inside the comment."""
+    """The text as lines of comment, which nothing in a user's header or cell can break out of."""
     text = "".join(letter if letter.isprintable() else " " for letter in text)
     width = WIDTH - len(indent) - 2
     lines = textwrap.wrap(text, width, break_on_hyphens=False, break_long_words=False)
@@ -98,7 +98,7 @@ def _comment(text: str, indent: str) -> list[str]:
 
 
 def _written(value: Any) -> str:
-    """An open question has nothing after its colon, and a whole number has no decimal point."""
+    """A value as the config writes it: nothing if it is open, and a whole number with no point."""
     return "" if value is None else inline(int(value) if _is_whole(value) else value)
 
 

@@ -22,7 +22,10 @@ class Started:
 
 
 def start_from(paths: Sequence[Path], folder: Path) -> Started:
-    """Nothing is written if no form is found, and no file is overwritten."""
+    """Write a folder with the files and their config, if a form is found.
+
+    Nothing is overwritten.
+    """
     inspection = inspect_files(paths)
     if inspection.form is None:
         problems = Problems()
@@ -45,7 +48,7 @@ def start_from(paths: Sequence[Path], folder: Path) -> Started:
 
 
 def place_for(path: Path, content: bytes, folder: Path, taken: list[str]) -> Path:
-    """Under its own name, unless another file has that. An equal file there serves as the copy."""
+    """The path for a file's copy: its own name, unless a different file has that already."""
     target, number = folder / path.name, 1
     while target.name.casefold() in map(str.casefold, taken) or _holds_other(target, content):
         number += 1

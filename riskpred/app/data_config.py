@@ -27,7 +27,7 @@ def open_keys(tree: Tree, parent: Key = ()) -> Iterator[Key]:
 
 
 def as_suggested(tree: Tree) -> Tree:
-    """As if every open question had its suggested answer."""
+    """The config as if every open question had its suggested answer."""
     return {
         name.removeprefix(f"{MARK} ") if name.startswith(f"{MARK} ") else name: (
             as_suggested(value) if isinstance(value, dict) and name not in USERS_NAMES else value

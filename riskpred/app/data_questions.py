@@ -75,7 +75,10 @@ def fields(tree: Tree, paths: Sequence[Path]) -> list[Field]:
 
 
 def _field(key: Key, tree: Tree, question: Notice | None, is_open: bool) -> Field:
-    """`question` is None if the files raise none, as when the user has marked the key."""
+    """The field for a key.
+
+    `question` is None if the files raise none, as when the user marked it.
+    """
     value = config_file.value_at(tree, key)
     values = [str(x) for x in (value if isinstance(value, list) else [value]) if x is not None]
     if question is None:

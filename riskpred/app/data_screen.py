@@ -81,7 +81,10 @@ def _other_sheets(previews: list[data_preview.Preview]) -> dict[Path, list[str]]
 
 
 def _freeze(tree: Tree, found: Inspection) -> Field | None:
-    """Last month's date is never offered: it would leave out the new month without a word."""
+    """The field for the new freeze date.
+
+    Last month's is never offered: it would cut the new data.
+    """
     old = config_file.value_at(data_config.as_suggested(tree), FREEZE)
     if not old:
         return None

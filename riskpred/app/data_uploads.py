@@ -41,7 +41,7 @@ def waiting(project: Project) -> list[Path]:
 
 
 def discard(project: Project, name: str | None = None) -> None:
-    """The waiting file of that name, or all of them."""
+    """Delete the waiting file of that name, or all of them."""
     for path in waiting(project):
         if name in (None, path.name):
             path.unlink()
@@ -79,7 +79,7 @@ def likeliest(kind: Kind, found: list[FoundTable], headers: list[str]) -> FoundT
 
 
 def problems_with(tree: Tree, picks: Picks, freeze: str | None) -> list[Notice]:
-    """Those that the config would have with the new tables."""
+    """The problems that the config would have with the new tables."""
     tree = data_config.as_suggested(tree)
     for key, value in _edits(picks, {x.path: str(x.path) for x in picks.values()}, freeze).items():
         for name in reversed(key):

@@ -51,7 +51,7 @@ def read_status(table: Table, implied: dict[str, Status] | None = None) -> Ints:
 
 
 def refuse_codes_without_status(table: Table) -> None:
-    """The user expects a status, so reading the rows without one would be a wrong answer."""
+    """Refuse a table with no status column if the config gives codes for one."""
     if "status" not in table:
         remedy = table.block.asks("Say which column holds the status.", "columns.status")
         table.block.refuse(table.place, f"{table.name} has no status column", *KEYS, remedy=remedy)
@@ -84,7 +84,7 @@ def _stated(table: Table) -> dict[str, Status]:
 def _refuse_open_codes(
     table: Table, codes: set[str], known: dict[str, Status], stated: dict[str, Status]
 ) -> None:
-    """One message for the column, where the cause is the convention and not a cell."""
+    """Refuse the whole column at once, where its convention is unclear and no cell is at fault."""
     unknown = codes - set(known)
     if Status.FAILED in stated.values() or not unknown:
         return
@@ -142,7 +142,7 @@ def _the_other_of_two(
 def _record(
     table: Table, words: dict[str, str], known: dict[str, Status], stated: dict[str, Status]
 ) -> None:
-    """All but the words that can mean nothing else."""
+    """Record how the statuses were read, but for the words that can mean nothing else."""
     plain = meanings("", set(words) - {"right"}, {})
     decided = {x: known[x] for x in words if x in known and (x in stated or x not in plain)}
     if failed := [code for code, status in (stated | decided).items() if status == Status.FAILED]:
@@ -155,6 +155,6 @@ def _record(
 
 
 def as_outcomes(status: Ints) -> Ints:
-    """With every kind of failure as FAILED."""
+    """The statuses with every kind of failure as FAILED."""
     censored = np.isin(status, [Status.LEFT_CENSORED, Status.INTERVAL_CENSORED])
     return np.where(censored, Status.FAILED, status)

@@ -50,7 +50,7 @@ OPPOSITE = {"0": "1", "1": "0"}
 
 
 def code_of(cell: Any) -> str:
-    """The same for cells that say the same, such as Yes, 1 and 1.0."""
+    """A cell's code, which is equal for cells that say the same, such as Yes, 1 and 1.0."""
     value = parse_number(cell, ".")
     word = comparable(cell) if np.isnan(value) else f"{value:.15g}"
     return CODES.get(word, word)
@@ -70,7 +70,7 @@ def classify(header: str, cells: Iterable[Any]) -> dict[str, Status]:
 
 
 def meanings(header: str, codes: set[str], stated: Mapping[str, Status]) -> dict[str, Status]:
-    """Of those among a column's codes that are understood. `stated` is the user's own word."""
+    """The meaning of each of a column's codes that is understood. `stated` has the config's."""
     known = WORDS | _zero_and_one(header, stated) | dict(stated)
     if any(stated.get(code) == Status.FAILED for code in codes):
         known = dict.fromkeys(SOUND_WORDS, Status.RUNNING) | known
@@ -81,7 +81,7 @@ def meanings(header: str, codes: set[str], stated: Mapping[str, Status]) -> dict
 
 
 def _zero_and_one(header: str, stated: Mapping[str, Status]) -> dict[str, Status]:
-    """JMP and R use them in opposite ways, so the user or the header must say which failed."""
+    """What 0 and 1 mean, if the user or the header says. JMP and R use them in opposite ways."""
     for code, other in OPPOSITE.items():
         if stated.get(code) == Status.FAILED:
             return {other: Status.RUNNING}

@@ -23,7 +23,7 @@ ANY_SIGN = Remedy("Or choose sev, normal, logistic, lev or auto.", keys=("distri
 
 @dataclass(frozen=True)
 class Cells:
-    """One element for each value read."""
+    """The values that were read from a table, with one element for each."""
 
     places: Ints  # among the table's rows
     values: Floats
@@ -69,7 +69,7 @@ def wide_roles(config: TailConfig) -> list[str]:
 
 
 def open_table(config: TailConfig, reader: Reader) -> Table:
-    """Beside a value, `lower` and `upper` may be its limits, so are read only if named."""
+    """The table of strengths. Beside a value, `lower` and `upper` are read only if named."""
     spec = config.data
     if spec.group_columns:
         roles = wide_roles(config)
@@ -143,7 +143,7 @@ def stacked(table: Table, roles: list[str], columns: list[Floats]) -> Cells:
 
 
 def between_ends(table: Table, cells: Cells, config: TailConfig, logarithmic: bool) -> Cells:
-    """Equal ends are an exact value; an empty end is open. `cells` has the value column's."""
+    """The cells with their intervals. Equal ends are an exact value, and an empty end is open."""
     lower, upper = (table.numbers(role, optional=True, signed=True) for role in ENDS)
     plain = np.isnan(lower) & np.isnan(upper)
     running = np.where(plain, ~cells.failed, np.isnan(upper))

@@ -146,7 +146,7 @@ def _groups(table: Table) -> tuple[list[str], Ints]:
 
 
 def _lots(table: Table, places: Ints) -> Ints | None:
-    """Of the values that were read from these rows."""
+    """The lot of each value that was read from these rows; None if the table has no lots."""
     if "lot" not in table:
         return None
     names, lots = table.labels("lot")

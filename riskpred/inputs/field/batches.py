@@ -99,7 +99,7 @@ def _parts(tables: Tables, grouping: Grouping) -> Parts:
 
 
 def _waits(tables: Tables, counted: _Counted) -> Waits:
-    """The units' if they have both dates, since they are many more than the claims."""
+    """The waits from shipment to service: the units' if they have both dates, else the claims'."""
     claims, days = tables.claims, tables.batch_days
     dated = "start_date" in days and days["start_date"].known.any()
     if claims.clock and dated and not started_only_if_failed(tables.batches, claims.table):
@@ -112,7 +112,7 @@ def _waits(tables: Tables, counted: _Counted) -> Waits:
 
 
 def _counted_claims(tables: Tables, parts: Parts | None) -> _Counted:
-    """Wrong rows are flagged, and left out."""
+    """The claims that count, each on its cohort. Wrong rows are flagged and left out."""
     claims, cohorts, unchosen = tables.claims, tables.cohorts, tables.unchosen
     table = claims.table
     age = table.numbers("age", optional=bool(claims.events))
@@ -153,7 +153,7 @@ def _counted_claims(tables: Tables, parts: Parts | None) -> _Counted:
 
 
 def _cover(claims: Claims) -> Cover | None:
-    """A claim whose age hangs on a wait that is still to be estimated stays in for now."""
+    """The cover by which claims are left out, with no limit on a wait yet to be estimated."""
     spec, cover = claims.spec, claims.spec.cover
     if cover and spec.estimates_lag:
         cover = replace(cover, longest_sales_lag=np.inf)

@@ -23,7 +23,7 @@ def claim_rows(
     cohort: Ints,
     cohorts: Cohorts,
 ) -> Rows:
-    """A row for every claim. Those `among` the ones that count are flagged if they are wrong."""
+    """A row for every claim. A wrong claim is flagged if it is `among` those that count."""
     placed = cohort >= 0
     own = np.maximum(cohort, 0)  # any cohort will do for the claims that have none
     first = np.where(placed, cohorts.first[own], np.nan)
@@ -77,7 +77,7 @@ def claim_origins(claims: Claims, age: Floats, rows: Ints) -> Origins:
 
 
 def _batch_start(claims: Claims, first: Floats, last: Floats) -> Floats:
-    """By the claim's own date where that is at least as exact as its batch's, first to last."""
+    """When each claim's unit started: by its own date, unless its batch's is more exact."""
     own_first, own_last = claims.span(claims.origin)
     as_exact = own_last - own_first <= (last - first) * 1.001
     batch_is_a_moment = (first == last) & ~np.isnan(own_first)
@@ -99,7 +99,7 @@ def _ages_at(event: TimeSpan, start: Floats, rounding: float) -> tuple[Floats, F
 
 
 def _failed_at(claims: Claims, age: Floats, in_service: Floats) -> Floats:
-    """The failure's time. Beside a report date, which makes it of use, an age can give it too."""
+    """Each failure's time: by its date, or else by its age if a report date makes that useful."""
     by_date = claims.middle("failure_date")
     if "age" in claims.table and "report_date" in claims.table and not claims.spec.from_shipment:
         by_age = np.minimum(in_service + age, claims.middle("report_date"))
@@ -110,7 +110,7 @@ def _failed_at(claims: Claims, age: Floats, in_service: Floats) -> Floats:
 def _flag_contradicted(
     claims: Claims, among: Bools, age: Floats, dated: tuple[Floats, Floats], sale_unknown: Bools
 ) -> None:
-    """An age that its dates contradict is most often in another unit."""
+    """Flag the ages that the claims' dates contradict, most often by their unit."""
     table = claims.table
     lower, upper = dated
     wrong = (age > upper + AGE_SLACK) | ((age < lower - AGE_SLACK) & ~sale_unknown)

@@ -21,7 +21,7 @@ DATE_SLACK = 1.0  # time units by which a claim's date may miss that of its batc
 
 
 def cohort_keys(claims: Claims, cohorts: Cohorts) -> Floats:
-    """A key for each cohort. Claims without batch names cannot tell equal keys apart."""
+    """A key for each cohort, equal for those that claims without batch names cannot tell apart."""
     days = claims.days.get(claims.origin)
     if days is None and "batch_age" not in claims.table:
         return np.arange(len(cohorts.names), dtype=float)
@@ -67,7 +67,7 @@ def match_labels(claims: Claims, cohorts: Cohorts, batches: Table) -> None:
 
 
 def _as_named(labels: list[str], names: list[str]) -> list[str]:
-    """Exports turn batch 3 into 3.0. A label that is no name takes the one name of its value."""
+    """The labels spelled as the batches' names. Exports turn batch 3 into 3.0."""
     known = set(names)
     if known.issuperset(labels):
         return labels
@@ -181,7 +181,7 @@ def check_against_units(claims: Claims, among: Bools, cohorts: Cohorts) -> None:
 def name_unknown_serials(
     claims: Claims, among: Bools, cohort: Ints, cohorts: Cohorts, age: Floats
 ) -> None:
-    """Claims on no unit in service: an error if nothing else places them, else a warning."""
+    """Flag the claims on no unit in service, or warn if their own columns place them."""
     table, units = claims.table, claims.units
     if units is None:
         return

@@ -20,7 +20,7 @@ Early = tuple[Bools, Callable[[int], Notice]]
 def before_service(
     claims: Claims, among: Bools, cohort: Ints, cohorts: Cohorts, batches: Table
 ) -> Bools:
-    """Such claims are counted and left out if the config says so, and flagged if it does not."""
+    """The claims dated before service. They are flagged unless the config leaves them out."""
     table = claims.table
     found = np.zeros(len(table), dtype=bool)
     allowed = "before_service" in claims.spec.data.leave_out
@@ -81,6 +81,6 @@ def _by_sales(claims: Claims, cohort: Ints, cohorts: Cohorts, batches: Table) ->
 
 
 def past_warranty(rows: Rows, cover: Cover, slack: Floats | float = 0.0) -> Bools:
-    """The claims that no wait could bring inside it, nor a start that is later by `slack`."""
+    """The claims past the cover, even after the longest waits and a start later by `slack`."""
     last = cover.last_age(rows) + slack
     return np.asarray(((rows.lower >= last) & (rows.upper > last)) | (rows.reading > cover.limit))

@@ -17,7 +17,7 @@ OF_THE_CLAIM = re.compile(
 
 
 def warn_of_claims_chosen_alone(claims: Table, batches: Table) -> None:
-    """One plant's claims must not be set against the units of every plant."""
+    """Warn if, say, one plant's claims would be set against the units of every plant."""
     batch_keys = {condition.key for condition in batches.conditions}
     chosen_apart = bool(batch_keys - {condition.key for condition in claims.conditions})
     for condition in claims.conditions:

@@ -19,7 +19,7 @@ ENOUGH_TIMED = 30  # claims with both dates show the delay, even if most have on
 
 
 def observed_from(claims: Claims) -> float:
-    """On the model's clock."""
+    """The time from which claims are on file, on the model's clock."""
     spec = claims.spec
     day = spec.data.first_on_file
     if day is None:
@@ -38,7 +38,7 @@ def observed_from(claims: Claims) -> float:
 
 
 def dates_show_a_delay(rows: Rows, observed_from: float) -> bool:
-    """A report date that always repeats the failure's is no second date."""
+    """Whether the claims have report dates that do more than repeat the failure's."""
     fair = rows.failed & (rows.count > 0) & ~(rows.failed_at < observed_from)
     delay, count = (rows.reported_at - rows.failed_at)[fair].round(9), rows.count[fair]
     timed = count[~np.isnan(delay)].sum()

@@ -47,13 +47,13 @@ class Claims:
         self._spans = {role: clock.span(x) for role, x in known.items()} if clock else {}
 
     def unrecorded(self) -> "Claims":
-        """The same claims, for a look that records nothing."""
+        """A copy of the claims whose problems and warnings are not recorded."""
         claims = copy(self)
         claims.table = self.table.unrecorded()
         return claims
 
     def span(self, role: str) -> TimeSpan:
-        """Not a number where a claim lacks that date."""
+        """The first and last time of each claim's date in this role; not a number for none."""
         return self._spans.get(role, (self.unknown, self.unknown))
 
     def middle(self, role: str) -> Floats:
@@ -64,17 +64,17 @@ class Claims:
 
     @cached_property
     def batch_age(self) -> Floats:
-        """As the claims state it."""
+        """The age of each claim's batch, as the claim states it."""
         return self.table.numbers("batch_age", optional=True)
 
     def with_label(self, test: Callable[[str], bool]) -> Bools:
-        """The claims that have a label, and one that passes the test."""
+        """The claims that name a batch whose name passes the test."""
         passed = [test(name) for name in self.labels]
         passed.append(False)  # for the claims with no label, whose code is -1
         return np.array(passed)[self.label]
 
     def flag_dates_out_of_order(self, among: Bools) -> None:
-        """Failures before service are left to claim_cover.py."""
+        """Flag the claims sold before they were shipped, or reported before they failed."""
         for earlier, later in (DATES[:2], EVENTS):
             flag_order(self.table, earlier, later, self.days, among & ~self.table.flagged)
 

@@ -70,7 +70,10 @@ class Clock:
         return months_since_1970(np.array([self.end])) + times * round(self.unit_days / MONTH)
 
     def span(self, days: Days) -> TimeSpan:
-        """A period that holds the freeze ends there."""
+        """The first and last time of each of these periods.
+
+        One that holds the freeze ends there.
+        """
         end = np.where(days.first < self.end, np.minimum(days.end, self.end), days.end)
         return self.time(days.first), self.time(end)
 

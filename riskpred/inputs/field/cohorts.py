@@ -17,7 +17,7 @@ SEVERAL = -3
 
 @dataclass(frozen=True)
 class Cohorts:
-    """Each started between two times before the freeze. Several may share a batch's name."""
+    """Sets of units that each started between two times. Several may share a batch's name."""
 
     names: list[str]
     first: Floats
@@ -45,7 +45,7 @@ class Cohorts:
         return -(self.first + self.last) / 2 + 0.0  # adding 0 turns -0 into 0
 
     def merged(self, keys: Floats, named: bool) -> "Cohorts":
-        """Those with the same key as one, starting at their units' mean time."""
+        """The cohorts with those of equal key joined, each starting at its units' mean time."""
         _, index, group = np.unique(keys, return_index=True, return_inverse=True)
         if len(index) == len(keys):
             return self

@@ -156,7 +156,7 @@ def _rows(kind: Ints, count: Floats, days: dict[str, Days], clock: Clock, roundi
 
 
 def _with_entry_dates(rows: Rows, entries: Days, starts: Days, clock: Clock) -> Rows:
-    """Observation begins as the entry's day or period does, but not before the unit starts."""
+    """The rows with their ages at entry: as the entry's period begins, but not before the start."""
     wait = clock.time(entries.first) - clock.middle(starts)
     entry = np.fmax(wait, 0.0).round(10)  # with no date, the unit was watched from its start
     # A removal that is known by month is put in its middle, which may be before the day of entry.

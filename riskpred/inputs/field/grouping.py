@@ -34,7 +34,10 @@ class Grouping:
 
     @classmethod
     def of(cls, spec: DataSpec, table: Table, roles: Mapping[str, int] | None = None) -> "Grouping":
-        """`roles` are the names that serve besides the headers; the table's own, unless given."""
+        """The grouping that the config asks for.
+
+        A column is named by header, or by one of `roles`.
+        """
         sheet = table.sheet
         roles = roles or table.positions
         by: dict[str, int] = {}
@@ -85,7 +88,10 @@ class Grouping:
         }
 
     def traits(self, table: Table, used: Bools, at_risk: Bools) -> Traits:
-        """Of every row. Only the `used` ones are checked, and a plan must cover one `at_risk`."""
+        """The traits of every row.
+
+        Only `used` rows are checked; a plan must cover one `at_risk`.
+        """
         attributes = {name: _labels(table, i, used) for name, i in self.by.items()}
         scopes = {plan: _covered(table, scope, used) for plan, scope in self.scopes.items()}
         for plan, covered in scopes.items():

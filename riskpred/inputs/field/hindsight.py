@@ -27,7 +27,7 @@ LEAST_IN_BAND = 20  # units
 
 @dataclass(frozen=True)
 class Outcomes:
-    """One element for each of some sets of units."""
+    """The units and failures of some sets of units, with one element for each set."""
 
     units: Floats
     failures: Floats
@@ -35,7 +35,10 @@ class Outcomes:
 
     @classmethod
     def of_batches(cls, ages: Floats, units: Floats, failures: Floats) -> "Outcomes":
-        """Batches of one age share their waits too, so they are compared with no model."""
+        """The outcomes of batches.
+
+        Those of one age share their waits, so need no model to compare.
+        """
         age = np.unique(ages, return_inverse=True)[1]
         sizes = totals(age, units)
         band = np.unique((np.cumsum(sizes) - sizes) // LEAST_IN_BAND, return_inverse=True)[1][age]
@@ -52,7 +55,7 @@ class Outcomes:
 
 
 def refuse_hindsight(name: str, column: Column, outcomes: Outcomes, place: Place) -> None:
-    """`column` has the label of each set of units, and `place` is the column's."""
+    """Refuse a column whose labels, one for each set of units, follow from the outcome."""
     if not outcomes.failures.any():
         return
     units, failures = (

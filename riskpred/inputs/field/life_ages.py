@@ -22,7 +22,7 @@ OPENS_AN_INTERVAL = re.compile(
 
 
 def aged_units(table: Table, status: Ints, stated: Ints, rounding: float) -> Fleet:
-    """`stated` tells the kinds of censoring apart."""
+    """The fleet of a life table that gives ages. `stated` tells the kinds of censoring apart."""
     for role in ("end_date", "report_date"):
         table.mark_unused(role)
     failed = status == Status.FAILED
@@ -110,7 +110,7 @@ def _ages(table: Table, failed: Bools, stated: Ints) -> tuple[Floats, Floats]:
 
 
 def _warn_of_other_ends(table: Table, failed: Bools, ages: Floats) -> None:
-    """Failures that were found at inspections, if taken as exact, give far too steep a rise."""
+    """Warn if failures that are read as exact seem to have been found at inspections."""
     age, block = table.headers["age"], table.block
     for role in ("lower", "upper"):
         table.mark_unused(role)

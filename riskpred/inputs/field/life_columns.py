@@ -94,7 +94,7 @@ def _with_mode(sheet: Sheet) -> dict[str, str]:
 
 
 def _score(layout: Layout, block: TableSpec, row: list[Any]) -> float:
-    """A header that says it all ranks above one that is complete only by context."""
+    """A row's score as the header. One that is complete only by context ranks lower."""
     resolver = Resolver(row, layout, block.columns)
     found = len(resolver.sure.keys() - {"serial"})
     if not layout.unmet(resolver.by_header_alone - {"failure_date"}):
@@ -103,7 +103,7 @@ def _score(layout: Layout, block: TableSpec, row: list[Any]) -> float:
 
 
 def _with_open_ends(table: Table) -> Table:
-    """With infinite ends as empty cells."""
+    """The table with the infinite ends of intervals as empty cells."""
     columns = dict(table.columns)
     for role in OPEN_ENDS.keys() & columns.keys():
         column = columns[role]
@@ -115,7 +115,7 @@ def _with_open_ends(table: Table) -> Table:
 
 
 def _with_failure_dates(table: Table) -> Table:
-    """The failure date serves as the end date, if nothing else tells what became of the units."""
+    """The table with the failure date as its end date, unless other columns give the outcome."""
     if "failure_date" not in table:
         return table
     timed = "age" in table or "end_date" in table

@@ -128,7 +128,7 @@ def _words_in_context(table: Table, repeats: bool) -> dict[str, Status]:
 
 
 def _warn_of_lost_survivors(table: Table, failed: Bools, counts: Floats) -> None:
-    """A filter on something that only a failure reveals keeps failures without their peers."""
+    """Warn of a filter that keeps failures, but drops the unfailed units beside them."""
     kept = meeting(table, table.conditions)
     if (~failed).any() and failed[kept].all():
         table.warn(
@@ -162,7 +162,7 @@ def _is_no_mode(cell: object) -> bool:
 
 
 def _names_a_mode(condition: Condition, table: Table, failed: Bools, counts: Floats) -> bool:
-    """A column with no other role, in which failed and unfailed rows share no value.
+    """Whether the column has no other role, and failed and unfailed rows share no value in it.
 
     Some may, if the header speaks of failure and most unfailed units are said to have no mode.
     """

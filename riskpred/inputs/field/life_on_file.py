@@ -34,7 +34,7 @@ def failed_earlier(
 
 
 def observed_from(table: Table, rows: Rows, first: date | None, clock: Clock | None) -> float:
-    """On the model's clock, which only a table that was read by its dates has."""
+    """The time from which failures are on file, on the clock of a table read by its dates."""
     if first is None:
         return -np.inf
     place = table.place.at_key(KEY)

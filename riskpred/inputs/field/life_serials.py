@@ -13,7 +13,7 @@ from riskpred.stats.arrays import group_rows
 
 
 def warn_of_repeated_serials(table: Table) -> None:
-    """They may be right, as for two pumps of one machine, so the rows are kept."""
+    """Warn of serial numbers in several rows. The rows are kept: a machine may have two pumps."""
     if "serial" not in table or has_repeats(table):
         return
     serials = table.columns["serial"]

@@ -122,7 +122,7 @@ def _age_role(table: Table, dated: bool) -> str:
 
 
 def _with_start_dates(table: Table, rows: Rows, spec: DataSpec) -> tuple[Rows, Clock | None]:
-    """With a freeze date, a failed row's start date gives its batch's age."""
+    """The rows with the ages of the failures' batches, and the clock, if the dates give them."""
     if "start_date" not in table or spec.data.freeze is None:
         return rows, None
     starts = read_dates(table, ["start_date"])["start_date"]

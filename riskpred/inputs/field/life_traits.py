@@ -31,7 +31,7 @@ class LifeRows:
     repeats: bool
 
     def traits(self, grouping: Grouping, rows: Rows) -> Traits:
-        """Of the records, which are these `rows`."""
+        """The attributes of these rows of the records, and the plans that cover them."""
         for name, position in grouping.by.items():
             self._refuse_an_outcome(name, position)
             if not self.table.problems:
@@ -91,7 +91,10 @@ class LifeRows:
         refuse_hindsight(name, column, outcomes, self.table.sheet.column_place(position))
 
     def _refuse_a_likely_outcome(self, name: str, position: int) -> None:
-        """A user may name such a column, but it is not one to suggest."""
+        """Refuse a column that may tell the outcome.
+
+        A user may name it, but it is not suggested.
+        """
         codes = as_labels(self.table.column_at(position)).codes
         of_running = np.unique(codes[self.status == Status.RUNNING])
         of_failures = codes[self.status == Status.FAILED]

@@ -17,7 +17,7 @@ BLANK = "(blank)"
 
 
 def mode_labels(table: Table) -> Column:
-    """Of every row. Labels that are spelled alike are one, and so are all kinds of empty cell."""
+    """Every row's mode. Labels that are spelled alike are one, as are all kinds of empty cell."""
     if "mode" not in table:
         have = listed(as_text(cell) for cell in table.sheet.header if cell != "")
         raise InputError.about(
@@ -40,7 +40,7 @@ def parts_among(table: Table, rows: Ints) -> Noticed:
 
 
 def read_modes(table: Table, rows: Ints) -> Column:
-    """Of these rows, which are failures."""
+    """The modes of the failures in these rows."""
     modes = mode_labels(table)[rows]
     header = table.headers["mode"]
     written = [as_text(x) for x in table.columns["mode"].values if not is_missing(x)]

@@ -46,7 +46,7 @@ class Parts:
 
     @property
     def cohort(self) -> Ints:
-        """Each part's."""
+        """The cohort of each part."""
         return self.cohorts.of_row[self.table_rows]
 
     @property
@@ -60,7 +60,7 @@ class Parts:
         return totals(self.of_row[used], self.cohorts.row_units[used])
 
     def _names(self) -> tuple[str, ...]:
-        """Batches whose attributes differ share no joint name. A plan changes no name."""
+        """Each part's name. Batches whose attributes differ share no joint name."""
         if "batch" not in self.table or not self.traits.attributes:
             return tuple(self.cohorts.names[i] for i in self.cohort)
         _, alike = group_rows(self.cohort, *self.traits.attribute_codes)

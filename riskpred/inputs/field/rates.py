@@ -43,7 +43,7 @@ def _layout(unit: str, time_unit: str) -> Layout:
 
 
 def read_rates(block: TableSpec, unit: str, time_unit: str, reader: Reader) -> Floats:
-    """One for each unit."""
+    """The rate of use of each unit in the sample."""
     (table,) = reader.tables((block, _layout(unit, time_unit)))
     table = reader.selected(table)
     role = "rate" if "rate" in table else "usage"

@@ -9,7 +9,7 @@ from riskpred.inputs.tables.reader import Reader
 
 
 def read_records(spec: DataSpec, reader: Reader) -> Records:
-    """Raises InputError only where reading cannot go on; other problems are in the records.
+    """The records, with their problems. Raises InputError only where reading cannot go on.
 
     The reader gains the files' accounts and hashes. The warnings are in the records.
     """

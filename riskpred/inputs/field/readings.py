@@ -24,7 +24,7 @@ AROUND = re.compile(
 
 
 def names_a_reading(header: Any, unit: str | None) -> bool:
-    """A bare unit must be that of use: beside miles, Hours are those of labour."""
+    """Whether the header is that of a meter's reading. Beside miles, Hours are those of labour."""
     text = as_text(header)
     for written in (text, split_unit(text)[0]):
         word = AROUND.sub("", comparable(written))
@@ -54,7 +54,7 @@ def find_reading(sheet: Sheet, taken: Container[int], unit: str) -> int | None:
 
 
 def with_readings(table: Table, unit: str | None) -> Table:
-    """With its `usage` column in use, or out of it if the model has no usage (`unit` is None)."""
+    """The table with its `usage` column in use; or unused, if the model has no usage."""
     if unit is None:
         table.mark_unused("usage")
         return table
@@ -84,7 +84,7 @@ def check_unit(table: Table, role: str, unit: str) -> None:
 
 
 def read_readings(table: Table, among: Bools, role: str = "usage") -> Floats:
-    """For every row; not a number where it is empty. Only those `among` are checked."""
+    """Every row's reading, or not a number if it is empty. Only the rows `among` are checked."""
     if role not in table:
         return np.full(len(table), np.nan)
     decimal = table.decimal_with(role)

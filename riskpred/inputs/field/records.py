@@ -34,7 +34,10 @@ class Origins:
     def of(
         cls, table: Table, rows: Ints, roles: list[str], role_index: Ints | int = 0
     ) -> "Origins":
-        """For these rows of the table, counted from 0. Each one's column is one of `roles`."""
+        """The origins in these rows of the table, counted from 0.
+
+        Each one's column is one of `roles`.
+        """
         columns = np.broadcast_to(role_index, len(rows))
         headers = [table.headers.get(role) for role in roles]
         return cls(table.place, table.rows[rows], columns, headers)
@@ -47,7 +50,7 @@ class Origins:
         return self.table.at_row(self.rows[record]).at_column(header)
 
     def flag(self, wrong: Bools, problem: Callable[[int], Notice], problems: Problems) -> None:
-        """Add a problem for each row of the table that has a wrong record; for its last one."""
+        """Add one problem for each table row with a wrong record, about its last one."""
         records = np.flatnonzero(wrong)
         by_row = dict(zip(self.rows[records].tolist(), records.tolist(), strict=True))
         problems.extend((problem(by_row[row]) for row in sorted(by_row)), len(by_row))
@@ -128,7 +131,7 @@ class NevadaRecords(Records):
 
 @dataclass(frozen=True)
 class LifeRecords(Records):
-    """Here the rows hold every unit: running and removed ones too.
+    """The records of a life table, whose rows hold running and removed units too.
 
     The batches are not yet split by the traits, since a batch's age may come from any of its rows.
     """

@@ -10,7 +10,7 @@ RETIRED = ("retired", "scrapped", "decommissioned", "deregistered", "disposed", 
 
 
 def retirement_words(table: Table, codes: Collection[str]) -> dict[str, Status]:
-    """Beside a word for retirement, a failure only ends the watch on its unit."""
+    """What each status means. Beside a word for retirement, a failure only ends the watch."""
     failed = [code for code in codes if WORDS.get(code) == Status.FAILED]
     removed = [code for code in codes if WORDS.get(code) == Status.REMOVED]
     if getattr(table.spec, "failed_code", None):

@@ -60,7 +60,7 @@ def after_freeze(table: Table, clock: Clock, days: dict[str, Days]) -> Bools:
 
 
 def warn_of_ranges_on(table: Table, roles: list[str]) -> None:
-    """A range on one of these roles leaves out failures, and not their share of the units."""
+    """Warn of a range on these roles, which leaves out failures but none of the units."""
     for condition in table.conditions:
         if condition.has_range and table.role_at(condition.column) in roles:
             table.warn(
@@ -77,7 +77,7 @@ def warn_of_ranges_on(table: Table, roles: list[str]) -> None:
 
 
 def warn_of_shipments(table: Table) -> None:
-    """The warning is withdrawn if the records are set against a model with a sales lag."""
+    """Warn that units are taken to start when shipped. A model with a sales lag withdraws this."""
     table.warn(
         NO_SALES_LAG,
         f"{table.name} gives shipments, which were taken to enter service at once. Time in the "

@@ -104,7 +104,10 @@ def _count_unsold(table: Table, left_out: float, shipped: float) -> None:
 
 
 def cohorts_by_age(table: Table, grouped_by: list[Ints]) -> Cohorts:
-    """A name may come again only in a row that differs in one of these columns' codes."""
+    """The cohorts of batches with ages.
+
+    Rows may share a name only if they differ in `grouped_by`.
+    """
     units = _units(table)
     labels, label = _labels(table)
     start = -table.numbers("age")
@@ -121,7 +124,7 @@ def cohorts_by_age(table: Table, grouped_by: list[Ints]) -> Cohorts:
 
 
 def _units(table: Table) -> Floats:
-    """Without that column, each serial number is one unit."""
+    """The units in each row. With no such column, each serial number is one unit."""
     units = table.counts("units")
     if not lists_units(table):
         table.mark_unused("serial")

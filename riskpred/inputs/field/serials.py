@@ -116,7 +116,7 @@ def repeat_claims(table: Table, counted: Bools, rows: Rows, spec: DataSpec) -> t
 
 
 def _further_lines(table: Table, in_order: Ints, later: Bools, rows: Rows) -> Bools:
-    """A second row for the same part at the same time is only another line of one repair."""
+    """The claims that are only further lines of one repair: on the same unit, part and time."""
     own = rows[in_order]
     marks = [np.cumsum(~later[in_order]), own.upper, np.nan_to_num(own.failed_at)]
     if "mode" in table:
@@ -153,7 +153,7 @@ def _flag_several_units(table: Table, counted: Bools, rows: Rows) -> None:
 
 
 def _count_repeats(table: Table, in_order: Ints, later: Bools, claims: int, spec: DataSpec) -> None:
-    """A unit fails once in the model, but a claim for another part is no repeat of the first."""
+    """Record the dropped claims, as repeats or as claims for another part, and warn of them."""
     repeats = int(later.sum())
     if repeats and "mode" in table and not spec.modes_alone:
         unit = np.cumsum(~later[in_order])

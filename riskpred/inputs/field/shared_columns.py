@@ -24,7 +24,7 @@ ANY = -1  # in place of a claim's value, where it does not say
 
 @dataclass(frozen=True)
 class SharedColumn:
-    """A claim can be on the units of a row only if their codes are equal."""
+    """A column of both tables. A claim can be on a row's units only if their codes are equal."""
 
     header: str  # in the claims
     cells: Column  # of the claims

@@ -30,7 +30,7 @@ SAMPLE_ROWS = 5000
 def with_spare_columns(
     records: AnyRecords, table: Table, grouping: Grouping, regroup: Callable[[Grouping], Records]
 ) -> AnyRecords:
-    """`regroup` gives the records under another grouping, or raises InputError."""
+    """The records, able to give themselves by each spare column. `regroup` may raise InputError."""
     header = table.sheet.header
     only_for_where = {condition.role for condition in table.conditions}
     taken = {i for role, i in table.positions.items() if role not in only_for_where}
@@ -83,7 +83,7 @@ def _as_batches(table: Table, grouping: Grouping) -> Iterator[Ints]:
 
 
 def _same_groups(one: Ints, other: Ints) -> bool:
-    """Both number their groups from 0 with no gaps."""
+    """Whether two numberings, each from 0 with no gaps, part the rows alike."""
     if one.max() != other.max():
         return False
     first, _ = group_rows(one, other)

@@ -50,5 +50,5 @@ class DataSpec:
 
     @property
     def columns(self) -> tuple[str, ...]:
-        """All that `by` and the scopes name."""
+        """The columns that `by` and the plans' `where` name."""
         return (*self.by, *(key for where in self.scopes.values() for key in where))

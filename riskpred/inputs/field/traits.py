@@ -10,7 +10,7 @@ from riskpred.stats.arrays import Bools, Ints
 
 @dataclass(frozen=True)
 class Traits:
-    """One element for each of some rows."""
+    """The attributes of some rows, and the plans that cover each."""
 
     attributes: Mapping[str, Column]  # by the name in `by`
     scopes: Mapping[str, Bools]  # by plan
@@ -30,10 +30,10 @@ class Traits:
 
     @property
     def codes(self) -> list[Ints]:
-        """Rows that agree in all of these may share a batch."""
+        """A code for each row in each trait. Rows that agree in all of them may share a batch."""
         return self.attribute_codes + [covered.astype(int) for covered in self.scopes.values()]
 
     def given_to(self, batches: Batches) -> Batches:
-        """With one row for each batch."""
+        """The batches with these traits, which have one row for each batch."""
         attributes = {name: tuple(x.values[x.codes]) for name, x in self.attributes.items()}
         return replace(batches, attributes=attributes, scopes=self.scopes)

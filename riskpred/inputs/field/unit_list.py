@@ -27,7 +27,7 @@ class UnitList:
     starts_unknown: bool  # a unit with no start date is undated, and not unsold
 
     def of_claims(self, values: Ints, otherwise: int = -1) -> Ints:
-        """From a value for each unit, one for each claim."""
+        """For each claim the value of its unit, given a value for each unit."""
         return np.append(values, otherwise)[np.maximum(self.row, -1)]
 
     def days_of_claims(self, role: str) -> Days:
@@ -88,6 +88,6 @@ def _index(values: NDArray[np.object_] | list[str]) -> "pd.Index[str]":
 
 
 def _loosely(values: NDArray[np.object_]) -> "pd.Index[str]":
-    """Spreadsheets drop leading zeros, and people type in any case."""
+    """The serial numbers in capitals and without leading zeros, which spreadsheets drop."""
     texts = (x if isinstance(x, str) and x.isalnum() else as_text(x) for x in values.tolist())
     return _index([text.upper().lstrip("0").removesuffix(".0") for text in texts])

@@ -27,7 +27,7 @@ LONGEST_TITLE = 100
 
 
 def inspect_files(paths: Sequence[Path]) -> Inspection:
-    """Nothing is written, and bad input is returned among the problems, not raised."""
+    """What the files hold. Nothing is written, and bad input is among the problems, not raised."""
     inspection = Inspection()
     sources: list[Source] = []
     unread: list[Notice] = []

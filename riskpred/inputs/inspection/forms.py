@@ -37,7 +37,7 @@ class Reading:
 
     @property
     def sure(self) -> bool:
-        """Whether it has all that it needs without a doubtful column."""
+        """Whether the table has all that it needs without a doubtful column."""
         certain = {name: Role(()) if x.doubtful else x for name, x in self.roles.items()}
         return not certain or not missing(certain, self.kind)
 
@@ -53,12 +53,12 @@ class Choice:
 
 
 def holds_data(source: Source) -> bool:
-    """A sheet of information has words alone, or words mixed with a few dates and numbers."""
+    """Whether the sheet has a column of numbers or dates, as a sheet of remarks has not."""
     return any(profile.holds in ("numbers", "dates") for profile in source.profiles)
 
 
 def reading_as(source: Source, kind: Kind, by_cells: bool = False) -> Reading | None:
-    """With `by_cells`, a column of units or claims needs no telling header."""
+    """The sheet as this kind of table, if it can be one. With `by_cells`, cells alone may tell."""
     if kind == "nevada":
         return Reading(source, kind) if _is_a_chart(source) else None
     roles = find_roles(source, kind)
@@ -109,7 +109,7 @@ def choose(sources: list[Source]) -> Choice | None:
 
 
 def why_unused(source: Source) -> Notice:
-    """For a sheet of data, when no form was found."""
+    """The error that says what a sheet of data lacks, when no form was found."""
     place = source.sheet.place
     halves = [x for kind in ("batches", "failures") if (x := reading_as(source, kind))]
     headers = listed(profile.header for profile in source.profiles if profile.header)
@@ -147,7 +147,7 @@ def _best_pair(
 
 
 def _is_of_dated_units(reading: Reading) -> bool:
-    """And not of claims, which have a start, an end and a mode too, but all failed."""
+    """Whether the rows are dated units and not claims, which have dates too but all failed."""
     positions = reading.positions
     if "start_date" not in positions and "age" not in positions:
         return False
@@ -158,7 +158,7 @@ def _is_of_dated_units(reading: Reading) -> bool:
 
 
 def _lists_survivors(reading: Reading) -> bool:
-    """Claims may have a status too, such as open or paid, but not in a life table's words."""
+    """Whether the table has unfailed units. A claim's status, such as paid, does not show that."""
     positions = reading.positions
     if "status" not in positions:
         return "failure_date" not in positions
@@ -167,7 +167,7 @@ def _lists_survivors(reading: Reading) -> bool:
 
 
 def _is_a_chart(source: Source) -> bool:
-    """Counts under periods, or in a row for each pair of periods."""
+    """Whether the sheet has counts under periods, or in a row for each pair of periods."""
     if is_long(source.sheet, Nevada(file=source.path)):
         return True
     periods = [

@@ -77,7 +77,7 @@ def answers_to(question: Notice) -> dict[Any, str]:
 
 
 def suggested_answer(question: Notice) -> Any:
-    """None if the files favour no answer."""
+    """The value that the files favour; None if they favour none."""
     return next(
         (value for x in question.remedies if x.suggested for value in x.settings.values()), None
     )

@@ -69,6 +69,6 @@ def of_history(reading: Reading) -> Iterator[Setting | Notice]:
 
 
 def _names_units(column: Column, failed: Bools) -> bool:
-    """Each value has one unfailed row, and the failures are on those values."""
+    """Whether each value has one unfailed row, and the failures are on those values."""
     ends = np.bincount(column.codes[~failed], minlength=len(column.values))
     return bool(failed.any() and ends.max() == 1 and ends[column.codes[failed]].mean() > NEARLY_ALL)

@@ -99,7 +99,7 @@ def unit_of_ages(readings: tuple[Reading, ...]) -> str:
 
 
 def _could_replace(source: Source, reading: Reading) -> bool:
-    """As the same kind of table, or as field data of another form."""
+    """Whether the sheet could be the same kind of table, or field data of another form."""
     kinds: set[Kind] = {reading.kind, "life_table", "nevada"}
     if reading.kind not in ("batches", "failures"):
         kinds |= {"batches", "failures"}
@@ -107,7 +107,7 @@ def _could_replace(source: Source, reading: Reading) -> bool:
 
 
 def of_time(readings: tuple[Reading, ...]) -> Iterator[Setting | Notice]:
-    """The unit, and the freeze if there are dates."""
+    """The settings or questions for the unit of time, and for the freeze if there are dates."""
     ages = [(x.source.sheet, x.positions[r]) for x in readings for r in AGES if r in x.positions]
     units = {unit_in(as_text(sheet.header[i])) for sheet, i in ages}
     if not ages:
@@ -153,7 +153,7 @@ def _latest_dates(reading: Reading) -> Iterator[tuple[date, Place, bool]]:
 
 
 def of_chart(reading: Reading, trial: Trial) -> Iterator[Setting | Notice]:
-    """A chart's dates give its unit and its end, but its last periods may be still to come."""
+    """The settings or questions for a chart's unit and freeze. Its last periods may be to come."""
     records, place = trial.records, reading.source.sheet.place
     if not records or not records.freeze:
         text = "How long is one period of the chart: a month, week, quarter or year?"
@@ -171,7 +171,7 @@ def of_chart(reading: Reading, trial: Trial) -> Iterator[Setting | Notice]:
 
 
 def of_horizon(unit: str | None, reading: Reading) -> Setting | Notice:
-    """`unit` is None while it is in question."""
+    """The horizon as a setting or a question. `unit` is None while it is in question."""
     if unit == "month":
         return Setting(HORIZON, 24, "months to forecast")
     place = reading.source.sheet.place

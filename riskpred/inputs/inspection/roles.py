@@ -60,7 +60,7 @@ def _free(roles: dict[str, Role], role: str) -> list[Candidate]:
 
 
 def _may_be_claims(source: Source, roles: dict[str, Role]) -> bool:
-    """With no status, an empty date of failure is a running unit; but claims have gaps too."""
+    """Whether the rows may be claims: they have no status, and most have a date of failure."""
     chosen = roles["failure_date"].chosen
     if chosen is None or roles["status"].chosen:
         return False

@@ -91,7 +91,7 @@ def _without_settings(error: InputError) -> list[Notice]:
 
 
 def _under_its_header(source: Source) -> Source:
-    """A header with an empty corner is less full than the row below it, which is taken first."""
+    """The sheet under the row above, if that is a header with an empty corner."""
     sheet = source.sheet
     numbers = sum(map(is_number, sheet.header))
     if not numbers or sheet.header_row == 1:
@@ -105,7 +105,7 @@ def _under_its_header(source: Source) -> Source:
 
 
 def header_score(row: list[Any]) -> float:
-    """As the header of any table. One match is no evidence: "failed" is a cell as well."""
+    """A row's score as any table's header. One match is no evidence: "failed" is a cell too."""
     best = 0
     for kind in ("batches", "failures", "life_table"):
         resolver = Resolver(row, layout_of(kind))

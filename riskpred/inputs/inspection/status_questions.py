@@ -11,7 +11,7 @@ from riskpred.results import wording
 
 
 def of_status(reading: Reading) -> Iterator[Notice]:
-    """One for each meaning that the words which are not understood may have."""
+    """A question for each meaning that the statuses which are not understood may have."""
     position = reading.positions.get("status")
     if position is None:
         return

@@ -85,7 +85,7 @@ def _of_claims(failures: Reading, modes: list[ColumnProfile], trial: Trial) -> I
 
 
 def _of_readings(failures: Reading) -> Iterator[Setting]:
-    """The rate is left for the user to give, since the claims would overstate it."""
+    """A `usage` block for a column of readings, without the rate, which claims would overstate."""
     for i, profile in enumerate(failures.source.profiles):
         free = i not in failures.positions.values() and profile.holds == "numbers"
         if free and names_a_reading(profile.header, ""):

@@ -23,7 +23,7 @@ class TableBlock:
 
     @property
     def key(self) -> str:
-        """Dotted, such as data.failures."""
+        """The block's dotted key, such as data.failures."""
         return OTHER_KEYS.get(self.name, f"data.{self.name}")
 
     def sets(self, label: str, **values: Any) -> Remedy:

@@ -16,7 +16,7 @@ SAMPLE = 1000
 
 @dataclass(frozen=True)
 class Column:
-    """Work is done once for each distinct value, which keeps long tables fast."""
+    """A column's distinct values and each row's code. Work is done once for each value."""
 
     values: NDArray[np.object_]  # text, or a workbook's numbers and dates
     codes: Ints

@@ -20,7 +20,7 @@ from riskpred.stats.arrays import Bools
 
 
 def read_dates(table: Table, roles: list[str], strict: bool = True) -> dict[str, Days]:
-    """Each of these columns that the table has. If `strict`, cells that are no date are flagged."""
+    """The days of each of these roles that the table has. If `strict`, bad cells are flagged."""
     columns = {role: dates.without_times(table.columns[role]) for role in roles if role in table}
     found = {role: [dates.readings(x) for x in c.values] for role, c in columns.items()}
     cells = [cell for column in columns.values() for cell in column.values]
@@ -50,7 +50,7 @@ def read_dates(table: Table, roles: list[str], strict: bool = True) -> dict[str,
 
 
 def _flag_unread(table: Table, role: str, column: Column, unread: Bools, order: str) -> None:
-    """`unread` has an element for each distinct cell."""
+    """Flag the cells that are no date. `unread` has an element for each distinct cell."""
     if not unread.any():
         return
     wrong = unread[column.codes] & ~table.missing(role)
@@ -94,7 +94,7 @@ def date_order(table: Table, cells: list[object], found: list[dict[str, Span]]) 
 
 
 def _with_precision(table: Table, role: str, spans: list[Span]) -> list[Span]:
-    """Spreadsheets store a month as its first day. Only the user knows which is meant."""
+    """The spans, widened to months if the config says so. Excel stores a month as its first day."""
     days = {a: date.fromordinal(int(a)) for a, b in spans if b - a == 1}
     if table.spec.date_precision == "month":
         return [

@@ -26,7 +26,7 @@ def placeholder_remedy(table: Table, role: str) -> str:
 
 
 def warn_of_far_dates(table: Table, columns: dict[str, Column], firsts: dict[str, Floats]) -> None:
-    """`firsts` holds the day of each column's distinct cells. The columns are judged together."""
+    """Warn of dates far from all others. `firsts` has the day of each column's distinct cells."""
     if not columns:
         return
     every = np.concatenate(list(firsts.values()))
@@ -83,7 +83,7 @@ def _cells(table: Table, role: str, rows: Bools) -> str:
 
 
 def warn_of_swapped_dates(table: Table, columns: dict[str, Column]) -> None:
-    """Excel, set to the other date order, swaps what it can and leaves the rest as text.
+    """Warn if Excel seems to have swapped day and month where it could, leaving the rest as text.
 
     So no true date in the column is after the 12th, and every date in text is.
     """

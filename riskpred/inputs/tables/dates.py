@@ -213,7 +213,7 @@ def _span(parts: dict[str, int]) -> Span:
 
 
 def without_times(column: Column) -> Column:
-    """Time stamps make every cell distinct, so in a long column they are cut off in bulk."""
+    """The column without times of day, which would make every cell of a long column distinct."""
     if len(column.values) < 20_000:
         return column
     days = [_day_of(cell) if isinstance(cell, str) else cell for cell in column.values]

@@ -104,7 +104,7 @@ def _parse(text: str, separator: str, place: Place, width: int) -> pd.DataFrame:
 
 
 def _check_quotes(text: str, separator: str, place: Place) -> None:
-    """A stray quotation mark swallows the rows up to the next one, such as an inch sign."""
+    """Check for a stray quotation mark, such as an inch sign, which swallows the next rows."""
     stream = io.StringIO(text, newline="")
     reader = csv.reader(stream, delimiter=separator, skipinitialspace=True, strict=True)
     while True:

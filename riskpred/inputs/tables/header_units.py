@@ -8,7 +8,7 @@ from riskpred.notices import Remedy, quoted
 
 
 def check_units(table: Table) -> None:
-    """A plain conflict is an error, and a possible one is a warning."""
+    """Check the headers' units: a plain conflict is an error, and a possible one a warning."""
     given = table.layout.unit
     ours = unit_named(given)
     key = table.layout.unit_key

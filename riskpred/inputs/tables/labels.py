@@ -12,7 +12,7 @@ WHOLE = re.compile(r"(-?\d+)\.0{1,2}")  # 1.000 may be a thousand, and version 1
 
 
 def label_key(cell: object) -> str:
-    """The same for labels that differ only in case or spacing, or as 1 does from 1.0."""
+    """A key that is equal for labels that differ only in case or spacing, or as 1 does from 1.0."""
     return without_point_zero("".join(as_text(cell).casefold().split()))
 
 

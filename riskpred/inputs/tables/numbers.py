@@ -46,12 +46,12 @@ def is_missing(cell: Any) -> bool:
 
 
 def looks_negative(cell: Any) -> bool:
-    """As ledgers write it: (5), 5- or 5 CR."""
+    """Whether the cell is negative as ledgers write it: (5), 5- or 5 CR."""
     return isinstance(cell, str) and bool(LEDGER_NEGATIVE.fullmatch(cell))
 
 
 def parse_number(cell: Any, decimal: str) -> float:
-    """Not a number if the cell holds anything else."""
+    """The cell's number; not a number if it holds anything else."""
     if not isinstance(cell, str):
         return float(cell) if isinstance(cell, int | float) else np.nan
     cell = unwrap(cell)

@@ -55,7 +55,7 @@ def read_parquet(content: bytes, place: Place, block: TableBlock) -> Sheet:
 
 
 def _cells(column: Any) -> NDArray[np.object_]:
-    """Numbers and text, as a workbook gives them. Each distinct value is converted once."""
+    """A column's cells as numbers and text, as a workbook gives them."""
     from pyarrow import types
 
     if types.is_nested(column.type) or types.is_null(column.type):

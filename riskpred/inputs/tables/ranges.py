@@ -49,7 +49,7 @@ def place_in_range(table: Table, condition: Condition) -> Placing:
 
 
 def _holds_dates(table: Table, condition: Condition) -> bool:
-    """An end such as 2024 may be a number or a year, and then the column decides."""
+    """Whether the range is of dates. For an end such as 2024, the column's cells decide."""
     ends = [end for end in condition.ends if end is not None]
     if table.role_at(condition.column) in table.layout.dates:
         return True

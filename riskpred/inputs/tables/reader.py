@@ -56,7 +56,7 @@ class Reader:
         return Reader(accounts=self.accounts, hashes=self.hashes, frames=self.frames)
 
     def tables(self, *wanted: tuple[TableSpec, Layout], where: Where | None = None) -> list[Table]:
-        """Tables that belong together. `where` applies to each that has its columns."""
+        """Read tables that belong together. `where` applies to each that has its columns."""
         self.where_values = WhereValues()
         found = []
         for spec, layout in wanted:
@@ -91,7 +91,7 @@ class Reader:
         return sheet
 
     def _with_header(self, sheet: Sheet, spec: TableSpec, layout: Layout) -> Sheet:
-        """Where one column is all that is needed, a lone column of numbers needs no header."""
+        """The sheet, with a header added to a lone column of numbers, if that is all it needs."""
         needed = [role for roles in layout.required for role in roles]
         named = [i for i, cell in enumerate(sheet.header) if cell != ""]
         if len(needed) != 1 or len(named) != 1 or not is_number(first := sheet.header[named[0]]):

@@ -51,7 +51,7 @@ def warn_of_repeats(table: Table) -> None:
 
 
 def has_repeats(table: Table) -> bool:
-    """Whether that warning was given, so that what follows from the copies need not be."""
+    """Whether repeated rows were warned of, so that what follows from them needs no warning."""
     return any(x.code == CODE and x.place.table == table.place for x in table.problems.warnings)
 
 
@@ -122,7 +122,7 @@ def _likely_shifts(keys: Ints, gaps: Ints) -> list[int]:
 
 
 def _copies(table: Table, keys: Ints, gaps: Ints) -> Ints:
-    """Copies in any order: all rows come in pairs, or one comes again with its serial number."""
+    """The rows copied in any order: all are in pairs, or one recurs with its serial number."""
     again = np.flatnonzero(gaps)
     sizes = np.bincount(keys[keys >= 0])
     in_pairs = (keys >= 0).all() and not (sizes % 2).any()

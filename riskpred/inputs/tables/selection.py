@@ -16,7 +16,10 @@ from riskpred.stats.arrays import Bools
 
 @dataclass(frozen=True)
 class Verdict:
-    """On each row. One that neither holds nor fails has a cell that a range cannot place."""
+    """A condition's verdict on each row.
+
+    A cell that a range cannot place neither holds nor fails.
+    """
 
     holds: Bools
     fails: Bools
@@ -32,7 +35,10 @@ def judge(table: Table, condition: Condition) -> Verdict:
 
 
 def meeting(table: Table, conditions: Sequence[Condition], among: Bools | None = None) -> Bools:
-    """The rows that meet them all. A row that cannot be judged, and matters, is an error."""
+    """The rows that meet all the conditions.
+
+    One that cannot be judged, and matters, is an error.
+    """
     verdicts = [judge(table, condition) for condition in conditions]
     chosen = np.ones(len(table), dtype=bool) if among is None else among.copy()
     for verdict in verdicts:

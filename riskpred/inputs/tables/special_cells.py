@@ -56,7 +56,10 @@ def _fault(sheet: Sheet, row: int, column: int, fault: str) -> Notice:
 
 
 def check_merged(table: Table) -> None:
-    """A label holds for each row that it is merged over. A count, or a whole record, may not."""
+    """Check the merged cells.
+
+    A label holds for each of its rows, but a count or a record may not.
+    """
     sheet = table.sheet
     if not sheet.filled:
         return

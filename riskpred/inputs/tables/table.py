@@ -58,7 +58,7 @@ class Table:
 
     @cached_property
     def headers(self) -> dict[str, str]:
-        """By role."""
+        """The header of each role's column."""
         return {role: as_text(self.sheet.header[i]) for role, i in self.positions.items()}
 
     @property
@@ -72,7 +72,7 @@ class Table:
 
     @property
     def ignored(self) -> set[int]:
-        """Among the sheet's columns."""
+        """The positions of the columns that the config sets aside."""
         return self.sheet.positions_of(self.spec.ignore)
 
     def role_at(self, position: int) -> str | None:
@@ -116,7 +116,7 @@ class Table:
         self.account.setdefault("notes", []).append(phrase)
 
     def unrecorded(self) -> "Table":
-        """The same rows, for a look that records nothing."""
+        """A copy of the table whose problems, warnings and account are not recorded."""
         return replace(self, problems=Problems(), account=deepcopy(self.account))
 
     def mark_unused(self, role: str) -> None:
@@ -131,7 +131,7 @@ class Table:
         return len(self.rows)
 
     def without(self, dropped: Bools, reason: str | None = None) -> "Table":
-        """The other rows. With a reason, those left out are counted in the account."""
+        """The table without these rows. With a reason, they are counted in the account."""
         if not dropped.any():
             return self
         if reason:

@@ -37,7 +37,7 @@ def unit_named(text: str) -> str | None:
 
 
 def unit_among_words(text: str) -> str | None:
-    """The unit in such as "Hours in service"."""
+    """The unit that one of the words names, as in "Hours in service"."""
     words = re.findall(r"[^\W_]+", text.casefold())
     units = (unit_named(word) for word in words if len(word) > 1 and word not in OTHER_MEANINGS)
     return next(filter(None, units), None)

@@ -64,7 +64,7 @@ class Condition:
         return column.map(lambda cell: not named or label_key(cell) not in named, bool)
 
     def check_named(self, cells: list[object]) -> None:
-        """A value that is in none of these cells is a typing slip."""
+        """Refuse a named value that is in none of these cells, since it is a typing slip."""
         values = {label_key(cell): as_text(cell) for cell in cells}
         absent = [value for value in self.named if label_key(value) not in values]
         if not self.lists_values:  # leaving out empty cells is a precaution

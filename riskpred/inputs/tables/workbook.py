@@ -100,7 +100,7 @@ def _header(grid: Grid, spec: TableSpec, score: Scorer) -> Header:
 def _choose_sheet(
     grids: dict[str, Grid], headers: dict[str, Header], file: Place, block: TableBlock
 ) -> str:
-    """The one named like the table, else the one with its header, else the one with any cells.
+    """The sheet named like the table, else the one with its header, else the one with any cells.
 
     A hidden sheet is often an old copy, so it serves only where no visible one does.
     """

@@ -19,7 +19,7 @@ MEMORY = 1_800_000_000
 
 
 def _plain(column: tuple[Any, ...]) -> list[Any]:
-    """Numbers and text; a date becomes ISO text."""
+    """A column's cells as numbers and text. A date becomes ISO text."""
     texts: dict[Any, str] = {}
     return [
         cell if type(cell) in (str, float, int) else texts.setdefault(cell, str(cell))
@@ -28,7 +28,7 @@ def _plain(column: tuple[Any, ...]) -> list[Any]:
 
 
 def _durations(column: tuple[Any, ...]) -> dict[int, float]:
-    """In days, by the row. A duration under a day may be formatted as a time of day."""
+    """A column's durations in days, by row. One under a day may be formatted as a time of day."""
     if not {timedelta, time} & set(map(type, column)):
         return {}
     found = {}

@@ -85,7 +85,7 @@ def _xlsx(archive: zipfile.ZipFile, most: int) -> Iterator[tuple[str, Iterable[C
 
 
 def _xlsx_bound(xml: IO[bytes]) -> int:
-    """The range with its empty cells. Searching is far quicker than parsing.
+    """A bound on the used range, empty cells included. Searching is far quicker than parsing.
 
     The size that a sheet states is not used, since some programs state it wrongly.
     """
@@ -159,7 +159,7 @@ def _records(stream: IO[bytes]) -> Iterator[tuple[int, bytes]]:
 
 
 def _number(stream: IO[bytes]) -> int | None:
-    """Seven bits to a byte, lowest first. The eighth says that more follow."""
+    """A number stored at seven bits to a byte, lowest first. The eighth says that more follow."""
     number = 0
     for shift in range(0, 28, 7):
         if not (byte := stream.read(1)):

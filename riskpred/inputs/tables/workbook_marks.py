@@ -24,7 +24,7 @@ MOST_ROWS = 1 << 20
 
 
 class Marks(TypedDict):
-    """Rows and columns count from 0."""
+    """A sheet's faulty cells and hidden rows. Rows and columns count from 0."""
 
     faults: dict[tuple[int, int], str]  # by row and column: the error, or UNCOMPUTED
     hidden: list[int]
@@ -36,7 +36,7 @@ def no_marks() -> Marks:
 
 
 def read_marks(content: bytes, titles: list[str]) -> dict[str, Marks]:
-    """By title, for the sheets that can be checked; those of an xlsb workbook cannot."""
+    """The marks of each sheet that can be checked, by title. Those of an xlsb workbook cannot."""
     if not content.startswith(b"PK"):
         return _xls(content, titles)
     archive = zipfile.ZipFile(io.BytesIO(content))

@@ -35,7 +35,7 @@ class Chart:
 
     @property
     def names(self) -> tuple[str, ...]:
-        """Of the shipments: their labels, or else their numbers."""
+        """The shipments' names: their labels, or else their numbers."""
         return tuple(map(as_text, self.labels or range(1, len(self.table) + 1)))
 
     @property

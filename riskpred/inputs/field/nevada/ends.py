@@ -14,7 +14,7 @@ from riskpred.stats.arrays import Ints
 
 
 def first_whole_period(day: date | None, periods: Periods | None, table: Table) -> int:
-    """A period that is only partly on file has a count that is too low, so it is passed over."""
+    """The first period that is wholly on file. An earlier one has too low a count."""
     if day is None:
         return 0
     if periods is None:

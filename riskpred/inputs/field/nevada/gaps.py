@@ -70,7 +70,7 @@ def _causes(
 
 
 def warn_if_rows_slip(chart: Chart, triangle: Triangle) -> None:
-    """Blanks that are taken for zeros would hide a period without a shipment."""
+    """Warn if blanks that are taken for zeros may hide a period without a shipment."""
     blank = triangle.on_file & np.isnan(chart.returns)
     if not triangle.rows_dated and blank.any() and _in_one_piece(chart, triangle):
         chart.table.warn(

@@ -125,7 +125,7 @@ def _month_order(names: list[Any]) -> Floats:
 
 
 def _periods(table: Table, labels: list[Any], by_age: bool) -> tuple[list[Any], Ints]:
-    """The periods in order, and each row's among them."""
+    """The periods in order, and the place of each row's period among them."""
     column = table.columns["period"]
     cells = list(column.values)
     if all(map(month_named, cells)):
@@ -177,7 +177,7 @@ def _check_pairs(table: Table, shipment: Ints, column: Ints) -> None:
 
 
 def _units(table: Table, stated: Floats, shipment: Ints) -> Floats:
-    """Each shipment's, which any or all of its rows may give."""
+    """Each shipment's units, which any or all of its rows may give."""
     units = np.full(shipment.max() + 1, np.nan)
     np.fmax.at(units, shipment, stated)
     table.flag_cells(np.isnan(units[shipment]), "units", "Give the units of that shipment.")

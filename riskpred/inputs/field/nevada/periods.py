@@ -38,7 +38,7 @@ class Periods:
         return self.length * (MONTH if self.monthly else 1.0)
 
     def position(self, days: Floats) -> Floats:
-        """In periods since the origin."""
+        """Where these days lie, in periods since the origin."""
         times = months_since_1970(days) if self.monthly else days
         return (times - self.origin) / self.length
 

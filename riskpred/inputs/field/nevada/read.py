@@ -104,7 +104,7 @@ def read_nevada(spec: DataSpec, reader: Reader) -> NevadaRecords:
 
 
 def _with_traits(batches: Batches, chart: Chart, begun: Bools) -> Batches:
-    """Each row that has `begun` is a batch, so none needs splitting."""
+    """The batches with their traits. Each row that has `begun` is one batch."""
     traits = chart.grouping.traits(chart.table, begun, begun & (chart.units > 0))
     return traits[begun].given_to(batches)
 
@@ -117,7 +117,7 @@ def _regrouped(
 
 
 def _clock(periods: Periods | None, last: int, unit_days: float | None) -> Clock | None:
-    """A time unit that has no length of its own is the chart's period."""
+    """The chart's clock. A time unit that has no length of its own is the chart's period."""
     if periods is None:
         return None
     unit_days = unit_days or periods.days

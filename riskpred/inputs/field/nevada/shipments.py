@@ -41,7 +41,7 @@ def number_shipments(chart: Chart, blank_is_zero: bool) -> Ints:
 
 
 def _check_order(chart: Chart, shipment: Ints, group: Ints) -> None:
-    """Each group lists its periods in turn, so they must agree on the order."""
+    """Check that the groups, which each list their periods in turn, agree on the order."""
     reached: dict[int, int] = {}
     for row, own in enumerate(group.tolist()):
         if shipment[row] < reached.get(own, -1):

@@ -30,7 +30,7 @@ class Turned:
 
 @dataclass(frozen=True, kw_only=True)
 class TurnedTable(Table):
-    """Its places are those of the file."""
+    """A table that was turned, whose problems are placed at the cells of the file."""
 
     turned: Turned
 
@@ -54,7 +54,7 @@ class TurnedTable(Table):
 
 
 def turn(sheet: Sheet, block: Nevada) -> Turned | None:
-    """None if the chart has a row for each shipment already."""
+    """The sheet with a row for each shipment; None if it has that already."""
     used = [
         i
         for i, cells in enumerate(sheet.columns)
@@ -113,7 +113,7 @@ def _says_so(sheet: Sheet, used: list[int]) -> bool:
 
 
 def _refuse_if_it_looks_so(sheet: Sheet, used: list[int], block: Nevada) -> None:
-    """Units are more than their returns. Here that holds down the columns, and not along a row."""
+    """Refuse a chart whose units exceed their returns down the columns, but not along the rows."""
     if len(used) < 4 or block.columns or any(words.means_units(sheet.header[i]) for i in used):
         return
     cells = np.array([list(map(_count, sheet.columns[i][:SAMPLE_ROWS])) for i in used[1:]])

@@ -24,7 +24,7 @@ from riskpred.stats.arrays import Bools, Floats, Ints
 
 @dataclass(frozen=True)
 class Triangle:
-    """Periods are numbered from the first shipment's."""
+    """The cells between shipment and freeze. Periods are numbered from the first shipment's."""
 
     layout: Literal["calendar", "age"]  # what its columns are periods of
     shipped: Ints  # each row's period
@@ -53,7 +53,7 @@ class Triangle:
 
     @property
     def observed_from(self) -> float:
-        """In periods, with the freeze at 0."""
+        """The time from which returns are on file, in periods, with the freeze at 0."""
         return -np.inf if self.first is None else self.first - self.last - 1
 
     def how_to_start(self, first: int) -> Remedy:
@@ -66,7 +66,7 @@ class Triangle:
         return Remedy(f"If the records end on {day}, freeze there.", {"data.freeze_date": day})
 
     def age_after(self, steps: Ints) -> Floats:
-        """In periods: the age at the end of the one so many after shipment."""
+        """The age, in periods, at the end of the period that is so many after shipment."""
         return steps + (0.5 if self.mid_period else 0.0)
 
 
@@ -149,7 +149,7 @@ def _from_period(chart: Chart, triangle: Triangle, first: int, cumulative: bool)
 
 
 def _layout(chart: Chart, numbering: Numbering) -> Literal["calendar", "age"]:
-    """A calendar chart has its blanks at the lower left, and one by age at the lower right."""
+    """The chart's layout. A calendar has its blanks at the lower left; one by age, lower right."""
     blank = np.isnan(chart.returns)
     blank = blank[~blank.all(axis=1)][:, ~blank.all(axis=0)]
     if numbering.columns is not None or len(blank) <= 1:

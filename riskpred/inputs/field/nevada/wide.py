@@ -125,7 +125,7 @@ def _no_chart(sheet: Sheet) -> InputError:
 
 
 def _check_is_chart(sheet: Sheet, block: Nevada, periods: dict[str, int]) -> None:
-    """Columns that are not headed as periods must at least form a triangle."""
+    """Check that columns which are not headed as periods at least form a triangle."""
     named = [words.names_a_period(sheet.header[i]) for i in periods.values()]
     if block.layout or 2 * sum(named) >= len(named):
         return

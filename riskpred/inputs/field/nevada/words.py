@@ -70,7 +70,7 @@ def years_in(headers: list[Any]) -> list[str]:
 
 
 def header_score(row: list[Any]) -> float:
-    """Any row of two cells may be the header. One that names units wins, and then the widest."""
+    """A row's score as the header. One that names units wins, and then the widest."""
     filled = [i for i, cell in enumerate(row) if cell != ""]
     if len(filled) < 2:
         return 0
