@@ -50,5 +50,5 @@ def test_the_default_interval_holds_the_comebacks():
 def test_a_truth_must_count_what_the_model_counts():
     config, _ = comebacks(1, each=50)
     config["coverage"] = {"truth": {"failure": {"shape": 1, "scale": 5}, "repeats": "first"}}
-    with pytest.raises(riskpred.InputError, match="repeats: count"):
+    with pytest.raises(riskpred.InputError, match="count different things"):
         riskpred.coverage(config, jobs=1)
