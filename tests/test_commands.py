@@ -4,6 +4,7 @@ from pkgutil import resolve_name
 from typing import Literal, get_args, get_type_hints
 
 import pytest
+from matplotlib.figure import Figure
 
 from riskpred.analyses.commands import Request
 from riskpred.commands import COMMANDS
@@ -24,5 +25,5 @@ def test_a_command_names_functions_that_take_its_own_document(command):
     assert get_type_hints(own)["command"] == Literal[command.name]
     names = (command.tables, command.pages, command.workbook_terms, command.lines)
     for function in (*map(resolve_name, names), *resolve_name(command.figures).values()):
-        taken = get_type_hints(function)["document"]
+        taken = get_type_hints(function, localns={"Figure": Figure})["document"]
         assert own in (taken, *get_args(taken)), function

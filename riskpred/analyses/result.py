@@ -85,7 +85,7 @@ class Result:
 
     def _repr_html_(self) -> str:
         """Page one, for a notebook."""
-        from riskpred.report.render.html import page_one_html
+        from riskpred.report.build import page_one_html
 
         return page_one_html(self._document)
 
@@ -106,7 +106,7 @@ class Result:
         Only files that riskpred wrote before are replaced. Returns the folder.
         """
         from riskpred.report.render.files import result_files
-        from riskpred.report.render.folder import input_paths, write_folder
+        from riskpred.runtime.output_folder import input_paths, write_folder
 
         files = result_files(self._document, self._frames, report)
         write_folder(Path(folder), files, input_paths(self._document["config"]))

@@ -62,7 +62,7 @@ def _enter(parent: int, work: Callable[..., None], *arguments: Any) -> None:
 
 def perform(pipe: Connection, project: Project, name: str, folder: Path) -> None:
     """Run a command. It sends (stage, share) as it goes, and last a list of any errors."""
-    from riskpred.report.render.folder import claimed
+    from riskpred.runtime.output_folder import claimed
 
     def progress(stage: str) -> Advance:
         done, told = 0.0, time.monotonic()

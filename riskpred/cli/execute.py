@@ -51,7 +51,7 @@ def output_folder(config: Path, command: Command, out: Path | None) -> Path:
 
 
 def execute(command: Command, request: Request, folder: Path, report: bool, as_json: bool) -> None:
-    from riskpred.report.render.folder import check_folder, claimed
+    from riskpred.runtime.output_folder import check_folder, claimed
 
     with claimed(folder):
         check_folder(folder, ["results.json", "resolved_config.yaml"])  # before any long work

@@ -3,7 +3,7 @@
 import io
 import json
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from typing import Any
@@ -18,8 +18,8 @@ from riskpred.report import settings, style
 from riskpred.report.figures import draw_figure
 from riskpred.report.pages import report_pages
 from riskpred.report.render.fonts import Fonts, fonts_for
-from riskpred.report.render.html_page import whole_page
-from riskpred.report.render.html_pointer import spots
+from riskpred.report.render.html.page import fragment, whole_page
+from riskpred.report.render.html.pointer import spots
 from riskpred.report.render.pdf import typeset
 from riskpred.results.document import SavedDocument
 
@@ -52,9 +52,13 @@ def draw_figures(document: SavedDocument) -> dict[str, Figure]:
     return figures
 
 
-def draw_pictures(document: SavedDocument, names: Iterable[str]) -> dict[str, bytes]:
+def page_one_html(document: SavedDocument) -> str:
+    """Page one as HTML with its own style and pictures. It has no script, nor any global style."""
+    pages = report_pages(document)
+    names = [block["name"] for block in pages.summary if block["kind"] == "figure"]
     with _house_style(document):
-        return {name: _png(_pixels(draw_figure(document, name))) for name in names}
+        pictures = {name: _png(_pixels(draw_figure(document, name))) for name in names}
+    return fragment(document["title"], pages, pictures)
 
 
 def report_files(document: SavedDocument) -> dict[str, bytes]:

@@ -4,18 +4,23 @@ The HTML page shows those series under the pointer. What is drawn on the axes di
 rule or a legend's sample, has no readout.
 """
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal, cast
 
 import numpy as np
-from matplotlib.axes import Axes
-from matplotlib.axis import Axis
-from matplotlib.container import BarContainer
 from numpy.typing import ArrayLike
 
-from riskpred.report.settings import StyledFigure
 from riskpred.stats.arrays import Floats
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.axis import Axis
+    from matplotlib.container import BarContainer
+
+    from riskpred.report.settings import ReportFigure
 
 Words = Callable[[float], str]
 Interval = tuple[ArrayLike, ArrayLike]
@@ -32,25 +37,14 @@ class Series:
     y_interval: Interval | None = None
 
 
-class StatedFigure(StyledFigure):
-    """A figure that knows each panel's series, and the words for each axis's coordinates."""
-
-    def __init__(self, size: tuple[float, float], dpi: float) -> None:
-        super().__init__(size, dpi)
-        self.series: dict[Axes, list[Series]] = {}
-        self.words: dict[Axis, Words] = {}
-
-
 def state(axes: Axes, *series: Series) -> None:
     """Record series that this panel shows."""
-    assert isinstance(axes.figure, StatedFigure)
-    axes.figure.series.setdefault(axes, []).extend(series)
+    cast("ReportFigure", axes.figure).series.setdefault(axes, []).extend(series)
 
 
 def read_as(axis: Axis, words: Words) -> None:
     """Record how to word this axis's coordinates, if they are not plain numbers."""
-    assert isinstance(axis.figure, StatedFigure)
-    axis.figure.words[axis] = words
+    cast("ReportFigure", axis.figure).words[axis] = words
 
 
 def line(

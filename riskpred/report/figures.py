@@ -5,53 +5,40 @@ from pkgutil import resolve_name
 from matplotlib.figure import Figure
 
 from riskpred.commands import command_of
-from riskpred.report.field.assess import (
-    batch_figures,
-    check_figures,
-    data_figures,
-    decision_figures,
-    fit_figures,
-    forecast_figures,
-    scope_figures,
-    uncertainty_figures,
-    usage_figures,
-)
-from riskpred.report.field.assess.variation import group_figures as field_group_figures
-from riskpred.report.field.assess.variation import rate_figures, steady_figures
-from riskpred.report.field.backtest import figures as backtest_figures
-from riskpred.report.field.coverage import figures as coverage_figures
+from riskpred.report.field import backtest, coverage
+from riskpred.report.field.assess import batches, checks, data, fit, forecast, recall, uncertainty
+from riskpred.report.field.assess.variation import rates, steady
 from riskpred.report.field.portfolio import figures as portfolio_figures
 from riskpred.report.field.sweep import figures as sweep_figures
-from riskpred.report.tail import fit_figures as tail_fit_figures
-from riskpred.report.tail import group_figures, prior_figures
-from riskpred.report.tail.study import figures as study_figures
+from riskpred.report.tail import fit as tail_fit
+from riskpred.report.tail import groups, study
 from riskpred.results.document import SavedDocument
 
 ASSESS = {
-    "forecast": forecast_figures.forecast,
-    "periods": forecast_figures.periods,
-    "in_service": forecast_figures.in_service,
-    "recall": decision_figures.recall,
-    "events": data_figures.events,
-    "delay": data_figures.delay,
-    "reports_by_batch": batch_figures.reports_by_batch,
-    "fraction_failing": fit_figures.fraction_failing,
-    "likelihood": fit_figures.likelihood,
-    "probability_plot": check_figures.probability_plot,
-    "mean_count": check_figures.mean_count,
-    "reports_over_time": check_figures.reports_over_time,
-    "bootstrap": check_figures.bootstrap,
-    "scope": scope_figures.scope,
-    "uncertainty": uncertainty_figures.uncertainty,
-    "ranges": uncertainty_figures.ranges,
-    "use_by_age": usage_figures.use_by_age,
-    "rate_by_build": rate_figures.rate_by_build,
-    "claims_by_build": rate_figures.claims_by_build,
-    "rate_by_calendar": rate_figures.rate_by_calendar,
-    "rate_by_age": rate_figures.rate_by_age,
-    "rate_by_group": field_group_figures.rate_by_group,
-    "probability_by_group": field_group_figures.probability_by_group,
-    "steady_forecast": steady_figures.steady_forecast,
+    "forecast": forecast.forecast_figure,
+    "periods": forecast.periods_figure,
+    "in_service": forecast.in_service_figure,
+    "recall": recall.recall_figure,
+    "events": data.events_figure,
+    "delay": data.delay_figure,
+    "reports_by_batch": batches.reports_by_batch_figure,
+    "fraction_failing": fit.fraction_failing_figure,
+    "likelihood": fit.likelihood_figure,
+    "probability_plot": checks.probability_plot,
+    "mean_count": checks.mean_count_figure,
+    "reports_over_time": checks.reports_over_time_figure,
+    "bootstrap": checks.bootstrap_figure,
+    "scope": batches.scope_figure,
+    "uncertainty": uncertainty.uncertainty_figure,
+    "ranges": uncertainty.ranges_figure,
+    "use_by_age": data.use_by_age_figure,
+    "rate_by_build": rates.rate_by_build_figure,
+    "claims_by_build": rates.claims_by_build_figure,
+    "rate_by_calendar": rates.rate_by_calendar_figure,
+    "rate_by_age": rates.rate_by_age_figure,
+    "rate_by_group": rates.rate_by_group_figure,
+    "probability_by_group": rates.probability_by_group_figure,
+    "steady_forecast": steady.steady_forecast_figure,
 }
 SWEEP = {
     "forecasts": sweep_figures.forecasts,
@@ -59,19 +46,19 @@ SWEEP = {
     "heat_map": sweep_figures.heat_map,
 }
 PORTFOLIO = portfolio_figures.FIGURES
-BACKTEST = {"backtests": backtest_figures.backtests}
-COVERAGE = {"misses": coverage_figures.misses}
+BACKTEST = {"backtests": backtest.backtests_figure}
+COVERAGE = {"misses": coverage.misses_figure}
 TAIL = {
-    "tail_by_cut": tail_fit_figures.by_cut,
-    "tail_probability": tail_fit_figures.probability_plot,
-    "tail_bootstrap": tail_fit_figures.bootstrap,
-    "tail_beliefs": prior_figures.beliefs,
-    "tail_plane": prior_figures.plane,
-    "tail_data": group_figures.boxes_and_run,
-    "tail_curves": group_figures.curves,
-    "tail_residuals": group_figures.residuals,
+    "tail_by_cut": tail_fit.by_cut_figure,
+    "tail_probability": tail_fit.probability_plot,
+    "tail_bootstrap": tail_fit.bootstrap_figure,
+    "tail_beliefs": tail_fit.beliefs_figure,
+    "tail_plane": tail_fit.plane_figure,
+    "tail_data": groups.boxes_and_run_figure,
+    "tail_curves": groups.curves_figure,
+    "tail_residuals": groups.residuals_figure,
 }
-TAIL_STUDY = {"study_errors": study_figures.errors}
+TAIL_STUDY = {"study_errors": study.errors_figure}
 
 
 def draw_figure(document: SavedDocument, name: str) -> Figure:

@@ -4,9 +4,8 @@ from pkgutil import resolve_name
 
 from riskpred.commands import command_of
 from riskpred.config.report import Report
-from riskpred.report.authorship import with_authorship
 from riskpred.report.blocks import Pages
-from riskpred.report.warnings import with_warnings
+from riskpred.report.sections import with_authorship, with_warnings
 from riskpred.results.config import stored_block
 from riskpred.results.document import SavedDocument
 

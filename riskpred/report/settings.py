@@ -12,9 +12,13 @@ from typing import Any, cast
 
 import matplotlib
 from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.backend_bases import RendererBase
 from matplotlib.figure import Figure
 from matplotlib.transforms import Bbox
+
+from riskpred.report.draw import Series, Words
 
 Settings = Mapping[str, object]
 
@@ -44,12 +48,17 @@ def applied(settings: Settings | None) -> Iterator[None]:
             _applied.reset(token)
 
 
-class StyledFigure(Figure):
-    """A figure that keeps the settings it was made under, since drawing it makes more ticks."""
+class ReportFigure(Figure):
+    """A figure that knows its series, and the words for each axis's coordinates.
+
+    It keeps the settings that it was made under, since drawing it makes more ticks.
+    """
 
     def __init__(self, size: tuple[float, float], dpi: float) -> None:
         self._settings = _applied.get()
         super().__init__(figsize=size, dpi=dpi, layout="constrained")
+        self.series: dict[Axes, list[Series]] = {}
+        self.words: dict[Axis, Words] = {}
 
     def draw(self, renderer: RendererBase) -> None:
         with applied(self._settings):

@@ -1,20 +1,27 @@
-"""The look that all figures share."""
+"""The look that all figures share.
+
+Matplotlib is imported only when a figure is drawn, so that a run with no report starts sooner.
+"""
+
+from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
 from functools import partial
+from typing import TYPE_CHECKING
 
 import numpy as np
-from matplotlib.artist import Artist
-from matplotlib.axes import Axes
-from matplotlib.axis import Axis
-from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
-from riskpred.report.draw import StatedFigure, read_as
+from riskpred.report.draw import read_as
 from riskpred.results import wording
 from riskpred.stats.arrays import Floats
 from riskpred.stats.families import FAMILIES
+
+if TYPE_CHECKING:
+    from matplotlib.artist import Artist
+    from matplotlib.axes import Axes
+    from matplotlib.axis import Axis
+    from matplotlib.figure import Figure
 
 # Okabe and Ito's colours, which stay distinct with the common kinds of colour blindness
 BLUE = "#0072B2"
@@ -61,12 +68,14 @@ def panels(
     height: float, columns: int = 1, rows: int = 1, shares: Sequence[float] | None = None
 ) -> tuple[Figure, list[Axes]]:
     """A new figure and its panels. `shares` divide the height among rows, or else the width."""
-    figure = StatedFigure((WIDTH, height), DPI)
+    from riskpred.report.settings import ReportFigure
+
+    figure = ReportFigure((WIDTH, height), DPI)
     sizes = {"height_ratios" if rows > 1 else "width_ratios": shares}
     axes = list(figure.subplots(rows, columns, squeeze=False, gridspec_kw=sizes).flat)
     for each in axes:
-        each.xaxis.set_major_formatter(FuncFormatter(tick))
-        each.yaxis.set_major_formatter(FuncFormatter(tick))
+        each.xaxis.set_major_formatter(tick)
+        each.yaxis.set_major_formatter(tick)
     return figure, axes
 
 
@@ -85,7 +94,7 @@ def stride(size: int, most: int) -> int:
     return math.ceil(size / most)
 
 
-def tick(value: float, position: int | None = None) -> str:
+def tick(value: float, position: float | None = None) -> str:
     value = float(f"{value:.8g}")
     if value != 0 and not 1e-5 <= abs(value) < 1e8:
         label = wording.number(value, 2).replace(".0e", "e")
@@ -96,7 +105,7 @@ def tick(value: float, position: int | None = None) -> str:
     return label.replace("-", "−")
 
 
-def percent_tick(value: float, position: int | None = None) -> str:
+def percent_tick(value: float, position: float | None = None) -> str:
     return tick(100 * value) + "%"
 
 
@@ -121,10 +130,12 @@ def name_at(names: Sequence[str], place: float, first: int = 0) -> str:
 
 def as_percent(axis: Axis) -> None:
     read_as(axis, _percent_words)
-    axis.set_major_formatter(FuncFormatter(percent_tick))
+    axis.set_major_formatter(percent_tick)
 
 
 def whole_ticks(axis: Axis) -> None:
+    from matplotlib.ticker import MaxNLocator
+
     axis.set_major_locator(MaxNLocator(6, integer=True, steps=[1, 2, 5, 10]))
 
 
@@ -141,6 +152,8 @@ def log_y_axis(axes: Axes) -> None:
 
 
 def _log_ticks(axis: Axis, most: int) -> None:
+    from matplotlib.ticker import LogLocator, MaxNLocator
+
     low, high = axis.get_view_interval()
     decades = np.log10(high) - np.log10(low)
     if decades < 1.0:
@@ -148,8 +161,8 @@ def _log_ticks(axis: Axis, most: int) -> None:
     else:
         subs = (1.0, 2.0, 5.0) if 3 * decades <= most else (1.0,)
         axis.set_major_locator(LogLocator(subs=subs, numticks=most))
-    axis.set_major_formatter(FuncFormatter(tick))
-    axis.set_minor_formatter(NullFormatter())
+    axis.set_major_formatter(tick)
+    axis.set_minor_formatter("")
     axis.set_ticks([], minor=True)
 
 

@@ -8,13 +8,11 @@ from support import pdf_pages
 
 import riskpred
 from riskpred.report import blocks, draw, style
-from riskpred.report.build import report_files
+from riskpred.report.build import page_one_html, report_files
 from riskpred.report.field.timeline import time_axis
 from riskpred.report.pages import report_pages
-from riskpred.report.render.html import page_one_html
-from riskpred.report.render.html_page import whole_page
-from riskpred.report.render.html_pointer import Spot, spots
-from riskpred.report.render.html_sorting import ranks
+from riskpred.report.render.html.page import ranks, whole_page
+from riskpred.report.render.html.pointer import Spot, spots
 from riskpred.results import wording
 
 STORED = sorted((Path(__file__).parents[1] / "released").glob("format_*/*"))

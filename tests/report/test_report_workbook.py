@@ -10,8 +10,8 @@ from support import ROOT, product_b
 
 import riskpred
 from riskpred.report import blocks
-from riskpred.report.render import workbook
-from riskpred.report.render.workbook import workbook_bytes
+from riskpred.report.render.workbook import book as workbook
+from riskpred.report.render.workbook.book import workbook_bytes
 from riskpred.results import wording
 
 STORED = ROOT / "tests" / "released" / "format_1"

@@ -157,14 +157,14 @@ def test_reports_never_ask_whether_a_key_is_there():
         # Among a fit's parameters, a table's columns, or the methods that were used
         ("assumptions.py", "defective_fraction"),
         ("assumptions.py", "shape"),
-        ("fit_figures.py", "shape"),
+        ("fit.py", "shape"),
         ("pages.py", "shape"),
         ("pages.py", "cost"),
         ("pages.py", "calibrated"),
-        ("summary.py", "lots"),
+        ("pages.py", "lots"),
         ("life_unit.py", "failure"),  # among what use drives
         ("fonts.py", "sans"),  # part of a file's name
-        ("workbook_columns.py", "integrated_lower"),  # a column of a flat table
+        ("columns.py", "integrated_lower"),  # a column of a flat table
     }
 
 

@@ -16,8 +16,8 @@ import pytest
 from support import ROOT, cli, product_b, snapshot
 
 import riskpred
-from riskpred.report.render.folder import claimed, write_folder
 from riskpred.runtime import interrupts, journal, lock
+from riskpred.runtime.output_folder import claimed, write_folder
 
 OLD = {"results.json": b"old", "gone.csv": b"old", "figures/a.png": b"old"}
 NEW = {"results.json": b"new", "added.csv": b"new", "figures/a.png": b"new"}

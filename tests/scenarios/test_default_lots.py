@@ -11,7 +11,7 @@ from riskpred.analyses.check import run_check
 from riskpred.errors import InputError
 from riskpred.inputs.inspection.files import inspect_files
 from riskpred.inputs.inspection.found import answers_to
-from riskpred.report.tail.summary import page_one
+from riskpred.report.tail.pages import page_one
 
 RANDOM = np.random.default_rng(1)
 GRID = RANDOM.normal(100, 10, (5, 1)) + RANDOM.normal(0, 3, (5, 8))

@@ -5,10 +5,8 @@ from riskpred.config.usage import Usage
 from riskpred.report import blocks
 from riskpred.report.blocks import Block
 from riskpred.report.field.ranges import basis, is_range, number_or_range
-from riskpred.report.field.usage import usage_of
 from riskpred.report.field.variation import EFFECT_NAMES, effect_name, variation_asked
-from riskpred.report.field.words import chosen_rows
-from riskpred.report.field.worked_out import counts_repeats, steady_family
+from riskpred.report.field.words import chosen_rows, counts_repeats, steady_family, usage_of
 from riskpred.report.reconciliation import NEVADA_AGES
 from riskpred.results import wording
 from riskpred.results.config import field_config

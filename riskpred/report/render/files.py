@@ -34,7 +34,7 @@ def result_files(
     }
     if report:
         from riskpred.report.build import report_files
-        from riskpred.report.render.workbook import workbook_bytes
+        from riskpred.report.render.workbook.book import workbook_bytes
 
         files |= report_files(document)
         files["report.xlsx"] = workbook_bytes(document)

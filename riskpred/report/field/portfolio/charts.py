@@ -6,8 +6,8 @@ from itertools import pairwise
 from statistics import median
 
 from riskpred.report.blocks import Chart, Mark, Point
-from riskpred.report.field.dates import date_ticks
 from riskpred.report.field.portfolio.phrases import best
+from riskpred.report.field.timeline import date_ticks
 from riskpred.results import wording
 from riskpred.results.field.portfolio import Alarm, AlarmChart, Panel, PortfolioDocument
 from riskpred.results.field.sections import Steps

@@ -4,8 +4,9 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from riskpred.report import draw, style
-from riskpred.report.field.portfolio import alarm_pages, part_pages, phrases
+from riskpred.report.field.portfolio import alarms, phrases
 from riskpred.report.field.portfolio.charts import first_time, staircase
+from riskpred.report.field.portfolio.parts import MOST_IN_FIGURE, amount, ranked_by
 from riskpred.report.field.timeline import band_label, from_zero, time_axis
 from riskpred.report.style import BLUE, GREY, INK, RED, SKY, values
 from riskpred.results import wording
@@ -64,20 +65,20 @@ def periods(document: PortfolioDocument) -> Figure:
 
 
 def ranking(document: PortfolioDocument) -> Figure:
-    parts = phrases.fitted_parts(document)[: part_pages.MOST_IN_FIGURE]
+    parts = phrases.fitted_parts(document)[:MOST_IN_FIGURE]
     figure, (axes,) = style.panels(0.8 + 0.16 * len(parts))
-    amounts = [part_pages.amount(document, part) for part in parts]
+    amounts = [amount(document, part) for part in parts]
     places = np.arange(len(parts))
     expected = values([value for value, _ in amounts])
     lower, upper = values([bounds or [None, None] for _, bounds in amounts]).T
-    flags = alarm_pages.flags(document)
+    flags = alarms.flags(document)
     alarmed = np.array([part["mode"] in flags for part in parts])
     for chosen, colour, label in ((~alarmed, SKY, "Expected"), (alarmed, RED, "With an alarm")):
         if chosen.any():
             draw.lying_bars(axes, places[chosen], expected[chosen], 0.7, color=colour, label=label)
     draw.spans(axes, places, (lower, upper), color=INK, lw=0.9, label=band_label(document))
     style.named_ticks(axes.yaxis, [part["mode"] for part in parts], 34)
-    label = wording.capitalised(part_pages.ranked_by(document))
+    label = wording.capitalised(ranked_by(document))
     if phrases.parts_are_priced(document):
         label = phrases.cost_header(document, label)
     axes.set(xlabel=label, xlim=(0, None), ylim=(len(parts) - 0.4, -0.6))

@@ -1,15 +1,20 @@
-"""The order of a portfolio's report, with its accrual and assumptions."""
+"""A portfolio's page one, and the order of its other pages."""
 
-from riskpred.report.blocks import Block, Pages, figure, heading, table, text
+from riskpred.report import blocks
+from riskpred.report.blocks import Block, Pages, figure, heading, note, table, text
 from riskpred.report.field import words
 from riskpred.report.field.assumptions import assumptions_table
-from riskpred.report.field.portfolio import alarm_pages, change_pages, part_pages, phrases
-from riskpred.report.field.portfolio.panel_pages import panels
-from riskpred.report.field.portfolio.summary import page_one
+from riskpred.report.field.portfolio import alarms, changes, parts, phrases
+from riskpred.report.field.portfolio.parts import leaders, panels
+from riskpred.report.field.words import counts_repeats, sold_or_shipped, worked_out_points
 from riskpred.report.reconciliation import provenance
 from riskpred.results import wording
 from riskpred.results.config import field_config
 from riskpred.results.field.portfolio import PortfolioDocument
+from riskpred.results.field.sections import ReportCost, Reserve
+
+# --------------------------------------------------------------------------------------------------
+# The order of a portfolio's report, with its accrual and assumptions.
 
 MOST_PERIODS = 60
 
@@ -21,11 +26,11 @@ def portfolio_pages(document: PortfolioDocument) -> Pages:
         f"{wording.counted(data['units'], 'unit')} · {wording.counted(data['failures'], 'report')}"
     )
     details = [
-        *alarm_pages.details(document),
-        *part_pages.left_out(document),
-        *change_pages.details(document),
+        *alarms.details(document),
+        *parts.left_out(document),
+        *changes.details(document),
         *_accrual(document),
-        *part_pages.ranking(document),
+        *parts.ranking(document),
         *panels(document),
         *_assumptions(document),
         *provenance(document),
@@ -96,3 +101,98 @@ def _prices(document: PortfolioDocument) -> str:
     if not (rate := settings.inflation):
         return f"{said} Prices are assumed not to change."
     return f"{said} Prices {'rise' if rate > 0 else 'fall'} by {wording.level(abs(rate))} a year."
+
+
+# --------------------------------------------------------------------------------------------------
+# Page one of a portfolio. It has the same bounded length with any number of parts.
+
+MOST_PARTS = 10
+
+
+def page_one(document: PortfolioDocument) -> list[Block]:
+    return [
+        blocks.lead(_answer(document)),
+        _facts(document),
+        figure("forecast"),
+        *worked_out_points(document),
+        *changes.summary(document),
+        alarms.summary(document),
+        leaders(document, MOST_PARTS),
+        note(_scope(document)),
+    ]
+
+
+def _answer(document: PortfolioDocument) -> str:
+    last = document["forecast"][-1]
+    span = words.ahead(last, document["time_unit"])
+    parts = wording.counted(len(phrases.fitted_parts(document)), "part")
+    count = phrases.best(last["expected"], last["integrated"])
+    cost = phrases.best_cost(last["cost"])
+    if count is None:
+        said = (
+            f"The data are too thin for one expected count. In the next {span}, the "
+            f"{phrases.interval_name(document)} for {parts} is "
+            f"{wording.interval(last['integrated'])} more reports."
+        )
+    else:
+        said = f"Across {parts}, expect about {wording.expected(count)} more failure reports"
+        said += f" in the next {span}"
+        if cost is not None:
+            said += f", at a cost of about {phrases.with_currency(document, phrases.money(cost))}"
+        said += "."
+    if failed := phrases.failed_parts(document):
+        names = phrases.some_names([part["mode"] for part in failed], 2)
+        reports = wording.counted(sum(part["reports"] for part in failed), "report")
+        said += f" This leaves out {names} ({reports} so far), which could not be forecast."
+    return said
+
+
+def _facts(document: PortfolioDocument) -> Block:
+    last, span = document["forecast"][-1], phrases.span(document)
+    count, bounds = phrases.count_cells(last["expected"], last["integrated"])
+    facts = [(count, f"reports in {span}\n{phrases.interval_name(document)}: {bounds}")]
+    if last["cost"]:
+        facts.append(_cost_fact(document, last["cost"], f"cost in {span}"))
+    if reserve := document["reserve"]:
+        facts.append(
+            _cost_fact(
+                document, reserve, f"reserve for the units {sold_or_shipped(document)} so far"
+            )
+        )
+    return blocks.facts(*facts)
+
+
+def _cost_fact(
+    document: PortfolioDocument, cost: ReportCost | Reserve, what: str
+) -> tuple[str, str]:
+    value, bounds = phrases.cost_cells(cost)
+    value = phrases.with_currency(document, value)
+    return value, f"{what}\n{phrases.interval_name(document)}: {bounds}"
+
+
+def _scope(document: PortfolioDocument) -> str:
+    """The words on what the total includes, and what it leaves out."""
+    config = field_config(document)
+    warranty, future = config.model.warranty, config.forecast.future_units
+    left_out = ["parts that have had no report yet"]
+    if not future:
+        left_out.append(f"units not yet {sold_or_shipped(document)}")
+    if not counts_repeats(document) and not document["ends_life"]:
+        left_out.append("repeat failures of a part on the same unit")
+    if warranty:
+        left_out.append(
+            f"failures past an age of {wording.duration(warranty, document['time_unit'])}"
+        )
+    left_out.append("any recall")
+    said = "The total includes the planned future units. It" if future else "The total"
+    said += f" leaves out {wording.listed(left_out)}."
+    if document["reserve"]:
+        said += " The reserve is the cost of all reports still to come, however late, undiscounted."
+        if not warranty:
+            said += " It runs until the units retire, which may be far past the ages observed."
+    elif phrases.is_priced(document):
+        said += " There is no reserve, since the assumptions set no end to the reports."
+    return (
+        f"{said} An interval’s upper end is the planning bound. No interval covers errors in the "
+        "assumptions, which are listed at the end."
+    )

@@ -12,8 +12,7 @@ from riskpred.report.field.variation import (
     named,
     reference_of,
 )
-from riskpred.report.field.words import STEADY
-from riskpred.report.field.worked_out import varying_family
+from riskpred.report.field.words import STEADY, varying_family
 from riskpred.results import wording
 from riskpred.results.field.assess import AssessDocument
 from riskpred.results.field.variation import (
