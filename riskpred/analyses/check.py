@@ -49,7 +49,7 @@ def _check_field(tree: Tree, name: str) -> CheckDocument:
     loader, opening = Loader(), None
     if tree.get("portfolio") is None:
         config = validate(FieldConfig, tree, name)
-        study = loader.study(config)
+        study = loader.study(config, "check")
     else:
         # Nothing here says which folder the run will write to.
         opening = open_book(tree, name, loader, is_output=lambda folder: True)

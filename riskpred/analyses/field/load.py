@@ -128,7 +128,6 @@ def _data_spec(config: schema.FieldConfig) -> DataSpec:
         from_shipment=has_batches and (estimates_lag or not model.sales_lag.is_zero),
         by=tuple(block.variation.by) if block.variation else (),
         scopes={name: plan.where for name, plan in config.recall.items() if plan.where},
-        varies=has_batches and block.variation is not None,
         estimates_lag=estimates_lag,
         lag_if_dated=has_batches and block.sales_lag == "auto",
         delay_if_dated=has_batches and (block.delay == "auto" or asks_for_estimate(block.delay)),

@@ -32,7 +32,7 @@ from riskpred.inputs.assembly.late_file import with_late_file
 from riskpred.inputs.assembly.life_table import life_table_fleet
 from riskpred.inputs.assembly.outcome_columns import repeats_ages, repeats_failures
 from riskpred.inputs.assembly.sales_lag import VARYING_RATE, estimated_lag, lag_sample
-from riskpred.inputs.assembly.silence import warn_if_silent
+from riskpred.inputs.assembly.silence import warn_if_silent, warn_of_late_start
 from riskpred.inputs.field.claim_cover import past_warranty
 from riskpred.inputs.field.clock import Clock
 from riskpred.inputs.field.costs import of_each_claim
@@ -116,6 +116,8 @@ def assemble(
             records = _without_uncovered(records, model, warn)
         records = within_reach(records, model)
         fleet = batches_fleet(records, model, problems)
+    if isinstance(records, ClaimRecords):
+        warn_of_late_start(records, fleet, model, warn)
     if all(item.code != TRAILING_ZEROS for item in warnings):  # the same fault, better named
         warn_if_silent(records, fleet, model, unit, varies and source.basis != "stated", warn)
     cut_off = records.cut_off if isinstance(records, NevadaRecords) else None

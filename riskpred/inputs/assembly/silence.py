@@ -1,10 +1,12 @@
-"""The warning of a freeze long after the last failure, as when the export is older than it."""
+"""Warnings of claims that start late, and of a freeze long after the last failure."""
+
+from datetime import date
 
 import numpy as np
 
 from riskpred.field.model.assumptions import Model
 from riskpred.field.model.fleet import Fleet
-from riskpred.field.model.record_ends import early_end
+from riskpred.field.model.record_ends import early_end, late_start
 from riskpred.inputs.field.records import Records
 from riskpred.notices import Remedy, Warn, warning
 from riskpred.results import wording
@@ -37,6 +39,31 @@ def warn_if_silent(
             Remedy(
                 "If claims are still on their way or cover has ended, say so.",
                 keys=("model.delay", "model.warranty"),
+            ),
+            place=records.origins.table,
+        )
+    )
+
+
+def warn_of_late_start(records: Records, fleet: Fleet, model: Model, warn: Warn) -> None:
+    """For dated claims, where the config does not say from when they are on file."""
+    clock, rows = records.clock, fleet.failures
+    undated = np.isnan(rows.failed_at) & np.isnan(rows.reported_at) & (rows.count > 0)
+    if clock is None or np.isfinite(records.observed_from) or undated.any():
+        return
+    if (quiet := late_start(fleet, model, records.report_width)) is None:
+        return
+    months = int(clock.months(np.array([quiet.time]))[0] - 1e-6)
+    day = date(1970 + months // 12, months % 12 + 1, 1)
+    warn(
+        warning(
+            "claims_start_late",
+            f"{records.origins.table} has no claim before {day:%Y-%m}, though units were failing "
+            "at ages that older units had reached well before then. If earlier claims are not on "
+            "file, the fit is wrong.",
+            Remedy(
+                f"If so, say that claims are on file from {day}, or give the true first day.",
+                {"data.observed_from": str(day)},
             ),
             place=records.origins.table,
         )

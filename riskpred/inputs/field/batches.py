@@ -18,7 +18,7 @@ from riskpred.inputs.field.claim_batches import (
 )
 from riskpred.inputs.field.claim_cover import before_service, past_warranty
 from riskpred.inputs.field.claim_tables import Tables, read_tables
-from riskpred.inputs.field.claim_window import not_on_file, observed_from, warn_of_late_start
+from riskpred.inputs.field.claim_window import not_on_file, observed_from
 from riskpred.inputs.field.claims import Claims
 from riskpred.inputs.field.costs import read_costs
 from riskpred.inputs.field.grouping import Grouping
@@ -142,8 +142,6 @@ def _counted_claims(tables: Tables, parts: Parts | None) -> _Counted:
     dropped, comebacks = repeat_claims(table, counted, rows, claims.spec)
     counted &= ~dropped
     counted &= ~not_on_file(claims, rows, counted)
-    if not table.problems:
-        warn_of_late_start(claims, rows, counted, cohorts)
     limits = -np.fmax(cohorts.first[rows.batch], claims.span(claims.origin)[0])
     if not counted.all():
         rows, limits, slack = rows[counted], limits[counted], slack[counted]

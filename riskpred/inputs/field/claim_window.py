@@ -1,6 +1,4 @@
-"""The time from which claims are on file: as stated, or as the claims themselves suggest."""
-
-from datetime import date
+"""The time from which claims are on file, as the config states it."""
 
 import numpy as np
 
@@ -8,13 +6,10 @@ from riskpred.errors import InputError
 from riskpred.field.model.fleet import Rows
 from riskpred.inputs.field.claims import Claims
 from riskpred.inputs.field.clock import Clock, TimeSpan
-from riskpred.inputs.field.cohorts import Cohorts
 from riskpred.notices import Place, Remedy
 from riskpred.results.calendar import days_in
-from riskpred.stats.arrays import Bools, Floats
+from riskpred.stats.arrays import Bools
 
-IMPLAUSIBLE = 1e-7
-SAMPLE = 5000  # claims
 ENOUGH_TIMED = 30  # claims with both dates show the delay, even if most have only one
 
 
@@ -70,46 +65,3 @@ def _reported(claims: Claims) -> TimeSpan:
         return reported if "report_date" in claims.events else failed
     known = ~np.isnan(reported[0])
     return np.where(known, reported[0], failed[0]), np.where(known, reported[1], failed[1])
-
-
-def warn_of_late_start(claims: Claims, rows: Rows, among: Bools, cohorts: Cohorts) -> None:
-    if claims.spec.data.observed_from or claims.clock is None or not among.any():
-        return
-    first, last = _reported(claims)
-    opening = first[among].min()  # not a number if any claim has no date
-    older = np.flatnonzero(among & (rows.batch >= 0) & (-rows.batch_age < opening))
-    if not len(older):
-        return
-    older = older[:: len(older) // SAMPLE + 1]
-    starts = -cohorts.ages[rows.batch[older]]
-    if _chance_of_none_before(opening, starts, last[older] - starts, cohorts) < IMPLAUSIBLE:
-        months = int(claims.clock.months(np.array([opening]))[0] + 1e-6)
-        day = date(1970 + months // 12, months % 12 + 1, 1)
-        claims.table.warn(
-            "claims_start_late",
-            f"{claims.table.name} has no claim before {day:%Y-%m}, though units were failing at "
-            "ages that older units had reached well before then. If earlier claims are not on "
-            f"file, the fit is wrong.",
-            Remedy(
-                f"If so, say that claims are on file from {day}, or give the true first day.",
-                {"data.observed_from": str(day)},
-            ),
-        )
-
-
-def _chance_of_none_before(opening: float, starts: Floats, ages: Floats, cohorts: Cohorts) -> float:
-    """Given each claim's age, its unit is any that has reached it, whatever the distribution.
-
-    Only batches from the time when claims are common up to the opening are compared, so that
-    neither sound early builds nor bad late ones look like a gap in the file.
-    """
-    oldest = np.quantile(starts, 0.1, method="lower")
-    ages = ages[starts >= oldest]
-    order = np.argsort(-cohorts.ages)
-    start = -cohorts.ages[order]
-    units = cohorts.units[order] * ((start >= oldest) & (start <= max(opening, starts.max())))
-    before = np.append(0.0, np.cumsum(units))
-    reached = before[np.searchsorted(start, 1e-9 - ages, "right")]
-    too_soon = before[np.searchsorted(start, opening - ages - 1e-9)]
-    told = reached > too_soon
-    return float(np.prod(1 - too_soon[told] / reached[told]))

@@ -125,7 +125,6 @@ class CutOff:
 @dataclass(frozen=True)
 class NevadaRecords(Records):
     gaps: list[Gap]
-    exact_ages: bool
     cut_off: CutOff | None
 
 

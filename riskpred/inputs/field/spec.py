@@ -35,7 +35,6 @@ class DataSpec:
     from_shipment: bool = False  # batches' ages count from shipment, and units wait to be sold
     by: tuple[str, ...] = ()  # the columns that become the batches' attributes
     scopes: Mapping[str, Where] = field(default_factory=dict)  # by plan, for those that have one
-    varies: bool = False  # the rate may differ between batches
     estimates_lag: bool = False
     lag_if_dated: bool = False  # those two become true if the dates show a sales lag
     delay_if_dated: bool = False  # the delay is to be estimated if claims have both dates

@@ -59,9 +59,7 @@ def try_reading(inspection: Inspection) -> Trial:
         data = validate(Data, tree["data"], "config")
         repeats = tree.get("model", {}).get("repeats") == "count"
         unit = tree.get("time_unit") or "month"
-        spec = DataSpec(
-            data, unit, varies=True, lag_if_dated=True, repeats=repeats, repeats_if_seen=True
-        )
+        spec = DataSpec(data, unit, lag_if_dated=True, repeats=repeats, repeats_if_seen=True)
         records = read_records(spec, reader)
     except InputError as error:
         return Trial(reader.accounts, list(error.problems), reader.warnings)

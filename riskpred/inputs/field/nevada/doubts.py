@@ -2,12 +2,15 @@
 
 import numpy as np
 
+from riskpred.field.model import record_ends
+from riskpred.field.model.batches import Batches
+from riskpred.field.model.fleet import Fleet, Kind, Rows
 from riskpred.inputs.field.nevada.chart import Chart
 from riskpred.inputs.field.nevada.triangle import Triangle
 from riskpred.inputs.field.records import TRAILING_ZEROS, CutOff
 from riskpred.notices import Remedy, warning
 from riskpred.results import wording
-from riskpred.stats.arrays import Bools, Floats
+from riskpred.stats.arrays import Floats
 
 UNLIKELY = np.log(1e-3)
 RECENT = 3  # periods
@@ -74,36 +77,22 @@ def cut_off(chart: Chart, triangle: Triangle, counts: Floats, period: float) -> 
 
 def early_end(chart: Chart, triangle: Triangle, counts: Floats) -> int | None:
     """The last period with a return, if the zeros after it are too many for chance."""
-    if not counts.any():
-        return None
-    last = int(triangle.returned[counts > 0].max())
-    # Returns may also peter out, as when one bad shipment has run its course.
-    recent = counts[triangle.returned > last - RECENT].sum()
-    sudden = recent * np.log(RECENT / (RECENT + triangle.last - last)) < UNLIKELY / 2
-    return (
-        last if sudden and _too_empty(chart, triangle, counts, triangle.returned > last) else None
-    )
+    quiet = record_ends.early_end(_in_periods(chart, triangle, counts), zeros_stated=True)
+    return triangle.last + round(quiet.time) if quiet else None
 
 
 def late_start(chart: Chart, triangle: Triangle, counts: Floats) -> int | None:
     """The first period with a return, if the zeros before it are too many for chance."""
-    if not counts.any():
-        return None
-    first = int(triangle.returned[counts > 0].min())
-    return first if _too_empty(chart, triangle, counts, triangle.returned < first) else None
+    quiet = record_ends.late_start(_in_periods(chart, triangle, counts), zeros_stated=True)
+    return triangle.last + round(quiet.time) if quiet else None
 
 
-def _too_empty(chart: Chart, triangle: Triangle, counts: Floats, empty: Bools) -> bool:
-    """Whether the returns of each age would hardly all have missed these cells.
-
-    Only shipments that have such a cell are compared, since others may be of another quality.
-    """
-    empty = empty & triangle.on_file
-    cells = triangle.on_file & empty.any(axis=1, keepdims=True)
-    age = triangle.steps[cells]
-    units = np.broadcast_to(chart.units[:, None], cells.shape)[cells]
-    exposed = np.bincount(age, units)
-    elsewhere = np.bincount(age, units * ~empty[cells])
-    returns = np.bincount(age, counts[cells])
-    seen = elsewhere > 0
-    return bool(returns[seen] @ np.log(elsewhere[seen] / exposed[seen]) < UNLIKELY)
+def _in_periods(chart: Chart, triangle: Triangle, counts: Floats) -> Fleet:
+    """The chart as a fleet whose time unit is its period, and in which no unit leaves service."""
+    ages = triangle.age_after(triangle.last - triangle.shipped)
+    row, column = np.nonzero(counts)
+    upper = triangle.age_after(triangle.steps[row, column])
+    returns = Rows.of(Kind.REPORTED, upper - 1, upper, counts[row, column], row, ages[row])
+    entry = np.maximum(ages + triangle.observed_from, 0.0)
+    units = Rows.of(Kind.RUNNING, ages, ages, chart.units, np.arange(len(ages)), entry=entry)
+    return Fleet(Rows.join(returns, units), Batches(chart.names, ages, chart.units), repeats=True)

@@ -93,7 +93,6 @@ def read_nevada(spec: DataSpec, reader: Reader) -> NevadaRecords:
         problems=reader.problems,
         gaps=blanks + missing_columns(chart, triangle, counts, period),
         observed_from=triangle.observed_from * period,
-        exact_ages=exact,
         cut_off=cut_off(chart, triangle, counts, period),
         scope_columns=chart.grouping.scope_columns(table),
     )
