@@ -19,8 +19,8 @@ from riskpred.analyses.field.fitted import varying_fit
 from riskpred.analyses.field.load import Loader
 from riskpred.config.field import FieldConfig
 from riskpred.field.checks.alarms import Evidence, evidence, sounding
-from riskpred.field.fitting.variation.rates import VaryingFit
-from riskpred.runtime.threads import one_thread
+from riskpred.field.fitting.variation.fit import VaryingFit
+from riskpred.runtime.process import one_thread
 
 PARTS, BOOKS, EACH_STEADY, RECENT = 20, 4000, 30, 3
 MOST_FALSE, LEAST_TRUE = 0.10, 0.85

@@ -21,8 +21,8 @@ from riskpred import PoissonBinomial, assess
 from riskpred.analyses.field.load import Loader
 from riskpred.analyses.run import read_config
 from riskpred.config.field import FieldConfig
-from riskpred.field.fitting.bootstrap import refit
 from riskpred.field.fitting.fit import fit_fleet
+from riskpred.field.fitting.posterior import refit
 
 
 def measure(folder: Path) -> Iterator[Ratio]:

@@ -11,8 +11,7 @@ import numpy as np
 from scipy import stats
 
 from benchmarks.field_validation import line
-from riskpred.field.prediction.cost import ClaimCosts, cost_draws, shrunk
-from riskpred.field.prediction.pricing import Pricing
+from riskpred.field.prediction.cost import ClaimCosts, Pricing, cost_draws, shrunk
 from riskpred.field.prediction.recall import Amount
 from riskpred.stats.arrays import Floats, Ints
 

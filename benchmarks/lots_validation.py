@@ -9,7 +9,7 @@ from scipy import special
 from benchmarks.field_validation import line
 from riskpred.stats.arrays import Floats
 from riskpred.stats.families import FAMILIES, Family
-from riskpred.stats.location_scale import LOG_SIGMA
+from riskpred.stats.lifetime import LOG_SIGMA
 from riskpred.strength.lots import lot_bounds
 from riskpred.strength.procedure import Procedure
 from riskpred.strength.samples import Samples, Specimens

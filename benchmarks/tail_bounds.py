@@ -4,12 +4,11 @@ import numpy as np
 
 from benchmarks.field_validation import line
 from riskpred.stats.families import FAMILIES
-from riskpred.stats.location_scale import LOG_SIGMA
+from riskpred.stats.lifetime import LOG_SIGMA
 from riskpred.strength.bounds import Bounds
 from riskpred.strength.fit import Cut, fit_one
-from riskpred.strength.populations import OneFamily, draw
 from riskpred.strength.procedure import Procedure
-from riskpred.strength.samples import Samples
+from riskpred.strength.samples import OneFamily, Samples, draw
 
 PROBABILITIES, SAMPLES = np.array([0.01, 0.10]), 20_000
 POPULATIONS = {

@@ -11,9 +11,8 @@ from riskpred.stats.families import FAMILIES
 from riskpred.stats.fitting.prior import Belief
 from riskpred.strength import bayes, bootstrap
 from riskpred.strength.fit import Cut, fit_one
-from riskpred.strength.populations import OneFamily, TwoRegimes, draw
 from riskpred.strength.procedure import DECILES, Procedure
-from riskpred.strength.samples import Samples
+from riskpred.strength.samples import OneFamily, Samples, TwoRegimes, draw
 
 WEIBULL, PROBABILITIES = FAMILIES["weibull"], np.array([0.01, 0.05])
 SAMPLES, REPLICATES = 2000, 1000

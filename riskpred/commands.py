@@ -11,7 +11,7 @@ from pkgutil import resolve_name
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from riskpred.analyses.commands import Request
+    from riskpred.analyses.request import Request
     from riskpred.analyses.result import Result
 
 Analysis = Callable[["Request"], "Result"]

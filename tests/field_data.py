@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from riskpred.analyses.field.model_setup import build_model
+from riskpred.analyses.field.setup import build_model
 from riskpred.config import field as schema
 from riskpred.config.data import Data
 from riskpred.config.decision import Plan

@@ -6,7 +6,7 @@ from typing import Literal, get_args, get_type_hints
 import pytest
 from matplotlib.figure import Figure
 
-from riskpred.analyses.commands import Request
+from riskpred.analyses.request import Request
 from riskpred.commands import COMMANDS
 
 

@@ -104,14 +104,14 @@ def test_a_folder_imports_only_from_those_below_it():
     [
         ("stats.counts.dft", "from riskpred.field.model.fleet import Fleet"),
         ("field.model.fleet", "def late():\n    import riskpred.field.fitting.fit"),
-        ("field.model.fleet", "from ..checks import bins"),
-        ("field.checks.bins", "from riskpred import strength"),
+        ("field.model.fleet", "from ..checks import goodness"),
+        ("field.checks.goodness", "from riskpred import strength"),
         ("analyses.field.assess.command", "from riskpred.cli import main"),
         ("inputs.field.claims", "from riskpred.field.fitting.likelihood import Likelihood"),
         ("inputs.field.nevada", "from riskpred.field.model.assumptions import Model"),
-        ("inputs.field.batches", "from riskpred.config.field import FieldConfig"),
+        ("inputs.field.records", "from riskpred.config.field import FieldConfig"),
         ("inputs.field.read", "from riskpred.inputs.assembly.fleet import assemble"),
-        ("inputs.tables.unused", "from riskpred.inputs.vocabulary import COUNT"),
+        ("inputs.tables.resolver", "from riskpred.inputs.vocabulary import COUNT"),
     ],
 )
 def test_an_import_that_breaks_the_layers_is_caught(module, source):

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from riskpred.analyses import run
 from riskpred.analyses.field.load import Loader
-from riskpred.analyses.field.portfolio.opening import open_book
+from riskpred.analyses.field.portfolio.book import open_book
 from riskpred.analyses.field.sections import data_section
 from riskpred.analyses.field.sweep.command import check_cells
 from riskpred.analyses.tail.study import build_population
@@ -13,10 +13,10 @@ from riskpred.config.field import FieldConfig
 from riskpred.config.layers import Source, Tree, is_of_strengths
 from riskpred.config.sweep import SweepCells
 from riskpred.config.tail import TailConfig, TailStudyConfig
-from riskpred.inputs.strengths import read_strengths
+from riskpred.inputs.strengths.read import read_strengths
 from riskpred.inputs.tables.reader import Reader
 from riskpred.results.check import CheckDocument, NoCounts, StrengthCounts
-from riskpred.runtime.threads import one_thread
+from riskpred.runtime.process import one_thread
 
 
 def run_check(source: Source, settings: Sequence[str] = ()) -> CheckDocument:

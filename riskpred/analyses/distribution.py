@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+from riskpred.results.common import FitSection
 from riskpred.results.config import field_config
 from riskpred.results.field.assess import AssessDocument
 from riskpred.results.field.life_unit import life_unit
-from riskpred.results.fit import FitSection
 from riskpred.stats.arrays import Floats
 from riskpred.stats.families import FAMILIES
 

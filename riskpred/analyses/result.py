@@ -13,21 +13,29 @@ from riskpred.analyses.distribution import Distribution, fitted_distribution, li
 from riskpred.commands import command_of
 from riskpred.errors import InputError
 from riskpred.notices import Place
-from riskpred.results.common import Provenance, StoredConfig, StoredNotice
+from riskpred.results.common import (
+    BootstrapSection,
+    FitSection,
+    Provenance,
+    StoredConfig,
+    StoredNotice,
+)
+from riskpred.results.csv_files import frame_path
 from riskpred.results.document import FORMAT, FieldResult, SavedDocument
 from riskpred.results.field.assess import AssessDocument, FleetSection, ModelComparison, ModelTests
-from riskpred.results.field.backtest import BacktestDocument
-from riskpred.results.field.coverage import CoverageDocument, SimulatedSection, TruthSection
 from riskpred.results.field.decision import RiskSection
 from riskpred.results.field.portfolio import PortfolioDocument, Previous
 from riskpred.results.field.sections import DataSection, LateReports, Reserve
+from riskpred.results.field.studies import (
+    BacktestDocument,
+    CoverageDocument,
+    SimulatedSection,
+    TruthSection,
+)
 from riskpred.results.field.sweep import SweepDocument
 from riskpred.results.field.variation import VariationSection
-from riskpred.results.fit import BootstrapSection, FitSection
-from riskpred.results.frames import frame_path
 from riskpred.results.tables import tables
-from riskpred.results.tail.comparison import CommonShape
-from riskpred.results.tail.percentiles import TailDocument
+from riskpred.results.tail.percentiles import CommonShape, TailDocument
 from riskpred.results.tail.study import TailStudyDocument
 from riskpred.results.upgrade import upgrade
 

@@ -5,7 +5,7 @@ import json
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 
-from riskpred.analyses.commands import Request
+from riskpred.analyses.request import Request
 from riskpred.runtime.journal import Journal, open_journal
 from riskpred.runtime.workers import Task
 from riskpred.version import __version__

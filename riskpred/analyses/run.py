@@ -4,16 +4,15 @@ import os
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, TypeVar
 
-from riskpred.config.base import Block, Schema, validate
+from riskpred.config.base import Block, Range, Schema, validate
 from riskpred.config.layers import Source, Tree, read_tree
-from riskpred.config.ranges import Range
-from riskpred.config.unconfirmed import refuse_unconfirmed
-from riskpred.errors import InputError
+from riskpred.config.messages import refuse_unconfirmed
+from riskpred.errors import InputError, NoEstimateError
 from riskpred.inputs.tables.reader import Reader
-from riskpred.notices import Notice, Place, Remedy
+from riskpred.notices import NOWHERE, Notice, Place, Remedy
 from riskpred.results.common import BaseDocument, stored
+from riskpred.results.csv_files import frame_path
 from riskpred.results.document import FORMAT, Document, plain
-from riskpred.results.frames import frame_path
 from riskpred.version import __version__
 
 AnyDocument = TypeVar("AnyDocument", bound=Document)
@@ -89,3 +88,18 @@ def finished(document: AnyDocument) -> AnyDocument:
     own = [key for key in values if key not in first + last]
     ordered: AnyDocument = plain({key: values[key] for key in (*first, *own, *last)})
     return ordered
+
+
+# --------------------------------------------------------------------------------------------------
+# A `NoEstimateError` that keeps its finding apart from its remedies.
+
+NO_ESTIMATE = "no_estimate"
+
+
+def no_estimate(finding: str, *remedies: Remedy | str) -> NoEstimateError:
+    return NoEstimateError.about(NOWHERE, finding, *remedies, code=NO_ESTIMATE)
+
+
+def reason_of(error: NoEstimateError) -> Notice:
+    """The error as a notice. One that was made from text alone has no remedies."""
+    return error.problems[0]

@@ -2,13 +2,17 @@
 
 import os
 import shutil
+from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
+from typing import Any
+
+from pathvalidate import ErrorReason, ValidationError, validate_filename
 
 from riskpred import boundary
-from riskpred.app import names
-from riskpred.config.layers import is_of_strengths, read_tree
+from riskpred.config.layers import TABLES, is_of_strengths, read_tree
+from riskpred.config.yaml_io import stated_path
 from riskpred.errors import InputError
 from riskpred.notices import Place, quoted
 
@@ -57,7 +61,7 @@ class Project:
                 "Copy the file into the project, and give its name alone.",
             )
         for part in Path(relative).parts:
-            if part not in self.folder.parts and (reason := names.fault(part)):
+            if part not in self.folder.parts and (reason := fault(part)):
                 raise InputError.about(Place(), f"The name {quoted(part)} {reason}.", "Rename it.")
         return path
 
@@ -74,14 +78,14 @@ class Projects:
         return sorted(found, key=lambda project: project.changed, reverse=True)
 
     def find(self, name: str) -> Project | None:
-        if names.fault(name) or name.startswith("."):
+        if fault(name) or name.startswith("."):
             return None
         folder = self.root / name
         linked = Path(os.path.realpath(folder)).parent != self.root or folder.is_symlink()
         return Project(folder) if not linked and folder.is_dir() else None
 
     def free_name(self, wanted: str) -> str:
-        wanted = wanted[: names.LONGEST - 5].strip()
+        wanted = wanted[: LONGEST - 5].strip()
         name, number, taken = wanted, 1, self._taken()
         while name.casefold() in taken:
             number += 1
@@ -124,9 +128,95 @@ class Projects:
         return {path.name.casefold() for path in self.root.iterdir() if path.name != but}
 
     def _new_folder(self, name: str, replacing: str = "") -> Path:
-        name = names.checked(name)
+        name = checked(name)
         if name.casefold() in self._taken(but=replacing):
             raise InputError.about(
                 Place(), f"{quoted(name)} exists already.", "Choose another name."
             )
         return self.root / name
+
+
+# --------------------------------------------------------------------------------------------------
+# Names of projects and files that are safe on every system, Windows included.
+
+LONGEST = 80  # Windows allows 260 characters for the whole path
+REASONS = {
+    ErrorReason.NULL_NAME: "is empty",
+    ErrorReason.RESERVED_NAME: "is kept by Windows for a device",
+    ErrorReason.INVALID_LENGTH: "is too long",
+}
+UNUSABLE = 'holds a control character or one of <>:"/\\|?*, or has a space or dot at an end'
+
+
+def fault(name: str) -> str:
+    """Why no file or folder can have this name; '' if one can."""
+    if name in (".", ".."):  # the library lets these stand for folders
+        return "is only dots"
+    try:
+        validate_filename(name, platform="universal", max_len=255, fs_encoding="utf-8")
+    except ValidationError as error:
+        return REASONS.get(error.reason, UNUSABLE)
+    except UnicodeError:
+        return UNUSABLE
+    return ""
+
+
+def checked(name: str) -> str:
+    """The name without the spaces around it. One that no file can have is an InputError."""
+    name = name.strip()
+    reason = fault(name)
+    if name.startswith("."):
+        reason = "starts with a dot"
+    elif len(name) > LONGEST:
+        reason = f"is over {LONGEST} characters long"
+    if reason:
+        raise InputError.about(
+            Place(),
+            f"The name {quoted(name)} {reason}.",
+            "Choose another, with letters, digits, spaces and hyphens.",
+        )
+    return name
+
+
+# --------------------------------------------------------------------------------------------------
+# Refusing a project that reaches outside the projects folder, before any work starts.
+#
+# riskpred.boundary refuses each path again where it is resolved and read, whatever its key.
+
+PATH_KEYS = TABLES | {"file", "previous"}
+USERS_KEYS = {"where", "columns"}  # what lies below these is named by the user
+
+
+def check(project: Project) -> None:
+    """Refuse a project that reads outside the folder. Other faults are left to its readers."""
+    with boundary.within(project.folder.parent):
+        for parent, folders, files in os.walk(project.folder):
+            for path in (Path(parent, name) for name in folders + files):
+                if path.is_symlink():
+                    boundary.require_inside(path, Place(str(path)))
+        try:
+            tree = read_tree(project.config_path)
+        except boundary.OutsideError:
+            raise
+        except InputError:
+            return
+        for written in _paths(tree):
+            stated_path(written)
+
+
+def names_a_file(settings: dict[str, Any]) -> bool:
+    """Whether any of these dotted keys would make the config read another file."""
+    return "extends" in settings or any(_paths(settings))
+
+
+def _paths(value: Any, key: str = "") -> Iterator[str]:
+    if isinstance(value, dict):
+        for name, item in value.items():
+            parts = str(name).split(".")  # a sweep's keys are dotted
+            if USERS_KEYS.isdisjoint(parts):
+                yield from _paths(item, parts[-1])
+    elif isinstance(value, list):
+        for item in value:
+            yield from _paths(item, key)
+    elif isinstance(value, str) and key in PATH_KEYS:
+        yield value

@@ -6,8 +6,8 @@ from starlette.responses import Response
 from starlette.routing import Route
 
 from riskpred.app import web
-from riskpred.app.jobs import Job
 from riskpred.app.projects import Project
+from riskpred.app.worker import Job
 from riskpred.config.examples import example_names, write_example
 from riskpred.errors import InputError
 from riskpred.notices import Place, quoted

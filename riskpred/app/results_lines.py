@@ -9,11 +9,10 @@ from riskpred.commands import command_of
 from riskpred.results import wording
 from riskpred.results.document import SavedDocument
 from riskpred.results.field.assess import AssessDocument
-from riskpred.results.field.backtest import BacktestDocument
-from riskpred.results.field.coverage import CoverageDocument
 from riskpred.results.field.decision import RecallRow
 from riskpred.results.field.portfolio import PortfolioDocument
 from riskpred.results.field.sections import ForecastRow, Prediction
+from riskpred.results.field.studies import BacktestDocument, CoverageDocument
 from riskpred.results.field.sweep import SweepDocument
 from riskpred.results.tail.percentiles import TailDocument
 from riskpred.results.tail.study import TailStudyDocument

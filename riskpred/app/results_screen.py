@@ -12,11 +12,11 @@ from starlette.responses import FileResponse, JSONResponse, Response
 from starlette.routing import Route
 
 from riskpred.analyses.result import load
-from riskpred.app import confine, web
-from riskpred.app.jobs import Jobs
+from riskpred.app import projects, web
 from riskpred.app.projects import Project
 from riskpred.app.results_lines import differences, lines_of, side_by_side
 from riskpred.app.runs import Run, runs_of
+from riskpred.app.worker import Jobs
 from riskpred.commands import BY_NAME
 from riskpred.config.layers import Tree, read_tree
 from riskpred.errors import InputError
@@ -69,7 +69,7 @@ def offers(project: Project) -> list[Offer]:
 
 
 def start_run(request: Request, project: Project, command: str) -> Response:
-    confine.check(project)
+    projects.check(project)
     if command not in [offer.name for offer in offers(project)]:
         raise HTTPException(400, f"The analysis {quoted(command)} does not suit this project.")
     run = jobs_of(request).start(project, command)

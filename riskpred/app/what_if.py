@@ -8,7 +8,7 @@ from multiprocessing.process import BaseProcess
 
 from riskpred import boundary
 from riskpred.analyses import run
-from riskpred.analyses.commands import Request
+from riskpred.analyses.request import Request
 from riskpred.app import worker
 from riskpred.app.projects import Project
 from riskpred.app.results_lines import Lines, forecast_lines, percentile_lines, recall_lines
@@ -96,7 +96,7 @@ def _forecast(tree: Tree, known: dict[str, Answer]) -> Answer:
     """The work of one cell of a sweep: an assessment's forecast and plans, without its checks."""
     from riskpred.analyses.field.load import Loader
     from riskpred.analyses.field.sweep.cell import assess_cell
-    from riskpred.runtime.threads import one_thread
+    from riskpred.runtime.process import one_thread
 
     config, loader = validate(FieldConfig, tree, "What-if"), Loader()
     study = loader.study(config)

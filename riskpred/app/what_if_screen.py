@@ -14,11 +14,10 @@ from starlette.responses import Response
 from starlette.routing import Route
 
 from riskpred import boundary
-from riskpred.app import assumptions_check, config_file, confine, web
-from riskpred.app.assumptions_form import REMOVE, effective, filled
-from riskpred.app.assumptions_problems import placed
-from riskpred.app.assumptions_sections import UNNAMED, Card, Form
-from riskpred.app.assumptions_values import Field
+from riskpred.app import config_file, projects, web
+from riskpred.app.assumptions import saving
+from riskpred.app.assumptions.fields import UNNAMED, Card, Field, Form
+from riskpred.app.assumptions.saving import REMOVE, effective, filled, placed
 from riskpred.app.projects import Project
 from riskpred.app.results_lines import side_by_side
 from riskpred.app.results_screen import jobs_of, start_run
@@ -26,8 +25,8 @@ from riskpred.app.what_if import Answer, WhatIfs
 from riskpred.app.worker import faults_of
 from riskpred.config.about import Section
 from riskpred.config.layers import Tree
+from riskpred.config.messages import refuse_unconfirmed
 from riskpred.config.tail import TailConfig
-from riskpred.config.unconfirmed import refuse_unconfirmed
 from riskpred.errors import InputError
 
 # They are no assumptions, or they change nothing in the answer that is shown.
@@ -53,7 +52,7 @@ def _project(request: Request) -> Project:
 def _page(request: Request, sent: Mapping[str, str], save: bool = False) -> Response:
     project, what_ifs = _project(request), request.app.state.what_ifs
     try:
-        confine.check(project)
+        projects.check(project)
         with boundary.within(project.folder.parent):
             written = config_file.text(project)
             form = Form(effective(project, written))
@@ -118,7 +117,7 @@ def _save_and_run(request: Request, project: Project, typed: Mapping[str, str]) 
     with boundary.within(project.folder.parent), config_file.EDITING:
         written = config_file.text(project)  # it may have changed while the what-if was answered
         form = Form(effective(project, written))
-        assumptions_check.save(project, written, filled(project, written, form, typed))
+        saving.save(project, written, filled(project, written, form, typed))
     command = "tail" if form.schema is TailConfig else "assess"
     jobs_of(request).cancel(project, command)  # one that is under way has read the old settings
     return start_run(request, project, command)

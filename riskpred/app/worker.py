@@ -1,12 +1,14 @@
-"""What the app's other processes do: one whole run, or one what-if after another."""
+"""The app's other processes: what they do, and the runs that are going on in them."""
 
 import logging
 import os
 import signal
+import threading
 import time
 import traceback
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 from multiprocessing import get_context
 from multiprocessing.connection import Connection
 from multiprocessing.process import BaseProcess
@@ -14,10 +16,10 @@ from pathlib import Path
 from typing import Any
 
 from riskpred import boundary
-from riskpred.analyses.commands import Request
-from riskpred.app import confine
+from riskpred.analyses.request import Request
+from riskpred.app import projects
 from riskpred.app.projects import Project
-from riskpred.app.runs import NOTE, stopped
+from riskpred.app.runs import NOTE, Run, State, new_run, stopped, write_note
 from riskpred.commands import COMMANDS
 from riskpred.errors import InputError, NoEstimateError, RiskpredError
 from riskpred.notices import NOWHERE, Notice
@@ -26,6 +28,9 @@ from riskpred.runtime.interrupts import hidden_from_children
 from riskpred.runtime.process import end_with, tune_process
 from riskpred.runtime.progress import Advance
 from riskpred.runtime.workers import ONE_THREAD
+
+# --------------------------------------------------------------------------------------------------
+# What the app's other processes do: one whole run, or one what-if after another.
 
 REPORT_SECONDS = 0.1
 STOP_SECONDS = 2
@@ -79,7 +84,7 @@ def perform(pipe: Connection, project: Project, name: str, folder: Path) -> None
 
     command = next(command for command in COMMANDS if command.name == name)
     try:
-        confine.check(project)
+        projects.check(project)
         if not (folder / NOTE).exists():
             return
         with boundary.within(project.folder.parent), claimed(folder):
@@ -109,3 +114,79 @@ def faults_of(error: Exception) -> list[Notice]:
             "The window that started the app has the details; please report them.",
         )
     ]
+
+
+# --------------------------------------------------------------------------------------------------
+# The runs that are going on now, each in its own process.
+
+KILLED = stopped("The run was stopped from outside, perhaps for lack of memory.", "Run it again.")
+
+
+class Job:
+    def __init__(self, project: Project, run: Run) -> None:
+        self.run, self.stage, self.share = run, "Starting", 0.0
+        self._stopped_as: State | None = None
+        self.process, self._pipe = spawn(perform, project, run.note.command, run.folder)
+        self._listener = threading.Thread(target=self._listen, daemon=True)
+        self._listener.start()
+
+    @property
+    def running(self) -> bool:
+        return self._listener.is_alive()
+
+    def stop(self, state: State) -> None:
+        self._stopped_as = state
+        stop(self.process)
+        self._listener.join(STOP_SECONDS)
+
+    def _listen(self) -> None:
+        state: State
+        try:
+            while isinstance(message := self._pipe.recv(), tuple):
+                self.stage, self.share = message
+            state, faults = "failed" if message else "done", message
+        except (EOFError, OSError):
+            state, faults = (self._stopped_as, []) if self._stopped_as else ("failed", [KILLED])
+        self._pipe.close()
+        with suppress(OSError):  # the project may have been renamed or deleted
+            write_note(self.run.folder, replace(self.run.note, state=state, faults=faults))
+
+
+class Jobs:
+    def __init__(self) -> None:
+        self._jobs: dict[Path, Job] = {}
+        self._lock = threading.Lock()
+
+    def start(self, project: Project, command: str) -> Run:
+        """Start a run, unless that command is running already, as after a double click."""
+        with self._lock:
+            self._jobs = {folder: job for folder, job in self._jobs.items() if job.running}
+            if job := self._find(project, command):
+                return job.run
+            run = new_run(project, command)
+            self._jobs[run.folder] = Job(project, run)
+            return run
+
+    def cancel(self, project: Project, command: str) -> None:
+        with self._lock:
+            if job := self._find(project, command):
+                job.stop("cancelled")
+
+    def _find(self, project: Project, command: str) -> Job | None:
+        for folder, job in self._jobs.items():
+            same = folder.is_relative_to(project.folder) and job.run.note.command == command
+            if same and job.running:
+                return job
+        return None
+
+    def running(self) -> dict[Path, Job]:
+        """The jobs that are going on now.
+
+        By folder. Ask before reading the notes, or a run that just ended looks interrupted.
+        """
+        with self._lock:
+            return {folder: job for folder, job in self._jobs.items() if job.running}
+
+    def close(self) -> None:
+        for job in self.running().values():
+            job.stop("unfinished")

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 import typer
 
-from riskpred.analyses.commands import Request
+from riskpred.analyses.request import Request
 from riskpred.commands import Command
 from riskpred.errors import InputError, NoEstimateError, RiskpredError
 from riskpred.report.blocks import Block

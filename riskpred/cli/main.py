@@ -10,7 +10,7 @@ from typing import Annotated
 
 import typer
 
-from riskpred.analyses.commands import Request
+from riskpred.analyses.request import Request
 from riskpred.cli.execute import announce, execute, exit_status, output_folder
 from riskpred.cli.streams import guard_streams, output_failure
 from riskpred.commands import COMMANDS, Command

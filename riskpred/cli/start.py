@@ -2,9 +2,8 @@
 
 from pathlib import Path
 
-from riskpred.analyses.config_text import question_text
-from riskpred.analyses.start import CONFIG, start_from
-from riskpred.config.unconfirmed import MARK
+from riskpred.analyses.init import CONFIG, question_text, start_from
+from riskpred.config.messages import MARK
 from riskpred.inputs.inspection.found import FoundTable
 from riskpred.report.render import terminal
 from riskpred.results import wording

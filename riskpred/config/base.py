@@ -1,8 +1,11 @@
 """What all config schemas share: value types, blocks, and the block of a table."""
 
+import math
 import os
+from collections.abc import Callable, Iterator
 from datetime import date
-from typing import Annotated, Any, Literal, TypeVar, get_args
+from functools import partial
+from typing import Annotated, Any, Literal, Self, TypedDict, TypeVar, get_args
 
 from pydantic import (
     BaseModel,
@@ -10,17 +13,86 @@ from pydantic import (
     ConfigDict,
     Field,
     ValidationError,
+    ValidatorFunctionWrapHandler,
+    WrapValidator,
     model_validator,
 )
 
 from riskpred import limits
-from riskpred.config.about import About
+from riskpred.config.about import About, Section
 from riskpred.config.layers import Tree
-from riskpred.config.messages import Invalid, NameOf, explained
-from riskpred.config.where import WhereBlock, without_nulls
+from riskpred.config.messages import ITSELF, Invalid, NameOf, explained
 from riskpred.config.yaml_io import PATH_QUOTES, garbled_path, stated_path
 from riskpred.errors import Problems
-from riskpred.notices import Remedy, quoted
+from riskpred.notices import Remedy, quoted, suggestion
+
+# --------------------------------------------------------------------------------------------------
+# A `where` block: for each column the values to keep, or limits on them.
+
+# A plain dict, since two of its keys are Python's keywords. The ends stay text until a column
+# shows whether they are numbers or dates.
+Limits = TypedDict("Limits", {"from": str, "to": str, "not": list[str]}, total=False)
+Choice = list[str] | Limits
+Where = dict[str, Choice]
+KEYS = ("from", "to", "not")
+
+
+def without_nulls(given: Any) -> Any:
+    return {k: v for k, v in given.items() if v is not None} if isinstance(given, dict) else given
+
+
+def _text(value: Any) -> str:
+    if not isinstance(value, str | int | float | date):
+        raise Invalid(f"holds {quoted(value)}.", "Give a word, a number or a date there.")
+    return str(value)
+
+
+def _values(given: Any) -> list[str]:
+    if not isinstance(given, list):
+        return [_text(given)]
+    if not given:
+        raise Invalid("is [].", "Give at least one value.")
+    return [_text(value) for value in given]
+
+
+def _limits(given: dict[str, Any]) -> Limits:
+    for key in given:
+        if key not in KEYS:
+            raise Invalid(
+                f"has the key {quoted(key)}.",
+                f"{suggestion(str(key), KEYS)}The keys here are from, to and not.",
+            )
+    given = without_nulls(given)
+    limits: Limits = {}
+    if "from" in given:
+        limits["from"] = _text(given["from"])
+    if "to" in given:
+        limits["to"] = _text(given["to"])
+    if "not" in given:
+        limits["not"] = _values(given["not"])
+    if not limits:
+        raise Invalid("sets no limit.", "Give from, to or not; or null, to keep every row.")
+    return limits
+
+
+def _choice(given: Any) -> Choice:
+    return _limits(given) if isinstance(given, dict) else _values(given)
+
+
+def _with_keys_as_written(given: Any, validate: ValidatorFunctionWrapHandler) -> Where:
+    """Validation makes plain text of the keys, but errors need the line that each one knows."""
+    valid = validate(without_nulls(given))
+    written = {key: key for key in given}
+    return {written.get(key, key): choice for key, choice in valid.items()}
+
+
+WhereBlock = Annotated[
+    dict[str, Annotated[Any, BeforeValidator(_choice)]], WrapValidator(_with_keys_as_written)
+]
+
+
+# --------------------------------------------------------------------------------------------------
+# What all config schemas share: value types, blocks, and the block of a table.
 
 
 def _number(value: Any) -> Any:
@@ -227,3 +299,103 @@ def one_of(block: Block, *keys: str) -> None:
     if not given:
         remedy = Remedy("Give one of them.", keys=keys)
         raise Invalid(f"needs {' or '.join(keys)}.", remedy, code="missing_key")
+
+
+# --------------------------------------------------------------------------------------------------
+# A range in place of a number: `{range: [low, high]}`.
+
+
+def middle(low: float, high: float, share: bool = False) -> float:
+    """The median of the lognormal with these ends; for a share, of the logit-normal."""
+    product = math.sqrt(low) * math.sqrt(high)
+    return product / (product + math.sqrt((1 - low) * (1 - high))) if share else product
+
+
+class Range(float):
+    """It is its own centre, so whatever takes a number takes a range."""
+
+    ends: tuple[float, float]
+    share: bool  # logit-normal, and not lognormal
+
+    def __new__(cls, low: float, high: float, share: bool = False) -> Self:
+        self = super().__new__(cls, middle(low, high, share))
+        self.ends, self.share = (low, high), share
+        return self
+
+    def __reduce__(self) -> tuple[type[Self], tuple[float, float, bool]]:
+        return type(self), (*self.ends, self.share)
+
+
+def number_or_range(given: Any, number: Callable[[Any], Any], share: bool) -> Any:
+    """`number` validates a number, and so each end."""
+    if isinstance(given, Range):
+        return given
+    if isinstance(given, list) and len(given) == 2:
+        raise Invalid("is a list.", Remedy("Write it as a range.", {ITSELF: {"range": given}}))
+    if not isinstance(given, dict):
+        return number(given)
+    ends = given.get("range")
+    if len(given) != 1 or not isinstance(ends, list) or len(ends) != 2:
+        raise Invalid(f"is {quoted(given)}.", "Give a number, or {range: [low, high]}.")
+    low, high = map(number, ends)
+    if not (isinstance(low, float) and isinstance(high, float) and low < high):
+        raise Invalid(
+            f"has the range [{ends[0]}, {ends[1]}].",
+            "Give the lower end first, then a higher one; or give one number.",
+        )
+    # Any stand-in for such an end would move the centre, so the user must choose it.
+    if share and (low == 0 or high == 1):
+        end, near = (0, low or high / 10) if low == 0 else (1, 1 - (1 - low) / 10)
+        raise Invalid(
+            f"has a range that ends at {end}, but a share's range leaves 1 chance in 200 beyond "
+            "each end.",
+            f"Give an end between 0 and 1, such as {near:.6g}.",
+        )
+    return Range(low, high, share)
+
+
+OrRange = WrapValidator(partial(number_or_range, share=False))
+OrShareRange = WrapValidator(partial(number_or_range, share=True))
+
+
+def ranges_in(value: Any, key: str) -> Iterator[tuple[str, tuple[float, float]]]:
+    """The dotted key and the ends of each range in the block that has this key."""
+    if isinstance(value, Range):
+        yield key, value.ends
+    elif isinstance(value, Block | dict):
+        for name, item in dict(value).items():
+            yield from ranges_in(item, f"{key}.{name}")
+
+
+# --------------------------------------------------------------------------------------------------
+# The `report` block: who made a report, and whether it is to be signed.
+
+Line = Annotated[str, Field(max_length=200), BeforeValidator(as_label)]
+Notes = Annotated[str, Field(max_length=2000), BeforeValidator(as_label)]
+TITLE = About("Title", "Name the product or part.", section=Section.REPORT, likely=True)
+REPORT = About(
+    "Report", manual="Author, notes and sign-off.", see="#the-report-block", section=Section.REPORT
+)
+
+
+class Report(Block):
+    author: Annotated[
+        Line | None, About("Author", "Who made the analysis. It is printed under the title.")
+    ] = None
+    date: Annotated[
+        Line | None,
+        About("Date", "Printed under the title as you type it, and never filled in for you."),
+    ] = None
+    reference: Annotated[
+        Line | None,
+        About("Reference", "Your case or document number. It is printed under the title."),
+    ] = None
+    notes: Annotated[
+        Notes | None,
+        About(
+            "Notes", "Anything that a reader should know. It is printed at the foot of page one."
+        ),
+    ] = None
+    sign_off: Annotated[
+        bool, About("Sign-off", "Adds lines on which the preparer and the approver sign and date.")
+    ] = False

@@ -12,15 +12,112 @@ from riskpred.config.about import About
 from riskpred.config.base import (
     AnyCase,
     Block,
+    Labels,
     NonNegative,
     TableSpec,
+    WhereBlock,
+    as_labels,
     one_of,
 )
 from riskpred.config.messages import Invalid
-from riskpred.config.nevada import Nevada
-from riskpred.config.status import StatusTable
-from riskpred.config.where import WhereBlock
 from riskpred.notices import Remedy, quoted
+
+# --------------------------------------------------------------------------------------------------
+# The block of a Nevada chart.
+
+
+class Nevada(TableSpec):
+    layout: Annotated[
+        Annotated[Literal["calendar", "age"], AnyCase] | None,
+        About(
+            "Layout",
+            "What the periods of the chart count.",
+            choices={"calendar": "Periods of return", "age": "Periods since shipment"},
+            unset="detected",
+        ),
+    ] = None
+    transposed: Annotated[
+        bool | None,
+        About(
+            "Shipments in columns", "In the usual chart, each shipment is a row.", unset="detected"
+        ),
+    ] = None
+    cumulative: Annotated[
+        bool,
+        About(
+            "Cells",
+            "What the numbers in the chart count.",
+            choices={False: "Cells are each period’s returns", True: "Cells are running totals"},
+        ),
+    ] = False
+    ages: Annotated[
+        Literal["interval", "exact"],
+        AnyCase,
+        About(
+            "Ages",
+            "The age of a unit that fails in the k-th period after shipment.",
+            choices={"interval": "From k − 1 to k", "exact": "Exactly k"},
+            manual="`exact` cannot go with a delay or a sales lag.",
+        ),
+    ] = "interval"
+    first_return: Annotated[
+        Annotated[Literal["shipment_period", "next_period"], AnyCase] | None,
+        About(
+            "First returns",
+            "The period of the returns in the first column.",
+            choices={
+                "shipment_period": "Returns start in the period of shipment",
+                "next_period": "Returns start in the period after shipment",
+            },
+            unset="detected",
+        ),
+    ] = None
+    blank_is_zero: Annotated[
+        bool, About("Blanks as zeros", "Whether the blanks inside the triangle are zeros.")
+    ] = False
+
+
+# --------------------------------------------------------------------------------------------------
+# The block of a table that says of each row whether it failed.
+
+
+def _one_or_several(value: Any) -> Any:
+    labels = as_labels(value)
+    return labels[0] if len(labels) == 1 else labels
+
+
+class StatusTable(TableSpec):
+    failed_code: Annotated[
+        Annotated[str | list[str], BeforeValidator(_one_or_several)] | None,
+        About(
+            "Statuses of failures",
+            "The values of the status that mean a failure.",
+            unset="detected",
+            see="life-tables.md#status",
+        ),
+    ] = None
+    running_code: Annotated[
+        Labels,
+        About("Statuses of running units", "Those that mean that a unit is still in service."),
+    ] = []
+    removed_code: Annotated[
+        Labels,
+        About(
+            "Statuses of removed units",
+            "Those that mean that a unit left service without this failure.",
+        ),
+    ] = []
+    left_censored_code: Annotated[
+        Labels,
+        About(
+            "Statuses of earlier failures",
+            "Those that mean a failure at some time before the row's age.",
+        ),
+    ] = []
+
+
+# --------------------------------------------------------------------------------------------------
+# The `data` block of the field commands: the tables, and what is stated about them.
 
 YEAR_MONTH_DAY = re.compile(r"(\d{4})[-/](\d\d?)(?:[-/](\d\d?)(?:[ T]00:00(?::00)?)?)?")
 

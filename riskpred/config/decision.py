@@ -6,10 +6,18 @@ from pydantic import AfterValidator, BeforeValidator, Field
 
 from riskpred import limits
 from riskpred.config.about import About
-from riskpred.config.base import Block, Label, Labels, NonNegative, Number, Positive, Whole
+from riskpred.config.base import (
+    Block,
+    Label,
+    Labels,
+    NonNegative,
+    Number,
+    OrShareRange,
+    Positive,
+    WhereBlock,
+    Whole,
+)
 from riskpred.config.messages import Invalid
-from riskpred.config.ranges import OrShareRange
-from riskpred.config.where import WhereBlock
 from riskpred.notices import quoted
 
 NO_ACTION = "no action"

@@ -19,6 +19,8 @@ from pydantic import (
 from riskpred import limits
 from riskpred.config.about import About, Section
 from riskpred.config.base import (
+    REPORT,
+    TITLE,
     AnyCase,
     Block,
     Label,
@@ -26,20 +28,21 @@ from riskpred.config.base import (
     Level,
     NonNegative,
     Number,
+    OrRange,
+    OrShareRange,
     Positive,
     Probability,
     Replicates,
+    Report,
     Seed,
     Whole,
     one_of,
+    ranges_in,
 )
-from riskpred.config.data import Data, first_day
+from riskpred.config.data import Data, StatusTable, first_day
 from riskpred.config.decision import Harm, Plans
 from riskpred.config.messages import ITSELF, Invalid
 from riskpred.config.portfolio import Portfolio
-from riskpred.config.ranges import OrRange, OrShareRange, ranges_in
-from riskpred.config.report import REPORT, TITLE, Report
-from riskpred.config.status import StatusTable
 from riskpred.config.sweep import Sweep
 from riskpred.config.usage import Usage
 from riskpred.notices import Remedy, quoted

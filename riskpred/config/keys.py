@@ -10,8 +10,7 @@ from pydantic import BeforeValidator
 from pydantic.fields import FieldInfo
 
 from riskpred.config.about import About
-from riskpred.config.base import Block, TableSpec, locate
-from riskpred.config.ranges import OrRange, OrShareRange
+from riskpred.config.base import Block, OrRange, OrShareRange, TableSpec, locate
 
 Kind = Literal[
     "number",

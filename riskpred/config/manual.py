@@ -5,12 +5,10 @@ import sys
 from collections.abc import Iterator
 from pathlib import Path
 
-from riskpred.config.base import Block, TableSpec
+from riskpred.config.base import Block, Report, TableSpec
+from riskpred.config.data import Nevada, StatusTable
 from riskpred.config.field import FieldConfig
 from riskpred.config.keys import Key, keys_of
-from riskpred.config.nevada import Nevada
-from riskpred.config.report import Report
-from riskpred.config.status import StatusTable
 from riskpred.config.tail import StrengthTable, TailConfig, TailStudyConfig
 from riskpred.yaml_values import inline
 

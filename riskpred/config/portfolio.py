@@ -5,8 +5,7 @@ from typing import Annotated, Any
 from pydantic import BeforeValidator, Field
 
 from riskpred.config.about import About
-from riskpred.config.base import Block, Whole, locate
-from riskpred.config.where import without_nulls
+from riskpred.config.base import Block, Whole, locate, without_nulls
 
 
 class Portfolio(Block):

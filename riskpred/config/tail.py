@@ -8,6 +8,8 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 from riskpred import limits
 from riskpred.config.about import About, Section
 from riskpred.config.base import (
+    REPORT,
+    TITLE,
     AnyCase,
     Block,
     Label,
@@ -18,12 +20,12 @@ from riskpred.config.base import (
     Positive,
     Probability,
     Replicates,
+    Report,
     Seed,
     Whole,
 )
+from riskpred.config.data import StatusTable
 from riskpred.config.messages import Invalid
-from riskpred.config.report import REPORT, TITLE, Report
-from riskpred.config.status import StatusTable
 from riskpred.notices import Remedy, quoted
 
 Family = Literal[

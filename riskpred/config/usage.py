@@ -5,9 +5,17 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from riskpred.config.about import About
-from riskpred.config.base import AnyCase, Block, Label, NonNegative, Positive, TableSpec, one_of
+from riskpred.config.base import (
+    AnyCase,
+    Block,
+    Label,
+    NonNegative,
+    OrRange,
+    Positive,
+    TableSpec,
+    one_of,
+)
 from riskpred.config.messages import Invalid
-from riskpred.config.ranges import OrRange
 from riskpred.notices import Remedy
 
 UNSTATED = "use unit"

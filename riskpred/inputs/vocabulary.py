@@ -7,12 +7,12 @@ import re
 
 import numpy as np
 
-from riskpred.inputs.status_words import CODES, WORDS
+from riskpred.inputs.status import CODES, WORDS
+from riskpred.inputs.tables.checks import SUM
 from riskpred.inputs.tables.headers import comparable, words_of
-from riskpred.inputs.tables.layout import Clue, ColumnTest, Evidence
 from riskpred.inputs.tables.numbers import parse_numbers
 from riskpred.inputs.tables.profiles import ColumnProfile
-from riskpred.inputs.tables.row_kinds import SUM
+from riskpred.inputs.tables.resolver import Clue, ColumnTest, Evidence
 
 COUNT = ("freq", "frequency", "frequencies", "quantity", "qty", "counts", "number in state")
 UNITS = (

@@ -3,7 +3,7 @@
 from pkgutil import resolve_name
 
 from riskpred.commands import command_of
-from riskpred.config.report import Report
+from riskpred.config.base import Report
 from riskpred.report.blocks import Pages
 from riskpred.report.sections import with_authorship, with_warnings
 from riskpred.results.config import stored_block

@@ -5,10 +5,9 @@ from typing import Any
 
 from riskpred.report.blocks import Block, heading, note, table, text
 from riskpred.results import wording
-from riskpred.results.account import NevadaAges, TableAccount
 from riskpred.results.calendar import DATE_ORDERS
 from riskpred.results.check import CheckDocument
-from riskpred.results.common import BaseDocument
+from riskpred.results.common import BaseDocument, NevadaAges, TableAccount
 from riskpred.results.wording import counted
 
 NEVADA_AGES: dict[NevadaAges, str] = {

@@ -3,13 +3,12 @@
 import math
 from dataclasses import replace
 
-from riskpred.config.report import Report
+from riskpred.config.base import Report
 from riskpred.report import blocks
 from riskpred.report.blocks import Block, Pages
 from riskpred.report.reconciliation import PROVENANCE
 from riskpred.results import wording
-from riskpred.results.common import StoredNotice
-from riskpred.results.fit import FitSection, Parameter, ParameterName
+from riskpred.results.common import FitSection, Parameter, ParameterName, StoredNotice
 from riskpred.results.wording import interval, number
 
 # --------------------------------------------------------------------------------------------------

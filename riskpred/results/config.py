@@ -6,9 +6,8 @@ look for its tables on this machine.
 
 from typing import Any, get_args, get_origin
 
-from riskpred.config.base import Block, Schema
+from riskpred.config.base import Block, Range, Schema
 from riskpred.config.field import FieldConfig
-from riskpred.config.ranges import Range
 from riskpred.config.tail import TailConfig, TailStudyConfig
 from riskpred.results.field.sections import FieldDocument
 from riskpred.results.tail.percentiles import TailDocument

@@ -8,9 +8,8 @@ import numpy as np
 from riskpred.commands import command_of
 from riskpred.results.check import CheckDocument
 from riskpred.results.field.assess import AssessDocument
-from riskpred.results.field.backtest import BacktestDocument
-from riskpred.results.field.coverage import CoverageDocument
 from riskpred.results.field.portfolio import PortfolioDocument
+from riskpred.results.field.studies import BacktestDocument, CoverageDocument
 from riskpred.results.field.sweep import SweepDocument
 from riskpred.results.tail.percentiles import TailDocument
 from riskpred.results.tail.study import TailStudyDocument

@@ -7,8 +7,7 @@ from typing import Any
 from riskpred.commands import command_of
 from riskpred.config.field import spread
 from riskpred.notices import warning
-from riskpred.results.account import no_details
-from riskpred.results.common import stored
+from riskpred.results.common import no_details, stored
 
 Stored = dict[str, Any]
 

@@ -89,7 +89,7 @@ class Runner:
 
 
 def _perform(index: int, task: Task[Value], version: str) -> tuple[int, Value]:
-    from riskpred.runtime.threads import one_thread  # NumPy would slow --help
+    from riskpred.runtime.process import one_thread
 
     if version != __version__:
         raise InputError.about(

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import special
 
 from riskpred.stats.arrays import Floats
-from riskpred.stats.roots import find_root
+from riskpred.stats.interpolation import find_root
 
 BAND_RANGE = (0.01, 0.99)
 

@@ -7,13 +7,12 @@ from scipy import special
 
 from riskpred.errors import NoEstimateError
 from riskpred.stats.arrays import Floats, Ints, weighted_quantile
-from riskpred.stats.fitting.draws import Draws
 from riskpred.stats.fitting.estimate import ONE, Estimate
-from riskpred.stats.fitting.grid import likelihood_grid
+from riskpred.stats.fitting.grid import Draws, likelihood_grid
 from riskpred.stats.fitting.newton import Objective, maximize
 from riskpred.stats.fitting.prior import Belief, WithPrior
 from riskpred.stats.fitting.profile import Substituted
-from riskpred.stats.location_scale import LOG_SIGMA, POSITION
+from riskpred.stats.lifetime import LOG_SIGMA, POSITION
 
 POINTS = 120
 RAYS = 72

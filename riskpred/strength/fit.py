@@ -7,21 +7,59 @@ import numpy as np
 
 from riskpred.errors import NoEstimateError
 from riskpred.stats.arrays import Bools, Derivatives, Floats, Ints, chunks
-from riskpred.stats.families import Family
+from riskpred.stats.families import Family, Standard
 from riskpred.stats.fitting.estimate import ONE, Estimate, covariance
-from riskpred.stats.fitting.newton import maximize
-from riskpred.stats.fitting.space import Space
+from riskpred.stats.fitting.newton import Space, maximize
 from riskpred.stats.fitting.surrogate import build_patch
-from riskpred.stats.location_scale import (
+from riskpred.stats.kaplan_meier import Curve
+from riskpred.stats.lifetime import (
     LOG_SIGMA,
+    POSITION,
     Kind,
     log_terms,
     quantile_offset,
     summed_terms,
 )
-from riskpred.strength import intervals
-from riskpred.strength.classes import Classes
 from riskpred.strength.samples import MOST_ROWS, Samples
+
+# --------------------------------------------------------------------------------------------------
+# Likelihood terms for values that are known only by the class they were rounded to.
+
+
+@dataclass(frozen=True)
+class Classes:
+    """The classes that values were rounded to, as [row, sample], or [row, 1] if shared."""
+
+    standard: Standard
+    ends: Floats  # the lower and the upper ends, stacked, as offsets from the reference
+    weights: Floats
+
+    @np.errstate(all="ignore")
+    def derivatives(self, theta: Floats, which: Ints) -> Derivatives:
+        """The weighted sum of the log probabilities, with its gradient and Hessian."""
+        weights = self.weights[:, which % self.weights.shape[1]]
+        u = self.ends[:, :, which % self.ends.shape[2]] * np.exp(-theta[LOG_SIGMA])
+        z = theta[POSITION] + u
+        # The difference is taken on the side where it does not cancel.
+        below, above = self.standard.log_cdf(z), self.standard.log_sf(z)
+        larger, smaller = np.where(z[0] > 0, above, below[::-1])
+        log_chance = larger + np.log(-np.expm1(smaller - larger))
+
+        density = np.exp(self.standard.log_pdf(z) - log_chance)
+        slope = density * self.standard.score(z)
+        first = np.stack([density, -u * density])
+        second = np.array([[slope, -u * slope], [-u * slope, u * density + u * u * slope]])
+        gradient = first[:, 1] - first[:, 0]
+        hessian = second[:, :, 1] - second[:, :, 0] - gradient[:, None] * gradient
+
+        def summed(terms: Floats) -> Floats:
+            return np.asarray(np.where(weights > 0, weights * terms, 0.0).sum(axis=-2))
+
+        return summed(np.nan_to_num(log_chance, nan=-np.inf)), summed(gradient), summed(hessian)
+
+
+# --------------------------------------------------------------------------------------------------
+# Maximum likelihood under forced censoring, for many samples at once.
 
 FEWEST_KEPT = 3
 CACHE_SIZED = 30_000  # array elements
@@ -53,7 +91,7 @@ class Cut:
         if stated is not None:
             upper = np.full(samples.columns, stated)
         if samples.ends is not None:
-            upper = intervals.cut_between(samples.ends[:, :, 0], upper)
+            upper = cut_between(samples.ends[:, :, 0], upper)
         elif samples.rounding:  # what is cut off lies beyond the last kept value's class
             values, present = samples.values, samples.weights > 0
             starts, ends = samples.class_ends
@@ -168,7 +206,7 @@ def fit_each(samples: Samples, cut: Cut, family: Family, near: Fits | None = Non
     distinct = spread > 1e-13 * np.abs(mean) if family.fixed_sigma is None else True
     usable &= (kept >= FEWEST_KEPT) & distinct
     if samples.ends is not None and family.fixed_sigma is None:
-        usable &= intervals.disagree(samples.ends, samples.weights, cut.exact(samples), cut.upper)
+        usable &= disagree(samples.ends, samples.weights, cut.exact(samples), cut.upper)
     centre = float(np.median(mean[usable])) if usable.any() else 0.0
     reference = near.reference if near else centre
 
@@ -277,3 +315,33 @@ def fit_one(
         )
         estimate = replace(estimate, objective=patch.objective(one, exact) if patch else exact)
     return estimate, fits
+
+
+# --------------------------------------------------------------------------------------------------
+# What can be said of a sample in which some values are known only as intervals.
+
+
+def cut_between(ends: Floats, cuts: Floats) -> Floats:
+    """Each cut, moved up until no interval spans it, since such a value has no known side."""
+    starts, stops = ends[:, np.argsort(ends[0], kind="stable")]
+    reach = np.append(-np.inf, np.maximum.accumulate(stops))
+    while ((further := reach[np.searchsorted(starts, cuts)]) > cuts).any():
+        cuts = np.maximum(cuts, further)
+    return np.where(cuts < reach[-1], cuts, np.nan)
+
+
+def disagree(ends: Floats, weights: Floats, kept: Floats, cuts: Floats) -> Bools:
+    """For each sample, whether no one value lies in every row. If one does, sigma fits as 0."""
+    starts = np.where(weights > 0, np.minimum(ends[0], cuts), -np.inf)
+    stops = np.where(kept > 0, ends[1], np.inf)
+    return np.asarray(starts.max(axis=0) > stops.min(axis=0))
+
+
+def known_steps(sample: Samples) -> tuple[Curve, Ints]:
+    """The Kaplan-Meier curve, and those of its steps that no interval spans."""
+    if sample.ends is None:
+        return sample.curve, np.arange(len(sample.curve.values))
+    ends = sample.ends[:, :, 0]
+    curve = Samples.of(ends[1], sample.failed[:, 0], sample.weights[:, 0]).curve
+    spanned = cut_between(ends, curve.values) != curve.values
+    return curve, np.flatnonzero(~spanned | (curve.values == curve.values[-1]))

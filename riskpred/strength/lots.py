@@ -12,7 +12,7 @@ from scipy import special
 
 from riskpred.stats.arrays import Floats, Ints, totals
 from riskpred.stats.families import NORMAL, Family
-from riskpred.stats.roots import find_root
+from riskpred.stats.interpolation import find_root
 from riskpred.strength.samples import Samples, Specimens
 
 LARGE = 10_000

@@ -12,10 +12,12 @@ from typing import Literal
 import numpy as np
 from scipy import special
 
+from riskpred.errors import NoEstimateError
 from riskpred.stats.arrays import Floats
-from riskpred.stats.families import Family
-from riskpred.stats.location_scale import LOG_SIGMA, POSITION
-from riskpred.strength.fit import Cut, Fits, fit_each
+from riskpred.stats.families import FAMILIES, Family
+from riskpred.stats.fitting.estimate import Estimate
+from riskpred.stats.lifetime import LOG_SIGMA, POSITION
+from riskpred.strength.fit import Cut, Fits, fit_each, fit_one
 from riskpred.strength.samples import Samples
 
 DECILES = np.arange(10, 0, -1) / 10  # 1 is no cut
@@ -87,3 +89,78 @@ def _choose(samples: Samples, below: float | None, family: Family) -> Floats:
     least = np.argmax(~apart.any(axis=1) & ~np.isnan(value), axis=0)
     deepest = len(cuts) - 1 - np.argmax(~np.isnan(value[::-1]), axis=0)
     return np.asarray(cuts[np.where(least > 0, np.minimum(least + MARGIN, deepest), 0)])
+
+
+# --------------------------------------------------------------------------------------------------
+# The families side by side, on one sample and cut.
+
+Ranking = dict[str, Estimate | str]  # least AIC first; a family that has no fit, with the reason
+
+
+def rank_families(sample: Samples, cut: Cut) -> Ranking:
+    found: Ranking = {}
+    for name, family in FAMILIES.items():
+        try:
+            found[name] = fit_one(sample, cut, family)[0]
+        except NoEstimateError as reason:
+            found[name] = str(reason)
+    return dict(sorted(found.items(), key=lambda item: aic_of(item[1])))
+
+
+def aic_of(fit: Estimate | str) -> float:
+    return np.inf if isinstance(fit, str) else fit.aic
+
+
+def best_family(ranking: Ranking) -> Family:
+    """The first family of the ranking.
+
+    The exponential fits even equal values, but is no answer where no other family has a fit.
+    """
+    if isinstance(reason := ranking["normal"], str):
+        raise NoEstimateError(reason)
+    return FAMILIES[next(iter(ranking))]
+
+
+def best_for_lower_half(sample: Samples, below: float | None) -> Family:
+    """The family that best fits the sample's lower half, or all of it if that has no fit."""
+    ranking = rank_families(sample, Cut.at(sample, below, (1 + (below or 0)) / 2))
+    if isinstance(ranking["normal"], str):
+        ranking = rank_families(sample, Cut.at(sample, None, None))
+    return best_family(ranking)
+
+
+# --------------------------------------------------------------------------------------------------
+# Ties at the cut, which show that the values were rounded.
+#
+# Censoring at a tied value tells the fit that the others may lie lower than they can, which makes
+# low percentiles too high.
+
+MATERIAL = 0.2  # standard errors
+
+
+@dataclass(frozen=True)
+class AsRounded:
+    width: float
+    cut: Cut
+    estimate: Estimate
+
+
+def fit_as_rounded(
+    sample: Samples, below: float | None, above: float, estimate: Estimate, probabilities: Floats
+) -> AsRounded | None:
+    """The fit that allows for the rounding, if that moves any of these percentiles."""
+    values, cut = np.unique(sample.values), Cut.at(sample, below, above)
+    kept = np.flatnonzero((values >= cut.lower) & (values <= cut.upper))
+    edge = kept[-1] if kept[-1] + 1 < len(values) else kept[0] - 1
+    if sample.rounding or edge < 0 or len(values) == sample.size:
+        return None
+    width = float(np.diff(values)[max(edge - 2, 0) : edge + 3].min())
+    rounded = replace(sample, rounding=width)
+    moved = Cut.at(rounded, below, above)
+    try:
+        other, _ = fit_one(rounded, moved, estimate.family, interpolated=True)
+    except NoEstimateError:
+        return None
+    shifts = other.lifetime.values_at(probabilities) - estimate.lifetime.values_at(probabilities)
+    errors = np.array([x.std_error for x in estimate.quantiles(probabilities, 0.95)])
+    return AsRounded(width, moved, other) if (np.abs(shifts) > MATERIAL * errors).any() else None

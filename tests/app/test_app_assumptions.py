@@ -4,9 +4,9 @@ from typing import Annotated, Literal
 import pytest
 from app_support import ADDRESS, client_for, make_project
 
-from riskpred.app import assumptions_sections
-from riskpred.app.assumptions_form import effective, filled
-from riskpred.app.assumptions_sections import Form
+from riskpred.app.assumptions import fields as assumptions_sections
+from riskpred.app.assumptions.fields import Form
+from riskpred.app.assumptions.saving import effective, filled
 from riskpred.config.about import About, Section
 from riskpred.config.examples import example_names
 from riskpred.config.field import FieldConfig

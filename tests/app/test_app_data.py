@@ -9,9 +9,10 @@ import yaml
 from app_support import client_for, make_project
 
 from riskpred.analyses.check import run_check
-from riskpred.app import data_screen, server
-from riskpred.app.data_remedies import button_value
-from riskpred.app.data_uploads import safe_name
+from riskpred.app import server
+from riskpred.app.data import screen as data_screen
+from riskpred.app.data.answers import button_value
+from riskpred.app.data.uploads import safe_name
 from riskpred.notices import Remedy
 
 HERE = "/p/pump/data"

@@ -9,7 +9,8 @@ from app_support import ADDRESS, KEY, client_for, make_project, stranger
 from support import ROOT
 
 from riskpred import boundary
-from riskpred.app import confine, guards
+from riskpred.app import projects
+from riskpred.app import server as guards
 from riskpred.app.server import listen
 from riskpred.config.base import TableSpec, validate
 from riskpred.config.layers import read_tree
@@ -118,14 +119,14 @@ def test_a_config_may_not_reach_outside(root, text):
     project = make_project(root)
     project.config_path.write_text(text)
     with pytest.raises(InputError, match="outside the projects folder"):
-        confine.check(project)
+        projects.check(project)
 
 
 def test_a_config_may_use_another_project_and_any_text(root):
     make_project(root, "first", "product_b")
     project = make_project(root)
     project.config_path.write_text("extends: ../first/config.yaml\ntitle: ../../a")
-    confine.check(project)
+    projects.check(project)
     with boundary.within(root):
         assert "data" in read_tree(project.config_path)
 
@@ -151,7 +152,7 @@ def test_links_lead_nowhere_outside(client, root):
     link(project.folder / "reports", root.parent)
     link(root / "linked", root.parent)
     with pytest.raises(boundary.OutsideError):
-        confine.check(project)
+        projects.check(project)
     with pytest.raises(boundary.OutsideError):
         project.inside("reports/new")
     assert client.get("/p/linked").status_code == 404

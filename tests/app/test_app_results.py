@@ -8,9 +8,9 @@ import pytest
 from app_support import client_for, make_project
 from typer.testing import CliRunner
 
-from riskpred.app.jobs import Job
 from riskpred.app.results_lines import Figure, side_by_side
 from riskpred.app.runs import new_run, runs_of
+from riskpred.app.worker import Job
 from riskpred.cli.main import app
 
 RESULTS = "/p/demo/results"

@@ -6,8 +6,8 @@ import pytest
 from app_support import client_for, make_project
 from support import cli
 
-from riskpred.app.assumptions_form import effective, filled
-from riskpred.app.assumptions_sections import Form
+from riskpred.app.assumptions.fields import Form
+from riskpred.app.assumptions.saving import effective, filled
 from riskpred.app.results_lines import lines_of
 from riskpred.app.what_if import Answer, WhatIfs
 

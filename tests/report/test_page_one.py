@@ -13,7 +13,7 @@ from riskpred.notices import Remedy
 from riskpred.report.figures import draw_figure
 from riskpred.report.pages import report_pages
 from riskpred.report.reconciliation import PROVENANCE
-from riskpred.results.spans import round_horizons, round_waits
+from riskpred.results.calendar import round_horizons, round_waits
 
 NAMES = ["recall", "sweep", "backtest", "coverage", "tail", "tail_study"]
 

@@ -13,7 +13,7 @@ from support import CONFIGS, ROOT, changed, cli, product_b
 
 import riskpred
 from riskpred.commands import COMMANDS
-from riskpred.results import flat, tables
+from riskpred.results import tables
 from riskpred.results.document import Document
 from riskpred.results.upgrade import ADDED, upgrade
 
@@ -131,7 +131,7 @@ def test_a_document_that_drifts_from_its_type_is_caught():
 
 def test_the_keys_that_shape_the_tables_exist():
     keys = {key for kind in typed_dicts(Document) for key in hints(kind)}
-    assert {*flat.INTERVALS, *flat.AMOUNTS, *tables.GROUP_SECTIONS} <= keys
+    assert {*tables.INTERVALS, *tables.AMOUNTS, *tables.GROUP_SECTIONS} <= keys
 
 
 def unchecked_keys(source):

@@ -9,8 +9,8 @@ from support import CONFIGS
 
 import riskpred
 from riskpred.analyses.run import read_config, resolved
+from riskpred.config.base import ranges_in
 from riskpred.config.field import FieldConfig
-from riskpred.config.ranges import ranges_in
 from riskpred.config.tail import TailConfig, TailStudyConfig
 from riskpred.report.pages import report_pages
 from riskpred.results.config import field_config, stored_block

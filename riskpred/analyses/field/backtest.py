@@ -7,21 +7,21 @@ from functools import partial
 import numpy as np
 
 from riskpred.analyses import run
-from riskpred.analyses.commands import Request
 from riskpred.analyses.field.fitted import fit_study, weighed_delays
 from riskpred.analyses.field.load import Loader
-from riskpred.analyses.field.outcome import outcome
-from riskpred.analyses.field.samples import tracked_by_removals
 from riskpred.analyses.field.sections import (
     data_section,
     delay_rows,
+    outcome,
     predictions,
     sales_lag_rows,
+    worked_out,
 )
+from riskpred.analyses.field.setup import tracked_by_removals
 from riskpred.analyses.field.study import Study
-from riskpred.analyses.field.worked_out import worked_out
-from riskpred.analyses.no_estimate import no_estimate, reason_of
+from riskpred.analyses.request import Request
 from riskpred.analyses.result import Backtest
+from riskpred.analyses.run import no_estimate, reason_of
 from riskpred.config.field import FieldConfig
 from riskpred.config.layers import Source
 from riskpred.errors import NoEstimateError
@@ -32,15 +32,15 @@ from riskpred.field.prediction.forecast import forecast
 from riskpred.notices import Notice, Remedy, warning
 from riskpred.results import wording
 from riskpred.results.calendar import date_after
-from riskpred.results.field.backtest import (
+from riskpred.results.field.sections import Steps
+from riskpred.results.field.studies import (
     BacktestDocument,
     CoursePoint,
     FailedRewind,
     JudgedRewind,
     Rewind,
 )
-from riskpred.results.field.sections import Steps
-from riskpred.runtime.threads import one_thread
+from riskpred.runtime.process import one_thread
 from riskpred.runtime.workers import Runner
 
 REWIND = ("backtest.rewind",)

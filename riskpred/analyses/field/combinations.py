@@ -10,17 +10,16 @@ from typing import Any, Literal
 
 import numpy as np
 
-from riskpred.analyses.field.model_setup import asks_for_estimate, stated_pmf
+from riskpred.analyses.field.setup import asks_for_estimate, stated_pmf
 from riskpred.config import field as schema
-from riskpred.config.base import TableSpec
-from riskpred.config.ranges import Range
+from riskpred.config.base import Range, TableSpec
 from riskpred.errors import Problems
-from riskpred.field.fitting.model_ranges import FRACTION
+from riskpred.field.fitting.ranges import FRACTION
 from riskpred.field.fitting.retirement import ASSUME_RETIREMENT
 from riskpred.field.fitting.variation.curve import STEEPEST_SHAPE
 from riskpred.field.model.fleet import Kind
 from riskpred.inputs.assembly.fleet import FieldData
-from riskpred.inputs.assembly.sales_lag import lag_sample
+from riskpred.inputs.assembly.waits import lag_sample
 from riskpred.inputs.field.records import ClaimRecords, LifeRecords, Records
 from riskpred.notices import Notice, Place, Remedy
 from riskpred.results.calendar import DAYS, days_in

@@ -6,19 +6,18 @@ from dataclasses import replace
 import numpy as np
 
 from riskpred.analyses.field.fitted import Fitted
-from riskpred.analyses.field.prices import (
+from riskpred.analyses.field.sections import forecast_rows, predictions
+from riskpred.analyses.field.study import (
+    Study,
     claim_price,
     price_factors,
     reserve_horizon,
     rise_since_claims,
 )
-from riskpred.analyses.field.sections import forecast_rows, predictions
-from riskpred.analyses.field.study import Study
 from riskpred.analyses.field.warnings import LONG_REACH
 from riskpred.field.model.groups import Groups
-from riskpred.field.prediction.cost import ClaimCosts
+from riskpred.field.prediction.cost import ClaimCosts, Pricing
 from riskpred.field.prediction.forecast import forecast
-from riskpred.field.prediction.pricing import Pricing
 from riskpred.field.prediction.recall import Amount
 from riskpred.notices import Notice, Remedy, warning
 from riskpred.results import wording

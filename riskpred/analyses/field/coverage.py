@@ -8,31 +8,27 @@ import numpy as np
 
 from riskpred import limits
 from riskpred.analyses import run
-from riskpred.analyses.commands import Request
 from riskpred.analyses.field.coverage_trials import METHODS, Trials, run_trials
 from riskpred.analyses.field.fitted import steady_fit, varying_fit
 from riskpred.analyses.field.load import Loader
-from riskpred.analyses.field.model_setup import build_model
-from riskpred.analyses.field.remedies import shape_key
-from riskpred.analyses.field.samples import FromTables
-from riskpred.analyses.field.sections import data_section, delay_rows, sales_lag_rows
-from riskpred.analyses.field.study import Study
-from riskpred.analyses.field.worked_out import worked_out
-from riskpred.analyses.no_estimate import no_estimate
+from riskpred.analyses.field.sections import data_section, delay_rows, sales_lag_rows, worked_out
+from riskpred.analyses.field.setup import FromTables, build_model
+from riskpred.analyses.field.study import Study, shape_key
+from riskpred.analyses.request import Request
 from riskpred.analyses.result import Coverage
+from riskpred.analyses.run import no_estimate
 from riskpred.config import field as schema
 from riskpred.config.layers import Source
 from riskpred.errors import InputError
-from riskpred.field.checks.design import Design
-from riskpred.field.checks.truth import SteadyTruth, Truth, VaryingTruth
+from riskpred.field.checks.simulation import Design, SteadyTruth, Truth, VaryingTruth
 from riskpred.field.model.fleet import Fleet, Kind
 from riskpred.notices import Notice, Place, Remedy, warning
 from riskpred.results import wording
-from riskpred.results.field.coverage import CoverageDocument, CoverageRow, TruthSection
-from riskpred.runtime.threads import one_thread
+from riskpred.results.field.studies import CoverageDocument, CoverageRow, TruthSection
+from riskpred.runtime.process import one_thread
 from riskpred.runtime.workers import Runner
 from riskpred.stats.arrays import Floats
-from riskpred.stats.monte_carlo import share_and_error
+from riskpred.stats.summaries import share_and_error
 
 TRUTH = ("coverage.truth",)
 FLEETS_PER_TASK = 10

@@ -7,12 +7,10 @@ import numpy as np
 from riskpred.analyses.field.fitted import fit_study
 from riskpred.analyses.field.study import Study
 from riskpred.errors import NoEstimateError
-from riskpred.field.checks.design import Design
-from riskpred.field.checks.simulate import simulate
-from riskpred.field.checks.truth import Truth
+from riskpred.field.checks.simulation import Design, Truth, simulate
 from riskpred.field.model.observations import impossible
 from riskpred.field.prediction.forecast import Forecast, forecast
-from riskpred.results.field.coverage import Method
+from riskpred.results.field.studies import Method
 from riskpred.stats.arrays import Floats, Ints
 
 # The last is the planning bound of the fleets that have a fixed shape and no failure.

@@ -5,15 +5,15 @@ import numpy as np
 from riskpred.analyses.field.costs import cost_in_currency, mean_factors, pricing
 from riskpred.analyses.field.fitted import Fitted
 from riskpred.analyses.field.names import Names
-from riskpred.analyses.field.prices import has_costs
-from riskpred.analyses.field.study import Study
+from riskpred.analyses.field.study import Study, has_costs
 from riskpred.config.decision import NO_ACTION, Harm, Plan
 from riskpred.field.checks.findings import worst_group
 from riskpred.field.model.groups import Groups
-from riskpred.field.prediction import harm, recall
+from riskpred.field.prediction import recall
 from riskpred.field.prediction.cost import total_cost
-from riskpred.field.prediction.decision_ranges import RangeEnds
-from riskpred.field.prediction.remedy import Remedy
+from riskpred.field.prediction.recall import RangeEnds, Remedy
+from riskpred.results.calendar import round_waits
+from riskpred.results.field.assumptions import UncertaintyShare
 from riskpred.results.field.decision import (
     Amount,
     DecisionShares,
@@ -22,8 +22,6 @@ from riskpred.results.field.decision import (
     WaitingRow,
 )
 from riskpred.results.field.diagnostics import RecallCourse
-from riskpred.results.field.uncertainty import UncertaintyShare
-from riskpred.results.spans import round_waits
 
 
 def recall_rows(fitted: Fitted) -> tuple[list[RecallRow], list[RecallCourse]]:
@@ -126,7 +124,7 @@ def risk_section(fitted: Fitted) -> RiskSection | None:
     if strata:
         groups = Groups.of(-strata.starts, strata.units * strata.of_data, np.arange(len(strata)))
     life, ranges = given.service_life or np.inf, _ranges(fitted.study)
-    risks = harm.Risks(fitted.predictor, groups, given.probability, life, ranges)
+    risks = recall.Risks(fitted.predictor, groups, given.probability, life, ranges)
     mean = risks.mean(groups.units)
     section: RiskSection = {
         "per_unit": mean.estimate,
@@ -154,7 +152,7 @@ def risk_section(fitted: Fitted) -> RiskSection | None:
 def _category(given: Harm, chance: float | None) -> str | None:
     if chance is None or given.severity is None:
         return None
-    matrix = harm.PRISM
+    matrix = recall.PRISM
     if given.matrix:
         matrix = [(row.at_least, row.categories) for row in given.matrix]
-    return harm.category(matrix, chance, given.severity)
+    return recall.category(matrix, chance, given.severity)

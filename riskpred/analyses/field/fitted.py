@@ -2,20 +2,24 @@
 
 from dataclasses import dataclass, replace
 
-from riskpred.analyses.field.prices import OUTLIVED, has_costs, reserve_horizon
-from riskpred.analyses.field.remedies import state_the_shape
-from riskpred.analyses.field.study import Study
-from riskpred.analyses.no_estimate import no_estimate
+from riskpred.analyses.field.study import (
+    OUTLIVED,
+    Study,
+    has_costs,
+    reserve_horizon,
+    state_the_shape,
+)
+from riskpred.analyses.run import no_estimate
 from riskpred.errors import NoEstimateError
-from riskpred.field.fitting.bootstrap import refit
 from riskpred.field.fitting.fit import Fit, fit_fleet, fit_or_none
-from riskpred.field.fitting.model_ranges import FRACTION, SHAPE, SIGMA, ModelRanges
-from riskpred.field.fitting.variation.rates import VaryingFit
+from riskpred.field.fitting.posterior import refit
+from riskpred.field.fitting.ranges import FRACTION, SHAPE, SIGMA, ModelRanges
+from riskpred.field.fitting.variation.fit import VaryingFit
 from riskpred.field.model.delay import Delays
 from riskpred.field.model.groups import Groups
+from riskpred.field.prediction.chances import Predictor
 from riskpred.field.prediction.fleet_fit import FleetFit, no_failures, steady_rate, varying_rate
 from riskpred.field.prediction.over_ranges import RangeDraws
-from riskpred.field.prediction.predictor import Predictor
 from riskpred.notices import Remedy
 from riskpred.runtime.progress import Advance
 from riskpred.stats.arrays import Bools

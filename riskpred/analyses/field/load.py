@@ -9,25 +9,23 @@ from typing import TypeVar
 import numpy as np
 
 from riskpred.analyses.field.combinations import Case, Command, refuse
-from riskpred.analyses.field.model_setup import (
+from riskpred.analyses.field.setup import (
+    FromTables,
+    Tracked,
     asks_for_estimate,
     build_model,
     build_usage,
+    build_variation,
     cover_of,
-)
-from riskpred.analyses.field.samples import (
-    FromTables,
-    Tracked,
     read_sample,
     read_tracked,
     tracked_by_removals,
 )
 from riskpred.analyses.field.study import Study
-from riskpred.analyses.field.variation_setup import build_variation
 from riskpred.analyses.run import resolved
 from riskpred.config import field as schema
-from riskpred.config.ranges import ranges_in
-from riskpred.config.status import StatusTable
+from riskpred.config.base import ranges_in
+from riskpred.config.data import StatusTable
 from riskpred.errors import InputError
 from riskpred.field.model.fleet import Fleet, Kind
 from riskpred.field.model.groups import Groups
@@ -38,7 +36,7 @@ from riskpred.inputs.field.records import LifeRecords, Records
 from riskpred.inputs.field.spec import DataSpec
 from riskpred.inputs.tables.reader import Reader
 from riskpred.notices import Place, Remedy, listed, quoted
-from riskpred.runtime.threads import one_thread
+from riskpred.runtime.process import one_thread
 from riskpred.stats.arrays import Floats
 
 T = TypeVar("T")

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from riskpred.field.fitting.variation.rates import VaryingFit
+from riskpred.field.fitting.variation.fit import VaryingFit
 from riskpred.results import wording
 from riskpred.stats.arrays import Ints
 

@@ -1,26 +1,34 @@
 """Parts of results.json that several field commands share."""
 
-from typing import cast
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, Literal, cast
 
 import numpy as np
 
+from riskpred.analyses.field.fitted import Fitted
 from riskpred.analyses.field.study import Study
-from riskpred.analyses.fit_section import PARAMETER_LEVEL, parameter_rows
+from riskpred.analyses.sections import PARAMETER_LEVEL, parameter_rows
 from riskpred.field.model.assumptions import Pmf
 from riskpred.field.model.fleet import Fleet
+from riskpred.field.prediction.cost import ClaimCosts, cost_draws
 from riskpred.field.prediction.fleet_fit import FleetFit
 from riskpred.field.prediction.forecast import Forecast
+from riskpred.results.common import FitSection
 from riskpred.results.field.assess import RetirementEstimate
 from riskpred.results.field.sections import (
     CountInterval,
     DataSection,
     DelayRow,
     ForecastRow,
+    LateCost,
+    LateReports,
     Prediction,
+    SalesLagFound,
     SalesLagRow,
+    WorkedOut,
 )
-from riskpred.results.fit import FitSection
-from riskpred.stats.arrays import Ints
+from riskpred.stats.arrays import Floats, Ints
 
 
 def data_section(fleet: Fleet) -> DataSection:
@@ -89,3 +97,107 @@ def forecast_rows(study: Study, counts: list[Prediction]) -> list[ForecastRow]:
     """One count for each horizon, with its date."""
     pairs = zip(study.horizon_rows, counts, strict=True)
     return [cast(ForecastRow, {**horizon, **count, "cost": None}) for horizon, count in pairs]
+
+
+# --------------------------------------------------------------------------------------------------
+# How what came stands to what was forecast.
+
+
+def outcome(observed: int, lower: int, upper: int) -> Literal["below", "inside", "above"]:
+    if observed < lower:
+        return "below"
+    return "above" if observed > upper else "inside"
+
+
+# --------------------------------------------------------------------------------------------------
+# The `worked_out` and `late_reports` sections: what the data decided for the user.
+
+GROUPS = 64  # of each stratum, under the draws
+MEANS, COUNTS = 100, 40  # equally likely means, and the counts that are drawn for each
+
+
+def worked_out(study: Study, families: Mapping[str, float] | None = None) -> WorkedOut:
+    noticed = study.noticed
+    return {
+        "varies": study.variation is not None,
+        "repeats": "count" if study.model.repeats else "first",
+        "repeat_claims": noticed.repeat_claims,
+        "delay": study.delay_source.basis,
+        "sales_lag": _sales_lag(study),
+        "families": dict(families or {}),
+        "parts": {"column": noticed.part_column, "count": noticed.parts} if noticed.parts else None,
+    }
+
+
+def _sales_lag(study: Study) -> SalesLagFound | None:
+    lag, running = study.model.sales_lag, study.fleet.running
+    if lag.is_zero and not study.lag_sample:
+        return None
+    return {
+        "basis": "dates" if study.lag_sample else "stated",
+        "mean": lag.mean,
+        "unsold": float(running.count @ np.maximum(1 - lag.cdf(running.upper), 0.0)),
+        "starts_unknown": study.noticed.starts_unknown,
+    }
+
+
+@dataclass(frozen=True)
+class Waiting:
+    """The failures so far whose reports are still to come."""
+
+    expected: float
+    means: Floats  # equally likely, in increasing order
+
+    @classmethod
+    def of(cls, fitted: Fitted) -> "Waiting | None":
+        """None if the model has no delay, or there is no estimate."""
+        study, predictor, sold = fitted.study, fitted.predictor, fitted.sold
+        if predictor.bounds_only or (study.model.delay.is_zero and study.delays is None):
+            return None
+        if not len(sold):
+            return cls(0.0, np.zeros(MEANS))
+        few = sold.condensed(GROUPS)
+        means = np.nan_to_num(few.units @ predictor.draws.waiting(few))
+        kept = predictor.weights.equally_likely(np.argsort(means), MEANS)
+        return cls(float(sold.units @ predictor.best.waiting(sold)[:, 0]), means[kept])
+
+
+def late_reports(
+    study: Study, parts: Sequence[tuple[Waiting, ClaimCosts | None]]
+) -> LateReports | None:
+    """The reports on their way from priced parts. These share a delay, so move in step."""
+    if not parts:
+        return None
+    random = np.random.default_rng([study.forecast.seed, 8])
+    counts = [random.poisson(np.repeat(waiting.means, COUNTS)) for waiting, _ in parts]
+    expected = sum(waiting.expected for waiting, _ in parts)
+    lower, upper = _central(np.sum(counts, axis=0), expected, study.forecast.level)
+    cost: LateCost | None = None
+    priced = [(x, price, count) for (x, price), count in zip(parts, counts, strict=True) if price]
+    if len(priced) == len(parts):
+        paid = sum(cost_draws(n[None], price, np.ones(1), random)[0] for _, price, n in priced)
+        mean = sum(waiting.expected * price.mean for waiting, price, _ in priced)
+        bounds = _central(paid, mean, study.forecast.level)
+        cost = {"expected": mean, "interval": bounds, "currency": study.forecast.currency}
+    return {
+        "basis": study.delay_source.basis,
+        "mean_delay": _mean_delay(study),
+        "expected": expected,
+        "interval": [round(lower), round(upper)],
+        "cost": cost,
+        "ends_early": study.delays.ends_early if study.delays else 0.0,
+    }
+
+
+def _central(draws: Any, expected: float, level: float) -> list[float]:
+    """The draws' central interval, widened if need be to hold the expected value."""
+    lower, upper = np.quantile(draws, [(1 - level) / 2, (1 + level) / 2], method="inverted_cdf")
+    return [min(float(lower), expected), max(float(upper), expected)]
+
+
+def _mean_delay(study: Study) -> float:
+    """From a failure to the file. On the calendar of reports, `delays` have only its end."""
+    known = study.model.delay.mean
+    if study.delays is None:
+        return known
+    return study.delays.best.mean + known * study.fleet.is_by_report

@@ -9,14 +9,17 @@ import numpy as np
 from riskpred.config import field as schema
 from riskpred.config.decision import Harm, Plan
 from riskpred.errors import NoEstimateError
+from riskpred.field.fitting.ranges import FRACTION, SHAPE, SIGMA
 from riskpred.field.model.assumptions import Model
 from riskpred.field.model.delay import Delays, DelaySource, delay_counts
 from riskpred.field.model.fleet import Fleet, Rows
 from riskpred.field.model.groups import Groups
 from riskpred.field.model.sales_lag import LagSample
-from riskpred.field.model.variation import Variation
+from riskpred.field.model.strata import Variation
+from riskpred.field.prediction.cost import ClaimCosts, inflation_factors
 from riskpred.inputs.field.records import Noticed
-from riskpred.results.calendar import date_after
+from riskpred.notices import Remedy
+from riskpred.results.calendar import DAYS, date_after, days_in
 from riskpred.results.field.sections import Horizon
 from riskpred.stats.arrays import Bools, Floats
 
@@ -92,3 +95,96 @@ class Study:
     def covered_by(self, name: str) -> Bools | None:
         """The batches that a plan covers; None if that is all, future units included."""
         return self.fleet.batches.covered_by(name, self.plans[name].batches)
+
+
+# --------------------------------------------------------------------------------------------------
+# What a study's reports cost, and how long they go on.
+
+OUTLIVED = 1e-6  # the share of units left in service at the end of an unlimited life
+LIGHT_USERS = 1e-4  # the share that have not reached a limit on use when the reserve ends
+
+
+def has_costs(study: Study) -> bool:
+    in_column = study.claim_costs is not None and len(study.claim_costs) > 0
+    return in_column or study.forecast.cost_per_report is not None
+
+
+def claim_price(study: Study) -> ClaimCosts | None:
+    """From the claims' own costs; `cost_per_report` serves where no claim has one."""
+    if study.claim_costs is not None and len(study.claim_costs):
+        return ClaimCosts.of(study.claim_costs * rise_since_claims(study))
+    price = study.forecast.cost_per_report
+    return None if price is None else ClaimCosts.fixed(price)
+
+
+def price_factors(study: Study, horizons: Floats) -> Floats:
+    """Inflation from the freeze to each period up to these horizons."""
+    return inflation_factors(horizons, study.forecast.inflation, _years_per_unit(study))
+
+
+def rise_since_claims(study: Study) -> float:
+    """Prices at the freeze over those at which the claims were paid; 1 if none has a time."""
+    rows = study.fleet.failures
+    times = np.where(np.isnan(rows.reported_at), rows.failed_at, rows.reported_at)
+    times = np.where(np.isnan(times), (rows.lower + rows.upper) / 2 - rows.batch_age, times)
+    if not study.forecast.inflation or not (known := np.isfinite(times)).any():
+        return 1.0
+    years = np.minimum(times[known], 0.0) * _years_per_unit(study)
+    return 1 / float(np.average((1 + study.forecast.inflation) ** years, weights=rows.count[known]))
+
+
+def _years_per_unit(study: Study) -> float:
+    return (days_in(study.time_unit) or 0.0) / DAYS["year"]
+
+
+def reserve_horizon(study: Study) -> float | None:
+    """When the last report of the units sold or shipped so far is in; None if they never end."""
+    model, usage = study.model.retiring_from_new, study.model.usage
+    life = min(model.warranty, model.age_outlived_by(OUTLIVED))
+    youngest = study.fleet.running.upper.min(initial=np.inf)
+    if usage:
+        slowest = usage.mean * float(np.exp(usage.pace_at(np.array([LIGHT_USERS]))[0]))
+        if usage.ages_in_use:
+            life, youngest = life / slowest, youngest / slowest
+        else:
+            life = min(life, usage.limit / slowest)
+    if np.isinf(life):
+        return None
+    left = life + model.sales_lag.values[-1] + study.longest_delay - youngest
+    return max(float(left), 0.0)
+
+
+# --------------------------------------------------------------------------------------------------
+# The remedies that several warnings and errors about a field model share.
+
+GIVE_DATES = Remedy("Give batches or dates, and a time unit such as month.", keys=("time_unit",))
+
+
+def shape_key(study: Study) -> str:
+    return SHAPE if study.model.family.has_shape else SIGMA
+
+
+def state_the_shape(study: Study) -> Remedy:
+    example = "{range: [1, 4]}" if study.model.family.has_shape else "{range: [0.3, 1.5]}"
+    return Remedy(
+        "Say what tests or earlier products show of the failure mode’s shape: give a range, such "
+        f"as {example}, or one number if it is known.",
+        keys=(shape_key(study),),
+    )
+
+
+def let_the_rate_vary(
+    study: Study, label: str, by: list[str] | None = None, keys: tuple[str, ...] = ()
+) -> list[Remedy]:
+    """Switch variation on, or name its columns. Empty for a table in units of use: it has none."""
+    if study.model.ages_in_use:
+        return []
+    settings: dict[str, object] = {"model.variation": "auto"}
+    if by:
+        settings = (
+            {"model.variation.by": by} if study.variation else {"model.variation": {"by": by}}
+        )
+    if study.model.defective_fraction is None and FRACTION not in study.ranges:
+        label = f"{label.removesuffix('.')}, in place of the estimated defective fraction."
+        settings[FRACTION] = 1
+    return [Remedy(label, settings, keys)]

@@ -1,22 +1,18 @@
 """The warnings that go on page one of an assessment."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
 from riskpred.analyses.field.fitted import Fitted
-from riskpred.analyses.field.remedies import (
-    GIVE_DATES,
-    let_the_rate_vary,
-    shape_key,
-    state_the_shape,
-)
-from riskpred.field.fitting.model_ranges import SHAPE, SIGMA
-from riskpred.field.fitting.variation.rates import VaryingFit
+from riskpred.analyses.field.study import GIVE_DATES, let_the_rate_vary, shape_key, state_the_shape
+from riskpred.field.fitting.ranges import SHAPE, SIGMA
+from riskpred.field.fitting.variation.fit import VaryingFit
 from riskpred.field.prediction.forecast import Forecast
 from riskpred.notices import Notice, Remedy, warning
-from riskpred.report.field.ranges import source_name
 from riskpred.results import wording
+from riskpred.results.field.ranges import source_name
 
 FEW_FAILURES = 10
 SURPRISING = 3.0  # standard deviations
@@ -189,3 +185,26 @@ def _variation_warnings(fitted: Fitted, fit: VaryingFit, forecast: Forecast) -> 
             "over builds.",
             GIVE_DATES,
         )
+
+
+# --------------------------------------------------------------------------------------------------
+# The warnings of many cells or parts, with one for each kind.
+
+
+def one_of_each_kind(
+    raised: list[list[Notice]], noun: str, names: list[str] | None = None
+) -> Iterator[Notice]:
+    """One warning for each code. Where they differ, the first stands for all, with its owner."""
+    by_code: dict[str, list[tuple[int, Notice]]] = {}
+    for index, items in enumerate(raised):
+        for item in items:
+            by_code.setdefault(item.code, []).append((index, item))
+    for found in by_code.values():
+        (first, notice), count = found[0], len(found)
+        scope = "" if count == len(raised) else f"In {count:,} of {len(raised):,} {noun}s"
+        if names and count == 1 and scope:
+            scope = f"In {names[first]}"
+        elif (names and scope) or len({str(item) for _, item in found}) > 1:
+            example = names[first] if names else "the first"
+            scope = (scope or f"In every {noun}") + f", such as {example}"
+        yield replace(notice, finding=f"{scope}: {notice.finding}") if scope else notice

@@ -5,7 +5,7 @@ from typing import Final
 import numpy as np
 
 from riskpred.analyses import run
-from riskpred.analyses.commands import Request
+from riskpred.analyses.request import Request
 from riskpred.analyses.result import Tail
 from riskpred.analyses.tail import comparison
 from riskpred.analyses.tail.diagnostics import run_chart
@@ -14,10 +14,10 @@ from riskpred.analyses.tail.group import Group
 from riskpred.analyses.tail.warnings import tail_warnings
 from riskpred.config.layers import Source
 from riskpred.config.tail import TailConfig
-from riskpred.inputs.strengths import Strengths, read_strengths
+from riskpred.inputs.strengths.read import Strengths, read_strengths
 from riskpred.inputs.tables.reader import Reader
 from riskpred.results.tail.percentiles import CensoredRow, TailDocument
-from riskpred.runtime.threads import one_thread
+from riskpred.runtime.process import one_thread
 from riskpred.runtime.workers import Runner
 from riskpred.stats.arrays import Ints, group_rows, totals
 

@@ -4,10 +4,11 @@ from itertools import combinations
 
 import numpy as np
 
-from riskpred.analyses.figure_data import brief, thinned
+from riskpred.analyses.sections import brief, thinned
 from riskpred.analyses.tail.group import Group
 from riskpred.config.tail import TailConfig
-from riskpred.results.tail.comparison import (
+from riskpred.results.tail.diagnostics import Residuals
+from riskpred.results.tail.percentiles import (
     CommonShape,
     Difference,
     DifferingRange,
@@ -15,16 +16,14 @@ from riskpred.results.tail.comparison import (
     GroupTestName,
     KaplanMeierRow,
 )
-from riskpred.results.tail.diagnostics import Residuals
 from riskpred.stats.arrays import Floats
 from riskpred.stats.families import FAMILIES
 from riskpred.stats.fitting.estimate import Estimate
 from riskpred.stats.kaplan_meier import differing_ranges
-from riskpred.strength import bootstrap, classical
-from riskpred.strength.common_shape import common_shape
-from riskpred.strength.fit import fit_one
-from riskpred.strength.intervals import known_steps
-from riskpred.strength.ranking import aic_of
+from riskpred.strength import bootstrap
+from riskpred.strength.fit import fit_one, known_steps
+from riskpred.strength.groups import Test, anova, bartlett, common_shape, levene, t_test
+from riskpred.strength.procedure import aic_of
 
 ALL_PAIRS_UP_TO = 6  # groups; with more, each is set against the first
 MOST_STEPS = 2000
@@ -75,22 +74,20 @@ def test_rows(groups: list[Group]) -> list[GroupTest]:
     rows = []
     for a, b in _pairs(groups):
         rows += [
-            _test_row("t", classical.t_test(a.sample, b.sample, pooled=True), a.name, b.name),
-            _test_row(
-                "welch_t", classical.t_test(a.sample, b.sample, pooled=False), a.name, b.name
-            ),
+            _test_row("t", t_test(a.sample, b.sample, pooled=True), a.name, b.name),
+            _test_row("welch_t", t_test(a.sample, b.sample, pooled=False), a.name, b.name),
         ]
     return [
         *rows,
-        _test_row("anova", classical.anova(samples)),
-        _test_row("bartlett", classical.bartlett(samples)),
-        _test_row("levene", classical.levene(samples, about_median=False)),
-        _test_row("brown_forsythe", classical.levene(samples, about_median=True)),
+        _test_row("anova", anova(samples)),
+        _test_row("bartlett", bartlett(samples)),
+        _test_row("levene", levene(samples, about_median=False)),
+        _test_row("brown_forsythe", levene(samples, about_median=True)),
     ]
 
 
 def _test_row(
-    name: GroupTestName, test: classical.Test, first: str | None = None, second: str | None = None
+    name: GroupTestName, test: Test, first: str | None = None, second: str | None = None
 ) -> GroupTest:
     return {
         "test": name,

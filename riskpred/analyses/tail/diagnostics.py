@@ -5,10 +5,10 @@ import math
 import numpy as np
 from scipy import special
 
-from riskpred.analyses.figure_data import brief, thinned
+from riskpred.analyses.sections import brief, thinned
 from riskpred.analyses.tail.group import Group, belief
 from riskpred.config import tail as schema
-from riskpred.inputs.strengths import Strengths
+from riskpred.inputs.strengths.read import Strengths
 from riskpred.results.tail.diagnostics import (
     Belief,
     Box,
@@ -19,10 +19,10 @@ from riskpred.results.tail.diagnostics import (
     RunChart,
 )
 from riskpred.stats.arrays import Floats
-from riskpred.stats.fitting.draws import Draws
 from riskpred.stats.fitting.estimate import Estimate
+from riskpred.stats.fitting.grid import Draws
 from riskpred.strength.bayes import likelihood_contour, posterior_density
-from riskpred.strength.classical import outlying
+from riskpred.strength.groups import outlying
 from riskpred.strength.samples import Samples
 
 OTHER_FAMILIES = 2

@@ -6,14 +6,12 @@ from functools import partial
 
 import numpy as np
 
-from riskpred.analyses.tail.checks import Without, check_group
 from riskpred.analyses.tail.diagnostics import group_diagnostics
-from riskpred.analyses.tail.group import Group, analyse_group
-from riskpred.analyses.tail.group_section import group_section
+from riskpred.analyses.tail.group import Group, Without, analyse_group, check_group, group_section
 from riskpred.config.tail import TailConfig
-from riskpred.inputs.strengths import Strengths
+from riskpred.inputs.strengths.read import Strengths
 from riskpred.results.tail.diagnostics import GroupDiagnostics
-from riskpred.results.tail.group import GroupSection
+from riskpred.results.tail.percentiles import GroupSection
 from riskpred.runtime.workers import Runner
 from riskpred.strength.samples import MOST_ROWS, Samples
 

@@ -1,26 +1,54 @@
-"""One group of a tail analysis: its cut, its fits and its bootstraps."""
+"""One group of a tail analysis: its fits, its section of the results, and its checks."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from riskpred.analyses.no_estimate import no_estimate
+from riskpred.analyses.run import no_estimate
+from riskpred.analyses.sections import fit_section
 from riskpred.config import tail as schema
+from riskpred.config.tail import TailConfig
 from riskpred.errors import InputError, NoEstimateError
 from riskpred.notices import Place, Remedy, quoted
-from riskpred.stats.arrays import Floats
+from riskpred.results.common import Interval
+from riskpred.results.tail.percentiles import (
+    Basis,
+    CutRow,
+    Description,
+    FitTest,
+    GroupChecks,
+    GroupSection,
+    Outlier,
+    PercentileRow,
+    PercentileWithout,
+    RankingRow,
+)
+from riskpred.stats.arrays import Bools, Floats, weighted_quantile
 from riskpred.stats.families import FAMILIES
-from riskpred.stats.fitting.draws import Draws
 from riskpred.stats.fitting.estimate import Estimate
+from riskpred.stats.fitting.grid import Draws
 from riskpred.stats.fitting.prior import Belief
-from riskpred.strength import bayes, bootstrap
+from riskpred.strength import bayes, bootstrap, groups
 from riskpred.strength.bootstrap import Replicates
+from riskpred.strength.bounds import Bounds, allowing_for_lots, safest, share_below
+from riskpred.strength.checks import goodness_of_fit, unsuspected_range
 from riskpred.strength.fit import Cut, fit_one
-from riskpred.strength.procedure import Procedure
-from riskpred.strength.ranking import Ranking, best_family, best_for_lower_half, rank_families
-from riskpred.strength.samples import Samples
-from riskpred.strength.ties import AsRounded, fit_as_rounded
+from riskpred.strength.lots import lot_test
+from riskpred.strength.procedure import (
+    AsRounded,
+    Procedure,
+    Ranking,
+    best_family,
+    best_for_lower_half,
+    fit_as_rounded,
+    percentiles_by_cut,
+    rank_families,
+)
+from riskpred.strength.samples import Samples, Specimens
+
+# --------------------------------------------------------------------------------------------------
+# One group of a tail analysis: its cut, its fits and its bootstraps.
 
 
 @dataclass(frozen=True)
@@ -132,3 +160,234 @@ def _refuse_censored_below(name: str, sample: Samples, cut: Cut) -> None:
             Remedy("Give a lower cut.", keys=("censor_below_quantile",)),
             Remedy("Or cut nothing below.", {"censor_below_quantile": None}),
         )
+
+
+# --------------------------------------------------------------------------------------------------
+# One of the `groups` of results.json, with its percentiles by every method.
+
+BASES: dict[tuple[float, float], Basis] = {(0.01, 0.95): "A", (0.10, 0.95): "B"}
+
+
+def group_section(group: Group, config: TailConfig) -> GroupSection:
+    cut, bounds = group.cut, _bounds(group, config.bound_level)
+    section: GroupSection = {
+        "name": group.name,
+        "n": int(group.sample.size),
+        "kept": int(cut.exact(group.sample).sum()),
+        "cut_quantile": group.cut_quantile if np.isfinite(cut.upper[0]) else None,
+        "cut_value": cut.upper[0],
+        "lower_cut_value": cut.lower[0],
+        "fit": fit_section(group.estimate, config.level),
+        "ranking": _ranking_rows(group.ranking),
+        "ranking_uncut": _ranking_rows(group.uncut),
+        "percentiles": _percentiles(group, bounds, config),
+        "posterior_shape": _credible(group, config.level, probability=None),
+        "bootstrap": {
+            "replicates": config.replicates,
+            "failed": int(np.isnan(group.modelled.shifts[0]).sum()),
+        },
+        "description": _description(group.sample),
+        "cuts": _by_cut(group, config),
+        "lots": None,
+        "below_limit": None,
+        # Until `check_group` has made its checks
+        "outliers": [],
+        "without_outliers": [],
+        "fit_test": None,
+    }
+    if lots := lot_test(group.sample, group.estimate.family):
+        section["lots"] = {"count": lots.count, "p_value": lots.p_value}
+        if lots.p_value is not None:
+            _allow_for_lots(section["percentiles"], bounds)
+    if config.spec_limit is not None:
+        share, upper = share_below(bounds, config.spec_limit)
+        section["below_limit"] = {"estimate": share, "upper_bound": upper}
+    return section
+
+
+def _allow_for_lots(rows: list[PercentileRow], bounds: list[Bounds]) -> None:
+    probabilities = np.array([row["probability"] for row in rows])
+    pooled = np.array([[row["lower_bound"], row["upper_bound"]] for row in rows]).T
+    moved = allowing_for_lots(bounds, probabilities, pooled)
+    for row, (lower, upper) in zip(rows, moved.T, strict=True):
+        row["pooled_lower_bound"] = row["lower_bound"]
+        row["lower_bound"], row["upper_bound"], row["bound_method"] = lower, upper, "lots"
+
+
+def _ranking_rows(ranking: Ranking) -> list[RankingRow]:
+    rows: list[RankingRow] = []
+    for name, fit in ranking.items():
+        if isinstance(fit, str):
+            rows.append({"distribution": name, "log_likelihood": None, "aic": None, "error": fit})
+        else:
+            rows.append(
+                {"distribution": name, "log_likelihood": fit.log_likelihood, "aic": fit.aic}
+            )
+    return rows
+
+
+def _credible(group: Group, level: float, probability: float | None) -> Interval | None:
+    """The posterior interval of a percentile, or with no probability of the shape."""
+    if group.posterior is None:
+        return None
+    lifetime = group.estimate.lifetime_at(group.posterior.theta)
+    values = lifetime.shape if probability is None else lifetime.values_at(np.array([probability]))
+    tails = np.array([1 - level, 1 + level]) / 2
+    interval: Interval = weighted_quantile(values, group.posterior.weights, tails).tolist()
+    return interval
+
+
+def _bounds(group: Group, level: float) -> list[Bounds]:
+    """The fit's one-sided bounds; and, if ties at the cut matter, those allowing for rounding."""
+    found = [Bounds(group.sample, group.cut, group.estimate, level)]
+    if other := group.as_rounded:
+        found.append(Bounds(group.sample, other.cut, other.estimate, level))
+    return found
+
+
+def _percentiles(group: Group, bounds: list[Bounds], config: TailConfig) -> list[PercentileRow]:
+    estimate, family, level = group.estimate, group.estimate.family, config.level
+    probabilities = np.array(config.probabilities)
+    found = estimate.quantiles(probabilities, level)
+    lower, upper = safest(bounds, probabilities)
+    best = np.array([x.estimate for x in found])
+    # At a low level, a bound that allows for a small sample's bias could pass the estimate.
+    lower, upper = np.minimum(lower, best), np.maximum(upper, best)
+    studentized, percentile = bootstrap.intervals(group.modelled, found, family, level)
+    plain, plain_errors = (x[:, 0] for x in bootstrap.empirical(group.sample, probabilities))
+    plain_studentized = group.unmodelled.studentized(plain, plain_errors, level)
+    plain_percentile = group.unmodelled.percentile(plain, level)
+    uncut = group.uncut_values(probabilities)
+    return [
+        {
+            "probability": p,
+            "estimate": found[i].estimate,
+            "std_error": found[i].std_error,
+            "lower_bound": lower[i],
+            "upper_bound": upper[i],
+            "wald": list(found[i].wald),
+            "profile": list(found[i].profile),
+            "bootstrap_t": studentized[i].tolist(),
+            "bootstrap_percentile": percentile[i].tolist(),
+            "bayesian": _credible(group, level, p),
+            "empirical": plain[i],
+            "nonparametric": list(bootstrap.order_interval(group.sample, p, level)),
+            "nonparametric_bootstrap_t": plain_studentized[i].tolist(),
+            "nonparametric_bootstrap_percentile": plain_percentile[i].tolist(),
+            "uncut_estimate": None if uncut is None else uncut[i],
+            "basis": BASES.get((p, config.bound_level)),
+            "bound_method": bounds[0].method,
+            "pooled_lower_bound": None,
+        }
+        for i, p in enumerate(config.probabilities)
+    ]
+
+
+def _description(sample: Samples) -> Description:
+    """A sample's summary. If rows are censored it has no mean, and Kaplan-Meier's quartiles."""
+    _, mean, variance = groups.moments([sample])[:, 0] if sample.complete else np.full(3, np.nan)
+    return {
+        "mean": mean,
+        "sd": np.sqrt(variance),
+        "min": sample.values[0, 0],
+        "q1": sample.quantile(0.25)[0],
+        "median": sample.quantile(0.5)[0],
+        "q3": sample.quantile(0.75)[0],
+        "max": sample.values[-1, 0],
+    }
+
+
+def _by_cut(group: Group, config: TailConfig) -> list[CutRow]:
+    below, probabilities = config.censor_below_quantile, np.array(config.probabilities)
+    family = group.estimate.family
+    found = percentiles_by_cut(group.condensed, below, family, probabilities, config.level)
+    return [
+        {"cut_quantile": cut, "probability": p, "estimate": estimate, "wald": wald.tolist()}
+        for cut, p, estimate, wald in found
+    ]
+
+
+# --------------------------------------------------------------------------------------------------
+# The checks on one group: its suspect values, the results without them, and the test of fit.
+
+FEW_REPLICATES = 20  # without the suspects, no bootstrap interval is reported
+
+
+@dataclass(frozen=True)
+class Without:
+    """The group, analysed again without its suspect values."""
+
+    group: Group
+    section: GroupSection
+
+
+def check_group(
+    group: Group, config: TailConfig, seed: np.random.SeedSequence
+) -> tuple[GroupChecks, Without | None]:
+    outliers: list[Outlier] = []
+    without = None
+    if specimens := group.sample.specimens:
+        low, high = unsuspected_range(group.sample, group.cut, group.estimate.family)
+        suspect = specimens.failed & ((specimens.values < low) | (specimens.values > high))
+        rows, values = specimens.rows[suspect].tolist(), specimens.values[suspect].tolist()
+        outliers = [{"row": row, "value": value} for row, value in zip(rows, values, strict=True)]
+        if outliers:
+            without = _without(group, _chosen(group.sample, specimens, ~suspect), config, seed)
+    checks: GroupChecks = {
+        "outliers": outliers,
+        "without_outliers": _percentiles_without(without.section) if without else [],
+        "fit_test": _fit_test(group, config, seed),
+    }
+    return checks, without
+
+
+def _fresh(seed: np.random.SeedSequence) -> np.random.Generator:
+    """The group's random stream from its start, as a run on a corrected table would have it."""
+    return np.random.default_rng(np.random.SeedSequence(seed.entropy, spawn_key=seed.spawn_key))
+
+
+def _chosen(sample: Samples, given: Specimens, chosen: Bools) -> Samples:
+    values, failed, counts = given.values[chosen], given.failed[chosen], given.counts[chosen]
+    lots = None if given.lots is None else np.unique(given.lots[chosen], return_inverse=True)[1]
+    rest = Samples.of(values, failed, counts, sample.rounding)
+    if sample.by_class:
+        rest = rest.with_zeros_as_a_class()
+    specimens = Specimens(values, failed, counts, given.rows[chosen], lots)
+    return replace(rest, specimens=specimens, stated_cut=sample.stated_cut)
+
+
+def _without(
+    group: Group, rest: Samples, config: TailConfig, seed: np.random.SeedSequence
+) -> Without | None:
+    """The group, analysed again on the rest of its values.
+
+    An automatic cut or family is chosen anew, since the suspects may have swayed it.
+    """
+    config = config.model_copy(update={"replicates": FEW_REPLICATES, "prior": None})
+    try:
+        other = analyse_group(group.name, rest, config, _fresh(seed), lambda count: None)
+    except (NoEstimateError, InputError):
+        return None
+    section = group_section(other, config)
+    section["fit_test"] = _fit_test(other, config, seed)
+    return Without(other, section)
+
+
+def _percentiles_without(section: GroupSection) -> list[PercentileWithout]:
+    return [
+        {
+            "probability": row["probability"],
+            "estimate": row["estimate"],
+            "lower_bound": row["lower_bound"],
+            "upper_bound": row["upper_bound"],
+        }
+        for row in section["percentiles"]
+    ]
+
+
+def _fit_test(group: Group, config: TailConfig, seed: np.random.SeedSequence) -> FitTest | None:
+    below, family = config.censor_below_quantile, group.estimate.family
+    found = goodness_of_fit(group.sample, below, group.cut_quantile, family, _fresh(seed))
+    if found is None:
+        return None
+    return {"statistic": found.statistic, "p_value": found.p_value, "tested": found.tested}

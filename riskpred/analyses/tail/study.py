@@ -5,9 +5,9 @@ from functools import partial
 import numpy as np
 
 from riskpred.analyses import run
-from riskpred.analyses.commands import Request
-from riskpred.analyses.no_estimate import no_estimate
+from riskpred.analyses.request import Request
 from riskpred.analyses.result import TailStudy
+from riskpred.analyses.run import no_estimate
 from riskpred.config.layers import Source
 from riskpred.config.tail import TailStudyConfig
 from riskpred.errors import InputError
@@ -15,13 +15,13 @@ from riskpred.inputs.tables.reader import Reader
 from riskpred.notices import Place, Remedy, warning
 from riskpred.results import wording
 from riskpred.results.tail.study import StudyRow, TailStudyDocument, UpperCut
-from riskpred.runtime.threads import one_thread
+from riskpred.runtime.process import one_thread
 from riskpred.runtime.workers import Runner
 from riskpred.stats.arrays import Floats, chunks
 from riskpred.stats.families import FAMILIES
-from riskpred.stats.monte_carlo import Accuracy
-from riskpred.strength.populations import OneFamily, Population, TwoRegimes, draw
+from riskpred.stats.summaries import Accuracy
 from riskpred.strength.procedure import Procedure
+from riskpred.strength.samples import OneFamily, Population, TwoRegimes, draw
 
 VALUES_PER_TASK = 100_000
 

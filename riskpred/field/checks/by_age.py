@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from riskpred.field.fitting.variation.fit import VaryingFit
 from riskpred.field.fitting.variation.placing import band_of
-from riskpred.field.fitting.variation.rates import VaryingFit
 from riskpred.field.model.fleet import Kind
 from riskpred.stats.arrays import Bools, Floats, Ints, spans, totals
 

@@ -8,7 +8,7 @@ from typing import Literal
 import numpy as np
 
 from riskpred.field.fitting.variation.effects import Source, season_waves
-from riskpred.field.fitting.variation.rates import FittedEffect, VaryingFit
+from riskpred.field.fitting.variation.fit import FittedEffect, VaryingFit
 from riskpred.stats.arrays import Bools, Floats, Ints, group_rows, totals
 
 Kind = Literal["calendar", "season", "build", "batch", "age", "column"]

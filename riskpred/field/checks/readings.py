@@ -6,10 +6,9 @@ import numpy as np
 
 from riskpred.field.fitting.fit import Fit, fit_or_none
 from riskpred.field.model.assumptions import Model
-from riskpred.field.model.fleet import Fleet, Kind, Rows
+from riskpred.field.model.fleet import Fleet, Kind, Rows, unit_rows
 from riskpred.field.model.groups import Groups
 from riskpred.field.model.observations import age_at_failure
-from riskpred.field.model.repeats import unit_rows
 from riskpred.field.model.windows import evaluate, on_file_by
 from riskpred.stats.arrays import Bools
 

@@ -10,8 +10,7 @@ import numpy as np
 from scipy import special
 
 from riskpred.field.model.assumptions import Model
-from riskpred.field.model.candidates import Candidate
-from riskpred.field.model.fleet import Fleet
+from riskpred.field.model.fleet import Candidate, Fleet
 from riskpred.field.model.risk_sets import risk_sets
 from riskpred.placeholders import placeholders
 from riskpred.stats.arrays import Floats, group_rows

@@ -7,24 +7,61 @@ import numpy as np
 
 from riskpred.errors import NoEstimateError
 from riskpred.field.fitting.likelihood import BOTH, STEEPEST, Likelihood
-from riskpred.field.fitting.priors import NO_PRIORS, Priors
 from riskpred.field.fitting.tiling import FEWEST_TERMS, Tiling
 from riskpred.field.model.assumptions import Model
 from riskpred.field.model.fleet import Fleet
+from riskpred.notices import NOWHERE
 from riskpred.stats.arrays import Floats
 from riskpred.stats.fitting.estimate import (
     ONE,
     Estimate,
+    Quantity,
     covariance,
     decorrelating_shift,
     find_peak,
+    named_parameters,
 )
-from riskpred.stats.fitting.newton import Objective, maximize
-from riskpred.stats.fitting.prior import WithPrior
-from riskpred.stats.fitting.space import LOCATION_SCALE, LOG_FRACTION, Space
+from riskpred.stats.fitting.newton import LOCATION_SCALE, LOG_FRACTION, Objective, Space, maximize
+from riskpred.stats.fitting.prior import Belief, WithPrior
 from riskpred.stats.fitting.surrogate import Patch, build_patch
-from riskpred.stats.lifetime import Lifetime
-from riskpred.stats.location_scale import LOG_SIGMA, POSITION, move_reference
+from riskpred.stats.interpolation import find_root
+from riskpred.stats.lifetime import LOG_SIGMA, POSITION, Lifetime, move_reference
+
+# --------------------------------------------------------------------------------------------------
+# Ranges for the failure shape and the defective fraction, as priors on the parameters.
+
+
+@dataclass(frozen=True)
+class Priors:
+    shape: Belief | None = None  # of 1 / sigma
+    fraction: Belief | None = None
+
+    def __bool__(self) -> bool:
+        return bool(self.shape or self.fraction)
+
+    def times(self, objective: Objective, space: Space) -> Objective:
+        if self.shape:
+            objective = WithPrior(objective, LOG_SIGMA, self.shape.on(0.0, -1.0)[0])
+        if self.fraction and (axis := space.axis(LOG_FRACTION)) is not None:
+            objective = WithPrior(objective, axis, self._of_log_fraction)
+        return objective
+
+    def _of_log_fraction(self, x: Floats) -> tuple[Floats, Floats, Floats]:
+        """The logit-normal's log density in x = log p, with its derivatives."""
+        assert self.fraction is not None
+        sound, spread = -np.expm1(np.minimum(x, -1e-15)), self.fraction.spread
+        odds = np.exp(x) / sound
+        score = (np.log(odds) - self.fraction.centre) / spread
+        rise = 1 / (sound * spread)
+        value = -(score**2) / 2 - np.log(sound)
+        return value, odds - score * rise, odds / sound - rise**2 - score * rise * odds
+
+
+NO_PRIORS = Priors()
+
+
+# --------------------------------------------------------------------------------------------------
+# The maximum-likelihood fit of a fleet.
 
 
 @dataclass(frozen=True)
@@ -203,3 +240,66 @@ def fit_or_none(fleet: Fleet, model: Model, priors: Priors = NO_PRIORS) -> Fit |
         return fit_fleet(fleet, model, priors)
     except NoEstimateError:
         return None
+
+
+# --------------------------------------------------------------------------------------------------
+# What a fleet with no failures shows, if the shape is fixed: a bound, and no estimate.
+
+NEXT_TO_NONE = 1e-100  # as a share failing
+HIGHEST_POSITION = 40.0  # at which all have failed
+
+
+@dataclass(frozen=True)
+class ZeroFailureBound:
+    fleet: Fleet
+    model: Model
+    likelihood: Likelihood
+    position: float  # the highest z0 that the data allow; infinite if they rule nothing out
+
+    def theta_at(self, position: float) -> Floats:
+        return _theta_at(self.likelihood, position)
+
+    @property
+    def worst(self) -> Lifetime:
+        return self.likelihood.lifetime(self.theta_at(self.position))
+
+    @property
+    def lifetime(self) -> Lifetime:
+        """Where the likelihood is highest: no unit ever fails."""
+        return self.likelihood.lifetime(self.theta_at(_lowest_position(self.model)))
+
+    def parameters(self) -> dict[str, Quantity]:
+        location = Quantity.unknown(float(self.worst.mu[0]), np.inf)
+        log_sigma = Quantity.fixed(float(self.likelihood.space.lower[LOG_SIGMA]))
+        return named_parameters(self.model.family, location, log_sigma)
+
+
+@np.errstate(all="ignore")
+def bound_fleet(fleet: Fleet, model: Model, chance: float) -> ZeroFailureBound:
+    """The bound is where the chance of no report at all falls to `chance`."""
+    if fleet.oldest <= model.lag.values[0]:
+        raise NoEstimateError.about(
+            NOWHERE,
+            "These data support no bound: no unit is old enough for a failure to have been "
+            "reported.",
+            "Check the ages.",
+            code="no_bound",
+        )
+    likelihood = Likelihood(fleet, model)
+    objective = likelihood.objective()
+
+    def excess(position: float) -> float:
+        return float(objective.value(_theta_at(likelihood, position), ONE)[0] - np.log(chance))
+
+    position = find_root(excess, _lowest_position(model), HIGHEST_POSITION)
+    if position == HIGHEST_POSITION:  # so few units can fail that no scale is ruled out
+        position = np.inf
+    return ZeroFailureBound(fleet, model, likelihood, position)
+
+
+def _theta_at(likelihood: Likelihood, position: float) -> Floats:
+    return np.array([[position], [likelihood.space.lower[LOG_SIGMA]]])
+
+
+def _lowest_position(model: Model) -> float:
+    return float(model.family.standard.quantile(np.array(NEXT_TO_NONE)))

@@ -9,10 +9,9 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from riskpred.field.fitting.fit import Fit
-from riskpred.field.fitting.zero_failures import ZeroFailureBound
-from riskpred.field.model.other_scale import OtherScale
+from riskpred.field.fitting.fit import Fit, ZeroFailureBound
 from riskpred.field.model.usage import Usage
+from riskpred.field.model.use_bands import OtherScale
 from riskpred.stats.arrays import Floats
 from riskpred.stats.families import Family
 from riskpred.stats.fitting.estimate import Quantity

@@ -11,7 +11,7 @@ from riskpred.field.model.fleet import Fleet, Kind, Rows
 from riskpred.notices import NOWHERE, Remedy
 from riskpred.stats.arrays import Floats, totals
 from riskpred.stats.families import FAMILIES
-from riskpred.stats.location_scale import LOG_SIGMA, POSITION
+from riskpred.stats.lifetime import LOG_SIGMA, POSITION
 
 ASSUME_RETIREMENT = Remedy(
     "Or assume the retirement's mean and shape.",

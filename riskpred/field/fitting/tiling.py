@@ -15,14 +15,13 @@ from dataclasses import dataclass, field
 import numpy as np
 from scipy import linalg
 
-from riskpred.field.fitting.likelihood import BOTH, Likelihood
-from riskpred.field.fitting.linear import summed_logs
+from riskpred.field.fitting.likelihood import BOTH, Likelihood, summed_logs
 from riskpred.stats.arrays import Bools, Derivatives, Floats, Ints, chunks, group_rows
 from riskpred.stats.fitting.estimate import covariance, decorrelating_shift
 from riskpred.stats.fitting.newton import Objective
 from riskpred.stats.fitting.profile import Substituted
 from riskpred.stats.fitting.surrogate import Patch, nodes
-from riskpred.stats.location_scale import POSITION, move_reference
+from riskpred.stats.lifetime import POSITION, move_reference
 
 FEWEST_TERMS = 150  # below this, the exact likelihood is about as fast
 FRACTION = BOTH.stop  # the axis of log p

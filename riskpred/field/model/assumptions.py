@@ -9,7 +9,7 @@ from scipy import special
 from riskpred.field.model.usage import Usage
 from riskpred.stats.arrays import Floats, totals
 from riskpred.stats.families import FAMILIES, Family, Standard
-from riskpred.stats.roots import find_root
+from riskpred.stats.interpolation import find_root
 
 # A unit whose repeats count is taken as so many sockets, which share its hazard and fail at most
 # once. Their failures are a Poisson process to 1 part in 10^7 for each claim on a unit, and every

@@ -1,15 +1,94 @@
 """The field data: what is known about every unit at the freeze."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from enum import IntEnum
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from riskpred.field.model.assumptions import Pmf
-from riskpred.field.model.batches import Batches
+from riskpred.field.model.assumptions import Model, Pmf
 from riskpred.stats.arrays import Bools, Floats, Ints, group_rows, totals
+
+# --------------------------------------------------------------------------------------------------
+# The batches of a fleet: units that started together and are alike.
+
+
+@dataclass(frozen=True)
+class Batches:
+    """One element for each batch. A batch that started in parts has one for each part."""
+
+    names: tuple[str, ...]
+    ages: Floats  # at the freeze; not a number where the data do not say
+    units: Floats  # failed and removed ones included
+    attributes: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # by column
+    scopes: Mapping[str, Bools] = field(default_factory=dict)  # by plan: those that it covers
+    observed_from: float = -np.inf  # earlier reports are not on file; the freeze is at 0
+
+    @classmethod
+    def undated(cls, names: tuple[str, ...], units: Floats) -> "Batches":
+        return cls(names, np.full(len(names), np.nan), units)
+
+    @classmethod
+    def none(cls) -> "Batches":
+        return cls.undated((), np.zeros(0))
+
+    def __len__(self) -> int:
+        return len(self.names)
+
+    def __getitem__(self, chosen: Bools | Ints) -> "Batches":
+        index = np.arange(len(self))[chosen]
+        return Batches(
+            tuple(self.names[i] for i in index),
+            self.ages[index],
+            self.units[index],
+            {key: tuple(values[i] for i in index) for key, values in self.attributes.items()},
+            {plan: covered[index] for plan, covered in self.scopes.items()},
+            self.observed_from,
+        )
+
+    @cached_property
+    def dated(self) -> bool:
+        """Whether every unit has a batch of known age, so that ages can be placed in time."""
+        return len(self) > 0 and not np.isnan(self.ages).any()
+
+    @property
+    def fully_on_file(self) -> bool:
+        return bool(np.isinf(self.observed_from))
+
+    def on_file_from(self, time: float) -> "Batches":
+        return replace(self, observed_from=time) if (self.ages > -time).any() else self
+
+    def aged(self, ages: Floats) -> "Batches":
+        return replace(self, ages=ages)
+
+    def by_name(self) -> tuple[list[str], Ints]:
+        """The distinct names, and each batch's place among them."""
+        return _numbered(self.names)
+
+    def covered_by(self, plan: str, names: Sequence[str] | None) -> Bools | None:
+        """The batches in the plan's scope that have one of these names; None if all are covered."""
+        scope = self.scopes.get(plan)
+        if names is None:
+            return scope
+        named = np.isin(self.names, names)
+        return named if scope is None else named & scope
+
+    def by_value(self, column: str) -> tuple[list[str], Ints]:
+        """The distinct values of an attribute, and each batch's place among them."""
+        return _numbered(self.attributes[column])
+
+
+def _numbered(labels: Sequence[str]) -> tuple[list[str], Ints]:
+    places: dict[str, int] = {}
+    index = [places.setdefault(label, len(places)) for label in labels]
+    return list(places), np.array(index, dtype=np.int64)
+
+
+# --------------------------------------------------------------------------------------------------
+# The field data: what is known about every unit at the freeze.
 
 # Ages that differ by less than this share are the same age; dates give rounding noise.
 SAME_AGE = 1e-11
@@ -171,3 +250,37 @@ def _share_out(unplaced: Rows, batches: Batches, left: Floats, lag: Pmf) -> Floa
         with_room = order[(given < left)[order]]
         given[with_room[:missing]] += 1
     return given
+
+
+# --------------------------------------------------------------------------------------------------
+# Which rows of a fleet are units. If repeats count, a failure's row is only a claim.
+
+
+def unit_rows(fleet: Fleet) -> Rows:
+    """The rows that hold each unit once."""
+    return fleet.rows[~fleet.rows.failed] if fleet.repeats else fleet.rows
+
+
+def socket_rows(fleet: Fleet, model: Model) -> Rows:
+    """The rows, with sockets in place of the units that have not failed."""
+    rows = fleet.rows
+    if not model.repeats:
+        return rows
+    count = rows.count.copy()
+    count[~rows.failed] *= model.sockets
+    return replace(rows, count=count, entry=rows.entry * ~rows.failed)
+
+
+# --------------------------------------------------------------------------------------------------
+# The columns that were not used, each with the grouping that `by` would make of it.
+
+
+@dataclass(frozen=True)
+class Candidate:
+    column: str  # its header, which `by` accepts
+    batches: Batches  # split by it, with its values among their attributes
+    rows: Rows  # at least the failed and the removed units; the others are running
+
+    def fleet(self, repeats: bool) -> Fleet:
+        """Made anew each time, since candidates share most of their arrays and fleets do not."""
+        return Fleet.of_batches(self.batches, self.rows, Pmf(), repeats)

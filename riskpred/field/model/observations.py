@@ -14,8 +14,7 @@ from dataclasses import replace
 import numpy as np
 
 from riskpred.field.model.assumptions import Model, Pmf
-from riskpred.field.model.batches import Batches
-from riskpred.field.model.fleet import SAME_AGE, Kind, Rows
+from riskpred.field.model.fleet import SAME_AGE, Batches, Kind, Rows
 from riskpred.field.model.windows import (
     AgeRanges,
     failed_between,

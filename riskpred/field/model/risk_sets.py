@@ -5,8 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from riskpred.field.model.assumptions import Model, Pmf
-from riskpred.field.model.fleet import Fleet, Kind, Rows
-from riskpred.field.model.repeats import unit_rows
+from riskpred.field.model.fleet import Fleet, Kind, Rows, unit_rows
 from riskpred.stats.arrays import Floats, Ints, totals
 
 MOST_BANDS = 400

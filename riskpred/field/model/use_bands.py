@@ -1,12 +1,8 @@
-"""G averaged over the rate of use, as fixed weights on the failure distribution.
+"""What a rate of use does to failures, to the units in service and to a fitted life."""
 
-Log age, log use and the pace share one lattice, on which the limit is a node. The average over the
-pace is then a convolution that stops at the limit, and retirement thins the cells before it (if
-use drives retirement) or after it (if age does). Between nodes, G is interpolated.
-"""
-
-from dataclasses import dataclass
-from functools import cache, lru_cache
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
+from functools import cache, cached_property, lru_cache
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -14,7 +10,15 @@ from numpy.lib.stride_tricks import sliding_window_view
 from riskpred.field.model.assumptions import Model, Retirement
 from riskpred.field.model.usage import WIDEST, Usage
 from riskpred.stats.arrays import Floats, Ints, totals
-from riskpred.stats.interpolation import BEFORE, STENCIL, gauss_legendre, lagrange_shares
+from riskpred.stats.interpolation import BEFORE, STENCIL, find_root, gauss_legendre, lagrange_shares
+from riskpred.stats.lifetime import Lifetime, log_terms
+
+# --------------------------------------------------------------------------------------------------
+# G averaged over the rate of use, as fixed weights on the failure distribution.
+#
+# Log age, log use and the pace share one lattice, on which the limit is a node. The average over
+# the pace is then a convolution that stops at the limit, and retirement thins the cells before it
+# (if use drives retirement) or after it (if age does). Between nodes, G is interpolated.
 
 COARSEST, AT_KINKS = 2.0**-4, 2.0**-6  # steps in log age
 MOST_NODES = 1500
@@ -197,3 +201,103 @@ def _slopes() -> Floats:
     (places, weights), nudge = gauss_legendre(POINTS), 1e-5
     slopes = (lagrange_shares(places + nudge) - lagrange_shares(places - nudge)) / (2 * nudge)
     return np.asarray(weights[:, None] * np.cumsum(slopes[:, :0:-1], axis=1)[:, ::-1])
+
+
+# --------------------------------------------------------------------------------------------------
+# The share of units still in service, where their use ends their lives.
+
+
+def still_serving(
+    model: Model,
+    unfailed: Callable[[Floats], Floats],
+    steepest: float,
+    parts: Iterable[tuple[Floats, Floats]],
+) -> Floats:
+    """The sum over parts (ages, weights) of weight * P(neither failed nor retired), [age, column].
+
+    `unfailed` gives the survival function at uses[node, 1]. Failure and retirement are averaged
+    together, since the same units come early to both.
+    """
+    assert model.usage is not None
+    usage, parts = replace(model.usage, limit=np.inf), list(parts)
+    every = np.concatenate([ages[ages > 0] for ages, _ in parts] + [np.ones(1)])
+    ends = np.log([every.min(), every.max()])
+    lattice = lattice_for(ends, usage, model.retirement, steepest, fine=False)
+    uses, mixed = mixing(lattice, usage)
+    at_mean_rate = np.exp(uses.nodes)[:, None]
+    values = unfailed(at_mean_rate * usage.mean)
+    plain = replace(model, usage=None)
+    if usage.drives_retirement:
+        values = mixed @ (values * np.exp(plain.log_not_retired(at_mean_rate)))
+    else:
+        values = (mixed @ values) * np.exp(plain.log_not_retired(np.exp(lattice.nodes)))[:, None]
+    size, width = len(parts[0][0]), len(lattice)
+    shares, new = np.zeros(size * width), np.zeros(size)
+    for ages, weights in parts:
+        started = np.flatnonzero(ages > 0)
+        nodes, own = lattice.stencils(np.log(ages[started]))
+        places = started[:, None] * width + nodes
+        shares += totals(places.ravel(), (own * weights[started, None]).ravel(), size * width)
+        new += weights * (ages <= 0)
+    return np.asarray(np.clip(shares.reshape(size, width) @ values + new[:, None], 0.0, 1.0))
+
+
+# --------------------------------------------------------------------------------------------------
+# A fitted life on its other scale: in age if use drives failure, and in use if age does.
+
+RATES = 400  # points for the mean over rates
+
+
+@dataclass(frozen=True)
+class OtherScale:
+    """Life on the scale that was not fitted, age or use, for a fleet in which no unit retires."""
+
+    usage: Usage
+    lifetime: Lifetime
+
+    @cached_property
+    def _factors(self) -> tuple[Floats, Floats]:
+        """What turns a value into one on the lifetime's scale, and the units' shares."""
+        paces, shares = self.usage.points(RATES)
+        rates = self.usage.mean * np.exp(paces)
+        return rates if self.usage.drives_failure else 1 / rates, shares / shares.sum()
+
+    def cdf(self, values: Floats) -> Floats:
+        factors, shares = self._factors
+        return self.lifetime.cdf(values[:, None] * factors) @ shares
+
+    def cumulative_hazard(self, values: Floats) -> Floats:
+        """The mean number of failures, if they repeat."""
+        factors, shares = self._factors
+        return self.lifetime.cumulative_hazard(values[:, None] * factors) @ shares
+
+    def quantile(self, share: float) -> float:
+        """Not a number if so many never fail."""
+        own = float(self.lifetime.values_at(np.array([share]))[0])
+        if not 0 < own < np.inf:
+            return own
+        ends = np.log(own / self._factors[0])
+
+        def missing(log_value: float) -> float:
+            return share - float(self.cdf(np.exp([log_value]))[0])
+
+        return float(np.exp(find_root(missing, ends.min() - 0.01, ends.max() + 0.01)))
+
+    @np.errstate(all="ignore")
+    def typical_life(self, values: Floats) -> Floats:
+        """On the lifetime's scale: the geometric mean for the units that fail at these values.
+
+        To first order, a change of parameters moves the two curves alike at these two points.
+        """
+        (factors, shares), life = self._factors, self.lifetime
+        logs = np.log(values[:, None] * factors)
+        density = log_terms(life.family.standard, "exact", logs - life.reference, life.theta)
+        weights = shares * np.exp(density - density.max(axis=1, keepdims=True))
+        return np.asarray(np.exp((weights * logs).sum(axis=1) / weights.sum(axis=1)))
+
+
+def failed_by_age(model: Model, lifetime: Lifetime, ages: Floats) -> Floats:
+    """If none retired: the share failed by the data's ages, or the failures per unit."""
+    usage = model.acting_usage
+    curve = OtherScale(usage, lifetime) if usage and usage.drives_failure else lifetime
+    return curve.cumulative_hazard(ages) if model.repeats else curve.cdf(ages)

@@ -9,16 +9,16 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from riskpred.field.fitting.bootstrap import Replicates
-from riskpred.field.fitting.fit import Fit
+from riskpred.field.fitting.fit import Fit, bound_fleet
 from riskpred.field.fitting.life import BoundedLife, EstimatedLife, LifeCurve
-from riskpred.field.fitting.model_ranges import ModelRanges
-from riskpred.field.fitting.variation.rates import VaryingFit
-from riskpred.field.fitting.zero_failures import bound_fleet
+from riskpred.field.fitting.posterior import Replicates
+from riskpred.field.fitting.ranges import ModelRanges
+from riskpred.field.fitting.variation.fit import VaryingFit
 from riskpred.field.model.assumptions import Model
 from riskpred.field.model.delay import Delays
 from riskpred.field.model.fleet import Fleet
 from riskpred.field.model.groups import Groups
+from riskpred.field.prediction.chances import Predictor, Refits
 from riskpred.field.prediction.over_ranges import (
     Node,
     RangeDraws,
@@ -26,12 +26,11 @@ from riskpred.field.prediction.over_ranges import (
     fitted_nodes,
     mix_nodes,
 )
-from riskpred.field.prediction.predictor import Predictor, Refits
-from riskpred.field.prediction.retiring import steady_chances
-from riskpred.field.prediction.varying_predictor import chances_of_draws, varying_predictor
+from riskpred.field.prediction.steady import steady_chances
+from riskpred.field.prediction.varying import chances_of_draws, varying_predictor
 from riskpred.runtime.progress import Advance
 from riskpred.stats.arrays import Floats
-from riskpred.stats.counts.weights import Weights
+from riskpred.stats.counts.mixture import Weights
 from riskpred.stats.lifetime import Lifetime
 
 

@@ -6,12 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from riskpred.field.model.groups import Groups
-from riskpred.field.prediction.chances import at_estimate
-from riskpred.field.prediction.predictor import Method, Predictor
+from riskpred.field.prediction.chances import Method, Predictor, at_estimate
 from riskpred.stats.arrays import Floats, Ints
 from riskpred.stats.counts.calibration import Calibration
-from riskpred.stats.counts.mixture import Mixture
-from riskpred.stats.counts.weights import central_interval
+from riskpred.stats.counts.mixture import Mixture, central_interval
 
 FEWEST_GROUPS, MOST_GROUPS = 32, 512
 

@@ -6,23 +6,18 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import special
 
-from riskpred.field.fitting.fit import Fit
-from riskpred.field.fitting.model_ranges import RATE, ModelRanges
+from riskpred.field.fitting.fit import Fit, bound_fleet
 from riskpred.field.fitting.posterior import Posterior, posterior, posterior_with_no_failures
-from riskpred.field.fitting.ranged import NodePeak
-from riskpred.field.fitting.zero_failures import bound_fleet
+from riskpred.field.fitting.ranges import RATE, ModelRanges, NodePeak
 from riskpred.field.model.assumptions import Model
 from riskpred.field.model.fleet import Fleet
 from riskpred.field.model.groups import Groups
-from riskpred.field.prediction.chances import Chances
-from riskpred.field.prediction.joined import JoinedChances
-from riskpred.field.prediction.predictor import Predictor
-from riskpred.field.prediction.retiring import steady_chances
+from riskpred.field.prediction.chances import Chances, JoinedChances, Predictor
+from riskpred.field.prediction.steady import steady_chances
 from riskpred.runtime.progress import Advance
 from riskpred.stats.arrays import Floats
-from riskpred.stats.counts.weights import Weights
-from riskpred.stats.fitting.nodes import effective_share, follow_evidence, normal_lattice
-from riskpred.stats.fitting.prior import Belief
+from riskpred.stats.counts.mixture import Weights
+from riskpred.stats.fitting.prior import Belief, effective_share, follow_evidence, normal_lattice
 
 NODES_FOR_ONE, NODES_FOR_MORE = 31, 47
 DRAWS = 6000  # at most, over all nodes

@@ -5,10 +5,9 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from riskpred.field.model.groups import Groups
-from riskpred.field.prediction.chances import at_estimate
+from riskpred.field.prediction.chances import JoinedChances, at_estimate
 from riskpred.field.prediction.fleet_fit import FleetFit
 from riskpred.field.prediction.forecast import Forecast, never_falling
-from riskpred.field.prediction.joined import JoinedChances
 from riskpred.stats.arrays import Floats, Ints, totals
 
 DRAWS = 400

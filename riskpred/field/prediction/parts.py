@@ -6,9 +6,7 @@ import numpy as np
 
 from riskpred.field.model.fleet import Rows
 from riskpred.field.model.groups import Groups
-from riskpred.field.prediction.chances import at_estimate, report_chance
-from riskpred.field.prediction.in_service import in_service_now
-from riskpred.field.prediction.predictor import Predictor
+from riskpred.field.prediction.chances import Predictor, at_estimate, in_service_now, report_chance
 from riskpred.stats.arrays import Bools, Floats, Ints, group_rows, totals
 
 MOST_WITH_INTERVALS = 500

@@ -7,12 +7,11 @@ import numpy as np
 
 from riskpred.errors import InputError, Problems
 from riskpred.field.model.assumptions import Model
-from riskpred.field.model.batches import Batches
-from riskpred.field.model.fleet import Fleet, Kind, Rows
+from riskpred.field.model.fleet import Batches, Fleet, Kind, Rows
+from riskpred.inputs.assembly.file_ends import with_late_file
 from riskpred.inputs.assembly.fleet import batches_fleet
 from riskpred.inputs.assembly.impossible import flag_impossible, within_cover, within_reach
-from riskpred.inputs.assembly.late_file import with_late_file
-from riskpred.inputs.field.claim_cover import past_warranty
+from riskpred.inputs.field.claims.ages import past_warranty
 from riskpred.inputs.field.records import ClaimRecords, Records
 from riskpred.inputs.field.spec import Cover
 from riskpred.notices import Notice, Remedy, Warn, warning

@@ -11,16 +11,10 @@ import numpy as np
 from riskpred.config import field as schema
 from riskpred.errors import InputError, Problems
 from riskpred.field.model.assumptions import Model, Pmf
-from riskpred.field.model.candidates import Candidate
 from riskpred.field.model.delay import DelaySource
-from riskpred.field.model.fleet import Fleet
+from riskpred.field.model.fleet import Candidate, Fleet
 from riskpred.field.model.sales_lag import LagSample
-from riskpred.inputs.assembly.delay import (
-    AUTO_DELAY,
-    delay_source,
-    estimated_delay,
-    warn_if_delayed,
-)
+from riskpred.inputs.assembly.file_ends import warn_if_silent, warn_of_late_start, with_late_file
 from riskpred.inputs.assembly.impossible import (
     REMOVE_FAILURE,
     cover_under,
@@ -28,14 +22,21 @@ from riskpred.inputs.assembly.impossible import (
     within_cover,
     within_reach,
 )
-from riskpred.inputs.assembly.late_file import with_late_file
 from riskpred.inputs.assembly.life_table import life_table_fleet
 from riskpred.inputs.assembly.outcome_columns import repeats_ages, repeats_failures
-from riskpred.inputs.assembly.sales_lag import VARYING_RATE, estimated_lag, lag_sample
-from riskpred.inputs.assembly.silence import warn_if_silent, warn_of_late_start
-from riskpred.inputs.field.claim_cover import past_warranty
+from riskpred.inputs.assembly.waits import (
+    AUTO_DELAY,
+    VARYING_RATE,
+    delay_source,
+    estimated_delay,
+    estimated_lag,
+    lag_sample,
+    warn_if_delayed,
+)
+from riskpred.inputs.field.claims.ages import past_warranty
 from riskpred.inputs.field.clock import Clock
 from riskpred.inputs.field.costs import of_each_claim
+from riskpred.inputs.field.read import check_totals
 from riskpred.inputs.field.records import (
     NO_SALES_LAG,
     TRAILING_ZEROS,
@@ -45,8 +46,7 @@ from riskpred.inputs.field.records import (
     Noticed,
     Records,
 )
-from riskpred.inputs.field.remedies import leaving_out
-from riskpred.inputs.field.totals import check_totals
+from riskpred.inputs.field.rules import leaving_out
 from riskpred.notices import Notice, Warn, warning
 from riskpred.results import wording
 from riskpred.stats.arrays import Floats

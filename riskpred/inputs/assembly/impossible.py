@@ -7,8 +7,7 @@ import numpy as np
 
 from riskpred.errors import Problems
 from riskpred.field.model.assumptions import Model
-from riskpred.field.model.batches import Batches
-from riskpred.field.model.fleet import Rows
+from riskpred.field.model.fleet import Batches, Rows
 from riskpred.field.model.observations import impossible
 from riskpred.inputs.assembly.readings import flag_past_limit
 from riskpred.inputs.field.records import ClaimRecords, Origins, Records

@@ -6,14 +6,12 @@ import numpy as np
 
 from riskpred.errors import Problems
 from riskpred.field.model.assumptions import Model
-from riskpred.field.model.batches import Batches
-from riskpred.field.model.fleet import Fleet
+from riskpred.field.model.fleet import Batches, Fleet
 from riskpred.inputs.assembly.impossible import flag_impossible
-from riskpred.inputs.assembly.life_parts import in_parts
-from riskpred.inputs.field.records import LifeRecords, Origins
-from riskpred.inputs.field.totals import check_totals
+from riskpred.inputs.field.read import check_totals
+from riskpred.inputs.field.records import LifeRecords, Origins, Traits
 from riskpred.notices import Notice, Remedy
-from riskpred.stats.arrays import Bools, Floats, totals
+from riskpred.stats.arrays import Bools, Floats, group_rows, totals
 
 
 def life_table_fleet(records: LifeRecords, model: Model, problems: Problems) -> Fleet:
@@ -82,3 +80,26 @@ def _flag_without_batch_age(origins: Origins, wrong: Bools, problems: Problems) 
         )
 
     origins.flag(wrong, problem, problems)
+
+
+# --------------------------------------------------------------------------------------------------
+# A life table's batches, split so that each part has one set of traits.
+
+
+def in_parts(fleet: Fleet, traits: Traits) -> Fleet:
+    """`traits` are those of the rows. Parts keep their batch's name and age."""
+    rows = fleet.rows
+    first, part = group_rows(rows.batch, *traits.codes)
+    traits = traits[first]
+    whole = rows.batch[first]
+
+    def name(i: int) -> str:
+        if whole[i] >= 0:
+            return fleet.batches.names[int(whole[i])]
+        values = ", ".join(column.at(i) for column in traits.attributes.values())
+        return values or ("no batch" if len(fleet.batches) else "all units")
+
+    names = tuple(map(name, range(len(first))))
+    ages = np.append(fleet.batches.ages, np.nan)[whole]  # the last serves rows with no batch, -1
+    batches = Batches(names, ages, totals(part, rows.count))
+    return Fleet(replace(rows, batch=part), traits.given_to(batches))

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from riskpred.field.model.candidates import Candidate
+from riskpred.field.model.fleet import Candidate
 from riskpred.inputs.tables.numbers import parse_number
 from riskpred.stats.arrays import Floats, totals
 

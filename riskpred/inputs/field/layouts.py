@@ -2,8 +2,7 @@
 
 from riskpred.inputs import vocabulary as words
 from riskpred.inputs.tables.headers import comparable
-from riskpred.inputs.tables.layout import Layout
-from riskpred.inputs.tables.resolver import Resolver
+from riskpred.inputs.tables.resolver import Layout, Resolver
 
 MODES = tuple(("mode", (name,)) for name in words.MODE)
 

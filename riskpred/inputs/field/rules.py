@@ -1,4 +1,6 @@
-"""Rules that hold for field data in every form."""
+"""Rules and remedies that hold for field data in every form."""
+
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -9,6 +11,9 @@ from riskpred.inputs.tables.dates import Days
 from riskpred.inputs.tables.table import Table
 from riskpred.notices import Notice, Remedy
 from riskpred.stats.arrays import Bools, Floats
+
+# --------------------------------------------------------------------------------------------------
+# Rules that hold for field data in every form.
 
 
 def rounded(age: Floats, width: float) -> tuple[Floats, Floats]:
@@ -84,3 +89,26 @@ def warn_of_shipments(table: Table) -> None:
         "shop can triple a forecast.",
         Remedy("Say how long units wait to be sold.", keys=("model.sales_lag",)),
     )
+
+
+# --------------------------------------------------------------------------------------------------
+# Remedies that field data of every form may need.
+
+COUNT_REPEATS = Remedy(
+    "If units are repaired and fail again, count every failure.", {"model.repeats": "count"}
+)
+CHOOSE_MODE = Remedy("If it is a failure mode, choose one.", keys=("data.where",))
+LEAVE_OUT = {
+    "before_service": "Leave out claims from before service.",
+    "past_warranty": "Leave out claims past the warranty.",
+}
+
+
+def leaving_out(reason: str, already: Sequence[str]) -> Remedy:
+    """The remedy that leaves out one more kind of claim."""
+    return Remedy(LEAVE_OUT[reason], {"data.leave_out": list(dict.fromkeys([*already, reason]))})
+
+
+def without_column(name: str) -> Remedy:
+    """The remedy for a column by which the rate cannot vary."""
+    return Remedy(f"Do not let the rate vary by {name}.", keys=("model.variation.by",))

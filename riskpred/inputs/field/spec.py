@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from riskpred.config.base import Where
 from riskpred.config.data import Data
-from riskpred.config.where import Where
 from riskpred.field.model.fleet import Kind, Rows
 from riskpred.stats.arrays import Floats
 

@@ -5,7 +5,15 @@ from dataclasses import replace
 from pathlib import Path
 
 from riskpred.inputs.inspection import questions
-from riskpred.inputs.inspection.forms import NAMES, Choice, Reading, choose, holds_data, why_unused
+from riskpred.inputs.inspection.forms import (
+    NAMES,
+    Choice,
+    Reading,
+    as_read,
+    choose,
+    holds_data,
+    why_unused,
+)
 from riskpred.inputs.inspection.found import (
     FoundTable,
     Inspection,
@@ -14,10 +22,8 @@ from riskpred.inputs.inspection.found import (
     asked_key,
     suggested_answer,
 )
-from riskpred.inputs.inspection.history import has_history_words, of_history
-from riskpred.inputs.inspection.roles import as_read
+from riskpred.inputs.inspection.questions import has_history_words, of_history, of_status
 from riskpred.inputs.inspection.sheets import Source, read_source, read_sources
-from riskpred.inputs.inspection.status_questions import of_status
 from riskpred.inputs.inspection.suggestions import suggest
 from riskpred.inputs.inspection.trial import Trial, try_reading
 from riskpred.notices import Notice, Place

@@ -8,7 +8,7 @@ from typing import Any, Literal
 from riskpred.inputs.tables.profiles import ColumnProfile
 from riskpred.inputs.tables.resolver import Candidate
 from riskpred.notices import Notice, Place, Remedy
-from riskpred.results.account import TableAccount
+from riskpred.results.common import TableAccount
 
 Kind = Literal["batches", "failures", "life_table", "nevada", "strengths"]
 Form = Literal["claims", "life_table", "nevada", "strengths"]

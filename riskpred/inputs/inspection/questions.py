@@ -1,4 +1,4 @@
-"""What the files leave open: columns, sheets, the unit of time, the freeze, the horizon."""
+"""What the files leave open: columns, statuses, repairs, time unit, freeze and horizon."""
 
 from collections.abc import Iterator
 from datetime import date
@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from riskpred.config.data import iso_date
-from riskpred.inputs.inspection.forms import NAMES, Reading, reading_as
+from riskpred.inputs.inspection.forms import NAMES, Reading, reading_as, unit_in
 from riskpred.inputs.inspection.found import (
     Key,
     Kind,
@@ -16,14 +16,27 @@ from riskpred.inputs.inspection.found import (
     answers_to,
     question,
 )
-from riskpred.inputs.inspection.roles import unit_in
 from riskpred.inputs.inspection.sheets import Source, is_number, layout_of
 from riskpred.inputs.inspection.trial import Trial
+from riskpred.inputs.status import (
+    HISTORY_WORDS,
+    OPPOSITE,
+    WORDS,
+    Status,
+    classify,
+    code_of,
+    is_history,
+)
 from riskpred.inputs.tables import dates
 from riskpred.inputs.tables.column import Column
 from riskpred.inputs.tables.headers import as_text
 from riskpred.inputs.tables.numbers import parse_number
 from riskpred.notices import Notice, Place, quoted
+from riskpred.results import wording
+from riskpred.stats.arrays import Bools
+
+# --------------------------------------------------------------------------------------------------
+# What the files leave open: columns, sheets, the unit of time, the freeze, the horizon.
 
 FREEZE: Key = ("data", "freeze_date")
 HORIZON: Key = ("forecast", "horizon")
@@ -212,3 +225,101 @@ def raised_by(trial: Trial) -> Iterator[Notice]:
             yield question(key, notice.place, text, answers)
         elif notice.kind == "error" and len(answers) > 1:
             yield question(key, notice.place, text, answers)
+
+
+# --------------------------------------------------------------------------------------------------
+# What the words of a status column mean, where the reader does not know them.
+
+
+def of_status(reading: Reading) -> Iterator[Notice]:
+    """A question for each meaning that the statuses which are not understood may have."""
+    position = reading.positions.get("status")
+    if position is None:
+        return
+    profile = reading.source.profiles[position]
+    meant = classify(profile.header, [value for value, _ in profile.commonest])
+    unknown = [word for word, status in meant.items() if status == Status.UNREAD]
+    if not unknown:
+        return
+    rows = dict(profile.commonest)
+    held = ", ".join(f"{quoted(word)} ({wording.counted(rows[word], 'row')})" for word in unknown)
+    sample = " in the first rows" if profile.has_more_rows else ""
+    asked = {}
+    if Status.FAILED not in meant.values():
+        asked["failed_code"] = "a failure? There may be several."
+    zero_and_one = {code_of(word) for word in unknown} <= set(OPPOSITE)
+    if not zero_and_one and Status.RUNNING not in meant.values() and not profile.blank:
+        asked["running_code"] = "that a unit is still running? There may be none."
+    if len(unknown) > len(asked) and not (zero_and_one and asked):
+        asked["removed_code"] = (
+            "that a unit left service without this failure, as by another mode? There may be none."
+        )
+    place = reading.source.sheet.column_place(position)
+    lead = f"{quoted(profile.header)} holds{sample} {held}. No unit may have two rows. Which means"
+    for key, meaning in asked.items():
+        yield question(
+            (*block_of(reading), key), place, f"{lead} {meaning}", {x: x for x in unknown}
+        )
+        lead = "Which of those values means"
+
+
+# --------------------------------------------------------------------------------------------------
+# Whether a life table is a history of repairs, and which of its columns names the unit.
+
+REPEATS = ("model", "repeats")
+NEARLY_ALL = 0.9  # the first rows of a long table may stop within a unit's record
+
+
+def has_history_words(reading: Reading) -> bool:
+    if reading.kind != "life_table" or "status" not in reading.positions:
+        return False
+    return is_history(
+        map(code_of, reading.source.profiles[reading.positions["status"]].sample.values)
+    )
+
+
+def of_history(reading: Reading) -> Iterator[Setting | Notice]:
+    positions, source = reading.positions, reading.source
+    if reading.kind != "life_table" or "status" not in positions:
+        return
+    words = WORDS | HISTORY_WORDS
+    failed = source.profiles[positions["status"]].sample.map(
+        lambda cell: words.get(code_of(cell)) == Status.FAILED, bool
+    )
+    if not has_history_words(reading):
+        if "serial" in positions and _names_units(
+            source.profiles[positions["serial"]].sample, failed
+        ):
+            text = "Failed units have an unfailed row too. Were they repaired?"
+            answers = {
+                "count": "Yes: every failure counts",
+                "first": "No: each row is a part of its own",
+            }
+            place = source.sheet.column_place(positions["serial"])
+            yield question(REPEATS, place, text, answers, "count")
+        return
+    yield Setting(REPEATS, "count", "a history of repairs: every one counts, and the unit goes on")
+    if "serial" not in positions:
+        free = [
+            i for i, x in enumerate(source.profiles) if x.header and i not in positions.values()
+        ]
+        likely = [
+            source.profiles[i].header
+            for i in free
+            if _names_units(source.profiles[i].sample, failed)
+        ]
+        text = f"Is {quoted(likely[0])} the unit" if likely else "Which column names the unit"
+        yield question(
+            (*block_of(reading), "columns", "serial"),
+            source.sheet.header_place,
+            f"{text} that was repaired?",
+            {header: header for header in likely},
+            likely[0] if likely else None,
+            "" if likely else "Give its header.",
+        )
+
+
+def _names_units(column: Column, failed: Bools) -> bool:
+    """Whether each value has one unfailed row, and the failures are on those values."""
+    ends = np.bincount(column.codes[~failed], minlength=len(column.values))
+    return bool(failed.any() and ends.max() == 1 and ends[column.codes[failed]].mean() > NEARLY_ALL)

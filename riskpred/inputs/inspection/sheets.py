@@ -12,18 +12,17 @@ from riskpred import limits
 from riskpred.config.base import TableSpec
 from riskpred.errors import InputError
 from riskpred.files import read_bytes
-from riskpred.inputs import strength_forms
 from riskpred.inputs.field import layouts
 from riskpred.inputs.inspection.found import Kind
+from riskpred.inputs.strengths import forms
 from riskpred.inputs.tables.column import trimmed
 from riskpred.inputs.tables.headers import as_text
-from riskpred.inputs.tables.layout import Layout
 from riskpred.inputs.tables.numbers import parse_number
 from riskpred.inputs.tables.profiles import ColumnProfile, profiles_of
 from riskpred.inputs.tables.reader import Reader
-from riskpred.inputs.tables.resolver import Resolver
+from riskpred.inputs.tables.resolver import Layout, Resolver
 from riskpred.inputs.tables.sheet import COMPLETE, Sheet
-from riskpred.inputs.tables.workbook import SIGNATURES, visible_sheets
+from riskpred.inputs.tables.workbook.read import SIGNATURES, visible_sheets
 from riskpred.notices import Notice, Place
 
 PREVIEW_ROWS = 8
@@ -35,7 +34,7 @@ def layout_of(kind: Kind, unit: str = "") -> Layout:
         "batches": layouts.batches,
         "failures": layouts.failures,
         "life_table": layouts.life_table,
-        "strengths": strength_forms.layout,
+        "strengths": forms.layout,
     }
     return makers[kind](unit)
 

@@ -5,20 +5,19 @@ from collections.abc import Iterator
 
 from riskpred import limits
 from riskpred.inputs.field import layouts
-from riskpred.inputs.field.readings import names_a_reading
 from riskpred.inputs.field.records import NO_SALES_LAG
+from riskpred.inputs.field.usage import names_a_reading
 from riskpred.inputs.inspection.forms import Choice, Reading
 from riskpred.inputs.inspection.found import (
     Setting,
     suggested_answer,
 )
-from riskpred.inputs.inspection.history import has_history_words, of_history
-from riskpred.inputs.inspection.questions import block_of
+from riskpred.inputs.inspection.questions import block_of, has_history_words, of_history
 from riskpred.inputs.inspection.sheets import OTHER_ROWS
 from riskpred.inputs.inspection.trial import Trial
+from riskpred.inputs.tables.headers import unit_among_words
 from riskpred.inputs.tables.profiles import ColumnProfile
 from riskpred.inputs.tables.resolver import Resolver
-from riskpred.inputs.tables.units import unit_among_words
 from riskpred.inputs.vocabulary import FOLLOWS, has_word_of, names_lots
 from riskpred.notices import Notice
 

@@ -18,10 +18,10 @@ from riskpred.inputs.inspection.found import (
     asked_key,
     suggested_answer,
 )
-from riskpred.inputs.strengths import read_strengths
+from riskpred.inputs.strengths.read import read_strengths
 from riskpred.inputs.tables.reader import Reader
 from riskpred.notices import Notice
-from riskpred.results.account import TableAccount
+from riskpred.results.common import TableAccount
 
 MOST_GAPS = 3  # a chart may have one in every row
 

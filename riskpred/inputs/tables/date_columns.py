@@ -1,4 +1,4 @@
-"""A table's date columns, read together so that one date order serves them all."""
+"""A table's date columns, read in one date order, with warnings of unlikely dates."""
 
 from datetime import date
 
@@ -6,17 +6,122 @@ import numpy as np
 
 from riskpred.inputs.tables import dates
 from riskpred.inputs.tables.column import Column
-from riskpred.inputs.tables.date_doubts import (
-    placeholder_remedy,
-    warn_of_far_dates,
-    warn_of_swapped_dates,
-)
-from riskpred.inputs.tables.dates import UNREAD, Days, Span
+from riskpred.inputs.tables.dates import ISO, UNREAD, Days, Span, readings
 from riskpred.inputs.tables.headers import as_text
 from riskpred.inputs.tables.table import Table
 from riskpred.notices import Notice, quoted
+from riskpred.results import wording
 from riskpred.results.calendar import DATE_ORDERS
-from riskpred.stats.arrays import Bools
+from riskpred.stats.arrays import Bools, Floats, totals
+
+# --------------------------------------------------------------------------------------------------
+# Dates that can be read, but are unlikely to be the ones that were meant.
+
+# Excel counts days from 1899, 1900 or 1904, and Unix from 1970, which is 1969 west of Greenwich.
+EXCEL_ZEROS = (date(1899, 12, 1).toordinal(), date(1904, 1, 2).toordinal())
+UNIX_ZEROS = (date(1969, 12, 31).toordinal(), date(1970, 1, 1).toordinal())
+FAR = 5 * 365  # days
+LONE_SHARE = 0.01
+FEWEST_OTHERS = 6
+
+
+def placeholder_remedy(table: Table, role: str) -> str:
+    if table.may_be_open(role):
+        return "Give the real date, or empty the cell if the unit is still running."
+    return "Give the real date, or its month or year if no more is known."
+
+
+def warn_of_far_dates(table: Table, columns: dict[str, Column], firsts: dict[str, Floats]) -> None:
+    """Warn of dates far from all others. `firsts` has the day of each column's distinct cells."""
+    if not columns:
+        return
+    every = np.concatenate(list(firsts.values()))
+    uses = np.concatenate([np.bincount(c.codes, minlength=len(c.values)) for c in columns.values()])
+    known = ~np.isnan(every)
+    days, group = np.unique(every[known], return_inverse=True)
+    counts = totals(group, uses[known].astype(float))
+    zeros = ((days >= EXCEL_ZEROS[0]) & (days <= EXCEL_ZEROS[1])) | np.isin(days, UNIX_ZEROS)
+    zeros &= days < days[~zeros].min(initial=np.inf) - FAR
+    lone = _lone(days[~zeros], counts[~zeros])
+    for role, column in columns.items():
+        if (rows := np.isin(firsts[role], days[zeros])).any():
+            table.warn(
+                "placeholder_date",
+                f"{_cells(table, role, rows[column.codes])}. Systems write such a day where they "
+                f"have no date, but it was read as a real one.",
+                placeholder_remedy(table, role),
+                place=table.first_cell({role: rows[column.codes]}),
+            )
+        if (rows := np.isin(firsts[role], lone)).any():
+            table.warn(
+                "far_off_date",
+                f"{_cells(table, role, rows[column.codes])}, years away from the table's other "
+                "dates. It was read as written.",
+                "If the year is mistyped, correct it.",
+                place=table.first_cell({role: rows[column.codes]}),
+            )
+
+
+def _lone(days: Floats, counts: Floats) -> Floats:
+    """The few days at either end that are further from the rest than the rest are wide."""
+    few = max(2, LONE_SHARE * counts.sum())
+    gaps = np.diff(days)
+    before = np.cumsum(counts)[:-1]
+    early = np.flatnonzero((gaps > FAR) & (before <= few))
+    late = np.flatnonzero((gaps > FAR) & (counts.sum() - before <= few))
+    start = early[-1] + 1 if len(early) else 0
+    stop = late[0] + 1 if len(late) else len(days)
+    if counts[start:stop].sum() < FEWEST_OTHERS:
+        return days[:0]
+    first, last = days[start], days[stop - 1]
+    far: Bools = np.maximum(first - days, days - last) > last - first
+    return days[far]
+
+
+def _cells(table: Table, role: str, rows: Bools) -> str:
+    first, *others = np.flatnonzero(rows).tolist()
+    text = f"{table.place_of(first)}: {table.describe_cell(role, first)}"
+    if others:
+        shown = ", ".join(str(table.rows[row]) for row in others[:5])
+        shown += ", ..." if len(others) > 5 else ""
+        text += f" (and likewise in {wording.counted(len(others), 'more row')}: {shown})"
+    return text
+
+
+def warn_of_swapped_dates(table: Table, columns: dict[str, Column]) -> None:
+    """Warn if Excel seems to have swapped day and month where it could, leaving the rest as text.
+
+    So no true date in the column is after the 12th, and every date in text is.
+    """
+    for role, column in columns.items():
+        converted, text = [], []
+        for code, cell in enumerate(column.values):
+            if iso := ISO.match(as_text(cell)):
+                converted.append((code, int(iso[2]), int(iso[3])))
+                if int(iso[3]) > 12:
+                    break
+            elif orders := {"dmy", "mdy"}.intersection(readings(cell)):
+                text.append((code, len(orders) == 1))
+        swapped = [code for code, month, day in converted if month != day]
+        early = all(day <= 12 for _, _, day in converted)
+        if swapped and early and text and all(late for _, late in text):
+            true_row, text_row = (
+                int(np.argmax(column.codes == x)) for x in (swapped[0], text[0][0])
+            )
+            table.warn(
+                "half_converted_dates",
+                f"{table.headers[role]} in {table.name} mixes true dates, none after the 12th of a "
+                f"month (row {table.rows[true_row]}), with text, all after the 12th (row "
+                f"{table.rows[text_row]}). Excel does that when it opens a file in the other date "
+                "order, and it swaps day and month in the true dates.",
+                "Use the original export, without saving it in Excel. Converting the text would "
+                "only hide the swap.",
+                place=table.place_of(true_row, role),
+            )
+
+
+# --------------------------------------------------------------------------------------------------
+# A table's date columns, read together so that one date order serves them all.
 
 
 def read_dates(table: Table, roles: list[str], strict: bool = True) -> dict[str, Days]:

@@ -9,29 +9,25 @@ from typing import Any
 import numpy as np
 
 from riskpred import limits
-from riskpred.config.base import TableSpec
-from riskpred.config.where import Where
+from riskpred.config.base import TableSpec, Where
 from riskpred.errors import InputError, Problems
 from riskpred.files import read_bytes
-from riskpred.inputs.tables import special_cells
-from riskpred.inputs.tables.block import TableBlock
+from riskpred.inputs.tables import checks
+from riskpred.inputs.tables.checks import check_units, flag_overflow, row_kinds
 from riskpred.inputs.tables.column import Column
-from riskpred.inputs.tables.formats import read_sheet
-from riskpred.inputs.tables.header_units import check_units
+from riskpred.inputs.tables.formats.read import read_sheet
 from riskpred.inputs.tables.headers import as_text, is_number
-from riskpred.inputs.tables.layout import Evidence, Layout
 from riskpred.inputs.tables.profiles import profiles_of
 from riskpred.inputs.tables.repeats import warn_of_repeats
-from riskpred.inputs.tables.resolver import Resolver
-from riskpred.inputs.tables.row_kinds import flag_overflow, row_kinds
+from riskpred.inputs.tables.resolver import Evidence, Layout, Resolver
 from riskpred.inputs.tables.selection import meeting
-from riskpred.inputs.tables.sheet import COMPLETE, Scorer, Sheet
+from riskpred.inputs.tables.sheet import COMPLETE, Scorer, Sheet, TableBlock
 from riskpred.inputs.tables.table import Table
 from riskpred.inputs.tables.where import WhereValues, conditions
 from riskpred.notices import Notice, Place, Remedy, quoted, warning
 from riskpred.results import wording
-from riskpred.results.account import TableAccount, no_details
-from riskpred.results.spreadsheet import as_spreadsheet_text
+from riskpred.results.common import TableAccount, no_details
+from riskpred.results.csv_files import as_spreadsheet_text
 
 
 @dataclass
@@ -123,7 +119,7 @@ class Reader:
 
     def table(self, sheet: Sheet, layout: Layout, roles: dict[str, int], where: Where) -> Table:
         """The sheet's data, given the position of each role's column."""
-        sheet = special_cells.with_durations(sheet, layout, roles)
+        sheet = checks.with_durations(sheet, layout, roles)
         asked = conditions(sheet, sheet.block.spec.where, where, roles)
         used = roles | {condition.role: condition.column for condition in asked}
         grouped_by = sheet.positions_of(layout.grouped_by) - set(roles.values())
@@ -198,9 +194,9 @@ class Reader:
         return table
 
     def _check_cells(self, table: Table) -> None:
-        special_cells.check_faults(table.sheet, table.rows, _used_columns(table))
-        special_cells.check_merged(table)
-        special_cells.warn_of_hidden_and_missing(table)
+        checks.check_faults(table.sheet, table.rows, _used_columns(table))
+        checks.check_merged(table)
+        checks.warn_of_hidden_and_missing(table)
 
 
 def _warn_of_unused(table: Table, unused: list[int]) -> None:
@@ -225,10 +221,10 @@ def _data_rows(sheet: Sheet, table: Table) -> Table:
     dropped = np.any(list(kinds.values()), axis=0)
     flag_overflow(sheet, table, ~dropped)
     # A row of nothing but errors only looks empty, and one in a `where` column hides its row.
-    special_cells.check_faults(sheet, table.rows[kinds["empty"]], _used_columns(table))
-    special_cells.check_faults(sheet, table.rows[~dropped], [x.column for x in table.conditions])
+    checks.check_faults(sheet, table.rows[kinds["empty"]], _used_columns(table))
+    checks.check_faults(sheet, table.rows[~dropped], [x.column for x in table.conditions])
     if not table.layout.required:  # its columns are known by their places, so each header counts
-        special_cells.check_faults(sheet, np.array([sheet.header_row]), range(len(sheet.header)))
+        checks.check_faults(sheet, np.array([sheet.header_row]), range(len(sheet.header)))
     table.account["rows"] -= int(kinds.pop("empty").sum())
     for reason, rows in kinds.items():
         table.leave_out(reason, int(rows.sum()))

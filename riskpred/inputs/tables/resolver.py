@@ -1,29 +1,98 @@
-"""Which of a user's columns has which role.
-
-The resolver ranks each role's candidates. A column is sure if the config names it or its header is
-a known one, in whatever spelling. Readers take the sure columns, warn of an unused one that is
-likely, and leave the weaker guesses for `init` and the app to ask about.
-
-To add a kind of evidence, give the layout a `Clue`; or, if it holds for every kind of table, add it
-to `Resolver._clues`. A clue should test the header first, since cells are read only when asked for.
-"""
+"""Which of a user's columns has which role."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Container, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from difflib import get_close_matches
+from enum import IntEnum, auto
 from functools import lru_cache
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from riskpred.errors import InputError
 from riskpred.inputs.tables.dates import readings
-from riskpred.inputs.tables.headers import as_text, comparable, find_column, is_number, spelled_out
-from riskpred.inputs.tables.layout import Clue, Evidence, Layout
+from riskpred.inputs.tables.headers import (
+    as_text,
+    comparable,
+    find_column,
+    is_number,
+    spelled_out,
+    split_unit,
+    unit_named,
+)
 from riskpred.inputs.tables.numbers import parse_number
 from riskpred.inputs.tables.profiles import ColumnProfile, profiles_of
 from riskpred.inputs.tables.sheet import Sheet
-from riskpred.inputs.tables.units import split_unit, unit_named
 from riskpred.notices import listed, quoted, suggestion
+
+# --------------------------------------------------------------------------------------------------
+# What a caller wants of a table. All that the columns mean is stated here, by the caller.
+
+if TYPE_CHECKING:
+    pass  # MOVED
+
+ColumnTest = Callable[[ColumnProfile], bool]
+
+
+class Evidence(IntEnum):
+    """Why a column may have a role, from the strongest reason down."""
+
+    SURE = auto()  # the config names it, or its header is a known one. Readers take only these
+    LIKELY = auto()  # its header is nearly a known one. If it is not used, a warning says so
+    SIGN = auto()  # a word in its header, or the values in its cells. `init` may suggest it
+    KIND = auto()  # it merely holds the right kind of cells. `init` offers it as an answer
+
+
+@dataclass(frozen=True)
+class Clue:
+    """A reason to guess that a column has a role, provided that its cells are of that kind."""
+
+    role: str
+    evidence: Evidence
+    test: ColumnTest
+
+
+@dataclass(frozen=True)
+class Layout:
+    """A kind of table, and how its columns are known. A role is our name for a column."""
+
+    name: str
+    columns: Mapping[str, tuple[str, ...]]  # by role, other headers that can mean nothing else
+    measures: tuple[str, ...] = ()  # numbers that may have decimals
+    counts: tuple[str, ...] = ()
+    dates: tuple[str, ...] = ()
+    unit: str = ""  # a header may carry it in brackets: Age (months)
+    required: tuple[tuple[str, ...], ...] = ()  # one of each tuple
+    # Roles with headers that serve only if the role has no column yet, the best first
+    substitutes: tuple[tuple[str, tuple[str, ...]], ...] = ()
+    # Takes the headers whose meaning depends on the table's other columns
+    by_context: "Callable[[Resolver], None] | None" = None
+    clues: tuple[Clue, ...] = ()
+    fits: Mapping[str, ColumnTest] = field(default_factory=dict)  # by role; a guess must pass it
+    totalled: tuple[str, ...] = ()  # words that may stand beside "Total" in a row's label
+    grouped_by: tuple[str, ...] = ()  # the user's own headers, which the caller will use if present
+    on_request: tuple[str, ...] = ()  # further roles, read only if `columns` names them
+    aliases: Mapping[str, str] = field(default_factory=dict)  # other names of roles, in `columns`
+
+    @property
+    def unit_key(self) -> str:
+        """The config's key that gives the unit."""
+        return "unit" if "value" in self.measures else "time_unit"
+
+    def unmet(self, roles: Container[str]) -> list[tuple[str, ...]]:
+        """The tuples of `required` that have none of these roles."""
+        return [needed for needed in self.required if not any(role in roles for role in needed)]
+
+
+# --------------------------------------------------------------------------------------------------
+# Which of a user's columns has which role.
+#
+# The resolver ranks each role's candidates. A column is sure if the config names it or its header
+# is a known one, in whatever spelling. Readers take the sure columns, warn of an unused one that is
+# likely, and leave the weaker guesses for `init` and the app to ask about.
+#
+# To add a kind of evidence, give the layout a `Clue`; or, if it holds for every kind of table, add
+# it to `Resolver._clues`. A clue should test the header first, since cells are read only when asked
+# for.
 
 ENDINGS = re.compile(r"e?s|e?d|no|nr|id|\d+")  # that leave a word's meaning as it is
 

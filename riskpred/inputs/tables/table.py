@@ -11,17 +11,16 @@ import numpy as np
 from riskpred import limits
 from riskpred.config.base import TableSpec
 from riskpred.errors import InputError, Problems
-from riskpred.inputs.tables.block import TableBlock
 from riskpred.inputs.tables.column import Column
 from riskpred.inputs.tables.dates import is_open_end
 from riskpred.inputs.tables.headers import as_text
 from riskpred.inputs.tables.labels import spelled_alike
-from riskpred.inputs.tables.layout import Layout
 from riskpred.inputs.tables.numbers import find_decimal, is_missing, looks_negative, parse_numbers
-from riskpred.inputs.tables.sheet import Sheet
+from riskpred.inputs.tables.resolver import Layout
+from riskpred.inputs.tables.sheet import Sheet, TableBlock
 from riskpred.inputs.tables.where import Condition
 from riskpred.notices import Notice, Place, Remedy, listed, quoted, warning
-from riskpred.results.account import TableAccount
+from riskpred.results.common import TableAccount
 from riskpred.stats.arrays import Bools, Floats, Ints
 
 NEGATIVE = "It cannot be negative; correct it."

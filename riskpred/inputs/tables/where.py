@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
-from riskpred.config.where import Choice, Where
+from riskpred.config.base import Choice, Where
 from riskpred.config.yaml_io import PlacedText
 from riskpred.errors import InputError
 from riskpred.inputs.tables.column import Column

@@ -4,16 +4,16 @@ from riskpred.config.field import Failure, FieldConfig, Variation, Wait, spread
 from riskpred.config.usage import Usage
 from riskpred.report import blocks
 from riskpred.report.blocks import Block
-from riskpred.report.field.ranges import basis, is_range, number_or_range
 from riskpred.report.field.variation import EFFECT_NAMES, effect_name, variation_asked
 from riskpred.report.field.words import chosen_rows, counts_repeats, steady_family, usage_of
 from riskpred.report.reconciliation import NEVADA_AGES
 from riskpred.results import wording
+from riskpred.results.common import FitSection, Parameter
 from riskpred.results.config import field_config
 from riskpred.results.field.assess import AssessDocument
 from riskpred.results.field.life_unit import life_scale
+from riskpred.results.field.ranges import basis, is_range, number_or_range
 from riskpred.results.field.sections import DelayRow, FieldDocument, LateReports
-from riskpred.results.fit import FitSection, Parameter
 from riskpred.results.wording import duration, exact, number
 
 WAIT_BASIS = {"stated": "assumed", "dates": "estimated", "inferred": "inferred"}

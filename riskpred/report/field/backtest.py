@@ -12,7 +12,7 @@ from riskpred.report.field.timeline import band_label, date_ticks, from_zero, sh
 from riskpred.report.reconciliation import provenance
 from riskpred.report.style import BLUE, GREY, INK, RED
 from riskpred.results import wording
-from riskpred.results.field.backtest import BacktestDocument, CoursePoint, JudgedRewind, Rewind
+from riskpred.results.field.studies import BacktestDocument, CoursePoint, JudgedRewind, Rewind
 from riskpred.results.wording import counted, exact, expected, interval
 
 if TYPE_CHECKING:

@@ -14,7 +14,7 @@ from riskpred.report.field.variation import variation_asked
 from riskpred.report.reconciliation import provenance
 from riskpred.report.style import BLUE, GREEN, GREY, INK, PINK, RED, values
 from riskpred.results import wording
-from riskpred.results.field.coverage import CoverageDocument, CoverageRow, Method, TruthSection
+from riskpred.results.field.studies import CoverageDocument, CoverageRow, Method, TruthSection
 from riskpred.results.wording import duration, exact, number
 
 if TYPE_CHECKING:

@@ -7,7 +7,7 @@ from riskpred.config.usage import Usage
 from riskpred.report import blocks
 from riskpred.report.blocks import Block, points
 from riskpred.results import wording
-from riskpred.results.calendar import MONTH, days_in
+from riskpred.results.calendar import MONTH, days_in, round_horizons
 from riskpred.results.config import field_config
 from riskpred.results.field.assess import AssessDocument
 from riskpred.results.field.decision import Amount
@@ -19,7 +19,6 @@ from riskpred.results.field.sections import (
     Prediction,
     SalesLagFound,
 )
-from riskpred.results.spans import round_horizons
 from riskpred.results.wording import duration, exact, interval
 
 # --------------------------------------------------------------------------------------------------

@@ -4,9 +4,8 @@ import json
 from collections.abc import Mapping
 
 from riskpred.config.yaml_io import dump_yaml
+from riskpred.results.csv_files import csv_bytes, frame_path
 from riskpred.results.document import Document, SavedDocument
-from riskpred.results.frames import frame_path
-from riskpred.results.spreadsheet import csv_bytes
 from riskpred.results.tables import tables
 
 

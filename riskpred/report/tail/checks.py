@@ -3,8 +3,7 @@
 from riskpred.report.blocks import Block, heading, note, table, text
 from riskpred.report.tail.words import bound_name, group_cell, is_upper_tail, measure
 from riskpred.results import wording
-from riskpred.results.tail.group import GroupSection
-from riskpred.results.tail.percentiles import TailDocument
+from riskpred.results.tail.percentiles import GroupSection, TailDocument
 from riskpred.results.wording import exact, percentile
 
 MOST_SUSPECTS = 20  # of a group

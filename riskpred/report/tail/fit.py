@@ -21,8 +21,13 @@ from riskpred.report.tail.words import (
 from riskpred.results import wording
 from riskpred.results.config import tail_config
 from riskpred.results.tail.diagnostics import Plane, Points
-from riskpred.results.tail.group import CutRow, GroupSection, PercentileRow, RankingRow
-from riskpred.results.tail.percentiles import TailDocument
+from riskpred.results.tail.percentiles import (
+    CutRow,
+    GroupSection,
+    PercentileRow,
+    RankingRow,
+    TailDocument,
+)
 from riskpred.results.wording import exact, interval, percentile
 from riskpred.stats.arrays import Floats
 from riskpred.stats.families import FAMILIES

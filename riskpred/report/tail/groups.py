@@ -12,8 +12,7 @@ from riskpred.report.style import GREY, INK, values
 from riskpred.report.tail.series import GroupSeries, group_series, value_label
 from riskpred.report.tail.words import group_cell, has_intervals, measure
 from riskpred.results import wording
-from riskpred.results.tail.comparison import DifferingRange, GroupTest, GroupTestName
-from riskpred.results.tail.percentiles import TailDocument
+from riskpred.results.tail.percentiles import DifferingRange, GroupTest, GroupTestName, TailDocument
 from riskpred.results.wording import interval, number, percentile
 
 if TYPE_CHECKING:

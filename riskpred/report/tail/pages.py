@@ -15,8 +15,7 @@ from riskpred.report.tail.words import (
 )
 from riskpred.results import wording
 from riskpred.results.config import tail_config
-from riskpred.results.tail.group import BoundMethod, PercentileRow
-from riskpred.results.tail.percentiles import TailDocument
+from riskpred.results.tail.percentiles import BoundMethod, PercentileRow, TailDocument
 from riskpred.results.wording import exact, interval, percentile
 
 # --------------------------------------------------------------------------------------------------

@@ -6,8 +6,7 @@ from riskpred.report import style
 from riskpred.report.tail.words import MOST_GROUPS_SHOWN
 from riskpred.results import wording
 from riskpred.results.tail.diagnostics import GroupDiagnostics
-from riskpred.results.tail.group import GroupSection
-from riskpred.results.tail.percentiles import TailDocument
+from riskpred.results.tail.percentiles import GroupSection, TailDocument
 
 
 @dataclass(frozen=True)

@@ -2,8 +2,7 @@
 
 from riskpred.results import wording
 from riskpred.results.config import tail_config
-from riskpred.results.tail.group import GroupSection, PercentileRow
-from riskpred.results.tail.percentiles import TailDocument
+from riskpred.results.tail.percentiles import GroupSection, PercentileRow, TailDocument
 
 MOST_GROUPS_SHOWN = 9
 

@@ -2,7 +2,8 @@
 
 from typing import Literal, TypedDict
 
-from riskpred.results.common import Interval
+from riskpred.results.common import BootstrapSection, FitSection, Interval
+from riskpred.results.field.assumptions import RangeResult, UncertaintyShare, UsageSection
 from riskpred.results.field.decision import RecallRow, RiskSection, WaitingRow
 from riskpred.results.field.diagnostics import AssessDiagnostics
 from riskpred.results.field.sections import (
@@ -18,10 +19,7 @@ from riskpred.results.field.sections import (
     Reserve,
     SalesLagRow,
 )
-from riskpred.results.field.uncertainty import RangeResult, UncertaintyShare
-from riskpred.results.field.usage import UsageSection
 from riskpred.results.field.variation import ScopeRow, VariationSection
-from riskpred.results.fit import BootstrapSection, FitSection
 
 FAMILY_NAMES = ("weibull", "lognormal", "loglogistic", "frechet")
 

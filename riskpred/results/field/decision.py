@@ -2,7 +2,7 @@
 
 from typing import TypedDict
 
-from riskpred.results.field.uncertainty import UncertaintyShare
+from riskpred.results.field.assumptions import UncertaintyShare
 
 
 class Amount(TypedDict):

@@ -2,7 +2,7 @@
 
 from typing import Literal, TypedDict
 
-from riskpred.results.common import Series, StoredNotice
+from riskpred.results.common import FitSection, Series, StoredNotice
 from riskpred.results.field.decision import RecallRow, RiskSection
 from riskpred.results.field.sections import (
     CountInterval,
@@ -11,7 +11,6 @@ from riskpred.results.field.sections import (
     Headline,
     Horizon,
 )
-from riskpred.results.fit import FitSection
 
 
 class BaseCell(TypedDict):

@@ -1,13 +1,12 @@
 """Quantiles of a weighted mixture of count distributions, one mixture to a row."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from scipy import special
 
 from riskpred.stats.arrays import Bools, Floats, Ints, totals
-from riskpred.stats.counts.search import smallest_reaching
 
 BINS, POOLED_BINS = 64, 512
 
@@ -95,3 +94,67 @@ def _component_cdf(n: Ints, mean: Floats, variance: Floats) -> Floats:
     point = np.where(chance > 0, chance, -chance / (1 - chance))
     cdf[near] = np.where(rest > 0, 1 - special.betainc(k + 1, rest, point), 1.0)
     return cdf
+
+
+# --------------------------------------------------------------------------------------------------
+# Averaging a count's distribution over weighted draws of the parameters.
+
+
+@dataclass(frozen=True)
+class Weights:
+    """The draws' weights: one set for both ends of an interval, or one for each end."""
+
+    sets: tuple[Floats, ...]
+
+    @classmethod
+    def scaled(cls, *sets: Floats) -> "Weights":
+        return cls(tuple(weights / weights.sum() for weights in sets))
+
+    @property
+    def upper(self) -> Floats:
+        return self.sets[-1]
+
+    def within(self, kept: Bools) -> "Weights":
+        return Weights.scaled(*(weights * kept for weights in self.sets))
+
+    def equally_likely(self, order: Ints, size: int) -> Ints:
+        """So many draws, picked at even steps of probability along this order of them."""
+        levels = (np.arange(size) + 0.5) / size
+        low, high = (np.searchsorted(np.cumsum(self.sets[end][order]), levels) for end in (0, -1))
+        return order[np.minimum(np.where(levels < 0.5, low, high), len(order) - 1)]
+
+    def mixtures(self, means: Floats, variances: Floats, largest: int) -> list[Mixture]:
+        """The distributions of counts that have these moments, as [count, draw]."""
+        means, variances = (np.clip(np.nan_to_num(x), 0.0, largest) for x in (means, variances))
+        return [Mixture.binned(weights, means, variances, largest) for weights in self.sets]
+
+
+def central_interval(mixtures: Sequence[Mixture], level: float) -> Ints:
+    """The intervals as [2, count], from one mixture for both ends or one for each."""
+    return np.array([mixtures[0].quantile((1 - level) / 2), mixtures[-1].quantile((1 + level) / 2)])
+
+
+# --------------------------------------------------------------------------------------------------
+# Quantiles of many whole-number distributions at once.
+
+
+def smallest_reaching(reaches: Callable[[Ints, Ints], Bools], guess: Floats, largest: int) -> Ints:
+    """For each problem, the least n in [0, largest] for which reaches(n, problem) holds.
+
+    Strides double away from the guess and then bisect, so a right guess costs two evaluations.
+    """
+    size = len(guess)
+    below, above = np.full(size, -1), np.full(size, largest)
+    trial = np.clip(np.nan_to_num(guess), 0, max(largest - 1, 0)).astype(np.int64)
+    active, stride = np.flatnonzero(above - below > 1), 1
+    while len(active):
+        here = trial[active]
+        reached = reaches(here, active)
+        below[active] = np.where(reached, below[active], here)
+        above[active] = np.where(reached, here, above[active])
+        middle = (below[active] + above[active]) // 2
+        trial[active] = np.where(
+            reached, np.maximum(here - stride, middle), np.minimum(here + stride, middle)
+        )
+        active, stride = active[above[active] - below[active] > 1], min(2 * stride, largest)
+    return above

@@ -9,7 +9,7 @@ from scipy import special
 from riskpred.errors import InputError
 from riskpred.stats.arrays import Bools, Floats, Ints, chunks, totals
 from riskpred.stats.counts.dft import log_probabilities, window_pmfs
-from riskpred.stats.counts.search import smallest_reaching
+from riskpred.stats.counts.mixture import smallest_reaching
 
 PMF, CDF, SF = range(3)
 FEW = 100

@@ -9,7 +9,7 @@ from scipy import special
 from riskpred.errors import NoEstimateError
 from riskpred.stats.arrays import Floats, Ints
 from riskpred.stats.families import Family
-from riskpred.stats.fitting.newton import Objective, maximize
+from riskpred.stats.fitting.newton import LOCATION_SCALE, LOG_FRACTION, Objective, Space, maximize
 from riskpred.stats.fitting.profile import (
     Substituted,
     differentiate,
@@ -17,10 +17,9 @@ from riskpred.stats.fitting.profile import (
     follow,
     interval_drop,
     limits,
+    ridge,
 )
-from riskpred.stats.fitting.space import LOCATION_SCALE, LOG_FRACTION, Space
-from riskpred.stats.lifetime import Lifetime
-from riskpred.stats.location_scale import LOG_SIGMA, POSITION, move_reference, quantile_offset
+from riskpred.stats.lifetime import LOG_SIGMA, POSITION, Lifetime, move_reference, quantile_offset
 
 SLICES = 60
 ONE = np.zeros(1, dtype=np.int64)
@@ -260,3 +259,62 @@ def _quantity(value: float, variance: float, level: float, profile: tuple[float,
     error = float(np.sqrt(variance))
     reach = float(special.ndtri((1 + level) / 2)) * error
     return Quantity(float(value), error, (value - reach, value + reach), (profile[0], profile[1]))
+
+
+# --------------------------------------------------------------------------------------------------
+# The likelihood around its peak, on a mesh that contours can be drawn from.
+
+DEPTH = 6.0  # the fall in log-likelihood at the mesh's edges
+FARTHEST_LOG_SIGMA = 4.0  # from the estimate
+
+
+def relative_likelihood(estimate: Estimate, size: int) -> tuple[Floats, Floats]:
+    """Parameter vectors that follow the ridge, row by row of sigma; and the log of the ratio.
+
+    There are `size` in a row. A fixed sigma gives one row. Other parameters are profiled out.
+    """
+    objective, space, peaks = estimate.objective, estimate.space, estimate.theta
+    if LOG_SIGMA in space.free:
+        floor = estimate.log_likelihood - DEPTH
+        low, high = limits(objective, peaks, space, LOG_SIGMA, floor, 0.05)[:, 0]
+        middle = peaks[LOG_SIGMA, 0]
+        low, high = max(low, middle - FARTHEST_LOG_SIGMA), min(high, middle + FARTHEST_LOG_SIGMA)
+        peaks = follow(objective, peaks, space, LOG_SIGMA, np.linspace(low, high, size))
+        space = space.without(LOG_SIGMA)
+    tops = objective.value(peaks, np.zeros(peaks.shape[1], dtype=np.int64))
+    near = space.bounded(POSITION, -1e3, 1e3)
+    low, high = limits(objective, peaks, near, POSITION, tops - DEPTH, 0.01)
+    places = np.linspace(low, high, size).T.ravel()
+    tangent = ridge(objective, peaks, np.zeros(len(tops), dtype=np.int64), space, POSITION)[1]
+    start = np.repeat(peaks, size, axis=1)
+    start += np.repeat(tangent, size, axis=1) * (places - start[POSITION])
+    start[POSITION] = places
+    mesh = maximize(objective, start, space.without(POSITION), tolerance=1e-3)
+    return mesh.theta, mesh.value - estimate.log_likelihood
+
+
+# --------------------------------------------------------------------------------------------------
+# Setting fitted models against each other.
+
+
+@dataclass(frozen=True)
+class RatioTest:
+    statistic: float
+    p_value: float
+
+
+def likelihood_ratio(
+    narrow: float, wide: float, df: int = 1, on_boundary: bool = False
+) -> RatioTest:
+    """From the log-likelihoods of a model, and of one that has `df` more parameters.
+
+    If the narrow model lies on the wide one's boundary, the chi-squared tail is halved.
+    """
+    statistic = max(2 * (wide - narrow), 0.0)
+    p_value = float(special.chdtrc(df, statistic))
+    return RatioTest(statistic, p_value / 2 if on_boundary and statistic else p_value)
+
+
+def akaike_weights(aic: Floats, priors: Floats) -> Floats:
+    """Prior weight times exp(-AIC / 2), scaled to sum to 1."""
+    return np.asarray(special.softmax(np.log(priors) - aic / 2))

@@ -1,16 +1,30 @@
 """A parameter grid that follows the likelihood, for integrating over it without random numbers."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
 from riskpred.errors import NoEstimateError
 from riskpred.notices import NOWHERE
 from riskpred.stats.arrays import Floats
-from riskpred.stats.fitting.draws import Draws
-from riskpred.stats.fitting.newton import Objective
+from riskpred.stats.fitting.newton import Objective, Space
 from riskpred.stats.fitting.profile import follow, limits
-from riskpred.stats.fitting.space import Space
+
+# --------------------------------------------------------------------------------------------------
+# Weighted parameter vectors that stand for a posterior, however they were found.
+
+
+@dataclass(frozen=True)
+class Draws:
+    theta: Floats  # [parameter, draw], for any number of parameters
+    weights: Floats  # sum to 1
+    # The log of the integral of likelihood times prior. It weighs models that share their prior.
+    log_evidence: float
+
+
+# --------------------------------------------------------------------------------------------------
+# A parameter grid that follows the likelihood, for integrating over it without random numbers.
 
 DEPTH = 13.0  # the edges lie where the density is e^-13 of its peak
 GOLDEN = (np.sqrt(5) - 1) / 2

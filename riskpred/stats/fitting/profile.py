@@ -7,9 +7,8 @@ import numpy as np
 from scipy import special
 
 from riskpred.stats.arrays import Derivatives, Floats, Ints
-from riskpred.stats.fitting.newton import Objective, maximize, solve_ascent
-from riskpred.stats.fitting.space import Space
-from riskpred.stats.location_scale import LOG_SIGMA, POSITION
+from riskpred.stats.fitting.newton import Objective, Space, maximize, solve_ascent
+from riskpred.stats.lifetime import LOG_SIGMA, POSITION
 
 
 def interval_drop(level: float) -> float:

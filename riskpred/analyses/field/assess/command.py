@@ -1,29 +1,37 @@
 """`riskpred assess`: fit, forecast and diagnostics for one set of assumptions."""
 
 from riskpred.analyses import run
-from riskpred.analyses.commands import Request
 from riskpred.analyses.field import costs, sections
-from riskpred.analyses.field.assess.columns import column_warnings
 from riskpred.analyses.field.assess.diagnostics import diagnostics
-from riskpred.analyses.field.assess.families import family_rows, family_warnings
-from riskpred.analyses.field.assess.fleet_rows import batch_sections, fleet_section, in_service_rows
-from riskpred.analyses.field.assess.life import life_rows
-from riskpred.analyses.field.assess.model_checks import check_model
+from riskpred.analyses.field.assess.fleet import (
+    batch_sections,
+    fleet_section,
+    in_service_rows,
+    life_rows,
+    usage_section,
+    usage_warnings,
+)
+from riskpred.analyses.field.assess.model_checks import (
+    check_model,
+    column_warnings,
+    family_rows,
+    family_warnings,
+)
 from riskpred.analyses.field.assess.uncertainty import range_results, uncertainty_shares
-from riskpred.analyses.field.assess.usage import usage_section, usage_warnings
 from riskpred.analyses.field.assess.variation import variation_sections
 from riskpred.analyses.field.decision import recall_rows, risk_section, waiting_rows
 from riskpred.analyses.field.fitted import as_steady, fit_study
 from riskpred.analyses.field.load import Loader
-from riskpred.analyses.field.prices import claim_price
+from riskpred.analyses.field.sections import Waiting, late_reports, worked_out
+from riskpred.analyses.field.study import claim_price
 from riskpred.analyses.field.warnings import forecast_warnings
-from riskpred.analyses.field.worked_out import Waiting, late_reports, worked_out
+from riskpred.analyses.request import Request
 from riskpred.analyses.result import Assessment
 from riskpred.config.field import FieldConfig, Life
 from riskpred.config.layers import Source
 from riskpred.field.prediction.forecast import forecast
 from riskpred.results.field.assess import AssessDocument
-from riskpred.runtime.threads import one_thread
+from riskpred.runtime.process import one_thread
 
 
 def assess(config: Source) -> Assessment:

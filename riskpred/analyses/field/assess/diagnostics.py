@@ -4,22 +4,21 @@ import numpy as np
 
 from riskpred.analyses.field.fitted import Fitted
 from riskpred.analyses.field.study import Study
-from riskpred.analyses.figure_data import MOST_POINTS, brief, thinned
+from riskpred.analyses.sections import MOST_POINTS, brief, thinned
 from riskpred.field.checks import expected
 from riskpred.field.checks.nonparametric import plotting_points
-from riskpred.field.fitting.bootstrap import Replicates
 from riskpred.field.fitting.fit import Fit
+from riskpred.field.fitting.posterior import Replicates
 from riskpred.field.model.assumptions import Model
 from riskpred.field.model.delay import raw_histogram
 from riskpred.field.model.fleet import Fleet
-from riskpred.field.model.other_scale import failed_by_age
+from riskpred.field.model.use_bands import failed_by_age
 from riskpred.field.model.windows import failed_by
 from riskpred.field.prediction.forecast import Forecast
 from riskpred.results.field import diagnostics as shapes
 from riskpred.results.field.sections import Steps
 from riskpred.stats.arrays import Floats, group_rows, totals
-from riskpred.stats.fitting.contours import relative_likelihood
-from riskpred.stats.fitting.estimate import Estimate
+from riskpred.stats.fitting.estimate import Estimate, relative_likelihood
 from riskpred.stats.lifetime import Lifetime
 
 MOST_LINES = 30

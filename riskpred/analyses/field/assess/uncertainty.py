@@ -4,8 +4,8 @@ import numpy as np
 from scipy import special
 
 from riskpred.analyses.field.fitted import Fitted
-from riskpred.analyses.figure_data import brief
-from riskpred.results.field.uncertainty import RangeResult, RangeSummary, UncertaintyShare
+from riskpred.analyses.sections import brief
+from riskpred.results.field.assumptions import RangeResult, RangeSummary, UncertaintyShare
 from riskpred.stats.arrays import Floats
 from riskpred.stats.fitting.prior import Belief
 

@@ -4,10 +4,10 @@ import numpy as np
 
 from riskpred.analyses.field.fitted import Fitted
 from riskpred.analyses.field.names import Names
-from riskpred.analyses.figure_data import brief
+from riskpred.analyses.sections import brief
 from riskpred.field.checks.by_age import by_age, rate_by_age
 from riskpred.field.checks.findings import Profile, change_ratios, profiles
-from riskpred.field.fitting.variation.rates import VaryingFit
+from riskpred.field.fitting.variation.fit import VaryingFit
 from riskpred.field.prediction.forecast import Forecast
 from riskpred.field.prediction.parts import StrataForecast
 from riskpred.results.field import variation as shapes

@@ -6,28 +6,26 @@ from functools import partial
 import numpy as np
 
 from riskpred.analyses import run
-from riskpred.analyses.commands import Request
 from riskpred.analyses.field.fitted import weighed_delays
 from riskpred.analyses.field.load import Loader
 from riskpred.analyses.field.portfolio import rows
-from riskpred.analyses.field.portfolio.changes import add_new_units, compare
-from riskpred.analyses.field.portfolio.opening import PreparedBook, open_book
+from riskpred.analyses.field.portfolio.book import PreparedBook, open_book
 from riskpred.analyses.field.portfolio.part import KINDS, Assessed, Failed, assess_part
+from riskpred.analyses.field.portfolio.previous import add_new_units, compare
 from riskpred.analyses.field.portfolio.warnings import book_warnings, price_warnings, unread_costs
-from riskpred.analyses.field.prices import price_factors
-from riskpred.analyses.field.sections import data_section
-from riskpred.analyses.field.study import Study
-from riskpred.analyses.field.worked_out import late_reports, worked_out
-from riskpred.analyses.no_estimate import no_estimate
+from riskpred.analyses.field.sections import data_section, late_reports, worked_out
+from riskpred.analyses.field.study import Study, price_factors
+from riskpred.analyses.request import Request
 from riskpred.analyses.result import Portfolio
 from riskpred.analyses.resume import finished_tasks
+from riskpred.analyses.run import no_estimate
 from riskpred.config import portfolio as schema
 from riskpred.config.layers import Source
 from riskpred.field.prediction.totals import Totals, add_up
 from riskpred.notices import Remedy, quoted
 from riskpred.results.common import restored, stored
 from riskpred.results.field.portfolio import FailedMode, FittedMode, ModeChange, PortfolioDocument
-from riskpred.runtime.threads import one_thread
+from riskpred.runtime.process import one_thread
 from riskpred.runtime.workers import Runner, Task
 
 JOURNAL_FORMAT = 5  # a journal in another is not resumed

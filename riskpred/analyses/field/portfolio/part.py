@@ -7,11 +7,10 @@ from typing import Literal, TypedDict
 import numpy as np
 
 from riskpred.analyses.field.fitted import Fitted, fit_study
-from riskpred.analyses.field.prices import price_factors, reserve_horizon
-from riskpred.analyses.field.study import Study
+from riskpred.analyses.field.sections import Waiting
+from riskpred.analyses.field.study import Study, price_factors, reserve_horizon
 from riskpred.analyses.field.warnings import forecast_warnings
-from riskpred.analyses.field.worked_out import Waiting
-from riskpred.analyses.no_estimate import NO_ESTIMATE, reason_of
+from riskpred.analyses.run import NO_ESTIMATE, reason_of
 from riskpred.errors import NoEstimateError
 from riskpred.field.checks.alarms import Evidence, evidence
 from riskpred.field.checks.rewind import SAME_MOMENT

@@ -5,9 +5,9 @@ from datetime import date, timedelta
 import numpy as np
 
 from riskpred.analyses.field.costs import cost_in_currency, report_cost
-from riskpred.analyses.field.portfolio.opening import Part, PreparedBook
+from riskpred.analyses.field.portfolio.book import Part, PreparedBook
 from riskpred.analyses.field.study import Study
-from riskpred.analyses.figure_data import brief
+from riskpred.analyses.sections import brief
 from riskpred.field.checks.alarms import Evidence, sounding
 from riskpred.field.checks.rewind import SAME_MOMENT
 from riskpred.field.prediction.totals import Outlook, Series

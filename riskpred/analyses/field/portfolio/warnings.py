@@ -3,14 +3,13 @@
 from collections.abc import Iterator
 
 from riskpred.analyses.field.costs import cost_warnings
-from riskpred.analyses.field.portfolio.opening import PreparedBook
-from riskpred.analyses.field.remedies import GIVE_DATES, let_the_rate_vary
-from riskpred.analyses.field.shared_warnings import one_of_each_kind
+from riskpred.analyses.field.portfolio.book import PreparedBook
+from riskpred.analyses.field.study import GIVE_DATES, let_the_rate_vary
+from riskpred.analyses.field.warnings import one_of_each_kind
 from riskpred.field.prediction.cost import ClaimCosts
 from riskpred.notices import Notice, Remedy, warning
 from riskpred.results import wording
-from riskpred.results.account import TableAccount
-from riskpred.results.common import restored
+from riskpred.results.common import TableAccount, restored
 from riskpred.results.field.portfolio import FailedMode, FittedMode
 
 MOST_NAMED = 3

@@ -8,7 +8,7 @@ from riskpred.analyses.field.fitted import fit_study
 from riskpred.analyses.field.sections import field_fit_section, predictions
 from riskpred.analyses.field.study import Study
 from riskpred.analyses.field.warnings import forecast_warnings
-from riskpred.analyses.no_estimate import reason_of
+from riskpred.analyses.run import reason_of
 from riskpred.errors import NoEstimateError
 from riskpred.field.model.observations import log_dates_factor
 from riskpred.field.prediction.forecast import forecast

@@ -4,28 +4,28 @@ from collections.abc import Iterator
 from functools import partial
 
 from riskpred.analyses import run
-from riskpred.analyses.commands import Request
 from riskpred.analyses.field.assess.model_checks import batch_warnings
 from riskpred.analyses.field.load import Loader
-from riskpred.analyses.field.shared_warnings import one_of_each_kind
+from riskpred.analyses.field.sections import worked_out
 from riskpred.analyses.field.study import Study
 from riskpred.analyses.field.sweep.cell import Finished, assess_cell
 from riskpred.analyses.field.sweep.summary import factors, pool, sensitivity, weigh
-from riskpred.analyses.field.worked_out import worked_out
-from riskpred.analyses.no_estimate import no_estimate
+from riskpred.analyses.field.warnings import one_of_each_kind
+from riskpred.analyses.request import Request
 from riskpred.analyses.result import Sweep
 from riskpred.analyses.resume import finished_tasks
+from riskpred.analyses.run import no_estimate
 from riskpred.config.base import validate
 from riskpred.config.field import FieldConfig
 from riskpred.config.layers import Source
 from riskpred.config.sweep import SweepCells
 from riskpred.errors import InputError, Problems
 from riskpred.notices import Notice, Remedy, warning
-from riskpred.report.field.ranges import source_name
 from riskpred.results import wording
 from riskpred.results.common import restored
+from riskpred.results.field.ranges import source_name
 from riskpred.results.field.sweep import BaseCell, FittedCell, SweepCell, SweepDocument
-from riskpred.runtime.threads import one_thread
+from riskpred.runtime.process import one_thread
 from riskpred.runtime.workers import Runner, Task
 from riskpred.stats.counts.mixture import Mixture
 

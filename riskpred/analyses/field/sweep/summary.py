@@ -15,10 +15,9 @@ from riskpred.results.field.sweep import (
     SweepCell,
 )
 from riskpred.stats.arrays import Floats
-from riskpred.stats.counts.mixture import Mixture
-from riskpred.stats.counts.weights import central_interval
-from riskpred.stats.fitting.comparison import akaike_weights
-from riskpred.stats.sensitivity import joint_effect, main_effect
+from riskpred.stats.counts.mixture import Mixture, central_interval
+from riskpred.stats.fitting.estimate import akaike_weights
+from riskpred.stats.summaries import joint_effect, main_effect
 
 
 def weigh(rows: list[SweepCell], priors: list[float], dates: list[float], by_fit: bool) -> None:

@@ -5,7 +5,7 @@ import numpy as np
 from riskpred.field.checks.alarms.alarm import Evidence
 from riskpred.field.checks.alarms.builds import newest_builds
 from riskpred.field.checks.alarms.recent import last_periods
-from riskpred.field.fitting.variation.rates import VaryingFit
+from riskpred.field.fitting.variation.fit import VaryingFit
 from riskpred.field.model.fleet import Kind
 
 FEWEST_REPORTS = 5

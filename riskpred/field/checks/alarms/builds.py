@@ -12,7 +12,7 @@ from scipy import special
 
 from riskpred.errors import NoEstimateError
 from riskpred.field.checks.alarms.alarm import Evidence
-from riskpred.field.fitting.variation.rates import VaryingFit
+from riskpred.field.fitting.variation.fit import VaryingFit
 from riskpred.stats.arrays import Floats, totals
 from riskpred.stats.fitting import latent
 

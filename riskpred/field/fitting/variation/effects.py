@@ -7,10 +7,9 @@ from typing import Literal
 import numpy as np
 
 from riskpred.field.fitting.variation.layout import Layout
-from riskpred.field.model.strata import Strata
-from riskpred.field.model.variation import Months, Variation
+from riskpred.field.model.strata import Months, Strata, Variation
 from riskpred.stats.arrays import Floats, totals
-from riskpred.stats.fitting.gaussian import Basis, exponential, matern
+from riskpred.stats.fitting.latent import Basis, exponential, matern
 
 # A nuisance is fitted, and then left out of every prediction.
 Source = Literal["calendar", "season", "build", "batch", "change", "age", "column", "nuisance"]

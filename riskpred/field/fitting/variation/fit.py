@@ -9,27 +9,99 @@ from dataclasses import dataclass, field, replace
 from functools import cache
 
 import numpy as np
+from scipy import linalg, special
 
 from riskpred.field.fitting.fit import fit_or_none
-from riskpred.field.fitting.variation.draws import draw_parameters
-from riskpred.field.fitting.variation.families import Curve, weigh_families
-from riskpred.field.fitting.variation.history import History
+from riskpred.field.fitting.variation.curve import LOG_SHAPES, unseen_reports, with_wear_out
+from riskpred.field.fitting.variation.effects import Effect
+from riskpred.field.fitting.variation.exposure import Exposure
+from riskpred.field.fitting.variation.history import Curve, History, weigh_families
 from riskpred.field.fitting.variation.late_reports import possible_delays, weigh_delays
 from riskpred.field.fitting.variation.layout import Layout, lay_out
-from riskpred.field.fitting.variation.rates import FittedEffect, Rates, Variant, VaryingFit
 from riskpred.field.fitting.variation.regression import SHAPE, Regression
-from riskpred.field.fitting.variation.wear_out import unseen_reports, with_wear_out
 from riskpred.field.model.assumptions import Model
 from riskpred.field.model.delay import Delays, DelaySource
 from riskpred.field.model.fleet import Fleet
 from riskpred.field.model.groups import Groups
 from riskpred.field.model.sales_lag import LagSample
-from riskpred.field.model.strata import Strata, stratify
-from riskpred.field.model.variation import Variation
-from riskpred.stats.arrays import Floats, Ints
+from riskpred.field.model.strata import Strata, Variation, stratify
+from riskpred.stats.arrays import Bools, Floats, Ints
 from riskpred.stats.fitting import latent
 from riskpred.stats.fitting.grid import GOLDEN
+from riskpred.stats.fitting.latent import Mode
 from riskpred.stats.fitting.prior import Belief
+from riskpred.stats.lifetime import Lifetime
+
+# --------------------------------------------------------------------------------------------------
+# What the fit of a varying rate gives.
+
+
+@dataclass(frozen=True)
+class Rates:
+    """The hazard of a report is the product of these three, each as [level, draw]."""
+
+    strata: Floats
+    periods: Floats
+    bands: Floats
+
+    def __len__(self) -> int:
+        return int(self.strata.shape[1])
+
+    def __getitem__(self, draws: Ints | slice) -> "Rates":
+        return Rates(self.strata[:, draws], self.periods[:, draws], self.bands[:, draws])
+
+
+@dataclass(frozen=True)
+class FittedEffect:
+    effect: Effect
+    best: Floats  # its coefficients at the mode
+    draws: Floats  # as [coefficient, draw]
+
+
+@dataclass(frozen=True)
+class Variant:
+    """The assumptions behind a run of the draws, with the delay and the lag in the layout."""
+
+    model: Model
+    layout: Layout
+    typical: Lifetime
+
+
+@dataclass(frozen=True)
+class VaryingFit:
+    fleet: Fleet
+    model: Model
+    variation: Variation
+    layout: Layout
+    typical: Lifetime  # of a unit, before the effects
+    best: Rates
+    draws: Rates
+    effects: list[FittedEffect]
+    wears_out: Bools  # the draws that have a wear-out mode that has not shown yet
+    exposure: Exposure
+    expected_by_cell: Floats  # at the mode, for each cell of the exposure
+    observed: Floats  # the reports of each stratum, period and band, in one list
+    expected: Floats  # the same at the mode
+    shapes: Floats  # of each draw, if the shape is free
+    variants: list[Variant]
+    variant_of: Ints  # each draw's, in increasing order
+    delays: Delays | None  # unless the delay was stated
+    families: dict[str, float]  # the weight of each curve in age; `model` has the heaviest
+    # The log of the evidence over that of a steady rate under the model given; 0 in a quick fit
+    log_bayes_factor: float
+
+    def with_draws(self, kept: Ints) -> "VaryingFit":
+        """The fit with only these draws, which are in increasing order."""
+        return replace(
+            self,
+            draws=self.draws[kept],
+            wears_out=self.wears_out[kept],
+            variant_of=self.variant_of[kept],
+        )
+
+
+# --------------------------------------------------------------------------------------------------
+# Fitting a rate that varies: its posterior mode, and draws around it.
 
 SWEEPS, QUICK_SWEEPS = 24, 8
 DRAWS = 100  # for each of them
@@ -290,3 +362,66 @@ def _recent_mix(strata: Strata) -> Floats:
     last = order[np.searchsorted(np.cumsum(units[order]), RECENT * units.sum())]
     recent = np.where(strata.build[: strata.known] >= strata.build[last], units, 0.0)
     return np.append(recent / recent.sum(), np.zeros(len(strata) - strata.known))
+
+
+# --------------------------------------------------------------------------------------------------
+# Draws from the posterior, given the effects' standard deviations.
+#
+# The coefficients are taken as normal. The shape and the level are not: with few failures both are
+# far from normal, and the shape trades off against the age effect along a curve.
+
+SHAPES_TRIED = np.sinh(np.linspace(-1, 1, 17) * 2.2) * 1.6  # in standard errors
+
+
+def draw_parameters(
+    regression: Regression, mode: Mode, uniforms: Floats, random: np.random.Generator
+) -> Floats:
+    """Draws as [parameter, draw], from uniforms[2, draw] for the shape and the level."""
+    size, cells = uniforms.shape[1], regression.cells
+    free_shape = len(regression.curves.lifetime) > 1
+    x = np.repeat(mode.x[:, None], size, axis=1)
+    if free_shape:
+        ridge = _Ridge(regression, mode)
+        x = ridge.at(ridge.shape_quantiles(uniforms[0]))
+    # With the shape last, the rest of the factor is that of the others given the shape.
+    noise = random.standard_normal((len(x) - 1, size // 2))
+    shifts = linalg.solve_triangular(mode.root[:SHAPE, :SHAPE], noise, trans="T", lower=True)
+    x[:SHAPE] += np.hstack([shifts, -shifts])
+    # Given all else the level is a gamma variable. A stated shape has the steady model's prior.
+    is_stated = regression.has_range or not free_shape
+    reports = special.gammaincinv(cells.reports + (0.5 if is_stated else 0.0), uniforms[1])
+    return regression.levelled(x, reports)
+
+
+class _Ridge:
+    """The likeliest other parameters for each shape."""
+
+    def __init__(self, regression: Regression, mode: Mode) -> None:
+        self._regression, self._mode = regression, mode
+        pull = regression.design[:, :SHAPE].T @ regression.band_information(mode.x)
+        self._response = -linalg.cho_solve((mode.root[:SHAPE, :SHAPE], True), pull)
+
+    def at(self, shapes: Floats) -> Floats:
+        curves, x = self._regression.curves, self._mode.x
+        mean = self._regression.mean_log_shape
+        change = curves.at(mean + shapes) - curves.at(mean + x[SHAPE:])
+        return np.vstack([x[:SHAPE, None] + self._response @ change, shapes])
+
+    def shape_quantiles(self, levels: Floats) -> Floats:
+        """The shape's quantiles along the ridge, with the level integrated out."""
+        mode, cells = self._mode, self._regression.cells
+        lowest, highest = LOG_SHAPES[[0, -1]] - self._regression.mean_log_shape
+        shapes = mode.x[SHAPE] + SHAPES_TRIED / mode.root[SHAPE, SHAPE]
+        shapes = np.unique(np.clip(shapes, lowest, highest))
+        x = self.at(shapes)
+        u = self._regression.filed_rates(x)
+        density = cells.of_failures(u) - cells.reports * np.log(cells.total(u))
+        density -= mode.precisions @ x**2 / 2
+        density = np.nan_to_num(density, nan=-np.inf, posinf=-np.inf, neginf=-np.inf)
+        # Its excess over the normal density is smooth, so that is what is interpolated.
+        normal = -(((shapes - mode.x[SHAPE]) * mode.root[SHAPE, SHAPE]) ** 2) / 2
+        fine = np.linspace(shapes[0], shapes[-1], 400)
+        excess = np.interp(fine, shapes, np.maximum(density - density.max(), -60.0) - normal)
+        fine_density = np.exp(excess - ((fine - mode.x[SHAPE]) * mode.root[SHAPE, SHAPE]) ** 2 / 2)
+        cdf = np.append(0.0, np.cumsum(fine_density[1:] + fine_density[:-1]))
+        return np.asarray(np.interp(levels * cdf[-1], cdf, fine))

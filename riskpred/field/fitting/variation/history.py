@@ -4,20 +4,22 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+from scipy import special
 
 from riskpred.errors import NoEstimateError
-from riskpred.field.fitting.variation.curve import typical_curves
+from riskpred.field.fitting.variation.curve import LOG_SHAPES, typical_curves
 from riskpred.field.fitting.variation.effects import Effect, effects
-from riskpred.field.fitting.variation.exposure import Exposure, exposure
+from riskpred.field.fitting.variation.exposure import Exposure, exposure, without_unfiled
 from riskpred.field.fitting.variation.layout import Layout, with_waits
 from riskpred.field.fitting.variation.likelihood import CellLikelihood
 from riskpred.field.fitting.variation.placing import Placed, place_failures
-from riskpred.field.fitting.variation.regression import Regression
-from riskpred.field.fitting.variation.unfiled import without_unfiled
+from riskpred.field.fitting.variation.regression import LEVEL, SHAPE, Regression
 from riskpred.field.model.assumptions import Model, Pmf
 from riskpred.field.model.fleet import Fleet
-from riskpred.field.model.variation import Variation
+from riskpred.field.model.strata import Variation
 from riskpred.stats.arrays import Floats
+from riskpred.stats.families import FAMILIES
+from riskpred.stats.fitting import latent
 from riskpred.stats.fitting.prior import Belief
 
 UNFILED_ROUNDS = 3
@@ -100,3 +102,56 @@ class History:
             at_risk = without_unfiled(fleet, model, layout, self.earlier_rates)
         placed = place_failures(fleet, model, layout)
         return replace(self, model=model, layout=layout, exposure=at_risk, placed=placed)
+
+
+# --------------------------------------------------------------------------------------------------
+# Rival curves in age, weighed by their evidence.
+#
+# Beyond the oldest age the age effect fades and the curve takes over, so its family matters.
+
+
+@dataclass(frozen=True)
+class Curve:
+    """One family's fit."""
+
+    model: Model
+    regression: Regression
+    mode: latent.Mode
+    weight: float = 1.0
+
+
+def weigh_families(history: History, settled: latent.Mode) -> tuple[list[Curve], float]:
+    """The curves with their weights, and the log of their evidence over that of the first.
+
+    `settled` is the mode under the history's own family.
+    """
+    own = Curve(history.model, history.regression, settled)
+    if not history.variation.weighs_families:
+        return [own], 0.0
+    model = replace(history.model, family=FAMILIES["lognormal"])
+    regression = history.regression_under(model)
+    try:
+        mode = latent.climb(regression, _nearest(own, regression))
+        rival = Curve(model, regression, latent.settle(regression, mode, regression.blocks, 2))
+    except NoEstimateError:
+        return [own], 0.0
+    curves = [own, rival]
+    evidences = np.array(
+        [latent.log_evidence(x.regression, x.mode, regression.blocks) for x in curves]
+    )
+    weights = special.softmax(evidences).tolist()
+    gain = special.logsumexp(evidences) - np.log(len(curves)) - evidences[0]
+    return [replace(x, weight=w) for x, w in zip(curves, weights, strict=True)], float(gain)
+
+
+def _nearest(fitted: Curve, other: Regression) -> latent.Mode:
+    """A start for another family: the level and shape that come nearest to the fitted curve."""
+    regression, x = fitted.regression, fitted.mode.x.copy()
+    expected = regression.cells.expected_by_level(regression.log_rates(x[:, None])[:, 0])
+    shares = expected[regression.bands] / expected[regression.bands].sum()
+    gaps = regression.curves.at(regression.mean_log_shape + x[SHAPE:]) - other.curves.log_hazards
+    levels = shares @ gaps
+    best = int(np.argmin((shares @ (gaps - levels) ** 2)[1:-1])) + 1
+    x[LEVEL] += levels[best]
+    x[SHAPE] = LOG_SHAPES[best] - other.mean_log_shape
+    return latent.Mode(x, fitted.mode.precisions, other.information(x))

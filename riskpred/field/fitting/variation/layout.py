@@ -6,8 +6,7 @@ import numpy as np
 
 from riskpred.field.model.assumptions import Model, Pmf
 from riskpred.field.model.fleet import Fleet
-from riskpred.field.model.strata import Strata
-from riskpred.field.model.variation import Months, Variation
+from riskpred.field.model.strata import Months, Strata, Variation
 from riskpred.stats.arrays import Floats
 
 MOST_LAGS = 16

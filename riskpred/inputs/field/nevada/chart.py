@@ -11,8 +11,8 @@ from riskpred.inputs.field.nevada.transposed import TurnedTable
 from riskpred.inputs.field.records import Origins
 from riskpred.inputs.field.spec import DataSpec
 from riskpred.inputs.tables.headers import as_text
-from riskpred.inputs.tables.layout import Layout
 from riskpred.inputs.tables.reader import Reader
+from riskpred.inputs.tables.resolver import Layout
 from riskpred.inputs.tables.sheet import Sheet
 from riskpred.inputs.tables.table import Table
 from riskpred.inputs.tables.where import WhereValues

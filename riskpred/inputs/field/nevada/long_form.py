@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from riskpred import limits
-from riskpred.config.nevada import Nevada
+from riskpred.config.data import Nevada
 from riskpred.errors import InputError
 from riskpred.inputs.field.nevada import words
 from riskpred.inputs.field.nevada.chart import Chart, chosen_rows, grouping_of, shipment_labels
@@ -15,10 +15,9 @@ from riskpred.inputs.field.spec import DataSpec
 from riskpred.inputs.tables.dates import month_named, readings
 from riskpred.inputs.tables.headers import as_text, comparable, spelled_out
 from riskpred.inputs.tables.labels import as_labels
-from riskpred.inputs.tables.layout import Layout
 from riskpred.inputs.tables.numbers import parse_number
 from riskpred.inputs.tables.reader import Reader
-from riskpred.inputs.tables.resolver import Resolver
+from riskpred.inputs.tables.resolver import Layout, Resolver
 from riskpred.inputs.tables.sheet import Sheet, check_size
 from riskpred.inputs.tables.table import Table
 from riskpred.inputs.vocabulary import REPORT, TOTALLED

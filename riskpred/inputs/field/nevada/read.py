@@ -6,22 +6,26 @@ from functools import partial
 import numpy as np
 
 from riskpred.errors import InputError
-from riskpred.field.model.batches import Batches
-from riskpred.field.model.fleet import Kind, Rows
+from riskpred.field.model.fleet import Batches, Kind, Rows
 from riskpred.inputs.field.clock import Clock
-from riskpred.inputs.field.grouping import Grouping
+from riskpred.inputs.field.grouping import Grouping, with_spare_columns
 from riskpred.inputs.field.nevada.chart import Chart
-from riskpred.inputs.field.nevada.counts import counted_returns
-from riskpred.inputs.field.nevada.doubts import cut_off, warn_if_never_falling, warn_of_zeros
-from riskpred.inputs.field.nevada.gaps import blank_cells, missing_columns, warn_if_rows_slip
 from riskpred.inputs.field.nevada.long_form import is_long, read_long
 from riskpred.inputs.field.nevada.periods import Periods, number_periods
+from riskpred.inputs.field.nevada.returns import (
+    blank_cells,
+    counted_returns,
+    cut_off,
+    missing_columns,
+    warn_if_never_falling,
+    warn_if_rows_slip,
+    warn_of_zeros,
+)
 from riskpred.inputs.field.nevada.triangle import find_triangle
 from riskpred.inputs.field.nevada.wide import read_wide
 from riskpred.inputs.field.nevada.words import header_score
 from riskpred.inputs.field.records import NevadaRecords
 from riskpred.inputs.field.rules import warn_of_shipments
-from riskpred.inputs.field.spare_columns import with_spare_columns
 from riskpred.inputs.field.spec import DataSpec
 from riskpred.inputs.tables.headers import as_text
 from riskpred.inputs.tables.reader import Reader

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from riskpred.config.nevada import Nevada
+from riskpred.config.data import Nevada
 from riskpred.errors import InputError
 from riskpred.inputs.field.nevada import words
 from riskpred.inputs.field.records import Origins

@@ -6,19 +6,18 @@ from typing import Any
 
 import numpy as np
 
-from riskpred.config.nevada import Nevada
+from riskpred.config.data import Nevada
 from riskpred.errors import InputError
 from riskpred.inputs.field.nevada import words
 from riskpred.inputs.field.nevada.chart import Chart, chosen_rows, grouping_of, shipment_labels
 from riskpred.inputs.field.nevada.transposed import TurnedTable, turn
 from riskpred.inputs.field.spec import DataSpec
+from riskpred.inputs.tables.checks import total_label
 from riskpred.inputs.tables.column import Column
 from riskpred.inputs.tables.headers import as_text, comparable
-from riskpred.inputs.tables.layout import Layout
 from riskpred.inputs.tables.numbers import is_missing, parse_number
 from riskpred.inputs.tables.reader import Reader
-from riskpred.inputs.tables.resolver import Resolver
-from riskpred.inputs.tables.row_kinds import total_label
+from riskpred.inputs.tables.resolver import Layout, Resolver
 from riskpred.inputs.tables.sheet import Sheet
 from riskpred.inputs.vocabulary import TOTALLED
 from riskpred.notices import Remedy, listed, quoted

@@ -8,7 +8,6 @@ from riskpred.report import draw, style
 from riskpred.report.blocks import Block, figure, heading, note, table, text
 from riskpred.report.field import words
 from riskpred.report.field.assess.fit import share_axis, shares, spread_label, spreads
-from riskpred.report.field.ranges import is_range
 from riskpred.report.field.timeline import draw_history, time_axis
 from riskpred.report.field.words import counts_repeats, data_scale, scale_label, steady_family
 from riskpred.report.style import BLUE, INK, RED, SKY, values
@@ -17,6 +16,7 @@ from riskpred.results.config import field_config
 from riskpred.results.field.assess import FAMILY_NAMES, AssessDocument, FamilyRow, ModelTests
 from riskpred.results.field.diagnostics import History
 from riskpred.results.field.life_unit import life_scale
+from riskpred.results.field.ranges import is_range
 from riskpred.results.wording import expected, number
 
 if TYPE_CHECKING:

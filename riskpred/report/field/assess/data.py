@@ -14,7 +14,7 @@ from riskpred.report.style import BLUE, INK, ORANGE, RED, SKY, values
 from riskpred.results import wording
 from riskpred.results.config import field_config
 from riskpred.results.field.assess import AssessDocument
-from riskpred.results.field.usage import UseScales
+from riskpred.results.field.assumptions import UseScales
 from riskpred.results.wording import counted, exact, expected, number
 
 if TYPE_CHECKING:

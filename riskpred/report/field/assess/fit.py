@@ -8,16 +8,16 @@ import numpy as np
 
 from riskpred.report import draw, style
 from riskpred.report.blocks import Block, figure, heading, table, text
-from riskpred.report.field import ranges
 from riskpred.report.field.words import counts_repeats, data_scale, scale_label, usage_of
 from riskpred.report.sections import PARAMETER_NAMES, parameters_table
 from riskpred.report.style import BLUE, GREY, INK, ORANGE, SKY, values
 from riskpred.results import wording
+from riskpred.results.common import FitSection
 from riskpred.results.config import field_config
+from riskpred.results.field import ranges
 from riskpred.results.field.assess import AssessDocument
 from riskpred.results.field.diagnostics import ParameterPoints
 from riskpred.results.field.life_unit import life_scale
-from riskpred.results.fit import FitSection
 from riskpred.results.wording import duration, interval, number, percent
 from riskpred.stats.arrays import Floats
 

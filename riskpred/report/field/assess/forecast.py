@@ -8,12 +8,13 @@ import numpy as np
 
 from riskpred.report import draw, style
 from riskpred.report.blocks import Block, figure, heading, text
-from riskpred.report.field import ranges, words
+from riskpred.report.field import words
 from riskpred.report.field.assess.recall import plans_on_page_one
 from riskpred.report.field.timeline import band_label, draw_history, from_zero, time_axis
 from riskpred.report.field.words import counts_repeats
 from riskpred.report.style import BLUE, GREY, INK, RED, values
 from riskpred.results import wording
+from riskpred.results.field import ranges
 from riskpred.results.field.assess import AssessDocument
 
 if TYPE_CHECKING:

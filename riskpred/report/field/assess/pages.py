@@ -2,7 +2,7 @@
 
 from riskpred.report import blocks
 from riskpred.report.blocks import Block, Pages, figure, note, table
-from riskpred.report.field import ranges, words
+from riskpred.report.field import words
 from riskpred.report.field.assess import (
     batches,
     checks,
@@ -21,6 +21,7 @@ from riskpred.report.field.words import parts_taken_together, sold_or_shipped, w
 from riskpred.report.reconciliation import provenance
 from riskpred.results import wording
 from riskpred.results.config import field_config
+from riskpred.results.field import ranges
 from riskpred.results.field.assess import AssessDocument
 from riskpred.results.field.variation import VariationSection
 from riskpred.results.wording import exact, expected, interval

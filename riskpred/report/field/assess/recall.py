@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING, Literal
 from riskpred.config.decision import Harm, Plan
 from riskpred.report import draw, style
 from riskpred.report.blocks import Block, figure, heading, in_parts, note, table, text
-from riskpred.report.field.ranges import number_or_range
 from riskpred.report.field.timeline import from_zero, time_axis
 from riskpred.report.field.words import ahead, amount, currency, with_currency
 from riskpred.report.style import INK
@@ -16,6 +15,7 @@ from riskpred.results import wording
 from riskpred.results.config import field_config
 from riskpred.results.field.assess import AssessDocument
 from riskpred.results.field.decision import Amount, RecallRow, RiskSection, WaitingRow, WorstGroup
+from riskpred.results.field.ranges import number_or_range
 from riskpred.results.wording import duration, exact, expected, interval, one_in
 
 if TYPE_CHECKING:

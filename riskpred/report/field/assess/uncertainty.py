@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING
 from riskpred.report import draw, style
 from riskpred.report.blocks import Block, figure, heading, note, table, text
 from riskpred.report.field import words
-from riskpred.report.field.ranges import SHARES, source_name
 from riskpred.report.field.words import usage_of
 from riskpred.report.style import BLUE, GREY, ORANGE
 from riskpred.results import wording
 from riskpred.results.field.assess import AssessDocument
-from riskpred.results.field.uncertainty import UncertaintyShare
+from riskpred.results.field.assumptions import UncertaintyShare
+from riskpred.results.field.ranges import SHARES, source_name
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

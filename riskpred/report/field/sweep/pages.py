@@ -6,9 +6,9 @@ from riskpred.report.field import words
 from riskpred.report.reconciliation import provenance
 from riskpred.report.sections import PARAMETER_NAMES
 from riskpred.results import wording
+from riskpred.results.common import FitSection, Parameter, ParameterName
 from riskpred.results.config import field_config
 from riskpred.results.field.sweep import FittedCell, SensitivityRow, SweepCell, SweepDocument
-from riskpred.results.fit import FitSection, Parameter, ParameterName
 from riskpred.results.wording import exact, expected, in_currency, interval, money, number
 
 MOST_CELLS = 120

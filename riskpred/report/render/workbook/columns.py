@@ -16,7 +16,7 @@ from riskpred.results.document import FieldResult, SavedDocument, is_of_field_da
 from riskpred.results.field.assess import AssessDocument
 from riskpred.results.field.life_unit import life_unit
 from riskpred.results.field.portfolio import PortfolioDocument
-from riskpred.results.flat import FlatRow
+from riskpred.results.tables import FlatRow
 from riskpred.results.tail.percentiles import TailDocument
 
 FIT_LEVEL = "95%"  # of a field result's parameters and lives

@@ -1,0 +1,82 @@
+"""From a config to its parts, with all that is known of each before any is fitted."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from riskpred.analyses.field.load import Loader
+from riskpred.analyses.field.portfolio.parts import Book, failure_ends_life, split_by_mode
+from riskpred.analyses.field.portfolio.previous import Earlier, OldUnits, old_units, read_earlier
+from riskpred.analyses.field.study import Study, claim_price
+from riskpred.config.base import validate
+from riskpred.config.field import FieldConfig
+from riskpred.config.layers import Tree
+from riskpred.errors import InputError, Problems
+from riskpred.field.checks.expected import calendar_time, has_calendar
+from riskpred.field.prediction.cost import ClaimCosts, shrunk
+from riskpred.inputs.field.clock import Clock
+from riskpred.notices import Notice, quoted
+from riskpred.runtime.process import one_thread
+from riskpred.stats.arrays import Floats, totals
+
+HISTORY_POINTS = 60
+
+
+@dataclass(frozen=True)
+class Part:
+    name: str
+    reports: int
+    history: Floats  # the reports by each of the book's times
+    old: OldUnits | None
+
+
+@dataclass(frozen=True)
+class PreparedBook:
+    config: FieldConfig
+    book: Book
+    clock: Clock | None
+    ends_life: bool
+    times: Floats  # up to the freeze; none if the failures cannot be placed in time
+    parts: list[Part]
+    prices: list[ClaimCosts | None]
+    earlier: Earlier | None
+    warnings: list[Notice]
+
+
+@one_thread()
+def open_book(
+    tree: Tree, name: str, loader: Loader, is_output: Callable[[Path], bool]
+) -> PreparedBook:
+    """`portfolio.previous` may hold no result yet if it is the output folder."""
+    config = validate(FieldConfig, tree, name)
+    ends_life = failure_ends_life(config)
+    book = split_by_mode(config, loader, ends_life)
+    clock = book.clock
+    earlier, warnings = read_earlier(config, book.whole, clock, is_output)
+    fleet, times = book.whole.fleet, np.zeros(0)
+    if has_calendar(fleet):
+        times = np.linspace(-fleet.batches.ages.max(), 0.0, HISTORY_POINTS + 1)
+    parts, prices, problems = [], [], Problems()
+    for index, mode in enumerate(book.names):
+        try:
+            study = book.study(index)
+        except InputError as error:
+            problems.add_error(error, f"(In the mode {quoted(mode)}.)")
+            continue
+        history, old = _history(study, times), old_units(study, earlier)
+        parts.append(Part(mode, study.fleet.reports, history, old))
+        prices.append(claim_price(study))
+    problems.raise_any()
+    return PreparedBook(
+        config, book, clock, ends_life, times, parts, shrunk(prices), earlier, warnings
+    )
+
+
+def _history(study: Study, times: Floats) -> Floats:
+    if not len(times):
+        return times
+    failures = study.fleet.failures
+    places = np.searchsorted(times, calendar_time(study.model, failures))
+    return np.cumsum(totals(places, failures.count, len(times)))

@@ -1,0 +1,1 @@
+"""The Assumptions step: a project's config as a form."""

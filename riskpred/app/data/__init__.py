@@ -1,0 +1,1 @@
+"""The Data step: files come in, and the user confirms how they are read."""

@@ -1,0 +1,266 @@
+"""Placing each claim on its batch: by its serial number, or else by the batch's name or date."""
+
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from riskpred.errors import InputError
+from riskpred.inputs.field.claims.sales import NO_MATCH, SEVERAL, UNSTATED, Cohorts
+from riskpred.inputs.field.claims.table import NO_SERIAL, NOT_CHOSEN, NOT_LISTED, Claims
+from riskpred.inputs.tables.numbers import parse_number
+from riskpred.inputs.tables.table import Table
+from riskpred.notices import Notice, Remedy, listed
+from riskpred.results import wording
+from riskpred.results.calendar import MONTH
+from riskpred.stats.arrays import Bools, Floats, Ints
+
+EVERY = slice(None)
+DATE_SLACK = 1.0  # time units by which a claim's date may miss that of its batch or unit
+
+
+def cohort_keys(claims: Claims, cohorts: Cohorts) -> Floats:
+    """A key for each cohort, equal for those that claims without batch names cannot tell apart."""
+    days = claims.days.get(claims.origin)
+    if days is None and "batch_age" not in claims.table:
+        return np.arange(len(cohorts.names), dtype=float)
+    widths = (days.end - days.first)[days.known] if days else np.zeros(0)
+    if claims.clock and len(widths) and widths.min() >= 28:
+        months = claims.clock.months(-cohorts.ages)
+        return np.asarray(np.floor(months / round(widths.min() / MONTH)))
+    return -cohorts.ages
+
+
+def find_cohorts(claims: Claims, cohorts: Cohorts, rows: Ints | slice = EVERY) -> Ints:
+    """The cohort of each of these claims; or UNSTATED, NO_MATCH or SEVERAL."""
+    first, last = (times[rows] for times in claims.span(claims.origin))
+    if "batch_age" in claims.table:
+        batch_age = claims.batch_age[rows]
+        stated = ~np.isnan(batch_age)
+        first = np.where(stated, -batch_age, first)
+        last = np.where(stated, -batch_age, last)
+    if claims.batches_origin == "age" and claims.origin in claims.days:
+        # Ages are seldom exact to the day.
+        cohorts = replace(cohorts, first=cohorts.first - 0.5, last=cohorts.last + 0.5)
+        first = last = (first + last) / 2
+    found = cohorts.find(claims.label[rows], claims.labels, first, last)
+    if len(cohorts.names) == 1:
+        found[found == UNSTATED] = 0
+    return found
+
+
+def match_labels(claims: Claims, cohorts: Cohorts, batches: Table) -> None:
+    """Spell the claims' labels as the batches do; or drop them, if the batches have none."""
+    table = claims.table
+    if claims.labels and "batch" not in batches:
+        if "batch_age" not in table and claims.origin not in table and not claims.units:
+            raise InputError.about(
+                batches.place,
+                f"{table.name} names batches, but {batches.name} has no batch column.",
+                "Add it.",
+                batches.block.asks("Or say which column it is.", "columns.batch"),
+            )
+        claims.labels = []
+        claims.label = np.full(len(table), -1)
+    claims.labels = _as_named(claims.labels, cohorts.names)
+
+
+def _as_named(labels: list[str], names: list[str]) -> list[str]:
+    """The labels spelled as the batches' names. Exports turn batch 3 into 3.0."""
+    known = set(names)
+    if known.issuperset(labels):
+        return labels
+    by_value: dict[float, list[str]] = {}
+    for name in known:
+        if not np.isnan(value := parse_number(name, ".")):
+            by_value.setdefault(value, []).append(name)
+
+    def named(label: str) -> str:
+        if label in known:
+            return label
+        alike = by_value.get(parse_number(label, "."), [])
+        return alike[0] if len(alike) == 1 else label
+
+    return [named(label) for label in labels]
+
+
+def on_unchosen_batches(claims: Claims, cohorts: Cohorts, every: Table, chosen: Table) -> Bools:
+    """The claims on batches that `where` left out: those in `every`, but not in `chosen`."""
+    table = claims.table
+    batch_keys = {condition.key for condition in chosen.conditions}
+    claim_keys = {condition.key for condition in table.conditions}
+    if len(every) == len(chosen):
+        return np.zeros(len(table), dtype=bool)
+    chosen_alike = batch_keys <= claim_keys
+    named = "batch" in every and bool(claims.labels)
+    unchosen_names, _ = every.without(np.isin(every.rows, chosen.rows)).labels("batch")
+    others = set(unchosen_names)
+    row = claims.units.row if claims.units else np.full(len(table), NO_SERIAL)
+    by_serial = (row >= 0) | (row == NOT_CHOSEN)
+    sure = named and (claims.label >= 0).all() and others.isdisjoint(cohorts.names)
+    if not sure and not chosen_alike and not by_serial.all():
+        table.warn(
+            "where_one_sided",
+            f"Only some rows of {chosen.name} were chosen, but {table.name} does not show which "
+            "batch each claim is on. Every claim that could belong to a chosen batch was counted "
+            "against it.",
+        )
+    if named:
+        gone = others.difference(cohorts.names)
+        unchosen = claims.with_label(lambda name: name in gone)
+    elif chosen_alike:
+        unchosen = np.zeros(len(table), dtype=bool)
+    else:
+        unchosen = find_cohorts(claims, cohorts) == NO_MATCH
+    if claims.units:  # a serial number that no unit has is to be named
+        unchosen &= row != NOT_LISTED
+    return np.where(by_serial, row == NOT_CHOSEN, unchosen)
+
+
+def placed_by_serial(claims: Claims, cohort: Ints, cohorts: Cohorts) -> Ints:
+    """Each claim's cohort: that of its unit if that is listed, else the one given."""
+    if claims.units is None:
+        return cohort
+    listed = claims.units.of_claims(cohorts.of_row)
+    return np.where(listed >= 0, listed, cohort)
+
+
+def check_against_units(claims: Claims, among: Bools, cohorts: Cohorts) -> None:
+    """Name the claims whose own batch or dates differ from those of their units.
+
+    The serial number may be the mistake, so only a date within one time unit is let pass.
+    """
+    table, units, clock = claims.table, claims.units, claims.clock
+    if units is None:
+        return
+    among = among & (units.row >= 0)
+
+    def contrast(role: str, i: int) -> str:
+        return (
+            f"{table.describe_cell(role, i)}, but for that serial number in {units.table.name}, "
+            f"{units.table.describe_cell(role, int(units.row[i]))}."
+        )
+
+    def go_by_units(role: str) -> Remedy:
+        return table.block.ignores("Or go by the list of units alone.", table.headers[role])
+
+    def problem(role: str, i: int) -> Notice:
+        place, remedies = table.place_of(i, role), ("Correct one of them.", go_by_units(role))
+        return Notice.at(place, contrast(role, i), *remedies, code="serial_contradicted")
+
+    if claims.labels:
+        codes = {name: i for i, name in enumerate(dict.fromkeys(cohorts.names))}
+        stated = np.array([*(codes.get(name, NO_MATCH) for name in claims.labels), -1])
+        of_cohorts = np.array([*(codes[name] for name in cohorts.names), -1])
+        listed = of_cohorts[units.of_claims(cohorts.of_row)]
+        differs = (claims.label >= 0) & (listed >= 0) & (stated[claims.label] != listed)
+        table.flag(among & differs, partial(problem, "batch"))
+    for role in [role for role in units.days if role in claims.days]:
+        assert clock is not None
+        own, of_unit = claims.days[role], units.days_of_claims(role)
+        differs = among & ~table.flagged & ((own.first >= of_unit.end) | (own.end <= of_unit.first))
+        if not differs.any():
+            continue
+        (own_first, own_last), (first, last) = clock.span(own), clock.span(of_unit)
+        far = (own_first > last + DATE_SLACK) | (own_last < first - DATE_SLACK)
+        table.flag(differs & far, partial(problem, role))
+        if len(near := np.flatnonzero(differs & ~far)):
+            row = int(near[0])
+            table.warn(
+                "serial_contradicted",
+                f"The unit's date was used for {wording.counted(len(near), 'claim')} whose own "
+                f"differs, as in row {table.rows[row]} of {table.name}, where "
+                f"{contrast(role, row)}",
+                "Correct the dates that are wrong.",
+                go_by_units(role),
+                place=table.place_of(row, role),
+            )
+
+
+def name_unknown_serials(
+    claims: Claims, among: Bools, cohort: Ints, cohorts: Cohorts, age: Floats
+) -> None:
+    """Flag the claims on no unit in service, or warn if their own columns place them."""
+    table, units = claims.table, claims.units
+    if units is None:
+        return
+    name = units.table.name
+    unknown = among & (units.row == NOT_LISTED)
+    has_age = ~np.isnan(age) | ~np.isnan(claims.span("start_date")[0])
+    lost = unknown & (cohort < 0) & ~((cohort == UNSTATED) & has_age)
+    remedy = (
+        f"No unit of {name} has that serial number. Correct it, add the unit, or remove the claim."
+    )
+    table.flag_cells(lost, "serial", remedy)
+    if len(kept := np.flatnonzero(unknown & ~lost)):
+        table.warn(
+            "serial_not_found",
+            f"No unit of {name} has the serial number of {wording.counted(len(kept), 'claim')}, "
+            f"as in row {table.rows[kept[0]]} of {table.name}, where "
+            f"{table.describe_cell('serial', int(kept[0]))}. They were counted against the listed "
+            "units. If units are missing from the list, the rate is too high.",
+            "Add any missing units.",
+            place=table.place_of(int(kept[0]), "serial"),
+        )
+    if not units.table.flagged.any():
+
+        def unsold(i: int) -> Notice:
+            cell = units.table.describe_cell(claims.batches_origin, int(units.row[i]))
+            return Notice.at(
+                table.place_of(i, "serial"),
+                f"{table.describe_cell('serial', i)}, which was not in service by the freeze: in "
+                f"{name}, {cell}.",
+                "Give the unit its date, or remove the claim.",
+            )
+
+        table.flag(among & (units.row >= 0) & (units.of_claims(cohorts.of_row) < 0), unsold)
+
+
+def flag_misplaced(
+    claims: Claims, among: Bools, cohort: Ints, cohorts: Cohorts, batches: Table
+) -> None:
+    """Flag the claims that fit no cohort, or several."""
+    table = claims.table
+    names = dict.fromkeys(cohorts.names)
+    unknown = claims.with_label(lambda name: name not in names)
+    if unknown.any():
+        table.flag_cells(among & unknown, "batch", f"{batches.name} has only {listed(names, 6)}.")
+    _flag_wrong_start(claims, among & ~unknown, cohort, cohorts, batches)
+
+    def ambiguous(i: int) -> Notice:
+        return Notice.at(
+            table.place_of(i),
+            f"several rows of {batches.name} fit this claim.",
+            f"Give its batch and its {claims.origin} as exactly as they do.",
+        )
+
+    table.flag(among & (cohort == SEVERAL), ambiguous)
+
+
+def _flag_wrong_start(
+    claims: Claims, among: Bools, cohort: Ints, cohorts: Cohorts, batches: Table
+) -> None:
+    table = claims.table
+    remedies = [Remedy(f"That does not match its batch, or any, in {batches.name}. Correct one.")]
+    slack: Floats | float
+    if "batch_age" in table:
+        role = "batch_age"
+        first = last = -claims.batch_age
+        slack = 1e-9 * np.abs(first)
+    elif claims.origin in table:
+        role = claims.origin
+        first, last = claims.span(role)
+        slack = DATE_SLACK
+        remedies += [
+            batches.block.asks(
+                f"If the dates in {batches.name} stand for months, say so.", "date_precision"
+            ),
+            batches.block.asks("If they are shipments, read them as such.", "columns.ship_date"),
+        ]
+    else:
+        return
+    own = np.maximum(cohort, 0)  # any cohort will do for the claims that have none
+    apart = (first > cohorts.last[own] + slack) | (last < cohorts.first[own] - slack)
+    # A claim's batch may be the very row that could not be read.
+    unmatched = (cohort == NO_MATCH) & ~np.isnan(cohorts.first).any()
+    table.flag_cells(among & (unmatched | (apart & (cohort >= 0))), role, *remedies)

@@ -1,0 +1,1 @@
+"""Field data as a life table: failed and running units in one list."""

@@ -1,0 +1,1 @@
+"""Tables of strengths or lives, read into specimens."""

@@ -1,0 +1,1 @@
+"""Reading xlsx, xlsb, xls and ods workbooks."""
