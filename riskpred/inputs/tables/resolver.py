@@ -1,4 +1,13 @@
-"""Which of a user's columns has which role."""
+"""Which of a user's columns has which role.
+
+The resolver ranks each role's candidates. A column is sure if the config names it or its header
+is a known one, in whatever spelling. Readers take the sure columns, warn of an unused one that is
+likely, and leave the weaker guesses for `init` and the app to ask about.
+
+To add a kind of evidence, give the layout a `Clue`; or, if it holds for every kind of table, add
+it to `Resolver._clues`. A clue should test the header first, since cells are read only when asked
+for.
+"""
 
 import re
 from collections.abc import Callable, Container, Iterator, Mapping, Sequence
@@ -6,7 +15,7 @@ from dataclasses import dataclass, field
 from difflib import get_close_matches
 from enum import IntEnum, auto
 from functools import lru_cache
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from riskpred.errors import InputError
 from riskpred.inputs.tables.dates import readings
@@ -26,9 +35,6 @@ from riskpred.notices import listed, quoted, suggestion
 
 # --------------------------------------------------------------------------------------------------
 # What a caller wants of a table. All that the columns mean is stated here, by the caller.
-
-if TYPE_CHECKING:
-    pass  # MOVED
 
 ColumnTest = Callable[[ColumnProfile], bool]
 
@@ -84,15 +90,7 @@ class Layout:
 
 
 # --------------------------------------------------------------------------------------------------
-# Which of a user's columns has which role.
-#
-# The resolver ranks each role's candidates. A column is sure if the config names it or its header
-# is a known one, in whatever spelling. Readers take the sure columns, warn of an unused one that is
-# likely, and leave the weaker guesses for `init` and the app to ask about.
-#
-# To add a kind of evidence, give the layout a `Clue`; or, if it holds for every kind of table, add
-# it to `Resolver._clues`. A clue should test the header first, since cells are read only when asked
-# for.
+# Ranking each role's candidates.
 
 ENDINGS = re.compile(r"e?s|e?d|no|nr|id|\d+")  # that leave a word's meaning as it is
 

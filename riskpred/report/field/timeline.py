@@ -73,7 +73,7 @@ def draw_history(axes: Axes, history: History, label: str = "Reported") -> None:
 
 
 # --------------------------------------------------------------------------------------------------
-# Dates for an axis whose times count from the freeze. Nothing here imports Matplotlib.
+# Dates for an axis whose times count from the freeze.
 
 TICK_STEPS = (1, 2, 3, 6, 12, 24, 60, 120, 240, 600)  # in months
 
