@@ -144,7 +144,8 @@ def _entry(item: Setting, state: str, indent: str, names: Mapping[str, str]) -> 
     name = item.key[-1]
     line = f"{name}: {_written(names[item.value] if name == 'file' else item.value)}".rstrip()
     if state == "asked":
-        return [*_comment(item.note, indent), f"{indent}{MARK} {line}"]
+        # An unanswered key is shown with the comment above it, which the empty line sets apart.
+        return ["", *_comment(item.note, indent), f"{indent}{MARK} {line}"]
     if state == "off":
         return [*_comment(item.note, indent), f"{indent}# {line}"]
     return [indent + line + (f"   # {item.note}" if item.note else "")]

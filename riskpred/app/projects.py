@@ -61,7 +61,7 @@ class Project:
                 "Copy the file into the project, and give its name alone.",
             )
         for part in Path(relative).parts:
-            if part not in self.folder.parts and (reason := fault(part)):
+            if part not in self.folder.parts and (reason := name_fault(part)):
                 raise InputError.about(Place(), f"The name {quoted(part)} {reason}.", "Rename it.")
         return path
 
@@ -78,7 +78,7 @@ class Projects:
         return sorted(found, key=lambda project: project.changed, reverse=True)
 
     def find(self, name: str) -> Project | None:
-        if fault(name) or name.startswith("."):
+        if name_fault(name) or name.startswith("."):
             return None
         folder = self.root / name
         linked = Path(os.path.realpath(folder)).parent != self.root or folder.is_symlink()
@@ -128,7 +128,7 @@ class Projects:
         return {path.name.casefold() for path in self.root.iterdir() if path.name != but}
 
     def _new_folder(self, name: str, replacing: str = "") -> Path:
-        name = checked(name)
+        name = checked_name(name)
         if name.casefold() in self._taken(but=replacing):
             raise InputError.about(
                 Place(), f"{quoted(name)} exists already.", "Choose another name."
@@ -148,7 +148,7 @@ REASONS = {
 UNUSABLE = 'holds a control character or one of <>:"/\\|?*, or has a space or dot at an end'
 
 
-def fault(name: str) -> str:
+def name_fault(name: str) -> str:
     """Why no file or folder can have this name; '' if one can."""
     if name in (".", ".."):  # the library lets these stand for folders
         return "is only dots"
@@ -161,10 +161,10 @@ def fault(name: str) -> str:
     return ""
 
 
-def checked(name: str) -> str:
+def checked_name(name: str) -> str:
     """The name without the spaces around it. One that no file can have is an InputError."""
     name = name.strip()
-    reason = fault(name)
+    reason = name_fault(name)
     if name.startswith("."):
         reason = "starts with a dot"
     elif len(name) > LONGEST:
@@ -187,7 +187,7 @@ PATH_KEYS = TABLES | {"file", "previous"}
 USERS_KEYS = {"where", "columns"}  # what lies below these is named by the user
 
 
-def check(project: Project) -> None:
+def check_confined(project: Project) -> None:
     """Refuse a project that reads outside the folder. Other faults are left to its readers."""
     with boundary.within(project.folder.parent):
         for parent, folders, files in os.walk(project.folder):

@@ -69,7 +69,7 @@ def offers(project: Project) -> list[Offer]:
 
 
 def start_run(request: Request, project: Project, command: str) -> Response:
-    projects.check(project)
+    projects.check_confined(project)
     if command not in [offer.name for offer in offers(project)]:
         raise HTTPException(400, f"The analysis {quoted(command)} does not suit this project.")
     run = jobs_of(request).start(project, command)

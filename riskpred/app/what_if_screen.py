@@ -52,7 +52,7 @@ def _project(request: Request) -> Project:
 def _page(request: Request, sent: Mapping[str, str], save: bool = False) -> Response:
     project, what_ifs = _project(request), request.app.state.what_ifs
     try:
-        projects.check(project)
+        projects.check_confined(project)
         with boundary.within(project.folder.parent):
             written = config_file.text(project)
             form = Form(effective(project, written))
@@ -70,6 +70,8 @@ def _page(request: Request, sent: Mapping[str, str], save: bool = False) -> Resp
             return _save_and_run(request, project, typed)
     except InputError as error:
         new, problems = Answer(), placed(error.problems, form, typed)
+    if typed and new.faults and not old.faults:  # the change is at fault, and not the project
+        new, problems = Answer(), placed(new.faults, form, typed)
     answered = bool(typed) and not new.faults and not problems
     likely = [x for card in cards for x in card.fields if _is_likely(x, card, form.tree)]
     return web.render(

@@ -84,7 +84,7 @@ def perform(pipe: Connection, project: Project, name: str, folder: Path) -> None
 
     command = next(command for command in COMMANDS if command.name == name)
     try:
-        projects.check(project)
+        projects.check_confined(project)
         if not (folder / NOTE).exists():
             return
         with boundary.within(project.folder.parent), claimed(folder):

@@ -119,14 +119,14 @@ def test_a_config_may_not_reach_outside(root, text):
     project = make_project(root)
     project.config_path.write_text(text)
     with pytest.raises(InputError, match="outside the projects folder"):
-        projects.check(project)
+        projects.check_confined(project)
 
 
 def test_a_config_may_use_another_project_and_any_text(root):
     make_project(root, "first", "product_b")
     project = make_project(root)
     project.config_path.write_text("extends: ../first/config.yaml\ntitle: ../../a")
-    projects.check(project)
+    projects.check_confined(project)
     with boundary.within(root):
         assert "data" in read_tree(project.config_path)
 
@@ -152,7 +152,7 @@ def test_links_lead_nowhere_outside(client, root):
     link(project.folder / "reports", root.parent)
     link(root / "linked", root.parent)
     with pytest.raises(boundary.OutsideError):
-        projects.check(project)
+        projects.check_confined(project)
     with pytest.raises(boundary.OutsideError):
         project.inside("reports/new")
     assert client.get("/p/linked").status_code == 404

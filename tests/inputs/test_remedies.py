@@ -68,6 +68,16 @@ CASES = [
     ("past_warranty", claims(f"{CLAIMS} / A,2024-11-20"), {"model__warranty": 6}),
     ("quantity_as_units", claims("claim no,batch,failure_date,Qty / 1,A,2024-03-20,2"), {}),
     ("bad_input", claims("batch,failure_date,age / A,2024-03-20,9"), {}),
+    (
+        "bad_input",
+        claims("batch,Report Date,Repair Date / A,2024-03-20,2024-03-20 / A,2024-03-20,2024-03-21"),
+        {},
+    ),
+    (
+        "paid_after_freeze",
+        claims("batch,failure_date,Paid Date / A,2024-03-20,2024-03-20 / A,2024-03-20,2030-01-20"),
+        {"model__delay": {"pmf": {"1": 1}}},
+    ),
     ("bad_input", claims(CLAIMS), {"model__sales_lag": {"pmf": {"0": 0.5, "1": 0.5}}}),
     ("bad_input", claims("batch,age,count / A,2,3", "batch,age,units / A,9,2"), {}),
     ("where_one_sided", claims("batch,age,plant / A,2,N / A,3,S"), {"data__where": {"plant": "N"}}),
@@ -132,6 +142,12 @@ def test_the_settings_of_each_remedy_remove_its_notice(tmp_path, code, tables, s
     texts = [x.finding for x in found if x.kind == "warning"]
     texts += [remedy.label for x in found for remedy in x.remedies]
     assert not [text for text in texts if KEY.search(text)]
+
+
+def test_a_named_repair_date_gives_way_to_the_failure_date(tmp_path):
+    tables = claims("batch,failure_date,X / A,2024-03-20,2024-04-20")
+    config = config_for(tmp_path, tables, {"data__failures__columns": {"repair_date": "X"}})
+    assert run_check(config)["inputs"][1]["columns"]["failure_date"] == "failure_date"
 
 
 def test_a_remedy_keeps_what_its_list_holds_already(tmp_path):

@@ -206,8 +206,12 @@ class Problem:
 
 
 def placed(notices: Iterable[Notice], form: Form, typed: Mapping[str, str]) -> list[Problem]:
-    found = []
+    """The notices at their fields. Of rows that one setting would mend, only the first is kept."""
+    found: list[Problem] = []
     for notice in notices:
+        has_button = any(remedy.settings for remedy in notice.remedies)
+        if has_button and any(notice.remedies == x.notice.remedies for x in found):
+            continue
         field = _at_fault(notice, form, typed)
         # What arises only in one cell of a sweep is not mended by typing in the key's own field.
         advice = [_advice(x, field, form, typed, not notice.note) for x in notice.remedies]

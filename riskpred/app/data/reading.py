@@ -34,7 +34,7 @@ FIELD_KINDS: tuple[Kind, ...] = ("batches", "failures", "life_table", "nevada")
 
 
 def config_tree(project: Project) -> Tree:
-    projects.check(project)
+    projects.check_confined(project)
     return read_tree(project.config_path)
 
 

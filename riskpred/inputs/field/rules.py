@@ -31,8 +31,13 @@ def dated_ages(start: Floats, span: TimeSpan, width: float) -> tuple[Floats, Flo
     return np.maximum(lower, 0.0).round(10), upper.round(10)
 
 
-def flag_order(table: Table, earlier: str, later: str, days: dict[str, Days], among: Bools) -> None:
-    """Flag the rows whose later date lies wholly before their earlier one."""
+def flag_order(
+    table: Table, earlier: str, later: str, days: dict[str, Days], among: Bools, *others: Remedy
+) -> None:
+    """Flag the rows whose later date lies wholly before their earlier one.
+
+    `others` are remedies besides correcting the cells.
+    """
     if earlier not in days or later not in days:
         return
 
@@ -42,6 +47,7 @@ def flag_order(table: Table, earlier: str, later: str, days: dict[str, Days], am
             f"{table.describe_cell(later, i)}, but {table.describe_cell(earlier, i)}, which is "
             "after it.",
             "Correct one of them.",
+            *others,
         )
 
     table.flag(among & (days[later].end <= days[earlier].first), problem)

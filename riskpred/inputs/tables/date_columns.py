@@ -212,7 +212,7 @@ def _with_precision(table: Table, role: str, spans: list[Span]) -> list[Span]:
             table.warn(
                 f"{end}_of_month",
                 f"Every {table.headers[role]} in {table.name} is the {end} of a month, and was "
-                "read as that day.",
+                "read as that day, though it may stand for the whole month.",
                 table.block.sets("Read the dates as whole months.", date_precision="month"),
                 table.block.sets("Read them as exact days.", date_precision="day"),
                 place=table.column_place(role),

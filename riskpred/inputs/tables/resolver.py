@@ -77,7 +77,8 @@ class Layout:
     totalled: tuple[str, ...] = ()  # words that may stand beside "Total" in a row's label
     grouped_by: tuple[str, ...] = ()  # the user's own headers, which the caller will use if present
     on_request: tuple[str, ...] = ()  # further roles, read only if `columns` names them
-    aliases: Mapping[str, str] = field(default_factory=dict)  # other names of roles, in `columns`
+    # Other names of roles in `columns`. Like substitutes, they serve if the role has no column.
+    aliases: Mapping[str, str] = field(default_factory=dict)
 
     @property
     def unit_key(self) -> str:
@@ -115,12 +116,12 @@ class Resolver:
     ) -> None:
         self.header, self.layout, self.profiles = header, layout, profiles
         named = named or {}
-        self.named = {layout.aliases[x]: name for x, name in named.items() if x in layout.aliases}
-        self.named |= {role: name for role, name in named.items() if role not in layout.aliases}
+        self.named = {role: name for role, name in named.items() if role not in layout.aliases}
+        aliased = {layout.aliases[x]: name for x, name in named.items() if x in layout.aliases}
         # A role has several columns if their headers are equally good.
         self.sure = {role: x for role, name in self.named.items() if (x := _named(header, name))}
         aside = {i for name in ignored for i in find_column(header, name)}.union(
-            *self.sure.values()
+            *self.sure.values(), *(_named(header, name) for name in aliased.values())
         )
         self._free = {
             i: as_text(cell)
@@ -128,7 +129,13 @@ class Resolver:
             if isinstance(cell, str) and cell and not cell[0].isdigit() and i not in aside
         }
         own_names = [(role, (role,)) for role in layout.columns]
-        for role, names in (*own_names, *layout.columns.items(), *layout.substitutes):
+        for role, names in (*own_names, *layout.columns.items()):
+            self._take(role, self._headed(role, names))
+        for role, name in aliased.items():
+            if role not in self.sure and role not in self.named:
+                self.named[role] = name
+                self._take(role, _named(header, name))
+        for role, names in layout.substitutes:
             self._take(role, self._headed(role, names))
         if not self.complete:  # so that the reader can say that the unit is the wrong one
             for role in layout.measures:

@@ -212,7 +212,7 @@ def _test_fit(name: FitTest, test: Agreement | None, study: Study, found: ModelC
             f"The reports do not follow the model by {'age' if by_age else 'calendar period'} "
             f"({wording.p_value(test.p_value)}): {wording.exact(test.observed[worst])} came "
             f"{place}, where {wording.expected(test.expected[worst])} were expected. The intervals "
-            f"may not hold. Look for {causes}."
+            f"may not hold. The cause may be {causes}."
         )
         remedies = let_the_rate_vary(study, "Let the rate vary, to allow for it.")
         if not by_age and days_in(unit) is None:

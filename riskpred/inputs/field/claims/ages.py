@@ -14,7 +14,7 @@ from riskpred.inputs.field.records import Origins
 from riskpred.inputs.field.rules import dated_ages, leaving_out, rounded
 from riskpred.inputs.field.spec import Cover
 from riskpred.inputs.tables.table import Table
-from riskpred.notices import Notice, Place, Remedy
+from riskpred.notices import Notice, Place, Remedy, quoted
 from riskpred.results import wording
 from riskpred.results.calendar import days_in
 from riskpred.stats.arrays import Bools, Floats, Ints
@@ -126,12 +126,16 @@ def _flag_contradicted(
     wrong = (age > upper + AGE_SLACK) | ((age < lower - AGE_SLACK) & ~sale_unknown)
 
     def problem(i: int) -> Notice:
+        date = table.headers["failure_date"]
         by_dates = wording.duration(upper[i], claims.spec.time_unit, wording.number)
         return Notice.at(
             table.place_of(i, "age"),
             f"{table.describe_cell('age', i)}, but the dates give about {by_dates}.",
             f"Give ages in {wording.plural(claims.spec.time_unit)}.",
-            table.block.ignores("Or go by the dates.", table.headers["age"]),
+            table.block.ignores(
+                f"If {quoted(date)} is not the day of the failure, go by the ages.", date
+            ),
+            table.block.ignores("If it is, go by the dates.", table.headers["age"]),
         )
 
     table.flag(among & wrong & ~table.flagged, problem)
