@@ -100,7 +100,7 @@ RETIRING = {"model__retirement": {"mean": 50, "shape": 2}}
         (
             {"life_table": "age,status,Entry Age\n3,F,1\n9,S,"},
             RETIRING,
-            Place("life_table.csv", row=2, column="Entry Age"),
+            Place("life_table.csv", row=2, column="Entry Age", key="model.retirement"),
             "Remove those from the model",
         ),
         (

@@ -177,7 +177,7 @@ def test_an_error_in_where_has_its_line(tmp_path, condition):
     [
         ({"model__reported_fraction": "0.5%"}, "write 0.005"),
         ({"model__reported_fraction": 80}, "write 0.8"),
-        ({"model__warranty": "2 years"}, "time_unit"),
+        ({"model__warranty": "2 years"}, "Convert a time to the config's time unit"),
         ({"model__warranty": "1,000"}, "write 1000"),
     ],
 )
