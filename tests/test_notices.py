@@ -101,7 +101,7 @@ RETIRING = {"model__retirement": {"mean": 50, "shape": 2}}
             {"life_table": "age,status,Entry Age\n3,F,1\n9,S,"},
             RETIRING,
             Place("life_table.csv", row=2, column="Entry Age", key="model.retirement"),
-            "Remove those from the model",
+            "Do without it (model.retirement: null)",
         ),
         (
             {"life_table": "age;status\n7;F\n1.250;S"},
