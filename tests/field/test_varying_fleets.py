@@ -18,7 +18,7 @@ def test_the_forecast_is_near_what_came(name):
         errors.append(row["expected"] / came - 1)
         held += row["integrated"][0] <= came <= row["integrated"][1]
     assert held >= 2
-    # A slow trend is forecast about 10% low (docs/validation.md), and a median of three fleets
+    # A slow trend is forecast 10% to 15% low (docs/validation.md), and a median of three fleets
     # has a standard error of 5%.
     assert abs(np.median(errors)) <= (0.2 if name == "Builds worsen by 4% a month" else 0.12)
 

@@ -148,7 +148,7 @@ class Rows:
     def __len__(self) -> int:
         return len(self.kind)
 
-    def __getitem__(self, chosen: Bools | Ints) -> "Rows":
+    def __getitem__(self, chosen: Bools | Ints | slice) -> "Rows":
         return Rows(*(column[chosen] for column in self.columns()))
 
     @property

@@ -94,7 +94,10 @@ def _latest_times(rows: Rows) -> Floats:
 
 
 def _timed_failures(fleet: Fleet) -> tuple[Rows, Floats]:
-    failures = fleet.rows[fleet.rows.failed & (fleet.rows.count > 0)]
+    kept = fleet.rows.failed & (fleet.rows.count > 0)
+    # They usually come first, and a slice spares the copying of a million rows.
+    size = int(kept.sum())
+    failures = fleet.rows[:size] if kept[:size].all() else fleet.rows[kept]
     return failures, _latest_times(failures)
 
 

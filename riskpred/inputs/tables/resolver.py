@@ -228,6 +228,8 @@ class Resolver:
         """The free columns with one of these names; none if the role is settled already."""
         if role in self.sure or role in self.named or role not in self.layout.columns:
             return []
+        if not self._free:  # as in most of the rows that are tried as the header
+            return []
         is_measure = role in self.layout.measures
         wanted = _spellings(names, self.layout.unit if is_measure else "")
         unit = unit_named(self.layout.unit)
