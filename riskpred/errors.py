@@ -1,6 +1,6 @@
 """The errors that riskpred raises on purpose."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import cached_property
 from itertools import islice
@@ -46,6 +46,10 @@ class InputError(RiskpredError):
     warnings: tuple[Notice, ...] = ()  # those that follow the problems, as their likely causes
 
 
+class OpenQuestionsError(InputError):
+    """The input can be read, but a doubt about it must be settled first."""
+
+
 class NoEstimateError(RiskpredError):
     """The input is valid, but the data support no finite estimate."""
 
@@ -60,7 +64,8 @@ class _Item(NamedTuple):
 class Problems:
     """Gathers problems into one InputError, so that the user hears all of them at once.
 
-    It keeps the warnings too. Those that point at a row follow an error, as they may be its cause.
+    It keeps the warnings and questions too. Those that point at a row follow an error, as they may
+    be its cause.
     """
 
     def __init__(self) -> None:
@@ -119,3 +124,26 @@ class Problems:
     def raise_any(self) -> None:
         if self._count:
             raise self.error()
+
+
+def answered(notices: Iterable[Notice], accepted: Sequence[str]) -> list[Notice]:
+    """The notices as warnings. Raises if any is a question whose code is not `accepted`."""
+    notices = list(notices)
+    asked = {str(x): x for x in notices if x.kind == "question" and x.code not in accepted}
+    if asked:
+        questions = [_with_acceptance(x, accepted) for x in asked.values()]
+        lines = [str(x) for x in questions]
+        heading = [f"{len(lines)} questions:"] * (len(lines) > 1)
+        raise OpenQuestionsError.of("\n- ".join(heading + lines), questions)
+    return [_as_accepted(x) if x.kind == "question" else x for x in notices]
+
+
+def _with_acceptance(question: Notice, accepted: Sequence[str]) -> Notice:
+    label = "Or say that the data are right as they are."
+    accept = Remedy(label, {"accept": [*accepted, question.code]})
+    return replace(question, remedies=(*question.remedies, accept))
+
+
+def _as_accepted(question: Notice) -> Notice:
+    finding = f"{question.finding} The analyst accepted this as right."
+    return replace(question, kind="warning", finding=finding, remedies=())

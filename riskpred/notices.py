@@ -115,7 +115,7 @@ class Notice:
         return f"{self.place}: {text}" if self.place_first else text
 
 
-Warn = Callable[[Notice], None]  # takes a warning
+Warn = Callable[[Notice], None]  # takes a warning or a question
 
 
 def no_warning(notice: Notice) -> None:
@@ -125,6 +125,15 @@ def no_warning(notice: Notice) -> None:
 def warning(code: str, finding: str, *remedies: Remedy | str, place: Place = NOWHERE) -> Notice:
     """A doubt that leaves the answer standing. Its finding names its own subject."""
     return Notice("warning", code, place, finding, _as_remedies(remedies))
+
+
+def question(code: str, finding: str, *remedies: Remedy | str, place: Place = NOWHERE) -> Notice:
+    """A doubt that would move the answer by more than its interval. Its finding names its subject.
+
+    It travels as a warning does, and stops the run unless the config's `accept` has its code. The
+    report then prints the finding, so that should say what was done with the data.
+    """
+    return Notice("question", code, place, finding, _as_remedies(remedies))
 
 
 def _as_remedies(remedies: Iterable[Remedy | str]) -> tuple[Remedy, ...]:

@@ -46,15 +46,15 @@ def _check_strengths(tree: Tree, name: str) -> CheckDocument:
 
 
 def _check_field(tree: Tree, name: str) -> CheckDocument:
-    loader, opening = Loader(), None
+    loader, prepared = Loader(), None
     if tree.get("portfolio") is None:
         config = validate(FieldConfig, tree, name)
         study = loader.study(config, "check")
     else:
         # Nothing here says which folder the run will write to.
-        opening = open_book(tree, name, loader, is_output=lambda folder: True)
-        config, study = opening.config, opening.book.whole
-        loader.reader.warnings.extend(opening.warnings)
+        prepared = open_book(tree, name, loader, is_output=lambda folder: True)
+        config, study = prepared.config, prepared.book.whole
+        loader.reader.warnings.extend(prepared.warnings)
     cells = SweepCells(tree, config.sweep) if config.sweep else None
     if cells:
         check_cells(cells, loader, name)
@@ -64,8 +64,8 @@ def _check_field(tree: Tree, name: str) -> CheckDocument:
     document["data"] = data_section(study.fleet)
     if cells:
         document["cells"] = len(cells)
-    if opening:
-        document["modes"] = {part.name: part.reports for part in opening.parts}
+    if prepared:
+        document["modes"] = {part.name: part.reports for part in prepared.parts}
     return run.finished(document)
 
 
@@ -75,7 +75,7 @@ def _checked(
     seed: int,
     reader: Reader,
 ) -> CheckDocument:
-    common = run.common_keys(config.title, seed, reader)
+    common = run.common_keys(config, seed, reader)
     return {
         "format": common["format"],
         "command": "check",

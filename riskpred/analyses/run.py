@@ -5,9 +5,11 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, TypeVar
 
 from riskpred.config.base import Block, Range, Schema, validate
+from riskpred.config.field import FieldConfig
 from riskpred.config.layers import Source, Tree, read_tree
 from riskpred.config.messages import refuse_unconfirmed
-from riskpred.errors import InputError, NoEstimateError
+from riskpred.config.tail import TailConfig, TailStudyConfig
+from riskpred.errors import InputError, NoEstimateError, answered
 from riskpred.inputs.tables.reader import Reader
 from riskpred.notices import NOWHERE, Notice, Place, Remedy
 from riskpred.results.common import BaseDocument, stored
@@ -67,13 +69,20 @@ def resolved(config: Block, keep_frames: bool = False) -> Any:
 
 
 def common_keys(
-    title: str, seed: int, reader: Reader, warnings: Iterable[Notice] = ()
+    config: FieldConfig | TailConfig | TailStudyConfig,
+    seed: int,
+    reader: Reader,
+    warnings: Iterable[Notice] = (),
 ) -> BaseDocument:
-    """The keys that every result has. A warning or a table that comes twice is given once."""
-    distinct = {(x.code, str(x)): x for x in [*reader.warnings, *warnings]}
+    """The keys that every result has. A warning or a table that comes twice is given once.
+
+    No result is made while a question is open, even one that only the fit could raise.
+    """
+    accepted = () if isinstance(config, TailStudyConfig) else config.accept
+    distinct = {(x.code, str(x)): x for x in answered([*reader.warnings, *warnings], accepted)}
     return {
         "format": FORMAT,
-        "title": title,
+        "title": config.title,
         "warnings": [stored(x) for x in distinct.values()],
         "inputs": list({str(account): account for account in reader.accounts}.values()),
         "provenance": {"version": __version__, "seed": seed, "sha256": reader.hashes},

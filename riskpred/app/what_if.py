@@ -111,7 +111,7 @@ def _forecast(tree: Tree, known: dict[str, Answer]) -> Answer:
         raise NoEstimateError(row["error"])
     level = config.forecast.level
     lines = forecast_lines(row["forecast"], level, study.time_unit)
-    cautions = run.common_keys("", 0, loader.reader, map(restored, row["warnings"]))["warnings"]
+    cautions = run.common_keys(config, 0, loader.reader, map(restored, row["warnings"]))["warnings"]
     known[key] = Answer(
         lines | recall_lines(row["recall"], level), [item["message"] for item in cautions]
     )

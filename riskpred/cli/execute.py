@@ -11,7 +11,7 @@ import typer
 
 from riskpred.analyses.request import Request
 from riskpred.commands import Command
-from riskpred.errors import InputError, NoEstimateError, RiskpredError
+from riskpred.errors import InputError, NoEstimateError, OpenQuestionsError, RiskpredError
 from riskpred.report.blocks import Block
 from riskpred.report.render import terminal
 from riskpred.runtime import interrupts, journal
@@ -19,7 +19,7 @@ from riskpred.runtime import interrupts, journal
 if TYPE_CHECKING:
     from riskpred.results.document import Document
 
-STATUS: dict[type, int] = {InputError: 2, NoEstimateError: 3}
+STATUS: dict[type, int] = {InputError: 2, OpenQuestionsError: 2, NoEstimateError: 3}
 INTERRUPTED = 130
 
 
@@ -40,7 +40,8 @@ def exit_status(on_interrupt: str = "") -> Iterator[None]:
             terminal.complain("Interrupted", message, "yellow")
             raise typer.Exit(INTERRUPTED) from None
         if isinstance(error, RiskpredError):
-            terminal.complain("Error", str(error), "red")
+            is_asked = isinstance(error, OpenQuestionsError)
+            terminal.complain("Question" if is_asked else "Error", str(error), "red")
             raise typer.Exit(STATUS.get(type(error), 1)) from None
         raise
 

@@ -175,6 +175,15 @@ def as_labels(value: Any) -> list[Any]:
 
 
 Labels = Annotated[list[str], BeforeValidator(as_labels)]
+ACCEPT = About(
+    "Doubts accepted",
+    "The codes of the questions to which you answered that the data are right as they are. The "
+    "report says so.",
+    example=["repeated_rows"],
+    see="data.md#questions",
+    section=Section.DATA,
+    advanced=True,
+)
 
 
 class TableSpec(Block):
@@ -277,7 +286,7 @@ Schema = TypeVar("Schema", bound=Block)
 
 
 def validate(schema: type[Schema], tree: Tree, name: str, name_of: NameOf = str) -> Schema:
-    """`name` is that of the config. `name_of` gives what an error calls a dotted key."""
+    """The checked config, or an InputError that calls it `name` and each key `name_of(key)`."""
     try:
         return schema.model_validate(tree)
     except ValidationError as failure:
@@ -312,7 +321,7 @@ def middle(low: float, high: float, share: bool = False) -> float:
 
 
 class Range(float):
-    """It is its own centre, so whatever takes a number takes a range."""
+    """A range of values. As a float it is its centre, so it can stand wherever a number can."""
 
     ends: tuple[float, float]
     share: bool  # logit-normal, and not lognormal
@@ -327,7 +336,7 @@ class Range(float):
 
 
 def number_or_range(given: Any, number: Callable[[Any], Any], share: bool) -> Any:
-    """`number` validates a number, and so each end."""
+    """A number, or a `Range` if a block gives one. `number` validates it, or each end."""
     if isinstance(given, Range):
         return given
     if isinstance(given, list) and len(given) == 2:

@@ -19,6 +19,7 @@ from pydantic import (
 from riskpred import limits
 from riskpred.config.about import About, Section
 from riskpred.config.base import (
+    ACCEPT,
     REPORT,
     TITLE,
     AnyCase,
@@ -163,7 +164,7 @@ class Failure(Block):
 
     @property
     def family(self) -> str:
-        """That of the steady model."""
+        """The family that the steady model uses."""
         return "weibull" if self.distribution == "auto" else self.distribution
 
     @property
@@ -697,6 +698,7 @@ class FieldConfig(Block):
     backtest: Annotated[Backtest | None, About("Back-test", section=Section.TESTS)] = None
     coverage: Annotated[Coverage | None, About("Coverage", section=Section.TESTS)] = None
     portfolio: Annotated[Portfolio | None, About("Portfolio", section=Section.PORTFOLIO)] = None
+    accept: Annotated[Labels, ACCEPT] = []
     report: Annotated[Report | None, REPORT] = None
 
     @field_validator("harm")

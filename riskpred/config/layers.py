@@ -46,7 +46,7 @@ def read_tree(source: Source, settings: Sequence[str] = ()) -> Tree:
 
 
 def is_of_strengths(tree: Tree) -> bool:
-    """Such a config has no forecast, and its `data` is one table: a path, or a block with one."""
+    """Whether the config is for `tail`: it has no forecast, and its `data` is one table."""
     data = tree.get("data")
     if "forecast" in tree or data is None:
         return False

@@ -115,7 +115,7 @@ def _stands_alone(tree: Any, path: KeyPath) -> bool:
 
 
 def _rule(error: Mapping[str, Any]) -> str:
-    """What the value must be."""
+    """In words, what the value must be."""
     kind = error["type"]
     bounds = error.get("ctx", {})
     if kind in ("model_type", "dict_type", "model_attributes_type"):
@@ -193,7 +193,7 @@ def refuse_unconfirmed(tree: Tree) -> None:
 
 
 def open_questions(block: Tree, name_of: NameOf = str, prefix: str = "") -> Iterator[Notice]:
-    """One for each marked key. `name_of` gives what it calls a dotted key."""
+    """A question for each key that is marked as unconfirmed, which it calls `name_of(key)`."""
     for key, value in block.items():
         if key.startswith(f"{MARK} "):
             dotted = prefix + key.removeprefix(MARK).strip()

@@ -8,6 +8,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 from riskpred import limits
 from riskpred.config.about import About, Section
 from riskpred.config.base import (
+    ACCEPT,
     REPORT,
     TITLE,
     AnyCase,
@@ -196,6 +197,7 @@ class TailConfig(Block):
             section=Section.PRIOR,
         ),
     ] = None
+    accept: Annotated[Labels, ACCEPT] = []
     report: Annotated[Report | None, REPORT] = None
 
     @model_validator(mode="before")

@@ -23,7 +23,7 @@ WIDEST = 10  # sd over mean
 
 
 class Rate(Block):
-    """Of use, for each time unit."""
+    """How much a unit is used in each time unit."""
 
     mean: Annotated[
         Annotated[Positive, OrRange] | None,

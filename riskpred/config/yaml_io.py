@@ -94,7 +94,7 @@ def read_yaml(path: Path) -> dict[str, Any]:
 
 
 def parse_yaml(text: str, file: Place, folder: Path, numbered: bool = True) -> Any:
-    """Plain dicts, lists and scalars.
+    """The YAML text as plain dicts, lists and scalars.
 
     A scalar becomes a number only if nothing is lost. Otherwise (1.10, 007, 1e-3, a date) it stays
     text, and the schema decides what it is.
@@ -153,7 +153,7 @@ class _Converter:
     nodes: int = 0
 
     def place(self, line: int) -> Place:
-        """The parser counts lines from 0."""
+        """The place of a line as the parser numbers it, from 0."""
         return self.file.at_line(line + 1) if self.numbered else self.file
 
     def convert(self, node: Node, depth: int) -> Any:

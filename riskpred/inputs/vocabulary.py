@@ -83,6 +83,8 @@ LOT = r"(lots?|batch(es)?)"
 NUMBER = r"(id|no|nos|nr|nbr|num|number|n|nº|code|name|ref|reference|label|identifier)"
 # Lot, Batch No., lot_id, Lot/Batch, Resin lot; but not Lot size, or Specimen in lot
 LOT_HEADER = re.compile(rf"(?!.*\b(in|of|per|within|by)\b)(\w+ )*{LOT}( ?{LOT})?( ?{NUMBER})?")
+COST = re.compile(r"\b(costs?|amount|amt|paid|expenses?)\b(?! (cent\w+|code|by|status|flag))")
+PART = re.compile(r"\b(parts?|modes?|components?|causes?|symptoms?|faults?|defects?)\b")
 MOST_STATUSES = 12
 
 
@@ -128,7 +130,14 @@ def _holds_statuses(column: ColumnProfile) -> bool:
     return any(x in WORDS for x in values) or all(x in CODES for x in values)
 
 
+def _is_headed_as_a_cost(column: ColumnProfile) -> bool:
+    priced = any(re.search(r"\d", value) for value, _ in column.commonest)
+    return priced and column.holds != "dates" and bool(COST.search(column.words))
+
+
 CLUES = (
+    Clue("cost", Evidence.SIGN, _is_headed_as_a_cost),
+    Clue("mode", Evidence.SIGN, lambda column: bool(PART.search(column.words))),
     Clue("serial", Evidence.LIKELY, _header_holds("serial")),
     Clue("entry", Evidence.LIKELY, _header_holds("entry")),
     Clue("entry_date", Evidence.LIKELY, _header_holds("entry")),

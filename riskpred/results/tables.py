@@ -158,8 +158,9 @@ def _without_curves(row: RangeResult) -> FlatRow:
 
 def _with_contrast(row: EffectRow) -> FlatRow:
     """An effect's row, with an empty contrast if it has none, so that all have the same columns."""
-    none = dict.fromkeys(("first", "last", "against", "ratio", "interval"))
-    return {**row, "contrast": row["contrast"] or none}
+    contrast: Mapping[str, object] = row["contrast"] or {}
+    keys = ("first", "last", "against", "ratio", "interval")
+    return {**row, "contrast": {key: contrast.get(key) for key in keys}}
 
 
 def sweep_tables(document: SweepDocument) -> dict[str, Rows]:

@@ -109,6 +109,8 @@ def _upgrade_field_result(document: Stored) -> None:
         part.setdefault("fitted", "error" not in part)
     fitted_cells = [cell for cell in _at(document, "cells") if cell["fitted"]]
     _add(fitted_cells, {"weight": None, "varies": False, "log_bayes_factor": None})
+    for contrast in _at(document, "variation.effects.contrast"):
+        contrast.setdefault("span", [contrast["first"], contrast["last"]])
     for row, headline in _counts(document):
         row.setdefault("interval", row[headline or "integrated"] or row["integrated"])
 

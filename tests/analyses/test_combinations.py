@@ -35,6 +35,16 @@ IN_USE = changed(
 STARTS = config(
     freeze="2024-12-31", life_table="start_date,failure_date / 2024-01-10,2024-05-20 / 2024-02-10,"
 )
+DATED_ENTRY = config(
+    freeze="2024-12-31",
+    life_table="start_date,entry_date,failure_date / 2024-01-10,2024-02-01,2024-05-20 / "
+    "2024-02-10,2024-02-10,",
+)
+DATED_REMOVAL = config(
+    freeze="2024-12-31",
+    life_table="start_date,end_date,status / 2024-01-10,2024-04-20,removed / "
+    "2024-03-10,2024-05-20,failed / 2024-03-10,2024-12-31,running",
+)
 CLAIMS = config(
     freeze="2024-12-31",
     batches="batch,start_date,units / A,2024-01-10,100",
@@ -98,6 +108,8 @@ CASES = {
     "late_entry_with_delay": (ENTERED, {"model.delay": WAIT}),
     "late_entry_with_sales_lag": (ENTERED, {"model.sales_lag": WAIT}),
     "late_entry_with_retirement": (ENTERED, {"model.retirement": RETIREMENT}),
+    "late_entry_with_observed_from": (DATED_ENTRY, {"data.observed_from": "2024-03-01"}),
+    "removal_with_observed_from": (DATED_REMOVAL, {"data.observed_from": "2024-03-01"}),
     "undated_failures_with_delay": (UNDATED, of_a_mode(delay=WAIT)),
     "undated_failures_with_retirement": (UNDATED, of_a_mode(retirement=RETIREMENT)),
     "ages_in_use_with_retirement": (IN_USE, {"model.retirement": RETIREMENT}),

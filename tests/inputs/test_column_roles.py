@@ -12,6 +12,7 @@ from riskpred.config.base import TableSpec
 from riskpred.config.data import Data
 from riskpred.errors import InputError
 from riskpred.inputs.field import layouts
+from riskpred.inputs.field.life.layout import life_table
 from riskpred.inputs.field.read import read_records
 from riskpred.inputs.field.spec import DataSpec
 from riskpred.inputs.inspection.files import inspect_files
@@ -62,7 +63,7 @@ def spellings(layout, role, name):
         yield from (f"{name} (mo)", f"{name} in months")
 
 
-@pytest.mark.parametrize("make", [layouts.batches, layouts.failures, layouts.life_table])
+@pytest.mark.parametrize("make", [layouts.batches, layouts.failures, life_table])
 def test_every_spelling_is_sure_whatever_other_columns_there_are(make):
     layout = make("month")
     for role in layout.columns:

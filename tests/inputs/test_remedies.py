@@ -137,7 +137,8 @@ def test_the_settings_of_each_remedy_remove_its_notice(tmp_path, code, tables, s
     assert remedies
     for remedy in remedies:
         after = notices(remedied(config, remedy))
-        assert all(x.kind == "warning" and x.code != code for x in after), (remedy, after)
+        assert all(x.kind == "warning" for x in after), (remedy, after)
+        assert all(x.code != code or "accept" in remedy.settings for x in after)
         found += after
     texts = [x.finding for x in found if x.kind == "warning"]
     texts += [remedy.label for x in found for remedy in x.remedies]

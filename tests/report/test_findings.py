@@ -8,15 +8,10 @@ from riskpred.report.field.assess.variation.findings import findings
 
 DOCUMENT = document_of("claims")
 DATED = ["2023-01 to 2023-03", "2023-04 to 2023-06", "2023-07", "2023-08"]
-UNDATED = [
-    "months 9 to 7 before the freeze",
-    "months 6 to 4 before the freeze",
-    "month 3 before the freeze",
-]
 
 
-def effect(kind, first="", last=None, against=None, matters=True):
-    contrast = {"first": first, "last": last or first, "against": against}
+def effect(kind, first="", last=None, against=None, matters=True, span=("a", "b")):
+    contrast = {"first": first, "last": last or first, "span": list(span), "against": against}
     contrast |= {"ratio": 0.3, "interval": [0.2, 0.4]}
     return {
         "effect": "Plant" if kind == "column" else kind,
@@ -43,42 +38,32 @@ def sentences(effects=(), levels=(), changes=(), steady=816.2):
 
 
 @pytest.mark.parametrize(
-    ("kind", "names", "first", "last", "said"),
+    ("kind", "last", "span", "said"),
     [
-        ("build", DATED, 2, 3, "Builds since July 2023 fail at 0.30 times the earlier rate"),
+        ("build", 3, ("July", "August"), "Builds since July fail at 0.30 times the earlier rate"),
         (
             "build",
-            DATED,
             1,
-            1,
-            "Builds from April 2023 to June 2023 fail at 0.30 times the rate of the others",
+            ("April", "June"),
+            "Builds from April to June fail at 0.30 times the rate of the others",
         ),
-        ("build", DATED, 2, 2, "Builds of July 2023 fail at 0.30 times the rate of the others"),
-        (
-            "build",
-            UNDATED,
-            1,
-            2,
-            "Builds since month 6 before the freeze fail at 0.30 times the earlier rate",
-        ),
+        ("build", 2, ("July", "July"), "Builds of July fail at 0.30 times the rate of the others"),
         (
             "calendar",
-            DATED,
-            1,
             3,
-            "Since April 2023, the fleet has failed at 0.30 times the earlier rate",
+            ("April", "August"),
+            "Since April, the fleet has failed at 0.30 times the earlier rate",
         ),
         (
             "calendar",
-            DATED,
             2,
-            2,
-            "In July 2023, the fleet failed at 0.30 times the rate of other months",
+            ("July", "July"),
+            "In July, the fleet failed at 0.30 times the rate of other months",
         ),
     ],
 )
-def test_a_run_of_months(kind, names, first, last, said):
-    found = sentences([effect(kind, names[first], names[last])], months(kind, names))
+def test_a_run_of_months(kind, last, span, said):
+    found = sentences([effect(kind, DATED[1], DATED[last], span=span)], months(kind))
     assert found[:-1] == [f"{said} (0.20 to 0.40)."]
 
 

@@ -73,7 +73,7 @@ def run_backtest(request: Request) -> Backtest:
         )
     document: BacktestDocument = {
         **run.common_keys(
-            config.title,
+            config,
             config.forecast.seed,
             loader.reader,
             _warnings(study, filing, rows, reasons),

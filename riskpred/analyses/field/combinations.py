@@ -21,6 +21,7 @@ from riskpred.field.model.fleet import Kind
 from riskpred.inputs.assembly.fleet import FieldData
 from riskpred.inputs.assembly.waits import lag_sample
 from riskpred.inputs.field.records import ClaimRecords, LifeRecords, Records
+from riskpred.inputs.tables.sheet import TableBlock
 from riskpred.notices import Notice, Place, Remedy
 from riskpred.results.calendar import DAYS, days_in
 from riskpred.stats.arrays import Bools
@@ -185,6 +186,20 @@ def _only_failure_driven(case: Case) -> Remedy:
     return Remedy("Let use not drive retirement.", {DRIVES: drives})
 
 
+def _without_entries(case: Case) -> Remedy:
+    assert case.life_table and case.config.data.life_table
+    headers = [x for role, x in case.life_table.headers.items() if role in ("entry", "entry_date")]
+    return TableBlock("life_table", case.config.data.life_table).ignores(
+        "If it also lists units that may have failed before, set the entries aside.", *headers
+    )
+
+
+def _only_later_starts(case: Case) -> Remedy:
+    first = str(case.config.data.first_on_file)
+    settings = {OBSERVED_FROM: None, "data.where.start_date.from": first}
+    return Remedy("If not, keep only the units that started since.", settings)
+
+
 def _is_estimated_from_removals(model: schema.Model) -> bool:
     return model.retirement is not None and model.retirement.estimate == "removed"
 
@@ -214,6 +229,8 @@ def _truth_needs_ages(truth: schema.Truth) -> bool:
 
 
 DRIVES, CHANGES = "model.usage.drives", "model.variation.changes"
+OBSERVED_FROM = "data.observed_from"
+ONLY_SURVIVORS = "If the table lists only units that still worked on that day, remove the date"
 NO_RETIREMENT = Remedy("Or let no unit retire.", {"model.retirement": None})
 NO_CHANGES = Remedy("Or remove the changes.", {CHANGES: []})
 CHOOSE_A_UNIT = Remedy(f"Choose the time unit from {', '.join(DAYS)}.", keys=("time_unit",))
@@ -409,6 +426,30 @@ REFUSALS: tuple[Refusal, ...] = (
         "some with no report.",
         WAITS | UNSEEN_RETIREMENT,
         Remedy("Or leave out every late entrant, failed or not."),
+    ),
+    Refusal(
+        "late_entry_with_observed_from",
+        OBSERVED_FROM,
+        lambda x: x.config.data.observed_from and x.first_late_entry,
+        "late entry cannot be combined with data.observed_from.",
+        (
+            Remedy(f"{ONLY_SURVIVORS}, and let no entry be earlier.", keys=(OBSERVED_FROM,)),
+            _without_entries,
+        ),
+    ),
+    Refusal(
+        "removal_with_observed_from",
+        OBSERVED_FROM,
+        lambda x: x.config.data.observed_from and x.first_removal,
+        "it is removed, or failed in another mode, which cannot be combined with "
+        "data.observed_from.",
+        (
+            Remedy(
+                f"{ONLY_SURVIVORS}, and give that day in a column `entry_date`.",
+                keys=(OBSERVED_FROM,),
+            ),
+            _only_later_starts,
+        ),
     ),
     *_each_with(
         "undated_failures",

@@ -97,7 +97,7 @@ def run_coverage(request: Request) -> Coverage:
         message = f"{refused}. They count as having no estimate, and the rates are of the others."
         warnings.append(warning("ruled_out", message))
     document: CoverageDocument = {
-        **run.common_keys(config.title, seed, loader.reader, warnings),
+        **run.common_keys(config, seed, loader.reader, warnings),
         "command": "coverage",
         "level": level,
         "time_unit": study.time_unit,

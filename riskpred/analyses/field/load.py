@@ -26,7 +26,7 @@ from riskpred.analyses.run import resolved
 from riskpred.config import field as schema
 from riskpred.config.base import ranges_in
 from riskpred.config.data import StatusTable
-from riskpred.errors import InputError
+from riskpred.errors import InputError, answered
 from riskpred.field.model.fleet import Fleet, Kind
 from riskpred.field.model.groups import Groups
 from riskpred.inputs.assembly.fleet import FieldData, assemble
@@ -59,7 +59,9 @@ class Loader:
         refuse(case := replace(case, records=records))
         data = self.field_data(config)
         refuse(replace(case, data=data))
-        return study_of(config, data, self.from_tables(config, records, data.fleet))
+        study = study_of(config, data, self.from_tables(config, records, data.fleet))
+        answered(self.reader.warnings, config.accept)
+        return study
 
     def from_tables(
         self, config: schema.FieldConfig, records: Records, fleet: Fleet | None = None

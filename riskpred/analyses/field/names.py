@@ -7,7 +7,7 @@ import numpy as np
 
 from riskpred.field.fitting.variation.fit import VaryingFit
 from riskpred.results import wording
-from riskpred.stats.arrays import Ints
+from riskpred.stats.arrays import Floats, Ints
 
 
 @dataclass(frozen=True)
@@ -26,10 +26,8 @@ class Names:
         return names
 
     def of_builds(self, first: int, last: int) -> str:
-        months, strata = self.fit.variation.months, self.fit.layout.strata
+        months, ages = self.fit.variation.months, self._ages_of_builds(first, last)
         assert months is not None
-        build = strata.build[strata.of_batch[:-1]]
-        ages = self.fit.fleet.batches.ages[(build >= first) & (build <= last)]
         if months.first is None:
             oldest, newest = (
                 f"{x / months.length:.1f}".removesuffix(".0") for x in (ages.max(), ages.min())
@@ -38,6 +36,28 @@ class Names:
             return f"{span} {'month' if span == '1' else 'months'} before the freeze"
         month = months.ending_by(-ages)
         return self._months(int(month.min()), int(month.max()))
+
+    def _ages_of_builds(self, first: int, last: int) -> Floats:
+        strata = self.fit.layout.strata
+        build = strata.build[strata.of_batch[:-1]]
+        return self.fit.fleet.batches.ages[(build >= first) & (build <= last)]
+
+    def span(self, kind: str, first: int, last: int) -> list[str]:
+        """In words, when a run of builds or of periods begins and ends; nothing for other kinds."""
+        months = self.fit.variation.months
+        if months is None or kind not in ("build", "calendar"):
+            return []
+        if kind == "calendar":
+            ends = [self._period_months[0][first], self._period_months[1][last]]
+        else:
+            ages = self._ages_of_builds(first, last)
+            ages = np.array([ages.max(), ages.min()])
+            if months.first is None:
+                spans = (wording.duration(round(x / months.length, 1), "month") for x in ages)
+                return [f"{x} before the freeze" for x in spans]
+            ends = list(months.ending_by(-ages))
+        names = [self._months(x, x) for x in ends]
+        return names if months.first is None else [wording.long_date(x) for x in names]
 
     @cached_property
     def lots(self) -> list[str]:
@@ -49,13 +69,18 @@ class Names:
 
     @property
     def periods(self) -> list[str]:
+        return [self._months(*pair) for pair in zip(*self._period_months, strict=True)]
+
+    @cached_property
+    def _period_months(self) -> tuple[Ints, Ints]:
+        """The first and the last month of each period."""
         months, layout = self.fit.variation.months, self.fit.layout
         assert months is not None
         edges = layout.times[: layout.periods_seen + 1]
         last = months.ending_by(edges[1:])
         # Each is named by the month that holds most of it.
         first: Ints = np.minimum(months.ending_by(edges[:-1] + months.length / 2), last)
-        return [self._months(*pair) for pair in zip(first, last, strict=True)]
+        return first, last
 
     @property
     def seasons(self) -> list[str]:

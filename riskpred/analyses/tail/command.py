@@ -14,6 +14,7 @@ from riskpred.analyses.tail.group import Group
 from riskpred.analyses.tail.warnings import tail_warnings
 from riskpred.config.layers import Source
 from riskpred.config.tail import TailConfig
+from riskpred.errors import answered
 from riskpred.inputs.strengths.read import Strengths, read_strengths
 from riskpred.inputs.tables.reader import Reader
 from riskpred.results.tail.percentiles import CensoredRow, TailDocument
@@ -35,12 +36,13 @@ def tail(config: Source, *, jobs: int | None = 1) -> Tail:
 def run_tail(request: Request) -> Tail:
     config, reader = run.read_config(TailConfig, request.source, request.settings), Reader()
     data = read_strengths(config, reader)
+    answered(reader.warnings, config.accept)
     found = analyse_groups(data, config, request.runner, request.progress("Bootstrap"))
     groups, sections = [x.group for x in found], [x.section for x in found]
     shared, residuals = comparison.common_shape_section(groups, config)
     warnings = tail_warnings(found, config)
     document: TailDocument = {
-        **run.common_keys(config.title, config.seed, reader, warnings),
+        **run.common_keys(config, config.seed, reader, warnings),
         "command": "tail",
         "level": config.level,
         "unit": config.unit,

@@ -62,7 +62,7 @@ def run_tail_study(request: Request) -> TailStudy:
         message = f"At some cuts, up to {samples} had no estimate, and are left out. {why}."
         warnings.append(warning("no_estimate", message))
     document: TailStudyDocument = {
-        **run.common_keys(config.title, config.seed, Reader(), warnings),
+        **run.common_keys(config, config.seed, Reader(), warnings),
         "command": "tail-study",
         "level": None,
         "rows": rows,

@@ -35,8 +35,8 @@ class Pmf:
         values = np.add.outer(self.values, other.values).ravel()
         return Pmf.of(values, np.outer(self.masses, other.masses).ravel())
 
-    def or_none(self, chance: float) -> "Pmf":
-        """The same wait, mixed with this chance of no wait at all."""
+    def or_none(self, chance: float = 0.01) -> "Pmf":
+        """The same wait with a chance of none at all, so that it rules out no claim."""
         return Pmf.of(np.append(self.values, 0.0), np.append(self.masses * (1 - chance), chance))
 
     def cdf(self, wait: Floats) -> Floats:

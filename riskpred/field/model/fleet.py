@@ -156,6 +156,12 @@ class Rows:
         return self.kind <= Kind.REPORTED
 
     @property
+    def latest_times(self) -> Floats:
+        """When each failure came on file, as far as that is known."""
+        times = np.fmax(np.fmax(self.failed_at, self.reported_at), self.upper - self.batch_age)
+        return np.asarray(times.round(8))
+
+    @property
     def age_unknown(self) -> Bools:
         """The failures that are timed on their batch's clock, not by their age in service."""
         return np.asarray((self.kind == Kind.DATED) | (self.kind == Kind.REPORTED))
@@ -189,6 +195,15 @@ class Fleet:
     @property
     def failures(self) -> Rows:
         return self.rows[self.rows.failed]
+
+    @cached_property
+    def timed_failures(self) -> tuple[Rows, Floats]:
+        """The failures that count, and the `latest_times` of those."""
+        kept = self.rows.failed & (self.rows.count > 0)
+        # They usually come first, and a slice spares the copying of a million rows.
+        size = int(kept.sum())
+        failures = self.rows[:size] if kept[:size].all() else self.rows[kept]
+        return failures, failures.latest_times
 
     @property
     def running(self) -> Rows:

@@ -11,7 +11,7 @@ from itertools import pairwise
 import numpy as np
 
 from riskpred.field.model.assumptions import Model, Pmf
-from riskpred.field.model.fleet import Fleet, Kind, Rows
+from riskpred.field.model.fleet import Fleet, Kind
 from riskpred.stats.arrays import Floats
 
 RECENT = 50  # failures that set the rate before a quiet end, at least
@@ -38,7 +38,7 @@ def early_end(
 
     Unless the data state their zeros, it must also outlast the usual gaps between failures.
     """
-    failures, times = _timed_failures(fleet)
+    failures, times = fleet.timed_failures
     if not len(times) or not np.isfinite(times).all() or -times.max() < max(shortest, 1e-8):
         return None
     moments, moment = np.unique(times, return_inverse=True)
@@ -63,7 +63,7 @@ def late_start(
     fleet: Fleet, model: Model = PLAIN, resolution: float = 0.0, zeros_stated: bool = False
 ) -> Quiet | None:
     """The quiet before the first failure, if it is unlikely. Dates are good to `resolution`."""
-    failures, times = _timed_failures(fleet)
+    failures, times = fleet.timed_failures
     if not len(times) or not np.isfinite(times).all():
         return None
     widths = np.maximum(failures.upper - failures.lower, resolution)
@@ -87,20 +87,6 @@ def late_start(
     return Quiet(float(times.min()), missing) if chance < unlikely else None
 
 
-def _latest_times(rows: Rows) -> Floats:
-    """When each failure came on file, as far as that is known."""
-    times = np.fmax(np.fmax(rows.failed_at, rows.reported_at), rows.upper - rows.batch_age)
-    return np.asarray(times.round(8))
-
-
-def _timed_failures(fleet: Fleet) -> tuple[Rows, Floats]:
-    kept = fleet.rows.failed & (fleet.rows.count > 0)
-    # They usually come first, and a slice spares the copying of a million rows.
-    size = int(kept.sum())
-    failures = fleet.rows[:size] if kept[:size].all() else fleet.rows[kept]
-    return failures, _latest_times(failures)
-
-
 @dataclass(frozen=True)
 class _Watch:
     """Groups of units, and the ages between which a failure of theirs would be on file."""
@@ -119,7 +105,7 @@ class _Watch:
         removed = rows.kind == Kind.REMOVED
         age[removed] = np.append(fleet.batches.ages, np.nan)[rows.batch[removed]]
         rows, age = rows[np.isfinite(age)], age[np.isfinite(age)]
-        exit_age = np.where(rows.failed, age + _latest_times(rows), rows.upper)
+        exit_age = np.where(rows.failed, age + rows.latest_times, rows.upper)
         by_report = (~np.isnan(rows.reported_at) | (rows.kind == Kind.REPORTED))[rows.failed].all()
         count = rows.count * ~(rows.failed & fleet.repeats)  # a claim that may repeat is no unit
         return cls(age, rows.entry, exit_age, count, Pmf() if by_report else model.delay, model)

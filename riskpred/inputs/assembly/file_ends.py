@@ -79,8 +79,8 @@ def warn_if_silent(
 
 def warn_of_late_start(records: Records, fleet: Fleet, model: Model, warn: Warn) -> None:
     """For dated claims, where the config does not say from when they are on file."""
-    clock, rows = records.clock, fleet.failures
-    undated = np.isnan(rows.failed_at) & np.isnan(rows.reported_at) & (rows.count > 0)
+    clock, (rows, _) = records.clock, fleet.timed_failures
+    undated = np.isnan(rows.failed_at) & np.isnan(rows.reported_at)
     if clock is None or np.isfinite(records.observed_from) or undated.any():
         return
     if (quiet := late_start(fleet, model, records.report_width)) is None:

@@ -51,8 +51,6 @@ from riskpred.notices import Notice, Warn, warning
 from riskpred.results import wording
 from riskpred.stats.arrays import Floats
 
-QUICK = 0.01  # the chance of no wait, where a claim shows that some are shorter than any timed
-
 
 @dataclass(frozen=True)
 class FieldData:
@@ -105,9 +103,9 @@ def assemble(
     elif block.delay is None:
         warn_if_delayed(records.rows, unit, warn, AUTO_DELAY, table)
     if _waits_rule_out_a_claim(records, model):  # then the few that were timed missed the shortest
-        model = replace(model, sales_lag=model.sales_lag.or_none(QUICK)) if sample else model
+        model = replace(model, sales_lag=model.sales_lag.or_none()) if sample else model
         if source.basis == "dates":
-            model = replace(model, delay=model.delay.or_none(QUICK))
+            model = replace(model, delay=model.delay.or_none())
 
     if isinstance(records, LifeRecords):
         fleet = life_table_fleet(within_cover(records, model), model, problems)

@@ -1,8 +1,7 @@
-"""The columns of the tables of field data: batches, failures and life tables."""
+"""The columns of a table of batches, and of a table of failures."""
 
 from riskpred.inputs import vocabulary as words
-from riskpred.inputs.tables.headers import comparable
-from riskpred.inputs.tables.resolver import Layout, Resolver
+from riskpred.inputs.tables.resolver import Layout
 
 MODES = tuple(("mode", (name,)) for name in words.MODE)
 
@@ -63,66 +62,3 @@ def failures(unit: str) -> Layout:
             "paid_date": "report_date",
         },
     )
-
-
-def life_table(unit: str) -> Layout:
-    return Layout(
-        "life_table",
-        {
-            "age": ("state end time",),
-            "status": words.STATUS,
-            "lower": ("start time",),
-            "upper": ("end time",),
-            "start_date": words.START,
-            "end_date": (),
-            "failure_date": words.FAILURE,
-            "count": words.COUNT,
-            "entry": ("entry_age",),
-            "entry_date": ("date of entry",),
-            "batch": (),
-            "report_date": words.REPORT,
-            "serial": words.SERIAL,
-        },
-        measures=("age", "lower", "upper", "entry"),
-        counts=("count",),
-        dates=("start_date", "entry_date", "end_date", "failure_date", "report_date"),
-        unit=unit,
-        required=(
-            ("age", "lower", "end_date", "failure_date"),
-            ("status", "upper", "failure_date"),
-        ),
-        substitutes=(
-            ("start_date", words.STARTED_ON),
-            ("failure_date", words.FAILED_ON),
-            ("serial", ("vin",)),
-        ),
-        by_context=_take_ages_by_context,
-        clues=words.LIFE_TABLE_CLUES,
-        fits=words.FITS,
-        totalled=words.TOTALLED,
-        on_request=("mode", "cost", "usage"),
-    )
-
-
-def _take_ages_by_context(resolver: Resolver) -> None:
-    """Read Start, End and Time as ages, though only in a life table that has no others."""
-    sure, layout = resolver.sure, resolver.layout
-    ages = ("age", *layout.columns["age"])
-    if "lower" in sure and "status" in sure and "upper" not in sure:
-        resolver.take_together(age=ages)  # in any unit, though the header looks complete
-    if comparable(resolver.header_of("age")).startswith("stateendtime"):
-        resolver.take_together(lower=("last inspected",))
-    dated = "end_date" in sure or ("start_date" in sure and "failure_date" in sure)
-    if not (dated or "age" in sure or "lower" in sure):
-        unit = layout.unit.removesuffix("s")
-        if not resolver.take_together(lower=("start",), upper=("end",)) and "status" in sure:
-            resolver.take_together(age=ages)
-            resolver.take_together(age=(*words.TIME, unit, f"{unit}s") if unit else words.TIME)
-            if resolver.holds_dates("age"):  # Time may be a time stamp
-                del sure["age"]
-    # Two ends may be ages or dates, and only their cells tell.
-    ends = {"lower": "start_date", "upper": "end_date"}
-    unnamed = all(x in sure and x not in resolver.named and y not in sure for x, y in ends.items())
-    if unnamed and resolver.holds_dates("lower"):
-        for of_ages, of_dates in ends.items():
-            sure[of_dates] = sure.pop(of_ages)

@@ -13,6 +13,7 @@ from riskpred.config.base import TableSpec
 from riskpred.errors import InputError
 from riskpred.files import read_bytes
 from riskpred.inputs.field import layouts
+from riskpred.inputs.field.life.layout import life_table
 from riskpred.inputs.inspection.found import Kind
 from riskpred.inputs.strengths import forms
 from riskpred.inputs.tables.column import trimmed
@@ -33,7 +34,7 @@ def layout_of(kind: Kind, unit: str = "") -> Layout:
     makers = {
         "batches": layouts.batches,
         "failures": layouts.failures,
-        "life_table": layouts.life_table,
+        "life_table": life_table,
         "strengths": forms.layout,
     }
     return makers[kind](unit)

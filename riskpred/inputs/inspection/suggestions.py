@@ -1,6 +1,5 @@
 """Keys that fit these data, for the user to switch on."""
 
-import re
 from collections.abc import Iterator
 
 from riskpred import limits
@@ -17,12 +16,9 @@ from riskpred.inputs.inspection.sheets import OTHER_ROWS
 from riskpred.inputs.inspection.trial import Trial
 from riskpred.inputs.tables.headers import unit_among_words
 from riskpred.inputs.tables.profiles import ColumnProfile
-from riskpred.inputs.tables.resolver import Resolver
+from riskpred.inputs.tables.resolver import Evidence, Resolver
 from riskpred.inputs.vocabulary import FOLLOWS, has_word_of, names_lots
 from riskpred.notices import Notice
-
-COST = re.compile(r"\b(costs?|amount|amt|paid|expenses?)\b(?! (cent\w+|code|by|status|flag))")
-MODE = re.compile(r"\b(parts?|modes?|components?|causes?|symptoms?|faults?|defects?)\b")
 
 
 def suggest(choice: Choice, trial: Trial, in_months: bool) -> Iterator[Setting]:
@@ -39,7 +35,7 @@ def suggest(choice: Choice, trial: Trial, in_months: bool) -> Iterator[Setting]:
             note = f"To compare groups{others}:"
             yield Setting(("data", "columns", "group"), groups[0].header, note)
         return
-    modes = [x for x in _labels(failures) if MODE.search(x.words)]
+    modes = [x for x in _labels(failures) if _may_be("mode", x)]
     if modes and choice.form != "nevada":
         mode = modes[0]
         held = ", ".join(f"{value} ({rows:,})" for value, rows in mode.commonest[:5])
@@ -70,13 +66,11 @@ def _of_claims(failures: Reading, modes: list[ColumnProfile], trial: Trial) -> I
         yield Setting((*columns, "mode"), modes[0].header, "For `riskpred portfolio`:")
     if "status" in failures.positions and not modes:
         status = failures.source.profiles[failures.positions["status"]]
-        if MODE.search(status.words):
+        if _may_be("mode", status):
             note = "To forecast each mode and their total, list all under failed_code and run "
             yield Setting((*columns, "mode"), status.header, f"{note}`riskpred portfolio`, with:")
     for i, profile in enumerate(failures.source.profiles):
-        priced = any(re.search(r"\d", value) for value, _ in profile.commonest)
-        free = i not in failures.positions.values() and profile.holds != "dates"
-        if free and priced and COST.search(profile.words):
+        if i not in failures.positions.values() and _may_be("cost", profile):
             note = "To forecast the cost and the reserve from what each claim cost:"
             yield Setting((*columns, "cost"), profile.header, note)
             break
@@ -99,6 +93,10 @@ def _of_readings(failures: Reading) -> Iterator[Setting]:
             rate = {"mean": "YOUR_MEAN", "sd": "YOUR_SD"}
             yield Setting(("model", "usage"), {"unit": unit, "rate": rate}, note)
             return
+
+
+def _may_be(role: str, column: ColumnProfile) -> bool:
+    return bool(Resolver([], layouts.failures("")).guess(role, column, Evidence.SIGN))
 
 
 def _labels(reading: Reading) -> list[ColumnProfile]:

@@ -131,12 +131,14 @@ class Resolver:
         own_names = [(role, (role,)) for role in layout.columns]
         for role, names in (*own_names, *layout.columns.items()):
             self._take(role, self._headed(role, names))
+        known = set(self.sure)
         for role, name in aliased.items():
             if role not in self.sure and role not in self.named:
                 self.named[role] = name
                 self._take(role, _named(header, name))
         for role, names in layout.substitutes:
             self._take(role, self._headed(role, names))
+        self.substituted = self.sure.keys() - known  # the roles that had no header of their own
         if not self.complete:  # so that the reader can say that the unit is the wrong one
             for role in layout.measures:
                 self._take(role, self._headed(role, self._known_names(role), any_unit=True))

@@ -16,10 +16,10 @@ from riskpred.inputs.tables.dates import is_open_end
 from riskpred.inputs.tables.headers import as_text
 from riskpred.inputs.tables.labels import spelled_alike
 from riskpred.inputs.tables.numbers import find_decimal, is_missing, looks_negative, parse_numbers
-from riskpred.inputs.tables.resolver import Layout
+from riskpred.inputs.tables.resolver import Layout, Resolver
 from riskpred.inputs.tables.sheet import Sheet, TableBlock
 from riskpred.inputs.tables.where import Condition
-from riskpred.notices import Notice, Place, Remedy, listed, quoted, warning
+from riskpred.notices import Notice, Place, Remedy, listed, question, quoted, warning
 from riskpred.results.common import TableAccount
 from riskpred.stats.arrays import Bools, Floats, Ints
 
@@ -73,6 +73,11 @@ class Table:
     def ignored(self) -> set[int]:
         """The positions of the columns that the config sets aside."""
         return self.sheet.positions_of(self.spec.ignore)
+
+    def is_substitute(self, role: str) -> bool:
+        """Whether the role's column serves for want of a better, as Paid Date for the report's."""
+        resolver = Resolver(self.sheet.header, self.layout, self.spec.columns, self.spec.ignore)
+        return role in resolver.substituted
 
     def role_at(self, position: int) -> str | None:
         """The layout's role for this column of the sheet, if it has one."""
@@ -156,6 +161,12 @@ class Table:
     ) -> None:
         """Record a warning about the table, or about this place in it."""
         self.problems.warn(warning(code, finding, *remedies, place=place or self.place))
+
+    def ask(
+        self, code: str, finding: str, *remedies: Remedy | str, place: Place | None = None
+    ) -> None:
+        """Record a question about the table, or about this place in it."""
+        self.problems.warn(question(code, finding, *remedies, place=place or self.place))
 
     def warn_unused(self, header: str, role: str) -> None:
         """Record that a column which was not used may have this role."""

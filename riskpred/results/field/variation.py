@@ -21,6 +21,7 @@ class Contrast(TypedDict):
 
     first: str
     last: str
+    span: list[str]  # in words, the month in which they begin and that in which they end
     against: str | None  # one level, or else all the others
     ratio: float
     interval: list[float]

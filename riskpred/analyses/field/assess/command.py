@@ -79,7 +79,7 @@ def run_assess(request: Request) -> Assessment:
             fitted, fit.varying, of_steady, block.changes
         )
     document: AssessDocument = {
-        **run.common_keys(config.title, settings.seed, loader.reader, warnings),
+        **run.common_keys(config, settings.seed, loader.reader, warnings),
         "command": "assess",
         "level": settings.level,
         "time_unit": study.time_unit,

@@ -68,6 +68,7 @@ def _effect_row(profile: Profile, names: Names, level: float) -> shapes.EffectRo
         contrast = {
             "first": labels[inside[0]],
             "last": labels[inside[-1]],
+            "span": names.span(profile.kind, int(inside[0]), int(inside[-1])),
             "against": labels[outside[0]] if len(outside) == 1 else None,
             "ratio": ratio.estimate,
             "interval": list(ratio.interval),

@@ -13,7 +13,7 @@ from riskpred.analyses.field.study import Study, claim_price
 from riskpred.config.base import validate
 from riskpred.config.field import FieldConfig
 from riskpred.config.layers import Tree
-from riskpred.errors import InputError, Problems
+from riskpred.errors import InputError, Problems, answered
 from riskpred.field.checks.expected import calendar_time, has_calendar
 from riskpred.field.prediction.cost import ClaimCosts, shrunk
 from riskpred.inputs.field.clock import Clock
@@ -69,6 +69,7 @@ def open_book(
         parts.append(Part(mode, study.fleet.reports, history, old))
         prices.append(claim_price(study))
     problems.raise_any()
+    answered([*loader.reader.warnings, *warnings], config.accept)
     return PreparedBook(
         config, book, clock, ends_life, times, parts, shrunk(prices), earlier, warnings
     )

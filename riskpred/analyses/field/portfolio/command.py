@@ -139,7 +139,7 @@ def _document(
     # The whole book is read with repeats, since one unit may have claims for several parts.
     counting = replace(whole, model=replace(whole.model, repeats=prepared.book.counts_repeats))
     return {
-        **run.common_keys(config.title, config.forecast.seed, loader.reader, warnings),
+        **run.common_keys(config, config.forecast.seed, loader.reader, warnings),
         "command": "portfolio",
         "level": config.forecast.level,
         "time_unit": whole.time_unit,

@@ -16,7 +16,7 @@ from riskpred.errors import InputError
 from riskpred.field.model.assumptions import Model
 from riskpred.field.model.delay import Delays, DelaySource
 from riskpred.inputs.assembly.by_mode import ModeFleets
-from riskpred.inputs.assembly.fleet import QUICK, FieldData
+from riskpred.inputs.assembly.fleet import FieldData
 from riskpred.inputs.assembly.impossible import cover_under
 from riskpred.inputs.assembly.waits import delay_source, estimated_delay
 from riskpred.inputs.field.clock import Clock
@@ -80,7 +80,7 @@ class Book:
             inferred = delays and source.basis == "inferred" and not fleet.is_by_report
             if delays and inferred and not study.variation and not fleets.ends_life:
                 # A steady part infers nothing itself, but its claims come as late as the others'.
-                study = replace(study, model=replace(study.model, delay=delays.best.or_none(QUICK)))
+                study = replace(study, model=replace(study.model, delay=delays.best.or_none()))
             return replace(study, delay_source=DelaySource(), delays=delays)
         # A delay from dates is that of all claims, and is not estimated again from these few.
         return study if source.basis == "inferred" else replace(study, delay_source=DelaySource())

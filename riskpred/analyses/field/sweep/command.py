@@ -92,7 +92,7 @@ def run_sweep(request: Request) -> Sweep:
         )
         warnings.append(warning("pooled_by_priors", message))
     document: SweepDocument = {
-        **run.common_keys(config.title, config.forecast.seed, loader.reader, warnings),
+        **run.common_keys(config, config.forecast.seed, loader.reader, warnings),
         "command": "sweep",
         "level": config.forecast.level,
         "time_unit": first.time_unit,

@@ -9,13 +9,12 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from riskpred.inputs import vocabulary
 from riskpred.inputs.field.clock import Clock, TimeSpan
 from riskpred.inputs.field.rules import after_freeze, flag_order
 from riskpred.inputs.field.spec import DataSpec
 from riskpred.inputs.tables.column import Column
 from riskpred.inputs.tables.dates import Days
-from riskpred.inputs.tables.headers import as_text, spelled_out
+from riskpred.inputs.tables.headers import as_text
 from riskpred.inputs.tables.numbers import is_missing, parse_numbers
 from riskpred.inputs.tables.table import Table
 from riskpred.notices import quoted
@@ -171,7 +170,7 @@ class Claims:
         """Flag the claims sold before they were shipped, or reported before they failed."""
         table, others = self.table, []
         flag_order(table, "ship_date", "start_date", self.days, among & ~table.flagged)
-        if len(self.events) == 2 and self._is_headed("failure_date", vocabulary.REPAIRED):
+        if len(self.events) == 2 and table.is_substitute("failure_date"):
             repaired, reported = (table.headers[role] for role in EVENTS)
             label = (
                 f"If customers report before the repair, take {quoted(reported)} as the failure, "
@@ -183,24 +182,22 @@ class Claims:
             ]
         flag_order(table, "failure_date", "report_date", self.days, among & ~table.flagged, *others)
 
-    def _is_headed(self, role: str, names: tuple[str, ...]) -> bool:
-        return spelled_out(self.table.headers[role]) in map(spelled_out, names)
-
     def after_freeze(self) -> Bools:
         if self.clock is None:
             return np.zeros(len(self.table), dtype=bool)
         table, after = self.table, after_freeze(self.table, self.clock, self.days)
         # Unless the delay comes from these dates, nothing allows for the claims not yet paid.
-        is_paid = "report_date" in self.days and self._is_headed("report_date", vocabulary.PAID)
+        is_paid = "report_date" in self.days and table.is_substitute("report_date")
         if is_paid and not self.spec.delay_if_dated and (len(self.events) == 2 or "age" in table):
             others = {role: days for role, days in self.days.items() if role != "report_date"}
             if unpaid := int((after & ~after_freeze(table, self.clock, others)).sum()):
                 header = table.headers["report_date"]
-                table.warn(
+                table.ask(
                     "paid_after_freeze",
                     f"{quoted(header)} was taken as the day when a claim comes on file, so "
-                    f"{wording.counted(unpaid, 'claim')} paid after the freeze did not count. The "
-                    "forecast is too low if the assumed delay ends before payment.",
+                    f"{wording.counted(unpaid, 'claim')} paid after the freeze did not count. "
+                    "Unless the reporting delay covers the wait for payment, the forecast would be "
+                    "too low.",
                     table.block.ignores("Count claims that are not yet paid.", header),
                     place=table.column_place("report_date"),
                 )

@@ -9,6 +9,7 @@ import numpy as np
 from riskpred.config.base import TableSpec
 from riskpred.errors import InputError
 from riskpred.inputs.field import layouts
+from riskpred.inputs.field.life.layout import life_table
 from riskpred.inputs.field.spec import DataSpec
 from riskpred.inputs.field.usage import check_unit, find_reading, names_a_reading, with_readings
 from riskpred.inputs.status import refuse_codes_without_status
@@ -28,7 +29,7 @@ def find_life_table(spec: DataSpec, reader: Reader) -> tuple[Table, bool]:
     """The table, and whether its ages are in units of use."""
     block = spec.data.life_table
     assert block is not None
-    layout = replace(layouts.life_table(spec.time_unit), grouped_by=spec.columns)
+    layout = replace(life_table(spec.time_unit), grouped_by=spec.columns)
     if spec.tracked:
         layout = replace(layout, name=RETIREMENT_SAMPLE)
     unit = spec.usage_unit

@@ -42,7 +42,7 @@ def failed_earlier(
     return earlier
 
 
-def observed_from(table: Table, rows: Rows, first: date | None, clock: Clock | None) -> float:
+def observed_from(table: Table, first: date | None, clock: Clock | None) -> float:
     """The time from which failures are on file, on the clock of a table read by its dates."""
     if first is None:
         return -np.inf
@@ -55,27 +55,6 @@ def observed_from(table: Table, rows: Rows, first: date | None, clock: Clock | N
             Remedy("Give start and end dates, and the freeze date.", keys=("data.freeze_date",)),
             Remedy(
                 f"{instead}, and give each unit's age on that day in a column `entry`.", keys=(KEY,)
-            ),
-        )
-    if (rows.entry > 0).any():
-        raise InputError.about(
-            place,
-            f"{KEY} cannot be combined with the late entry in {table.name}.",
-            Remedy(f"{instead}, and let no entry be earlier.", keys=(KEY,)),
-            table.block.ignores(
-                "If it also lists units that may have failed before, set the entries aside.",
-                *(table.headers[x] for x in ("entry", "entry_date") if x in table),
-            ),
-        )
-    if (rows.kind == Kind.REMOVED).any():
-        raise InputError.about(
-            place,
-            f"{KEY} cannot be combined with the removed units in {table.name}, which include any "
-            "that failed in another mode.",
-            Remedy(f"{instead}, and give that day in a column `entry_date`.", keys=(KEY,)),
-            Remedy(
-                "If not, keep only the units that started since.",
-                {KEY: None, "data.where.start_date.from": str(first)},
             ),
         )
     return float(clock.time(np.array([float(first.toordinal())]))[0])

@@ -175,7 +175,7 @@ def read_life_table(spec: DataSpec, reader: Reader) -> LifeRecords:
         freeze=data.freeze,
         clock=clock,
         problems=reader.problems,
-        observed_from=observed_from(table, rows, data.first_on_file, clock if dated else None),
+        observed_from=observed_from(table, data.first_on_file, clock if dated else None),
         modes=read_modes(table, table_rows[rows.failed]) if spec.by_mode else None,
         costs=costs,
         age_slack=slack[table_rows],

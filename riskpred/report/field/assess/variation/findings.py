@@ -1,6 +1,5 @@
 """What the data show, in a sentence for each effect that matters and for each stated change."""
 
-import re
 from collections.abc import Sequence
 
 from riskpred.report.blocks import Block, points
@@ -65,7 +64,7 @@ def _finding(variation: VariationSection, effect: EffectRow, family: str) -> str
     if effect["kind"] == "season":
         compared = _times(contrast, f"that in {contrast['against']}")
         return f"The rate follows the seasons: in {contrast['first']} it is {compared}."
-    start, end = _months(contrast["first"])[0], _months(contrast["last"])[1]
+    start, end = contrast["span"]
     to_date = contrast["last"] == levels[-1]["level"]
     if effect["kind"] == "build":
         if to_date:
@@ -81,17 +80,6 @@ def _finding(variation: VariationSection, effect: EffectRow, family: str) -> str
 def _times(row: Contrast | LevelRow | ChangeRow, what: str = "") -> str:
     said = f"{ratio(row['ratio'])} times {what}".strip()
     return f"{said} ({interval(row['interval'], ratio)})"
-
-
-def _months(level: str) -> tuple[str, str]:
-    """The first and last month of a build or a period, whose name may span several."""
-    if dates := re.findall(r"\d{4}-\d{2}", level):
-        return long_date(dates[0]), long_date(dates[-1])
-    numbers = re.findall(r"[\d.]+", level)
-    if not level.startswith("month"):  # a build's name gives its age
-        first, last = (wording.duration(float(x), "month") for x in (numbers[0], numbers[-1]))
-        return f"{first} before the freeze", f"{last} before the freeze"
-    return f"month {numbers[0]} before the freeze", f"month {numbers[-1]} before the freeze"
 
 
 def _batch(levels: list[LevelRow], contrast: Contrast) -> str:
