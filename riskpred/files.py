@@ -2,6 +2,7 @@
 
 import codecs
 import re
+from contextlib import suppress
 from pathlib import Path
 
 from riskpred.boundary import require_inside
@@ -74,6 +75,13 @@ def decode(
         "Save it as UTF-8.",
         Remedy("Or name its encoding.", keys=(key,)) if key else "",
     )
+
+
+def is_unicode(content: bytes) -> bool:
+    """Whether the bytes are UTF-8, or start with the mark of UTF-16 or UTF-32."""
+    with suppress(UnicodeError):
+        return "\0" not in content.decode()
+    return content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE, codecs.BOM_UTF32_BE))
 
 
 def _detected(content: bytes) -> str:

@@ -5,6 +5,7 @@ import os
 from collections.abc import Callable, Iterator
 from datetime import date
 from functools import partial
+from pathlib import PurePath
 from typing import Annotated, Any, Literal, Self, TypedDict, TypeVar, get_args
 
 from pydantic import (
@@ -165,6 +166,23 @@ def locate(value: Any) -> Any:
     return os.path.realpath(path) if "\0" not in str(path) else str(path)
 
 
+def locate_each(value: Any) -> Any:
+    """A table's absolute path, or a list of those of its several files."""
+    if not isinstance(value, list):
+        return locate(value)
+    if not value:
+        raise Invalid("is [].", "Give the path of a table.")
+    paths = [locate(item) for item in value]
+    if len(paths) > 1 and not all(isinstance(path, str) for path in paths):
+        raise Invalid("lists a DataFrame.", "Join DataFrames with pandas.concat, or list paths.")
+    return paths if len(paths) > 1 else paths[0]
+
+
+def _sheets(value: Any) -> Any:
+    names = as_labels(value) or [None]
+    return names if len(names) > 1 else names[0]
+
+
 def as_label(value: Any) -> Any:
     return str(value) if isinstance(value, bool | date) else value
 
@@ -189,11 +207,23 @@ ACCEPT = About(
 class TableSpec(Block):
     file: Annotated[
         Any,
-        BeforeValidator(locate),
-        About("File", "The path of the table.", manual="In Python, it may be a DataFrame."),
+        BeforeValidator(locate_each),
+        About(
+            "File",
+            "The path of the table, or a list of several files with the same columns.",
+            manual="In Python, it may be a DataFrame.",
+            see="files.md#several-files-or-sheets",
+        ),
     ]
     sheet: Annotated[
-        str | None, About("Sheet", "Its name or number in the workbook.", unset="detected")
+        str | list[str | None] | None,
+        BeforeValidator(_sheets),
+        About(
+            "Sheet",
+            "Its name or number in the workbook, or a list of several with the same columns.",
+            unset="detected",
+            see="files.md#several-files-or-sheets",
+        ),
     ] = None
     columns: Annotated[
         dict[str, str],
@@ -280,6 +310,32 @@ class TableSpec(Block):
         if given.get("separator") in ("tab", "\\t"):
             given = given | {"separator": "\t"}
         return given
+
+    @model_validator(mode="after")
+    def _each_source_once(self) -> Self:
+        files, sheets = self.file, self.sheet
+        if isinstance(files, list) and isinstance(sheets, list) and len(files) != len(sheets):
+            raise Invalid(
+                f"lists {len(files)} files but {len(sheets)} sheets.",
+                Remedy(
+                    "Give one sheet for all files, or one for each. List a file once for each of "
+                    "its sheets, and write null for a file that has none.",
+                    keys=("sheet",),
+                ),
+            )
+        sources = self.sources
+        for i, (file, sheet) in enumerate(sources):
+            if isinstance(file, str) and (file, sheet) in sources[:i]:
+                twice = quoted(PurePath(file).name) + (f", sheet {quoted(sheet)}," if sheet else "")
+                raise Invalid(f"lists {twice} twice.", "Remove one, or its rows would count twice.")
+        return self
+
+    @property
+    def sources(self) -> list[tuple[Any, str | None]]:
+        """Each file that the table is read from, with its sheet if one is named."""
+        files = self.file if isinstance(self.file, list) else [self.file]
+        sheets = self.sheet if isinstance(self.sheet, list) else [self.sheet] * len(files)
+        return list(zip(files * (len(sheets) // len(files)), sheets, strict=True))
 
 
 Schema = TypeVar("Schema", bound=Block)

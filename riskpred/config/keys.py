@@ -10,7 +10,7 @@ from pydantic import BeforeValidator
 from pydantic.fields import FieldInfo
 
 from riskpred.config.about import About
-from riskpred.config.base import Block, OrRange, OrShareRange, TableSpec, locate
+from riskpred.config.base import Block, OrRange, OrShareRange, TableSpec, locate_each
 
 Kind = Literal[
     "number",
@@ -78,7 +78,7 @@ def _key(name: str, info: FieldInfo) -> Key:
         kind = "table" if issubclass(block, TableSpec) else "switch" if nullable else "block"
     elif values:
         kind = "choice"
-    elif str in types or BeforeValidator(locate) in marks:
+    elif str in types or BeforeValidator(locate_each) in marks:
         kind = "notes" if (_bound(marks, "max_length") or 0) > LONGEST_LINE else "text"
     else:
         kind = "range" if OrRange in marks or OrShareRange in marks else "number"

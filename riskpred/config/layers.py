@@ -166,7 +166,7 @@ def _laid_over(key: str, old: Any, new: Any) -> Any:
     if key in TABLES:  # a path is short for a block with that file
         if isinstance(old, dict) and "file" in old and not isinstance(new, dict | None):
             new = {"file": new}
-        if not isinstance(old, dict | list | None):
+        if not isinstance(old, dict | None):
             old = {"file": old}
     if key in REPLACED_WHOLE or not isinstance(old, dict) or not isinstance(new, dict):
         return new

@@ -7,7 +7,7 @@ import numpy as np
 
 from riskpred.errors import InputError
 from riskpred.inputs.field.spec import DataSpec
-from riskpred.inputs.tables.dates import Days
+from riskpred.inputs.tables.dates import Days, name_of
 from riskpred.notices import Place, Remedy, quoted
 from riskpred.results.calendar import DAYS, MONTH, days_in
 from riskpred.stats.arrays import Floats, Ints
@@ -89,9 +89,4 @@ class Clock:
 
 
 def period_name(first: float, end: float) -> str:
-    day = date.fromordinal(int(first))
-    if end - first < 28:
-        return day.isoformat()
-    if end - first < 32:
-        return day.isoformat()[:7]
-    return f"{day.year}-Q{(day.month + 2) // 3}" if end - first < 93 else str(day.year)
+    return name_of((first, end))

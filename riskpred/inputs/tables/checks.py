@@ -99,8 +99,9 @@ def row_kinds(sheet: Sheet, table: Table) -> dict[str, Bools]:
     # Such words are a note only beneath all the data, with a row between.
     data = np.flatnonzero(~(empty | header | total | words_alone))
     note = np.zeros(len(table), dtype=bool)
-    if len(data) and len(table.columns) > 1:
-        note = words_alone & (table.rows > table.rows[data[-1]] + 1)
+    for _, own in table.parts if len(table.columns) > 1 else ():
+        if above := np.searchsorted(data, own.stop):
+            note[own] = words_alone[own] & (table.rows[own] > table.rows[data[above - 1]] + 1)
     return {"empty": empty, "repeated header": header, "total": total, "note": note}
 
 
@@ -127,10 +128,11 @@ def flag_overflow(sheet: Sheet, table: Table, data: Bools) -> None:
 
     def problem(i: int) -> Notice:
         stray = [column.at(i) for column in beyond if column.at(i) != ""]
+        separator = sheet.part_at(table.rows[i]).separator
         return Notice.at(
             table.place_of(i),
             f"{listed(stray)} lies beyond the last header.",
-            f"Put quotes around any value that holds {sheet.separator!r}. Only if this is a "
+            f"Put quotes around any value that holds {separator!r}. Only if this is a "
             "column of its own, name it in the header.",
         )
 
@@ -143,14 +145,15 @@ def flag_overflow(sheet: Sheet, table: Table, data: Bools) -> None:
 NOT_AVAILABLE = "#N/A"  # what a look-up gives for a unit with no claim; it is missing in text too
 
 
-def cell_name(row: int, column: int) -> str:
-    """As a spreadsheet shows it, such as B4; the column is counted from 0."""
+def cell_name(sheet: Sheet, row: int, column: int) -> str:
+    """A cell as its own workbook shows it, such as B4; the column is counted from 0."""
+    column = sheet.part_at(row).positions[column]
     letters = ""
     while column >= 0:
         column, letter = divmod(column, 26)
         letters = chr(ord("A") + letter) + letters
         column -= 1
-    return f"{letters}{row}"
+    return f"{letters}{sheet.place_at(row).row}"
 
 
 def check_faults(sheet: Sheet, rows: Ints, columns: Collection[int]) -> None:
@@ -168,8 +171,8 @@ def check_faults(sheet: Sheet, rows: Ints, columns: Collection[int]) -> None:
 
 
 def _fault(sheet: Sheet, row: int, column: int, fault: str) -> Notice:
-    place = sheet.column_place(column).at_row(row)
-    cell = f"cell {cell_name(row, column)}" + (f" ({place.column})" if place.column else "")
+    place = sheet.place_at(row, as_text(sheet.header[column]))
+    cell = f"cell {cell_name(sheet, row, column)}" + (f" ({place.column})" if place.column else "")
     if fault == UNCOMPUTED:
         return Notice.at(
             place,
@@ -220,11 +223,10 @@ def with_durations(sheet: Sheet, layout: Layout, roles: dict[str, int]) -> Sheet
         if not (durations := sheet.durations.get(position)):
             continue
         header = as_text(sheet.header[position])
-        place = sheet.column_place(position)
         length = length_in_days(layout.unit)
         if length is None:
             raise InputError.at(
-                place.at_row(min(durations)),
+                sheet.place_at(min(durations), header),
                 f"{header} holds durations, but {layout.unit_key} is {quoted(layout.unit)}, "
                 "which is no length of time.",
                 Remedy(
@@ -239,7 +241,7 @@ def with_durations(sheet: Sheet, layout: Layout, roles: dict[str, int]) -> Sheet
                 cells[i] = float(f"{durations[row] / length:.12g}")
             elif is_number(cell) and cell != 0:
                 raise InputError.at(
-                    place.at_row(row),
+                    sheet.place_at(row, header),
                     f"{header} is the plain number {quoted(cell)} among durations, so its unit "
                     "is unclear.",
                     "Type it as a duration too, such as 36:00:00 for 36 hours.",
@@ -254,23 +256,27 @@ def warn_of_hidden_and_missing(table: Table) -> None:
     """Warn of hidden rows and of failed look-ups among the table's rows."""
     sheet = table.sheet
     if sheet.hidden_rows and len(hidden := np.intersect1d(table.rows, sheet.hidden_rows)):
+        shown = ", ".join(map(sheet.row_name, hidden[:5])) + ", ..." * (len(hidden) > 5)
         table.warn(
             "hidden_rows",
             f"{table.name} has {wording.counted(len(hidden), 'row')} hidden or filtered out "
-            f"({listed(hidden.tolist(), 5)}). Hidden rows are read like the others.",
+            f"({shown}). Hidden rows are read like the others.",
             "To keep them, unhide them.",
             "To leave them out, delete them.",
             table.block.asks("Or choose rows by a column.", "where"),
-            place=table.place.at_row(hidden[0]),
+            place=sheet.place_at(hidden[0]),
         )
     used = set(table.positions.values())
     cells = [at for at, fault in sheet.faults.items() if fault == NOT_AVAILABLE and at[1] in used]
     among = set(table.rows.tolist()) if cells else set()
     if cells := [at for at in cells if at[0] in among]:
+        row, column = min(cells)
+        place = sheet.place_at(row, as_text(sheet.header[column]))
+        first = cell_name(sheet, row, column) + (f" of {place.table}" if sheet.joined else "")
         table.warn(
             "not_available",
             f"{table.name} has {NOT_AVAILABLE} in {wording.counted(len(cells), 'cell')}, first in "
-            f"{cell_name(*min(cells))}, which was read as empty.",
+            f"{first}, which was read as empty.",
             "If a look-up failed, mend it.",
-            place=sheet.column_place(min(cells)[1]).at_row(min(cells)[0]),
+            place=place,
         )

@@ -39,6 +39,8 @@ class Column:
 
     def __getitem__(self, rows: Bools | Ints | slice) -> "Column":
         codes = self.codes[rows]
+        if isinstance(rows, slice) and rows.indices(len(self.codes)) == (0, len(self.codes), 1):
+            return self
         used = np.bincount(codes, minlength=len(self.values)) > 0
         return Column(self.values[used], (np.cumsum(used) - 1)[codes])
 

@@ -82,7 +82,7 @@ def _cells(table: Table, role: str, rows: Bools) -> str:
     first, *others = np.flatnonzero(rows).tolist()
     text = f"{table.place_of(first)}: {table.describe_cell(role, first)}"
     if others:
-        shown = ", ".join(str(table.rows[row]) for row in others[:5])
+        shown = ", ".join(table.row_name(row) for row in others[:5])
         shown += ", ..." if len(others) > 5 else ""
         text += f" (and likewise in {wording.counted(len(others), 'more row')}: {shown})"
     return text
@@ -111,9 +111,9 @@ def warn_of_swapped_dates(table: Table, columns: dict[str, Column]) -> None:
             table.warn(
                 "half_converted_dates",
                 f"{table.headers[role]} in {table.name} mixes true dates, none after the 12th of a "
-                f"month (row {table.rows[true_row]}), with text, all after the 12th (row "
-                f"{table.rows[text_row]}). Excel does that when it opens a file in the other date "
-                "order, and it swaps day and month in the true dates.",
+                f"month (row {table.row_name(true_row)}), with text, all after the 12th (row "
+                f"{table.row_name(text_row)}). Excel does that when it opens a file in the other "
+                "date order, and it swaps day and month in the true dates.",
                 "Use the original export, without saving it in Excel. Converting the text would "
                 "only hide the swap.",
                 place=table.place_of(true_row, role),
@@ -126,7 +126,21 @@ def warn_of_swapped_dates(table: Table, columns: dict[str, Column]) -> None:
 
 def read_dates(table: Table, roles: list[str], strict: bool = True) -> dict[str, Days]:
     """The days of each of these roles that the table has. If `strict`, bad cells are flagged."""
-    columns = {role: dates.without_times(table.columns[role]) for role in roles if role in table}
+    roles = [role for role in roles if role in table]
+    if len(table.parts) == 1:
+        return _dates_of_one_file(table, roles, strict)
+    found = [_dates_of_one_file(part, roles, strict) for part in table.by_file()]
+    return {
+        role: Days(
+            np.concatenate([x[role].first for x in found]),
+            np.concatenate([x[role].end for x in found]),
+        )
+        for role in roles
+    }
+
+
+def _dates_of_one_file(table: Table, roles: list[str], strict: bool) -> dict[str, Days]:
+    columns = {role: dates.without_times(table.columns[role]) for role in roles}
     found = {role: [dates.readings(x) for x in c.values] for role, c in columns.items()}
     cells = [cell for column in columns.values() for cell in column.values]
     order = date_order(table, cells, [x for column in found.values() for x in column])
@@ -172,8 +186,10 @@ def _flag_unread(table: Table, role: str, column: Column, unread: Bools, order: 
 def date_order(table: Table, cells: list[object], found: list[dict[str, Span]]) -> str:
     """The order as given, or as the cells prove it; '' if no cell needs one."""
     orders = dates.possible_orders(cells, found)
-    if orders and table.spec.date_order:
-        orders = [table.spec.date_order]
+    # Among several files, a stated order is for those whose cells do not prove another.
+    if stated := table.spec.date_order:
+        proved = table.sheet.joined and any(x and "" not in x and stated not in x for x in found)
+        orders = orders if not orders or (proved and len(orders) == 1) else [stated]
     if len(orders) > 1:
         unclear = next(
             cell
@@ -194,7 +210,10 @@ def date_order(table: Table, cells: list[object], found: list[dict[str, Span]]) 
         )
     if not orders:
         return ""
-    table.account["date_order"] = orders[0]
+    if table.sheet.joined:
+        table.note(f"dates {DATE_ORDERS[orders[0]]} in {table.name}")
+    else:
+        table.account["date_order"] = orders[0]
     return orders[0]
 
 

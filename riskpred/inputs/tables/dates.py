@@ -118,6 +118,17 @@ def month_span(year: int, month: int, months: int = 1) -> Span:
     return date(year, month, 1).toordinal(), date(year + later // 12, later % 12 + 1, 1).toordinal()
 
 
+def name_of(span: Span) -> str:
+    """A span as ISO writes it: 2024-03-31, 2024-03, 2024-Q1 or 2024. A week is its first day."""
+    first, end = span
+    day = date.fromordinal(int(first))
+    if end - first < 28:
+        return day.isoformat()
+    if end - first < 32:
+        return day.isoformat()[:7]
+    return f"{day.year}-Q{(day.month + 2) // 3}" if end - first < 93 else str(day.year)
+
+
 def month_named(cell: Any) -> int | None:
     """The month, if the cell holds its name alone."""
     return MONTHS.get(str(cell).lower().rstrip("."))

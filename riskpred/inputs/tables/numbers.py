@@ -84,7 +84,7 @@ def _mark_in(cell: str) -> str:
 
 
 def find_decimal(
-    measures: list[Column], counts: list[Column], separator: str | None
+    measures: list[Column], counts: list[Column], separator: str | None, stated: str | None = None
 ) -> tuple[str | None, str]:
     """The decimal mark that the cells prove, or None and a cell that could be read both ways."""
     votes = {".": 0, ",": 0}
@@ -100,6 +100,8 @@ def find_decimal(
             if sum(votes.values()) > 1000:
                 break
     unclear = unclear_measures + unclear_counts
+    if stated and not any(votes.values()):
+        return stated, ""
     if any(votes.values()) or not unclear:
         return max(votes, key=lambda mark: votes[mark]), ""
     # The convention of comma-separated files: commas in counts, points in measures

@@ -17,6 +17,7 @@ from riskpred.inputs.tables.checks import check_units, flag_overflow, row_kinds
 from riskpred.inputs.tables.column import Column
 from riskpred.inputs.tables.formats.read import read_sheet
 from riskpred.inputs.tables.headers import as_text, is_number
+from riskpred.inputs.tables.joined import in_one_spelling, joined
 from riskpred.inputs.tables.profiles import profiles_of
 from riskpred.inputs.tables.repeats import warn_of_repeats
 from riskpred.inputs.tables.resolver import Evidence, Layout, Resolver
@@ -57,8 +58,7 @@ class Reader:
         found = []
         for spec, layout in wanted:
             try:
-                sheet = self.sheet(spec, layout.name, partial(_score, layout, spec))
-                sheet = self._with_header(sheet, spec, layout)
+                sheet = self.sheet(spec, layout.name, partial(_score, layout, spec), layout)
                 roles = Resolver.of(sheet, layout).positions(sheet)
                 found.append(self.table(sheet, layout, roles, where or {}))
             except InputError as error:
@@ -68,19 +68,37 @@ class Reader:
         self.where_values.check(where or {})
         return found
 
-    def sheet(self, spec: TableSpec, key: str, score: Scorer) -> Sheet:
-        block = TableBlock(key, spec)
-        if isinstance(spec.file, str):
-            file = Place(Path(spec.file).name)
+    def sheet(
+        self, spec: TableSpec, key: str, score: Scorer, layout: Layout | None = None
+    ) -> Sheet:
+        """The cells of all the table's files. A `layout` lets a lone column lack its header."""
+        sheets, problems = [], Problems()
+        for source, name in enumerate(_file_names(spec)):
+            try:
+                sheet = self._one_sheet(TableBlock(key, spec, source), name, score)
+                sheets.append(self._with_header(sheet, spec, layout) if layout else sheet)
+            except InputError as error:
+                if len(spec.sources) == 1:
+                    raise
+                problems.add_error(error)
+        problems.raise_any()
+        return joined(sheets, TableBlock(key, spec), score) if len(sheets) > 1 else sheets[0]
+
+    def _one_sheet(self, block: TableBlock, name: str, score: Scorer) -> Sheet:
+        spec, key = block.spec, block.name
+        path = spec.sources[block.source][0]
+        if isinstance(path, str):
+            file = Place(name)
             remedy = "Remove unused columns, or replace equal rows by one with a `count`."
-            content = read_bytes(Path(spec.file), file, limits.TABLE_BYTES, remedy)
+            content = read_bytes(Path(path), file, limits.TABLE_BYTES, remedy)
         else:
             file = Place(f"the {key} DataFrame")
             block.refuse(file, "the table is a DataFrame", "sheet", "encoding", "separator")
             content = self.frames[key] = _frame_as_csv(spec.file)
         digest = hashlib.sha256(content).hexdigest()
-        if self.hashes.setdefault(key, digest) != digest:  # a sweep over files
-            self.hashes[f"{key} ({spec.file})"] = digest
+        hashed = f"{key} ({name})" if isinstance(spec.file, list) else key
+        if self.hashes.setdefault(hashed, digest) != digest:  # a sweep over files
+            self.hashes[f"{key} ({path})"] = digest
         sheet = read_sheet(content, file, block, score)
         for notice in sheet.warnings:
             self.warn(notice)
@@ -130,7 +148,7 @@ class Reader:
             **no_details(),
             "table": layout.name,
             "file": sheet.name,
-            "header_row": sheet.header_row,
+            "header_row": 0 if sheet.joined else sheet.header_row,
             "columns": {role: as_text(sheet.header[i]) for role, i in roles.items()},
             "unused_columns": [as_text(sheet.header[i]) for i in unused],
             "rows": size,
@@ -158,7 +176,10 @@ class Reader:
         table = _data_rows(sheet, every_row)
         if not asked:  # otherwise only the rows that are chosen matter
             self._check_cells(table)
-        warn_of_repeats(table)
+        for part, rows in table.parts if sheet.joined else ():
+            counted = wording.counted(rows.stop - rows.start, "row")
+            table.note(f"{counted} of data from {part.place} (header in row {part.header_row})")
+        warn_of_repeats(in_one_spelling(table))
         _warn_of_unused(table, sorted(set(unused) - table.ignored))
         check_units(table)
         for condition in asked:
@@ -229,6 +250,15 @@ def _data_rows(sheet: Sheet, table: Table) -> Table:
     for reason, rows in kinds.items():
         table.leave_out(reason, int(rows.sum()))
     return table.without(dropped)
+
+
+def _file_names(spec: TableSpec) -> list[str]:
+    """Each source's file as messages name it: with as many folders as tell the files apart."""
+    paths = [Path(file if isinstance(file, str) else "") for file, _ in spec.sources]
+    depth = 1
+    while len({path.parts[-depth:] for path in paths}) < len(set(paths)):
+        depth += 1
+    return [Path(*path.parts[-depth:]).as_posix() for path in paths]
 
 
 def _score(layout: Layout, spec: TableSpec, row: list[Any]) -> float:

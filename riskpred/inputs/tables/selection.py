@@ -13,7 +13,7 @@ from riskpred.inputs.tables import dates
 from riskpred.inputs.tables.column import Column
 from riskpred.inputs.tables.date_columns import read_dates
 from riskpred.inputs.tables.headers import as_text
-from riskpred.inputs.tables.numbers import parse_number, parse_numbers
+from riskpred.inputs.tables.numbers import parse_number
 from riskpred.inputs.tables.table import Table
 from riskpred.inputs.tables.where import Condition, where_error
 from riskpred.notices import Notice, Remedy, quoted
@@ -47,7 +47,7 @@ def place_in_range(table: Table, condition: Condition) -> Placing:
         kind = "number"
         least, most = _bounds(condition, lambda _, end: (float(end), float(end)))
         column = table.columns[condition.role]
-        low = high = parse_numbers(column, table.decimal_with(condition.role))
+        low = high = table.parsed(column, condition.role)[0]
     return Placing(
         (low >= least) & (high <= most), (high < least) | (low > most), np.isnan(low), kind
     )

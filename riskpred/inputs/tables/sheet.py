@@ -38,6 +38,25 @@ OTHER_KEYS = {
 class TableBlock:
     name: str  # such as failures
     spec: TableSpec
+    source: int = 0  # which of the spec's files or sheets is being read
+
+    @property
+    def has_several(self) -> bool:
+        """Whether the table is read from several files or sheets."""
+        return len(self.spec.sources) > 1
+
+    @property
+    def sheet(self) -> str | None:
+        return self.spec.sources[self.source][1]
+
+    def reads_sheets(self, label: str, *titles: str) -> Remedy:
+        """A remedy that reads these sheets of the workbook, and other files as before."""
+        sources = self.spec.sources
+        sources[self.source : self.source + 1] = [(sources[self.source][0], x) for x in titles]
+        files, sheets = map(list, zip(*sources, strict=True))
+        if isinstance(self.spec.file, list) and len(titles) > 1:
+            return self.sets(label, file=files, sheet=sheets)
+        return self.sets(label, sheet=sheets if len(sheets) > 1 else sheets[0])
 
     @property
     def key(self) -> str:
@@ -62,6 +81,11 @@ class TableBlock:
         dropped = {header.casefold() for header in headers}
         roles = [role for role, name in self.spec.columns.items() if name.casefold() in dropped]
         return self.sets(label, ignore=ignored, **{f"columns.{role}": None for role in roles})
+
+    def refuse_for_file(self, place: Place, reason: str, *names: str) -> None:
+        """As `refuse`, for keys that one kind of file does not take. Another file may need them."""
+        if not isinstance(self.spec.file, list):
+            self.refuse(place, reason, *names)
 
     def choices(self, role: str, headers: list[str]) -> list[Remedy]:
         """The remedies when several columns could have one role."""
@@ -93,7 +117,20 @@ COMPLETE = 100  # the least score of a header that has all that is needed
 
 
 @dataclass(frozen=True)
+class Part:
+    """One of the files or sheets that a table was read from."""
+
+    place: Place
+    header_row: int  # in its own file
+    start: int  # the number that its first row of data has in the whole table
+    separator: str | None
+    positions: tuple[int, ...]  # in its own file, of each of the whole table's columns
+
+
+@dataclass(frozen=True)
 class Sheet:
+    """If several are `joined`, rows are numbered on past the first. `place_at` leads back."""
+
     place: Place
     block: TableBlock
     header: list[Any]
@@ -109,13 +146,34 @@ class Sheet:
     durations: dict[int, dict[int, float]] = field(default_factory=dict)  # days, by column and row
     hidden_rows: tuple[int, ...] = ()
 
+    joined: tuple[Part, ...] = ()
+
+    @property
+    def parts(self) -> tuple[Part, ...]:
+        row, positions = self.header_row, tuple(range(len(self.columns)))
+        return self.joined or (Part(self.place, row, row + 1, self.separator, positions),)
+
+    def part_at(self, row: int) -> Part:
+        first, *others = self.parts
+        return next((part for part in reversed(others) if part.start <= row), first)
+
+    def place_at(self, row: int, header: str | None = None) -> Place:
+        """The file, sheet and row that this row came from; with a header, that cell of it."""
+        part = self.part_at(row)
+        return part.place.at_row(row - part.start + part.header_row + 1).at_column(header)
+
+    def row_name(self, row: int) -> str:
+        """A row's number after the word "row": "5", or "5 of b.csv" if there are several files."""
+        place = self.place_at(row)
+        return f"{place.row} of {place.table}" if self.joined else str(place.row)
+
     @property
     def name(self) -> str:
         return str(self.place)
 
     @property
     def header_place(self) -> Place:
-        return self.place.at_row(self.header_row)
+        return self.place_at(self.header_row)
 
     def column_place(self, position: int) -> Place:
         return self.place.at_column(as_text(self.header[position]))

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from copy import deepcopy
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from itertools import chain
+from itertools import chain, pairwise
 
 import numpy as np
 
@@ -17,7 +17,7 @@ from riskpred.inputs.tables.headers import as_text
 from riskpred.inputs.tables.labels import spelled_alike
 from riskpred.inputs.tables.numbers import find_decimal, is_missing, looks_negative, parse_numbers
 from riskpred.inputs.tables.resolver import Layout, Resolver
-from riskpred.inputs.tables.sheet import Sheet, TableBlock
+from riskpred.inputs.tables.sheet import Part, Sheet, TableBlock
 from riskpred.inputs.tables.where import Condition
 from riskpred.notices import Notice, Place, Remedy, listed, question, quoted, warning
 from riskpred.results.common import TableAccount
@@ -37,7 +37,7 @@ class Table:
     layout: Layout
     positions: dict[str, int]  # among the sheet's columns, by role
     columns: dict[str, Column]
-    rows: Ints  # as a spreadsheet numbers them
+    rows: Ints  # as the sheet numbers them. In a message, use `place_of` or `row_name`
     problems: Problems
     account: TableAccount  # what was understood, for the reconciliation
     conditions: list[Condition] = field(default_factory=list)
@@ -63,6 +63,25 @@ class Table:
     @property
     def name(self) -> str:
         return str(self.place)
+
+    @property
+    def parts(self) -> list[tuple[Part, slice]]:
+        """Each file or sheet that the table was read from, with its rows."""
+        parts = self.sheet.parts
+        ends = [0, *np.searchsorted(self.rows, [x.start for x in parts[1:]]).tolist(), len(self)]
+        return [(part, slice(*rows)) for part, rows in zip(parts, pairwise(ends), strict=True)]
+
+    def by_file(self) -> list["Table"]:
+        """A table for each of the `parts`. Rows that it flags are flagged in this one too."""
+        if len(self.sheet.parts) == 1:
+            return [self]
+        tables = []
+        for part, rows in self.parts:
+            sheet = replace(self.sheet, place=part.place, separator=part.separator, joined=(part,))
+            columns = {role: column[rows] for role, column in self.columns.items()}
+            tables.append(replace(self, sheet=sheet, columns=columns, rows=self.rows[rows]))
+            vars(tables[-1])["flagged"] = self.flagged[rows]
+        return tables
 
     @cached_property
     def flagged(self) -> Bools:
@@ -117,7 +136,8 @@ class Table:
 
     def note(self, phrase: str) -> None:
         """Say in the table's account what was decided."""
-        self.account.setdefault("notes", []).append(phrase)
+        if phrase not in self.account.setdefault("notes", []):
+            self.account["notes"].append(phrase)
 
     def unrecorded(self) -> "Table":
         """A copy of the table whose problems, warnings and account are not recorded."""
@@ -151,7 +171,16 @@ class Table:
     def place_of(self, row: int, role: str | None = None) -> Place:
         """The place of a row, counted from 0 among this table's; with a role, of its cell."""
         header = self.headers.get(role) if role else None
-        return self.place.at_row(self.rows[row]).at_column(header)
+        return self.sheet.place_at(self.rows[row], header)
+
+    def row_name(self, row: int) -> str:
+        """A row's number after the word "row": "5", or "5 of b.csv" if there are several files."""
+        return self.sheet.row_name(self.rows[row])
+
+    def row_in_file(self, row: int) -> str:
+        """A row, counted from 0 among this table's, as "row 5 of b.csv"."""
+        place = self.sheet.place_at(self.rows[row])
+        return f"row {place.row} of {place.table}"
 
     def column_place(self, role: str) -> Place:
         return self.place.at_column(self.headers[role])
@@ -215,22 +244,55 @@ class Table:
         """Whether the column dates an end that a running unit has not reached."""
         return role in ("end_date", "report_date") and "end_date" in self.layout.dates
 
-    @cached_property
+    @property
     def decimal(self) -> str:
         return self.decimal_with()
 
     def decimal_with(self, *more: str) -> str:
         """The decimal mark, by the layout's numbers and by those of these further roles."""
-        if self.spec.decimal:
-            return self.spec.decimal
+        return self._mark({role: self.columns[role] for role in more if role in self})
+
+    @cached_property
+    def _marks(self) -> list[str]:
+        return [part.decimal for part in self.by_file()]
+
+    def parsed(self, column: Column, role: str = "") -> tuple[Floats, str]:
+        """A column's numbers by each file's decimal mark, and the mark to name for unread cells.
+
+        Given the column's role, its own cells help to show the marks.
+        """
+        rows = [rows for _, rows in self.parts]
+        marks = (
+            self._marks
+            if not role
+            else [
+                part._mark({role: column[own]})
+                for part, own in zip(self.by_file(), rows, strict=True)
+            ]
+        )
+        values = [parse_numbers(column[own], x) for own, x in zip(rows, marks, strict=True)]
+        if len(set(marks)) > 1:
+            filled = ~column.blank
+            unread = [
+                (np.isnan(x) & filled[own]).any() for x, own in zip(values, rows, strict=True)
+            ]
+            return np.concatenate(values), marks[int(np.argmax(unread))]
+        return np.concatenate(values), marks[0]
+
+    def _mark(self, more: dict[str, Column]) -> str:
+        # Among several files, a stated mark is for those whose cells do not prove another.
+        stated = self.spec.decimal
+        if stated and not self.sheet.joined:
+            return stated
         counts = {role: self.columns[role] for role in self.layout.counts if role in self}
         counted = {self.positions[role] for role in counts}
+        own = {role: self.columns[role] for role in self.layout.measures if role in self}
         measures = {
-            role: self.columns[role]
-            for role in (*self.layout.measures, *more)
-            if role in self and self.positions[role] not in counted
+            x: cells for x, cells in (own | more).items() if self.positions[x] not in counted
         }
-        mark, unclear = find_decimal([*measures.values()], [*counts.values()], self.sheet.separator)
+        mark, unclear = find_decimal(
+            [*measures.values()], [*counts.values()], self.sheet.separator, stated
+        )
         if mark is None:
             holding = {
                 role: column.map(lambda cell: unclear in str(cell), bool)
@@ -252,8 +314,12 @@ class Table:
     def _numbers(self, role: str, optional: bool, if_negative: str | None) -> Floats:
         if role not in self:
             return np.full(len(self), np.nan)
-        values = parse_numbers(self.columns[role], self.decimal)
-        self.account["decimal"] = self.decimal
+        values, _ = self.parsed(self.columns[role])
+        marks = {part.place: mark for (part, _), mark in zip(self.parts, self._marks, strict=True)}
+        if len(set(marks.values())) == 1:
+            self.account["decimal"] = self._marks[0]
+        elif commas := [str(place) for place, mark in marks.items() if mark == ","]:
+            self.note(f"decimal commas in {' and '.join(commas)}")
         unread = np.isnan(values)
         if unread.any():
             if optional:
@@ -262,8 +328,13 @@ class Table:
                 negative = unread & self.columns[role].map(looks_negative, bool)
                 self.flag_cells(negative, role, if_negative)
                 unread &= ~negative
-            remedy = f"Give a plain number, with {self.decimal!r} as its decimal mark."
-            self.flag_cells(unread, role, remedy)
+
+            def problem(row: int) -> Notice:
+                mark = marks[self.sheet.part_at(self.rows[row]).place]
+                remedy = f"Give a plain number, with {mark!r} as its decimal mark."
+                return self.cell_problem(role, row, remedy)
+
+            self.flag(unread, problem)
         if if_negative:
             self.flag_cells(values < 0, role, if_negative)
         extreme = (np.abs(values) > 1e30) | ((values != 0) & (np.abs(values) < 1e-30))

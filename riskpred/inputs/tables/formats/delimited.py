@@ -32,6 +32,8 @@ def read_text(text: str, place: Place, block: TableBlock, score: Scorer) -> Shee
     separator, header_row = block.spec.separator, block.spec.header_row
     if hint := re.match(r'"?sep=(.)"?[\r\n]', text):  # Excel's own way to name the separator
         separator = separator or hint[1]
+    if separator and block.has_several:  # another file may have another
+        separator += SEPARATORS
     if "\r" in text:
         text = text.replace("\r\r\n", "\n")
     heads = {mark: _head(text, mark, place, header_row) for mark in separator or SEPARATORS}

@@ -22,7 +22,7 @@ def is_parquet(content: bytes) -> bool:
 
 def read_parquet(content: bytes, place: Place, block: TableBlock) -> Sheet:
     unused = ["sheet", "encoding", "separator", *(["header_row"] * (block.spec.header_row != 1))]
-    block.refuse(place, f"{place} is a Parquet file", *unused)
+    block.refuse_for_file(place, f"{place} is a Parquet file", *unused)
     try:
         import pyarrow
         from pyarrow import parquet

@@ -4,7 +4,7 @@ import re
 from dataclasses import replace
 
 from riskpred.errors import InputError
-from riskpred.files import GUESSED, decode, east_asian_remedies
+from riskpred.files import GUESSED, decode, east_asian_remedies, is_unicode
 from riskpred.inputs.tables.formats.delimited import read_text
 from riskpred.inputs.tables.formats.parquet import is_parquet, read_parquet
 from riskpred.inputs.tables.sheet import COMPLETE, Scorer, Sheet, TableBlock
@@ -25,7 +25,9 @@ def read_sheet(content: bytes, file: Place, block: TableBlock, score: Scorer) ->
     if content.startswith(b"%PDF-"):
         raise InputError.about(file, f"{file} is a PDF.", "Export the table as xlsx or CSV.")
     spec, key = block.spec, f"{block.key}.encoding"
-    text, encoding = decode(content, file, spec.encoding, key)
+    # Among several files, a stated encoding is for those that are not plainly Unicode.
+    stated = None if block.has_several and is_unicode(content) else spec.encoding
+    text, encoding = decode(content, file, stated, key)
     if markup := MARKUP.match(text):
         is_xml = markup[0].strip().lower().startswith(("<?xml", "<workbook"))
         raise InputError.about(
@@ -35,7 +37,7 @@ def read_sheet(content: bytes, file: Place, block: TableBlock, score: Scorer) ->
             "Open it in Excel, and use Save As with the type Excel Workbook (xlsx). "
             "Renaming it is not enough.",
         )
-    block.refuse(file, f"{file} is text, which has no sheets", "sheet")
+    block.refuse_for_file(file, f"{file} is text, which has no sheets", "sheet")
     sheet = read_text(text, file, block, score)
     if encoding != GUESSED or spec.encoding:
         return sheet

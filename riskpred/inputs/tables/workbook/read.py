@@ -6,7 +6,7 @@ import pickle
 import subprocess
 import sys
 import zipfile
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -31,7 +31,7 @@ from riskpred.inputs.tables.sheet import (
     read_header,
 )
 from riskpred.inputs.tables.workbook.extent import Extent, oversized
-from riskpred.notices import Place, listed, quoted, warning
+from riskpred.notices import Notice, Place, listed, question, quoted, warning
 
 SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 UNCHECKED = "not checked for error cells or hidden rows (save it as xlsx for that)"
@@ -53,13 +53,13 @@ class Grid:
 
 def read_workbook(content: bytes, file: Place, block: TableBlock, score: Scorer) -> Sheet:
     spec = block.spec
-    block.refuse(file, f"{file} is a workbook", "encoding", "separator")
+    block.refuse_for_file(file, f"{file} is a workbook", "encoding", "separator")
     _check_unzipped_size(content, file)
-    titles, grids = _load(content, file, spec.sheet or "")
+    titles, grids = _load(content, file, block.sheet or "")
     if not grids:
         raise InputError.about(
             file,
-            f"{file} has no sheet {quoted(spec.sheet)}. It has {listed(titles)}.",
+            f"{file} has no sheet {quoted(block.sheet)}. It has {listed(titles)}.",
             block.asks("Name one of those.", "sheet"),
         )
     headers = {title: _header(grid, spec, score) for title, grid in grids.items() if grid.columns}
@@ -71,19 +71,39 @@ def read_workbook(content: bytes, file: Place, block: TableBlock, score: Scorer)
         )
     title = _choose_sheet(grids, headers, file, block)
     sheet = _sheet(grids[title], headers[title], Place(file.file, sheet=title), block)
-    if not grids[title].visible and comparable(title) != comparable(spec.sheet or ""):
+    if not grids[title].visible and comparable(title) != comparable(block.sheet or ""):
         doubt = warning(
             "hidden_sheet",
             f"The {block.name.replace('_', ' ')} table was read from {sheet.name}, which is "
             "hidden.",
-            block.sets("If that is right, keep to that sheet.", sheet=title),
+            block.reads_sheets("If that is right, keep to that sheet.", title),
             block.asks("If not, name the right one.", "sheet"),
             place=sheet.place,
         )
         return replace(sheet, warnings=(doubt,))
     hidden = [x for x in headers if not grids[x].visible and headers[x].points >= COMPLETE]
     notes = [f"the hidden sheet {quoted(x)} passed over" for x in hidden if x != title]
-    return replace(sheet, notes=(*sheet.notes, *notes))
+    doubts = tuple(_sheets_not_paired(titles, title, file, block))
+    return replace(sheet, notes=(*sheet.notes, *notes), warnings=doubts)
+
+
+def _sheets_not_paired(
+    titles: list[str], title: str, file: Place, block: TableBlock
+) -> Iterator[Notice]:
+    """Ask about a sheet that is listed for another workbook only, but is in this one too."""
+    if not isinstance(block.spec.file, list):
+        return
+    sources = block.spec.sources
+    path = sources[block.source][0]
+    own = {comparable(name) for other, name in sources if name and other == path}
+    named = {comparable(name) for _, name in sources if name}
+    if own and (left := [x for x in titles if x != title and comparable(x) in named - own]):
+        yield question(
+            "sheet_not_read",
+            f"{file} has the sheet {listed(left)} too, which was read only from another workbook.",
+            block.reads_sheets("Read it from this one as well.", title, *left),
+            place=file,
+        )
 
 
 def visible_sheets(content: bytes, file: Place) -> list[str]:
@@ -113,10 +133,12 @@ def _choose_sheet(
 
     chosen = seen(named) or seen(fitting) or named or fitting or seen(headers) or list(headers)
     if len(chosen) > 1:
+        alike = len({frozenset(map(comparable, headers[x].cells)) - {""} for x in chosen}) == 1
         raise InputError.about(
             file,
             f"{file} has the sheets {listed(chosen)}, and each could hold the {block.name} table.",
-            *(block.sets(f"Read {quoted(title)}.", sheet=title) for title in chosen),
+            *(block.reads_sheets(f"Read {quoted(title)}.", title) for title in chosen),
+            block.reads_sheets("Or read them all as one table.", *chosen) if alike else "",
             code="several_sheets",
         )
     return chosen[0]
