@@ -126,6 +126,15 @@ class Part:
     separator: str | None
     positions: tuple[int, ...]  # in its own file, of each of the whole table's columns
 
+    def place_at(self, row: int) -> Place:
+        """The place in this file of a row of the whole table."""
+        return self.place.at_row(row - self.start + self.header_row + 1)
+
+
+def part_with(parts: tuple[Part, ...], row: int) -> Part:
+    """The part that a row of the whole table came from. The header is the first part's."""
+    return next((part for part in reversed(parts) if part.start <= row), parts[0])
+
 
 @dataclass(frozen=True)
 class Sheet:
@@ -154,13 +163,11 @@ class Sheet:
         return self.joined or (Part(self.place, row, row + 1, self.separator, positions),)
 
     def part_at(self, row: int) -> Part:
-        first, *others = self.parts
-        return next((part for part in reversed(others) if part.start <= row), first)
+        return part_with(self.parts, row)
 
     def place_at(self, row: int, header: str | None = None) -> Place:
         """The file, sheet and row that this row came from; with a header, that cell of it."""
-        part = self.part_at(row)
-        return part.place.at_row(row - part.start + part.header_row + 1).at_column(header)
+        return self.part_at(row).place_at(row).at_column(header)
 
     def row_name(self, row: int) -> str:
         """A row's number after the word "row": "5", or "5 of b.csv" if there are several files."""
