@@ -2,6 +2,7 @@
 # One part was fixed, one is getting worse, one is bad at one plant, and one has a season.
 #
 # Run it with: riskpred portfolio THIS_FILE
+# Last month's export, for a close: ../data/simulated/simulated_book_may.xlsx
 
 title: Refrigerator warranty (simulated data)
 time_unit: month
@@ -26,9 +27,11 @@ forecast:
   horizon: 12
   currency: USD
   inflation: 0.03           # a year
+  # discount: 0.05          # a year, for the reserve
+  # spares: {service_level: 0.95}   # for every part, up to the horizon
 
 portfolio:
   models:                   # laid over `model` for one part
     Door seal:
       variation: {changes: [2024-01-01]}   # the date of its fix
-  # previous: reports/may   # last month's output folder, to see what has changed
+  # previous: reports/may   # last month's output folder, to roll the reserve forward

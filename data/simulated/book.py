@@ -120,6 +120,13 @@ def date_of(times: np.ndarray) -> np.ndarray:
     return END + np.floor(times * MONTH).astype("timedelta64[D]")
 
 
+def a_month_earlier(book: Book) -> Book:
+    """The export as it was at the end of the month before."""
+    month = END.astype("datetime64[M]") - 1
+    sold, known = book.sales["Sale date"] < str(month), book.claims["Failure date"] < str(month)
+    return Book(book.sales[sold], book.claims[known], pd.DataFrame())
+
+
 def write(book: Book, path: Path) -> None:
     claims = book.claims.copy()
     for column in ("Sale date", "Failure date"):
@@ -132,6 +139,6 @@ def write(book: Book, path: Path) -> None:
 
 
 if __name__ == "__main__":
-    write(
-        simulate(np.random.default_rng(EXAMPLE_SEED)), Path(__file__).parent / "simulated_book.xlsx"
-    )
+    example = simulate(np.random.default_rng(EXAMPLE_SEED))
+    write(example, Path(__file__).parent / "simulated_book.xlsx")
+    write(a_month_earlier(example), Path(__file__).parent / "simulated_book_may.xlsx")

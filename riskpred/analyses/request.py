@@ -21,3 +21,4 @@ class Request:
     progress: Progress = silent
     runner: Runner = field(default_factory=Runner)
     folder: Path | None = None  # where a command that can resume keeps its finished work
+    part: str | None = None  # the one part of a book that `assess` is to take

@@ -11,7 +11,7 @@ from starlette.requests import Request
 from starlette.responses import FileResponse, JSONResponse, Response
 from starlette.routing import Route
 
-from riskpred.analyses.result import load
+from riskpred.analyses.result import Portfolio, load
 from riskpred.app import projects, web
 from riskpred.app.projects import Project
 from riskpred.app.results_lines import differences, lines_of, side_by_side
@@ -68,11 +68,13 @@ def offers(project: Project) -> list[Offer]:
     return [Offer(x, BY_NAME[x].title, BY_NAME[x].summary, needs.get(x, "")) for x in names]
 
 
-def start_run(request: Request, project: Project, command: str) -> Response:
+def start_run(
+    request: Request, project: Project, command: str, part: str | None = None
+) -> Response:
     projects.check_confined(project)
     if command not in [offer.name for offer in offers(project)]:
         raise HTTPException(400, f"The analysis {quoted(command)} does not suit this project.")
-    run = jobs_of(request).start(project, command)
+    run = jobs_of(request).start(project, command, part if command == "assess" else None)
     return web.redirect(web.url(project, f"results/runs/{run.id}"))
 
 
@@ -115,9 +117,20 @@ def show(request: Request) -> Response:
     return web.render(request, "results.html", **context)
 
 
+def _parts_of(run: Run) -> dict[str, bool]:
+    """A portfolio's parts, and whether each has an alarm. Those that do come first."""
+    with suppress(InputError):  # a damaged result has no parts to offer
+        if run.note.command == "portfolio" and isinstance(result := load(run.folder), Portfolio):
+            document = result.to_dict()
+            alarmed = {alarm["mode"]: True for alarm in document["alarms"]}
+            return alarmed | {x["mode"]: x["mode"] in alarmed for x in document["modes"]}
+    return {}
+
+
 def _saved(project: Project, run: Run) -> dict[str, Any]:
     files = run.files()
     context = {"files": files, "downloads": DOWNLOADS, "stale": _is_stale(project, run)}
+    context["parts_to_assess"] = _parts_of(run)
     if "report.html" in files:
         return context
     try:
@@ -131,8 +144,9 @@ def _saved(project: Project, run: Run) -> dict[str, Any]:
 
 
 async def start(request: Request) -> Response:
-    command = str((await web.form(request)).get("command"))
-    return await run_in_threadpool(start_run, request, web.project_of(request), command)
+    form = await web.form(request)
+    command, part = str(form.get("command")), str(form.get("part") or "") or None
+    return await run_in_threadpool(start_run, request, web.project_of(request), command, part)
 
 
 def progress(request: Request) -> Response:

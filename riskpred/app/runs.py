@@ -45,6 +45,7 @@ class Note:
     started: float
     state: State = "unfinished"
     faults: list[Notice] = field(default_factory=list)
+    part: str | None = None  # the one part of a book that is assessed
 
 
 @dataclass(frozen=True)
@@ -58,7 +59,8 @@ class Run:
 
     @property
     def title(self) -> str:
-        return BY_NAME[self.note.command].title
+        title = BY_NAME[self.note.command].title
+        return f"{title} of {self.note.part}" if self.note.part else title
 
     @property
     def when(self) -> str:
@@ -77,9 +79,9 @@ def write_note(folder: Path, note: Note) -> None:
     draft.replace(folder / NOTE)
 
 
-def new_run(project: Project, command: str) -> Run:
+def new_run(project: Project, command: str, part: str | None = None) -> Run:
     now, reports = datetime.now(), project.inside("reports")
-    name, note = f"{now:%Y-%m-%d_%H%M%S}_{command}", Note(command, now.timestamp())
+    name, note = f"{now:%Y-%m-%d_%H%M%S}_{command}", Note(command, now.timestamp(), part=part)
     folders = (reports / (name if n == 1 else f"{name}_{n}") for n in count(1))
     folder = next(path for path in folders if not os.path.lexists(path))
     try:
@@ -118,7 +120,9 @@ def _note_in(folder: Path) -> Note | None:
         if (folder / NOTE).exists():
             saved = json.loads((folder / NOTE).read_bytes())
             faults = NOTICES.validate_python([_upgraded(x) for x in saved["faults"]])
-            note = Note(saved["command"], float(saved["started"]), saved["state"], faults)
+            note = Note(
+                saved["command"], float(saved["started"]), saved["state"], faults, saved.get("part")
+            )
         else:
             note = Note(
                 json.loads(results.read_bytes())["command"], results.stat().st_mtime, "done"

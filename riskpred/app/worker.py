@@ -65,7 +65,9 @@ def _enter(parent: int, work: Callable[..., None], *arguments: Any) -> None:
         work(*arguments)
 
 
-def perform(pipe: Connection, project: Project, name: str, folder: Path) -> None:
+def perform(
+    pipe: Connection, project: Project, name: str, folder: Path, part: str | None = None
+) -> None:
     """Run a command. It sends (stage, share) as it goes, and last a list of any errors."""
     from riskpred.runtime.output_folder import claimed
 
@@ -88,7 +90,8 @@ def perform(pipe: Connection, project: Project, name: str, folder: Path) -> None
         if not (folder / NOTE).exists():
             return
         with boundary.within(project.folder.parent), claimed(folder):
-            result = command.load()(Request(project.config_path, progress=progress, folder=folder))
+            request = Request(project.config_path, progress=progress, folder=folder, part=part)
+            result = command.load()(request)
             progress("Report")
             if (folder / NOTE).exists():  # else saving would bring back a deleted project
                 result.save(folder)
@@ -126,7 +129,9 @@ class Job:
     def __init__(self, project: Project, run: Run) -> None:
         self.run, self.stage, self.share = run, "Starting", 0.0
         self._stopped_as: State | None = None
-        self.process, self._pipe = spawn(perform, project, run.note.command, run.folder)
+        self.process, self._pipe = spawn(
+            perform, project, run.note.command, run.folder, run.note.part
+        )
         self._listener = threading.Thread(target=self._listen, daemon=True)
         self._listener.start()
 
@@ -157,13 +162,13 @@ class Jobs:
         self._jobs: dict[Path, Job] = {}
         self._lock = threading.Lock()
 
-    def start(self, project: Project, command: str) -> Run:
+    def start(self, project: Project, command: str, part: str | None = None) -> Run:
         """Start a run, unless that command is running already, as after a double click."""
         with self._lock:
             self._jobs = {folder: job for folder, job in self._jobs.items() if job.running}
-            if job := self._find(project, command):
+            if job := self._find(project, command, part):
                 return job.run
-            run = new_run(project, command)
+            run = new_run(project, command, part)
             self._jobs[run.folder] = Job(project, run)
             return run
 
@@ -172,10 +177,10 @@ class Jobs:
             if job := self._find(project, command):
                 job.stop("cancelled")
 
-    def _find(self, project: Project, command: str) -> Job | None:
+    def _find(self, project: Project, command: str, part: str | None = None) -> Job | None:
         for folder, job in self._jobs.items():
             same = folder.is_relative_to(project.folder) and job.run.note.command == command
-            if same and job.running:
+            if same and job.run.note.part == part and job.running:
                 return job
         return None
 

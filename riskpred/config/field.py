@@ -455,6 +455,22 @@ class Life(Block):
     ] = []
 
 
+class Spares(Block):
+    service_level: Annotated[
+        Level,
+        About("Service level", "The chance that the stock needed lasts until the horizon."),
+    ] = 0.95
+    stock: Annotated[
+        Units | None,
+        About(
+            "Spares in stock",
+            "Those on hand at the freeze, to see when they run out. In a portfolio it is the stock "
+            "of each part that has none of its own.",
+            unset="none given",
+        ),
+    ] = None
+
+
 class Forecast(Block):
     horizon: Annotated[
         Positive,
@@ -538,6 +554,26 @@ class Forecast(Block):
             section=Section.COSTS,
         ),
     ] = 0.0
+    discount: Annotated[
+        Annotated[Number, Field(ge=0, lt=1)] | None,
+        About(
+            "Yearly discount rate",
+            "0.05 is 5% a year. The reserve is then also given at its worth on the freeze date. "
+            "The time unit must have a length.",
+            unset="not discounted",
+            see="reserve.md",
+            section=Section.COSTS,
+        ),
+    ] = None
+    spares: Annotated[
+        Spares | None,
+        About(
+            "Spares",
+            "One for each report up to the horizon, so set that to the end of support.",
+            see="reserve.md#spares",
+            section=Section.COSTS,
+        ),
+    ] = None
 
     @model_validator(mode="after")
     def _fill_step(self) -> Self:

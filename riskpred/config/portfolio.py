@@ -4,6 +4,7 @@ from typing import Annotated, Any
 
 from pydantic import BeforeValidator, Field
 
+from riskpred import limits
 from riskpred.config.about import About
 from riskpred.config.base import Block, Whole, locate, without_nulls
 
@@ -27,6 +28,17 @@ class Portfolio(Block):
             advanced=True,
         ),
     ] = {}
+    stock: Annotated[
+        dict[str, Annotated[Whole, Field(ge=0, le=limits.UNITS)]],
+        BeforeValidator(without_nulls),
+        About(
+            "Spares in stock, by part",
+            "Each part with its stock at the freeze, to see when that runs out.",
+            example={"Turbo": 120},
+            see="reserve.md#spares",
+            advanced=True,
+        ),
+    ] = {}
     recent: Annotated[
         Whole,
         Field(ge=1, le=24),
@@ -39,7 +51,7 @@ class Portfolio(Block):
         About(
             "Earlier run",
             "The output folder of a run to compare with. It may be the folder being written.",
-            see="results.md#against-an-earlier-run",
+            see="portfolio.md#the-monthly-close",
             advanced=True,
         ),
     ] = None

@@ -244,6 +244,10 @@ def test_rates_vary_by_default_and_a_new_alarm_is_marked_on_any_number_of_jobs(t
     del config["model"]["variation"]
     result = run(config)
     assert set(result.alarms["mode"]) == {"Pump"}
+    rates = result.part_rates.set_index("level")
+    assert set(rates["mode"]) == {"Pump"}
+    assert 3 < rates.ratio["2024-04"] / rates.ratio["2023-06"] < 7  # it is 5
+    assert rates.reports.sum() == pytest.approx((claims["mode"] == "Pump").sum())
     builds = result.alarms.set_index("kind").loc["builds"]
     assert (builds.since, builds.new) == ("2024-03-01", True)
     assert riskpred.portfolio(config, jobs=2) == result

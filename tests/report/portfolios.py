@@ -30,6 +30,19 @@ def priced(count):
     }
 
 
+def reserve(count):
+    cost = priced(count)
+    total = cost["expected"]
+    splits = {"on_their_way": 0.1 * total, "failures_to_come": 0.9 * total}
+    return cost | splits | {"within_a_year": 0.6 * total, "later": 0.4 * total, "discounted": None}
+
+
+def rolled(opening, new_sales, paid, closing):
+    change = closing - opening - new_sales + paid
+    amounts = {"opening": opening, "new_sales": new_sales, "paid": paid, "closing": closing}
+    return amounts | {"change_in_estimate": change}
+
+
 def bounds(count):
     return [int(0.7 * count), int(1.4 * count) + 1]
 
@@ -66,6 +79,7 @@ def change(mode, observed, outcome, before, now):
         "outcome": outcome,
         "reserve_before": before,
         "reserve_now": now,
+        "roll_forward": None,
     }
 
 
@@ -96,7 +110,8 @@ def book(names=("Pump", "Valve", "Seal")):
             "expected": 12.0 * rate,
             "integrated": bounds(12 * rate),
             "cost": priced(12 * rate),
-            "reserve": priced(20 * rate),
+            "reserve": reserve(20 * rate),
+            "spares": None,
             "warnings": [],
         }
         for name, rate in zip(names, rates, strict=True)
@@ -123,7 +138,9 @@ def book(names=("Pump", "Valve", "Seal")):
         "ends_life": False,
         "forecast": [row(float(month), month * total) for month in range(1, 13)],
         "periods": [row(float(month), total) for month in range(1, 13)],
-        "reserve": priced(20 * total),
+        "reserve": reserve(20 * total),
+        "roll_forward": None,
+        "part_rates": [],
         "late_reports": None,
         "modes": modes,
         "alarms": [],
@@ -144,6 +161,10 @@ def crowded(size):
     document["changes"] = [change(name, 60, "inside", 9e4, 8e4) for name in names]
     total = change("", 80, "above", 1e6, 1.2e6)
     document["previous"] = {"freeze_date": "2025-05-31", "total": total, "units_since": None}
+    document["roll_forward"] = rolled(1e8, 2e7, 1e7, 1.2e8)
+    document["reserve"]["discounted"] = {"expected": 1e8, "interval": [8e7, 2e8]}
+    for item in document["changes"]:
+        item["roll_forward"] = rolled(9e4, 1e3, 2e3, 8e4)
     for part in document["modes"][:size:3]:
         part["warnings"] = [warned("x", "Few reports, so the shape is uncertain.")]
     return document

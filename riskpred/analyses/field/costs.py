@@ -19,15 +19,17 @@ from riskpred.field.model.groups import Groups
 from riskpred.field.prediction.cost import ClaimCosts, Pricing
 from riskpred.field.prediction.forecast import forecast
 from riskpred.field.prediction.recall import Amount
+from riskpred.field.prediction.runoff import Runoff, runoff_steps
 from riskpred.notices import Notice, Remedy, warning
 from riskpred.results import wording
+from riskpred.results.calendar import DAYS, days_in
 from riskpred.results.field.decision import Cost
+from riskpred.results.field.money import Discounted, Reserve
 from riskpred.results.field.sections import (
     CostPerReport,
     ForecastRow,
     Prediction,
     ReportCost,
-    Reserve,
 )
 from riskpred.stats.arrays import Floats
 
@@ -75,37 +77,79 @@ def cost_in_currency(study: Study, amount: Amount) -> Cost:
 
 def mean_factors(fitted: Fitted, groups: Groups, horizons: Floats) -> tuple[Floats, Floats]:
     """The mean inflation of these units' reports: up to each horizon, and in each period."""
-    study, predictor = fitted.study, fitted.predictor
+    study = fitted.study
     if not study.forecast.inflation or not len(groups):
         return np.ones(len(horizons)), np.ones(len(horizons))
     # Most reports come early if the last horizon is far off.
     steps: Floats = np.union1d(horizons[-1] * np.linspace(0, 1, STEPS + 1)[1:-1] ** 2, horizons)
-    few = groups.condensed(32)
-    chances = predictor.best
-    weights: Floats = np.ones(1)
-    if predictor.bounds_only:
-        chances, weights = predictor.draws, predictor.weights.upper
-    counts = np.array([few.units @ chance @ weights for chance in chances.reports(few, steps)])
-    counts = np.maximum(counts, 1e-30)  # a period with no reports still has its prices
+    counts = _counts_by_step(fitted, groups, steps)
     starts = np.append(0, np.searchsorted(steps, horizons[:-1]) + 1)
     paid = np.add.reduceat(counts * price_factors(study, steps), starts)
     counts = np.add.reduceat(counts, starts)
     return np.cumsum(paid) / np.cumsum(counts), paid / counts
 
 
+def _counts_by_step(fitted: Fitted, groups: Groups, steps: Floats) -> Floats:
+    predictor, few = fitted.predictor, groups.condensed(32)
+    chances = predictor.best
+    weights: Floats = np.ones(1)
+    if predictor.bounds_only:
+        chances, weights = predictor.draws, predictor.weights.upper
+    counts: Floats = np.array(
+        [few.units @ chance @ weights for chance in chances.reports(few, steps)]
+    )
+    return np.maximum(counts, 1e-30)  # a period with no reports still has its prices
+
+
+def year_of(study: Study) -> float | None:
+    """A year in the time unit, if that has a length."""
+    days = days_in(study.time_unit)
+    return DAYS["year"] / days if days else None
+
+
 def reserve(fitted: Fitted) -> Reserve | None:
-    study = fitted.study
+    study, sold = fitted.study, fitted.sold
     if (prices := pricing(study)) is None or (end := reserve_horizon(study)) is None:
         return None
-    cost = Amount(0.0, (0.0, 0.0))
-    if end > 0:
-        # Far ahead the calibrated interval tends to be too low, so this is the integrated one.
-        predictor, ends = replace(fitted.predictor, refits=None), np.array([end])
-        (count,) = predictions(forecast(predictor, fitted.sold, ends))
-        lower, upper = count["integrated"]
-        factor = mean_factors(fitted, fitted.sold, ends)[0].item()
-        cost = prices.cost(Amount(count["expected"], (lower, upper)), factor)
-    return cost_in_currency(study, cost)
+    if not end or not len(sold):
+        return reserve_section(study, Amount(0.0, (0.0, 0.0)), Runoff(*np.zeros((2, 0))), 0.0)
+    # Far ahead the calibrated interval tends to be too low, so this is the integrated one.
+    predictor = replace(fitted.predictor, refits=None)
+    (count,) = predictions(forecast(predictor, sold, np.array([end])))
+    lower, upper = count["integrated"]
+    steps = runoff_steps(end, year_of(study), STEPS)
+    counts = _counts_by_step(fitted, sold, steps)
+    paid = counts * price_factors(study, steps)
+    cost = prices.cost(Amount(count["expected"], (lower, upper)), float(paid.sum() / counts.sum()))
+    waiting = float(sold.units @ predictor.best.waiting(sold)[:, 0])
+    return reserve_section(study, cost, Runoff.of(steps, paid), waiting * prices.costs.mean)
+
+
+def reserve_section(study: Study, cost: Amount, runoff: Runoff, on_their_way: float) -> Reserve:
+    """The reserve with its two splits, and its worth at the freeze."""
+    total, year, rate = cost.expected, year_of(study), study.forecast.discount
+    discounted: Discounted | None = None
+    if year and rate is not None:
+        factor = runoff.discount_factor(rate, year)
+        discounted = {
+            "expected": None if total is None else total * factor,
+            "interval": [end * factor for end in cost.interval],
+        }
+    section: Reserve = {
+        **cost_in_currency(study, cost),
+        "on_their_way": None,
+        "failures_to_come": None,
+        "within_a_year": None,
+        "later": None,
+        "discounted": discounted,
+    }
+    if total is not None:
+        late = min(on_their_way, total)
+        section["on_their_way"], section["failures_to_come"] = late, total - late
+        if year:
+            soon = total * runoff.share_within(year)
+            section["within_a_year"], section["later"] = soon, total - soon
+    return section
 
 
 def cost_per_report(study: Study) -> CostPerReport | None:
@@ -143,6 +187,13 @@ def cost_warnings(study: Study) -> Iterator[Notice]:
             "The stated inflation changes nothing, since reports have no price.",
             GIVE_A_PRICE,
             "Or name a cost column.",
+        )
+    if study.forecast.discount is not None and (costs is None or reserve_horizon(study) is None):
+        ending = Remedy("Say when claims end.", keys=("model.warranty", "model.retirement"))
+        yield warning(
+            "discount_unused",
+            "The stated discount rate changes nothing, since there is no reserve.",
+            GIVE_A_PRICE if costs is None else ending,
         )
 
 

@@ -8,11 +8,12 @@ from riskpred.field.model.groups import Groups
 from riskpred.field.prediction.chances import JoinedChances, at_estimate
 from riskpred.field.prediction.fleet_fit import FleetFit
 from riskpred.field.prediction.forecast import Forecast, never_falling
+from riskpred.field.prediction.runoff import runoff_steps
 from riskpred.stats.arrays import Floats, Ints, totals
 
 DRAWS = 400
 GROUPS = 48  # of each stratum, under the draws
-RESERVE_STEPS = 12
+RESERVE_STEPS = 16
 FINE_STEPS, AGE_CLASSES = 256, 32  # in which competing modes are followed
 LARGEST_SHORT = 65_000.0  # that two bytes hold
 MOST_REPEATS = int(LARGEST_SHORT**2)
@@ -65,10 +66,12 @@ def summarise(
     *,
     ends_life: bool = False,
     found: Forecast | None = None,
+    year: float | None = None,
 ) -> PartSummary:
     """`found` is the part's forecast with its periods, if there is one: its bounds are kept.
 
-    There is a reserve only if the fit reaches to `reserve_horizon`.
+    There is a reserve only if the fit reaches to `reserve_horizon`. One of its periods ends after
+    a `year`.
     """
     repeats = fit.model.repeats
     source = _Source(fit.with_fewer_draws(DRAWS), ends_life and not repeats)
@@ -76,11 +79,8 @@ def summarise(
     if found is not None and found.integrated.shape == ahead.bounds.shape:
         ahead = replace(ahead, bounds=found.integrated)
     if reserve_horizon is not None and reserve_horizon <= fit.reach:
-        steps = (np.arange(1, RESERVE_STEPS + 1) / RESERVE_STEPS) ** 2
-        if reserve_horizon > 0:
-            reserve = source.projection(sold, reserve_horizon * steps)
-        else:
-            reserve = source.projection(Groups.empty(), horizons[-1] * steps)
+        steps = runoff_steps(reserve_horizon or horizons[-1], year, RESERVE_STEPS)
+        reserve = source.projection(sold if reserve_horizon else Groups.empty(), steps)
     reports, free_shape = fit.predictor.reports, fit.model.sigma is None
     return PartSummary(
         reports, repeats, fit.varies, free_shape, ahead, reserve, fit.past_calendar()

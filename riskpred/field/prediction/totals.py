@@ -16,8 +16,9 @@ from riskpred.field.prediction.part_summary import (
     fine_steps,
 )
 from riskpred.field.prediction.recall import Amount
+from riskpred.field.prediction.runoff import Runoff
 from riskpred.stats.arrays import Floats, Ints
-from riskpred.stats.counts.mixture import Weights
+from riskpred.stats.counts.mixture import Mixture, Weights
 
 # --------------------------------------------------------------------------------------------------
 # How the parts of a portfolio inform each other, and how far their futures move together.
@@ -124,6 +125,7 @@ class Series:
 
     expected: Floats  # not a number if there are no reports so far
     interval: Floats | Ints  # as [2, column]; whole numbers for counts
+    rivalled: Mixture | None = None  # the counts up to each horizon, of a mode that competes
 
     def at(self, column: int) -> Amount:
         expected, (lower, upper) = float(self.expected[column]), self.interval[:, column].tolist()
@@ -135,6 +137,7 @@ class Outlook:
     counts: Series
     costs: Series | None  # None with no price
     reserve: Amount | None  # None with no price, or if the reports never end
+    runoff: Runoff | None  # of the reserve
 
 
 @dataclass(frozen=True)
@@ -164,18 +167,24 @@ def add_up(
         return adder.pairs([parts[i] for i in chosen], projections, [costs[i] for i in chosen])
 
     ahead = over(list(range(len(parts))), [part.ahead for part in parts], 0)
-    reserves: list[Amount | None] = [None] * len(ahead)
+    outlooks = [Outlook(*pair, None, None) for pair in ahead]
     ending = {i: part.reserve for i, part in enumerate(parts) if part.reserve}
     if ending and any(costs):
-        *each, total = (
-            cost.at(len(cost.expected) // 2 - 1) if cost else None
-            for _, cost in over(list(ending), list(ending.values()), 1)
-        )
-        for i, reserve in zip(ending, each, strict=True):
-            reserves[i] = reserve
-        reserves[-1] = total if len(ending) == len(parts) else None
-    outlooks = [Outlook(*pair, reserve) for pair, reserve in zip(ahead, reserves, strict=True)]
+        own = list(ending.values())
+        *each, total = (cost for _, cost in over(list(ending), own, 1))
+        runoffs = []
+        for i, projection, cost in zip(ending, own, each, strict=True):
+            if cost:
+                steps = _longest(own) if _compete(own) else projection.horizons
+                runoffs.append(Runoff.of(steps, cost.expected[len(steps) :]))
+                outlooks[i] = _with_reserve(outlooks[i], cost, runoffs[-1])
+        if total and len(ending) == len(parts):
+            outlooks[-1] = _with_reserve(outlooks[-1], total, Runoff.joined(runoffs))
     return Totals(outlooks[:-1], outlooks[-1], shared)
+
+
+def _with_reserve(outlook: Outlook, cost: Series, runoff: Runoff) -> Outlook:
+    return replace(outlook, reserve=cost.at(len(cost.expected) // 2 - 1), runoff=runoff)
 
 
 _Pair = tuple[Series, Series | None]  # counts and costs
@@ -200,7 +209,7 @@ class _Adder:
         sums = np.zeros((2, 2 * len(projections[0].horizons), SIZE))
         least = np.zeros((2, 2, sums.shape[1]))  # no total's bound lies below a part's
         found: list[_Pair] = []
-        if len(parts) > 1 and all(len(projection.class_units) for projection in projections):
+        if _compete(projections):
             held = aligned(held)
             for part, projection, cost, expected, counts in zip(
                 parts,
@@ -213,7 +222,10 @@ class _Adder:
                 draws = self._priced(counts, projection, cost)
                 sums += draws
                 ends = self._ends(np.sort(draws, axis=2))
-                found.append(self._pair(part, replace(projection, expected=expected), cost, ends))
+                count, paid = self._pair(part, replace(projection, expected=expected), cost, ends)
+                so_far, most = draws[0, : len(counts)], int(projection.units)
+                mixture = Mixture.binned(np.full(SIZE, 1 / SIZE), so_far, 0 * so_far, most)
+                found.append((replace(count, rivalled=mixture), paid))
         else:
             for part, own, projection, cost in zip(parts, projections, held, costs, strict=True):
                 draws = self._sorted_draws(part, projection, cost)
@@ -326,6 +338,14 @@ def _series(expected: Floats, bounds: Floats, whole: bool = False) -> Series:
 NEARLY_ALL = 1 - 1e-15
 
 
+def _compete(projections: Sequence[Projection]) -> bool:
+    return len(projections) > 1 and all(len(projection.class_units) for projection in projections)
+
+
+def _longest(projections: Sequence[Projection]) -> Floats:
+    return max((projection.horizons for projection in projections), key=lambda times: times[-1])
+
+
 def first_failures(so_far: Floats) -> Floats:
     """From each mode's chance by the end of each step if it were alone, as [mode, step, ...]: its
     chance of being the first in each step. Within a step the hazards keep their proportions."""
@@ -337,7 +357,7 @@ def first_failures(so_far: Floats) -> Floats:
 
 def aligned(projections: Sequence[Projection]) -> list[Projection]:
     """The projections on the horizons of the longest, since warranties may end apart."""
-    horizons = max((projection.horizons for projection in projections), key=lambda times: times[-1])
+    horizons = _longest(projections)
 
     def moved(so_far: Floats, old: Floats, new: Floats) -> Floats:
         points = np.append(0.0, old)

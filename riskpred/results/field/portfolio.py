@@ -3,6 +3,7 @@
 from typing import Literal, TypedDict
 
 from riskpred.results.common import StoredNotice
+from riskpred.results.field.money import Reserve, Spares
 from riskpred.results.field.sections import (
     CountInterval,
     DataSection,
@@ -10,7 +11,6 @@ from riskpred.results.field.sections import (
     ForecastRow,
     LateReports,
     ReportCost,
-    Reserve,
     Steps,
 )
 
@@ -35,6 +35,8 @@ class FittedMode(TypedDict):
     integrated: CountInterval
     cost: ReportCost | None
     reserve: Reserve | None
+    paid_to_date: float | None  # the sum of its claims' costs; None with no cost column
+    spares: Spares | None
     warnings: list[StoredNotice]
     forecast: list[ModeForecast]
 
@@ -43,6 +45,7 @@ class FailedMode(TypedDict):
     mode: str
     reports: int
     fitted: Literal[False]
+    paid_to_date: float | None
     error: str
 
 
@@ -57,6 +60,30 @@ class Alarm(TypedDict):
     new: bool | None  # against the previous run, if there is one
 
 
+class PartRate(TypedDict):
+    """The rate of a part with an alarm in one build, over that of all its builds; or in one group,
+    over that of the group with the most units."""
+
+    mode: str
+    effect: str  # "build", "batch", or the name of a column
+    level: str
+    time: float | None  # of a build, where 0 is the freeze; None for a group
+    units: int
+    reports: float
+    ratio: float
+    interval: list[float]
+
+
+class RollForward(TypedDict):
+    """closing = opening + new_sales - paid + change_in_estimate, to the cent and undiscounted."""
+
+    opening: float
+    new_sales: float
+    paid: float
+    change_in_estimate: float
+    closing: float
+
+
 class ModeChange(TypedDict):
     """A part's change since the previous run. What either run lacks is None."""
 
@@ -69,6 +96,8 @@ class ModeChange(TypedDict):
     reserve_now: float | None
     reserve_new_units: float | None  # the part of that for the units sold since
     reports_before: int | None  # on file at its freeze
+    paid_before: float | None  # for those
+    roll_forward: RollForward | None
 
 
 class Previous(TypedDict):
@@ -76,6 +105,7 @@ class Previous(TypedDict):
     total: ModeChange
     units: int  # in its data
     units_since: int | None  # sold since; the reserve now covers these too
+    oldest_age: float | None  # of its units, then
     observed_from: str | None
     alarms: list[list[str]]  # the mode and kind of each that it had
 
@@ -114,7 +144,9 @@ class PortfolioDocument(FieldDocument):
     late_reports: LateReports | None
     reserve: Reserve | None
     modes: list[FittedMode | FailedMode]  # by the cost to come, or else the count; failed ones last
+    roll_forward: RollForward | None  # from the previous run's reserve to this one's
     alarms: list[Alarm]
+    part_rates: list[PartRate]
     previous: Previous | None
     changes: list[ModeChange]
     diagnostics: PortfolioDiagnostics

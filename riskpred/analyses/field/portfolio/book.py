@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from riskpred.analyses.field.load import Loader
+from riskpred.analyses.field.portfolio.ledger import Ledger, ledger_of, paid_to_date
 from riskpred.analyses.field.portfolio.parts import Book, failure_ends_life, split_by_mode
 from riskpred.analyses.field.portfolio.previous import Earlier, OldUnits, old_units, read_earlier
 from riskpred.analyses.field.study import Study, claim_price
@@ -30,6 +31,8 @@ class Part:
     reports: int
     history: Floats  # the reports by each of the book's times
     old: OldUnits | None
+    ledger: Ledger
+    paid_to_date: float | None
 
 
 @dataclass(frozen=True)
@@ -66,7 +69,9 @@ def open_book(
             problems.add_error(error, f"(In the mode {quoted(mode)}.)")
             continue
         history, old = _history(study, times), old_units(study, earlier)
-        parts.append(Part(mode, study.fleet.reports, history, old))
+        ledger = ledger_of(book, index, earlier.back if earlier else None)
+        paid = paid_to_date(book, index)
+        parts.append(Part(mode, study.fleet.reports, history, old, ledger, paid))
         prices.append(claim_price(study))
     problems.raise_any()
     answered([*loader.reader.warnings, *warnings], config.accept)

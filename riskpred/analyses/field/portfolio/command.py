@@ -10,10 +10,12 @@ from riskpred.analyses.field.fitted import weighed_delays
 from riskpred.analyses.field.load import Loader
 from riskpred.analyses.field.portfolio import rows
 from riskpred.analyses.field.portfolio.book import PreparedBook, open_book
+from riskpred.analyses.field.portfolio.close import close
 from riskpred.analyses.field.portfolio.part import KINDS, Assessed, Failed, assess_part
 from riskpred.analyses.field.portfolio.previous import add_new_units, compare
 from riskpred.analyses.field.portfolio.warnings import book_warnings, price_warnings, unread_costs
 from riskpred.analyses.field.sections import data_section, late_reports, worked_out
+from riskpred.analyses.field.spares import spares_for
 from riskpred.analyses.field.study import Study, price_factors
 from riskpred.analyses.request import Request
 from riskpred.analyses.result import Portfolio
@@ -28,7 +30,7 @@ from riskpred.results.field.portfolio import FailedMode, FittedMode, ModeChange,
 from riskpred.runtime.process import one_thread
 from riskpred.runtime.workers import Runner, Task
 
-JOURNAL_FORMAT = 5  # a journal in another is not resumed
+JOURNAL_FORMAT = 6  # a journal in another is not resumed
 
 
 def portfolio(
@@ -92,6 +94,7 @@ def _document(
             "mode": part.name,
             "reports": part.reports,
             "fitted": False,
+            "paid_to_date": part.paid_to_date,
             "error": x["reason"]["message"],
         }
         for part, x in zip(prepared.parts, outcomes, strict=True)
@@ -110,9 +113,14 @@ def _document(
     found, sold = _totals(prepared, done)
     entries = []
     for (index, x), outlook, of_sold in zip(done.items(), found.parts, sold.parts, strict=True):
-        part = prepared.parts[index]
-        own = [*x["warnings"], *map(stored, price_warnings(prepared.prices[index]))]
-        row = rows.mode_row(whole, part, outlook, of_sold, own)
+        part, price, spares = prepared.parts[index], prepared.prices[index], None
+        own = [*x["warnings"], *map(stored, price_warnings(price))]
+        on_their_way = x["late"].expected * price.mean if x["late"] and price else 0.0
+        reserve = rows.reserve_of(whole, outlook, on_their_way)
+        if x["demand"] and (study := prepared.book.study(index, whole.delays)).forecast.spares:
+            demand = outlook.counts.rivalled or x["demand"]
+            spares = spares_for(study, study.forecast.spares, demand)
+        row = rows.mode_row(whole, part, outlook, of_sold, reserve, spares, own)
         entries.append((row, rows.panel(prepared, part, outlook)))
     entries.sort(key=lambda entry: _rank(entry[0]))
     fitted = [row for row, _ in entries]
@@ -122,7 +130,10 @@ def _document(
         (prepared.parts[index].name, test) for index, x in done.items() for test in x["evidence"]
     ]
     alarms, charts = rows.alarm_rows(prepared, tests)
-    reserve = rows.reserve_of(whole, found.total)
+    rates = {prepared.parts[index].name: x["rates"] for index, x in done.items()}
+    alarmed = dict.fromkeys(alarm["mode"] for alarm in alarms)
+    on_their_way = sum(x["reserve"]["on_their_way"] or 0.0 for x in fitted if x["reserve"])
+    reserve = rows.reserve_of(whole, found.total, on_their_way)
     warnings, previous = [*prepared.warnings, *unread_costs(prepared, loader.reader.accounts)], None
     changes: list[ModeChange] = []
     if prepared.earlier:
@@ -132,6 +143,7 @@ def _document(
         shares = {prepared.parts[index].name: x["new_share"] for index, x in done.items()}
         add_new_units(previous["total"], changes, shares)
         warnings += doubts
+        warnings += close(prepared, previous, changes, since == prepared.earlier.observed_from)
     warnings = [*book_warnings(prepared, fitted, failed, bool(tests)), *warnings]
     forecast, periods = rows.total_rows(whole, found.total)
     history = np.sum([prepared.parts[index].history for index in done], axis=0)
@@ -154,7 +166,9 @@ def _document(
         "worked_out": worked_out(counting),
         "reserve": reserve,
         "modes": modes,
+        "roll_forward": previous["total"]["roll_forward"] if previous else None,
         "alarms": alarms,
+        "part_rates": [row for name in alarmed for row in rates[name]],
         "previous": previous,
         "changes": changes,
         "config": run.resolved(config),

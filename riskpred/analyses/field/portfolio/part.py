@@ -1,28 +1,37 @@
 """The work on one part of a portfolio. This is what a worker runs."""
 
 import zlib
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Literal, TypedDict
 
 import numpy as np
 
+from riskpred.analyses.field.costs import year_of
 from riskpred.analyses.field.fitted import Fitted, fit_study
+from riskpred.analyses.field.names import Names
 from riskpred.analyses.field.sections import Waiting
+from riskpred.analyses.field.spares import demand_of
 from riskpred.analyses.field.study import Study, price_factors, reserve_horizon
 from riskpred.analyses.field.warnings import forecast_warnings
 from riskpred.analyses.run import NO_ESTIMATE, reason_of
 from riskpred.errors import NoEstimateError
 from riskpred.field.checks.alarms import Evidence, evidence
+from riskpred.field.checks.findings import profiles
 from riskpred.field.checks.rewind import SAME_MOMENT
+from riskpred.field.fitting.variation.fit import VaryingFit
 from riskpred.field.prediction.chances import at_estimate
 from riskpred.field.prediction.forecast import Forecast, forecast
 from riskpred.field.prediction.part_summary import RESERVE_STEPS, PartSummary, Projection, summarise
+from riskpred.field.prediction.runoff import runoff_steps
 from riskpred.notices import NOWHERE, Notice, Remedy, warning
 from riskpred.results.common import StoredNotice, stored
+from riskpred.results.field.portfolio import PartRate
+from riskpred.stats.counts.mixture import Mixture
 
 # With fewer reports, a steady fit is made too, to learn whether the data fix the shape at all.
 SHAPE_SHOWN = 200
-KINDS = (PartSummary, Projection, Evidence, Waiting)  # that stand in a part's outcome
+KINDS = (PartSummary, Projection, Evidence, Waiting, Mixture)  # that stand in a part's outcome
 
 
 class Assessed(TypedDict):
@@ -33,6 +42,8 @@ class Assessed(TypedDict):
     warnings: list[StoredNotice]
     late: Waiting | None  # the reports that are on their way
     new_share: float | None  # of the reserve, that is for units sold since the previous run
+    demand: Mixture | None  # the reports up to each horizon, if spares are asked for
+    rates: list[PartRate]  # if it was tested for alarms
 
 
 class Failed(TypedDict):
@@ -57,7 +68,16 @@ def assess_part(
         return {"fitted": False, "reason": stored(broken)}
     fit, sold, horizons = fitted.fit, fitted.sold, study.horizons
     found = forecast(fit.predictor, fitted.at_risk, horizons, periods=True)
-    summary = summarise(fit, fitted.at_risk, horizons, sold, end, ends_life=ends_life, found=found)
+    summary = summarise(
+        fit,
+        fitted.at_risk,
+        horizons,
+        sold,
+        end,
+        ends_life=ends_life,
+        found=found,
+        year=year_of(study),
+    )
     of_sold = None
     if len(study.future):
         of_sold = summarise(fit, sold, horizons, sold, None, ends_life=ends_life)
@@ -75,6 +95,10 @@ def assess_part(
         "warnings": [stored(x) for x in warnings],
         "late": Waiting.of(fitted),
         "new_share": _new_share(fitted, end, back),
+        "demand": demand_of(study, found) if study.forecast.spares else None,
+        "rates": list(_rates(name, fit.varying, study.forecast.level))
+        if fit.varying and tests
+        else [],
     }
 
 
@@ -94,6 +118,30 @@ def _warnings(fitted: Fitted, found: Forecast) -> list[Notice]:
     return [item for item in raised if item.code != "shape_from_prior"]
 
 
+def _rates(name: str, fit: VaryingFit, level: float) -> Iterator[PartRate]:
+    """By build, by each of the user's columns, and by batch where batches differ."""
+    names, strata = Names(fit), fit.layout.strata
+    for profile in profiles(fit):
+        if profile.of_stratum is None or (profile.kind == "batch" and not profile.matters):
+            continue
+        labels = names.builds if profile.kind == "build" else names.lots
+        labels = strata.labels[profile.column] if profile.column else labels
+        for i, (ratio, interval) in enumerate(zip(*profile.ratios(level), strict=True)):
+            units = strata.units * (profile.of_stratum == i)
+            if units.any():
+                start = float(np.average(strata.starts, weights=units))
+                yield {
+                    "mode": name,
+                    "effect": profile.column or profile.kind,
+                    "level": labels[i],
+                    "time": start if profile.kind == "build" else None,
+                    "units": int(units.sum()),
+                    "reports": round(float(profile.reports[i]), 6),
+                    "ratio": float(ratio),
+                    "interval": interval.tolist(),
+                }
+
+
 def _new_share(fitted: Fitted, end: float | None, back: float | None) -> float | None:
     study, predictor = fitted.study, fitted.predictor
     if end is None or back is None or not study.fleet.batches.dated:
@@ -102,7 +150,7 @@ def _new_share(fitted: Fitted, end: float | None, back: float | None) -> float |
     new = running[study.fleet.batches.ages[running.batch] <= back + SAME_MOMENT]
     if not len(new) or not end:
         return 0.0
-    steps = end * np.linspace(0, 1, RESERVE_STEPS + 1)[1:] ** 2
+    steps = runoff_steps(end, year_of(study), RESERVE_STEPS)
     factors = price_factors(study, steps)
     own, whole = (
         float(factors @ at_estimate(predictor.best.reports(groups, steps)) @ groups.units)

@@ -1,6 +1,6 @@
 """One reading of the data, and from it a study of each part or failure mode."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -15,6 +15,7 @@ from riskpred.config.layers import merge
 from riskpred.errors import InputError
 from riskpred.field.model.assumptions import Model
 from riskpred.field.model.delay import Delays, DelaySource
+from riskpred.field.model.fleet import Rows
 from riskpred.inputs.assembly.by_mode import ModeFleets
 from riskpred.inputs.assembly.fleet import FieldData
 from riskpred.inputs.assembly.impossible import cover_under
@@ -23,7 +24,7 @@ from riskpred.inputs.field.clock import Clock
 from riskpred.inputs.field.costs import of_each_claim
 from riskpred.inputs.tables.labels import label_key, spelled_alike
 from riskpred.notices import Place, Remedy, listed, no_warning, quoted, suggestion
-from riskpred.stats.arrays import Ints
+from riskpred.stats.arrays import Floats, Ints
 
 
 @dataclass(frozen=True)
@@ -55,18 +56,25 @@ class Book:
         counts = self._fleets.failures.count
         return [int(counts[self._own(i)].sum()) for i in range(len(self.names))]
 
+    def claims(self, i: int) -> tuple[Rows, Floats | None]:
+        """This mode's counted failures, and the cost of one in each row if there is a column."""
+        own, costs = self._own(i), self._fleets.costs
+        return self._fleets.failures[own], None if costs is None else costs[own]
+
     def config(self, i: int) -> schema.FieldConfig:
-        """With this mode's own model."""
+        """With this mode's own model and stock."""
         model = self._models.get(label_key(self.names[i]), self._config.model)
-        return self._config.model_copy(update={"model": model})
+        spares = spares_of(self._config, self.names[i])
+        forecast = self._config.forecast.model_copy(update={"spares": spares})
+        return self._config.model_copy(update={"model": model, "forecast": forecast})
 
     def study(self, i: int, delays: Delays | None = None) -> Study:
         """`delays` are those of the whole book."""
         config, own = self.config(i), self._own(i)
         model, fleets = self._model(config.model), self._fleets
         fleet = fleets.fleet(own, model)
-        costs = None if fleets.costs is None else fleets.costs[own]
-        claim_costs = of_each_claim(costs, fleets.failures.count[own])
+        claims, costs = self.claims(i)
+        claim_costs = of_each_claim(costs, claims.count)
         source = delay_source(fleets.records, config.model.delay)
         data = replace(
             self._data,
@@ -121,10 +129,21 @@ def split_by_mode(config: schema.FieldConfig, loader: Loader, ends_life: bool) -
     data = loader.assembled(of_all, records, ends_life)
     _refuse_for_each(replace(common, data=data), models)
     fleets = ModeFleets.of(records, data.fleet, ends_life, loader.reader.warn)
-    refuse_unknown_modes(models, fleets.names)
+    refuse_unknown_modes(KEY, models, fleets.names)
+    stock = config.portfolio.stock if config.portfolio else {}
+    _refuse_alike(STOCK, stock)
+    refuse_unknown_modes(STOCK, stock, fleets.names)
     by_key = {label_key(name): model for name, model in models.items()}
     from_tables = loader.from_tables(of_all, records, data.fleet)
     return Book(study_of(of_all, data, from_tables), config, by_key, data, fleets, from_tables)
+
+
+def spares_of(config: schema.FieldConfig, name: str) -> schema.Spares | None:
+    """What is asked of one part's spares. A stock for any part asks for those of all."""
+    stock = config.portfolio.stock if config.portfolio else {}
+    asked = config.forecast.spares or (schema.Spares() if stock else None)
+    own = [count for mode, count in stock.items() if label_key(mode) == label_key(name)]
+    return asked.model_copy(update={"stock": own[0]}) if asked and own else asked
 
 
 def _refuse_for_each(common: Case, models: dict[str, schema.Model]) -> None:
@@ -141,7 +160,7 @@ def _refuse_for_each(common: Case, models: dict[str, schema.Model]) -> None:
 # --------------------------------------------------------------------------------------------------
 # `portfolio.models`: each mode's own model, laid over the common one.
 
-KEY = "portfolio.models"
+KEY, STOCK = "portfolio.models", "portfolio.stock"
 
 
 class _Models(Block):
@@ -156,10 +175,7 @@ class _Layered(Block):
 
 def mode_models(config: schema.FieldConfig) -> dict[str, schema.Model]:
     layers = config.portfolio.models if config.portfolio else {}
-    for names in spelled_alike(layers):
-        raise InputError.about(
-            Place(key=KEY), f"{KEY} has {listed(names)}, which are one mode.", "Keep one."
-        )
+    _refuse_alike(KEY, layers)
     common = resolved(config.model, keep_frames=True)
     if "variation" not in config.model.model_fields_set:  # its default depends on the mode's model
         del common["variation"]
@@ -207,12 +223,19 @@ def widest(common: schema.Model, own: Collection[schema.Model]) -> schema.Model:
     return common.model_copy(update=update)
 
 
-def refuse_unknown_modes(models: Mapping[str, schema.Model], names: list[str]) -> None:
+def _refuse_alike(key: str, given: Collection[str]) -> None:
+    for names in spelled_alike(given):
+        raise InputError.about(
+            Place(key=key), f"{key} has {listed(names)}, which are one mode.", "Keep one."
+        )
+
+
+def refuse_unknown_modes(key: str, given: Collection[str], names: list[str]) -> None:
     known = set(map(label_key, names))
-    for name in models:
+    for name in given:
         if label_key(name) not in known:
             raise InputError.about(
-                Place(key=f"{KEY}.{name}"),
-                f"{KEY} names {quoted(name)}, but no counted failure has that mode.",
+                Place(key=f"{key}.{name}"),
+                f"{key} names {quoted(name)}, but no counted failure has that mode.",
                 f"{suggestion(name, names)}Remove it, or choose from {listed(names)}.",
             )

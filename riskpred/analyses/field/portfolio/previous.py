@@ -8,9 +8,13 @@ from pathlib import Path
 
 import numpy as np
 
+from riskpred.analyses.field.load import Loader
+from riskpred.analyses.field.portfolio.ledger import paid_to_date, share_old
+from riskpred.analyses.field.portfolio.parts import split_by_mode
 from riskpred.analyses.field.sections import outcome
 from riskpred.analyses.field.study import Study
 from riskpred.analyses.result import Portfolio, load
+from riskpred.analyses.run import read_config
 from riskpred.boundary import require_inside
 from riskpred.config.field import FieldConfig
 from riskpred.errors import InputError
@@ -21,6 +25,7 @@ from riskpred.notices import Notice, Place, Remedy, quoted, warning
 from riskpred.results import wording
 from riskpred.results.calendar import MONTH, days_in
 from riskpred.results.config import field_config
+from riskpred.results.field.money import Reserve
 from riskpred.results.field.portfolio import (
     FailedMode,
     FittedMode,
@@ -29,8 +34,7 @@ from riskpred.results.field.portfolio import (
     PortfolioDocument,
     Previous,
 )
-from riskpred.results.field.sections import CountInterval, Reserve
-from riskpred.stats.arrays import Floats
+from riskpred.results.field.sections import CountInterval
 
 # --------------------------------------------------------------------------------------------------
 # Reading the earlier run that `portfolio.previous` names.
@@ -47,6 +51,7 @@ class Then:
     expected: float | None = None  # from then to this freeze
     interval: CountInterval | None = None
     reserve: float | None = None
+    paid: float | None = None  # for those reports
 
 
 @dataclass(frozen=True)
@@ -54,6 +59,7 @@ class Earlier:
     freeze_date: str | None
     back: float | None  # how long before this freeze that was; None if either has no date
     units: int
+    oldest_age: float | None
     observed_from: str | None
     total: Then
     parts: dict[str, Then]
@@ -79,6 +85,8 @@ def read_earlier(
     if kept and repeated and block and block.previous == str(folder):
         return _kept(kept, document["changes"], _back(kept["freeze_date"], study, clock)), []
     back = _back(document["freeze_date"], study, clock)
+    if study.claim_costs is not None and document["modes"][0]["paid_to_date"] is None:
+        _add_what_was_paid(document, folder)
     earlier = _summary(document, back)
     warnings = []
     if back is None:
@@ -123,6 +131,21 @@ def _document(folder: Path, config: FieldConfig) -> PortfolioDocument:
     return document
 
 
+def _add_what_was_paid(document: PortfolioDocument, folder: Path) -> None:
+    """To a result from before that was kept, if the files that it read are still as they were."""
+    loader, path = Loader(), folder / "resolved_config.yaml"
+    try:
+        require_inside(path, KEY)
+        book = split_by_mode(read_config(FieldConfig, path), loader, document["ends_life"])
+    except InputError:
+        return
+    counted = dict(zip(book.names, book.reports, strict=True))
+    same_claims = counted == {mode["mode"]: mode["reports"] for mode in document["modes"]}
+    if same_claims and loader.reader.hashes == document["provenance"]["sha256"]:
+        for mode in document["modes"]:
+            mode["paid_to_date"] = paid_to_date(book, book.names.index(mode["mode"]))
+
+
 def _differs(key: str, then: object, now: object) -> InputError:
     return InputError.about(
         KEY,
@@ -150,23 +173,33 @@ def _back(then: str | None, study: Study, clock: Clock | None) -> float | None:
 
 
 def _summary(document: PortfolioDocument, back: float | None) -> Earlier:
-    def then(reports: int, rows: list[ModeForecast], reserve: Reserve | None) -> Then:
+    def then(
+        reports: int, paid: float | None, rows: list[ModeForecast], reserve: Reserve | None
+    ) -> Then:
         amount = reserve["expected"] if reserve else None
-        return replace(_forecast_at(rows, back), reports=reports, reserve=amount)
+        return replace(_forecast_at(rows, back), reports=reports, reserve=amount, paid=paid)
 
     parts = {
-        x["mode"]: Then(x["reports"])
+        x["mode"]: Then(x["reports"], paid=x["paid_to_date"])
         if not x["fitted"]
-        else then(x["reports"], x["forecast"], x["reserve"])
+        else then(x["reports"], x["paid_to_date"], x["forecast"], x["reserve"])
         for x in document["modes"]
     }
+    amounts = [x.paid for x in parts.values() if x.paid is not None]
+    times = document["diagnostics"]["history"]["at"]
     counted = sum(x["reports"] for x in document["modes"] if x["fitted"])
     return Earlier(
         document["freeze_date"],
         back,
         document["data"]["units"],
+        -times[0] if times else None,
         field_config(document).data.observed_from,
-        then(counted, document["sold_forecast"], document["reserve"]),
+        then(
+            counted,
+            sum(amounts) if amounts else None,
+            document["sold_forecast"],
+            document["reserve"],
+        ),
         parts,
         [[alarm["mode"], alarm["kind"]] for alarm in document["alarms"]],
     )
@@ -189,12 +222,19 @@ def _forecast_at(rows: list[ModeForecast], time: float | None) -> Then:
 
 def _kept(previous: Previous, changes: list[ModeChange], back: float | None) -> Earlier:
     def then(row: ModeChange) -> Then:
-        return Then(row["reports_before"], row["expected"], row["interval"], row["reserve_before"])
+        return Then(
+            row["reports_before"],
+            row["expected"],
+            row["interval"],
+            row["reserve_before"],
+            row["paid_before"],
+        )
 
     return Earlier(
         previous["freeze_date"],
         back,
         previous["units"],
+        previous["oldest_age"],
         previous["observed_from"],
         then(previous["total"]),
         {row["mode"]: then(row) for row in changes if row["reports_before"] is not None},
@@ -225,20 +265,9 @@ def old_units(study: Study, earlier: Earlier | None) -> OldUnits | None:
     if not fleet.batches.dated:
         same_units = fleet.units == earlier.units
         return OldUnits(fleet.reports, 0) if same_units else None
-    counts = fleet.failures.count * _share_old(study, earlier.back)
+    counts = fleet.failures.count * share_old(fleet, earlier.back)
     later = 1 - known_by(fleet, study.model, earlier.back)
     return OldUnits(round(counts.sum()), round(float(counts @ later)))
-
-
-def _share_old(study: Study, back: float) -> Floats:
-    """For each failure. One of no known batch goes by the units that are old enough to have it."""
-    batches, rows = study.fleet.batches, study.fleet.failures
-    old = batches.ages > back + SAME_MOMENT
-    order = np.argsort(batches.ages)
-    at_least = np.append(np.cumsum(batches.units[order][::-1])[::-1], 0.0)
-    able = at_least[np.searchsorted(batches.ages[order], (rows.lower + rows.upper) / 2)]
-    share = np.minimum(batches.units[old].sum() / np.maximum(able, 1.0), 1.0)
-    return np.where(rows.batch >= 0, old[rows.batch], share)
 
 
 def compare(
@@ -281,6 +310,7 @@ def compare(
         "total": _change(TOTAL, earlier.total, sum(known) if complete else None, reserve),
         "units": earlier.units,
         "units_since": units_since,
+        "oldest_age": earlier.oldest_age,
         "observed_from": earlier.observed_from,
         "alarms": earlier.alarms,
     }
@@ -311,6 +341,8 @@ def _change(name: str, then: Then, observed: int | None, reserve: Reserve | None
         "reserve_now": reserve["expected"] if reserve else None,
         "reports_before": then.reports,
         "reserve_new_units": None,
+        "paid_before": then.paid,
+        "roll_forward": None,
     }
 
 

@@ -4,7 +4,7 @@ from datetime import date, timedelta
 
 import numpy as np
 
-from riskpred.analyses.field.costs import cost_in_currency, report_cost
+from riskpred.analyses.field.costs import report_cost, reserve_section
 from riskpred.analyses.field.portfolio.book import Part, PreparedBook
 from riskpred.analyses.field.study import Study
 from riskpred.analyses.sections import brief
@@ -14,8 +14,9 @@ from riskpred.field.prediction.totals import Outlook, Series
 from riskpred.inputs.tables.labels import label_key
 from riskpred.results.calendar import date_after
 from riskpred.results.common import StoredNotice
+from riskpred.results.field.money import Reserve, Spares
 from riskpred.results.field.portfolio import Alarm, AlarmChart, FittedMode, ModeForecast, Panel
-from riskpred.results.field.sections import ForecastRow, ReportCost, Reserve, Steps
+from riskpred.results.field.sections import ForecastRow, ReportCost, Steps
 from riskpred.stats.arrays import Floats
 
 FIRST_KEPT, OTHERS_KEPT = 12, 12  # of the horizons, for each part
@@ -46,8 +47,10 @@ def _cost(study: Study, costs: Series, column: int) -> ReportCost:
     return report_cost(study, amount, amount.interval[1])
 
 
-def reserve_of(study: Study, outlook: Outlook) -> Reserve | None:
-    return None if outlook.reserve is None else cost_in_currency(study, outlook.reserve)
+def reserve_of(study: Study, outlook: Outlook, on_their_way: float) -> Reserve | None:
+    if outlook.reserve is None or outlook.runoff is None:
+        return None
+    return reserve_section(study, outlook.reserve, outlook.runoff, on_their_way)
 
 
 def kept_rows(study: Study, counts: Series) -> list[ModeForecast]:
@@ -66,7 +69,13 @@ def kept_rows(study: Study, counts: Series) -> list[ModeForecast]:
 
 
 def mode_row(
-    study: Study, part: Part, outlook: Outlook, sold: Outlook, warnings: list[StoredNotice]
+    study: Study,
+    part: Part,
+    outlook: Outlook,
+    sold: Outlook,
+    reserve: Reserve | None,
+    spares: Spares | None,
+    warnings: list[StoredNotice],
 ) -> FittedMode:
     last = len(study.horizons) - 1
     return {
@@ -76,7 +85,9 @@ def mode_row(
         "expected": outlook.counts.at(last).expected,
         "integrated": outlook.counts.interval[:, last].tolist(),
         "cost": _cost(study, outlook.costs, last) if outlook.costs else None,
-        "reserve": reserve_of(study, outlook),
+        "reserve": reserve,
+        "paid_to_date": part.paid_to_date,
+        "spares": spares,
         "warnings": warnings,
         "forecast": kept_rows(study, sold.counts),
     }

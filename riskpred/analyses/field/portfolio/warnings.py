@@ -28,7 +28,7 @@ def book_warnings(
     if 0 < len(unpriced) < len(fitted):
         yield warning(
             "parts_unpriced",
-            f"The total has no cost, since {_named(unpriced)} cannot be priced.",
+            f"The total has no cost, since {named(unpriced)} cannot be priced.",
             Remedy(
                 "Give a price for the parts whose claims have no cost.",
                 keys=("forecast.cost_per_report",),
@@ -37,13 +37,13 @@ def book_warnings(
     elif 0 < len(endless) < len(fitted):
         yield warning(
             "parts_without_reserve",
-            f"The total has no reserve, since nothing ends the reports of {_named(endless)}.",
+            f"The total has no reserve, since nothing ends the reports of {named(endless)}.",
             Remedy(
                 "Give every part a warranty or a retirement.",
                 keys=("model.warranty", "model.retirement"),
             ),
         )
-    names = [_named([mode["mode"]]) for mode in fitted]
+    names = [named([mode["mode"]]) for mode in fitted]
     yield from one_of_each_kind(
         [[restored(x) for x in mode["warnings"]] for mode in fitted], "part", names
     )
@@ -57,7 +57,7 @@ def unread_costs(prepared: PreparedBook, accounts: list[TableAccount]) -> Iterat
         table, header = found[0]
         yield warning(
             "cost_column_unused",
-            f"The column {_named([header])} was not read.",
+            f"The column {named([header])} was not read.",
             Remedy("Price each part by its own claims.", {f"data.{table}.columns.cost": header}),
         )
 
@@ -74,7 +74,7 @@ def _left_out(prepared: PreparedBook, failed: list[FailedMode]) -> Notice:
     reports = sum(mode["reports"] for mode in failed)
     share = wording.percent(reports / max(sum(part.reports for part in prepared.parts), 1), 2)
     message = (
-        f"The total leaves out {_named([mode['mode'] for mode in failed])}, with "
+        f"The total leaves out {named([mode['mode'] for mode in failed])}, with "
         f"{wording.counted(reports, 'report')} so far ({share} of all), for want of an estimate."
     )
     if prepared.ends_life:
@@ -95,7 +95,7 @@ def _untested(prepared: PreparedBook) -> Notice:
     return warning("no_alarm_tests", f"No part was tested for alarms: {why}.", *remedies)
 
 
-def _named(names: list[str]) -> str:
+def named(names: list[str]) -> str:
     shown = [f"“{wording.shortened(name, 40)}”" for name in names[:MOST_NAMED]]
     more = len(names) - len(shown)
     return wording.listed([*shown, wording.counted(more, "other")] if more else shown)

@@ -3,12 +3,14 @@
 import math
 
 from riskpred.report.blocks import Block, heading, note, table, text
+from riskpred.report.field import reserve as reserves
 from riskpred.report.field import words
 from riskpred.report.field.words import sold_or_shipped
 from riskpred.results import wording
 from riskpred.results.config import field_config
 from riskpred.results.field.assess import AssessDocument
-from riskpred.results.field.sections import CostPerReport, ReportCost, Reserve
+from riskpred.results.field.money import Reserve
+from riskpred.results.field.sections import CostPerReport, ReportCost
 from riskpred.results.wording import in_currency, interval, money
 
 MOST_PERIODS = 36
@@ -28,6 +30,7 @@ def summary(document: AssessDocument) -> list[Block]:
         said += f" The reserve, for all reports to come from the units {units} so far, is {amount}."
         if (price := document["cost_per_report"]) and price["reserve_extrapolates"]:
             said += " It runs far past the ages observed, where these data cannot check the model."
+        said = f"{said} {reserves.in_brief(document, reserve)}".rstrip()
     else:
         said += (
             " There is no reserve, since nothing ends the reports: neither a warranty nor "
@@ -92,6 +95,7 @@ def costs(document: AssessDocument) -> list[Block]:
     return [
         heading("Cost"),
         text(_price(document, price) + _inflation(document, price) + _reserve(document, price)),
+        *(reserves.split_table(document, document["reserve"]) if document["reserve"] else []),
         table(["Period ending at", "Reports", accrual, level, total, level], rows),
         note(said),
     ]
@@ -137,5 +141,5 @@ def _reserve(document: AssessDocument, price: CostPerReport) -> str:
     return said + (
         f" The reserve runs for {wording.duration(end, document['time_unit'], wording.number)}, "
         "until the last report is in, and has the integrated interval. It leaves out future "
-        "units, and is not discounted."
+        "units, and is not discounted unless it says so."
     )

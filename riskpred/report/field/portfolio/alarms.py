@@ -1,14 +1,15 @@
 """The alarms: their sentences on page one, and their charts."""
 
 from riskpred.report import blocks
-from riskpred.report.blocks import Block, Card, heading, text
+from riskpred.report.blocks import Block, Card, heading, note, table, text
 from riskpred.report.field.portfolio import phrases
-from riskpred.report.field.portfolio.charts import alarm_chart
+from riskpred.report.field.portfolio.charts import alarm_chart, rate_chart
 from riskpred.results import wording
 from riskpred.results.calendar import MONTH, days_in
-from riskpred.results.field.portfolio import Alarm, AlarmChart, PortfolioDocument
+from riskpred.results.field.portfolio import Alarm, AlarmChart, PartRate, PortfolioDocument
 
 MOST_ON_PAGE_ONE = 5
+MOST_GROUPS = 12  # of each column, for each part
 NO_ALARM = (
     "No part’s newest builds or latest reports stand out. A small or very recent change would "
     "not show yet, nor would one in a part with very few reports."
@@ -48,6 +49,62 @@ def details(document: PortfolioDocument) -> list[Block]:
             "say why. Builds go by the dates of their batches, which may be those of sale."
         ),
         blocks.cards((_card(document, *pair) for pair in _in_order(document)), across=2),
+        *_rates(document),
+    ]
+
+
+def _rates(document: PortfolioDocument) -> list[Block]:
+    """Each alarmed part's rate by build and by group, and how to look closer."""
+    by_part: dict[str, list[PartRate]] = {}
+    for rate in document["part_rates"]:
+        by_part.setdefault(rate["mode"], []).append(rate)
+    if not by_part:
+        return []
+    interval = phrases.interval_name(document)
+    cards = [
+        Card(
+            title=phrases.name(mode, 120),
+            flag="",
+            lines=[f"Rate by build, as a multiple of the part’s mean, with its {interval}:"],
+            chart=chart,
+            warnings=[],
+        )
+        for mode, rates in by_part.items()
+        if (chart := rate_chart(document, rates))
+    ]
+    found = [heading("Rates of the parts with an alarm")]
+    found += [blocks.cards(cards, across=2)] if cards else []
+    said = "No column of groups, such as the plant, is among the assumptions."
+    if rows := [row for rates in by_part.values() for row in _group_rows(rates)]:
+        header = ["Part", "Group", "Units", "Reports", "Rate ratio", interval]
+        found.append(table(header, rows, words=2))
+        said = (
+            "A column’s ratios are to its group with the most units, at equal age and build. At "
+            f"most {MOST_GROUPS} groups of each are shown, the worst first."
+        )
+    said += (
+        " To assess one part under its own assumptions, choose it under Results in the app, or "
+        f'run: riskpred assess CONFIG --part "{phrases.name(next(iter(by_part)), 120)}"'
+    )
+    return [*found, note(said)]
+
+
+def _group_rows(rates: list[PartRate]) -> list[list[str]]:
+    by_effect: dict[str, list[PartRate]] = {}
+    for rate in sorted(rates, key=lambda rate: -rate["ratio"]):
+        if rate["time"] is None:
+            by_effect.setdefault(rate["effect"], []).append(rate)
+    return [
+        [
+            phrases.name(rate["mode"]),
+            phrases.name(f"{effect} {rate['level']}"),
+            wording.exact(rate["units"]),
+            wording.exact(round(rate["reports"])),
+            wording.ratio(rate["ratio"]),
+            wording.interval(rate["interval"], wording.ratio),
+        ]
+        for effect, groups in by_effect.items()
+        for rate in groups[:MOST_GROUPS]
     ]
 
 

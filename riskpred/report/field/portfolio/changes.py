@@ -53,7 +53,7 @@ def _sentences(document: PortfolioDocument, previous: Previous) -> str:
             f"that it covered. That is {total['outcome']} its forecast of {forecast}."
         )
     before, now = total["reserve_before"], total["reserve_now"]
-    if before is None or now is None:
+    if before is None or now is None or document["roll_forward"]:
         return said
     old, new = (phrases.with_currency(document, phrases.money(x)) for x in (before, now))
     moved = f"{'rose' if now > before else 'fell'} from {old} to {new}"

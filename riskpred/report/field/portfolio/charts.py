@@ -9,7 +9,7 @@ from riskpred.report.blocks import Chart, Mark, Point
 from riskpred.report.field.portfolio.phrases import best
 from riskpred.report.field.timeline import date_ticks
 from riskpred.results import wording
-from riskpred.results.field.portfolio import Alarm, AlarmChart, Panel, PortfolioDocument
+from riskpred.results.field.portfolio import Alarm, AlarmChart, Panel, PartRate, PortfolioDocument
 from riskpred.results.field.sections import Steps
 
 BAR_GAP = 0.1  # of a period, on each side
@@ -67,6 +67,21 @@ def alarm_chart(document: PortfolioDocument, alarm: Alarm, counts: AlarmChart) -
         Mark(kind="expected", points=expected),
     ]
     return _framed(document, [mark for mark in marks if mark["points"]], most=5)
+
+
+def rate_chart(document: PortfolioDocument, rates: list[PartRate]) -> Chart | None:
+    """A part's rate by build, if it has several."""
+    builds = [(x["time"], x) for x in rates if x["time"] is not None]
+    if len(builds) < 2:
+        return None
+    lower, upper = ([(time, x["interval"][end]) for time, x in builds] for end in (0, 1))
+    marks = [
+        Mark(kind="band", points=[*upper, *reversed(lower)]),
+        Mark(kind="expected", points=[(time, x["ratio"]) for time, x in builds]),
+    ]
+    chart = _framed(document, marks, most=5)
+    chart["y_ticks"] = _labelled(_round_values(0, chart["top"], 4))
+    return chart
 
 
 def _framed(document: PortfolioDocument, marks: list[Mark], most: int) -> Chart:

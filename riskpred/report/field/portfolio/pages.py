@@ -2,16 +2,18 @@
 
 from riskpred.report import blocks
 from riskpred.report.blocks import Block, Pages, figure, heading, note, table, text
-from riskpred.report.field import words
+from riskpred.report.field import reserve as reserves
+from riskpred.report.field import spares, words
 from riskpred.report.field.assumptions import assumptions_table
-from riskpred.report.field.portfolio import alarms, changes, parts, phrases
+from riskpred.report.field.portfolio import alarms, changes, close, parts, phrases
 from riskpred.report.field.portfolio.parts import leaders, panels
 from riskpred.report.field.words import counts_repeats, sold_or_shipped, worked_out_points
 from riskpred.report.reconciliation import provenance
 from riskpred.results import wording
 from riskpred.results.config import field_config
+from riskpred.results.field.money import Reserve
 from riskpred.results.field.portfolio import PortfolioDocument
-from riskpred.results.field.sections import ReportCost, Reserve
+from riskpred.results.field.sections import ReportCost
 
 # --------------------------------------------------------------------------------------------------
 # The order of a portfolio's report, with its accrual and assumptions.
@@ -28,14 +30,22 @@ def portfolio_pages(document: PortfolioDocument) -> Pages:
     details = [
         *alarms.details(document),
         *parts.left_out(document),
+        *close.details(document),
+        *_reserve(document),
         *changes.details(document),
         *_accrual(document),
         *parts.ranking(document),
+        *spares.book_details(document),
         *panels(document),
         *_assumptions(document),
         *provenance(document),
     ]
     return Pages(words.subtitle(document, what), page_one(document), details)
+
+
+def _reserve(document: PortfolioDocument) -> list[Block]:
+    found = reserves.split_table(document, document["reserve"]) if document["reserve"] else []
+    return [heading("The reserve"), *found] if found else []
 
 
 def _accrual(document: PortfolioDocument) -> list[Block]:
@@ -107,17 +117,24 @@ def _prices(document: PortfolioDocument) -> str:
 # Page one of a portfolio. It has the same bounded length with any number of parts.
 
 MOST_PARTS = 10
+ROWS_OF_A_CLOSE = 4  # of parts, whose room the roll-forward takes
 
 
 def page_one(document: PortfolioDocument) -> list[Block]:
+    reserve = reserves.in_brief(document, document["reserve"]) if document["reserve"] else ""
+    said = " ".join(
+        filter(None, (close.explanation(document), reserve, spares.book_summary(document)))
+    )
     return [
         blocks.lead(_answer(document)),
         _facts(document),
         figure("forecast"),
         *worked_out_points(document),
+        *close.summary(document),
+        *([text(said)] if said else []),
         *changes.summary(document),
         alarms.summary(document),
-        leaders(document, MOST_PARTS),
+        leaders(document, MOST_PARTS - ROWS_OF_A_CLOSE * bool(document["roll_forward"])),
         note(_scope(document)),
     ]
 
@@ -192,6 +209,11 @@ def _scope(document: PortfolioDocument) -> str:
             said += " It runs until the units retire, which may be far past the ages observed."
     elif phrases.is_priced(document):
         said += " There is no reserve, since the assumptions set no end to the reports."
+    if (
+        not any("mode" in account["columns"] for account in document["inputs"])
+        and len(document["modes"]) == 1
+    ):
+        said += " No column names a part, so all failures are taken as one."
     return (
         f"{said} An interval’s upper end is the planning bound. No interval covers errors in the "
         "assumptions, which are listed at the end."

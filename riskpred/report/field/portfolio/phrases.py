@@ -4,8 +4,9 @@ from collections.abc import Sequence
 
 from riskpred.report.field import words
 from riskpred.results import wording
+from riskpred.results.field.money import Reserve
 from riskpred.results.field.portfolio import FailedMode, FittedMode, PortfolioDocument
-from riskpred.results.field.sections import ReportCost, Reserve
+from riskpred.results.field.sections import ReportCost
 
 LONGEST_NAME = 48  # characters, where a part's name stands in a sentence or on page one
 

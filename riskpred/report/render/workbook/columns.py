@@ -53,7 +53,8 @@ def columns(document: SavedDocument, table: str, rows: list[FlatRow]) -> list[Co
             cells = [_date(x) for x in values]
         elif table == "parameters":  # each row is of another size
             cells = [_cells([_in_words(key, x, terms)], is_share)[0] for x in values]
-        elif key in ("log_likelihood", "aic"):  # only their differences matter
+        # Amounts that add up to the cent, and numbers of which only the differences matter
+        elif key in ("log_likelihood", "aic") or (table == "roll_forward" and key != "mode"):
             cells = [
                 Formatted(x, number_code(2)) if isinstance(x, int | float) else None for x in values
             ]
