@@ -15,6 +15,7 @@ HORIZON_ROWS = 2_000
 REPLICATES = 200_000
 PROBLEMS_SHOWN = 20
 CELLS = 100_000  # of a sweep
+SCENARIOS = 10  # of harm
 PLANS = 20
 COLUMNS_BY = 8  # of model.variation
 CHANGES = 20

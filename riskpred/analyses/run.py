@@ -56,7 +56,8 @@ def resolved(config: Block, keep_frames: bool = False) -> Any:
         if isinstance(value, Block):
             value = dict(value)
         if isinstance(value, dict):
-            return {k: convert(v, key if k == "file" else k) for k, v in value.items()}
+            tables = {"file": key, "progress": f"recall.{key}.progress"}
+            return {k: convert(v, tables.get(k) or k) for k, v in value.items()}
         if isinstance(value, list):
             return [convert(item, key) for item in value]
         if hasattr(value, "to_csv"):

@@ -5,6 +5,7 @@ import shutil
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import datetime
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -185,6 +186,7 @@ def checked_name(name: str) -> str:
 
 PATH_KEYS = TABLES | {"file", "previous"}
 USERS_KEYS = {"where", "columns"}  # what lies below these is named by the user
+NAMED = {"recall", "scenarios", "models"}  # these hold blocks under names of the user's
 
 
 def check_confined(project: Project) -> None:
@@ -209,14 +211,15 @@ def names_a_file(settings: dict[str, Any]) -> bool:
     return "extends" in settings or any(_paths(settings))
 
 
-def _paths(value: Any, key: str = "") -> Iterator[str]:
+def _paths(value: Any, keys: tuple[str, ...] = ("",)) -> Iterator[str]:
     if isinstance(value, dict):
         for name, item in value.items():
-            parts = str(name).split(".")  # a sweep's keys are dotted
-            if USERS_KEYS.isdisjoint(parts):
-                yield from _paths(item, parts[-1])
+            inner = (*keys, *str(name).split("."))  # a sweep's keys are dotted
+            # A plan, a scenario or a part may itself be called "where".
+            if not any(x in USERS_KEYS and above not in NAMED for above, x in pairwise(inner)):
+                yield from _paths(item, inner)
     elif isinstance(value, list):
         for item in value:
-            yield from _paths(item, key)
-    elif isinstance(value, str) and key in PATH_KEYS:
+            yield from _paths(item, keys)
+    elif isinstance(value, str) and keys[-1] in PATH_KEYS:
         yield value

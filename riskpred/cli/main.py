@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Annotated
 
 import typer
+from pathvalidate import sanitize_filename
 
 from riskpred.analyses.request import Request
 from riskpred.cli.execute import announce, execute, exit_status, output_folder
@@ -35,6 +36,10 @@ Settings = Annotated[
 ]
 NoReport = Annotated[bool, typer.Option("--no-report", help="Numbers only: no reports or figures.")]
 Json = Annotated[bool, typer.Option("--json", help="Print results.json, and nothing else.")]
+Part = Annotated[
+    str | None,
+    typer.Option("--part", metavar="NAME", help="One part of a portfolio, under its own model."),
+]
 Jobs = Annotated[
     int | None, typer.Option("--jobs", metavar="N", help="Worker processes. Default: all cores.")
 ]
@@ -72,6 +77,24 @@ def _add_serial(command: Command) -> None:
             execute(command, Request(config, settings or ()), folder, not no_report, as_json)
 
 
+def _add_assess(command: Command) -> None:
+    @app.command(command.name, help=command.summary)
+    def assess(
+        config: Config,
+        out: Out = None,
+        settings: Settings = None,
+        no_report: NoReport = False,
+        as_json: Json = False,
+        part: Part = None,
+    ) -> None:
+        with exit_status():
+            folder = output_folder(config, command, out)
+            if part and not out:
+                folder = folder.with_name(sanitize_filename(f"{folder.name}_{part}"[:100], "_"))
+            request = Request(config, settings or (), part=part)
+            execute(command, request, folder, not no_report, as_json)
+
+
 def _add_parallel(command: Command) -> None:
     @app.command(command.name, help=command.summary)
     def parallel(
@@ -93,6 +116,8 @@ def _add_parallel(command: Command) -> None:
 for _command in COMMANDS:
     if _command.parallel:
         _add_parallel(_command)
+    elif _command.name == "assess":
+        _add_assess(_command)
     else:
         _add_serial(_command)
 

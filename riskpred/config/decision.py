@@ -1,8 +1,9 @@
 """The `harm` and `recall` blocks."""
 
-from typing import Annotated, Any
+from contextlib import suppress
+from typing import Annotated, Any, Self
 
-from pydantic import AfterValidator, BeforeValidator, Field
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from riskpred import limits
 from riskpred.config.about import About
@@ -14,13 +15,16 @@ from riskpred.config.base import (
     Number,
     OrShareRange,
     Positive,
+    TableSpec,
     WhereBlock,
     Whole,
+    one_of,
 )
+from riskpred.config.data import first_day
 from riskpred.config.messages import Invalid
-from riskpred.notices import quoted
+from riskpred.notices import Remedy, quoted
 
-NO_ACTION = "no action"
+NO_ACTION, ANY_HARM = "no action", "harm"
 Share = Annotated[Number, Field(ge=0, le=1)]
 
 
@@ -41,13 +45,31 @@ def _covers_every_chance(rows: list[MatrixRow]) -> list[MatrixRow]:
     return sorted(rows, key=lambda row: -row.at_least)
 
 
-class Harm(Block):
+Chance = Annotated[Number, Field(gt=0, le=1), OrShareRange]
+
+
+class _Outcome(Block):
+    """The keys that hold for all harm, or for one scenario."""
+
     probability: Annotated[
-        Number,
-        Field(gt=0, le=1),
-        OrShareRange,
-        About("Chance of harm", "The chance that one failure harms someone.", example=0.05),
-    ]
+        Chance | None,
+        About(
+            "Chance of harm",
+            "The chance that one failure harms someone. A range is narrowed by the harms so far.",
+            example=0.05,
+            unset="from the harms so far",
+            likely=True,
+        ),
+    ] = None
+    observed: Annotated[
+        Annotated[Whole, Field(ge=0)] | None,
+        About(
+            "Harms so far",
+            "How many of the reports on file came with harm, even if that is 0.",
+            manual="Or name the claims' column of harms as `harm` in the table's `columns`.",
+            likely=True,
+        ),
+    ] = None
     severity: Annotated[
         Annotated[Whole, Field(ge=1, le=4)] | None,
         About(
@@ -56,6 +78,53 @@ class Harm(Block):
             "given.",
         ),
     ] = None
+    cost: Annotated[
+        NonNegative | None, About("Cost of a harm", "That of one harm. None is assumed.")
+    ] = None
+
+
+class Scenario(_Outcome):
+    steps: Annotated[
+        Annotated[list[Chance], Field(min_length=1, max_length=20)] | None,
+        About("Steps", "The chance of each step from a failure to the harm. They multiply."),
+    ] = None
+
+    @model_validator(mode="after")
+    def _one_chance(self) -> Self:
+        if self.steps is not None:
+            one_of(self, "probability", "steps")
+        return self
+
+
+def _named(blocks: Any) -> Any:
+    """Blocks under the user's names, less those that are switched off."""
+    if not isinstance(blocks, dict):
+        return blocks
+    for name in blocks:
+        if "." in name or name.strip().lower() in ("", NO_ACTION):
+            raise Invalid(
+                f"has the name {quoted(name)}.",
+                f"Choose another: a name has no dot, and '{NO_ACTION}' is always there.",
+            )
+    return {name: block for name, block in blocks.items() if block is not None}
+
+
+class Harm(_Outcome):
+    scenarios: Annotated[
+        dict[str, Scenario],
+        Field(max_length=limits.SCENARIOS),
+        BeforeValidator(_named),
+        About(
+            "Scenarios",
+            "Each way in which a failure does harm, under a name. It has a probability, or steps "
+            "that multiply, or the harms observed; and perhaps a severity and a cost of its own.",
+            example={"fire": {"steps": [0.2, 0.05], "severity": 4}},
+            unset="one",
+            see="recall.md#harm",
+            advanced=True,
+            whole=True,
+        ),
+    ] = {}
     service_life: Annotated[
         Positive | None,
         About(
@@ -77,6 +146,42 @@ class Harm(Block):
         ),
     ] = None
 
+    @model_validator(mode="after")
+    def _chances_are_in_one_place(self) -> Self:
+        for key in ("probability", "observed") if self.scenarios else ():
+            if getattr(self, key) is not None:
+                remedy = Remedy("Give it for each scenario instead.", keys=(key, "scenarios"))
+                raise Invalid(f"has both {key} and scenarios.", remedy, code="both_given")
+        return self
+
+    @property
+    def each(self) -> dict[str, Scenario]:
+        """Its scenarios, with its severity and cost where they have none; or itself as one."""
+        shared = {key: getattr(self, key) for key in _Outcome.model_fields}
+        return {
+            name: Scenario.model_construct(**shared | {k: v for k, v in x if v is not None})
+            for name, x in (self.scenarios or {ANY_HARM: Scenario()}).items()
+        }
+
+
+class ProgressTable(TableSpec):
+    cumulative: Annotated[
+        bool | None,
+        About(
+            "Counts",
+            "What the numbers in the table count.",
+            choices={False: "Counts are each period’s remedies", True: "Counts are running totals"},
+            unset="each period's",
+        ),
+    ] = None
+
+
+def _time_or_date(value: Any) -> Any:
+    with suppress(ValueError, TypeError):
+        if abs(float(value)) <= 1e30 and not isinstance(value, bool):
+            return float(value)
+    return None if value is None else first_day(value)
+
 
 def _all_is_none(value: Any) -> Any:
     return None if value == "all" else value
@@ -84,39 +189,54 @@ def _all_is_none(value: Any) -> Any:
 
 class Plan(Block):
     start: Annotated[
-        NonNegative,
+        Any,
+        BeforeValidator(_time_or_date),
         About(
-            "Start ({unit}s)", "How long after the end of the data the plan starts.", likely=True
+            "Start ({unit}s)",
+            "How long after the end of the data the plan starts, or its date. If that is before "
+            "the end of the data, as with -12, the plan is under way.",
+            unset="0",
+            likely=True,
         ),
-    ] = 0.0
+    ] = None
     completion: Annotated[
-        Share,
-        OrShareRange,
+        Annotated[Share, OrShareRange] | None,
         About(
             "Share remedied",
-            "The share of units in service that is remedied in the end.",
+            "The share of units in service that is remedied in the end. A further plan acts on "
+            "those that the plans under way have not reached.",
             example=0.6,
             likely=True,
         ),
-    ]
+    ] = None
     half_time: Annotated[
-        NonNegative,
+        NonNegative | None,
         About(
             "Time to halfway ({unit}s)",
             "How long the plan takes to get halfway. 0 remedies all at once.",
+            unset="0",
             likely=True,
         ),
-    ] = 0.0
+    ] = None
+    progress: Annotated[
+        ProgressTable | None,
+        About(
+            "Remedies so far",
+            "A table of dates with counts, or with serial numbers. The start, the share remedied "
+            "and the time to halfway then come from it.",
+            see="recall.md#a-recall-under-way",
+        ),
+    ] = None
     effectiveness: Annotated[
-        Share,
-        OrShareRange,
+        Annotated[Share, OrShareRange] | None,
         About(
             "Effectiveness",
             "The share of a remedied unit's failures that is prevented.",
+            unset="1, or what the claims on remedied units show",
             advanced=True,
             likely=True,
         ),
-    ] = 1.0
+    ] = None
     batches: Annotated[
         Annotated[Labels, Field(min_length=1)] | None,
         BeforeValidator(_all_is_none),
@@ -137,20 +257,26 @@ class Plan(Block):
     cost_per_unit: Annotated[
         NonNegative | None, About("Cost per unit", "The cost of one remedy.")
     ] = None
+    fixed_cost: Annotated[
+        NonNegative | None,
+        About("Fixed cost", "The cost of the campaign, however many units it reaches."),
+    ] = None
+
+    @model_validator(mode="after")
+    def _has_one_course(self) -> Self:
+        one_of(self, "completion", "progress")
+        if self.progress:
+            one_of(self, "half_time", "progress")
+            return self
+        is_ahead = not isinstance(self.start, str) and (self.start or 0) >= 0
+        usual = {"start": 0.0, "half_time": 0.0} | ({"effectiveness": 1.0} if is_ahead else {})
+        return self.model_copy(update={k: v for k, v in usual.items() if getattr(self, k) is None})
 
 
-def _named_plans(plans: Any) -> Any:
-    if not isinstance(plans, dict):
-        return plans
-    for name in plans:
-        if "." in name or name.strip().lower() in ("", NO_ACTION):
-            raise Invalid(
-                f"has a plan called {quoted(name)}.",
-                f"Rename it: a name has no dot, and '{NO_ACTION}' is always there.",
-            )
-    if len(plans) > limits.PLANS:
+def _few_plans(plans: Any) -> Any:
+    if isinstance(plans, dict) and len(plans) > limits.PLANS:
         raise Invalid(f"is over the limit of {limits.PLANS} plans.", "Sweep a plan's keys instead.")
-    return {name: plan for name, plan in plans.items() if plan is not None}
+    return _named(plans)
 
 
-Plans = Annotated[dict[str, Plan], BeforeValidator(_named_plans)]
+Plans = Annotated[dict[str, Plan], BeforeValidator(_few_plans)]

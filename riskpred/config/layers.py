@@ -24,7 +24,7 @@ Source = str | os.PathLike[str] | Mapping[str, Any]
 REPLACED_WHOLE = {"pmf", "future_units", "grid"}
 # What means the same in every family, and so outlasts a setting of `distribution` alone
 ANY_FAMILY = {"mean", "sd", "defective_fraction", "range", "estimate"}
-TABLES = {"batches", "failures", "life_table", "nevada", "data", "estimate", "sample"}
+TABLES = {"batches", "failures", "life_table", "nevada", "data", "estimate", "sample", "progress"}
 # A block that gains the first key goes from stated values to a table's, and drops the others.
 SOURCES = {"retirement": ("estimate", ("mean", "shape", "sd")), "rate": ("sample", ("mean", "sd"))}
 SET_FLAG = Place("--set")

@@ -6,7 +6,16 @@ from matplotlib.figure import Figure
 
 from riskpred.commands import command_of
 from riskpred.report.field import backtest, coverage
-from riskpred.report.field.assess import batches, checks, data, fit, forecast, recall, uncertainty
+from riskpred.report.field.assess import (
+    batches,
+    checks,
+    data,
+    fit,
+    forecast,
+    progress,
+    recall,
+    uncertainty,
+)
 from riskpred.report.field.assess.variation import rates, steady
 from riskpred.report.field.portfolio import figures as portfolio_figures
 from riskpred.report.field.sweep import figures as sweep_figures
@@ -19,6 +28,8 @@ ASSESS = {
     "periods": forecast.periods_figure,
     "in_service": forecast.in_service_figure,
     "recall": recall.recall_figure,
+    "cost_and_harm": recall.cost_and_harm_figure,
+    "progress": progress.progress_figure,
     "events": data.events_figure,
     "delay": data.delay_figure,
     "reports_by_batch": batches.reports_by_batch_figure,

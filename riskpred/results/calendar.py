@@ -63,6 +63,14 @@ def round_horizons(horizons: Sequence[float], unit: str, most: int) -> list[floa
     return []
 
 
+def round_span(least: float, unit: str) -> float:
+    """The shortest round length of time that is at least so long."""
+    usual = SPACINGS.get(days_in(unit) or 0, ())
+    power = math.floor(math.log10(least))
+    others = (float(f"{digit}e{power}") for digit in (1, 2, 5, 10))
+    return float(next(span for span in (*usual, *others) if span >= least))
+
+
 def round_waits(horizon: float, unit: str) -> list[float]:
     """Delays to a plan's start that are worth comparing."""
     usual = WAITS.get(days_in(unit) or 0, WAITS[DAYS["month"]] if horizon <= FEW_UNITS else ())

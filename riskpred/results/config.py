@@ -14,7 +14,14 @@ from riskpred.results.tail.percentiles import TailDocument
 from riskpred.results.tail.study import TailStudyDocument
 
 # The keys whose range is that of a share, and so has its centre on the logit scale
-SHARES = {"defective_fraction", "reported_fraction", "probability", "completion", "effectiveness"}
+SHARES = {
+    "defective_fraction",
+    "reported_fraction",
+    "probability",
+    "completion",
+    "effectiveness",
+    "steps",
+}
 
 
 def field_config(document: FieldDocument) -> FieldConfig:
@@ -47,7 +54,11 @@ def _typed(key: str, annotation: Any, value: Any) -> Any:
         return value
     schema = _schema_in(annotation)
     if isinstance(value, list):
-        return [stored_block(schema, item) for item in value] if schema else value
+        return (
+            [stored_block(schema, item) for item in value]
+            if schema
+            else [_typed(key, None, x) for x in value]
+        )
     if get_origin(annotation) is dict:  # its keys are the user's own names
         return {name: stored_block(schema, x) for name, x in value.items()} if schema else value
     if schema:

@@ -5,6 +5,8 @@ import io
 import re
 import unicodedata
 
+from pathvalidate import sanitize_filename
+
 from riskpred.results.tables import FlatRow
 
 # --------------------------------------------------------------------------------------------------
@@ -56,4 +58,4 @@ NAMES = {"estimate": RETIREMENT_SAMPLE, "sample": USAGE_SAMPLE}
 
 
 def frame_path(table: str) -> str:
-    return f"{FOLDER}/{NAMES.get(table, table)}.csv"
+    return f"{FOLDER}/{sanitize_filename(NAMES.get(table, table), '_')}.csv"

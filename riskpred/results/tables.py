@@ -9,6 +9,7 @@ from riskpred.results.common import FitSection
 from riskpred.results.document import SavedDocument
 from riskpred.results.field.assess import AssessDocument
 from riskpred.results.field.assumptions import RangeResult
+from riskpred.results.field.decision import RecallRow, UnitRisk
 from riskpred.results.field.portfolio import FailedMode, FittedMode, PortfolioDocument
 from riskpred.results.field.studies import BacktestDocument, CoverageDocument
 from riskpred.results.field.sweep import FittedCell, SweepCell, SweepDocument
@@ -39,7 +40,7 @@ INTERVALS = {
     "posterior_shape",
 }
 # Keys whose value is {expected, interval}, or null where the config asks for none
-AMOUNTS = {"harms", "harms_averted", "reports", "cost"}
+AMOUNTS = {"harms", "harms_averted", "reports", "cost", "cost_per_harm_averted"}
 
 
 def flatten(row: Mapping[str, object], prefix: str = "") -> FlatRow:
@@ -131,7 +132,8 @@ def assess_tables(document: AssessDocument) -> dict[str, Rows]:
         "batches": document["batches"],
         "delay": document["delay"],
         "in_service": document["in_service"],
-        "recall": _without_shares(document["recall"]),
+        "recall": _plan_rows(document["recall"]),
+        **_safety_tables(document),
         "waiting": document["waiting"],
         "parameters": _parameters(document["fit"]),
         "families": document["families"],
@@ -144,9 +146,45 @@ def assess_tables(document: AssessDocument) -> dict[str, Rows]:
     }
 
 
-def _without_shares(rows: Rows) -> Rows:
-    """The rows without their shares of the variance, since a list does not fit in a cell."""
-    return _without(rows, "uncertainty")
+def _plan_rows(plans: list[RecallRow]) -> Rows:
+    """The rows less what does not fit in a cell, and less the columns that none of them has."""
+    rows = [
+        {
+            **row,
+            "under_way": row["under_way"] or None,
+            "risk_level": row["risk"] and row["risk"]["level"],
+            "risk_level_upper": row["risk"] and row["risk"]["level_upper"],
+        }
+        for row in plans
+    ]
+    added = ("outlay", "cost_per_harm_averted", "beaten_by", "risk_level", "risk_level_upper")
+    unused = [key for key in ("under_way", *added) if all(row[key] is None for row in rows)]
+    return _without(rows, "uncertainty", "risk", "progress", *unused)
+
+
+def _safety_tables(document: AssessDocument) -> dict[str, Rows]:
+    begun = [{"name": x["name"], **x["progress"]} for x in document["recall"] if x["progress"]]
+    tables = {"progress": _without(begun, "course")}
+    if (risk := document["risk"]) is None:
+        return tables
+    risks = {
+        "in service, unremedied": (risk["in_service"], risk["worst_in_service"]),
+        "over a whole life": (risk, risk["worst"]),
+    }
+    return tables | {
+        "risk": [
+            {
+                "unit": name,
+                "group": group,
+                **{key: dict(x)[key] for key in UnitRisk.__annotations__},
+            }
+            for name, (whole, worst) in risks.items()
+            for x, group in ((whole, "all"), (worst, worst and worst["group"]))
+            if x
+        ],
+        "harms": [{"scenario": x["name"], **_without([x], "name")[0]} for x in risk["scenarios"]],
+        "harm_history": risk["history"],
+    }
 
 
 def _without_curves(row: RangeResult) -> FlatRow:
@@ -174,7 +212,7 @@ def sweep_tables(document: SweepDocument) -> dict[str, Rows]:
             continue
         cells.append({**name, **_cell_fit(cell), **cell["forecast"][-1]})
         forecast += [{**name, **row} for row in cell["forecast"]]
-        recall += [{**name, **row} for row in _without_shares(cell["recall"])]
+        recall += [{**name, **row} for row in _plan_rows(cell["recall"])]
     return {
         "cells": _without_nulls(cells, "cost"),
         "forecast": _without_nulls(forecast, "cost"),

@@ -22,9 +22,25 @@ _OF_FORECASTS: dict[str, Stored] = {
     "late_reports.cost": {"currency": None},
 }
 _OF_DECISIONS: dict[str, Stored] = {
-    "recall": {"uncertainty": None},
+    "recall": {
+        "uncertainty": None,
+        "under_way": False,
+        "outlay": None,
+        "cost_per_harm_averted": None,
+        "beaten_by": None,
+        "risk": None,
+        "progress": None,
+    },
     "recall.cost": {"currency": None},
-    "risk": {"worst": None},
+    "risk": {
+        "worst": None,
+        "in_service": None,
+        "worst_in_service": None,
+        "observed": None,
+        "scenarios": [],
+        "affected": [],
+        "history": [],
+    },
 }
 ADDED: dict[str, dict[str, Stored]] = {
     "assess": {
@@ -75,6 +91,7 @@ ADDED: dict[str, dict[str, Stored]] = {
             "lots": None,
             "below_limit": None,
         },
+        "groups.outliers": {"file": None},
         "groups.percentiles": {
             "basis": None,
             "bound_method": "profile",
@@ -109,6 +126,11 @@ def _upgrade_field_result(document: Stored) -> None:
         part.setdefault("fitted", "error" not in part)
     fitted_cells = [cell for cell in _at(document, "cells") if cell["fitted"]]
     _add(fitted_cells, {"weight": None, "varies": False, "log_bayes_factor": None})
+    for risk in _at(document, "risk", "cells.risk"):
+        worst = risk["worst"] or risk
+        _add([risk], {"level": worst["category"], "level_upper": worst["category_upper"]})
+    if document["command"] == "assess":
+        document["fleet"].setdefault("unremedied", document["fleet"]["in_service"])
     for contrast in _at(document, "variation.effects.contrast"):
         contrast.setdefault("span", [contrast["first"], contrast["last"]])
     for row, headline in _counts(document):

@@ -27,7 +27,8 @@ def input_paths(config: object) -> set[Path]:
         return {path for item in config for path in input_paths(item)}
     if not isinstance(config, dict):
         return set()
-    own = {Path(value) for key, value in config.items() if key == "file" and isinstance(value, str)}
+    files = config.get("file")
+    own = {Path(x) for x in (files if isinstance(files, list) else [files]) if isinstance(x, str)}
     return own | input_paths(list(config.values()))
 
 

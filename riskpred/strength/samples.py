@@ -21,8 +21,17 @@ class Specimens:
     values: Floats
     failed: Bools
     counts: Floats
-    rows: Ints  # as a spreadsheet numbers them
+    rows: Ints  # as the table's sheet numbers them
     lots: Ints | None = None  # from 0 in each group, with no gaps
+    # If there are several files: each one's first row in `rows`, its own number for it, its name
+    files: tuple[tuple[int, int, str], ...] = ()
+
+    def source_of(self, row: int) -> tuple[int, str | None]:
+        """One of `rows` as its own file numbers it, and that file if there are several."""
+        for start, own, name in reversed(self.files):
+            if start <= row:
+                return row - start + own, name
+        return row, None
 
 
 @dataclass(frozen=True)

@@ -36,7 +36,7 @@ def message(result, code):
 def test_a_mistyped_value_is_named_and_kept_and_deleting_it_gives_what_was_promised(settings):
     result = tail(np.insert(CLEAN, 10, 31.7), **settings)
     (group,), (deleted,) = result["groups"], tail(CLEAN, **settings)["groups"]
-    assert (group["outliers"], group["n"]) == ([{"row": 12, "value": 31.7}], 61)
+    assert (group["outliers"], group["n"]) == ([{"row": 12, "value": 31.7, "file": None}], 61)
     assert "31.7 in row 12" in message(result, "suspect_values")
     assert not codes(result) & {"better_family", "poor_fit"}
     assert deleted["outliers"] == deleted["without_outliers"] == []

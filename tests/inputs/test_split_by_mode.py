@@ -147,14 +147,13 @@ def test_init_recognises_a_history_and_its_cost(tmp_path):
     assert not found.problems
 
 
-def test_a_chart_may_have_more_repeats_than_units_but_no_modes():
+def test_a_chart_may_have_more_repeats_than_units_and_is_one_part():
     cells = {"ship": ["2020-01", "2020-02"], "units": 3, "2020-02": [3, None], "2020-03": [2, 1]}
     counting = config(
         {"nevada": pd.DataFrame(cells)}, time_unit="month", model={"repeats": "count"}
     )
     assert data_section(Loader().study(counting).fleet) == {"units": 6, "failures": 6, "batches": 2}
-    with pytest.raises(InputError, match="Nevada chart"):
-        split_by_mode(counting, Loader(), False)
+    assert split_by_mode(counting, Loader(), False).reports == [6]
 
 
 def test_a_stated_code_keeps_one_unit_to_a_row():

@@ -20,7 +20,7 @@ def document():
         group["below_limit"] = {"estimate": 0.01 * (i + 1), "upper_bound": 0.04 * (i + 1)}
         group |= {"outliers": [], "without_outliers": [], "fit_test": None}
     first, least = found["groups"][0], found["diagnostics"]["groups"][0]["values"][0]
-    first["outliers"] = [{"row": 1207, "value": least}]
+    first["outliers"] = [{"row": 1207, "value": least, "file": None}]
     first["without_outliers"] = [
         {"probability": 0.05, "estimate": 640, "lower_bound": 610, "upper_bound": 660}
     ]

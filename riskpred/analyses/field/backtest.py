@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 
 from riskpred.analyses import run
+from riskpred.analyses.field import under_way
 from riskpred.analyses.field.fitted import fit_study, weighed_delays
 from riskpred.analyses.field.load import Loader
 from riskpred.analyses.field.sections import (
@@ -147,7 +148,7 @@ def _rewind(
                 "The file seems to end before then.", Remedy("Rewind further.", keys=REWIND)
             )
         then = replace(
-            study.with_fleet(earlier.fleet),
+            under_way.rewound(study, back).with_fleet(earlier.fleet),
             forecast=study.forecast.model_copy(update={"horizon": back}),
             future=earlier.future,
             harm=None,

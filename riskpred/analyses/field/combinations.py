@@ -65,6 +65,20 @@ class Case:
         return _is_stated(self.model.sales_lag)
 
     @property
+    def harm_column(self) -> bool:
+        table = self.config.data.failures or self.config.data.life_table
+        return table is not None and "harm" in table.columns
+
+    @property
+    def has_plan_under_way(self) -> bool:
+        freeze = self.config.data.freeze_date or ""
+        return any(
+            plan.progress
+            or (plan.start <= freeze if isinstance(plan.start, str) else plan.start < 0)
+            for plan in self.config.recall.values()
+        )
+
+    @property
     def life_table(self) -> LifeRecords | None:
         return self.records if isinstance(self.records, LifeRecords) else None
 
@@ -325,12 +339,73 @@ REFUSALS: tuple[Refusal, ...] = (
     Refusal(
         "no_effect",
         "harm.matrix",
-        lambda x: x.config.harm and x.config.harm.matrix and x.config.harm.severity is None,
+        lambda x: (
+            x.config.harm
+            and x.config.harm.matrix
+            and not any(y.severity for y in x.config.harm.each.values())
+        ),
         "harm.matrix would have no effect, since there is no harm.severity to look up in it.",
         (
             Remedy("Give the severity, from 1 to 4.", keys=("harm.severity",)),
             Remedy("Or remove the matrix.", {"harm.matrix": None}),
         ),
+    ),
+    Refusal(
+        "no_effect",
+        "harm",
+        lambda x: x.harm_column and not x.config.harm,
+        "A column of harms is named, but it would have no effect without a harm block.",
+        (Remedy("Give the harm's severity, and the service life.", keys=("harm.severity",)),),
+    ),
+    Refusal(
+        "harms_counted_twice",
+        "harm",
+        lambda x: (
+            x.harm_column
+            and x.config.harm
+            and any(y.observed is not None for y in x.config.harm.each.values())
+        ),
+        "The harms so far are given both as a count and as a column.",
+        (Remedy("Remove the count, and go by the column.", keys=("harm.observed",)),),
+    ),
+    # A recall under way
+    Refusal(
+        "plan_needs_a_calendar",
+        "recall",
+        lambda x: (
+            any(y.progress or isinstance(y.start, str) for y in x.config.recall.values())
+            and x.records
+            and not (x.records.clock or (x.records.freeze and days_in(x.config.time_unit)))
+        ),
+        "A recall plan has dates, but the data have no calendar.",
+        (
+            Remedy(
+                "Give the freeze date, and a time unit such as month.",
+                keys=("data.freeze_date", "time_unit"),
+            ),
+        ),
+    ),
+    Refusal(
+        "plan_under_way_with_observed_from",
+        OBSERVED_FROM,
+        lambda x: x.has_plan_under_way and x.config.data.observed_from,
+        "A recall under way cannot be combined with data.observed_from.",
+        (Remedy("Keep only the units that started since that date.", keys=("data.where",)),),
+    ),
+    Refusal(
+        "plan_under_way_with_ages_in_use",
+        "recall",
+        lambda x: x.has_plan_under_way and x.ages_in_use,
+        "A recall under way cannot be combined with a life table in units of use: it does not "
+        "give the units' ages.",
+        (Remedy("Give the table an age column."),),
+    ),
+    Refusal(
+        "plan_under_way_with_coverage",
+        "recall",
+        lambda x: x.has_plan_under_way and x.runs("coverage"),
+        "coverage simulates fleets with no recall under way.",
+        (Remedy("Test the forecast with a back-test instead.", keys=("backtest.rewind",)),),
     ),
     # The form of the data
     Refusal(

@@ -67,7 +67,7 @@ def fit_study(
     if not (study.variation and study.fleet.reports):
         return Fitted(study, _with_intervals(study, steady_fit(study), advance, quick))
     varying, drawn = _varying_over_ranges(study, quick)
-    steady = fit_or_none(study.fleet, centre, ranges.priors) if with_steady else None
+    steady = fit_or_none(study.at_risk, centre, ranges.priors) if with_steady else None
     fit = varying_rate(varying, steady, drawn, study.future, level)
     return Fitted(replace(study, delays=varying.delays), fit)
 
@@ -97,10 +97,11 @@ def model_ranges(study: Study) -> ModelRanges:
 
 def _with_intervals(study: Study, fit: Fit, advance: Advance | None, quick: bool) -> FleetFit:
     ranges, settings, replicates = model_ranges(study), study.forecast, None
-    # Under the model's ranges the headline is the integrated interval, which needs no bootstrap.
-    if not quick and not ranges:
+    # Only the integrated interval covers ranges, or a recall's future. It needs no bootstrap.
+    campaigns = study.model.campaigns
+    if not quick and not ranges and not (campaigns and campaigns.are_counted):
         replicates = refit(fit, settings.replicates, settings.seed, advance)
-    return steady_rate(fit, ranges, settings.level, replicates, advance)
+    return steady_rate(study.fleet, fit, ranges, settings.level, replicates, advance)
 
 
 def varying_fit(study: Study) -> VaryingFit:
@@ -163,7 +164,7 @@ def steady_fit(study: Study) -> Fit:
     """At the centre of the ranges, or under them where they are priors."""
     ranges = model_ranges(study)
     try:
-        return fit_fleet(study.fleet, ranges.centre, ranges.priors)
+        return fit_fleet(study.at_risk, ranges.centre, ranges.priors)
     except NoEstimateError as reason:
         remedies = [state_the_shape(study)]
         if ranges.centre.sigma is not None or ranges.priors.shape:

@@ -3,12 +3,14 @@
 import json
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from datetime import date
 from functools import partial
 from typing import TypeVar
 
 import numpy as np
 
 from riskpred.analyses.field.combinations import Case, Command, refuse
+from riskpred.analyses.field.harm import with_harm
 from riskpred.analyses.field.setup import (
     FromTables,
     Tracked,
@@ -16,12 +18,14 @@ from riskpred.analyses.field.setup import (
     build_model,
     build_usage,
     build_variation,
+    calendar_of,
     cover_of,
     read_sample,
     read_tracked,
     tracked_by_removals,
 )
 from riskpred.analyses.field.study import Study
+from riskpred.analyses.field.under_way import with_plans_under_way
 from riskpred.analyses.run import resolved
 from riskpred.config import field as schema
 from riskpred.config.base import ranges_in
@@ -33,6 +37,7 @@ from riskpred.inputs.assembly.fleet import FieldData, assemble
 from riskpred.inputs.assembly.readings import with_credible_readings
 from riskpred.inputs.field.read import read_records
 from riskpred.inputs.field.records import LifeRecords, Records
+from riskpred.inputs.field.safety import RemedyLog, read_log, remedied_claims
 from riskpred.inputs.field.spec import DataSpec
 from riskpred.inputs.tables.reader import Reader
 from riskpred.notices import Place, Remedy, listed, quoted
@@ -50,6 +55,7 @@ class Loader:
     _records: dict[str, Records | InputError] = field(default_factory=dict)
     _fleets: dict[str, FieldData | InputError] = field(default_factory=dict)
     _tracked: dict[str, Tracked | InputError] = field(default_factory=dict)
+    _logs: dict[str, RemedyLog | InputError] = field(default_factory=dict)
     _rates: dict[str, Floats | InputError] = field(default_factory=dict)
 
     def study(self, config: schema.FieldConfig, command: Command = "assess") -> Study:
@@ -60,8 +66,31 @@ class Loader:
         data = self.field_data(config)
         refuse(replace(case, data=data))
         study = study_of(config, data, self.from_tables(config, records, data.fleet))
+        study = with_harm(study, records, self.reader)
+        study = self._with_plans(study, config, records)
         answered(self.reader.warnings, config.accept)
         return study
+
+    def _with_plans(self, study: Study, config: schema.FieldConfig, records: Records) -> Study:
+        """The study with a time for each plan's start, and with the plans that are under way."""
+        clock, plans, logs = calendar_of(records.clock, study.freeze, study.time_unit), {}, {}
+        for name, plan in config.recall.items():
+            start, key = plan.start, f"recall.{name}.progress"
+            if isinstance(start, str):
+                assert clock is not None  # else it was refused
+                start = float(
+                    clock.time(np.array([date.fromisoformat(start).toordinal()], float))[0]
+                )
+            plans[name] = plan.model_copy(update={"start": start})
+            if plan.progress and clock:
+                read = partial(read_log, plan.progress, key, start, records, clock, self.reader)
+                known = json.dumps([id(records.cells), key, start, resolved(plan.progress)])
+                logs[name] = _once(self._logs, known, read)
+        study = replace(study, plans=plans)
+        if not logs and all(plan.start >= 0 for plan in plans.values()):
+            return study
+        with one_thread():
+            return with_plans_under_way(study, logs, remedied_claims(records), self.reader.warn)
 
     def from_tables(
         self, config: schema.FieldConfig, records: Records, fleet: Fleet | None = None

@@ -91,7 +91,7 @@ def tracked_by_removals(fleet: Fleet) -> Tracked:
 def read_sample(table: TableSpec, config: schema.FieldConfig, reader: Reader) -> Floats:
     assert config.model.usage is not None
     claims = config.data.failures
-    if claims and table.sheet == claims.sheet and _same(table.file, claims.file):
+    if claims and any(_same(own, other) for own in table.sources for other in claims.sources):
         raise InputError.about(
             SAMPLE,
             f"{SAMPLE.key} is the table of claims. Claims come from the heavy users, so their "
@@ -109,8 +109,10 @@ def read_sample(table: TableSpec, config: schema.FieldConfig, reader: Reader) ->
     return rates
 
 
-def _same(file: object, other: object) -> bool:
-    return file is other or (isinstance(file, str) and isinstance(other, str) and file == other)
+def _same(source: tuple[object, str | None], other: tuple[object, str | None]) -> bool:
+    (file, sheet), (other_file, other_sheet) = source, other
+    by_path = isinstance(file, str) and isinstance(other_file, str) and file == other_file
+    return sheet == other_sheet and (file is other_file or by_path)
 
 
 # --------------------------------------------------------------------------------------------------
@@ -194,13 +196,19 @@ CHANGES_KEY = "model.variation.changes"
 CHANGES = Place(key=CHANGES_KEY)
 
 
+def calendar_of(clock: Clock | None, freeze: date | None, unit: str) -> Clock | None:
+    """The clock of the tables' dates; or if they have none, that of the freeze date."""
+    unit_days = days_in(unit)
+    if clock or not (unit_days and freeze):
+        return clock
+    return Clock(freeze.toordinal() + 1, unit_days, by_calendar=unit_days >= MONTH)
+
+
 def build_variation(block: schema.Variation, data: FieldData, unit: str) -> Variation:
-    batches, freeze, clock = data.fleet.batches, data.freeze, data.clock
+    batches, clock = data.fleet.batches, calendar_of(data.clock, data.freeze, unit)
     _refuse_too_many(batches)
     unit_days, months = days_in(unit), None
     changes: Floats = np.zeros(0)
-    if unit_days and freeze and not clock:
-        clock = Clock(freeze.toordinal() + 1, unit_days, by_calendar=unit_days >= MONTH)
     if batches.dated and clock:
         months = _calendar_months(clock, float(batches.ages.max()))
     elif batches.dated and unit_days:

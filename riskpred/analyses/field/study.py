@@ -3,25 +3,44 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date
+from functools import cached_property
 
 import numpy as np
 
 from riskpred.config import field as schema
 from riskpred.config.decision import Harm, Plan
 from riskpred.errors import NoEstimateError
+from riskpred.field.fitting.progress import Comparison, Outlook
 from riskpred.field.fitting.ranges import FRACTION, SHAPE, SIGMA
 from riskpred.field.model.assumptions import Model
 from riskpred.field.model.delay import Delays, DelaySource, delay_counts
-from riskpred.field.model.fleet import Fleet, Rows
+from riskpred.field.model.fleet import Fleet, Rows, without_remedied
 from riskpred.field.model.groups import Groups
 from riskpred.field.model.sales_lag import LagSample
 from riskpred.field.model.strata import Variation
 from riskpred.field.prediction.cost import ClaimCosts, inflation_factors
+from riskpred.field.prediction.harm import Scenario
 from riskpred.inputs.field.records import Noticed
 from riskpred.notices import Remedy
 from riskpred.results.calendar import DAYS, date_after, days_in
 from riskpred.results.field.sections import Horizon
 from riskpred.stats.arrays import Bools, Floats
+
+
+@dataclass(frozen=True)
+class Counted:
+    """What a plan's table of remedies shows."""
+
+    remedies: int
+    outlook: Outlook
+
+
+@dataclass(frozen=True)
+class UnderWay:
+    """The evidence on the plans that have begun. The model has the plans themselves."""
+
+    counted: Mapping[str, Counted]  # by plan
+    comparison: Comparison | None  # None if the claims do not say which units had been remedied
 
 
 @dataclass(frozen=True)
@@ -36,7 +55,7 @@ class Study:
     delay_source: DelaySource = field(default_factory=DelaySource)
     future: Groups = field(default_factory=Groups.none)
     harm: Harm | None = None
-    plans: Mapping[str, Plan] = field(default_factory=dict)
+    plans: Mapping[str, Plan] = field(default_factory=dict)  # with a time for each start
     variation: Variation | None = None
     lag_sample: LagSample | None = None  # if the sales lag was estimated
     claim_costs: Floats | None = None  # of each counted claim that has one; None with no column
@@ -47,6 +66,19 @@ class Study:
     noticed: Noticed = field(default_factory=Noticed)
     # Of a rate that varies, once they are weighed. The model has the steady model's delay.
     delays: Delays | None = None
+    scenarios: tuple[Scenario, ...] = ()  # of harm; one if the config names none
+    harmful: Rows | None = None  # the failures that did harm, if a column says which
+    under_way: UnderWay | None = None
+
+    @cached_property
+    def at_risk(self) -> Fleet:
+        """The fleet that the steady model is fitted to: a unit leaves it once a remedy works."""
+        return without_remedied(self.fleet, self.model)
+
+    @property
+    def plans_under_way(self) -> list[str]:
+        """Their names, in the order of their starts."""
+        return [x.name for x in self.model.campaigns.plans] if self.model.campaigns else []
 
     @property
     def freeze_date(self) -> str | None:

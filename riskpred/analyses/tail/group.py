@@ -330,7 +330,8 @@ def check_group(
         low, high = unsuspected_range(group.sample, group.cut, group.estimate.family)
         suspect = specimens.failed & ((specimens.values < low) | (specimens.values > high))
         rows, values = specimens.rows[suspect].tolist(), specimens.values[suspect].tolist()
-        outliers = [{"row": row, "value": value} for row, value in zip(rows, values, strict=True)]
+        for (row, file), value in zip(map(specimens.source_of, rows), values, strict=True):
+            outliers.append({"row": row, "value": value, "file": file})
         if outliers:
             without = _without(group, _chosen(group.sample, specimens, ~suspect), config, seed)
     checks: GroupChecks = {
@@ -352,7 +353,7 @@ def _chosen(sample: Samples, given: Specimens, chosen: Bools) -> Samples:
     rest = Samples.of(values, failed, counts, sample.rounding)
     if sample.by_class:
         rest = rest.with_zeros_as_a_class()
-    specimens = Specimens(values, failed, counts, given.rows[chosen], lots)
+    specimens = Specimens(values, failed, counts, given.rows[chosen], lots, given.files)
     return replace(rest, specimens=specimens, stated_cut=sample.stated_cut)
 
 

@@ -10,7 +10,7 @@ from riskpred.analyses.tail.group import Group, upper_cut_key
 from riskpred.config.tail import TailConfig
 from riskpred.notices import Notice, Remedy, warning
 from riskpred.results import wording
-from riskpred.results.tail.percentiles import GroupSection
+from riskpred.results.tail.percentiles import GroupSection, row_of
 from riskpred.strength.bootstrap import MOST_PARAMETRIC
 from riskpred.strength.procedure import aic_of
 
@@ -156,7 +156,7 @@ def _moved(section: GroupSection) -> float:
 
 def _suspects(section: GroupSection) -> str:
     outliers = section["outliers"]
-    named = [f"{wording.exact(x['value'])} in row {x['row']}" for x in outliers[:MOST_ROWS]]
+    named = [f"{wording.exact(x['value'])} in row {row_of(x)}" for x in outliers[:MOST_ROWS]]
     if more := len(outliers[MOST_ROWS:]):
         named.append(f"{more} more")
     noun, verb, them = ("value", "lies", "it") if len(outliers) == 1 else ("values", "lie", "them")

@@ -155,6 +155,11 @@ class Field:
             return NULL
         if self.kind == "list" and self.takes.choices and typed.lower() == NONE:
             return []
+        if self.kind == "table" and typed.startswith("[") and typed.endswith("]"):
+            return [str(file) for file in self._yaml(typed)]  # several files
+        if self.key[-1] == "sheet":  # whose name may hold a comma, or be left to detection
+            names = [x.strip() for x in typed.split(";" if ";" in typed else ", ") if x.strip()]
+            return [None if x == NONE else x for x in names] if len(names) > 1 else "".join(names)
         if self.kind in ("text", "notes", "choice", "switch", "table"):
             return typed
         if self.kind == "range" and (found := RANGE.fullmatch(typed)):

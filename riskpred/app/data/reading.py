@@ -105,12 +105,27 @@ class Preview:
     def rows(self) -> dict[int, list[str]]:
         """The first rows and those at fault, by their numbers in the spreadsheet."""
         first = self.sheet.header_row + 1
-        wanted = {*range(first, first + PREVIEW_ROWS), *(x.place.row or 0 for x in self.notices)}
+        wanted = {*range(first, first + PREVIEW_ROWS), *map(self.row_of, self.notices)}
         return {
             row: [as_text(trimmed(cells[row - first])) for cells in self.sheet.columns]
             for row in sorted(wanted)
             if first <= row < first + self.size
         }
+
+    def holds(self, place: Place) -> bool:
+        """Whether the place is this table, or lies in one of its files."""
+        return place.table in (self.sheet.place, *(part.place for part in self.sheet.parts))
+
+    def row_of(self, notice: Notice) -> int:
+        """The sheet's number for the notice's row, which counts on past its first file; or 0."""
+        place = notice.place
+        for part in self.sheet.parts:
+            if place.row and part.place == place.table and place.row > part.header_row:
+                return part.start + place.row - part.header_row - 1
+        return 0
+
+    def notices_at(self, row: int) -> list[Notice]:
+        return [notice for notice in self.notices if self.row_of(notice) == row]
 
     def with_roles(self, wanted: Mapping[int, str]) -> Edits:
         """The edits that give columns other roles; '' is none. A role leaves its old column."""
@@ -159,7 +174,7 @@ def read_tables(tree: Tree) -> Reading:
             preview.summary = _summary(document, account) if document and account else []
             reading.previews.append(preview)
     for notice in notices:
-        own = [x for x in reading.previews if x.sheet.place == notice.place.table]
+        own = [x for x in reading.previews if x.holds(notice.place)]
         (own[0].notices if len(own) == 1 else reading.notices).append(notice)
     return reading
 
@@ -191,4 +206,4 @@ def _preview(kind: Kind, block: Tree, account: TableAccount | None, unit: str) -
         found = {x: sorted(sheet.positions_of([name])) for x, name in account["columns"].items()}
     roles = {positions[0]: role for role, positions in found.items() if positions}
     choices += [role for role in roles.values() if role not in choices]
-    return Preview(kind, block, Path(spec.file), sheet, roles, choices)
+    return Preview(kind, block, Path(spec.sources[0][0]), sheet, roles, choices)

@@ -26,6 +26,7 @@ from riskpred.app.data.reading import (
     tables,
 )
 from riskpred.app.projects import Project
+from riskpred.config.base import as_labels
 from riskpred.config.layers import Tree
 from riskpred.config.yaml_io import stated_path
 from riskpred.errors import InputError
@@ -74,12 +75,12 @@ def show(request: Request, refused: Context | None = None) -> Response:
 
 
 def _fields(tree: Tree) -> list[Field]:
-    files = [block.get("file") for block in tables(tree).values()]
+    files = [x for block in tables(tree).values() for x in as_labels(block.get("file"))]
     return answers.fields(tree, [stated_path(x) for x in files if isinstance(x, str)])
 
 
 def _other_sheets(previews: list[Preview]) -> dict[Path, list[str]]:
-    books = {x.path for x in previews if x.sheet.place.sheet}
+    books = {x.path for x in previews if x.sheet.place.sheet and not x.sheet.joined}
     return {path: [x.sheet.place.sheet or "" for x in read_sources(path)[0]] for path in books}
 
 

@@ -14,6 +14,7 @@ from riskpred.stats.arrays import Bools, Floats, Ints, group_rows, totals
 Kind = Literal["calendar", "season", "build", "batch", "age", "column"]
 CLEAR = 3.0  # posterior standard deviations
 MATERIAL = 0.1  # as a standard deviation of log ratios
+FEWEST_REPORTS = 3  # of a group that may set the risk level
 
 
 @dataclass(frozen=True)
@@ -130,8 +131,8 @@ def change_ratios(fit: VaryingFit, level: float) -> Iterator[tuple[Ratio | None,
         yield ratio, float(observed @ before), float(observed @ after)
 
 
-def worst_group(fit: VaryingFit, risks: Floats) -> tuple[Ints, bool] | None:
-    """Its strata, and whether lots were told apart. None if nothing tells groups apart.
+def risk_groups(fit: VaryingFit) -> tuple[list[Ints], bool]:
+    """The strata of each group whose rate the data support, and whether lots were told apart.
 
     Groups follow the user's columns and changes, and the findings. The worst single stratum would
     be small, and mostly noise.
@@ -146,16 +147,8 @@ def worst_group(fit: VaryingFit, risks: Floats) -> tuple[Ints, bool] | None:
             keys.append(np.searchsorted([run[0], run[-1] + 1], strata.build, side="right"))
     kept = np.flatnonzero(strata.of_data & (strata.units > 0))
     first, group = group_rows(*(key[kept] for key in keys))
-    if len(first) < 2:
-        return None
-    units = strata.units[kept]
-    risk, rate = (
-        totals(group, units * x[kept]) / totals(group, units)
-        for x in (risks, fit.best.strata[:, 0])
-    )
-    # Where every unit fails in the end, the risks are equal, and the rate decides.
-    worst = np.argmax(np.where(risk >= 0.999 * risk.max(), rate, -1.0))
-    return kept[group == worst], with_lot
+    supported = np.flatnonzero(totals(group, fit.observed[kept]) >= FEWEST_REPORTS - 1e-6)
+    return [kept[group == i] for i in supported if len(first) > 1], with_lot
 
 
 def _from(fit: VaryingFit, *sources: Source) -> list[FittedEffect]:

@@ -11,7 +11,7 @@ from riskpred.field.fitting.fit import Fit, Priors
 from riskpred.field.fitting.likelihood import STEEPEST, Likelihood
 from riskpred.field.fitting.retirement import retirement_draws
 from riskpred.field.model.assumptions import Model, Retirement
-from riskpred.field.model.fleet import Fleet, Rows
+from riskpred.field.model.fleet import Fleet, Rows, without_remedied
 from riskpred.notices import NOWHERE, Remedy
 from riskpred.stats.arrays import Floats
 from riskpred.stats.fitting.newton import LOCATION_SCALE, Objective, maximize
@@ -46,10 +46,11 @@ class ModelRanges:
         retirement_sd: float | None,
     ) -> "ModelRanges":
         """From the ends of each range by its key. Those named `inside` become priors."""
+        begun = tuple(f"recall.{x.name}." for x in model.campaigns.plans) if model.campaigns else ()
         beliefs = {
-            key: Belief.of_range(pair, share=key in (FRACTION, REPORTED))
+            key: Belief.of_range(pair, share=key in (FRACTION, REPORTED) or key.startswith(begun))
             for key, pair in ends.items()
-            if key.startswith("model.")
+            if key.startswith(("model.", *begun))
         }
         inner = {key: x for key, x in beliefs.items() if key in inside}
         outer = {key: x for key, x in beliefs.items() if key not in inside}
@@ -118,6 +119,8 @@ class ModelRanges:
 
     def _at(self, values: dict[str, float]) -> Model:
         model = _with_failure(self.centre, values)
+        if model.campaigns:
+            model = replace(model, campaigns=model.campaigns.with_values(values))
         if REPORTED in values:
             model = replace(model, reported_fraction=values[REPORTED])
         if RATE in values and model.usage:
@@ -195,9 +198,11 @@ class NodePeak:
 
     @classmethod
     @np.errstate(all="ignore")
-    def of(cls, centre: Fit, model: Model, priors: Priors) -> "NodePeak":
+    def of(cls, fleet: Fleet, centre: Fit, model: Model, priors: Priors) -> "NodePeak":
         near = centre.estimate
-        likelihood = Likelihood(centre.fleet, model, max(STEEPEST, 2 / near.sigma))
+        likelihood = Likelihood(
+            without_remedied(fleet, model), model, max(STEEPEST, 2 / near.sigma)
+        )
         likelihood = likelihood.at_reference(near.reference)
         objective = priors.times(likelihood.objective(), near.space)
         best = maximize(objective, near.theta, near.space, tolerance=1e-4)

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 from scipy import special
 
+from riskpred.field.model.campaigns import Campaigns
 from riskpred.field.model.usage import Usage
 from riskpred.stats.arrays import Floats, totals
 from riskpred.stats.families import FAMILIES, Family, Standard
@@ -124,6 +125,7 @@ class Model:
     # service, so the data follow a model with no retirement, and only predictions have it.
     retirement_ahead: Retirement | None = None
     repeats: bool = False  # every claim counts, and the unit goes on
+    campaigns: Campaigns | None = None  # the recall plans that began before the freeze
 
     def __post_init__(self) -> None:
         if self.ages_in_use and self.usage and np.isinf(self.warranty):

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from riskpred.field.model.assumptions import Model, Pmf
+from riskpred.field.model.campaigns import STEPS
 from riskpred.stats.arrays import Bools, Floats, Ints, group_rows, totals
 
 # --------------------------------------------------------------------------------------------------
@@ -26,6 +27,7 @@ class Batches:
     attributes: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # by column
     scopes: Mapping[str, Bools] = field(default_factory=dict)  # by plan: those that it covers
     observed_from: float = -np.inf  # earlier reports are not on file; the freeze is at 0
+    classes: Ints | None = None  # with a recall under way, each one's class; see campaigns.py
 
     @classmethod
     def undated(cls, names: tuple[str, ...], units: Floats) -> "Batches":
@@ -47,7 +49,13 @@ class Batches:
             {key: tuple(values[i] for i in index) for key, values in self.attributes.items()},
             {plan: covered[index] for plan, covered in self.scopes.items()},
             self.observed_from,
+            None if self.classes is None else self.classes[index],
         )
+
+    def class_of(self, rows: "Rows") -> Ints:
+        if self.classes is None:
+            return np.zeros(len(rows), dtype=np.int64)
+        return np.append(self.classes, 0)[rows.batch]
 
     @cached_property
     def dated(self) -> bool:
@@ -274,6 +282,32 @@ def _share_out(unplaced: Rows, batches: Batches, left: Floats, lag: Pmf) -> Floa
 def unit_rows(fleet: Fleet) -> Rows:
     """The rows that hold each unit once."""
     return fleet.rows[~fleet.rows.failed] if fleet.repeats else fleet.rows
+
+
+def without_remedied(fleet: Fleet, model: Model, by_report: bool = True) -> Fleet:
+    """The fleet with each unit removed at the time when a remedy made it unable to fail.
+
+    `by_report` moves those times by the delay, for a fit that follows reports and not failures.
+    """
+    campaigns, running = model.campaigns, fleet.running
+    if campaigns is None or campaigns.start >= 0:
+        return fleet
+    delay = model.delay.condensed(8) if by_report else Pmf()
+    edges = campaigns.edges(campaigns.start * (1 + 1e-6), 0.0)
+    if not delay.is_zero:
+        edges = np.union1d(edges, np.linspace(edges[0], 0.0, STEPS + 1))
+    waits = zip(delay.values, delay.masses, strict=True)
+    shares = np.sum([mass * campaigns.can_fail(edges - x)[..., 0] for x, mass in waits], axis=0)
+    shares = shares[:, fleet.batches.class_of(running)]
+    step, row = np.nonzero((lost := -np.diff(shares, axis=0)) > 1e-12)
+    own = running[row]
+    age = np.maximum(own.upper + (edges[step] + edges[step + 1]) / 2, own.entry)
+    removed = Rows.of(
+        Kind.REMOVED, age, age, own.count * lost[step, row], own.batch, entry=own.entry
+    )
+    left = replace(running, count=running.count * shares[-1])
+    others = fleet.rows[fleet.rows.kind != Kind.RUNNING]
+    return replace(fleet, rows=Rows.join(others, left[left.count > 0], removed[age > own.entry]))
 
 
 def socket_rows(fleet: Fleet, model: Model) -> Rows:

@@ -6,7 +6,7 @@ from typing import Literal, Protocol
 
 import numpy as np
 
-from riskpred.field.model.fleet import Rows
+from riskpred.field.model.fleet import Batches, Rows
 from riskpred.field.model.groups import Groups
 from riskpred.field.model.strata import Strata
 from riskpred.stats.arrays import Floats, Ints
@@ -183,6 +183,7 @@ class Predictor:
     refits: Refits | None = None
     narrower_priors: list[Weights] = field(default_factory=list)  # to see if the prior matters
     strata: Strata | None = None  # None in a steady fleet
+    batches: Batches = field(default_factory=Batches.none)  # which give the units' classes
     sockets: int = 1  # in each unit; chances and groups count sockets, not units
 
     @property
@@ -196,7 +197,8 @@ class Predictor:
         return self.strata.of_batch[rows.batch]
 
     def groups(self, running: Rows) -> Groups:
-        return Groups.of(running.upper, running.count * self.sockets, self.strata_of(running))
+        strata, classes = self.strata_of(running), self.batches.class_of(running)
+        return Groups.of(running.upper, running.count * self.sockets, strata, classes)
 
     def future(self, units: Groups) -> Groups:
         units = replace(units, units=units.units * self.sockets)

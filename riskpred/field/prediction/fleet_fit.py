@@ -16,7 +16,7 @@ from riskpred.field.fitting.ranges import ModelRanges
 from riskpred.field.fitting.variation.fit import VaryingFit
 from riskpred.field.model.assumptions import Model
 from riskpred.field.model.delay import Delays
-from riskpred.field.model.fleet import Fleet
+from riskpred.field.model.fleet import Fleet, without_remedied
 from riskpred.field.model.groups import Groups
 from riskpred.field.prediction.chances import Predictor, Refits
 from riskpred.field.prediction.over_ranges import (
@@ -70,6 +70,7 @@ class FleetFit:
 
 
 def steady_rate(
+    fleet: Fleet,
     fit: Fit,
     ranges: ModelRanges,
     level: float,
@@ -77,8 +78,8 @@ def steady_rate(
     advance: Advance | None = None,
 ) -> FleetFit:
     """From the fit at the centre of the ranges. With replicates, the interval is calibrated."""
-    nodes = fitted_nodes(ranges, fit, advance)
-    found = _over_nodes(fit.fleet, ranges, nodes, fit.lifetime, EstimatedLife(fit), level)
+    nodes = fitted_nodes(ranges, fleet, fit, advance)
+    found = _over_nodes(fleet, ranges, nodes, fit.lifetime, EstimatedLife(fit), level)
     predictor = found.predictor
     if replicates:
         both = replicates.lifetime.followed_by(nodes[0].grid.lifetime)
@@ -94,7 +95,8 @@ def steady_rate(
 def no_failures(fleet: Fleet, ranges: ModelRanges, level: float) -> FleetFit:
     """The bounds of a fleet with no failures. The shape must be stated, or have a range."""
     chance = (1 - level) / 2
-    bound, nodes = bound_fleet(fleet, ranges.centre, chance), bounded_nodes(ranges, fleet, chance)
+    bound = bound_fleet(without_remedied(fleet, ranges.centre), ranges.centre, chance)
+    nodes = bounded_nodes(ranges, fleet, chance)
     return _over_nodes(fleet, ranges, nodes, bound.lifetime, BoundedLife(bound), level)
 
 
@@ -115,6 +117,7 @@ def _over_nodes(
         level=level,
         reports=fleet.reports,
         narrower_priors=grid.narrowed(),
+        batches=fleet.batches,
         sockets=model.sockets,
     )
     return FleetFit(

@@ -10,7 +10,7 @@ from riskpred.field.fitting.fit import Fit, bound_fleet
 from riskpred.field.fitting.posterior import Posterior, posterior, posterior_with_no_failures
 from riskpred.field.fitting.ranges import RATE, ModelRanges, NodePeak
 from riskpred.field.model.assumptions import Model
-from riskpred.field.model.fleet import Fleet
+from riskpred.field.model.fleet import Fleet, without_remedied
 from riskpred.field.model.groups import Groups
 from riskpred.field.prediction.chances import Chances, JoinedChances, Predictor
 from riskpred.field.prediction.steady import steady_chances
@@ -104,12 +104,14 @@ class Node:
     log_weight: float = 0.0
 
 
-def fitted_nodes(ranges: ModelRanges, centre: Fit, advance: Advance | None) -> list[Node]:
+def fitted_nodes(
+    ranges: ModelRanges, fleet: Fleet, centre: Fit, advance: Advance | None
+) -> list[Node]:
     """The nodes that the data allow, weighed by their evidence. With no such range there is one."""
     priors, nodes = ranges.priors, []
     if not ranges.sources:
         return [Node(NO_SCORES, centre.model, posterior(centre, priors))]
-    placed, peaks = follow_evidence(_lattice(ranges), lambda x: _peaks(ranges, centre, x))
+    placed, peaks = follow_evidence(_lattice(ranges), lambda x: _peaks(ranges, fleet, centre, x))
     for i, peak in enumerate(peaks):
         if np.isfinite(peak.height):  # else the data rule it out
             fit = peak.fit()
@@ -127,7 +129,9 @@ def bounded_nodes(ranges: ModelRanges, fleet: Fleet, chance: float) -> list[Node
     """The nodes of a fleet with no failures, which keep their prior weights."""
 
     def node(scores: Floats, model: Model, number: int | None) -> Node:
-        grid = posterior_with_no_failures(bound_fleet(fleet, model, chance), number)
+        grid = posterior_with_no_failures(
+            bound_fleet(without_remedied(fleet, model), model, chance), number
+        )
         return Node(scores, model, grid)
 
     if not ranges.sources:
@@ -164,9 +168,9 @@ def _lattice(ranges: ModelRanges) -> Floats:
     return normal_lattice(count, NODES_FOR_ONE if count == 1 else NODES_FOR_MORE)
 
 
-def _peaks(ranges: ModelRanges, centre: Fit, scores: Floats) -> list[NodePeak]:
+def _peaks(ranges: ModelRanges, fleet: Fleet, centre: Fit, scores: Floats) -> list[NodePeak]:
     models = ranges.models(scores)
-    peaks = [NodePeak.of(centre, model, ranges.priors) for model in models]
+    peaks = [NodePeak.of(fleet, centre, model, ranges.priors) for model in models]
     if RATE not in ranges.outer or np.isnan(centre.fleet.failures.reading).all():
         return peaks
     # The likelihood leaves out the density of a claim's own rate, so it cannot compare rates of
@@ -174,7 +178,7 @@ def _peaks(ranges: ModelRanges, centre: Fit, scores: Floats) -> list[NodePeak]:
     alike = peaks
     if len(ranges.sources) > 1:
         at_rates = (replace(ranges.centre, usage=model.usage) for model in models)
-        alike = [NodePeak.of(centre, model, ranges.priors) for model in at_rates]
+        alike = [NodePeak.of(fleet, centre, model, ranges.priors) for model in at_rates]
     return [replace(x, baseline=y.value) for x, y in zip(peaks, alike, strict=True)]
 
 

@@ -98,8 +98,7 @@ class StrataForecast:
 
 def _grouped(predictor: Predictor, running: Rows) -> tuple[Groups, Ints]:
     """Alike rows as one group, and each row's group."""
-    strata = predictor.strata_of(running)
-    first, group = group_rows(strata, running.upper)
-    return Groups(
-        running.upper[first], totals(group, running.count * predictor.sockets), strata[first]
-    ), group
+    strata, classes = predictor.strata_of(running), predictor.batches.class_of(running)
+    first, group = group_rows(strata, classes, running.upper)
+    units = totals(group, running.count * predictor.sockets)
+    return Groups(running.upper[first], units, strata[first], classes[first]), group

@@ -3,12 +3,16 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
+from itertools import tee
 
 import numpy as np
 
+from riskpred.field.model.campaigns import Campaigns, Curve
 from riskpred.field.model.groups import Groups
 from riskpred.field.prediction.chances import Chances, Predictor, at_estimate
-from riskpred.stats.arrays import Floats, weighted_quantile
+from riskpred.field.prediction.harm import Scenario
+from riskpred.field.prediction.remedied import among, has_campaigns
+from riskpred.stats.arrays import Floats
 from riskpred.stats.counts.mixture import Weights
 from riskpred.stats.fitting.prior import Belief
 
@@ -40,21 +44,14 @@ class Remedy:
         even = np.linspace(0, self.horizon, EVEN_PERIODS + 1)
         return np.union1d(even, marks[marks < self.horizon])
 
-    @np.errstate(all="ignore")
-    def _progress(self) -> tuple[Floats, Floats]:
-        """For each period, the rise in c / completion and its mean."""
-        since = self.edges - self.start
-        begun = (since > 0).astype(float)
-        if not self.half_time:
-            return np.diff(begun), begun[1:]
-        rise = -np.diff(np.exp2(-np.maximum(since, 0.0) / self.half_time))
-        mean = 1 - rise * self.half_time / np.log(2) / np.diff(since)
-        return rise, np.clip(mean, 0.0, 1.0) * begun[1:]
+    @property
+    def curve(self) -> Curve:
+        return Curve(self.start, self.completion, self.half_time)
 
     @property
     def prevented(self) -> Floats:
         """The share of each period's failures that the plan prevents."""
-        return self.effectiveness * self.completion * self._progress()[1]
+        return self.effectiveness * self.curve.means(self.edges)
 
     @property
     def visits(self) -> tuple[Floats, Floats]:
@@ -62,12 +59,12 @@ class Remedy:
         if not self.half_time:
             share = self.completion if self.start <= self.horizon else 0.0
             return np.array([self.start]), np.array([share])
-        rise = self._progress()[0]
+        rise = np.diff(self.curve.at(self.edges))
         width = np.diff(self.edges)[rise > 0] * np.log(2) / self.half_time
         # The mean of an exponential wait within its period
         within = np.where(width < 1e-6, width / 2, 1 - width / np.expm1(np.minimum(width, 700)))
         times = self.edges[:-1][rise > 0] + within * self.half_time / np.log(2)
-        return times, self.completion * rise[rise > 0]
+        return times, rise[rise > 0]
 
 
 # --------------------------------------------------------------------------------------------------
@@ -77,21 +74,26 @@ class Remedy:
 
 SAMPLE = 32_768  # draws and their repeats, in all
 # Multiples of the square roots of distinct primes spread evenly in every direction.
-STRIDES = {"probability": np.sqrt(2), "completion": np.sqrt(3), "effectiveness": np.sqrt(5)}
+STRIDES = {"completion": np.sqrt(3), "effectiveness": np.sqrt(5)}
+SCENARIO_STRIDES = np.sqrt([2, 7, 11, 13, 17, 19, 23, 29, 31, 37])
 
 RangeEnds = Mapping[str, tuple[float, float]]  # by the names in STRIDES
 
 
 @dataclass(frozen=True)
 class RangeFactors:
-    """Each range's values over its centre, as [repeat, draw]."""
+    """Each range's values over its centre, as [repeat, draw].
+
+    "probability" is for the chance of any harm, and `scenario_key` names that of one scenario.
+    """
 
     repeats: int = 1
     factors: Mapping[str, Floats] = field(default_factory=dict)
 
     @classmethod
-    def of(cls, ranges: RangeEnds, draws: int) -> "RangeFactors":
-        if not ranges:
+    def of(cls, ranges: RangeEnds, draws: int, harms: Sequence[Scenario] = ()) -> "RangeFactors":
+        is_doubted = any(x.chance.logits is not None for x in harms)
+        if not ranges and not is_doubted:
             return cls()
         repeats = -(-SAMPLE // draws)
         place = np.arange(1, draws * repeats + 1).reshape(draws, repeats).T
@@ -99,7 +101,17 @@ class RangeFactors:
         for name, ends in ranges.items():
             belief = Belief.of_range(ends, share=True)
             factors[name] = belief.quantile(place * STRIDES[name] % 1) / belief.median
+        if is_doubted:
+            pairs = zip(harms, SCENARIO_STRIDES, strict=False)
+            chances = [x.chance.quantile(place * stride % 1) for x, stride in pairs]
+            factors["probability"] = np.sum(chances, axis=0) / chance_of_harm(harms)
+            for x, values in zip(harms, chances, strict=True):
+                factors[scenario_key(x)] = values / x.chance.estimate
         return cls(repeats, factors)
+
+    def of_plan(self, repeat: int) -> Floats | float:
+        """The factor on what a plan averts."""
+        return self.factor("completion", repeat) * self.factor("effectiveness", repeat)
 
     def factor(self, name: str, repeat: int) -> Floats | float:
         return self.factors[name][repeat] if name in self.factors else 1.0
@@ -113,6 +125,14 @@ class RangeFactors:
         """A factor's mean and variance."""
         values = self.factors.get(name, np.ones(1))
         return float(values.mean()), float(values.var())
+
+
+def scenario_key(scenario: Scenario) -> str:
+    return f"probability of {scenario.name}"
+
+
+def chance_of_harm(harms: Sequence[Scenario]) -> float:
+    return min(sum(x.chance.estimate for x in harms), 1.0)
 
 
 def variance_shares(
@@ -175,6 +195,8 @@ class Outcome:
     any_harm: float | None
     course: Floats  # the expected failures by the end of each of the remedy's periods
     shares: dict[str, dict[str, float]]  # of the variance of failures and harms; only with ranges
+    means: dict[str, Floats]  # of each count: at the estimate, and then in each draw
+    weights: Floats  # of the draws
 
 
 @dataclass(frozen=True)
@@ -182,9 +204,11 @@ class Recall:
     remedy: Remedy
     covered: Groups
     others: Groups
-    harm_probability: float | None = None
+    harms: Sequence[Scenario] = ()
     with_reports: bool = False
     ranges: RangeEnds = field(default_factory=dict)  # the values above are their centres
+    # In place of the remedy's shares: the place of a plan among those that are under way
+    under_way: int | None = None
 
 
 def outcome(predictor: Predictor, recall: Recall) -> Outcome:
@@ -193,7 +217,7 @@ def outcome(predictor: Predictor, recall: Recall) -> Outcome:
         name: float(units @ x[:, 0]) for name, x in _outcome_chances(fitted, recall).items()
     }
     units, central, _ = _unit_chances(predictor.draws, recall, GROUPS_FOR_DRAWS)
-    drawn = RangeFactors.of(recall.ranges, len(predictor.draws))
+    drawn = RangeFactors.of(recall.ranges, len(predictor.draws), recall.harms)
     # All the sockets of a unit are remedied together.
     together = {name: predictor.sockets if name == "units_remedied" else 1 for name in expected}
     moments, any_harm = [], []
@@ -224,6 +248,8 @@ def outcome(predictor: Predictor, recall: Recall) -> Outcome:
         any_harm=float(np.mean(any_harm)) if any_harm else None,
         course=course,
         shares=_shares(predictor, drawn, units, _outcome_chances(central, recall), by_chance),
+        means={name: np.append(x, y) for (name, x), y in zip(expected.items(), means, strict=True)},
+        weights=repeated.weights.upper,
     )
 
 
@@ -231,19 +257,20 @@ def _outcome_chances(
     central: dict[str, Floats], recall: Recall, drawn: RangeFactors | None = None, repeat: int = 0
 ) -> dict[str, Floats]:
     """The chances of each outcome under one repeat's values of the ranges, or their centres."""
-    factor = partial((drawn or RangeFactors()).factor, repeat=repeat)
-    prevented = factor("completion") * factor("effectiveness")
+    drawn = drawn or RangeFactors()
+    factor, prevented = partial(drawn.factor, repeat=repeat), drawn.of_plan(repeat)
     found = {
         "failures": central["failures"] + (1 - prevented) * central["failures_averted"],
         "failures_averted": prevented * central["failures_averted"],
         "units_remedied": factor("completion") * central["units_remedied"],
     }
-    if recall.harm_probability is not None:
-        probability = recall.harm_probability * factor("probability")
+    if recall.harms:
+        probability = chance_of_harm(recall.harms) * factor("probability")
         found["harms"] = probability * found["failures"]
         found["harms_averted"] = probability * found["failures_averted"]
     if recall.with_reports:
         found["reports"] = central["reports"] + (1 - prevented) * central["reports_averted"]
+        found["reports_averted"] = prevented * central["reports_averted"]
     return {name: np.clip(chance, 0.0, 1.0) for name, chance in found.items()}
 
 
@@ -270,7 +297,7 @@ def _shares(
 
 def added_by_waiting(best: Chances, recall: Recall, waits: Sequence[float]) -> list[float]:
     """The failures that the plan would no longer avert if it started so much later."""
-    groups = recall.covered.condensed(GROUPS_FOR_DRAWS)
+    groups, best = recall.covered.condensed(GROUPS_FOR_DRAWS), among(best, Campaigns.unreached)
 
     def averted(wait: float) -> float:
         remedy = replace(recall.remedy, start=recall.remedy.start + wait)
@@ -297,6 +324,8 @@ def _unit_chances(
         "failures_averted": np.vstack(averted),
         "units_remedied": np.vstack([_remedied(chances, *part) for part in parts]),
     }
+    if recall.under_way is not None:
+        found |= _of_plan_under_way(chances, [x for x, _ in parts], recall.under_way, no_remedy)
     if recall.with_reports:
         left, prevented = zip(*(_reports(chances, *part) for part in parts), strict=True)
         found["reports"], found["reports_averted"] = np.vstack(left), np.vstack(prevented)
@@ -310,9 +339,14 @@ def _failures(chances: Chances, groups: Groups, remedy: Remedy) -> tuple[Floats,
     without_plan, spared = np.zeros((2, len(groups), len(chances)))
     course = []
     periods = chances.failures(groups, remedy.edges[1:])
-    for period, share in zip(periods, remedy.prevented, strict=True):
+    if remedy.completion and has_campaigns(chances):  # it acts on the units that they leave
+        unreached = among(chances, Campaigns.unreached).failures(groups, remedy.edges[1:])
+        pairs = zip(periods, unreached, strict=True)
+    else:
+        pairs = zip(*tee(periods), strict=True)
+    for (period, within_reach), share in zip(pairs, remedy.prevented, strict=True):
         without_plan += period
-        spared += share * period
+        spared += share * within_reach
         course.append(groups.units @ (without_plan[:, 0] - spared[:, 0]))
     return without_plan - spared, spared, np.array(course)
 
@@ -322,9 +356,8 @@ def _remedied(chances: Chances, groups: Groups, remedy: Remedy) -> Floats:
     if not remedy.completion:
         return remedied
     times, shares = remedy.visits
-    for serving, share in zip(
-        chances.in_service(groups, times, remedy.horizon), shares, strict=True
-    ):
+    unreached = among(chances, Campaigns.unreached).in_service(groups, times, remedy.horizon)
+    for serving, share in zip(unreached, shares, strict=True):
         remedied += share * serving
     return remedied / chances.unreported(groups)
 
@@ -334,81 +367,34 @@ def _reports(chances: Chances, groups: Groups, remedy: Remedy) -> tuple[Floats, 
     (reports,) = chances.reports(groups, np.array([remedy.horizon]))
     spared = np.zeros(reports.shape)
     if remedy.completion:
-        periods = chances.failures_reported(groups, remedy.edges[1:])
+        periods = among(chances, Campaigns.unreached).failures_reported(groups, remedy.edges[1:])
         for period, share in zip(periods, remedy.prevented, strict=True):
             spared += share * period
     return reports - spared, spared
 
 
-# --------------------------------------------------------------------------------------------------
-# Harm: the chance of any, the risk from one unit, and its level in a risk matrix.
+def _of_plan_under_way(
+    chances: Chances, parts: list[Groups], plan: int, steps: Remedy
+) -> dict[str, Floats]:
+    """The failures to come that the plan averts, and the remedies that it has still to do."""
+    edges = steps.edges
 
-# The least chance of harm in a row, and its levels for severity 1 to 4
-Matrix = Sequence[tuple[float, Sequence[str]]]
-# From the UK Office for Product Safety and Standards' method, PRISM
-PRISM: Matrix = (
-    (1 / 2, ("high", "serious", "serious", "serious")),
-    (1e-2, ("medium", "serious", "serious", "serious")),
-    (1e-3, ("low", "high", "serious", "serious")),
-    (1e-4, ("low", "medium", "high", "serious")),
-    (1e-5, ("low", "low", "medium", "high")),
-    (1e-6, ("low", "low", "low", "medium")),
-    (0.0, ("low", "low", "low", "low")),
-)
+    def spared(campaigns: Campaigns, times: Floats, draws: int) -> Floats:
+        return campaigns.plans[plan].effectiveness * campaigns.reached(times, draws)[plan]
 
+    def rises(campaigns: Campaigns, times: Floats, draws: int) -> Floats:
+        return np.maximum(np.diff(campaigns.reached(edges, draws)[plan], axis=0), 0.0)
 
-def category(matrix: Matrix, chance: float, severity: int) -> str:
-    """A chance under every row is said to be so, and is not given a level that no row states."""
-    found = (levels[severity - 1] for least, levels in matrix if chance >= least)
-    return next(found, "below the matrix")
+    averted: list[Floats] = []
+    remedied, middles = [], (edges[1:] + edges[:-1]) / 2
+    for groups in parts:
+        averted += among(chances, spared).failures(groups, edges[-1:])
+        serving = among(chances, rises).in_service(groups, middles, steps.horizon)
+        remedied.append(sum(serving) / chances.unreported(groups))
+    return {"failures_averted": np.vstack(averted), "units_remedied": np.vstack(remedied)}
 
 
 def chance_of_any(predictor: Predictor, units: Floats, harm: Floats) -> float:
     """From each unit's chance as [group, draw]. It is not 1 - exp(-expected): draws differ."""
     log_none = units @ np.log1p(-np.minimum(harm, 1 - 1e-16))
     return min(float(predictor.weights.upper @ -np.expm1(log_none)), 1.0)
-
-
-@dataclass(frozen=True)
-class Risk:
-    """The chance that a unit sold causes harm in its life."""
-
-    estimate: float | None  # None with no failures
-    upper: float
-
-
-class Risks:
-    """The chance that a unit of each group causes harm, over its whole life."""
-
-    def __init__(
-        self,
-        predictor: Predictor,
-        groups: Groups,
-        probability: float,
-        life: float,
-        ranges: RangeEnds,
-    ) -> None:
-        self._factors = RangeFactors.of(ranges, len(predictor.draws))
-        self._predictor = self._factors.repeated(predictor)
-        best = probability * predictor.best.lifetime_failure(groups, life)
-        self.estimates = self._of_unit(best)[:, 0]
-        self._draws = probability * predictor.draws.lifetime_failure(groups, life)
-
-    @np.errstate(divide="ignore")
-    def _of_unit(self, each: Floats) -> Floats:
-        """A unit's chance of any harm, from that of each of its sockets."""
-        if (sockets := self._predictor.sockets) == 1:
-            return each
-        return np.asarray(-np.expm1(sockets * np.log1p(-np.minimum(each, 1.0))))
-
-    def mean(self, units: Floats) -> Risk:
-        """The mean risk over so many units of each group."""
-        predictor, shares = self._predictor, units / units.sum()
-        level = np.array((1 + predictor.level) / 2)
-        factors = (self._factors.factor("probability", i) for i in range(self._factors.repeats))
-        risks = np.concatenate([shares @ self._of_unit(x * self._draws) for x in factors])
-        upper = float(weighted_quantile(risks, predictor.weights.upper, level))
-        if predictor.bounds_only:
-            return Risk(None, upper)
-        estimate = float(shares @ self.estimates)
-        return Risk(estimate, max(upper, estimate))

@@ -14,6 +14,7 @@ from riskpred.field.model.assumptions import Model, Pmf
 from riskpred.field.model.groups import Groups
 from riskpred.field.model.windows import evaluate, reported_between
 from riskpred.field.prediction.chances import Chances, JoinedChances, Predictor, by_period
+from riskpred.field.prediction.remedied import remedied
 from riskpred.field.prediction.steady import SteadyChances, retiring
 from riskpred.stats.arrays import Floats, chunks
 from riskpred.stats.counts.mixture import Weights
@@ -114,7 +115,7 @@ class VaryingChances:
 
     def failures_reported(self, groups: Groups, horizons: Floats) -> Iterator[Floats]:
         scale, edges = self._scale(groups, self._covered), self._steps(0.0, horizons)
-        (arrived,) = _arrived(self._whole_delay, edges, horizons[-1:])
+        (arrived,) = _arrived(self.whole_delay, edges, horizons[-1:])
         steps = zip(arrived.tolist(), self._walk(self._covered, groups, edges), strict=True)
         for chance in by_period((share * x for share, x in steps), edges, horizons):
             yield chance * scale
@@ -138,7 +139,7 @@ class VaryingChances:
         return np.where(hidden > 1e-14, hidden, 0.0)  # less is what the subtraction leaves
 
     def waiting(self, groups: Groups) -> Floats:
-        delay, waiting = self._whole_delay, self._filled(groups, 0.0)
+        delay, waiting = self.whole_delay, self._filled(groups, 0.0)
         if delay.is_zero:
             return waiting
         edges = self._steps(-delay.values[-1], np.zeros(1))
@@ -195,7 +196,7 @@ class VaryingChances:
         return np.full((len(groups), len(self)), value, self._type)
 
     @cached_property
-    def _whole_delay(self) -> Pmf:
+    def whole_delay(self) -> Pmf:
         """The wait from a failure to the file. A layout by report date has only its last part."""
         layout = self.layout
         return self.model.delay.plus(layout.delay) if layout.by_report else layout.delay
@@ -350,13 +351,14 @@ def varying_predictor(fit: VaryingFit, future: Groups, level: float) -> Predicto
     parts = _chances_by_variant(fit)
     best = _chances(Variant(fit.model, fit.layout, fit.typical), fit.best)
     predictor = Predictor(
-        best=retiring(best, fit.model),
+        best=_of_fleet(best),
         draws=_joined(parts),
         weights=weights,
         level=level,
         reports=fit.fleet.reports,
         narrower_priors=[weights.within(~fit.wears_out)] if fit.wears_out.any() else [],
         strata=fit.layout.strata,
+        batches=fit.fleet.batches,
         sockets=fit.model.sockets,
     )
     groups = predictor.groups(fit.fleet.running).plus(predictor.future(future)).condensed(GROUPS)
@@ -367,15 +369,20 @@ def varying_predictor(fit: VaryingFit, future: Groups, level: float) -> Predicto
     periods = fit.best.periods.copy()
     periods[fit.layout.periods_seen :, 0] *= _factors(best, groups, counts[:, edge:-edge].mean(1))
     scaled = replace(best, rates=replace(fit.best, periods=periods), _so_far={})
-    return replace(predictor, best=retiring(scaled, fit.model))
+    return replace(predictor, best=_of_fleet(scaled))
 
 
 def chances_of_draws(fit: VaryingFit) -> Chances:
     return _joined(_chances_by_variant(fit))
 
 
+def _of_fleet(chances: VaryingChances) -> Chances:
+    """The chances with any retirement from the freeze on, and any recall under way."""
+    return remedied(retiring(chances, chances.model), chances.model, chances.whole_delay)
+
+
 def _joined(parts: list[VaryingChances]) -> Chances:
-    each = [retiring(part, part.model) for part in parts]
+    each = [_of_fleet(part) for part in parts]
     return each[0] if len(each) == 1 else JoinedChances(each)
 
 

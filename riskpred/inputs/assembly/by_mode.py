@@ -12,6 +12,7 @@ from riskpred.inputs.assembly.file_ends import with_late_file
 from riskpred.inputs.assembly.fleet import batches_fleet
 from riskpred.inputs.assembly.impossible import flag_impossible, within_cover, within_reach
 from riskpred.inputs.field.claims.ages import past_warranty
+from riskpred.inputs.field.mode_labels import one_part
 from riskpred.inputs.field.records import ClaimRecords, Records
 from riskpred.inputs.field.spec import Cover
 from riskpred.notices import Notice, Remedy, Warn, warning
@@ -31,7 +32,6 @@ class ModeFleets:
 
     @classmethod
     def of(cls, records: Records, whole: Fleet, ends_life: bool, warn: Warn) -> "ModeFleets":
-        assert records.modes is not None
         table, rows = records.origins.table, records.rows
         counted = rows.failed & (rows.count > 0)
         if not counted.any():
@@ -43,14 +43,14 @@ class ModeFleets:
                 ),
                 "Or use `riskpred assess` for a bound.",
             )
-        modes = records.modes[counted[rows.failed]]
+        modes = (records.modes or one_part(int(rows.failed.sum())))[counted[rows.failed]]
         in_order = np.argsort(modes.codes, kind="stable")
         members = np.split(in_order, np.cumsum(np.bincount(modes.codes))[:-1])
         by_name = sorted(range(len(members)), key=lambda i: str(modes.values[i]).casefold())
         if isinstance(records, ClaimRecords):
             if ends_life:
                 _refuse_unplaced(records)
-        elif not ends_life and not whole.repeats:
+        elif not ends_life and not whole.repeats and len(members) > 1:
             warn(
                 warning(
                     "later_failures_unseen",

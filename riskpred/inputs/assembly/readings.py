@@ -54,11 +54,11 @@ def with_credible_readings(records: Records, usage: Usage) -> Records:
         ("reading_absurd", absurd, "is far from any that the rate of use allows at that age"),
     ):
         if wrong.any():
-            place = origins.table.at_row(origins.rows[wrong].min())
+            place = origins.at_row(origins.rows[wrong].min())
+            first = f"{place.row} of {place.table}" if origins.parts else place.row
             finding = (
                 f"In {wording.counted(int(wrong.sum()), 'row')} of {origins.table}, first in row "
-                f"{place.row}, the reading {what}. Those failures count, as failures with no "
-                "reading."
+                f"{first}, the reading {what}. Those failures count, as failures with no reading."
             )
             problems.warn(warning(code, finding, "Correct the readings if you can.", place=place))
     rows = replace(rows, reading=np.where(zero | absurd, np.nan, rows.reading))

@@ -1,7 +1,6 @@
 """What claims cost, as ledgers write it: with currency signs, thousands marks and gaps."""
 
 import re
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -9,7 +8,7 @@ import numpy as np
 from riskpred.errors import InputError
 from riskpred.inputs.tables.column import Column
 from riskpred.inputs.tables.headers import as_text, comparable
-from riskpred.inputs.tables.numbers import is_missing, looks_negative, parse_numbers
+from riskpred.inputs.tables.numbers import is_missing, looks_negative
 from riskpred.inputs.tables.table import Table
 from riskpred.notices import Remedy, listed
 from riskpred.results import wording
@@ -44,8 +43,10 @@ def read_costs(table: Table, rows: Ints, count: Floats) -> Floats | None:
     for position, header in enumerate(table.sheet.header):
         if comparable(header) in CURRENCY_HEADERS and position not in table.ignored:
             _refuse_mixed(table, rows, table.column_at(position)[rows], as_text(header))
-    decimal = replace(table, columns=table.columns | {"cost": amounts}).decimal_with("cost")
-    values = parse_numbers(amounts, decimal)
+    codes = np.full(len(table), len(amounts.values))  # the other rows are as if empty
+    codes[rows] = amounts.codes
+    values, decimal = table.parsed(Column(np.append(amounts.values, ""), codes), "cost")
+    values = values[rows]
     blank = amounts.map(is_missing, bool)
     negative, unread = values < 0, ~blank & ~(np.abs(values) < 1e30)
     if unread.any():

@@ -128,7 +128,7 @@ def _labels(table: Table, position: int, used: Bools) -> Column:
 
     def empty(row: int) -> Notice:
         return Notice.at(
-            place.at_row(table.rows[row]),
+            table.place_of(row).at_column(header).at_key(BY),
             f"{header} is empty, but {BY} names it. It is empty in {share}.",
             "Give every row its value; a word such as 'unknown' will do.",
             Remedy(

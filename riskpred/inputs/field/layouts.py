@@ -55,7 +55,7 @@ def failures(unit: str) -> Layout:
         clues=words.CLUES,
         fits=words.FITS,
         totalled=words.TOTALLED,
-        on_request=("cost", "usage"),
+        on_request=("cost", "usage", "harm", "remedied"),
         aliases={
             "in_service_dt": "start_date",
             "repair_date": "failure_date",

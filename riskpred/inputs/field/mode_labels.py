@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from riskpred.errors import InputError
 from riskpred.inputs.field.records import Noticed
 from riskpred.inputs.tables.column import Column
 from riskpred.inputs.tables.headers import as_text
@@ -14,17 +13,17 @@ from riskpred.results import wording
 from riskpred.stats.arrays import Ints
 
 BLANK = "(blank)"
+ONE_PART = "All failures"  # the name of the only part, if no column names any
+
+
+def one_part(rows: int) -> Column:
+    return Column(np.array([ONE_PART], dtype=object), np.zeros(rows, dtype=np.int64))
 
 
 def mode_labels(table: Table) -> Column:
     """Every row's mode. Labels that are spelled alike are one, as are all kinds of empty cell."""
     if "mode" not in table:
-        have = listed(as_text(cell) for cell in table.sheet.header if cell != "")
-        raise InputError.about(
-            table.sheet.header_place,
-            f"{table.name} has no column for the part or failure mode. Its columns are {have}.",
-            table.block.asks("Say which it is.", "columns.mode"),
-        )
+        return one_part(len(table))
     column = table.columns["mode"]
     named = [BLANK if is_missing(cell) else cell for cell in column.values]
     return as_labels(Column(np.array(named, dtype=object), column.codes))
@@ -42,6 +41,8 @@ def parts_among(table: Table, rows: Ints) -> Noticed:
 def read_modes(table: Table, rows: Ints) -> Column:
     """The modes of the failures in these rows."""
     modes = mode_labels(table)[rows]
+    if "mode" not in table:
+        return modes
     header = table.headers["mode"]
     written = [as_text(x) for x in table.columns["mode"].values if not is_missing(x)]
     if alike := spelled_alike(written):
@@ -57,8 +58,8 @@ def read_modes(table: Table, rows: Ints) -> Column:
         table.warn(
             "mode_blank",
             f"{header} is empty in {wording.counted(len(blank), 'row')} of failures in "
-            f"{table.name}, first in row {table.rows[blank[0]]}. They are in the total as {BLANK}, "
-            "so the modes that they belong to look better than they are.",
+            f"{table.name}, first in row {table.row_name(blank[0])}. They are in the total as "
+            f"{BLANK}, so the modes that they belong to look better than they are.",
             "Fill them in.",
             place=table.place_of(blank[0], "mode"),
         )

@@ -11,6 +11,7 @@ from riskpred.field.model.fleet import Batches, Rows
 from riskpred.field.model.sales_lag import Waits
 from riskpred.inputs.field.clock import Clock
 from riskpred.inputs.tables.column import Column
+from riskpred.inputs.tables.sheet import Part, part_with
 from riskpred.inputs.tables.table import Table
 from riskpred.notices import Notice, Place
 from riskpred.stats.arrays import Bools, Floats, Ints
@@ -62,9 +63,10 @@ class Origins:
     """The cell that each of some records came from, so that a problem can point at it."""
 
     table: Place
-    rows: Ints  # as a spreadsheet numbers them
+    rows: Ints  # as the table's sheet numbers them
     columns: Ints  # among the headers
     headers: list[str | None]
+    parts: tuple[Part, ...] = ()  # if the table was read from several files or sheets
 
     @classmethod
     def of(
@@ -76,14 +78,18 @@ class Origins:
         """
         columns = np.broadcast_to(role_index, len(rows))
         headers = [table.headers.get(role) for role in roles]
-        return cls(table.place, table.rows[rows], columns, headers)
+        return cls(table.place, table.rows[rows], columns, headers, table.sheet.joined)
 
     def __getitem__(self, chosen: Bools | Ints) -> "Origins":
-        return Origins(self.table, self.rows[chosen], self.columns[chosen], self.headers)
+        return replace(self, rows=self.rows[chosen], columns=self.columns[chosen])
 
     def place(self, record: int) -> Place:
         header = self.headers[int(self.columns[record])]
-        return self.table.at_row(self.rows[record]).at_column(header)
+        return self.at_row(self.rows[record]).at_column(header)
+
+    def at_row(self, row: int) -> Place:
+        """The file, sheet and row that one of `rows` came from."""
+        return part_with(self.parts, row).place_at(row) if self.parts else self.table.at_row(row)
 
     def flag(self, wrong: Bools, problem: Callable[[int], Notice], problems: Problems) -> None:
         """Add one problem for each table row with a wrong record, about its last one."""
@@ -100,6 +106,23 @@ class Noticed:
     starts_unknown: bool = False  # a unit with no start date is undated, and not unsold
     part_column: str = ""  # the header, if the failures are of several parts or modes
     parts: int = 0
+
+
+@dataclass(frozen=True)
+class Cells:
+    """The table behind the records, for columns that only some analyses read."""
+
+    table: Table
+    rows: Ints  # counted from 0, for each record that will be a row of the fleet
+    failed: Bools
+
+
+@dataclass(frozen=True)
+class Units:
+    """A table that lists each unit by its serial number."""
+
+    table: Table
+    batches: Ints  # of each row; -1 if it was left out
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -123,6 +146,8 @@ class Records:
     # For each of `rows`, how much younger it may be because its start is known only roughly
     age_slack: Floats | None = None
     noticed: Noticed = Noticed()
+    cells: Cells | None = None  # None for a chart
+    units: Units | None = None
     report_width: float = 0.0  # of the report dates, on the model's clock: a day, or a month
     # For each unused column that may hold groups, the records as `by` would have given them
     regrouped: Callable[[], Iterable[tuple[str, "Records"]]] = tuple

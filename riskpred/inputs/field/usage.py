@@ -15,7 +15,6 @@ from riskpred.inputs.tables.headers import (
     unit_among_words,
     unit_named,
 )
-from riskpred.inputs.tables.numbers import parse_numbers
 from riskpred.inputs.tables.reader import Reader
 from riskpred.inputs.tables.resolver import Layout
 from riskpred.inputs.tables.sheet import Sheet
@@ -101,8 +100,7 @@ def read_readings(table: Table, among: Bools, role: str = "usage") -> Floats:
     """Every row's reading, or not a number if it is empty. Only the rows `among` are checked."""
     if role not in table:
         return np.full(len(table), np.nan)
-    decimal = table.decimal_with(role)
-    values = parse_numbers(table.columns[role], decimal)
+    values, decimal = table.parsed(table.columns[role], role)
     wrong = ~table.missing(role) & ~((values >= 0) & (values < 1e30))
     table.flag_cells(
         wrong & among,

@@ -37,6 +37,7 @@ class Strengths:
     counts: Floats
     order: Floats  # of production or testing
     rows: Ints
+    files: tuple[tuple[int, int, str], ...]  # as `Specimens` has them
     logarithmic: bool  # the config names a distribution that has no values of 0 or less
     lots: Ints | None = None
     ends: Floats | None = None  # as [2, row], if any value is known only as an interval
@@ -52,7 +53,7 @@ class Strengths:
         if self.logarithmic:
             sample = sample.with_zeros_as_a_class()
         lots = None if self.lots is None else np.unique(self.lots[own], return_inverse=True)[1]
-        specimens = Specimens(values, failed, counts, self.rows[own], lots)
+        specimens = Specimens(values, failed, counts, self.rows[own], lots, self.files)
         return replace(sample, specimens=specimens, stated_cut=self.stated_cut)
 
 
@@ -83,6 +84,7 @@ def read_strengths(config: TailConfig, reader: Reader) -> Strengths:
         counts=counts,
         order=order,
         rows=table.rows[cells.places],
+        files=tuple((x.start, x.header_row + 1, str(x.place)) for x in table.sheet.joined),
         logarithmic=logarithmic,
         lots=lots,
         ends=cells.ends,

@@ -30,14 +30,16 @@ def warn_of_repeats(table: Table) -> None:
         start, stop, shift = block
         row = start
         copy, original = (
-            f"{table.rows[start - back]} to {table.rows[stop - 1 - back]}" for back in (0, shift)
+            f"{table.row_name(start - back)} to {table.row_name(stop - 1 - back)}"
+            for back in (0, shift)
         )
-        found = f"Rows {copy} of {table.name} repeat rows {original}, cell for cell."
+        whose = "" if table.sheet.joined else f" of {table.name}"
+        found = f"Rows {copy}{whose} repeat rows {original}, cell for cell."
     elif len(copies := _copies(table, keys, gaps)):
         row = copies[0]
         found = (
             f"{table.name} repeats {wording.counted(len(copies), 'row')} cell for cell: row "
-            f"{table.rows[row]} is row {table.rows[row - gaps[row]]} again."
+            f"{table.row_name(row)} is row {table.row_name(row - gaps[row])} again."
         )
     else:
         return
@@ -52,7 +54,8 @@ def warn_of_repeats(table: Table) -> None:
 
 def has_repeats(table: Table) -> bool:
     """Whether repeated rows were warned of, so that what follows from them needs no warning."""
-    return any(x.code == CODE and x.place.table == table.place for x in table.problems.warnings)
+    files = [part.place for part in table.sheet.parts]
+    return any(x.code == CODE and x.place.table in files for x in table.problems.warnings)
 
 
 def _equal_rows(table: Table) -> tuple[Ints, Ints]:

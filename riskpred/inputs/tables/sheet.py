@@ -36,7 +36,7 @@ OTHER_KEYS = {
 
 @dataclass(frozen=True)
 class TableBlock:
-    name: str  # such as failures
+    name: str  # such as failures; or its whole key, if that has a name of the user's
     spec: TableSpec
     source: int = 0  # which of the spec's files or sheets is being read
 
@@ -61,7 +61,7 @@ class TableBlock:
     @property
     def key(self) -> str:
         """The block's dotted key, such as data.failures."""
-        return OTHER_KEYS.get(self.name, f"data.{self.name}")
+        return self.name if "." in self.name else OTHER_KEYS.get(self.name, f"data.{self.name}")
 
     def sets(self, label: str, **values: Any) -> Remedy:
         """A remedy that gives keys of the block these values."""

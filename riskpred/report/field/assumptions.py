@@ -224,8 +224,13 @@ def _others(config: FieldConfig, unit: str) -> list[tuple[str, float]]:
     if future := sum(spread(config.forecast.future_units).values()):
         said.append((f"{exact(future)} future units", future))
     if harm := config.harm:
-        chance = harm.probability
-        said.append((f"{number_or_range(chance, wording.level)} of failures cause harm", chance))
+        if chance := harm.probability:
+            share = number_or_range(chance, wording.level)
+            said.append((f"{share} of failures cause harm", chance))
+        for name, scenario in harm.scenarios.items():
+            if steps := scenario.steps or ([scenario.probability] if scenario.probability else []):
+                share = " × ".join(number_or_range(x, wording.level) for x in steps)
+                said.append((f"{wording.shortened(name, 30)} in {share} of failures", steps[0]))
         if life := harm.service_life:
             said.append((f"service life {duration(life, unit)}", life))
     return said

@@ -131,6 +131,20 @@ def amount(given: Amount | None, money: bool = False) -> str:
     return estimate_with_interval(given["expected"], given["interval"], money)
 
 
+def share_with_interval(share: Amount) -> str:
+    """Such as "62% (55% to 70%)"; or the share alone, if it is certain."""
+    lower, upper = share["interval"]
+
+    def form(value: float | None) -> str:
+        return wording.percent(value, 2)
+
+    if share["expected"] is None:
+        return f"up to {form(upper)}"
+    if lower == upper:
+        return wording.level(lower)
+    return wording.with_interval(form(share["expected"]), interval([lower, upper], form))
+
+
 def estimate_with_interval(
     expected: float | None, bounds: Sequence[float] | None, money: bool = False
 ) -> str:

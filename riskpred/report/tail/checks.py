@@ -3,7 +3,7 @@
 from riskpred.report.blocks import Block, heading, note, table, text
 from riskpred.report.tail.words import bound_name, group_cell, is_upper_tail, measure
 from riskpred.results import wording
-from riskpred.results.tail.percentiles import GroupSection, TailDocument
+from riskpred.results.tail.percentiles import GroupSection, TailDocument, row_of
 from riskpred.results.wording import exact, percentile
 
 MOST_SUSPECTS = 20  # of a group
@@ -41,7 +41,7 @@ def _by_group(
 def _suspects(document: TailDocument) -> list[Block]:
     suspects = [(x["name"], x["outliers"]) for x in document["groups"]]
     rows = [
-        (name, [wording.worded(str(outlier["row"]), outlier["row"]), exact(outlier["value"])])
+        (name, [wording.worded(row_of(outlier), outlier["row"]), exact(outlier["value"])])
         for name, own in suspects
         for outlier in own[:MOST_SUSPECTS]
     ]

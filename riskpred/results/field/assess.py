@@ -85,6 +85,7 @@ class FamilyRow(TypedDict):
 
 
 class FleetSection(TypedDict):
+    unremedied: float  # of those in service
     in_service: float
     failed_unreported: float | None
     future_units: int

@@ -19,7 +19,6 @@ NAMES = {
     TRACKED: "estimated retirement",
     "model.reported_fraction": "share reported",
     "model.usage.rate.mean": "mean rate of use",
-    "harm.probability": "share causing harm",
 }
 SHARES = (FRACTION, "model.reported_fraction")
 
@@ -59,6 +58,8 @@ def decision_sources(document: FieldDocument) -> list[str]:
 
 def source_name(key: str) -> str:
     """The name of the assumption with this key, without an article or its plan's name."""
+    if key.startswith("harm."):
+        return "share causing harm"
     if key.startswith("recall."):
         return f"recall {key.rpartition('.')[2]}"
     return NAMES.get(key, wording.setting_name(key))

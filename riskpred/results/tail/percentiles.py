@@ -18,6 +18,12 @@ from riskpred.results.tail.diagnostics import TailDiagnostics
 class Outlier(TypedDict):
     row: int
     value: float
+    file: str | None  # if the table was read from several files or sheets
+
+
+def row_of(outlier: Outlier) -> str:
+    """The number of its row: "5", or "5 of b.csv"."""
+    return f"{outlier['row']} of {outlier['file']}" if outlier["file"] else str(outlier["row"])
 
 
 class PercentileWithout(TypedDict):

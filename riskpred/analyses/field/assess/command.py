@@ -19,7 +19,7 @@ from riskpred.analyses.field.assess.model_checks import (
 )
 from riskpred.analyses.field.assess.uncertainty import range_results, uncertainty_shares
 from riskpred.analyses.field.assess.variation import variation_sections
-from riskpred.analyses.field.decision import recall_rows, risk_section, waiting_rows
+from riskpred.analyses.field.decision import waiting_rows, weigh_plans
 from riskpred.analyses.field.fitted import as_steady, fit_study
 from riskpred.analyses.field.load import Loader
 from riskpred.analyses.field.sections import Waiting, late_reports, worked_out
@@ -62,7 +62,7 @@ def run_assess(request: Request) -> Assessment:
     rows, waiting = costs.priced_rows(fitted, counts), Waiting.of(fitted)
     late = late_reports(study, [(waiting, claim_price(study))] if waiting else [])
     checks = check_model(fitted)
-    recall, courses = recall_rows(fitted)
+    decision = weigh_plans(fitted)
     of_columns = column_warnings(study, loader.field_data(config))
     batches, scope, of_batches = batch_sections(fitted, checks.stands_out)
     warnings = [*forecast_warnings(fitted, found), *of_columns, *of_batches, *checks.warnings]
@@ -72,7 +72,7 @@ def run_assess(request: Request) -> Assessment:
     warnings += costs.cost_warnings(study)
     usage = usage_section(fitted)
     warnings += usage_warnings(study, usage)
-    figures = diagnostics(fitted, replicates, of_steady or found, courses, checks.bins)
+    figures = diagnostics(fitted, replicates, of_steady or found, decision.courses, checks.bins)
     variation = None
     if fit.varying and (block := config.model.variation):
         variation, figures["variation"] = variation_sections(
@@ -104,9 +104,9 @@ def run_assess(request: Request) -> Assessment:
         "families": families,
         "fleet": fleet_section(fitted),
         "in_service": in_service_rows(fitted),
-        "recall": recall,
+        "recall": decision.rows,
         "waiting": waiting_rows(fitted),
-        "risk": risk_section(fitted),
+        "risk": decision.risk,
         "delay": sections.delay_rows(fit.model.delay),
         "sales_lag": sections.sales_lag_rows(study),
         "variation": variation,

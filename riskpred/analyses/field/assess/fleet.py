@@ -13,6 +13,7 @@ from riskpred.config.field import Life
 from riskpred.field.checks import expected
 from riskpred.field.checks.readings import compare_scales, expected_rate, with_age_and_reading
 from riskpred.field.fitting.life import Limited
+from riskpred.field.model.campaigns import Campaigns
 from riskpred.field.model.fleet import Rows
 from riskpred.field.model.observations import age_at_failure
 from riskpred.field.prediction.chances import (
@@ -23,6 +24,7 @@ from riskpred.field.prediction.chances import (
 )
 from riskpred.field.prediction.fleet_fit import FleetFit
 from riskpred.field.prediction.parts import PartsForecast, batch_intervals, forecast_batches
+from riskpred.field.prediction.remedied import among
 from riskpred.notices import Notice, Remedy, warning
 from riskpred.results import wording
 from riskpred.results.field.assess import BatchRow, FleetSection, InServiceRow, LifeRow
@@ -42,6 +44,7 @@ def fleet_section(fitted: Fitted) -> FleetSection:
     best, sold, future = predictor.best, fitted.sold, fitted.future
     section: FleetSection = {
         "in_service": float(sold.units @ in_service_now(best, sold)),
+        "unremedied": float(sold.units @ in_service_now(among(best, Campaigns.unreached), sold)),
         "failed_unreported": None,
         "future_units": int(study.future.units.sum()),
         "future_expected": None,

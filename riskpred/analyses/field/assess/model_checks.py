@@ -67,7 +67,7 @@ def check_model(fitted: Fitted) -> ModelChecks:
 def batch_warnings(study: Study) -> list[Notice]:
     """An assessment's warnings of unequal batches, for a command with no other checks."""
     found = ModelChecks({"equal_batches": None, "fit_by_age": None, "fit_by_period": None})
-    if study.fleet.reports and (fit := fit_or_none(study.fleet, study.model)):
+    if study.fleet.reports and (fit := fit_or_none(study.at_risk, study.model)):
         _test_batches(study, with_periods(fit), _streams(study)[0], found)
     return found.warnings
 
@@ -232,7 +232,8 @@ def family_rows(fitted: Fitted) -> list[FamilyRow]:
     if (fit := fitted.fit.steady) is None:
         return []
     at_risk, fits = fitted.at_risk, fit_families(fit, FAMILY_NAMES)
-    groups = Groups.of(at_risk.ages, at_risk.units).condensed(512)  # a steady fit knows no strata
+    # A steady fit knows no strata.
+    groups = Groups.of(at_risk.ages, at_risk.units, classes=at_risk.classes).condensed(512)
     best = max(x.log_likelihood for x in fits.values() if x)
 
     def row(name: str, found: FamilyFit) -> FamilyRow:

@@ -28,6 +28,12 @@ def range_results(fitted: Fitted) -> list[RangeResult]:
         return []
     rows: list[RangeResult] = []
     for key, belief in fitted.fit.ranges.beliefs.items():
+        if (
+            key.endswith(".effectiveness")
+            and fitted.study.under_way
+            and fitted.study.under_way.comparison
+        ):
+            continue  # it is an estimate, which the plan's progress gives
         mean, sd = fitted.fit.ranges.moments(key, fitted.predictor.weights)
         sd, steps = max(sd, 1e-6), np.linspace(-3.5, 3.5, 57)
         scores = np.union1d(steps.round(6), (mean + sd * steps).round(6))

@@ -3,7 +3,7 @@
 from typing import TypedDict
 
 from riskpred.analyses.field.costs import cost_warnings, priced_rows
-from riskpred.analyses.field.decision import recall_rows, risk_section
+from riskpred.analyses.field.decision import weigh_plans
 from riskpred.analyses.field.fitted import fit_study
 from riskpred.analyses.field.sections import field_fit_section, predictions
 from riskpred.analyses.field.study import Study
@@ -33,6 +33,7 @@ def assess_cell(name: BaseCell, study: Study) -> Finished:
         return {"row": failed, "mixtures": [], "dates": 0.0, "reason": stored(reason_of(error))}
     predictor = fitted.predictor
     found = forecast(predictor, fitted.at_risk, study.horizons)
+    decision = weigh_plans(fitted)
     row: FittedCell = {
         "settings": name["settings"],
         "scenario": name["scenario"],
@@ -40,8 +41,8 @@ def assess_cell(name: BaseCell, study: Study) -> Finished:
         "fit": field_fit_section(fitted.fit),
         "headline": predictor.headline,
         "forecast": priced_rows(fitted, predictions(found)),
-        "recall": recall_rows(fitted)[0],
-        "risk": risk_section(fitted),
+        "recall": decision.rows,
+        "risk": decision.risk,
         "warnings": [stored(x) for x in (*forecast_warnings(fitted, found), *cost_warnings(study))],
         "weight": None,
         "varies": fitted.fit.varies,

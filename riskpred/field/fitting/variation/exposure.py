@@ -6,7 +6,7 @@ import numpy as np
 
 from riskpred.field.fitting.variation.layout import Layout
 from riskpred.field.model.assumptions import Model
-from riskpred.field.model.fleet import Fleet, Kind, Rows, unit_rows
+from riskpred.field.model.fleet import Fleet, Kind, Rows, unit_rows, without_remedied
 from riskpred.stats.arrays import Floats, Ints, group_rows, totals
 
 
@@ -51,7 +51,8 @@ def cells_with_time(layout: Layout, times: Floats) -> Exposure:
 
 def time_at_risk(fleet: Fleet, model: Model, layout: Layout) -> Floats:
     """The time at risk in each cell, as [stratum, period, band]."""
-    rows = _watched(fleet, layout)
+    by_report = layout.by_report or not fleet.batches.dated
+    rows = _watched(without_remedied(fleet, model, by_report), layout)
     batch_age = age_at_freeze(rows, fleet, model)
     stratum = layout.strata.of_batch[rows.batch]
     first, cohort = group_rows(stratum, np.round(batch_age / layout.resolution))

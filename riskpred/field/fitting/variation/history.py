@@ -9,12 +9,18 @@ from scipy import special
 from riskpred.errors import NoEstimateError
 from riskpred.field.fitting.variation.curve import LOG_SHAPES, typical_curves
 from riskpred.field.fitting.variation.effects import Effect, effects
-from riskpred.field.fitting.variation.exposure import Exposure, exposure, without_unfiled
+from riskpred.field.fitting.variation.exposure import (
+    Exposure,
+    exposure,
+    time_at_risk,
+    without_unfiled,
+)
 from riskpred.field.fitting.variation.layout import Layout, with_waits
 from riskpred.field.fitting.variation.likelihood import CellLikelihood
 from riskpred.field.fitting.variation.placing import Placed, place_failures
 from riskpred.field.fitting.variation.regression import LEVEL, SHAPE, Regression
 from riskpred.field.model.assumptions import Model, Pmf
+from riskpred.field.model.campaigns import Campaigns
 from riskpred.field.model.fleet import Fleet
 from riskpred.field.model.strata import Variation
 from riskpred.stats.arrays import Floats
@@ -70,11 +76,28 @@ class History:
         return self.regression_under(self.model)
 
     def regression_under(self, model: Model) -> Regression:
-        """The regression with that model's curve in age."""
+        """The regression with that model's curve in age, and its recall under way."""
+        if model.campaigns is not self.model.campaigns:
+            return self._with_campaigns(model.campaigns).regression_under(model)
         curves = typical_curves(model, self.layout, self.exposure, self.cells.reports)
         return Regression(
             self.layout, self.cells, curves, self.effects, self.flat_shape, self.shape
         )
+
+    def _with_campaigns(self, campaigns: Campaigns | None) -> "History":
+        model = replace(self.model, campaigns=campaigns)
+        ratio = self._plain_time(model) / np.maximum(self._own_plain_time, 1e-300)
+        cells = replace(self.exposure, time=self.exposure.time * np.where(ratio > 0, ratio, 1.0))
+        return replace(self, model=model, exposure=cells)
+
+    def _plain_time(self, model: Model) -> Floats:
+        """The time at risk in the exposure's cells, before that was scaled for anything."""
+        cells = self.exposure
+        return time_at_risk(self.fleet, model, self.layout)[cells.stratum, cells.period, cells.band]
+
+    @cached_property
+    def _own_plain_time(self) -> Floats:
+        return self._plain_time(self.model)
 
     def with_delay(self, delay: Pmf) -> "History":
         """The history with each period's time at risk scaled to its share on file."""

@@ -169,7 +169,7 @@ def check_against_units(claims: Claims, among: Bools, cohorts: Cohorts) -> None:
             table.warn(
                 "serial_contradicted",
                 f"The unit's date was used for {wording.counted(len(near), 'claim')} whose own "
-                f"differs, as in row {table.rows[row]} of {table.name}, where "
+                f"differs, as in {table.row_in_file(row)}, where "
                 f"{contrast(role, row)}",
                 "Correct the dates that are wrong.",
                 go_by_units(role),
@@ -196,7 +196,7 @@ def name_unknown_serials(
         table.warn(
             "serial_not_found",
             f"No unit of {name} has the serial number of {wording.counted(len(kept), 'claim')}, "
-            f"as in row {table.rows[kept[0]]} of {table.name}, where "
+            f"as in {table.row_in_file(kept[0])}, where "
             f"{table.describe_cell('serial', int(kept[0]))}. They were counted against the listed "
             "units. If units are missing from the list, the rate is too high.",
             "Add any missing units.",

@@ -30,12 +30,12 @@ from riskpred.inputs.field.claims.stock import (
     waits_of_claims,
     waits_of_units,
 )
-from riskpred.inputs.field.claims.table import Claims
+from riskpred.inputs.field.claims.table import Claims, lists_units
 from riskpred.inputs.field.claims.tables import Tables, read_tables
 from riskpred.inputs.field.costs import read_costs
 from riskpred.inputs.field.grouping import Grouping, with_spare_columns
 from riskpred.inputs.field.mode_labels import parts_among, read_modes
-from riskpred.inputs.field.records import ClaimRecords, Origins
+from riskpred.inputs.field.records import Cells, ClaimRecords, Origins, Units
 from riskpred.inputs.field.rules import flag_order
 from riskpred.inputs.field.spec import Cover, DataSpec
 from riskpred.inputs.field.usage import read_readings
@@ -76,6 +76,8 @@ def read_batches(spec: DataSpec, reader: Reader) -> ClaimRecords:
         observed_from=observed_from(claims),
         modes=read_modes(failures, counted.table_rows) if spec.by_mode else None,
         costs=costs,
+        cells=Cells(failures, counted.table_rows, counted.rows.failed),
+        units=Units(batches, (parts or cohorts).of_row) if lists_units(batches) else None,
         age_slack=counted.age_slack,
         report_width=claims.clock.usual_width(claims.days.get("report_date"))
         if claims.clock

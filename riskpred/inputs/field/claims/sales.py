@@ -284,7 +284,7 @@ def _units(table: Table) -> Floats:
         table.warn(
             "serial_repeated",
             f"An earlier serial number comes again in {wording.counted(len(rows), 'row')} "
-            f"of {table.name}, as in row {table.rows[rows[0]]}, where "
+            f"of {table.name}, as in row {table.row_name(rows[0])}, where "
             f"{table.describe_cell('serial', int(rows[0]))}. Each was counted as one more unit, "
             "which lowers the failure rate.",
             "Keep one row for each unit.",

@@ -75,7 +75,7 @@ def unit_rows(claims: Table, every: Table, chosen: Table) -> Ints:
     row_of_value = np.full(len(listed.values) + 1, NOT_LISTED)  # the last serves no match, -1
     row_of_value[listed.codes] = NOT_CHOSEN
     row_of_value[listed.codes[np.searchsorted(every.rows, chosen.rows)]] = np.arange(len(chosen))
-    value = _matches(wanted, listed)
+    value = matches(wanted, listed)
     rows = row_of_value[value]
     doubted = np.flatnonzero((value < 0) | (np.bincount(listed.codes)[value] > 1))
     doubted = np.union1d(doubted, np.flatnonzero(wanted.values == ""))
@@ -84,7 +84,7 @@ def unit_rows(claims: Table, every: Table, chosen: Table) -> Ints:
     return rows[wanted.codes]
 
 
-def _matches(wanted: Column, listed: Column) -> Ints:
+def matches(wanted: Column, listed: Column) -> Ints:
     """For each wanted value its place among the listed ones, or -1."""
     found: Ints = _index(listed.values).get_indexer(_index(wanted.values))
     if len(rest := np.flatnonzero(found < 0)):

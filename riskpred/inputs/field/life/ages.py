@@ -10,7 +10,6 @@ from riskpred.field.model.fleet import Fleet, Kind, Rows
 from riskpred.inputs.field.rules import rounded
 from riskpred.inputs.status import Status
 from riskpred.inputs.tables.headers import as_text, comparable, spelled_out
-from riskpred.inputs.tables.numbers import parse_numbers
 from riskpred.inputs.tables.table import Table
 from riskpred.notices import quoted
 from riskpred.stats.arrays import Bools, Floats, Ints
@@ -122,7 +121,7 @@ def _warn_of_other_ends(table: Table, failed: Bools, ages: Floats) -> None:
         )
         if position in ignored or not (opens or role_there == "upper"):
             continue
-        others = parse_numbers(table.column_at(position), table.decimal)
+        others, _ = table.parsed(table.column_at(position))
         gaps = (ages - others)[failed & ~np.isnan(others)] * (1 if opens else -1)
         if not (gaps > 0).any() or (gaps < 0).mean() > 0.1:
             continue

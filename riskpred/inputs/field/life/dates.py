@@ -135,8 +135,8 @@ def _account_for_unsold(table: Table, unsold: Bools, count: Floats) -> None:
         table.warn(
             "unsold_left_out",
             f"{table.name} has {wording.counted(units, 'unit')} with no "
-            f"{table.headers['start_date']}, first in row {table.rows[unsold][0]}, taken as unsold "
-            "and left out of the fit and the forecast.",
+            f"{table.headers['start_date']}, first in row {table.row_name(int(unsold.argmax()))}, "
+            "taken as unsold and left out of the fit and the forecast.",
             Remedy(
                 "To forecast their failures, say when they will enter service.",
                 keys=("forecast.future_units",),

@@ -42,8 +42,8 @@ def warn_of_repeated_serials(table: Table) -> None:
     table.warn(
         "serial_repeated",
         f"{table.name} repeats a serial number in {wording.counted(len(repeats), 'row')}, such as "
-        f"{quoted(as_text(serials.at(later)))} in rows {table.rows[earlier]} and "
-        f"{table.rows[later]}. Each row was counted as a unit of its own.",
+        f"{quoted(as_text(serials.at(later)))} in rows {table.row_name(earlier)} and "
+        f"{table.row_name(later)}. Each row was counted as a unit of its own.",
         "Keep one row for each unit, with its first failure if it had one.",
         Remedy("If this is a history of repairs, count every failure.", {"model.repeats": "count"}),
         table.block.ignores(

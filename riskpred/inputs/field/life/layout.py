@@ -40,7 +40,7 @@ def life_table(unit: str) -> Layout:
         clues=words.LIFE_TABLE_CLUES,
         fits=words.FITS,
         totalled=words.TOTALLED,
-        on_request=("mode", "cost", "usage"),
+        on_request=("mode", "cost", "usage", "harm", "remedied"),
     )
 
 

@@ -23,7 +23,7 @@ from riskpred.inputs.field.life.dates import dated_units, observed_from
 from riskpred.inputs.field.life.histories import as_history, warn_of_repeated_serials
 from riskpred.inputs.field.life.outcomes import select_units, shares_a_value
 from riskpred.inputs.field.mode_labels import parts_among, read_modes
-from riskpred.inputs.field.records import LifeRecords, Origins, Traits
+from riskpred.inputs.field.records import Cells, LifeRecords, Origins, Traits
 from riskpred.inputs.field.rules import CHOOSE_MODE, warn_of_ranges_on, without_column
 from riskpred.inputs.field.spec import DataSpec
 from riskpred.inputs.field.usage import read_readings
@@ -178,6 +178,7 @@ def read_life_table(spec: DataSpec, reader: Reader) -> LifeRecords:
         observed_from=observed_from(table, data.first_on_file, clock if dated else None),
         modes=read_modes(table, table_rows[rows.failed]) if spec.by_mode else None,
         costs=costs,
+        cells=Cells(table, table_rows[rows.count > 0], rows.failed[rows.count > 0]),
         age_slack=slack[table_rows],
         report_width=report_width,
         noticed=parts_among(table, table_rows[rows.failed & (rows.count > 0)]),

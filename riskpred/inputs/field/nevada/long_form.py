@@ -166,7 +166,7 @@ def _check_pairs(table: Table, shipment: Ints, column: Ints) -> None:
         return Notice.at(
             table.place_of(i, "period"),
             f"{table.describe_cell('batch', i)} and {table.describe_cell('period', i)}, as in "
-            f"row {table.rows[earlier[i]]}.",
+            f"row {table.row_name(earlier[i])}.",
             "Keep one row for each pair.",
             table.block.asks("If another column tells them apart, choose by it.", "where"),
             Remedy("Or let the rate vary by it.", keys=("model.variation.by",)),

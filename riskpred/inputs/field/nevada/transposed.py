@@ -65,6 +65,13 @@ def turn(sheet: Sheet, block: Nevada) -> Turned | None:
     if not block.transposed and not _says_so(sheet, used):
         _refuse_if_it_looks_so(sheet, used, block)
         return None
+    if sheet.joined:
+        raise InputError.about(
+            sheet.place,
+            f"{sheet.name} has a column for each shipment, so its parts cannot be set one beneath "
+            "another.",
+            "Paste them into one chart.",
+        )
     grid = np.array([[trimmed(cell) for cell in sheet.columns[i]] for i in used], dtype=object)
     rows = np.flatnonzero((grid != "").any(axis=0))
     if not len(rows):

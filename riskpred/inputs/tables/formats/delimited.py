@@ -70,7 +70,7 @@ def _head(text: str, separator: str, place: Place, header_row: int | None) -> li
 
 def _rank(
     separator: str, head: list[list[str]], points: float, header_at: int
-) -> tuple[float, bool, bool, bool]:
+) -> tuple[float, bool, bool, bool, int]:
     """How well a separator fits: by its header's score first, then by the shape of its rows."""
     widths = [len(cells) for cells in head[header_at:] if cells] or [0]
     is_space = separator == " "
@@ -79,7 +79,8 @@ def _rank(
         points = points / 2 + 0.1
     splits_header = not is_space and widths[0] > 1
     even = len(set(widths)) == 1
-    return points, splits_header, even, not is_space
+    # Decimal commas split the rows evenly too, but not the header above them.
+    return points, splits_header, even, not is_space, -header_at
 
 
 def _parse(text: str, separator: str, place: Place, width: int) -> pd.DataFrame:

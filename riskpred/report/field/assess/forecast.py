@@ -42,7 +42,7 @@ def forecast(document: AssessDocument) -> list[Block]:
         ),
         figure(
             "in_service",
-            f"Units expected to be in service, {serving}, with no recall.",
+            f"Units expected to be in service, {serving}, with no recall that has not begun.",
         ),
     ]
 

@@ -10,7 +10,9 @@ from riskpred.report.field.assess import (
     data,
     fit,
     forecast,
+    progress,
     recall,
+    safety,
     uncertainty,
 )
 from riskpred.report.field.assess.variation import rates, steady
@@ -32,12 +34,16 @@ from riskpred.results.wording import exact, expected, interval
 
 def assess_pages(document: AssessDocument) -> Pages:
     variation = document["variation"]
-    details = rates.rates(document, variation) if variation else []
+    details = []
+    if risk := document["risk"]:  # page one is then about safety
+        details += [*safety.notification(document, risk), *progress.details(document)]
+        details += [*recall.plans(document), blocks.heading("Reports to come")]
+        details += [figure("forecast"), *_outlook(document)]
+    details += rates.rates(document, variation) if variation else []
     details += [
         *forecast.forecast(document),
         *costs.costs(document),
-        *recall.plans(document),
-        *recall.risk_per_unit(document),
+        *([] if risk else [*progress.details(document), *recall.plans(document)]),
         *uncertainty.what_to_measure(document),
         *batches.scope(document),
         *data.data(document),
@@ -71,24 +77,29 @@ LARGER_END = (
 
 
 def page_one(document: AssessDocument) -> list[Block]:
-    data = document["data"]
-    variation = document["variation"]
-    return [
-        blocks.lead(_answer(document)),
-        blocks.facts(
+    data, worked_out = (
+        document["data"],
+        worked_out_points(document, *parts_taken_together(document)),
+    )
+    if risk := document["risk"]:
+        found = [*safety.answer(document, risk), *progress.summary(document)]
+        found += [*recall.summary(document), blocks.text(_answer(document)), *worked_out]
+    else:
+        facts = blocks.facts(
             (exact(data["units"]), f"units {sold_or_shipped(document)}"),
             (exact(data["failures"]), "failures reported"),
             (exact(round(document["fleet"]["in_service"])), "still in service (estimated)"),
-        ),
-        figure("forecast"),
-        *worked_out_points(document, *parts_taken_together(document)),
-        *([findings(document, variation)] if variation else []),
-        _horizons(document),
-        *costs.summary(document),
-        *recall.summary(document),
-        assumptions_table(document, document["delay"], document["late_reports"], document),
-        note(_cover(document)),
-    ]
+        )
+        found = [blocks.lead(_answer(document)), facts, figure("forecast"), *worked_out]
+        found += [*_outlook(document), *progress.summary(document), *recall.summary(document)]
+    assumed = assumptions_table(document, document["delay"], document["late_reports"], document)
+    return [*found, assumed, note(_cover(document))]
+
+
+def _outlook(document: AssessDocument) -> list[Block]:
+    variation = document["variation"]
+    found = [findings(document, variation)] if variation else []
+    return [*found, _horizons(document), *costs.summary(document)]
 
 
 def _answer(document: AssessDocument) -> str:
@@ -139,6 +150,8 @@ def _cover(document: AssessDocument) -> str:
             " The figures for harm and recall also cover the uncertainty of the "
             f"{ranges.named_sources(of_decisions)}."
         )
+    if any(plan.progress for plan in field_config(document).recall.values()):
+        said += " They also cover how the recall may go on."
     return said
 
 
@@ -183,7 +196,7 @@ def _horizons(document: AssessDocument) -> Block:
     if document["forecast"][-1]["cost"]:
         name = "Expected cost" if document["data"]["failures"] else "Cost at the bound"
         header.append(words.with_currency(name, words.currency(document)))
-    most = 3 if recall.plans_on_page_one(document) else 5
+    most = 3 if recall.plans_on_page_one(document) and not document["risk"] else 5
     rows = []
     for row in words.spread_horizons(document["forecast"], document["time_unit"], most):
         bounds = row["interval"]

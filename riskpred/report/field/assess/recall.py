@@ -1,11 +1,11 @@
-"""Harm and recall plans. The pages inform, and never advise."""
+"""Recall plans. The pages inform, and never advise."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Literal
 
-from riskpred.config.decision import Harm, Plan
+from riskpred.config.decision import NO_ACTION, Plan
 from riskpred.report import draw, style
 from riskpred.report.blocks import Block, figure, heading, in_parts, note, table, text
 from riskpred.report.field.timeline import from_zero, time_axis
@@ -14,7 +14,7 @@ from riskpred.report.style import INK
 from riskpred.results import wording
 from riskpred.results.config import field_config
 from riskpred.results.field.assess import AssessDocument
-from riskpred.results.field.decision import Amount, RecallRow, RiskSection, WaitingRow, WorstGroup
+from riskpred.results.field.decision import Amount, RecallRow, WaitingRow
 from riskpred.results.field.ranges import number_or_range
 from riskpred.results.wording import duration, exact, expected, interval, one_in
 
@@ -22,10 +22,17 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 # --------------------------------------------------------------------------------------------------
-# The words and tables on harm and recall plans. They inform, and never advise.
+# The words and tables on recall plans. They inform, and never advise.
 
 AmountKey = Literal[
-    "failures", "failures_averted", "harms", "harms_averted", "units_remedied", "reports", "cost"
+    "failures",
+    "failures_averted",
+    "harms",
+    "harms_averted",
+    "units_remedied",
+    "reports",
+    "cost",
+    "cost_per_harm_averted",
 ]
 AMOUNT_NAMES: dict[AmountKey, str] = {
     "failures": "Failures to come",
@@ -35,7 +42,9 @@ AMOUNT_NAMES: dict[AmountKey, str] = {
     "units_remedied": "Units remedied",
     "reports": "Further reports",
     "cost": "Cost",
+    "cost_per_harm_averted": "Cost per harm averted",
 }
+MONEY = ("cost", "cost_per_harm_averted")
 PLANS_ACROSS = 4
 # On page one. With no action the failures are often the headline's count, which has its interval.
 WITH_INTERVALS = ("failures_averted", "harms")
@@ -43,6 +52,23 @@ WITH_INTERVALS = ("failures_averted", "harms")
 
 def has_plans(document: AssessDocument) -> bool:
     return len(document["recall"]) > 1
+
+
+def is_under_way(document: AssessDocument) -> bool:
+    return any(row["under_way"] for row in document["recall"])
+
+
+def baseline_name(document: AssessDocument) -> str:
+    return "no further action" if is_under_way(document) else NO_ACTION
+
+
+def _choices(document: AssessDocument) -> list[tuple[str, RecallRow]]:
+    """No further action, and each plan that has not begun, with the name to show."""
+    first, *plans = document["recall"]
+    return [
+        (baseline_name(document), first),
+        *((x["name"], x) for x in plans if not x["under_way"]),
+    ]
 
 
 def standing_out(document: AssessDocument) -> list[str]:
@@ -53,7 +79,7 @@ def standing_out(document: AssessDocument) -> list[str]:
 
 
 def plans_on_page_one(document: AssessDocument) -> bool:
-    return has_plans(document) and not standing_out(document)
+    return len(_choices(document)) > 1 and not standing_out(document)
 
 
 def treated_as_ordinary(names: list[str]) -> str:
@@ -65,14 +91,7 @@ def treated_as_ordinary(names: list[str]) -> str:
 
 def summary(document: AssessDocument) -> list[Block]:
     span = ahead(document["forecast"][-1], document["time_unit"])
-    risk = document["risk"]
-    harm = field_config(document).harm
     found = []
-    if risk and harm:
-        said = _harms(document["recall"][0], span)
-        if not standing_out(document):
-            said += f" {_risk(risk, harm)}"
-        found.append(text(said))
     if plans_on_page_one(document):
         found += [figure("recall"), _summary_table(document, span)]
     return found + _kept_off(document)
@@ -100,23 +119,37 @@ def _kept_off(document: AssessDocument) -> list[Block]:
 
 
 def _name(document: AssessDocument, key: AmountKey) -> str:
-    return with_currency(AMOUNT_NAMES[key], currency(document) if key == "cost" else None)
+    return with_currency(AMOUNT_NAMES[key], currency(document) if key in MONEY else None)
 
 
 def _summary_table(document: AssessDocument, span: str) -> Block:
-    rows = document["recall"]
+    choices = _choices(document)
+    rows = [row for _, row in choices]
     keys = _present(rows, "failures", "failures_averted", "harms", "units_remedied", "cost")
     header = [f"Within {span}", *(_name(document, key) for key in keys)]
     body = []
-    for row in rows:
-        cells = [wording.shortened(row["name"], 40)]
+    for name, row in choices:
+        cells = [wording.shortened(name, 40)]
         for key in keys:
             if key in WITH_INTERVALS:
                 cells.append(amount(row[key]))
             else:
                 cells.append(_expected_only(row[key], wording.money if key == "cost" else expected))
         body.append(cells)
+    if any(row["risk"] and row["risk"]["level_upper"] for row in rows):
+        header.append("Level in service")
+        body = [[*cells, _level(row)] for cells, row in zip(body, rows, strict=True)]
     return table(header, body)
+
+
+def _level(row: RecallRow) -> str:
+    """The level at the estimate, up to that at the upper bound."""
+    risk = row["risk"]
+    if risk is None or risk["level_upper"] is None:
+        return wording.NONE
+    if risk["level"] is None:
+        return f"up to {risk['level_upper']}"
+    return " to ".join(dict.fromkeys([risk["level"], risk["level_upper"]]))
 
 
 def _present(rows: list[RecallRow], *keys: AmountKey) -> list[AmountKey]:
@@ -131,57 +164,8 @@ def _expected_only(given: Amount | None, form: Callable[[float | None], str]) ->
     return form(given["expected"])
 
 
-def _harms(no_action: RecallRow, span: str) -> str:
-    return (
-        f"With no action, harms within {span}: {amount(no_action['harms'])}; the chance "
-        f"of at least one is {_any_harm(no_action)}."
-    )
-
-
-def _risk(risk: RiskSection, given: Harm) -> str:
-    if worst := risk["worst"]:
-        group = (
-            f"{wording.shortened(worst['group'], 110)}; {wording.counted(worst['units'], 'unit')}"
-        )
-        said = (
-            f"Over the fleet, a unit’s mean lifetime risk of harm is {_with_bound(risk)}. In the "
-            f"worst group ({group}) it is {_with_bound(worst)}."
-        )
-    else:
-        said = f"A unit’s lifetime risk of harm is {_with_bound(risk)}."
-    if given.severity:
-        matrix = "the matrix given" if given.matrix else "the UK’s PRISM matrix"
-        said += f" Levels are for severity {given.severity} in {matrix}."
-    return said
-
-
-def _with_bound(risk: RiskSection | WorstGroup) -> str:
-    upper = f"{_risk_level(risk['per_unit_upper'], risk['category_upper'])} at its upper bound"
-    if risk["per_unit"] is None:
-        return upper
-    return f"{_risk_level(risk['per_unit'], risk['category'])}, and {upper}"
-
-
-def _risk_level(chance: float, category: str | None) -> str:
-    return f"{one_in(chance)} (“{category}”)" if category else one_in(chance)
-
-
-def _any_harm(row: RecallRow) -> str:
+def any_harm(row: RecallRow) -> str:
     return wording.NONE if row["any_harm"] is None else wording.chance(row["any_harm"])
-
-
-def risk_per_unit(document: AssessDocument) -> list[Block]:
-    """The section on each unit's risk of harm, if page one has left that risk out."""
-    risk = document["risk"]
-    harm = field_config(document).harm
-    names = standing_out(document)
-    if not (risk and harm and names):
-        return []
-    caveat = (
-        f"These figures {treated_as_ordinary(names)}. The risk there, and its level, may be far "
-        "higher."
-    )
-    return [heading("Risk per unit"), text(f"{caveat} {_risk(risk, harm)}")]
 
 
 def plans(document: AssessDocument) -> list[Block]:
@@ -195,26 +179,73 @@ def plans(document: AssessDocument) -> list[Block]:
         )
         found += [text(caveat), figure("recall")]
     found.append(_plan_assumptions(document))
-    for rows in in_parts(document["recall"], PLANS_ACROSS):
+    names = [baseline_name(document), *(row["name"] for row in document["recall"][1:])]
+    parts = in_parts(document["recall"], PLANS_ACROSS), in_parts(names, PLANS_ACROSS)
+    for rows, shown in zip(*parts, strict=True):
         body = [
-            [_name(document, key), *(amount(row[key], money=key == "cost") for row in rows)]
+            [_name(document, key), *(amount(row[key], money=key in MONEY) for row in rows)]
             for key in _present(rows, *AMOUNT_NAMES)
         ]
         if document["risk"]:
-            body.append(["Chance of any harm", *map(_any_harm, rows)])
-        found.append(table(["", *(wording.shortened(row["name"], 40) for row in rows)], body))
+            body.append(["Chance of any harm", *map(any_harm, rows)])
+        if any(risks := [row["risk"] for row in rows]):
+            body.append(["Risk in service", *(one_in(x["per_unit"] if x else None) for x in risks)])
+            body.append(["Level in service", *map(_level, rows)])
+        found.append(table(["", *(wording.shortened(name, 40) for name in shown)], body))
     level = wording.level(document["level"])
     basis = f"Expected values, with {level} integrated intervals."
     if document["variation"]:
         basis = f"Expected values, with {level} intervals, at each group’s own rate."
-    found.append(
-        note(
-            f"{basis} Failures include those that "
-            "would never be reported. Cost is that of the remedies and reports that have a price; "
-            "it puts none on harm."
+    return [*found, note(f"{basis} {_terms(document)}"), *_beaten(document), *_waiting(document)]
+
+
+def _terms(document: AssessDocument) -> str:
+    said = ["Failures include those that would never be reported."]
+    harm = field_config(document).harm
+    if harm and any(x.cost is not None for x in harm.each.values()):
+        said.append("Cost is that of the campaign, remedies, reports and harms that have a price.")
+    else:
+        said.append(
+            "Cost is that of the campaign, remedies and reports that have a price; it puts none on "
+            "harm."
         )
-    )
-    return found + _waiting(document)
+    if any(row["cost_per_harm_averted"] for row in document["recall"]):
+        said.append("The cost per harm averted is the plan’s own, less the claims that it saves.")
+    if any(row["risk"] for row in document["recall"]):
+        said.append(
+            "The risk in service is the mean over remedied and other units, from now on, and its "
+            "level takes in the worst group. A unit that no plan reaches keeps its whole risk."
+        )
+    if is_under_way(document):
+        said.append(
+            "A plan under way goes on in every column. Its own column has what it will avert, and "
+            "the remedies that it has still to do and pay for."
+        )
+    return " ".join(said)
+
+
+def _priced(document: AssessDocument) -> list[tuple[str, RecallRow, float, float]]:
+    """Each choice that has a price and harms, with its outlay and those harms."""
+    return [
+        (name, row, row["outlay"], harms)
+        for name, row in _choices(document)
+        if row["outlay"] is not None
+        and row["harms"]
+        and (harms := row["harms"]["expected"]) is not None
+    ]
+
+
+def _beaten(document: AssessDocument) -> list[Block]:
+    if len(priced := _priced(document)) < 2:
+        return []
+    shown = {row["name"]: wording.shortened(name, 40) for name, row, _, _ in priced}
+    said = [
+        f"“{shown[row['name']]}” is beaten on both by “{shown[row['beaten_by']]}”."
+        for _, row, _, _ in priced
+        if row["beaten_by"]
+    ]
+    caption = " ".join(said) or "No choice is beaten on both."
+    return [figure("cost_and_harm", f"Expected cost against expected harm. {caption}")]
 
 
 def _plan_assumptions(document: AssessDocument) -> Block:
@@ -227,20 +258,35 @@ def _plan_assumptions(document: AssessDocument) -> Block:
         "Half time",
         "Effective",
         with_currency("Unit cost", currency(document)),
+        with_currency("Fixed cost", currency(document)),
     ]
+    plans, counted = field_config(document).recall, "counted"
     rows = [
         [
             name,
             _covers(plan),
-            duration(plan.start, unit),
-            number_or_range(plan.completion, wording.level),
-            duration(plan.half_time, unit),
-            number_or_range(plan.effectiveness, wording.level),
+            counted
+            if plan.start is None
+            else plan.start
+            if isinstance(plan.start, str)
+            else duration(plan.start, unit),
+            counted if plan.completion is None else number_or_range(plan.completion, wording.level),
+            counted if plan.half_time is None else duration(plan.half_time, unit),
+            _effectiveness(document, name, plan),
             exact(plan.cost_per_unit),
+            exact(plan.fixed_cost),
         ]
-        for name, plan in field_config(document).recall.items()
+        for name, plan in plans.items()
     ]
-    return table(header, rows, words=2)
+    size = len(header) - all(plan.fixed_cost is None for plan in plans.values())
+    return table(header[:size], [row[:size] for row in rows], words=2)
+
+
+def _effectiveness(document: AssessDocument, name: str, plan: Plan) -> str:
+    progress = next((row["progress"] for row in document["recall"] if row["name"] == name), None)
+    if progress and progress["effectiveness_basis"] == "claims":
+        return "by claims"
+    return number_or_range(1.0 if plan.effectiveness is None else plan.effectiveness, wording.level)
 
 
 def _covers(plan: Plan) -> str:
@@ -275,29 +321,52 @@ def _waiting(document: AssessDocument) -> list[Block]:
 
 
 def recall_figure(document: AssessDocument) -> Figure:
-    rows = document["recall"]
+    names, rows = zip(*_choices(document), strict=True)
+    courses = dict(
+        zip((x["name"] for x in document["recall"]), document["diagnostics"]["recall"], strict=True)
+    )
     # An interval of the failures with no action would compete with the headline's.
     key: AmountKey = "failures_averted" if document["data"]["failures"] else "failures"
     figure, (left, right) = style.panels(max(1.8, 0.8 + 0.16 * len(rows)), 2)
-    for i, (row, course) in enumerate(zip(rows, document["diagnostics"]["recall"], strict=True)):
+    for i, (name, row) in enumerate(zip(names, rows, strict=True)):
+        course = courses[row["name"]]
         colour = style.SERIES[(i - 1) % 6] if i else INK
         dashes = style.DASHES[i % 4]
         amount = row[key]
         assert amount is not None
         if (expected := amount["expected"]) is not None:
             times, failures = from_zero(course["times"]), from_zero(course["failures"])
-            draw.line(left, times, failures, name=row["name"], color=colour, ls=dashes)
+            draw.line(left, times, failures, name=name, color=colour, ls=dashes)
             draw.line(right, expected, i, "o", name="Expected", color=colour, clip_on=False)
         draw.line(
             right, amount["interval"], [i, i], name="End of the interval", color=colour, ls=dashes
         )
     left.set(ylabel="Failures to come", xmargin=0.0, ylim=(0, None))
     time_axis(left, document, most=4)
-    style.named_ticks(right.yaxis, [row["name"] for row in rows], 20)
+    style.named_ticks(right.yaxis, names, 20)
     label = f"{AMOUNT_NAMES[key]}, {wording.level(document['level'])} interval"
     right.set(xlabel=label, xlim=(0, None), ylim=(len(rows) - 0.5, -0.5))
     right.locator_params(axis="x", nbins=5)
     if not document["data"]["failures"]:
         right.set_subplotspec(figure.add_gridspec(1, 1)[0])
         left.remove()
+    return figure
+
+
+def cost_and_harm_figure(document: AssessDocument) -> Figure:
+    """The choices that none beats are joined by a line, and the others are hollow."""
+    figure, (axes,) = style.panels(2.4)
+    priced = _priced(document)
+    best = sorted((harms, outlay) for _, row, outlay, harms in priced if not row["beaten_by"])
+    axes.plot(*zip(*best, strict=True), color=style.GREY, lw=0.8, zorder=1)
+    for i, (name, row, outlay, harms) in enumerate(priced):
+        colour = style.SERIES[(i - 1) % 6] if i else INK
+        label = style.series_label(name) + " (beaten)" * bool(row["beaten_by"])
+        face = "white" if row["beaten_by"] else colour
+        marker = style.MARKERS[i % len(style.MARKERS)]
+        draw.line(axes, harms, outlay, marker, label=label, color=colour, mfc=face, clip_on=False)
+    cost = with_currency("Cost, without harms", currency(document))
+    axes.set(xlabel="Harms to come", ylabel=cost, xlim=(0, None), ylim=(0, None))
+    axes.yaxis.set_major_formatter(style.tick)
+    style.legend(figure, 3)
     return figure

@@ -73,7 +73,7 @@ def _ranges(document: AssessDocument) -> list[Block]:
     rows = []
     for found in ranges:
         form: Callable[[float | None], str] = wording.number
-        if found["key"] in SHARES:
+        if found["key"] in SHARES or found["key"].startswith("recall."):
             form = wording.percent
         cells = [
             wording.with_interval(form(x["median"]), wording.interval(x["interval"], form))
@@ -143,7 +143,7 @@ def ranges_figure(document: AssessDocument) -> Figure:
         style.named_ticks(axes.yaxis, [])  # a density's height means little
         axes.set(xlim=(min(values), max(values)), ylim=(0, None))
         axes.locator_params(axis="x", nbins=5)
-        if found["key"] in SHARES:
+        if found["key"] in SHARES or found["key"].startswith("recall."):
             style.as_percent(axes.xaxis)
     style.legend(figure)
     return figure
