@@ -8,6 +8,7 @@ import numpy as np
 from riskpred import limits
 from riskpred.config.tail import TailConfig
 from riskpred.errors import InputError
+from riskpred.inputs.open_ends import with_open_ends
 from riskpred.inputs.status import Status, as_outcomes, read_status, refuse_codes_without_status
 from riskpred.inputs.strengths import forms as forms
 from riskpred.inputs.strengths.lots import with_lots
@@ -58,7 +59,7 @@ class Strengths:
 
 
 def read_strengths(config: TailConfig, reader: Reader) -> Strengths:
-    table = reader.selected(forms.open_table(config, reader))
+    table = with_open_ends(reader.selected(forms.open_table(config, reader)))
     refuse_codes_without_status(table)
     table = table.without(table.unrecorded().counts("count") == 0, "a count of 0")
     logarithmic = config.distribution != "auto" and FAMILIES[config.distribution].logarithmic

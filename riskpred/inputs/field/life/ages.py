@@ -68,7 +68,8 @@ def _intervals(table: Table, failed: Bools) -> tuple[Floats, Floats]:
     table.flag_cells(table.missing("lower") & table.missing("upper"), "lower", "Give an age.")
     if "status" in table:
         table.flag_cells(failed & table.missing("upper"), "upper", "A failed row needs it.")
-    if _says_start(table) and "entry" not in table and (~failed & (lower < upper)).any():
+    open_to_doubt = _says_start(table) and "entry" not in table and "failed" not in table
+    if open_to_doubt and (~failed & (lower < upper)).any():
         start, end = table.headers["lower"], table.headers["upper"]
         table.warn(
             "start_may_be_entry",

@@ -4,16 +4,14 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-import numpy as np
-
 from riskpred.config.base import TableSpec
 from riskpred.errors import InputError
 from riskpred.inputs.field import layouts
 from riskpred.inputs.field.life.layout import life_table
 from riskpred.inputs.field.spec import DataSpec
 from riskpred.inputs.field.usage import check_unit, find_reading, names_a_reading, with_readings
+from riskpred.inputs.open_ends import with_open_ends
 from riskpred.inputs.status import refuse_codes_without_status
-from riskpred.inputs.tables.column import Column
 from riskpred.inputs.tables.headers import as_text, unit_among_words, unit_named
 from riskpred.inputs.tables.reader import Reader
 from riskpred.inputs.tables.resolver import Layout, Resolver
@@ -21,8 +19,6 @@ from riskpred.inputs.tables.sheet import COMPLETE, Sheet
 from riskpred.inputs.tables.table import Table
 from riskpred.notices import Remedy
 from riskpred.results.csv_files import RETIREMENT_SAMPLE
-
-OPEN_ENDS = {"upper": {"inf", "+inf", "infinity", "∞"}, "lower": {"-inf", "-infinity", "-∞"}}
 
 
 def find_life_table(spec: DataSpec, reader: Reader) -> tuple[Table, bool]:
@@ -40,14 +36,14 @@ def find_life_table(spec: DataSpec, reader: Reader) -> tuple[Table, bool]:
         given = {role: x for role, x in given.items() if role != "usage"} | {"age": use}
         layout = replace(layout, unit="")
     resolver = Resolver.of(sheet, layout, given)
-    if "mode" in given and not resolver.sure.keys() & {"status", "upper", "failure_date"}:
+    if "mode" in given and not resolver.sure.keys() & {"status", "upper", "failure_date", "failed"}:
         # The mode says which units failed, since nothing else does.
         resolver = Resolver.of(sheet, layout, given | {"status": given["mode"]})
     roles = resolver.positions(sheet)
     table = reader.table(sheet, layout, roles, spec.data.where)
     refuse_codes_without_status(table)
     reader.where_values.check(spec.data.where)
-    table = _with_failure_dates(_with_open_ends(table))
+    table = _with_failure_dates(with_open_ends(table))
     if not use:
         return with_readings(table, unit), False
     check_unit(table, "age", unit or "")
@@ -99,18 +95,6 @@ def _score(layout: Layout, block: TableSpec, row: list[Any]) -> float:
     if not layout.unmet(resolver.by_header_alone - {"failure_date"}):
         return COMPLETE + found
     return COMPLETE + found / len(layout.columns) if resolver.complete else found
-
-
-def _with_open_ends(table: Table) -> Table:
-    """The table with the infinite ends of intervals as empty cells."""
-    columns = dict(table.columns)
-    for role in OPEN_ENDS.keys() & columns.keys():
-        column = columns[role]
-        infinite = [as_text(cell).lower() in OPEN_ENDS[role] for cell in column.values]
-        if any(infinite):
-            emptied = Column.of(np.where(infinite, "", column.values))
-            columns[role] = Column(emptied.values, emptied.codes[column.codes])
-    return replace(table, columns=columns)
 
 
 def _with_failure_dates(table: Table) -> Table:

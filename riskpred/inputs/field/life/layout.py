@@ -1,6 +1,7 @@
 """The columns of a life table."""
 
 from riskpred.inputs import vocabulary as words
+from riskpred.inputs.field.life.counts import COUNTED, take_counts
 from riskpred.inputs.tables.headers import comparable
 from riskpred.inputs.tables.resolver import Layout, Resolver
 
@@ -24,12 +25,12 @@ def life_table(unit: str) -> Layout:
             "serial": words.SERIAL,
         },
         measures=("age", "lower", "upper", "entry"),
-        counts=("count",),
+        counts=("count", *COUNTED),
         dates=("start_date", "entry_date", "end_date", "failure_date", "report_date"),
         unit=unit,
         required=(
             ("age", "lower", "end_date", "failure_date"),
-            ("status", "upper", "failure_date"),
+            ("status", "upper", "failure_date", "failed"),
         ),
         substitutes=(
             ("start_date", words.STARTED_ON),
@@ -40,22 +41,27 @@ def life_table(unit: str) -> Layout:
         clues=words.LIFE_TABLE_CLUES,
         fits=words.FITS,
         totalled=words.TOTALLED,
-        on_request=("mode", "cost", "usage", "harm", "remedied"),
+        on_request=("mode", "cost", "usage", "harm", "remedied", *COUNTED),
     )
 
 
 def _take_ages_by_context(resolver: Resolver) -> None:
     """Read Start, End and Time as ages, though only in a life table that has no others."""
     sure, layout = resolver.sure, resolver.layout
+    take_counts(resolver)
+    has_outcomes = "status" in sure or "failed" in sure
     ages = ("age", *layout.columns["age"])
-    if "lower" in sure and "status" in sure and "upper" not in sure:
+    if "lower" in sure and has_outcomes and "upper" not in sure:
         resolver.take_together(age=ages)  # in any unit, though the header looks complete
     if comparable(resolver.header_of("age")).startswith("stateendtime"):
         resolver.take_together(lower=("last inspected",))
     dated = "end_date" in sure or ("start_date" in sure and "failure_date" in sure)
     if not (dated or "age" in sure or "lower" in sure):
         unit = layout.unit.removesuffix("s")
-        if not resolver.take_together(lower=("start",), upper=("end",)) and "status" in sure:
+        has_ends = resolver.take_together(lower=("start",), upper=("end",))
+        if "failed" in sure and not has_ends:
+            has_ends = resolver.take_together(lower=("from",), upper=("to",))
+        if has_outcomes and not has_ends:
             resolver.take_together(age=ages)
             resolver.take_together(age=(*words.TIME, unit, f"{unit}s") if unit else words.TIME)
             if resolver.holds_dates("age"):  # Time may be a time stamp

@@ -70,15 +70,15 @@ def select_units(table: Table, repeats: bool, reader: Reader) -> tuple[Table, In
     instead.
     """
     if not table.conditions:
-        stated = _status(table, repeats)
+        stated = row_statuses(table, repeats)
         return table, as_outcomes(stated), stated
-    failed = as_outcomes(_status(table.unrecorded(), repeats)) == Status.FAILED
+    failed = as_outcomes(row_statuses(table.unrecorded(), repeats)) == Status.FAILED
     counts = np.nan_to_num(table.unrecorded().counts("count"))
     modes = [x for x in table.conditions if _names_a_mode(x, table, failed, counts)]
     table = replace(table, conditions=[x for x in table.conditions if x not in modes])
     _warn_of_lost_survivors(table, failed, counts)
     table = reader.selected(table)
-    stated = _status(table, repeats)
+    stated = row_statuses(table, repeats)
     status = as_outcomes(stated)
     for mode in modes:
         failed = status == Status.FAILED
@@ -92,7 +92,8 @@ def select_units(table: Table, repeats: bool, reader: Reader) -> tuple[Table, In
     return table, status, stated
 
 
-def _status(table: Table, repeats: bool) -> Ints:
+def row_statuses(table: Table, repeats: bool) -> Ints:
+    """Each row's Status. With `repeats`, the words of a repair history are understood."""
     if "status" in table:
         return read_status(table, _words_in_context(table, repeats))
     if "failure_date" not in table:
@@ -126,10 +127,7 @@ def _words_in_context(table: Table, repeats: bool) -> dict[str, Status]:
                 table.place.at_column(table.headers["status"]),
                 f"{table.name} looks like a history of repairs: its {table.headers['status']} "
                 f"holds {listed(map(as_text, cells.values()))}.",
-                Remedy(
-                    "Count every repair, and say which column names the unit.",
-                    keys=("model.repeats", f"{table.block.key}.columns.serial"),
-                ),
+                table.block.asks("Say which column names the unit.", "columns.serial"),
                 table.block.asks(
                     "If each row is a unit of its own, say which words mean failed and running.",
                     "failed_code",

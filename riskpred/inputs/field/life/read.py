@@ -19,8 +19,9 @@ from riskpred.inputs.field.grouping import (
 )
 from riskpred.inputs.field.life.ages import aged_units, has_intervals, with_entry
 from riskpred.inputs.field.life.columns import find_life_table
+from riskpred.inputs.field.life.counts import COUNTED, check_counted_columns, unfolded
 from riskpred.inputs.field.life.dates import dated_units, observed_from
-from riskpred.inputs.field.life.histories import as_history, warn_of_repeated_serials
+from riskpred.inputs.field.life.histories import as_history, find_history, warn_of_repeated_serials
 from riskpred.inputs.field.life.outcomes import select_units, shares_a_value
 from riskpred.inputs.field.mode_labels import parts_among, read_modes
 from riskpred.inputs.field.records import Cells, LifeRecords, Origins, Traits
@@ -129,10 +130,11 @@ class LifeRows:
 def read_life_table(spec: DataSpec, reader: Reader) -> LifeRecords:
     data = spec.data
     table, in_use = find_life_table(spec, reader)
+    table, is_history = _with_status(table, spec)
     grouping = Grouping.of(spec, table)
-    table, status, stated = select_units(table, spec.repeats, reader)
+    table, status, stated = select_units(table, is_history, reader)
     warn_of_ranges_on(table, ["age", "lower", "upper", "end_date", "report_date"])
-    if not spec.repeats:
+    if not is_history:
         warn_of_repeated_serials(table)
     has_dates = "start_date" in table and "end_date" in table
     has_ages = ("age" in table or "lower" in table) and "failure_date" not in table
@@ -159,15 +161,18 @@ def read_life_table(spec: DataSpec, reader: Reader) -> LifeRecords:
     if spec.usage_unit is not None and not in_use:
         failed = np.bincount(table_rows[rows.failed], minlength=len(table)) > 0
         rows = replace(rows, reading=read_readings(table, failed)[table_rows])
-    if spec.repeats:
-        rows, table_rows = as_history(table, rows, table_rows, as_outcomes(stated) == Status.FAILED)
+    later_repairs = 0
+    if is_history:
+        repair = as_outcomes(stated) == Status.FAILED
+        rows, table_rows, later_repairs = as_history(table, rows, table_rows, repair, spec)
+    repeats = spec.repeats or later_repairs > 0
     costs = read_costs(table, table_rows, rows.count * rows.failed)
     if not reader.problems:
-        table.account["units"] = Fleet(rows, repeats=spec.repeats).units
-        table.account["retired" if spec.tracked else "failures"] = fleet.reports
+        table.account["units"] = Fleet(rows, repeats=repeats).units
+        table.account["retired" if spec.tracked else "failures"] = Fleet(rows).reports
         if removed := int(rows.count[rows.kind == Kind.REMOVED].sum()):
             table.account["removed"] = removed
-    life_rows = LifeRows(table, as_outcomes(stated), table_rows, spec.repeats)
+    life_rows = LifeRows(table, as_outcomes(stated), table_rows, repeats)
     records = LifeRecords(
         batches=fleet.batches,
         rows=rows,
@@ -181,7 +186,10 @@ def read_life_table(spec: DataSpec, reader: Reader) -> LifeRecords:
         cells=Cells(table, table_rows[rows.count > 0], rows.failed[rows.count > 0]),
         age_slack=slack[table_rows],
         report_width=report_width,
-        noticed=parts_among(table, table_rows[rows.failed & (rows.count > 0)]),
+        noticed=replace(
+            parts_among(table, table_rows[rows.failed & (rows.count > 0)]),
+            repeat_claims=later_repairs,
+        ),
         dated=dated,
         ages_in_use=in_use,
         flagged=table.flagged[table_rows],
@@ -190,6 +198,30 @@ def read_life_table(spec: DataSpec, reader: Reader) -> LifeRecords:
         scope_columns=grouping.scope_columns(table),
     )
     return with_spare_columns(records, table, grouping, partial(life_rows.regrouped, records))
+
+
+def _with_status(table: Table, spec: DataSpec) -> tuple[Table, bool]:
+    """The table with any counts of outcomes as a status and a count; and if it is a history."""
+    counted = table.columns.keys() & COUNTED
+    if counted:
+        table = check_counted_columns(table)
+    history = None if spec.tracked or len(counted) > 1 else find_history(table, spec.repeats)
+    table = table if history is None else history
+    if counted == {"failed"} and history is None:
+        header = table.headers["failed"]
+        table.ask(
+            "no_survivors",
+            f"{table.name} counts failures in {quoted(header)}, but no running units, so all the "
+            "units are taken to have failed.",
+            table.block.asks("Say which column counts the running units.", "columns.running"),
+            table.block.asks(
+                "If a 0 ends a unit's record, say which names the unit.", "columns.serial"
+            ),
+            place=table.column_place("failed"),
+        )
+    if counted:
+        table = unfolded(table, zero_ends_history=history is not None)
+    return table, spec.repeats or history is not None
 
 
 def _pass_over_entry_dates(table: Table) -> None:

@@ -26,7 +26,7 @@ from riskpred.stats.arrays import Floats, Ints, group_rows
 
 PERIODS = ("period", "week", "month", "quarter", "year")
 AGE_WORDS = (
-    *("lag", "age", "mis"),
+    *("lag", "age", "mis", "development", "development month", "development months", "dev"),
     *(form.format(x) for x in PERIODS for form in ("{}s in service", "{} in service", "age {}s")),
 )
 RETURN_WORDS = (
@@ -85,6 +85,9 @@ def read_long(spec: DataSpec, reader: Reader, sheet: Sheet) -> Chart:
     columns = {role: cells[firsts] for role, cells in source.columns.items()}
     # Ages would begin at 0 or 1.
     late = as_text(headers[0]).isdigit() and int(as_text(headers[0])) > 1
+    by_age = by_age or bool(
+        words.development_months(headers) and period.isdisjoint(map(comparable, RETURN_WORDS))
+    )
     by_return = late or not period.isdisjoint(map(comparable, RETURN_WORDS))
     chart = Chart(
         table=replace(source, columns=columns, rows=source.rows[firsts]),
@@ -141,6 +144,9 @@ def _periods(table: Table, labels: list[Any], by_age: bool) -> tuple[list[Any], 
     wrong = ~((counted >= 0) & (counted <= limits.TABLE_COLUMNS) & (counted % 1 == 0))
     table.flag_cells(wrong, "period", "Give a date, or the period's number: 1, 2, 3.")
     table.problems.raise_any()
+    ages, column_of = np.unique(counted.astype(np.int64), return_inverse=True)
+    if words.development_months(headers := list(map(str, ages))):
+        return headers, column_of
     lowest = int(min(counted.min(), 1) if by_age else counted.min())
     return list(map(str, range(lowest, int(counted.max()) + 1))), counted.astype(np.int64) - lowest
 

@@ -11,7 +11,7 @@ from riskpred.config.data import Nevada
 from riskpred.errors import InputError
 from riskpred.inputs.field.clock import months_since_1970
 from riskpred.inputs.field.nevada.chart import Chart
-from riskpred.inputs.field.nevada.words import date_in, years_in
+from riskpred.inputs.field.nevada.words import date_in, development_months, years_in
 from riskpred.inputs.field.spec import DataSpec
 from riskpred.inputs.tables import dates
 from riskpred.inputs.tables.date_columns import date_order
@@ -222,9 +222,17 @@ def _all_digits(cells: list[Any]) -> bool:
 
 
 def _named_length(chart: Chart) -> float | None:
-    """A period's days, if the headers name one unit of time."""
-    others = [chart.table.headers.get(role, "") for role in ("batch", "period")]
-    words = " ".join(map(as_text, [*chart.headers, *others])).lower()
+    """A period's days, if the headers name one unit of time or count months of development."""
+    texts = [*chart.headers, *(chart.table.headers.get(x, "") for x in ("batch", "period"))]
+    if months := development_months(chart.headers):
+        if chart.labels and all(re.fullmatch(r"(19|20)\d\d", as_text(x)) for x in chart.labels):
+            return 12 * MONTH
+        return _length_in(chart, [chart.table.headers.get("batch", "")]) or months * MONTH
+    return _length_in(chart, texts)
+
+
+def _length_in(chart: Chart, texts: list[Any]) -> float | None:
+    words = " ".join(map(as_text, texts)).lower()
     if chart.is_long:
         words = words.replace("_", " ")
     named = {days for unit, days in DAYS.items() if re.search(rf"\b{unit}s?(?![a-z])", words)}

@@ -1,5 +1,6 @@
 """Field data as a Nevada chart. A cell is dated by its return, so it contains the delay."""
 
+from collections import Counter
 from dataclasses import replace
 from functools import partial
 
@@ -32,7 +33,9 @@ from riskpred.inputs.tables.reader import Reader
 from riskpred.notices import Place, Remedy
 from riskpred.results import wording
 from riskpred.results.calendar import MONTH, days_in
-from riskpred.stats.arrays import Bools
+from riskpred.stats.arrays import Bools, Floats
+
+PLANNED_SALES = "nevada_planned_sales"  # a warning, which a config with future units withdraws
 
 
 def read_nevada(spec: DataSpec, reader: Reader) -> NevadaRecords:
@@ -54,6 +57,7 @@ def read_nevada(spec: DataSpec, reader: Reader) -> NevadaRecords:
     begun = triangle.shipped <= triangle.last
     table.leave_out("shipped after the freeze", int((~begun).sum()))
     ages = triangle.age_after(triangle.last - triangle.shipped) * period
+    _offer_planned_sales(chart, -ages, ~begun & (chart.units > 0))
     batch = np.cumsum(begun) - 1
     row, column = np.nonzero(counts)
     upper = triangle.age_after(triangle.steps[row, column]) * period
@@ -104,6 +108,25 @@ def read_nevada(spec: DataSpec, reader: Reader) -> NevadaRecords:
         return records
     regroup = partial(_regrouped, records, chart, begun)
     return with_spare_columns(records, table, chart.grouping, regroup)
+
+
+def _offer_planned_sales(chart: Chart, times: Floats, planned: Bools) -> None:
+    """Offer the rows that are shipped after the freeze, at these times, as future units."""
+    if not planned.any():
+        return
+    future: Counter[str] = Counter()
+    for time, units in sorted(zip(times[planned], chart.units[planned], strict=True)):
+        future[f"{time:.6g}"] += int(units)
+    chart.table.warn(
+        PLANNED_SALES,
+        f"{chart.table.name} has {wording.counted(future.total(), 'unit')} in "
+        f"{wording.counted(len(future), 'period')} after the freeze, which the forecast "
+        "leaves out.",
+        Remedy(
+            "If they are planned sales, forecast them too.", {"forecast.future_units": dict(future)}
+        ),
+        place=chart.table.place_of(int(np.argmax(planned)), "units"),
+    )
 
 
 def _with_traits(batches: Batches, chart: Chart, begun: Bools) -> Batches:

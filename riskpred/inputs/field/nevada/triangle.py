@@ -11,10 +11,12 @@ from riskpred.config.data import Data, Nevada
 from riskpred.errors import InputError
 from riskpred.inputs.field.nevada.chart import Chart
 from riskpred.inputs.field.nevada.periods import Numbering, Periods
+from riskpred.inputs.field.nevada.words import development_months
 from riskpred.inputs.tables.headers import as_text, comparable
 from riskpred.inputs.tables.numbers import parse_number
 from riskpred.inputs.tables.table import Table
 from riskpred.notices import Remedy
+from riskpred.results.calendar import MONTH
 from riskpred.stats.arrays import Bools, Floats, Ints
 
 # --------------------------------------------------------------------------------------------------
@@ -199,6 +201,8 @@ def _from_period(chart: Chart, triangle: Triangle, first: int, cumulative: bool)
 
 def _layout(chart: Chart, numbering: Numbering) -> Literal["calendar", "age"]:
     """The chart's layout. A calendar has its blanks at the lower left; one by age, lower right."""
+    if development_months(chart.headers):
+        return "age"
     blank = np.isnan(chart.returns)
     blank = blank[~blank.all(axis=1)][:, ~blank.all(axis=0)]
     if numbering.columns is not None or len(blank) <= 1:
@@ -280,7 +284,9 @@ def _mid_period_by_cells(
 def _steps_by_age(chart: Chart, numbering: Numbering, stated: bool | None) -> tuple[Ints, bool]:
     """Each column's periods since shipment, and whether returns begin in the shipment period."""
     digits = [_last_number(as_text(header)) for header in chart.headers]
-    if numbering.columns is None and all(digits):
+    if months := development_months(chart.headers):
+        _check_development(chart, months, numbering)
+    elif numbering.columns is None and all(digits):
         numbers = [int(x) for x in digits]
         if (np.diff(numbers) != 1).any() or numbers[0] > 1:
             raise InputError.at(
@@ -296,6 +302,17 @@ def _steps_by_age(chart: Chart, numbering: Numbering, stated: bool | None) -> tu
     mid_period = from_zero if stated is None else stated
     first = 0 if from_zero else _first_step(mid_period)
     return first + np.arange(len(digits)), mid_period
+
+
+def _check_development(chart: Chart, months: int, numbering: Numbering) -> None:
+    """Check that columns of so many months each are as long as the shipments' periods."""
+    if len(chart.table) > 1 and round((numbering.days or 0) / MONTH) != months:
+        raise InputError.at(
+            chart.header_place(0),
+            f"the columns are {months} months apart, but the shipments are not.",
+            "Add up columns or rows until both have periods of one length.",
+        )
+    chart.note(f"the periods read as months of development, {months} in each")
 
 
 def _last_number(header: str) -> str:

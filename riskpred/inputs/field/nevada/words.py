@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from riskpred.inputs.tables.dates import month_named, readings
-from riskpred.inputs.tables.headers import as_text, comparable
+from riskpred.inputs.tables.headers import as_text, comparable, unit_among_words
 from riskpred.inputs.tables.numbers import parse_number
 from riskpred.inputs.tables.sheet import COMPLETE
 from riskpred.inputs.vocabulary import SHIP, START, UNITS
@@ -69,6 +69,19 @@ def years_in(headers: list[Any]) -> list[str]:
     return [match[1] for match in found if match]
 
 
+def development_months(headers: list[Any]) -> int | None:
+    """A period's months, if the headers count months of development: 12, 24, 36 or 3, 6, 9."""
+    numbers = [re.findall("[0-9]+", as_text(cell)) for cell in headers]
+    if len(headers) < 2 or not all(numbers) or any(map(readings, headers[:1])):
+        return None
+    if any(unit_among_words(as_text(cell)) not in (None, "month") for cell in headers):
+        return None
+    ends = [int(found[-1][:6]) for found in numbers]
+    step = ends[1] - ends[0]
+    regular = step in (3, 6, 12) and ends[0] in (0, step) and (np.diff(ends) == step).all()
+    return step if regular else None
+
+
 def header_score(row: list[Any]) -> float:
     """A row's score as the header. One that names units wins, and then the widest."""
     filled = [i for i, cell in enumerate(row) if cell != ""]
@@ -85,7 +98,9 @@ def header_score(row: list[Any]) -> float:
 
 
 def _holds_counts(cells: list[Any]) -> bool:
-    """Whether it has numbers that neither count up by one nor are dates such as 202403."""
+    """Whether it has numbers that neither count periods nor are dates such as 202403."""
     numbers = [x for x in cells if is_number(x) and not (len(as_text(x)) > 5 and readings(x))]
+    if development_months(numbers):
+        return False
     steps = np.diff([parse_number(x, ".") for x in numbers])
     return len(numbers) == 1 or bool((steps != 1).any())
