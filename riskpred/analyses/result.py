@@ -24,8 +24,9 @@ from riskpred.results.csv_files import frame_path
 from riskpred.results.document import FORMAT, FieldResult, SavedDocument
 from riskpred.results.field.assess import AssessDocument, FleetSection, ModelComparison, ModelTests
 from riskpred.results.field.decision import RiskSection
-from riskpred.results.field.portfolio import PortfolioDocument, Previous
-from riskpred.results.field.sections import DataSection, LateReports, Reserve
+from riskpred.results.field.money import Reserve, Spares
+from riskpred.results.field.portfolio import PortfolioDocument, Previous, RollForward
+from riskpred.results.field.sections import DataSection, LateReports
 from riskpred.results.field.studies import (
     BacktestDocument,
     CoverageDocument,
@@ -196,6 +197,10 @@ class Assessment(_FieldResult):
         return deepcopy(self._document["reserve"])
 
     @property
+    def spares(self) -> Spares | None:
+        return deepcopy(self._document["spares"])
+
+    @property
     def risk(self) -> RiskSection | None:
         return deepcopy(self._document["risk"])
 
@@ -232,7 +237,10 @@ class Portfolio(_FieldResult):
     modes = _Table()
     mode_forecast = _Table()
     mode_warnings = _Table()
+    spares = _Table()
+    runs_out = _Table()
     alarms = _Table()
+    part_rates = _Table()
     changes = _Table()
 
     @property
@@ -247,6 +255,10 @@ class Portfolio(_FieldResult):
     def late_reports(self) -> LateReports | None:
         """The failures so far whose reports are still to come. None if there is no delay."""
         return deepcopy(self._document["late_reports"])
+
+    @property
+    def roll_forward(self) -> RollForward | None:
+        return deepcopy(self._document["roll_forward"])
 
     @property
     def previous(self) -> Previous | None:

@@ -10,6 +10,7 @@ from riskpred.results.document import SavedDocument
 from riskpred.results.field.assess import AssessDocument
 from riskpred.results.field.assumptions import RangeResult
 from riskpred.results.field.decision import RecallRow, UnitRisk
+from riskpred.results.field.money import Reserve, Spares
 from riskpred.results.field.portfolio import FailedMode, FittedMode, PortfolioDocument
 from riskpred.results.field.studies import BacktestDocument, CoverageDocument
 from riskpred.results.field.sweep import FittedCell, SweepCell, SweepDocument
@@ -128,6 +129,8 @@ def assess_tables(document: AssessDocument) -> dict[str, Rows]:
     return {
         "forecast": _without_nulls(document["forecast"], "cost"),
         "periods": _without_nulls(document["periods"], "cost"),
+        "reserve": _reserve_rows(document["reserve"]),
+        **_spares_tables([({}, document["spares"])]),
         "life": life if has_usage else _without(life, "use", "use_profile"),
         "batches": document["batches"],
         "delay": document["delay"],
@@ -187,6 +190,22 @@ def _safety_tables(document: AssessDocument) -> dict[str, Rows]:
     }
 
 
+def _reserve_rows(reserve: Reserve | None) -> Rows:
+    splits = ("on_their_way", "failures_to_come", "within_a_year", "later", "discounted")
+    return _without_nulls([reserve] if reserve else [], *splits)
+
+
+def _spares_tables(named: list[tuple[FlatRow, Spares | None]]) -> dict[str, Rows]:
+    """From each section with the columns that say whose it is."""
+    found = [(name, spares) for name, spares in named if spares]
+    return {
+        "spares": _without([{**name, **spares} for name, spares in found], "runs_out"),
+        "runs_out": [{**name, **row} for name, spares in found for row in spares["runs_out"]],
+    }
+
+
+
+
 def _without_curves(row: RangeResult) -> FlatRow:
     prior, posterior = (
         {"median": x["median"], "interval": x["interval"]} for x in (row["prior"], row["posterior"])
@@ -244,7 +263,14 @@ def portfolio_tables(document: PortfolioDocument) -> dict[str, Rows]:
     return {
         "forecast": _without_nulls(document["forecast"], "cost"),
         "periods": _without_nulls(document["periods"], "cost"),
-        "reserve": [document["reserve"]] if document["reserve"] else [],
+        "reserve": _reserve_rows(document["reserve"]),
+        "roll_forward": [
+            {"mode": x["mode"], **x["roll_forward"]}
+            for x in document["changes"]
+            if x["roll_forward"]
+        ],
+        **_spares_tables([({"mode": x["mode"]}, x["spares"]) for x in fitted]),
+        "part_rates": document["part_rates"],
         "modes": [_mode_row(mode) for mode in document["modes"]],
         "mode_forecast": [{"mode": x["mode"], **row} for x in fitted for row in x["forecast"]],
         "mode_warnings": [
@@ -253,7 +279,7 @@ def portfolio_tables(document: PortfolioDocument) -> dict[str, Rows]:
             for row in x["warnings"]
         ],
         "alarms": _without_nulls(document["alarms"], "new"),
-        "changes": document["changes"],
+        "changes": _without(document["changes"], "paid_before", "roll_forward"),
     }
 
 
@@ -266,6 +292,7 @@ def _mode_row(mode: FittedMode | FailedMode) -> FlatRow:
     if not mode["fitted"]:
         return {**row, "warnings": None, "error": mode["error"]}
     row |= {key: value for key, value in mode.items() if key in row and value is not None}
+    row["reserve"] = next(iter(_reserve_rows(mode["reserve"])), amount)
     codes = "; ".join(item["code"] for item in mode["warnings"])
     return {**row, "warnings": codes, "error": None}
 

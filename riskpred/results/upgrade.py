@@ -13,12 +13,16 @@ Stored = dict[str, Any]
 
 # For each command: a path to some of its dicts, and the value of each key that they may lack.
 # A path goes through every item of a list, and ends at a section that is null or not there.
+_OF_RESERVES = dict.fromkeys(
+    ("currency", "on_their_way", "failures_to_come", "within_a_year", "later", "discounted")
+)
+_OF_CHANGES = dict.fromkeys(("paid_before", "roll_forward"))
 _OF_FORECASTS: dict[str, Stored] = {
     "forecast": {"cost": None},
     "forecast.cost": {"currency": None},
     "periods": {"cost": None},
     "periods.cost": {"currency": None},
-    "reserve": {"currency": None},
+    "reserve": _OF_RESERVES,
     "late_reports.cost": {"currency": None},
 }
 _OF_DECISIONS: dict[str, Stored] = {
@@ -47,6 +51,7 @@ ADDED: dict[str, dict[str, Stored]] = {
         "": {
             "late_reports": None,
             "reserve": None,
+            "spares": None,
             "cost_per_report": None,
             "families": [],
             "sales_lag": [],
@@ -75,10 +80,14 @@ ADDED: dict[str, dict[str, Stored]] = {
     },
     "sweep": {f"cells.{path}": x for path, x in (_OF_FORECASTS | _OF_DECISIONS).items()},
     "portfolio": {
-        "": {"late_reports": None},
+        "": {"late_reports": None, "roll_forward": None, "part_rates": []},
         **_OF_FORECASTS,
         "modes.cost": {"currency": None},
-        "modes.reserve": {"currency": None},
+        "modes.reserve": _OF_RESERVES,
+        "modes": {"paid_to_date": None},
+        "changes": _OF_CHANGES,
+        "previous": {"oldest_age": None},
+        "previous.total": _OF_CHANGES,
         "alarms": {"new": None},
     },
     "backtest": {"": {"sales_lag": []}},
@@ -124,6 +133,7 @@ def _upgrade_field_result(document: Stored) -> None:
         document["worked_out"] = _as_stated(document)
     for part in _at(document, "cells", "modes"):
         part.setdefault("fitted", "error" not in part)
+    _add((mode for mode in _at(document, "modes") if mode["fitted"]), {"spares": None})
     fitted_cells = [cell for cell in _at(document, "cells") if cell["fitted"]]
     _add(fitted_cells, {"weight": None, "varies": False, "log_bayes_factor": None})
     for risk in _at(document, "risk", "cells.risk"):

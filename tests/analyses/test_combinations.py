@@ -119,6 +119,9 @@ CASES = {
     "ages_in_use_with_variation": (IN_USE, {"model.variation.season": False}),
     "ages_in_use_with_drives": (IN_USE, {"model.usage.drives": []}),
     "inflation_needs_years": (LIFE, {"time_unit": "cycle", "forecast.inflation": 0.1}),
+    "discount_needs_years": (LIFE, {"time_unit": "cycle", "forecast.discount": 0.1}),
+    "study_with_discount": (LIFE, {"forecast.discount": 0.1}),
+    "study_with_spares": (LIFE, {"forecast.spares.stock": 5}),
     "changes_need_starts": (UNDATED, CHANGES),
     "changes_need_a_time_unit": (LIFE, CHANGES | {"time_unit": "cycle"}),
     "changes_need_a_freeze_date": (LIFE, CHANGES),
@@ -132,7 +135,6 @@ CASES = {
     "truth_needs_ages": (IN_USE, truth()),
     "portfolio_with_harm": (ENDING, {"harm": HARM}),
     "portfolio_with_recall": (ENDING, {"recall.fix.completion": 0.5}),
-    "portfolio_with_nevada": (CHART, {"portfolio": {}}),
     "ends_life_with_repeats": (ENDING, {"model.repeats": "count"}),
     "ends_life_with_retirement": (ENDING, {"portfolio.models.x.retirement": RETIREMENT}),
     "ends_life_with_delay": (ENDING, {"model.delay": WAIT}),
@@ -154,9 +156,9 @@ def applied(tree, settings):
     return tree
 
 
-def load(tree):
+def load(tree, command):
     if tree.get("portfolio") is None:
-        Loader().study(validate(FieldConfig, tree, "config"), "check")
+        Loader().study(validate(FieldConfig, tree, "config"), command)
     else:
         open_book(tree, "config", Loader(), lambda folder: True)
 
@@ -167,15 +169,15 @@ def test_every_row_has_a_case():
 
 @pytest.mark.parametrize("name", CASES)
 def test_a_row_is_raised_and_each_of_its_buttons_gets_past_it(name):
-    refused = applied(*CASES[name])
+    refused, command = applied(*CASES[name]), "sweep" if name.startswith("study") else "check"
     with pytest.raises(riskpred.InputError) as raised:
-        load(refused)
+        load(refused, command)
     (problem,) = raised.value.problems
     assert name_of(problem.code, problem.place.key) == name
     assert problem.remedies and "{" not in problem.finding
     for remedy in problem.remedies:
         if remedy.settings and not remedy.keys:
-            load(applied(refused, remedy.settings))
+            load(applied(refused, remedy.settings), command)
 
 
 @pytest.mark.parametrize(
@@ -183,6 +185,7 @@ def test_a_row_is_raised_and_each_of_its_buttons_gets_past_it(name):
     [
         ("assess", "removal_with_delay", {}),
         ("sweep", "removal_with_delay", {"sweep": {"grid": {"model.warranty": [36, 48]}}}),
+        ("sweep", "study_with_spares", {"sweep": {"grid": {"model.warranty": [36, 48]}}}),
         ("backtest", "backtest_needs_starts", {}),
         ("coverage", "truth_needs_ages", {}),
         ("portfolio", "ends_life_with_delay", {}),

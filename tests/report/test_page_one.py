@@ -94,7 +94,8 @@ def test_a_reserve_that_is_the_horizons_cost_has_no_second_interval():
     document = document_of("recall")
     cost = {"expected": 5000.0, "interval": [1000, 9000], "planning_bound": 9500}
     document["forecast"][-1]["cost"] = cost
-    document["reserve"] = {"expected": 5001.0, "interval": [2000, 12_300]}
+    unsplit = dict.fromkeys(("on_their_way", "within_a_year", "discounted"))
+    document["reserve"] = {"expected": 5001.0, "interval": [2000, 12_300]} | unsplit
     assert "9,000" in page_one(document) and "12,300" not in page_one(document)
     document["reserve"]["expected"] = 7000.0
     assert "12,300" in page_one(document)

@@ -160,6 +160,7 @@ def test_reports_never_ask_whether_a_key_is_there():
         ("fit.py", "shape"),
         ("pages.py", "shape"),
         ("pages.py", "cost"),
+        ("pages.py", "mode"),
         ("coverage.py", "calibrated"),
         ("pages.py", "lots"),
         ("life_unit.py", "failure"),  # among what use drives

@@ -26,7 +26,7 @@ from riskpred.notices import Notice, Place, Remedy
 from riskpred.results.calendar import DAYS, days_in
 from riskpred.stats.arrays import Bools
 
-Command = Literal["assess", "backtest", "coverage", "portfolio", "check"]
+Command = Literal["assess", "sweep", "backtest", "coverage", "portfolio", "check"]
 
 
 @dataclass(frozen=True)
@@ -34,7 +34,7 @@ class Case:
     """A config as a command is about to use it, with what is known of its data so far."""
 
     config: schema.FieldConfig
-    command: Command = "assess"  # a sweep assesses each of its cells
+    command: Command = "assess"
     records: Records | None = None
     data: FieldData | None = None
     # Of a portfolio
@@ -564,6 +564,13 @@ REFUSALS: tuple[Refusal, ...] = (
         (CHOOSE_A_UNIT, Remedy("Or leave inflation out.", {"forecast.inflation": 0})),
     ),
     Refusal(
+        "discount_needs_years",
+        "forecast.discount",
+        lambda x: x.config.forecast.discount is not None and days_in(x.config.time_unit) is None,
+        "forecast.discount is a rate for each year, but time_unit has no length in years.",
+        (CHOOSE_A_UNIT, Remedy("Or do not discount.", {"forecast.discount": None})),
+    ),
+    Refusal(
         "changes_need_starts",
         CHANGES,
         lambda x: _has_changes(x) and x.has_no_dates,
@@ -594,7 +601,16 @@ REFUSALS: tuple[Refusal, ...] = (
         "{model}.variation.changes gives build dates, but the freeze has no date.",
         (Remedy("Give its date.", keys=("data.freeze_date",)), NO_CHANGES),
     ),
-    # backtest and coverage
+    # sweep, backtest and coverage
+    *_each_with(
+        "study",
+        lambda x: x.command in ("sweep", "backtest", "coverage"),
+        "The config has {other}, which only an assessment and a portfolio work out.",
+        {
+            "forecast.discount": lambda x: x.config.forecast.discount is not None,
+            "forecast.spares": lambda x: x.config.forecast.spares,
+        },
+    ),
     Refusal(
         "backtest_needs_starts",
         "backtest",
@@ -657,16 +673,6 @@ REFUSALS: tuple[Refusal, ...] = (
         "one mode to the next.",
         {"harm": lambda x: x.config.harm, "recall": lambda x: x.config.recall},
         Remedy("For one mode, run riskpred assess on that mode’s rows.", keys=("data.where",)),
-    ),
-    Refusal(
-        "portfolio_with_nevada",
-        "data.nevada",
-        lambda x: x.command == "portfolio" and x.config.data.nevada,
-        "data.nevada cannot be split by mode: a Nevada chart does not say what failed.",
-        (
-            Remedy("Give the claims, with a mode column.", keys=TWO_TABLES),
-            Remedy("Or assess each part's chart."),
-        ),
     ),
     *_each_with(
         "ends_life",

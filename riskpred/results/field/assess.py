@@ -6,6 +6,7 @@ from riskpred.results.common import BootstrapSection, FitSection, Interval
 from riskpred.results.field.assumptions import RangeResult, UncertaintyShare, UsageSection
 from riskpred.results.field.decision import RecallRow, RiskSection, WaitingRow
 from riskpred.results.field.diagnostics import AssessDiagnostics
+from riskpred.results.field.money import Reserve, Spares
 from riskpred.results.field.sections import (
     CostPerReport,
     CountInterval,
@@ -16,7 +17,6 @@ from riskpred.results.field.sections import (
     Headline,
     Horizon,
     LateReports,
-    Reserve,
     SalesLagRow,
 )
 from riskpred.results.field.variation import ScopeRow, VariationSection
@@ -115,6 +115,7 @@ class AssessDocument(FieldDocument):
     periods: list[ForecastRow]
     late_reports: LateReports | None
     reserve: Reserve | None
+    spares: Spares | None
     cost_per_report: CostPerReport | None
     life: list[LifeRow]
     batches: list[BatchRow]

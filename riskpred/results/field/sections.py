@@ -96,14 +96,6 @@ class ReportCost(TypedDict):
     currency: str | None
 
 
-class Reserve(TypedDict):
-    """The cost of all reports to come from the units sold so far."""
-
-    expected: float | None
-    interval: list[float]
-    currency: str | None
-
-
 class CostPerReport(TypedDict):
     """How a report was priced, at the prices of the freeze."""
 

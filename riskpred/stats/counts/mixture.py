@@ -61,6 +61,13 @@ class Mixture:
         weights, means, variances = np.concatenate(held, axis=2)
         return cls(weights, means, variances, largest)
 
+    def cdf(self, count: int) -> Floats:
+        """For each row, the chance of at most this count."""
+        if count >= self.largest:
+            return np.ones(len(self.means))
+        each = _component_cdf(np.array([[count]]), self.means, self.variances)
+        return np.asarray((self.weights * each).sum(axis=1))
+
     def quantile(self, level: float) -> Ints:
         def reaches(n: Ints, rows: Ints) -> Bools:
             cdf = _component_cdf(n[:, None], self.means[rows], self.variances[rows])

@@ -22,29 +22,33 @@ from riskpred.analyses.field.assess.variation import variation_sections
 from riskpred.analyses.field.decision import waiting_rows, weigh_plans
 from riskpred.analyses.field.fitted import as_steady, fit_study
 from riskpred.analyses.field.load import Loader
+from riskpred.analyses.field.portfolio.alone import config_to_assess
 from riskpred.analyses.field.sections import Waiting, late_reports, worked_out
+from riskpred.analyses.field.spares import spares_section
 from riskpred.analyses.field.study import claim_price
 from riskpred.analyses.field.warnings import forecast_warnings
 from riskpred.analyses.request import Request
 from riskpred.analyses.result import Assessment
-from riskpred.config.field import FieldConfig, Life
+from riskpred.config.field import Life
 from riskpred.config.layers import Source
 from riskpred.field.prediction.forecast import forecast
 from riskpred.results.field.assess import AssessDocument
 from riskpred.runtime.process import one_thread
 
 
-def assess(config: Source) -> Assessment:
+def assess(config: Source, *, part: str | None = None) -> Assessment:
     """Fit the field data that `config` (a YAML file's path, or a dict) describes, and forecast.
+
+    With `part`, only that part of a portfolio is assessed, under its own model.
 
     Raises InputError for a bad config or table, and NoEstimateError if the data support no fit.
     """
-    return run_assess(Request(config))
+    return run_assess(Request(config, part=part))
 
 
 @one_thread()
 def run_assess(request: Request) -> Assessment:
-    config, loader = run.read_config(FieldConfig, request.source, request.settings), Loader()
+    config, loader = config_to_assess(request), Loader()
     study, settings = loader.study(config), config.forecast
     bootstrap, advance = request.progress("Bootstrap"), request.progress("Intervals")
     fitted = fit_study(study, bootstrap)
@@ -96,6 +100,7 @@ def run_assess(request: Request) -> Assessment:
         "late_reports": late,
         "worked_out": worked_out(study, fit.families),
         "reserve": costs.reserve(fitted),
+        "spares": spares_section(study, found),
         "cost_per_report": costs.cost_per_report(study),
         "life": life_rows(fit, settings.life or Life()),
         "batches": batches,

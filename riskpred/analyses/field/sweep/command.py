@@ -5,6 +5,7 @@ from functools import partial
 
 from riskpred.analyses import run
 from riskpred.analyses.field.assess.model_checks import batch_warnings
+from riskpred.analyses.field.combinations import Command
 from riskpred.analyses.field.load import Loader
 from riskpred.analyses.field.sections import worked_out
 from riskpred.analyses.field.study import Study
@@ -47,7 +48,7 @@ def run_sweep(request: Request) -> Sweep:
     config, loader = validate(FieldConfig, tree, name), Loader()
     example = "{grid: {model.retirement.mean: [85, 98]}}"
     cells = SweepCells(tree, run.required(config.sweep, request.source, "sweep", example))
-    differing = check_cells(cells, loader, name)
+    differing = check_cells(cells, loader, name, "sweep")
 
     def study(index: int) -> Study:
         return loader.study(validate(FieldConfig, cells[index].tree, name))
@@ -107,7 +108,9 @@ def run_sweep(request: Request) -> Sweep:
     return Sweep(run.finished(document), loader.reader.frames)
 
 
-def check_cells(cells: SweepCells, loader: Loader, name: str) -> set[str]:
+def check_cells(
+    cells: SweepCells, loader: Loader, name: str, command: Command = "assess"
+) -> set[str]:
     """Validate every cell and read its data. Returns the top-level keys in which cells differ."""
     problems, seen = Problems(), set()
     first: dict[str, object] = {}
@@ -115,7 +118,7 @@ def check_cells(cells: SweepCells, loader: Loader, name: str) -> set[str]:
     for cell in cells:
         try:
             config = validate(FieldConfig, cell.tree, name)
-            loader.study(config)
+            loader.study(config, command)
         except InputError as error:
             if str(error) not in seen:
                 seen.add(str(error))

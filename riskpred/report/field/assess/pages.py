@@ -2,7 +2,7 @@
 
 from riskpred.report import blocks
 from riskpred.report.blocks import Block, Pages, figure, note, table
-from riskpred.report.field import words
+from riskpred.report.field import spares, words
 from riskpred.report.field.assess import (
     batches,
     checks,
@@ -43,6 +43,7 @@ def assess_pages(document: AssessDocument) -> Pages:
     details += [
         *forecast.forecast(document),
         *costs.costs(document),
+        *spares.details(document),
         *([] if risk else [*progress.details(document), *recall.plans(document)]),
         *uncertainty.what_to_measure(document),
         *batches.scope(document),
@@ -99,7 +100,7 @@ def page_one(document: AssessDocument) -> list[Block]:
 def _outlook(document: AssessDocument) -> list[Block]:
     variation = document["variation"]
     found = [findings(document, variation)] if variation else []
-    return [*found, _horizons(document), *costs.summary(document)]
+    return [*found, _horizons(document), *costs.summary(document), *spares.summary(document)]
 
 
 def _answer(document: AssessDocument) -> str:
