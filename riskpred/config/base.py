@@ -239,6 +239,15 @@ class TableSpec(Block):
         ),
     ] = {}
     ignore: Annotated[Labels, About("Columns not to use", "Their headers.")] = []
+    leave_out_copies: Annotated[
+        bool,
+        About(
+            "Leave out copies",
+            "Whether rows that were plainly entered twice count once.",
+            see="data.md#repeated-rows",
+            advanced=True,
+        ),
+    ] = False
     where: Annotated[
         WhereBlock,
         About(

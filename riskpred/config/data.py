@@ -140,7 +140,7 @@ def first_day(value: Any) -> str:
 
 
 Reasons = Annotated[
-    list[Annotated[Literal["before_service", "past_warranty"], AnyCase]],
+    list[Annotated[Literal["before_service", "past_warranty", "unlisted_units"], AnyCase]],
     BeforeValidator(lambda given: given if isinstance(given, list) else [given]),
 ]
 
@@ -207,6 +207,16 @@ class Data(Block):
             "Claims to leave out",
             "These are counted and left out, not refused. It needs a table of claims.",
             see="claims.md#claims-to-leave-out",
+        ),
+    ] = []
+    unknown_costs: Annotated[
+        list[Annotated[Literal["placeholders", "open_claims"], AnyCase]],
+        BeforeValidator(lambda given: given if isinstance(given, list) else [given]),
+        About(
+            "Costs that are not known",
+            "Amounts that stand for no cost. Their claims are priced like the others.",
+            see="claims.md#cost",
+            advanced=True,
         ),
     ] = []
     where: Annotated[

@@ -1,9 +1,9 @@
 """The sections that results of several commands share: inputs, warnings, provenance and fit."""
 
 from dataclasses import asdict
-from typing import Any, Literal, TypedDict, cast
+from typing import Any, Literal, NotRequired, TypedDict, cast
 
-from riskpred.notices import Notice, Place, Remedy
+from riskpred.notices import Kind, Notice, Place, Remedy
 
 # --------------------------------------------------------------------------------------------------
 # A row of `inputs`: how one table was read.
@@ -80,10 +80,11 @@ class StoredNotice(TypedDict):
     finding: str
     remedies: list[StoredRemedy]
     place: dict[str, Any]  # the fields of a `Place`
+    is_question: NotRequired[bool]  # of a part or a cell, so that the whole can ask it
 
 
 def stored(notice: Notice) -> StoredNotice:
-    return {
+    item: StoredNotice = {
         "code": notice.code,
         "message": str(notice),
         "finding": notice.finding,
@@ -93,11 +94,15 @@ def stored(notice: Notice) -> StoredNotice:
         ],
         "place": asdict(notice.place),
     }
+    if notice.kind == "question":
+        item["is_question"] = True
+    return item
 
 
 def restored(item: StoredNotice) -> Notice:
     remedies = tuple(Remedy(x["label"], x["settings"], tuple(x["keys"])) for x in item["remedies"])
-    return Notice("warning", item["code"], Place(**item["place"]), item["finding"], remedies)
+    kind: Kind = "question" if item.get("is_question") else "warning"
+    return Notice(kind, item["code"], Place(**item["place"]), item["finding"], remedies)
 
 
 class Provenance(TypedDict):

@@ -7,6 +7,7 @@ from riskpred.inputs.field.nevada import read_nevada
 from riskpred.inputs.field.records import ClaimRecords, LifeRecords, NevadaRecords, Records
 from riskpred.inputs.field.rules import COUNT_REPEATS
 from riskpred.inputs.field.spec import DataSpec
+from riskpred.inputs.field.unknown_costs import with_credible_costs
 from riskpred.inputs.tables.reader import Reader
 from riskpred.notices import Notice, quoted
 from riskpred.stats.arrays import totals
@@ -78,8 +79,7 @@ def read_records(spec: DataSpec, reader: Reader) -> Records:
 
     The reader gains the files' accounts and hashes. The warnings are in the records.
     """
-    if spec.data.batches:
-        return read_batches(spec, reader.fresh())
     if spec.data.nevada:
         return read_nevada(spec, reader.fresh())
-    return read_life_table(spec, reader.fresh())
+    read = read_batches if spec.data.batches else read_life_table
+    return with_credible_costs(read(spec, reader.fresh()), spec.data.unknown_costs)

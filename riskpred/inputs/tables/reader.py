@@ -19,7 +19,7 @@ from riskpred.inputs.tables.formats.read import read_sheet
 from riskpred.inputs.tables.headers import as_text, is_number
 from riskpred.inputs.tables.joined import in_one_spelling, joined
 from riskpred.inputs.tables.profiles import profiles_of
-from riskpred.inputs.tables.repeats import warn_of_repeats
+from riskpred.inputs.tables.repeats import copies_to_leave_out
 from riskpred.inputs.tables.resolver import Evidence, Layout, Resolver
 from riskpred.inputs.tables.selection import meeting
 from riskpred.inputs.tables.sheet import COMPLETE, Scorer, Sheet, TableBlock
@@ -179,7 +179,7 @@ class Reader:
         for part, rows in table.parts if sheet.joined else ():
             counted = wording.counted(rows.stop - rows.start, "row")
             table.note(f"{counted} of data from {part.place} (header in row {part.header_row})")
-        warn_of_repeats(in_one_spelling(table))
+        table = table.without(copies_to_leave_out(in_one_spelling(table)), "copy of an earlier row")
         _warn_of_unused(table, sorted(set(unused) - table.ignored))
         check_units(table)
         for condition in asked:
