@@ -84,6 +84,7 @@ GROUP_SECTIONS = (
     "description",
     "outliers",
     "without_outliers",
+    "lot_checks",
     "fit_test",
 )
 
@@ -202,8 +203,6 @@ def _spares_tables(named: list[tuple[FlatRow, Spares | None]]) -> dict[str, Rows
         "spares": _without([{**name, **spares} for name, spares in found], "runs_out"),
         "runs_out": [{**name, **row} for name, spares in found for row in spares["runs_out"]],
     }
-
-
 
 
 def _without_curves(row: RangeResult) -> FlatRow:

@@ -97,6 +97,7 @@ ADDED: dict[str, dict[str, Stored]] = {
             "outliers": [],
             "without_outliers": [],
             "fit_test": None,
+            "lot_checks": None,
             "lots": None,
             "below_limit": None,
         },

@@ -35,6 +35,7 @@ from riskpred.field.model.fleet import Fleet, Kind
 from riskpred.field.model.groups import Groups
 from riskpred.inputs.assembly.fleet import FieldData, assemble
 from riskpred.inputs.assembly.readings import with_credible_readings
+from riskpred.inputs.field.nevada.read import PLANNED_SALES
 from riskpred.inputs.field.read import read_records
 from riskpred.inputs.field.records import LifeRecords, Records
 from riskpred.inputs.field.safety import RemedyLog, read_log, remedied_claims
@@ -142,6 +143,8 @@ class Loader:
     ) -> FieldData:
         model = build_model(config.model, self.from_tables(config, records))
         data = assemble(records, model, config, ends_life)
+        if config.forecast.future_units:
+            data = replace(data, warnings=[x for x in data.warnings if x.code != PLANNED_SALES])
         self.reader.warnings.extend(data.warnings)
         return data
 

@@ -191,7 +191,7 @@ def _check_chart(records: NevadaRecords, model: Model, problems: Problems) -> No
     latest_return = model.warranty + model.lag.values[-1]
     for gap in records.gaps:
         if gap.age < latest_return:
-            problems.add(gap.problem)
+            (problems.warn if gap.problem.kind == "question" else problems.add)(gap.problem)
 
 
 def _check_batches(records: Records, model: Model, problems: Problems) -> None:
