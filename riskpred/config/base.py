@@ -183,6 +183,19 @@ def _sheets(value: Any) -> Any:
     return names if len(names) > 1 else names[0]
 
 
+def _precision(value: Any) -> Any:
+    """One precision for all dates, or one for each of some columns."""
+
+    def known(word: Any) -> Any:
+        if _lower(word) not in ("day", "month"):
+            raise Invalid(f"has {quoted(word)}.", "Give day or month, or {start_date: month}.")
+        return _lower(word)
+
+    if isinstance(value, dict):
+        return {name: known(word) for name, word in without_nulls(value).items()}
+    return None if value is None else known(value)
+
+
 def as_label(value: Any) -> Any:
     return str(value) if isinstance(value, bool | date) else value
 
@@ -302,12 +315,14 @@ class TableSpec(Block):
         ),
     ] = None
     date_precision: Annotated[
-        Annotated[Literal["day", "month"], AnyCase] | None,
+        Literal["day", "month"] | dict[str, Literal["day", "month"]] | None,
+        BeforeValidator(_precision),
         About(
             "Precision of dates",
             "What a date in the table stands for.",
             choices={"day": "Dates are exact days", "month": "Dates stand for whole months"},
-            unset="as written",
+            unset="detected",
+            manual="For single columns, give each one's name: `{start_date: month}`.",
         ),
     ] = None
 

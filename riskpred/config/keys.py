@@ -62,6 +62,8 @@ def _key(name: str, info: FieldInfo) -> Key:
     types, marks = _unwrapped(info.annotation, *info.metadata)
     about = next(mark for mark in reversed(marks) if isinstance(mark, About))
     collection = next((x for x in types if get_origin(x) in (list, dict)), None)
+    if about.choices and get_origin(collection) is dict:  # one choice, or one for each column
+        collection = None
     items, item_marks = _unwrapped(get_args(collection)[-1]) if collection else (types, marks)
     block = next((x for x in items if isinstance(x, type) and issubclass(x, Block)), None)
     default = None if info.is_required() else info.get_default(call_default_factory=False)

@@ -22,6 +22,7 @@ def read(path, unit="hour", **block):
     reader = Reader()
     (table,) = reader.tables((TableSpec(file=path, **block), layout))
     table = reader.selected(table)
+    reader.problems.raise_any()
     rows = [tuple(table.columns[role].at(i) for role in roles) for i in range(len(table))]
     return rows, {x.code: str(x) for x in reader.warnings}
 

@@ -2,22 +2,20 @@
 
 import re
 from collections.abc import Collection
-from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
-from riskpred.errors import InputError, Problems
+from riskpred.errors import InputError
 from riskpred.inputs.tables.column import Column
 from riskpred.inputs.tables.headers import (
     as_text,
     comparable,
     is_number,
-    length_in_days,
     split_unit,
     unit_among_words,
     unit_named,
 )
-from riskpred.inputs.tables.resolver import Layout
 from riskpred.inputs.tables.sheet import Sheet
 from riskpred.inputs.tables.table import Table
 from riskpred.inputs.tables.workbook.marks import UNCOMPUTED
@@ -30,7 +28,7 @@ from riskpred.stats.arrays import Bools, Ints
 
 
 def check_units(table: Table) -> None:
-    """Check the headers' units: a plain conflict is an error, and a possible one a warning."""
+    """Check the headers' units: a plain conflict is an error, and a possible one a question."""
     given = table.layout.unit
     ours = unit_named(given)
     key = table.layout.unit_key
@@ -54,7 +52,8 @@ def check_units(table: Table) -> None:
         if stated and ours:
             raise InputError.at(table.sheet.header_place.at_column(header), conflict, *remedies)
         finding = f"In {table.name}, {conflict} Nothing was converted."
-        table.warn("header_unit", finding, *remedies, place=table.place.at_column(header))
+        tell = table.ask if ours else table.warn  # with no unit of ours, nothing can disagree
+        tell("header_unit", finding, *remedies, place=table.place.at_column(header))
 
 
 # --------------------------------------------------------------------------------------------------
@@ -140,9 +139,11 @@ def flag_overflow(sheet: Sheet, table: Table, data: Bools) -> None:
 
 
 # --------------------------------------------------------------------------------------------------
-# A workbook's errors, merged cells, durations and hidden rows, where a table uses them.
+# A workbook's errors, merged cells and hidden rows, where a table uses them.
 
 NOT_AVAILABLE = "#N/A"  # what a look-up gives for a unit with no claim; it is missing in text too
+NOT_YET = ("failure_date", "end_date", "report_date")  # which a running unit does not have
+STARTS = ("start_date", "ship_date")
 
 
 def cell_name(sheet: Sheet, row: int, column: int) -> str:
@@ -156,18 +157,19 @@ def cell_name(sheet: Sheet, row: int, column: int) -> str:
     return f"{letters}{sheet.place_at(row).row}"
 
 
-def check_faults(sheet: Sheet, rows: Ints, columns: Collection[int]) -> None:
-    """Refuse errors and formulas with no result, in these rows of these columns."""
+def flag_faults(table: Table, rows: Ints, columns: Collection[int]) -> None:
+    """Record the errors and formulas with no result, in these rows of these columns."""
+    sheet = table.sheet
     found = [
         (row, column, fault)
         for (row, column), fault in sheet.faults.items()
-        if column in columns and fault != NOT_AVAILABLE
+        if column in columns and fault != NOT_AVAILABLE and row not in table.faulty
     ]
     among = set(rows.tolist()) if found else set()
     found = sorted(fault for fault in found if fault[0] in among)
-    problems = Problems()
-    problems.extend((_fault(sheet, *fault) for fault in found), len(found))
-    problems.raise_any()
+    table.problems.extend((_fault(sheet, *fault) for fault in found), len(found))
+    table.faulty.update(row for row, _, _ in found)
+    table.flagged[np.isin(table.rows, list(table.faulty))] = True
 
 
 def _fault(sheet: Sheet, row: int, column: int, fault: str) -> Notice:
@@ -194,89 +196,64 @@ def check_merged(table: Table) -> None:
         role: np.isin(table.rows, sheet.filled.get(position, []))
         for role, position in table.positions.items()
     }
+
+    def merged_count(role: str, row: int) -> Notice:
+        return Notice.at(
+            table.place_of(row, role),
+            f"{table.describe_cell(role, row)} in a cell merged with the one above, so it may "
+            "count for each row or for all together.",
+            "Unmerge it, and give each row its own share.",
+        )
+
     for role in table.layout.counts:
         if role in table:
-            wrong = np.flatnonzero(copied[role] & table.columns[role].map(is_number, bool))
-            if len(wrong):
-                row = int(wrong[0])
-                raise InputError.at(
-                    table.place_of(row, role),
-                    f"{table.describe_cell(role, row)} in a cell merged with the one above, so "
-                    "it may count for each row or for all together.",
-                    "Unmerge it, and give each row its own share.",
-                )
+            wrong = copied[role] & table.columns[role].map(is_number, bool)
+            table.flag(wrong, partial(merged_count, role))
     own = [~copied[role] & ~table.columns[role].blank for role in copied]
-    repeats = np.flatnonzero(np.any(list(copied.values()), axis=0) & ~np.any(own, axis=0))
-    if len(repeats):
-        raise InputError.at(
-            table.place_of(int(repeats[0])),
+    table.flag(
+        np.any(list(copied.values()), axis=0) & ~np.any(own, axis=0) & ~table.flagged,
+        lambda row: Notice.at(
+            table.place_of(row),
             "every cell that is used is merged with the one above, so the row may be a record "
             "of its own or part of that one.",
             "If it is its own, unmerge the cells and fill them in; if not, delete the row.",
-        )
+        ),
+    )
 
 
-def with_durations(sheet: Sheet, layout: Layout, roles: dict[str, int]) -> Sheet:
-    """The sheet with the durations in the layout's measures as numbers of its unit."""
-    for role in layout.measures:
-        position = roles.get(role, -1)
-        if not (durations := sheet.durations.get(position)):
-            continue
-        header = as_text(sheet.header[position])
-        length = length_in_days(layout.unit)
-        if length is None:
-            raise InputError.at(
-                sheet.place_at(min(durations), header),
-                f"{header} holds durations, but {layout.unit_key} is {quoted(layout.unit)}, "
-                "which is no length of time.",
-                Remedy(
-                    "Choose hour, day or another, and give the other figures in that unit.",
-                    keys=(layout.unit_key,),
-                ),
-            )
-        cells = sheet.columns[position].copy()
-        for i, cell in enumerate(cells):
-            row = sheet.header_row + 1 + i
-            if row in durations:
-                cells[i] = float(f"{durations[row] / length:.12g}")
-            elif is_number(cell) and cell != 0:
-                raise InputError.at(
-                    sheet.place_at(row, header),
-                    f"{header} is the plain number {quoted(cell)} among durations, so its unit "
-                    "is unclear.",
-                    "Type it as a duration too, such as 36:00:00 for 36 hours.",
-                )
-        columns = [cells if i == position else other for i, other in enumerate(sheet.columns)]
-        note = f"the durations in {header} converted to the unit {layout.unit}"
-        sheet = replace(sheet, columns=columns, notes=(*sheet.notes, note))
-    return sheet
-
-
-def warn_of_hidden_and_missing(table: Table) -> None:
-    """Warn of hidden rows and of failed look-ups among the table's rows."""
+def check_hidden_and_missing(table: Table) -> None:
+    """Ask about hidden rows and failed look-ups among the table's rows."""
     sheet = table.sheet
     if sheet.hidden_rows and len(hidden := np.intersect1d(table.rows, sheet.hidden_rows)):
         shown = ", ".join(map(sheet.row_name, hidden[:5])) + ", ..." * (len(hidden) > 5)
-        table.warn(
+        table.ask(
             "hidden_rows",
             f"{table.name} has {wording.counted(len(hidden), 'row')} hidden or filtered out "
-            f"({shown}). Hidden rows are read like the others.",
+            f"({shown}). They were read like the others.",
             "To keep them, unhide them.",
             "To leave them out, delete them.",
             table.block.asks("Or choose rows by a column.", "where"),
             place=sheet.place_at(hidden[0]),
         )
-    used = set(table.positions.values())
-    cells = [at for at, fault in sheet.faults.items() if fault == NOT_AVAILABLE and at[1] in used]
-    among = set(table.rows.tolist()) if cells else set()
-    if cells := [at for at in cells if at[0] in among]:
-        row, column = min(cells)
-        place = sheet.place_at(row, as_text(sheet.header[column]))
-        first = cell_name(sheet, row, column) + (f" of {place.table}" if sheet.joined else "")
-        table.warn(
+    failed = [at for at, fault in sheet.faults.items() if fault == NOT_AVAILABLE]
+    for role, position in table.positions.items() if failed else ():
+        found = np.isin(table.rows, [row for row, column in failed if column == position])
+        if not found.any():
+            continue
+        row = int(np.argmax(found))
+        said = f"{NOT_AVAILABLE} in {wording.counted(int(found.sum()), 'row')}"
+        if role in NOT_YET and table.layout.name == "life_table" and not found.all():
+            table.note(f"{said} of {table.headers[role]} read as empty")
+            continue
+        # A unit with no start counts as unsold, and so drops out.
+        drops_units = role in STARTS and table.layout.name != "failures"
+        matters = found.all() or (drops_units and table.is_material(found, ~found))
+        first = cell_name(sheet, table.rows[row], position)
+        first += f" of {table.place_of(row).table}" if sheet.joined else ""
+        (table.ask if matters else table.warn)(
             "not_available",
-            f"{table.name} has {NOT_AVAILABLE} in {wording.counted(len(cells), 'cell')}, first in "
-            f"{first}, which was read as empty.",
+            f"{table.headers[role]} in {table.name} is {said}, first in {first}, and was read as "
+            "empty there.",
             "If a look-up failed, mend it.",
-            place=place,
+            place=table.place_of(row, role),
         )

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -50,6 +51,11 @@ class Column:
     def map(self, function: Callable[[Any], Any], dtype: Any = float) -> NDArray[Any]:
         found: NDArray[Any] = np.array([function(value) for value in self.values], dtype=dtype)
         return found[self.codes]
+
+    @cached_property
+    def uses(self) -> Ints:
+        """How many rows have each value."""
+        return np.bincount(self.codes, minlength=len(self.values))
 
     @property
     def blank(self) -> Bools:

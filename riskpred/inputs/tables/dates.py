@@ -23,6 +23,8 @@ Span = tuple[float, float]  # the first day and the day after the last, as ordin
 UNREAD: Span = (np.nan, np.nan)
 LONGEST = 80  # characters
 EXCEL_DAY_ZERO = date(1899, 12, 30).toordinal()
+UNIX_DAY_ZERO = date(1970, 1, 1).toordinal()
+DAYS_TO_1904 = 1462  # from Excel's usual day zero to that of older Macs
 # English, German, French and Spanish. Babel lacks "Mrz", which German Excel writes.
 MONTH_NAMES = (
     "january januar janvier enero jänner",
@@ -78,6 +80,7 @@ FILLER = re.compile(
     r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\b|(?<=\d)(?:st|nd|rd|th)\b|\b(?:of|de)\b"
 )
 ISO = re.compile(r"([12][0-9]{3})-([0-9]{2})-([0-9]{2})")  # the commonest, so it is tried first
+ISO_INTERVAL = re.compile(r"(\d{4}-\d\d-\d\d)/(\d{4}-\d\d-\d\d)")  # as pandas writes a week
 DAY_NUMBER = re.compile(r"[1-7][0-9]{4}([.,][0-9]+)?")
 TOKEN = re.compile(r"[0-9]+|[^\W\d_]+")
 # A date's form has a letter for each token. Y: a year of four digits; n: a short number; M: a
@@ -92,6 +95,16 @@ FORMS = {
 }
 PERIOD_LETTERS = ("q", "w", "m")
 UNCLEAR_FORMS = {"nnY": ("dmy", "mdy"), "nnn": ("dmy", "mdy", "ymd")}
+
+
+class NumberFrom1904(float):
+    """A number in a workbook that counts days from 1904. As a date it is not the plain number."""
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, NumberFrom1904) and float(self) == float(other)
+
+    def __hash__(self) -> int:
+        return hash(float(self))
 
 
 @dataclass(frozen=True)
@@ -127,6 +140,13 @@ def name_of(span: Span) -> str:
     if end - first < 32:
         return day.isoformat()[:7]
     return f"{day.year}-Q{(day.month + 2) // 3}" if end - first < 93 else str(day.year)
+
+
+def period_as_text(period: "pd.Period") -> str:
+    """A pandas Period as text that means the same days. Its own, 2024Q1, may be a fiscal one."""
+    first, last = (date(x.year, x.month, x.day) for x in (period.start_time, period.end_time))
+    span = (first.toordinal(), last.toordinal() + 1)
+    return name_of(span) if readings(name_of(span)) == {"": span} else f"{first}/{last}"
 
 
 def month_named(cell: Any) -> int | None:
@@ -169,8 +189,11 @@ def readings(cell: Any) -> dict[str, Span]:
         span = _span({"y": int(iso[1]), "m": int(iso[2]), "d": int(iso[3])})
         return {} if span is UNREAD else {"": span}
     if is_day_number(text):
-        day = EXCEL_DAY_ZERO + int(text[:5])
+        day = EXCEL_DAY_ZERO + int(text[:5]) + DAYS_TO_1904 * isinstance(cell, NumberFrom1904)
         return {"": (day, day + 1)}
+    if ends := ISO_INTERVAL.fullmatch(text):
+        first, last = (readings(end).get("", UNREAD) for end in ends.groups())
+        return {"": (first[0], last[1])} if first[0] < last[1] else {}
     if is_no_date(cell):  # 0001 would pass for the year 2001
         return {}
     text = FILLER.sub("", TIME.sub("", text))

@@ -15,6 +15,7 @@ from riskpred.inputs.tables.column import Column
 from riskpred.stats.arrays import Floats
 
 OTHER = {".": ",", ",": "."}
+FEW_PROOFS = 2  # cells
 MISSING = {"", "-", "--", "*", ".", "na", "n/a", "#n/a", "nan", "null", "none", "–", "—", "•"}
 
 
@@ -103,7 +104,12 @@ def find_decimal(
     if stated and not any(votes.values()):
         return stated, ""
     if any(votes.values()) or not unclear:
-        return max(votes, key=lambda mark: votes[mark]), ""
+        mark = max(votes, key=lambda mark: votes[mark])
+        # One slip, 12,34 among 12.345 and its like, must not turn all the others into thousands.
+        thousands = [cell for cell in unclear_measures if OTHER[mark] in cell]
+        if 0 < votes[mark] <= FEW_PROOFS and len(thousands) >= 5 * votes[mark]:
+            return stated, thousands[0]
+        return mark, ""
     # The convention of comma-separated files: commas in counts, points in measures
     commas_in_counts = all("," in cell for cell in unclear_counts)
     commas_in_measures = any("," in cell for cell in unclear_measures)

@@ -2,11 +2,13 @@
 
 import hashlib
 from dataclasses import dataclass, field, replace
+from datetime import date
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from riskpred import limits
 from riskpred.config.base import TableSpec, Where
@@ -15,6 +17,8 @@ from riskpred.files import read_bytes
 from riskpred.inputs.tables import checks
 from riskpred.inputs.tables.checks import check_units, flag_overflow, row_kinds
 from riskpred.inputs.tables.column import Column
+from riskpred.inputs.tables.dates import period_as_text
+from riskpred.inputs.tables.durations import with_durations
 from riskpred.inputs.tables.formats.read import read_sheet
 from riskpred.inputs.tables.headers import as_text, is_number
 from riskpred.inputs.tables.joined import in_one_spelling, joined
@@ -24,11 +28,14 @@ from riskpred.inputs.tables.resolver import Evidence, Layout, Resolver
 from riskpred.inputs.tables.selection import meeting
 from riskpred.inputs.tables.sheet import COMPLETE, Scorer, Sheet, TableBlock
 from riskpred.inputs.tables.table import Table
-from riskpred.inputs.tables.where import WhereValues, conditions
+from riskpred.inputs.tables.where import Condition, WhereValues, conditions, needed_column
 from riskpred.notices import Notice, Place, Remedy, quoted, warning
 from riskpred.results import wording
 from riskpred.results.common import TableAccount, no_details
 from riskpred.results.csv_files import as_spreadsheet_text
+
+# Roles whose loss leaves the counts and ages as they are, or that other columns have supplied
+SPARE_ROLES = ("serial", "batch", "mode", "build_date", "age", "batch_age")
 
 
 @dataclass
@@ -40,6 +47,7 @@ class Reader:
     hashes: dict[str, str] = field(default_factory=dict)
     frames: dict[str, bytes] = field(default_factory=dict)  # DataFrames, as the CSV that was read
     where_values: WhereValues = field(default_factory=WhereValues)
+    freeze: date | None = None  # the last day that the data cover, if it is known
 
     @property
     def warnings(self) -> list[Notice]:
@@ -48,9 +56,9 @@ class Reader:
     def warn(self, notice: Notice) -> None:
         self.problems.warn(notice)
 
-    def fresh(self) -> "Reader":
+    def fresh(self, freeze: date | None = None) -> "Reader":
         """A reader that adds to the same record of files, with problems and warnings of its own."""
-        return Reader(accounts=self.accounts, hashes=self.hashes, frames=self.frames)
+        return Reader(accounts=self.accounts, hashes=self.hashes, frames=self.frames, freeze=freeze)
 
     def tables(self, *wanted: tuple[TableSpec, Layout], where: Where | None = None) -> list[Table]:
         """Read tables that belong together. `where` applies to each that has its columns."""
@@ -137,8 +145,11 @@ class Reader:
 
     def table(self, sheet: Sheet, layout: Layout, roles: dict[str, int], where: Where) -> Table:
         """The sheet's data, given the position of each role's column."""
-        sheet = checks.with_durations(sheet, layout, roles)
+        sheet = with_durations(sheet, layout, roles, self.problems)
         asked = conditions(sheet, sheet.block.spec.where, where, roles)
+        precision = sheet.block.spec.date_precision
+        for name in precision if isinstance(precision, dict) else ():
+            needed_column(sheet, name, roles, f"{sheet.block.key}.date_precision")
         used = roles | {condition.role: condition.column for condition in asked}
         grouped_by = sheet.positions_of(layout.grouped_by) - set(roles.values())
         taken = {*used.values(), *grouped_by}
@@ -172,6 +183,7 @@ class Reader:
             problems=self.problems,
             account=account,
             conditions=asked,
+            freeze=self.freeze,
         )
         table = _data_rows(sheet, every_row)
         if not asked:  # otherwise only the rows that are chosen matter
@@ -196,28 +208,35 @@ class Reader:
             remedy = Remedy("Widen its limits.", keys=(limited[0].setting,))
             if not may_be_empty:
                 raise InputError.about(limited[0].place, finding, remedy)
-            table.warn("where_no_rows", finding, remedy, place=limited[0].place)
+            table.ask("where_no_rows", finding, remedy, place=limited[0].place)
         for condition in table.conditions:
-            column = table.columns[condition.role]
-            if condition.lists_values and (
-                blank := int((column.blank & ~condition.allows(column)).sum())
-            ):
-                table.warn(
-                    "where_blank",
-                    f"{condition.key} is empty in {wording.counted(blank, 'row')} of {table.name}, "
-                    "which the filter left out.",
-                    "If those are merged cells, fill in every row.",
-                    place=condition.place,
-                )
+            if condition.lists_values:
+                _check_blanks_left_out(table, condition)
         table = table.without(~chosen, "not chosen by where")
         if table.conditions:
             self._check_cells(table)
         return table
 
     def _check_cells(self, table: Table) -> None:
-        checks.check_faults(table.sheet, table.rows, _used_columns(table))
+        checks.flag_faults(table, table.rows, _used_columns(table))
         checks.check_merged(table)
-        checks.warn_of_hidden_and_missing(table)
+        checks.check_hidden_and_missing(table)
+
+
+def _check_blanks_left_out(table: Table, condition: Condition) -> None:
+    """Name the rows that a filter left out for an empty cell, since some of them may belong."""
+    column = table.columns[condition.role]
+    blank = column.blank & ~condition.allows(column)
+    if blank.any():
+        keep = {condition.setting: {condition.key: [*condition.named, ""]}}
+        (table.ask if table.is_material(blank, ~blank) else table.warn)(
+            "where_blank",
+            f"{condition.key} is empty in {wording.counted(int(blank.sum()), 'row')} of "
+            f"{table.name}, which the filter left out.",
+            "If an empty cell means the same as the one above, fill in every row.",
+            Remedy("If all those rows belong, keep them.", keep),
+            place=condition.place,
+        )
 
 
 def _warn_of_unused(table: Table, unused: list[int]) -> None:
@@ -229,7 +248,10 @@ def _warn_of_unused(table: Table, unused: list[int]) -> None:
         if likely := [
             role for role in absent if resolver.guess(role, profiles[i], Evidence.LIKELY)
         ]:
-            table.warn_unused(profiles[i].header, likely[0])
+            # Numbers that never recur in a long table name its rows, whatever their header.
+            names_rows = likely[0] == "count" and profiles[i].distinct == profiles[i].filled > 30
+            ask = likely[0] not in SPARE_ROLES and not names_rows
+            table.warn_unused(profiles[i].header, likely[0], ask)
 
 
 def _used_columns(table: Table) -> set[int]:
@@ -242,10 +264,12 @@ def _data_rows(sheet: Sheet, table: Table) -> Table:
     dropped = np.any(list(kinds.values()), axis=0)
     flag_overflow(sheet, table, ~dropped)
     # A row of nothing but errors only looks empty, and one in a `where` column hides its row.
-    checks.check_faults(sheet, table.rows[kinds["empty"]], _used_columns(table))
-    checks.check_faults(sheet, table.rows[~dropped], [x.column for x in table.conditions])
+    checks.flag_faults(table, table.rows[kinds["empty"]], _used_columns(table))
+    checks.flag_faults(table, table.rows[~dropped], [x.column for x in table.conditions])
     if not table.layout.required:  # its columns are known by their places, so each header counts
-        checks.check_faults(sheet, np.array([sheet.header_row]), range(len(sheet.header)))
+        checks.flag_faults(table, np.array([sheet.header_row]), range(len(sheet.header)))
+        if sheet.header_row in table.faulty:
+            table.problems.raise_any()
     table.account["rows"] -= int(kinds.pop("empty").sum())
     for reason, rows in kinds.items():
         table.leave_out(reason, int(rows.sum()))
@@ -273,6 +297,9 @@ def _frame_as_csv(frame: Any) -> bytes:
         column = frame.iloc[:, i]
         if dtype.kind == "f":  # so that a label 7 in a column with gaps does not become 7.0
             frame.isetitem(i, column.map(lambda x: repr(x).removesuffix(".0"), na_action="ignore"))
+        elif isinstance(dtype, pd.PeriodDtype):
+            texts = {period: period_as_text(period) for period in column.dropna().unique()}
+            frame.isetitem(i, column.astype(object).map(texts))
         elif dtype.kind in "OU":
             frame.isetitem(i, column.astype(object).map(as_spreadsheet_text))
     header = [as_spreadsheet_text(str(name)) for name in frame.columns]

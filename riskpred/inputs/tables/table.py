@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping
 from copy import deepcopy
 from dataclasses import dataclass, field, replace
+from datetime import date
 from functools import cached_property
 from itertools import chain, pairwise
 
@@ -23,6 +24,7 @@ from riskpred.notices import Notice, Place, Remedy, listed, question, quoted, wa
 from riskpred.results.common import TableAccount
 from riskpred.stats.arrays import Bools, Floats, Ints
 
+MATERIAL_SHARE = 0.05  # about the half-width of the interval from 1,500 failures
 NEGATIVE = "It cannot be negative; correct it."
 # Dropping the sign, or the row alone, would leave the cancelled units in the count.
 NEGATIVE_COUNT = (
@@ -42,6 +44,8 @@ class Table:
     account: TableAccount  # what was understood, for the reconciliation
     conditions: list[Condition] = field(default_factory=list)
     called: dict[str, str] = field(default_factory=dict)  # in messages, where not by the header
+    faulty: set[int] = field(default_factory=set)  # the `rows` whose error cell has been named
+    freeze: date | None = None  # the last day that the data cover, if it is known
 
     @property
     def place(self) -> Place:
@@ -86,7 +90,7 @@ class Table:
     @cached_property
     def flagged(self) -> Bools:
         """The rows with a problem so far. Later checks pass over them."""
-        return np.zeros(len(self), dtype=bool)
+        return np.isin(self.rows, list(self.faulty))
 
     @property
     def ignored(self) -> set[int]:
@@ -197,10 +201,18 @@ class Table:
         """Record a question about the table, or about this place in it."""
         self.problems.warn(question(code, finding, *remedies, place=place or self.place))
 
-    def warn_unused(self, header: str, role: str) -> None:
+    def is_material(self, doubted: Bools, counted: Bools) -> bool:
+        """Whether the doubted rows hold enough units, beside those counted, to move an answer."""
+        weights = np.ones(len(self))
+        for role in self.columns.keys() & self.layout.counts:
+            weights = np.fmax(weights, self.parsed(self.columns[role])[0])
+        share = weights[doubted].sum() / max(weights[counted].sum(), 1)
+        return bool(share > MATERIAL_SHARE)
+
+    def warn_unused(self, header: str, role: str, ask: bool = False) -> None:
         """Record that a column which was not used may have this role."""
         meaning = role.replace("_", " ")
-        self.warn(
+        (self.ask if ask else self.warn)(
             "unused_column",
             f"Column {quoted(header)} of {self.name} was not used, though it may be the {meaning}.",
             self.block.reads(f"If it is the {meaning}, use it.", **{role: header}),
@@ -211,6 +223,8 @@ class Table:
     def flag(self, wrong: Bools, problem: Callable[[int], Notice]) -> None:
         """Record a problem for each wrong row."""
         found = np.flatnonzero(wrong)
+        if self.faulty:  # an error cell is read as empty, which needs no second message
+            found = found[~np.isin(self.rows[found], list(self.faulty))]
         self.flagged[found] = True
         self.problems.extend((problem(int(i)) for i in found), len(found))
 
@@ -361,7 +375,8 @@ class Table:
         )
         if alike := spelled_alike(index):
             others = f", and so do {listed(chain(*alike[1:]))}" if len(alike) > 1 else ""
-            self.warn(
+            # A group or a lot that is split in two gives other bounds. A batch does not.
+            (self.ask if role in ("group", "lot") else self.warn)(
                 "labels_alike",
                 f"{self.headers[role]} in {self.name} has {listed(alike[0])}, which differ only in "
                 f"case, spacing or a final .0{others}. They were kept apart.",

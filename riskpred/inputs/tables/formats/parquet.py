@@ -1,15 +1,19 @@
 """A sheet from a Parquet file. Its column names count as row 1."""
 
 import io
+import json
+import re
 from datetime import timedelta
 from decimal import Decimal
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 from riskpred.errors import InputError
 from riskpred.inputs.tables.column import trimmed
+from riskpred.inputs.tables.dates import period_as_text
 from riskpred.inputs.tables.sheet import Sheet, TableBlock, check_size, no_header
 from riskpred.notices import Place
 
@@ -33,11 +37,15 @@ def read_parquet(content: bytes, place: Place, block: TableBlock) -> Sheet:
             "Run `pip install pyarrow` (the extra `parquet`), or save the table as CSV.",
         ) from None
     try:
-        file = parquet.ParquetFile(io.BytesIO(content))
+        # In nanoseconds, which is the default, an INT96 date of 9999-12-31 becomes one of 1816.
+        file = parquet.ParquetFile(io.BytesIO(content), coerce_int96_timestamp_unit="ms")
         check_size(place, file.metadata.num_rows, file.metadata.num_columns)
         table = file.read(use_threads=False)
-        columns = [_cells(column) for column in table.columns]
-    except (pyarrow.ArrowException, OSError, OverflowError) as error:
+        columns = [
+            _cells(column, _frequency(field, table.schema))
+            for column, field in zip(table.columns, table.schema, strict=True)
+        ]
+    except (pyarrow.ArrowException, OSError, OverflowError, ValueError) as error:
         reason = str(error).partition("\n")[0][:100].rstrip(".")
         raise InputError.about(
             place, f"{place} cannot be read as Parquet ({reason}).", "Export it again, or as CSV."
@@ -53,19 +61,41 @@ def read_parquet(content: bytes, place: Place, block: TableBlock) -> Sheet:
     return Sheet(place, block, header, 1, columns, durations=durations)
 
 
-def _cells(column: Any) -> NDArray[np.object_]:
-    """A column's cells as numbers and text, as a workbook gives them."""
-    from pyarrow import types
+def _frequency(field: Any, schema: Any) -> str | None:
+    """The frequency of a column of pandas Periods, which are stored as plain integers."""
+    marks = field.metadata or {}
+    if marks.get(b"ARROW:extension:name") == b"pandas.period":
+        return str(json.loads(marks[b"ARROW:extension:metadata"])["freq"])
+    columns = (schema.pandas_metadata or {}).get("columns", [])
+    kinds = [str(x.get("numpy_type")) for x in columns if x.get("field_name") == field.name]
+    named = re.fullmatch(r"period\[(.+)\]", "".join(kinds))
+    return getattr(field.type, "freq", None) or (named[1] if named else None)
 
-    if types.is_nested(column.type) or types.is_null(column.type):
-        return np.array([_plain(cell) for cell in column.to_pylist()], dtype=object)
+
+def _cells(column: Any, frequency: str | None) -> NDArray[np.object_]:
+    """A column's cells as numbers and text, as a workbook gives them."""
+    from pyarrow import ArrowNotImplementedError, types
+
+    column = column.combine_chunks()
+    if types.is_null(column.type):
+        return np.full(len(column), "", dtype=object)
     if types.is_dictionary(column.type):
-        column = column.cast(column.type.value_type)
+        column = column.dictionary_decode()
+    if frequency:
+        column = getattr(column, "storage", column)
     if types.is_float32(column.type):  # so that 0.1 does not become 0.10000000149
         column = column.cast("string").cast("float64")
-    encoded = column.combine_chunks().dictionary_encode(null_encoding="encode")
-    values = np.array([_plain(cell) for cell in encoded.dictionary.to_pylist()], dtype=object)
-    cells: NDArray[np.object_] = values[encoded.indices.to_numpy()]
+    try:
+        encoded = column.dictionary_encode(null_encoding="encode")
+        distinct, codes = encoded.dictionary.to_pylist(), encoded.indices.to_numpy()
+    except ArrowNotImplementedError:  # lists, UUIDs, JSON and short decimals, among others
+        distinct, codes = column.to_pylist(), slice(None)
+    if frequency and types.is_integer(column.type):
+        # Older versions of pandas wrote A for a year.
+        frequency = re.sub(r"^A(?=-|$)", "Y", frequency)
+        periods = [None if x is None else pd.Period(ordinal=x, freq=frequency) for x in distinct]
+        distinct = [period_as_text(x) if isinstance(x, pd.Period) else None for x in periods]
+    cells: NDArray[np.object_] = np.array(list(map(_plain, distinct)), dtype=object)[codes]
     return cells
 
 

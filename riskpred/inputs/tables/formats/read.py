@@ -41,15 +41,10 @@ def read_sheet(content: bytes, file: Place, block: TableBlock, score: Scorer) ->
     sheet = read_text(text, file, block, score)
     if encoding != GUESSED or spec.encoding:
         return sheet
-    if remedies := east_asian_remedies(content, key):
-        cause = f"{file} seems to be in an East Asian encoding."
-        if score(sheet.header) < COMPLETE:
-            raise InputError.about(file, cause, *remedies)
-        finding = f"{cause} It was read as Windows-1252, which garbles its names."
-    else:
-        finding = f"{file} is not UTF-8, and was read as Windows-1252."
-        remedies = [
-            block.sets("If names look right, keep that reading.", encoding=GUESSED),
-            block.asks("If they look wrong, name the encoding.", "encoding"),
-        ]
+    if not (remedies := east_asian_remedies(content, key)):
+        return replace(sheet, notes=(*sheet.notes, "not UTF-8, so read as Windows-1252"))
+    cause = f"{file} seems to be in an East Asian encoding."
+    if score(sheet.header) < COMPLETE:
+        raise InputError.about(file, cause, *remedies)
+    finding = f"{cause} It was read as Windows-1252, which garbles its names."
     return replace(sheet, warnings=(warning("encoding_guessed", finding, *remedies, place=file),))

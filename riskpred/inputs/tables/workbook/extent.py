@@ -132,7 +132,7 @@ def _ods(xml: IO[bytes]) -> Iterator[tuple[str, Iterable[Cell]]]:
 
 def _xlsb(archive: zipfile.ZipFile, most: int) -> Iterator[tuple[str, Iterable[Cell]]]:
     ids = {}
-    for kind, body in _records(archive.open("xl/workbook.bin")):
+    for kind, body in xlsb_records(archive.open("xl/workbook.bin")):
         if kind == SHEET:  # two numbers, and then two texts, each after its length
             link_end = 12 + 2 * int.from_bytes(body[8:12], "little")
             ids[body[link_end + 4 :].decode("utf-16-le")] = body[12:link_end].decode("utf-16-le")
@@ -142,7 +142,7 @@ def _xlsb(archive: zipfile.ZipFile, most: int) -> Iterator[tuple[str, Iterable[C
 
 def _xlsb_values(sheet: IO[bytes], most: int) -> Iterator[Cell]:
     row = 0
-    for kind, body in _records(sheet):
+    for kind, body in xlsb_records(sheet):
         if kind == DIMENSIONS:
             _, last_row, _, last_column = struct.unpack_from("<4I", body)
             if (last_row + 1) * (last_column + 1) <= most:
@@ -153,7 +153,7 @@ def _xlsb_values(sheet: IO[bytes], most: int) -> Iterator[Cell]:
             yield row + 1, int.from_bytes(body[:4], "little") + 1
 
 
-def _records(stream: IO[bytes]) -> Iterator[tuple[int, bytes]]:
+def xlsb_records(stream: IO[bytes]) -> Iterator[tuple[int, bytes]]:
     while (kind := _number(stream)) is not None:
         yield kind, stream.read(_number(stream) or 0)
 

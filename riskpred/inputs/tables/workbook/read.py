@@ -18,6 +18,7 @@ from numpy.typing import NDArray
 from riskpred import limits
 from riskpred.config.base import TableSpec
 from riskpred.errors import InputError
+from riskpred.inputs.tables.dates import NumberFrom1904, is_day_number
 from riskpred.inputs.tables.headers import comparable
 from riskpred.inputs.tables.sheet import (
     COMPLETE,
@@ -30,8 +31,9 @@ from riskpred.inputs.tables.sheet import (
     no_header,
     read_header,
 )
+from riskpred.inputs.tables.workbook.day_zero import counts_from_1904
 from riskpred.inputs.tables.workbook.extent import Extent, oversized
-from riskpred.notices import Notice, Place, listed, question, quoted, warning
+from riskpred.notices import Notice, Place, listed, question, quoted
 
 SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 UNCHECKED = "not checked for error cells or hidden rows (save it as xlsx for that)"
@@ -71,11 +73,14 @@ def read_workbook(content: bytes, file: Place, block: TableBlock, score: Scorer)
         )
     title = _choose_sheet(grids, headers, file, block)
     sheet = _sheet(grids[title], headers[title], Place(file.file, sheet=title), block)
+    if counts_from_1904(content):
+        columns = [np.array(_from_1904(cells), dtype=object) for cells in sheet.columns]
+        sheet = replace(sheet, header=_from_1904(sheet.header), columns=columns)
     if not grids[title].visible and comparable(title) != comparable(block.sheet or ""):
-        doubt = warning(
+        doubt = question(
             "hidden_sheet",
             f"The {block.name.replace('_', ' ')} table was read from {sheet.name}, which is "
-            "hidden.",
+            "hidden, and so may be an old copy.",
             block.reads_sheets("If that is right, keep to that sheet.", title),
             block.asks("If not, name the right one.", "sheet"),
             place=sheet.place,
@@ -85,6 +90,11 @@ def read_workbook(content: bytes, file: Place, block: TableBlock, score: Scorer)
     notes = [f"the hidden sheet {quoted(x)} passed over" for x in hidden if x != title]
     doubts = tuple(_sheets_not_paired(titles, title, file, block))
     return replace(sheet, notes=(*sheet.notes, *notes), warnings=doubts)
+
+
+def _from_1904(cells: Iterable[Any]) -> list[Any]:
+    """The cells, with each number that could be a day marked as counting from 1904."""
+    return [NumberFrom1904(x) if not isinstance(x, str) and is_day_number(x) else x for x in cells]
 
 
 def _sheets_not_paired(
