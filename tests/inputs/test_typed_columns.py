@@ -3,7 +3,6 @@
 import json
 import re
 import uuid
-import zipfile
 from datetime import date, datetime, timedelta
 from decimal import Decimal
 
@@ -54,12 +53,17 @@ def case(name):
 
 @pytest.mark.parametrize("name", ["dates_from_1904", "parquet_int96", "parquet_uuid"])
 def test_one_fleet_in_three_files(name):
-    result = assess(changed(case(f"{name}/config.yaml"), forecast__replicates=20, forecast__step=24))
+    result = assess(
+        changed(case(f"{name}/config.yaml"), forecast__replicates=20, forecast__step=24)
+    )
     assert result["forecast"][0]["expected"] == pytest.approx(66.08, abs=0.005)
 
 
 def test_the_life_table_example_as_ods_durations():
-    ours, theirs = (study(x).fleet.rows for x in (case("ods_durations/config.yaml"), ROOT / "configs/life_table.yaml"))
+    ours, theirs = (
+        study(x).fleet.rows
+        for x in (case("ods_durations/config.yaml"), ROOT / "configs/life_table.yaml")
+    )
     assert ours.upper == pytest.approx(theirs.upper) and list(ours.count) == list(theirs.count)
 
 
@@ -73,7 +77,9 @@ def test_cases_that_are_asked_about(name):
 def test_all_bad_dates_are_named_at_once_and_no_good_one():
     file = case("bad_dates/warranty.xlsx")
     data = {"batches": file, "failures": file, "freeze_date": "2026-10-31"}
-    config = field(time_unit="month", data=data, data__batches__sheet="Sales", data__failures__sheet="Claims")
+    config = field(
+        time_unit="month", data=data, data__batches__sheet="Sales", data__failures__sheet="Claims"
+    )
     with pytest.raises(InputError) as error:
         run_check(config)
     assert sorted(map(int, re.findall(r"row (\d+)", str(error.value)))) == [*range(31, 37)]
@@ -186,7 +192,10 @@ def test_each_column_has_its_own_precision(starts, block, days):
     assert spans(table)[0] == ("2025-03-01", days[1])
 
 
-@pytest.mark.parametrize(("stated", "message"), [({"sold": "month"}, "no columns called 'sold'"), ("week", "day or month")])
+@pytest.mark.parametrize(
+    ("stated", "message"),
+    [({"sold": "month"}, "no columns called 'sold'"), ("week", "day or month")],
+)
 def test_a_precision_that_cannot_apply(stated, message):
     with pytest.raises(InputError, match=message):
         opened(ends(EXACT), date_precision=stated)
@@ -199,7 +208,10 @@ def test_a_precision_that_cannot_apply(stated, message):
         ([*EXACT, *["2000-01-01"] * 20], [("placeholder_date", 14)]),
         ([*EXACT, *["2099-12-31"] * 20], [("placeholder_date", 14)]),
         ([f"{year}-01-01" for year in (1950, *range(1990, 2000))] * 9, []),
-        ([f"{y}-01-{d:02}" for y in (2023, 2024) for d in range(1, 13)], [("half_converted_dates", 3)]),
+        (
+            [f"{y}-01-{d:02}" for y in (2023, 2024) for d in range(1, 13)],
+            [("half_converted_dates", 3)],
+        ),
         ([*EXACT, "2025-04-20", "25/03/2025"], [("half_converted_dates", 2)]),
         ([*EXACT, "05/03/2025", "25/03/2025"], []),
     ],
@@ -217,7 +229,7 @@ LIFE = {"age": [5, 7, 9], "status": ["F", "F", "S"]}
     ("columns", "block", "expected"),
     [
         (LIFE | {"No. of units": [1, 2, 50]}, {}, ["unused_column"]),
-        (LIFE | {"entry_hours": [1, 2, 3]}, {}, ["unused_column"]),
+        (LIFE | {"Hours at entry": [1, 2, 3]}, {}, ["unused_column"]),
         (LIFE | {"Batches": ["a", "a", "b"]}, {}, []),
         ({"age": range(1, 41), "status": "F", "Claim": range(700, 740)}, {}, []),
         ({"Days run": [5, 7], "status": "F"}, {"columns": {"age": "Days run"}}, ["header_unit"]),
@@ -229,7 +241,9 @@ def test_a_doubt_is_a_question_if_it_would_move_the_answer(columns, block, expec
     assert [code for code, _ in asked(opened(pd.DataFrame(columns), **block))] == expected
 
 
-@pytest.mark.parametrize(("role", "expected"), [("start_date", [("not_available", 3)]), ("end_date", [])])
+@pytest.mark.parametrize(
+    ("role", "expected"), [("start_date", [("not_available", 3)]), ("end_date", [])]
+)
 def test_a_failed_look_up_is_asked_about_if_it_drops_units(tmp_path, role, expected):
     frame = ends(EXACT[:2], start_date=FIRSTS[:2])
     frame.loc[1, role] = "#N/A"

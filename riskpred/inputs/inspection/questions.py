@@ -59,7 +59,6 @@ MEANINGS = {
     "value": "the strength or life of specimens tested to failure",
 }
 AGES = ("age", "upper", "lower")
-MONTH_ENDS = ("first_of_month", "last_of_month")
 ANOTHER = "Or give another."
 
 
@@ -218,7 +217,7 @@ def raised_by(trial: Trial) -> Iterator[Notice]:
             continue
         key, answers = tuple(dotted[0].split(".")), answers_to(notice)
         text = f"{notice.statement} Which is right?"
-        if notice.code in (*MONTH_ENDS, "nevada_first_return"):
+        if notice.code == "nevada_first_return":
             yield question(key, notice.place, text, answers, next(iter(answers)))
         elif notice.code == "nevada_never_falls":
             answers = {False: "Read the cells as each period's returns.", **answers}

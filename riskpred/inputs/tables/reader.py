@@ -207,6 +207,7 @@ class Reader:
             finding = f"The filter on {keys} keeps no row of {table.name}."
             remedy = Remedy("Widen its limits.", keys=(limited[0].setting,))
             if not may_be_empty:
+                self.problems.raise_any()  # an error cell may be the cause
                 raise InputError.about(limited[0].place, finding, remedy)
             table.ask("where_no_rows", finding, remedy, place=limited[0].place)
         for condition in table.conditions:
