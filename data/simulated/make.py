@@ -102,6 +102,35 @@ def plants(random: np.random.Generator) -> None:
     )
 
 
+def heaters(random: np.random.Generator) -> None:
+    months = pd.period_range("2022-01", "2024-09", freq="M")
+    units = random.integers(900, 1300, len(months))
+    save("heater_sales", pd.DataFrame({"Sale date": months, "Units": units}))
+    month = pd.Series(months.repeat(units))
+    size, letter = len(month), pd.Timestamp("2024-11-01")
+    sold = after(month.dt.start_time, random.uniform(0, 0.9, size))
+    failed = after(sold, 330 * random.weibull(1.6, size))
+    retired = after(sold, 94.8 * random.weibull(2, size))
+    wait = np.where(random.random(size) < 0.6, random.exponential(3 / np.log(2), size), np.inf)
+    remedied = after(pd.Series([letter] * size), wait)
+    fails = (failed < retired) & ~((remedied < failed) & (random.random(size) < 0.9))
+    columns = {
+        "Sale date": month,
+        "Failure date": failed,
+        "Report date": after(failed, np.minimum(random.exponential(0.6, size), 4)),
+        "Harm": random.choice(["", "burn", "fire"], size, p=[0.966, 0.03, 0.004]),
+        "Remedied": np.where(remedied < failed, "yes", "no"),
+    }
+    table = pd.DataFrame(columns)[fails].sort_values("Report date", kind="stable")
+    save("heater_claims", table[table["Report date"] <= FREEZE])
+    done = remedied[(remedied < retired) & (remedied < failed) & (remedied <= FREEZE)]
+    counts = done.dt.to_period("M").value_counts().sort_index()
+    save("heater_remedies", counts.rename_axis("Month").reset_index(name="Remedies"))
+    ahead = fails & (failed > FREEZE) & (failed <= FREEZE + pd.DateOffset(years=2))
+    print(f"The heaters have {ahead.sum()} more failures in 24 months.")
+
+
 if __name__ == "__main__":
-    for seed, make in enumerate((claims, nevada, life_table, units, strength, plants), 1):
+    tables = (claims, nevada, life_table, units, strength, plants, heaters)
+    for seed, make in enumerate(tables, 1):
         make(np.random.default_rng(seed))

@@ -282,7 +282,8 @@ def test_removed_units_inform_the_fit_but_not_the_forecast():
 )
 def test_a_doubtful_life_table_is_warned_of(tmp_path, table, settings, units, code):
     (tmp_path / "t.csv").write_text(table)
-    result = assess(field(time_unit="month", data={"life_table": tmp_path / "t.csv", **settings}))
+    data = {"life_table": tmp_path / "t.csv", **settings}
+    result = assess(field(time_unit="month", data=data, accept=[code]))
     assert result["data"]["units"] == units and code in codes(result)
 
 

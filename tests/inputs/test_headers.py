@@ -122,8 +122,8 @@ def test_east_asian_encodings(read, codec, age, batch):
 
 @pytest.mark.parametrize("name", ["Größe Zürich", "éléments", "São João ação", "ÄÄNEKOSKI", "5°C"])
 def test_western_text_is_not_taken_for_east_asian(read, name):
-    _, warnings = read(f"age,batch\n5,{name}\n".encode("cp1252"))
-    assert "East Asian" not in warnings["encoding_guessed"]
+    table, warnings = read(f"age,batch\n5,{name}\n".encode("cp1252"))
+    assert table.columns["batch"].at(0) == name and not warnings
 
 
 @pytest.mark.parametrize(

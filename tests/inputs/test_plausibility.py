@@ -12,6 +12,7 @@ from support import CONFIGS, cli, field
 from riskpred import InputError
 from riskpred.analyses.check import run_check
 from riskpred.config.layers import assign
+from riskpred.errors import OpenQuestionsError
 from riskpred.inputs.tables.dates import readings
 
 DOUBTS = {"placeholder_date", "far_off_date", "half_converted_dates", "repeated_rows"}
@@ -20,7 +21,11 @@ FREEZE = "2024-12-31"
 
 
 def doubts(config):
-    return {x["code"]: x["message"] for x in run_check(config)["warnings"] if x["code"] in DOUBTS}
+    try:
+        found = [(x["code"], x["message"]) for x in run_check(config)["warnings"]]
+    except OpenQuestionsError as error:
+        found = [(x.code, str(x)) for x in error.problems]
+    return {code: message for code, message in found if code in DOUBTS}
 
 
 def life(table, freeze=FREEZE, **more):
@@ -225,7 +230,7 @@ def test_the_examples_raise_no_doubt(name):
 
 def test_check_gives_no_all_clear_beside_a_warning(tmp_path):
     (tmp_path / "t.csv").write_text("value,group\n1,A\n2,a\n")
-    (tmp_path / "c.yaml").write_text("data: t.csv")
+    (tmp_path / "c.yaml").write_text("data: t.csv\naccept: [labels_alike]")
     output = cli("check", tmp_path / "c.yaml").output
     assert "1 warning" in output
     assert "No problems" not in output

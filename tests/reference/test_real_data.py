@@ -45,7 +45,7 @@ def test_other_failure_modes_are_censored_not_dropped():
 
 def test_circuit_breakers_with_late_entry():
     config = life_table("relife_circuit_breaker.csv", "years")
-    assert "unused_column" in codes(assess(config))
+    assert "unused_column" in codes(assess(config | {"accept": ["unused_column"]}))
     config["data"]["life_table"]["columns"]["entry"] = "entry_years"
     result = assess(config)
     assert_fit(result, 3.726745, 1 / 0.01232326)

@@ -32,7 +32,8 @@ def progress_section(fitted: Fitted, name: str) -> ProgressSection:
     def shares(of: Campaigns, times: Floats, draws: int = 1) -> Floats:
         """Of the covered units in service, as [time, draw]."""
         reached = of.reached(times, draws)[place]
-        return np.asarray(np.average(reached, axis=1, weights=units + 1e-9 * campaign.covers))
+        weights = units + 1e-9 * campaign.covers
+        return np.asarray(np.average(reached, axis=1, weights=weights))
 
     def stated(value: float) -> Amount:
         if not isinstance(value, Range):
@@ -48,7 +49,7 @@ def progress_section(fitted: Fitted, name: str) -> ProgressSection:
 
     def band(times: Floats) -> Floats:
         if counted:
-            return np.quantile(shares(campaigns, times, FUTURES), ends, axis=1)
+            return np.asarray(np.quantile(shares(campaigns, times, FUTURES), ends, axis=1))
         key, limits = f"recall.{name}.completion", stated(plan.completion or 0.0)["interval"]
         return np.array([shares(campaigns.with_values({key: x}), times)[:, 0] for x in limits])
 

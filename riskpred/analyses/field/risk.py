@@ -39,6 +39,7 @@ class Risks:
             in_service = self._risk(left, self._all)
         worst, worst_in_service = self._worst(life), self._worst(left)
         shown = [x for x in (whole, in_service, worst, worst_in_service) if x]
+        scoped = [name for name in study.plans if study.covered_by(name) is not None]
         counts = [x.observed for x in study.scenarios if x.observed is not None]
         return {
             **whole,
@@ -49,7 +50,7 @@ class Risks:
             "worst_in_service": worst_in_service,
             "observed": sum(counts) if counts else None,
             "scenarios": list(map(self._scenario_row, study.scenarios)),
-            "affected": [self._affected(name) for name in (None, *study.plans)],
+            "affected": [self._affected(name) for name in (None, *scoped)],
             "history": self._history(),
         }
 
@@ -127,32 +128,37 @@ class Risks:
     def _highest(self, levels: list[str | None]) -> str | None:
         return harm.highest(self._matrix, levels)
 
-    def _levels(
+    def _of_scenario(
         self, scenario: harm.Scenario, faced: Faced, strata: Floats, drawn: RangeFactors
-    ) -> tuple[str | None, str | None]:
-        """One scenario's level at the estimate, and at the upper bound."""
-        if (severity := scenario.severity) is None:
-            return None, None
-        chance, key = scenario.chance.estimate, scenario_key(scenario)
+    ) -> shapes.UnitRisk:
+        chance, key, severity = scenario.chance.estimate, scenario_key(scenario), scenario.severity
         risk = risk_of(self.fitted.predictor, faced, strata, chance, drawn, key)
-        upper = harm.category(self._matrix, risk.interval[1], severity)
-        if risk.estimate is None:
-            return None, upper
-        return harm.category(self._matrix, risk.estimate, severity), upper
+
+        def level(x: float | None) -> str | None:
+            return None if x is None or not severity else harm.category(self._matrix, x, severity)
+
+        return {
+            "per_unit": risk.estimate,
+            "category": level(risk.estimate),
+            "per_unit_upper": risk.interval[1],
+            "category_upper": level(risk.interval[1]),
+        }
 
     def _risk(
         self, faced: Faced, strata: Floats, drawn: RangeFactors | None = None
     ) -> shapes.UnitRisk:
         """The chance of any harm, with the highest of the scenarios' levels."""
         scenarios, drawn = self.fitted.study.scenarios, drawn or self._drawn
+        each = [self._of_scenario(x, faced, strata, drawn) for x in scenarios]
+        if len(each) == 1:
+            return each[0]
         chance = chance_of_harm(scenarios)
         risk = risk_of(self.fitted.predictor, faced, strata, chance, drawn, "probability")
-        levels = [self._levels(x, faced, strata, drawn) for x in scenarios]
         return {
             "per_unit": risk.estimate,
-            "category": self._highest([level for level, _ in levels]),
+            "category": self._highest([x["category"] for x in each]),
             "per_unit_upper": risk.interval[1],
-            "category_upper": self._highest([level for _, level in levels]),
+            "category_upper": self._highest([x["category_upper"] for x in each]),
         }
 
     @cached_property
@@ -188,12 +194,12 @@ class Risks:
         }
 
     def _scenario_row(self, scenario: harm.Scenario) -> shapes.ScenarioRow:
-        levels = []
+        risks = []
         for faced in (self._over_life, self._of_unremedied):
             members = self._worst_members(faced)
             for strata in (self._all, *([] if members is None else [self._only(members)])):
                 if self._serving(faced, strata):
-                    levels.append(self._levels(scenario, faced, strata, self._drawn))
+                    risks.append(self._of_scenario(scenario, faced, strata, self._drawn))
         ends = (1 + np.array([-1, 1]) * self.fitted.predictor.level) / 2
         return {
             "name": scenario.name,
@@ -201,8 +207,12 @@ class Risks:
             "observed": scenario.observed,
             "probability": scenario.chance.estimate,
             "interval": scenario.chance.quantile(ends).tolist(),
-            "category": self._highest([level for level, _ in levels]),
-            "category_upper": self._highest([level for _, level in levels]),
+            "per_unit": max(
+                (x["per_unit"] for x in risks if x["per_unit"] is not None), default=None
+            ),
+            "category": self._highest([x["category"] for x in risks]),
+            "per_unit_upper": max(x["per_unit_upper"] for x in risks),
+            "category_upper": self._highest([x["category_upper"] for x in risks]),
         }
 
     # ----------------------------------------------------------------------------------------------

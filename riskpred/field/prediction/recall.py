@@ -337,6 +337,9 @@ def _unit_chances(
 def _failures(chances: Chances, groups: Groups, remedy: Remedy) -> tuple[Floats, Floats, Floats]:
     """The chances of failing and of being spared; and the course under the first draw."""
     without_plan, spared = np.zeros((2, len(groups), len(chances)))
+    if not remedy.completion and len(chances) > 1:  # only the estimate's course is drawn
+        (failing,) = chances.failures(groups, np.array([remedy.horizon]))
+        return without_plan + failing, spared, np.zeros(len(remedy.edges) - 1)
     course = []
     periods = chances.failures(groups, remedy.edges[1:])
     if remedy.completion and has_campaigns(chances):  # it acts on the units that they leave

@@ -101,18 +101,18 @@ class WorstGroup(UnitRisk):
     units: int
 
 
-class ScenarioRow(TypedDict):
+class ScenarioRow(UnitRisk):
+    """Its risk is the highest of all that the section gives."""
+
     name: str
     severity: int | None
     observed: int | None
     probability: float
     interval: list[float]
-    category: str | None  # its highest, over all the risks of the section
-    category_upper: str | None
 
 
 class AffectedRow(TypedDict):
-    plan: str | None  # None for all the units assessed
+    plan: str | None  # one that covers only some units; None for all the units assessed
     starts: list[float] | None  # of the first and the last batch, where 0 is the freeze
     dates: list[str | None] | None
     units: int

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import special
 
 from riskpred.errors import NoEstimateError
-from riskpred.field.fitting.variation.curve import LOG_SHAPES, typical_curves
+from riskpred.field.fitting.variation.curve import LOG_SHAPES, Curves, typical_curves
 from riskpred.field.fitting.variation.effects import Effect, effects
 from riskpred.field.fitting.variation.exposure import (
     Exposure,
@@ -20,7 +20,6 @@ from riskpred.field.fitting.variation.likelihood import CellLikelihood
 from riskpred.field.fitting.variation.placing import Placed, place_failures
 from riskpred.field.fitting.variation.regression import LEVEL, SHAPE, Regression
 from riskpred.field.model.assumptions import Model, Pmf
-from riskpred.field.model.campaigns import Campaigns
 from riskpred.field.model.fleet import Fleet
 from riskpred.field.model.strata import Variation
 from riskpred.stats.arrays import Floats
@@ -77,18 +76,27 @@ class History:
 
     def regression_under(self, model: Model) -> Regression:
         """The regression with that model's curve in age, and its recall under way."""
+        if (key := repr(replace(model, campaigns=None))) not in self._curves:
+            self._curves[key] = typical_curves(
+                model, self.layout, self.exposure, self.cells.reports
+            )
+        cells = self.cells
         if model.campaigns is not self.model.campaigns:
-            return self._with_campaigns(model.campaigns).regression_under(model)
-        curves = typical_curves(model, self.layout, self.exposure, self.cells.reports)
+            cells = CellLikelihood(self.layout, self._exposure_under(model), self.placed)
         return Regression(
-            self.layout, self.cells, curves, self.effects, self.flat_shape, self.shape
+            self.layout, cells, self._curves[key], self.effects, self.flat_shape, self.shape
         )
 
-    def _with_campaigns(self, campaigns: Campaigns | None) -> "History":
-        model = replace(self.model, campaigns=campaigns)
-        ratio = self._plain_time(model) / np.maximum(self._own_plain_time, 1e-300)
-        cells = replace(self.exposure, time=self.exposure.time * np.where(ratio > 0, ratio, 1.0))
-        return replace(self, model=model, exposure=cells)
+    @cached_property
+    def _curves(self) -> dict[str, Curves]:
+        """Those made so far, by their models. A recall does not change them."""
+        return {}
+
+    def _exposure_under(self, model: Model) -> Exposure:
+        """The exposure under that model's recall."""
+        recalled = replace(self.model, campaigns=model.campaigns)
+        ratio = self._plain_time(recalled) / np.maximum(self._own_plain_time, 1e-300)
+        return replace(self.exposure, time=self.exposure.time * np.where(ratio > 0, ratio, 1.0))
 
     def _plain_time(self, model: Model) -> Floats:
         """The time at risk in the exposure's cells, before that was scaled for anything."""

@@ -28,7 +28,7 @@ def summary(document: AssessDocument) -> list[Block]:
         said.append(
             f"“{wording.shortened(name, 40)}” has remedied {exact(round(progress['remedied']))} "
             f"units, or {wording.percent(progress['share'], 2)} of those in service that it covers."
-            f" In {duration(ahead['horizon'], unit, wording.number)} that is expected to be "
+            f" In {duration(round(ahead['horizon'], 1), unit)} that is expected to be "
             f"{share_with_interval(ahead)}. {_whether_it_works(progress)}"
         )
     return [points("The recall so far", said)] if said else []

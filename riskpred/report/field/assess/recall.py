@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Literal
 
@@ -126,6 +127,8 @@ def _summary_table(document: AssessDocument, span: str) -> Block:
     choices = _choices(document)
     rows = [row for _, row in choices]
     keys = _present(rows, "failures", "failures_averted", "harms", "units_remedied", "cost")
+    if "harms" in keys:  # the figure above has those
+        keys.remove("failures_averted")
     header = [f"Within {span}", *(_name(document, key) for key in keys)]
     body = []
     for name, row in choices:
@@ -180,7 +183,8 @@ def plans(document: AssessDocument) -> list[Block]:
         found += [text(caveat), figure("recall")]
     found.append(_plan_assumptions(document))
     names = [baseline_name(document), *(row["name"] for row in document["recall"][1:])]
-    parts = in_parts(document["recall"], PLANS_ACROSS), in_parts(names, PLANS_ACROSS)
+    across = math.ceil(len(names) / math.ceil(len(names) / PLANS_ACROSS))
+    parts = in_parts(document["recall"], across), in_parts(names, across)
     for rows, shown in zip(*parts, strict=True):
         body = [
             [_name(document, key), *(amount(row[key], money=key in MONEY) for row in rows)]

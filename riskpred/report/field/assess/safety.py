@@ -60,8 +60,8 @@ def answer(document: AssessDocument, risk: RiskSection) -> list[Block]:
             risk["level"] != risk["level_upper"]
         )
         facts.append((risk["level"] or NONE, f"risk level{aside}"))
-    kind = "unremedied and in service" if is_under_way(document) else "still in service"
-    facts.append((exact(round(document["fleet"]["unremedied"])), f"units {kind}\n(estimated)"))
+    kind = "still unremedied" if is_under_way(document) else "still in service"
+    facts.append((exact(round(document["fleet"]["unremedied"])), f"units {kind}\nestimated"))
     found = [blocks.lead(" ".join(said)), blocks.facts(*facts)]
     return found + (_risks(document, risk) if is_shown else [])
 
@@ -174,15 +174,15 @@ def _affected_row(document: AssessDocument, row: AffectedRow) -> list[str]:
 
 
 def _scenarios(risk: RiskSection) -> Block:
-    header = ["Harm", "Severity", "So far", "Share of failures", "Level", "At the upper bound"]
+    header = ["Harm", "Severity", "So far", "Share of failures", "Highest risk", "Upper bound"]
     rows = [
         [
             wording.shortened(row["name"], 40),
             exact(row["severity"]),
             exact(row["observed"]),
             share_with_interval({"expected": row["probability"], "interval": row["interval"]}),
-            row["category"] or NONE,
-            row["category_upper"] or NONE,
+            _with_level(row["per_unit"], row["category"]),
+            _with_level(row["per_unit_upper"], row["category_upper"]),
         ]
         for row in risk["scenarios"]
     ]
