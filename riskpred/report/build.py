@@ -85,5 +85,5 @@ def _pixels(figure: Figure) -> Image.Image:
 
 def _png(pixels: Image.Image) -> bytes:
     stream = io.BytesIO()
-    pixels.save(stream, "png", compress_level=4, dpi=(style.DPI, style.DPI))
+    pixels.save(stream, "png", compress_level=2, dpi=(style.DPI, style.DPI))
     return stream.getvalue()

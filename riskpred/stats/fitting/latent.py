@@ -8,7 +8,7 @@ are drawn in turn, each given the others, with the coefficients integrated out.
 from collections import deque
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Protocol
 
 import numpy as np
@@ -36,6 +36,8 @@ class Likelihood(Protocol):
 
 @dataclass(frozen=True)
 class Block:
+    """A list of blocks is in the order of their columns."""
+
     columns: slice
     mean_size: float  # of its prior
 
@@ -52,15 +54,18 @@ class Mode:
     def root(self) -> Floats:
         """The lower Cholesky factor of the posterior's precision."""
         rounding = 1e-13 * np.trace(self.information)  # far from the peak it exceeds a precision
-        return np.linalg.cholesky(self.information + np.diag(self.precisions + rounding))
+        matrix = self.information + np.diag(self.precisions + rounding)
+        return np.asfortranarray(np.linalg.cholesky(matrix))  # or LAPACK copies it at each use
 
     @cached_property
     def covariance(self) -> Floats:
-        lower = np.tril(linalg.lapack.dpotri(self.root, lower=True)[0])
-        return np.asarray(lower + np.tril(lower, -1).T)
+        lower = linalg.lapack.dpotri(self.root, lower=True)[0]
+        whole: Floats = lower + lower.T
+        np.fill_diagonal(whole, lower.diagonal())
+        return whole
 
     def solve(self, right: Floats) -> Floats:
-        return np.asarray(linalg.cho_solve((self.root, True), right, check_finite=False))
+        return np.asarray(linalg.lapack.dpotrs(self.root, right, lower=True)[0])
 
 
 @dataclass(frozen=True)
@@ -163,26 +168,27 @@ def log_evidence(likelihood: Likelihood, mode: Mode, blocks: Sequence[Block]) ->
         own, precision = block.columns, precisions[block.columns][0]
         variances, _, place = _directions(mode.covariance[own, own], mode.x[own], precision)
         gains = _gains(np.append(SIZES, precision**-0.5), variances, place, precision)
-        found += float(special.logsumexp(gains[:-1] + _log_prior(block)) - gains[-1])
+        found += float(special.logsumexp(gains[:-1] + _log_prior(block.mean_size)) - gains[-1])
     return found
 
 
 def _directions(covariance: Floats, mean: Floats, precision: float) -> tuple[Floats, ...]:
     """A block's posterior along independent directions: variances, directions and means."""
     variances, directions = np.linalg.eigh(covariance)
-    return np.clip(variances, 1e-300, 1 / precision), directions, directions.T @ mean
+    return variances.clip(1e-300, 1 / precision), directions, directions.T @ mean
 
 
 def _gains(sizes: Floats, variances: Floats, place: Floats, precision: float) -> Floats:
     """The log evidence for each deviation of a block, less that for no such effect."""
-    spread = 1 + sizes[:, None] ** 2 * (1 / variances - precision)
-    gains = ((sizes[:, None] * place / variances) ** 2 / spread - np.log(spread)) / 2
-    return np.asarray(gains.sum(axis=1))
+    spread = 1 + np.multiply.outer(sizes**2, 1 / variances - precision)
+    fitted = sizes**2 * ((1 / spread) @ (place / variances) ** 2)
+    return np.asarray(fitted - np.log(spread).sum(axis=1)) / 2
 
 
-def _log_prior(block: Block) -> Floats:
+@cache
+def _log_prior(mean_size: float) -> Floats:
     """The log prior chance of each of `SIZES`."""
-    return np.asarray(np.log(-np.diff(np.exp(-SIZE_EDGES / block.mean_size)) + 1e-300))
+    return np.asarray(np.log(-np.diff(np.exp(-SIZE_EDGES / mean_size)) + 1e-300))
 
 
 def _draw_sizes(mode: Mode, blocks: Sequence[Block], uniforms: Floats) -> Floats:
@@ -191,16 +197,17 @@ def _draw_sizes(mode: Mode, blocks: Sequence[Block], uniforms: Floats) -> Floats
     for i, block in enumerate(blocks):
         own, precision = block.columns, mode.precisions[block.columns][0]
         variances, directions, place = _directions(covariance[own, own], mean[own], precision)
-        density = _gains(SIZES, variances, place, precision) + _log_prior(block)
-        so_far = np.cumsum(np.exp(density - density.max()))
-        chosen = np.searchsorted(so_far, uniforms[i] * so_far[-1])
+        density = _gains(SIZES, variances, place, precision) + _log_prior(block.mean_size)
+        so_far = np.exp(density - density.max()).cumsum()
+        chosen = so_far.searchsorted(uniforms[i] * so_far[-1])
         sizes[i] = SIZES[min(int(chosen), len(SIZES) - 1)]
-        # Woodbury's formula for the change of precision
+        # Woodbury's formula for the change of precision, in the columns that are yet to come
         change = sizes[i] ** -2 - precision
         shrink = change / (1 + change * variances)
-        across = covariance[:, own] @ directions
-        mean -= across @ (shrink * place)
-        covariance -= (across * shrink) @ across.T
+        later = slice(own.stop, blocks[-1].columns.stop)
+        across = covariance[later, own] @ directions
+        mean[later] -= across @ (shrink * place)
+        covariance[later, later] -= (across * shrink) @ across.T
     return sizes
 
 

@@ -6,6 +6,7 @@ reports observed, so this is the curve of a typical unit, which the effects then
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -19,6 +20,7 @@ from riskpred.stats.lifetime import POSITION, Lifetime, cell_probabilities, log_
 
 FLATTEST_SHAPE, STEEPEST_SHAPE = 0.02, 50.0
 LOG_SHAPES = np.linspace(np.log(FLATTEST_SHAPE), np.log(STEEPEST_SHAPE), 261)
+SHAPES = np.exp(LOG_SHAPES)
 LEAST_COVERED = 1e-4  # of the hazard, so that failures can be told from reports past a limit on use
 LOWEST, HIGHEST = -600.0, 30.0  # of the log of a band's cumulative hazard
 
@@ -32,16 +34,24 @@ class Curves:
         """The log hazards, as [band, shape]. They are nearly linear in the shape."""
         if len(self.lifetime) == 1:
             return np.repeat(self.log_hazards, len(log_shapes), axis=1)
-        known, shapes = np.exp(LOG_SHAPES), np.exp(np.clip(log_shapes, *LOG_SHAPES[[0, -1]]))
-        below = np.clip(np.searchsorted(known, shapes) - 1, 0, len(known) - 2)
-        share = (shapes - known[below]) / (known[below + 1] - known[below])
-        first, second = self.log_hazards[:, below], self.log_hazards[:, below + 1]
-        return np.asarray(first + (second - first) * share)
+        shapes = np.exp(np.minimum(np.maximum(log_shapes, LOG_SHAPES[0]), LOG_SHAPES[-1]))
+        below = SHAPES[1:-1].searchsorted(shapes)
+        starts, slopes = self._segments
+        found: Floats = slopes[below]
+        found *= (shapes - SHAPES[below])[:, None]
+        found += starts[below]
+        return found.T
+
+    @cached_property
+    def _segments(self) -> tuple[Floats, Floats]:
+        """The log hazards and their slopes up to the next of `SHAPES`, each as [shape, band]."""
+        starts = np.ascontiguousarray(self.log_hazards.T)
+        return starts, np.diff(starts, axis=0) / np.diff(SHAPES)[:, None]
 
     def slope(self, log_shape: float) -> Floats:
         step = LOG_SHAPES[1] - LOG_SHAPES[0]
-        middle = np.clip(log_shape, LOG_SHAPES[1], LOG_SHAPES[-2])
-        below, above = self.at(middle + np.array([-step, step])).T
+        middle = min(max(log_shape, LOG_SHAPES[1]), LOG_SHAPES[-2])
+        below, above = self.at(np.array([middle - step, middle + step])).T
         return np.asarray((above - below) / (2 * step))
 
     def lifetime_at(self, log_shapes: Floats) -> Lifetime:

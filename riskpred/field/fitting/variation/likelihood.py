@@ -26,6 +26,7 @@ class CellLikelihood:
         self._piece_levels = _indicators(
             self._size, pieces.stratum, periods + pieces.period, bands + pieces.band
         )
+        self._level_pieces = self._piece_levels.T.tocsr()
         self._starts = np.flatnonzero(np.diff(pieces.group, prepend=-1))
         self.reports = float(placed.certain[bands:].sum() + pieces.counts.sum())
         # For many columns at once, the bands are summed first.
@@ -33,20 +34,27 @@ class CellLikelihood:
         self._pairs = self._cells[0][first], self._cells[1][first]
         shape = (len(first), self._size)
         self._by_pair = sparse.csr_array((exposure.time, (pair, self._cells[2])), shape)
+        self._last = b"", np.zeros(0)
 
     def expected(self, u: Floats) -> Floats:
         """The reports that each cell should have had."""
-        stratum, period, band = self._cells
-        return np.asarray(self._time * np.exp(u[stratum] + u[period] + u[band]))
+        # A climb asks for the value, the gradient and the information at each point.
+        key, expected = self._last
+        if key != u.tobytes():
+            stratum, period, band = self._cells
+            expected = self._time * np.exp(u[stratum] + u[period] + u[band])
+            expected.flags.writeable = False
+            self._last = u.tobytes(), expected
+        return expected
 
     def expected_by_level(self, u: Floats) -> Floats:
         expected = self.expected(u)
-        by_axis = [totals(level, expected, self._size) for level in self._cells]
-        return np.asarray(np.sum(by_axis, axis=0))
+        stratum, period, band = (totals(level, expected, self._size) for level in self._cells)
+        return stratum + period + band
 
     def observed_by_level(self, u: Floats) -> Floats:
         """The reports of each level, with those known only roughly shared out by their chances."""
-        return np.asarray(self._certain + self._piece_levels.T @ self._shared(u))
+        return np.asarray(self._certain + self._level_pieces @ self._shared(u))
 
     def total(self, u: Floats) -> Floats:
         """The reports expected in all, for each column of u."""
@@ -92,17 +100,16 @@ class CellLikelihood:
         """What it would be if every failure's cell were known, less what is missing."""
         expected, size = self.expected(u), self._size
         stratum, period, band = self._cells
-        flat = np.zeros(size * size)
-        for first, second in ((stratum, period), (stratum, band), (period, band)):
-            flat += totals(first * size + second, expected, size * size)
-        matrix = flat.reshape(size, size)
+        pairs = [stratum * size + period, stratum * size + band, period * size + band]
+        matrix = totals(np.concatenate(pairs), np.tile(expected, 3), size**2).reshape(size, size)
         matrix += matrix.T + np.diag(self.expected_by_level(u))
         if self.has_rough_failures:
             pieces, levels = self._pieces, self._piece_levels
-            weighted = levels * self._shared(u)[:, None]
-            scale = 1 / np.sqrt(pieces.counts[pieces.group])
-            by_group = sparse.csr_array((scale, (pieces.group, np.arange(len(scale))))) @ weighted
-            missing = (levels.T @ weighted - by_group.T @ by_group).toarray()
+            shared, each = self._shared(u), np.arange(len(pieces.group) + 1)
+            scaled = shared / np.sqrt(pieces.counts[pieces.group])
+            by_group = sparse.csr_array((scaled, each[:-1], np.append(self._starts, each[-1]))) @ levels
+            weighted = sparse.csr_array((shared, each[:-1], each)) @ levels
+            missing = (self._level_pieces @ weighted).toarray() - (by_group.T @ by_group).toarray()
             # Blurred dates say next to nothing of single months. By chance they may seem to say
             # less than nothing, and Laplace's method would then favour wild swings.
             missing[: self._first_band, : self._first_band] /= 2

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
+from scipy import linalg
 
 from riskpred.field.fitting.variation.curve import LOG_SHAPES, Curves
 from riskpred.field.fitting.variation.effects import KNOWN_SIZE, Effect
@@ -134,12 +135,11 @@ class Regression:
         """It changes little from one sweep to the next, and is most of a sweep's work."""
         u, shape_slopes = self._at(x), self._shape_slopes(x)
         if not self._kept or not self._is_near(self._kept[0], u, shape_slopes):
-            slopes, own = self.slopes(x)[self._with_data], np.ix_(self._with_data, self._with_data)
+            slopes, own = self.slopes(x)[self._with_data], self._with_data
             of_levels = self.cells.information(u)
-            matrix: Floats = slopes.T @ of_levels[own] @ slopes
+            matrix: Floats = slopes.T @ of_levels[own][:, own] @ slopes
             if self.cells.has_rough_failures:  # what is missing can exceed what is there, by chance
-                values, vectors = np.linalg.eigh(matrix)
-                matrix = (vectors * np.maximum(values, 0.0)) @ vectors.T
+                matrix -= _negative_part(matrix)
             expected = self.cells.expected_by_level(u)
             shares = expected / expected[self.bands].sum()
             self._kept[:] = [_Information(u, shares, of_levels, shape_slopes, matrix)]
@@ -171,3 +171,10 @@ class Regression:
 
     def _shape_slopes(self, x: Floats) -> Floats:
         return self.curves.slope(self.mean_log_shape + x[SHAPE])
+
+
+def _negative_part(matrix: Floats) -> Floats:
+    """Of a symmetric matrix, beyond rounding. Its few eigenvectors cost far less than all."""
+    rounding = 1e-15 * np.abs(matrix.diagonal()).sum()
+    values, vectors = linalg.eigh(matrix, subset_by_value=(-np.inf, -rounding), check_finite=False)
+    return np.asarray((vectors * values) @ vectors.T)
