@@ -10,6 +10,7 @@ Floats = NDArray[np.floating[Any]]
 Ints = NDArray[np.integer[Any]]
 Bools = NDArray[np.bool_]
 Derivatives = tuple[Floats, Floats, Floats]  # value[b], gradient[k, b], hessian[k, k, b]
+SERIES_REACH = 0.125  # up to which five terms of e^x - 1 hold single precision
 
 
 def chunks(total: int, size: int) -> Iterator[slice]:
@@ -42,6 +43,20 @@ def group_rows(*columns: NDArray[Any]) -> tuple[Ints, Ints]:
 def totals(index: Ints, values: NDArray[Any], size: int = 0) -> Floats:
     """The sum of the values that share each index."""
     return np.bincount(index, values, size).astype(np.float64, copy=False)
+
+
+def expm1(x: Floats) -> Floats:
+    """e^x - 1. For small values in single precision, its series is far quicker than NumPy's."""
+    if x.dtype != np.float32:
+        return np.expm1(x)
+    with np.errstate(over="ignore", invalid="ignore"):
+        found = x * (1 / 120)
+        for coefficient in (1 / 24, 1 / 6, 1 / 2, 1.0):
+            found += coefficient
+            found *= x
+    if (far := np.abs(x) > SERIES_REACH).any():
+        found[far] = np.expm1(x[far])
+    return found
 
 
 def weighted_quantile(values: Floats, weights: Floats, levels: Floats) -> Floats:
