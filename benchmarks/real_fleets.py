@@ -35,21 +35,19 @@ def freezes(folder: Path) -> list[Freeze]:
     return found
 
 
+def config_of(freeze: Freeze, steady: bool = False) -> dict:
+    replicates = 1000 if steady else 20  # by default they play no part in the interval
+    return {
+        "time_unit": "month",
+        "data": {"life_table": freeze.rows, "freeze_date": freeze.date},
+        "model": {"variation": None} if steady else {},
+        "forecast": {"horizon": int(freeze.months.max()), "step": STEP, "replicates": replicates},
+    }
+
+
 def forecast(freeze: Freeze, steady: bool = False) -> np.ndarray:
     """For each horizon: the expected count, and the two ends of the interval."""
-    replicates = 1000 if steady else 20  # by default they play no part in the interval
-    result = riskpred.assess(
-        {
-            "time_unit": "month",
-            "data": {"life_table": freeze.rows, "freeze_date": freeze.date},
-            "model": {"variation": None} if steady else {},
-            "forecast": {
-                "horizon": int(freeze.months.max()),
-                "step": STEP,
-                "replicates": replicates,
-            },
-        }
-    ).to_dict()
+    result = riskpred.assess(config_of(freeze, steady)).to_dict()
     rows = [result["forecast"][months // STEP - 1] for months in freeze.months]
     return np.array([[row["expected"], *row["interval"]] for row in rows])
 

@@ -12,6 +12,7 @@ from riskpred.notices import Place, Remedy, quoted
 # Any other must be named, since a short table has too few letters to tell them apart.
 DETECTED = ("ascii", "utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252")
 GUESSED = "cp1252"
+PLAIN = b"\t\n\r" + bytes(range(0x20, 0x7F))
 # Windows' codec, its name, a stricter codec, and the first bytes of that one's common characters
 EAST_ASIAN = (
     ("cp932", "Japanese, Shift-JIS", "shift_jis", range(0x81, 0x99)),
@@ -85,6 +86,8 @@ def is_unicode(content: bytes) -> bool:
 
 
 def _detected(content: bytes) -> str:
+    if content and not content.translate(None, PLAIN):  # spares loading the detector
+        return "ascii"
     # Not charset_normalizer, which reads a short UTF-8 table with a "±" as Windows-1252.
     import chardet
 

@@ -1,3 +1,4 @@
+import gc
 import os
 import signal
 
@@ -12,6 +13,14 @@ if signal.getsignal(signal.SIGINT) == signal.SIG_IGN:
 pytest.register_assert_rewrite("support", "paper", "drawings")
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=15, database=None)
 settings.load_profile("seeded")
+
+
+def pytest_collection_finish():
+    """Run as the command does. All that is imported by now stays, so the collector may skip it."""
+    from riskpred.runtime.process import tune_process
+
+    tune_process()
+    gc.freeze()
 
 
 @pytest.fixture

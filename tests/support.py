@@ -4,16 +4,20 @@ import json
 import os
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
 from typer.testing import CliRunner
 
 import riskpred
+from riskpred.analyses.field.fitted import fit_study
 from riskpred.analyses.field.load import Loader
 from riskpred.cli.main import app
 from riskpred.config.base import validate
 from riskpred.config.field import FieldConfig
 from riskpred.config.layers import assign, read_tree
+from riskpred.field.prediction.forecast import forecast
+from riskpred.runtime.process import one_thread
 
 ROOT = Path(__file__).resolve().parent.parent
 CONFIGS = ROOT / "configs"
@@ -55,6 +59,14 @@ def study(config):
 
 def assess(config):
     return riskpred.assess(config).to_dict()
+
+
+def forecast_of(config):
+    """Each horizon's expected count and interval, without an assessment's checks and sections."""
+    with one_thread():
+        fitted = fit_study(study(config), with_steady=False)
+        found = forecast(fitted.predictor, fitted.at_risk, fitted.study.horizons)
+    return np.column_stack([found.expected, *found.interval])
 
 
 def estimates(result):

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from riskpred.config.base import Block, Range, Schema, validate
 from riskpred.config.field import FieldConfig
@@ -10,12 +10,14 @@ from riskpred.config.layers import Source, Tree, read_tree
 from riskpred.config.messages import refuse_unconfirmed
 from riskpred.config.tail import TailConfig, TailStudyConfig
 from riskpred.errors import InputError, NoEstimateError, answered
-from riskpred.inputs.tables.reader import Reader
 from riskpred.notices import NOWHERE, Notice, Place, Remedy
 from riskpred.results.common import BaseDocument, stored
 from riskpred.results.csv_files import frame_path
 from riskpred.results.document import FORMAT, Document, plain
 from riskpred.version import __version__
+
+if TYPE_CHECKING:  # a worker reads no table, and need not import pandas
+    from riskpred.inputs.tables.reader import Reader
 
 AnyDocument = TypeVar("AnyDocument", bound=Document)
 
@@ -72,7 +74,7 @@ def resolved(config: Block, keep_frames: bool = False) -> Any:
 def common_keys(
     config: FieldConfig | TailConfig | TailStudyConfig,
     seed: int,
-    reader: Reader,
+    reader: "Reader",
     warnings: Iterable[Notice] = (),
 ) -> BaseDocument:
     """The keys that every result has. A warning or a table that comes twice is given once.

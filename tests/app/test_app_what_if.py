@@ -1,6 +1,7 @@
 """The what-if. The slow tests start its process."""
 
 import json
+from contextlib import closing
 
 import pytest
 from app_support import client_for, make_project
@@ -30,6 +31,13 @@ def asked(monkeypatch):
     return trees
 
 
+@pytest.fixture(scope="module")
+def what_ifs():
+    """One process answers for every project, as in the app."""
+    with closing(WhatIfs()) as started:
+        yield started
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize(
     ("example", "typed", "settings"),
@@ -50,14 +58,11 @@ def asked(monkeypatch):
         ("strength", {"censor_above_quantile": "0.3"}, ["censor_above_quantile=0.3"]),
     ],
 )
-def test_it_gives_the_numbers_of_the_command_line(tmp_path, example, typed, settings):
-    project, what_ifs = small(tmp_path, example), WhatIfs()
+def test_it_gives_the_numbers_of_the_command_line(tmp_path, what_ifs, example, typed, settings):
+    project = small(tmp_path, example)
     written = project.config_path.read_text(encoding="utf-8")
     changed = filled(project, written, Form(effective(project, written)), typed)
-    try:
-        answer = what_ifs.ask(project, effective(project, changed))
-    finally:
-        what_ifs.close()
+    answer = what_ifs.ask(project, effective(project, changed))
     command, out = "tail" if example == "strength" else "assess", tmp_path / "out"
     flags = [f"--set={setting}" for setting in settings]
     assert cli(command, project.config_path, "--no-report", "--out", out, *flags).exit_code == 0

@@ -1,13 +1,15 @@
 """What must hold for any fleet."""
 
+from functools import cache
+
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 from support import assess, estimates, field
 
-seeds = st.integers(0, 10_000)
+# Between them, these have every family, with and without a retirement and a delay.
+pytestmark = [pytest.mark.slow, pytest.mark.parametrize("seed", range(15))]
+UNITS = (1e-6, 0.25, 730.5, 1e7)
 
 
 def fleet(seed, unit=1.0):
@@ -35,6 +37,11 @@ def fleet(seed, unit=1.0):
     )
 
 
+@cache
+def assessed(seed):
+    return assess(fleet(seed))
+
+
 def assert_same(first, second):
     for key in ("sigma", "ll"):
         assert estimates(first)[key] == pytest.approx(estimates(second)[key], rel=1e-6)
@@ -44,14 +51,10 @@ def assert_same(first, second):
             assert one[method] == other[method]
 
 
-@given(seeds, st.sampled_from([1e-6, 0.25, 730.5, 1e7]))
-@pytest.mark.slow
-def test_the_time_unit_changes_nothing(seed, unit):
-    assert_same(assess(fleet(seed)), assess(fleet(seed, unit)))
+def test_the_time_unit_changes_nothing(seed):
+    assert_same(assessed(seed), assess(fleet(seed, UNITS[(seed + seed // 4) % 4])))
 
 
-@given(seeds)
-@pytest.mark.slow
 def test_row_order_and_splitting_a_batch_change_nothing(seed):
     config = fleet(seed)
     batches, failures = config["data"]["batches"].copy(), config["data"]["failures"]
@@ -59,13 +62,11 @@ def test_row_order_and_splitting_a_batch_change_nothing(seed):
     batches.loc[0, "units"] -= 10
     tables = {"batches": batches, "failures": failures}
     shuffled = {name: table.sample(frac=1, random_state=seed) for name, table in tables.items()}
-    assert_same(assess(config), assess(config | {"data": config["data"] | shuffled}))
+    assert_same(assessed(seed), assess(config | {"data": config["data"] | shuffled}))
 
 
-@given(seeds)
-@pytest.mark.slow
 def test_bounds_are_ordered_and_within_the_units_at_risk(seed):
-    result = assess(fleet(seed))
+    result = assessed(seed)
     at_risk = result["data"]["units"] - result["data"]["failures"]
     for row in result["forecast"] + result["periods"]:
         for method in ("calibrated", "integrated", "plugin"):

@@ -3,21 +3,25 @@
 import numpy as np
 import pandas as pd
 import pytest
-from support import assess, field
+from support import assess, changed, field, forecast_of
 
 from benchmarks.varying_fleets import KINDS, simulate
+
+
+def few_refits(config):
+    """The steady model's bootstrap plays no part in the forecast of a rate that varies."""
+    return changed(config, forecast__replicates=20)
 
 
 @pytest.mark.parametrize("name", KINDS)
 @pytest.mark.slow
 def test_the_forecast_is_near_what_came(name):
-    errors, held = [], 0
-    for seed in range(1000, 1003):
-        config, came = simulate(KINDS[name], seed)
-        [row] = assess(config)["forecast"]
-        errors.append(row["expected"] / came - 1)
-        held += row["integrated"][0] <= came <= row["integrated"][1]
-    assert held >= 2
+    configs, came = zip(*(simulate(KINDS[name], seed) for seed in range(1000, 1003)), strict=True)
+    [row] = assess(few_refits(configs[0]))["forecast"]
+    rows = [[row["expected"], *row["integrated"]], *map(forecast_of, configs[1:])]
+    expected, lower, upper = np.vstack(rows).T
+    errors = expected / came - 1
+    assert ((lower <= came) & (came <= upper)).sum() >= 2
     # A slow trend is forecast 10% to 15% low (docs/validation.md), and a median of three fleets
     # has a standard error of 5%.
     assert abs(np.median(errors)) <= (0.2 if name == "Builds worsen by 4% a month" else 0.12)
@@ -25,7 +29,7 @@ def test_the_forecast_is_near_what_came(name):
 
 @pytest.mark.slow
 def test_a_steady_fleet_seldom_has_a_finding():
-    results = [assess(simulate(KINDS["Steady"], seed)[0]) for seed in range(1000, 1010)]
+    results = [assess(few_refits(simulate(KINDS["Steady"], x)[0])) for x in range(1000, 1010)]
     assert sum(any(x["matters"] for x in r["variation"]["effects"]) for r in results) <= 1
     widths = [upper / lower for r in results for lower, upper in [r["forecast"][0]["integrated"]]]
     assert np.median(widths) <= 2
@@ -34,7 +38,7 @@ def test_a_steady_fleet_seldom_has_a_finding():
 def test_a_stated_change_has_its_true_ratio():
     config, _ = simulate(KINDS["A fix after 18 builds, to 0.3 times"], 1000)
     config["model"]["variation"] = {"changes": ["2023-07-01"]}
-    [change] = assess(config)["variation"]["changes"]
+    [change] = assess(few_refits(config))["variation"]["changes"]
     assert change["interval"][0] < 0.3 < change["interval"][1] < 0.5
 
 
@@ -72,7 +76,8 @@ def test_claims_booked_on_one_day_of_the_month_do_not_mislead(day):
         ),
         "freeze_date": "2024-12-31",
     }
-    [row] = assess(field(time_unit="month", data=data, model__variation="auto"))["forecast"]
+    config = field(time_unit="month", data=data, model__variation="auto")
+    [(expected, lower, upper)] = forecast_of(config)
     came = (~known & (failure < 48)).sum()
-    assert row["expected"] == pytest.approx(came, rel=0.12)
-    assert row["integrated"][0] <= came <= row["integrated"][1]
+    assert expected == pytest.approx(came, rel=0.12)
+    assert lower <= came <= upper

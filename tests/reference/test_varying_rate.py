@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 import pytest
-from support import assess, field, product_b, reference_data
+from support import assess, field, forecast_of, product_b, reference_data
 
-from benchmarks.real_fleets import COLUMNS, forecast, freezes, summary
+from benchmarks.real_fleets import COLUMNS, STEP, config_of, forecast, freezes, summary
 
 NO_EFFECTS = {"calendar": False, "season": False, "build": False, "age": False}
 
@@ -85,7 +85,9 @@ def test_the_bleed_systems_of_base_d():
 def test_every_fifth_freeze_of_the_real_forecasts_meets_the_benchmarks_targets():
     asked = freezes(reference_data("real_forecasts.csv").parent)[::5]
     came = np.concatenate([x.observed for x in asked])
-    found = summary(came, np.vstack([forecast(x) for x in asked]))
+    forecasts = [forecast_of(config_of(x))[x.months // STEP - 1] for x in asked]
+    assert forecasts[0] == pytest.approx(forecast(asked[0]))
+    found = summary(came, np.vstack(forecasts))
     assert len(came) >= 70
     assert found["above"] <= 0.08 and found["below"] <= 0.06 and found["score"] <= 3.6
 

@@ -143,6 +143,16 @@ def test_workers_limit_accelerate():
     assert Runner(2).all(lambda index: task, 2, lambda share: None) == ["1", "1"]
 
 
+@pytest.mark.slow
+def test_a_worker_does_not_import_pandas():
+    code = (
+        "import sys; from riskpred.commands import COMMANDS\n"
+        "[x.load_in_worker() for x in COMMANDS if x.task]; print(*sys.modules)"
+    )
+    loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
+    assert "riskpred.analyses.field.sweep.cell" in loaded and "pandas" not in loaded
+
+
 class Cluster:
     """A Dask scheduler and its workers on loopback, in a folder with none of the user's files."""
 

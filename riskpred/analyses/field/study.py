@@ -20,7 +20,7 @@ from riskpred.field.model.sales_lag import LagSample
 from riskpred.field.model.strata import Variation
 from riskpred.field.prediction.cost import ClaimCosts, inflation_factors
 from riskpred.field.prediction.harm import Scenario
-from riskpred.inputs.field.records import Noticed
+from riskpred.inputs.field.noticed import Noticed
 from riskpred.notices import Remedy
 from riskpred.results.calendar import DAYS, date_after, days_in
 from riskpred.results.field.sections import Horizon

@@ -1,7 +1,10 @@
 """From plans that have begun, and their tables of remedies, to a study that allows for them."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 from scipy import special
@@ -13,12 +16,14 @@ from riskpred.field.checks.expected import calendar_time
 from riskpred.field.fitting.progress import LOG_RATIOS, Comparison, outlook
 from riskpred.field.model.campaigns import Campaign, Campaigns, Curve, Progress
 from riskpred.field.model.fleet import Kind, Rows
-from riskpred.inputs.field.safety import RemedyLog
 from riskpred.notices import Place, Remedy, Warn, question, quoted
 from riskpred.results import wording
 from riskpred.results.calendar import MONTH, days_in
 from riskpred.stats.arrays import Bools, Floats, Ints, group_rows, totals
 from riskpred.stats.fitting.prior import Belief
+
+if TYPE_CHECKING:  # a worker reads no table, and need not import pandas
+    from riskpred.inputs.field.safety import RemedyLog
 
 KNOTS, PERIODS = 48, 18  # of a log, at most: for the past, and for the fit of its future
 LEVELS = 10  # of the share remedied, that tell batches apart where serial numbers give it

@@ -61,7 +61,7 @@ def forecast(
     means, variances = np.empty((2, len(fitted), len(predictor.draws)))
     for row, chance in enumerate(_counts(chances.reports(few, horizons), periods)):
         mean = few.units @ chance
-        square = np.einsum("j,jb,jb->b", few.units, chance, chance)
+        square = few.units @ np.square(chance, dtype=np.float64)
         if calibration:
             calibration.add(chance[:, :refits], mean[:refits], square[:refits])
         means[row] = mean[refits:]

@@ -16,7 +16,7 @@ from riskpred.field.model.windows import evaluate, reported_between
 from riskpred.field.prediction.chances import Chances, JoinedChances, Predictor, by_period
 from riskpred.field.prediction.remedied import remedied
 from riskpred.field.prediction.steady import SteadyChances, retiring
-from riskpred.stats.arrays import Floats, chunks
+from riskpred.stats.arrays import Floats, chunks, expm1
 from riskpred.stats.counts.mixture import Weights
 from riskpred.stats.lifetime import Lifetime
 
@@ -166,7 +166,7 @@ class VaryingChances:
         ):
             if time > 0:
                 hazard = hazard + next(rises)
-            failed = -np.expm1(-hazard) / self.model.reported_fraction
+            failed = -expm1(-hazard) / self.model.reported_fraction
             kept = np.interp(groups.ages + time, self.layout.ages[1:], self._would_be_kept)
             yield np.maximum(present - failed * kept[:, None] / self.model.sockets, 0.0)
 
@@ -294,7 +294,7 @@ class VaryingChances:
         left = self._filled(groups, 1.0)
         for rise in self._rises(curve, groups, edges):
             # In place, since these arrays are large: -(e^-rise - 1) left
-            chance = np.expm1(np.negative(rise, out=rise), out=rise)
+            chance = expm1(np.negative(rise, out=rise))
             chance *= left
             left += chance
             yield np.negative(chance, out=chance)
@@ -401,7 +401,7 @@ def _counts_ahead(chances: VaryingChances, groups: Groups) -> Floats:
     counts, hazard = [], None
     for rise in chances.hazards_ahead(groups):
         hazard = rise if hazard is None else hazard + rise
-        counts.append(-groups.units.astype(hazard.dtype) @ np.expm1(-hazard))
+        counts.append(-groups.units.astype(hazard.dtype) @ expm1(-hazard))
     return np.nan_to_num(np.array(counts, dtype=np.float64))
 
 

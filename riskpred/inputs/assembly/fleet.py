@@ -36,6 +36,7 @@ from riskpred.inputs.assembly.waits import (
 from riskpred.inputs.field.claims.ages import past_warranty
 from riskpred.inputs.field.clock import Clock
 from riskpred.inputs.field.costs import of_each_claim
+from riskpred.inputs.field.noticed import Noticed
 from riskpred.inputs.field.read import check_totals
 from riskpred.inputs.field.records import (
     NO_SALES_LAG,
@@ -43,7 +44,6 @@ from riskpred.inputs.field.records import (
     ClaimRecords,
     LifeRecords,
     NevadaRecords,
-    Noticed,
     Records,
 )
 from riskpred.inputs.field.rules import leaving_out

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from riskpred.inputs.field.records import Noticed
+from riskpred.inputs.field.noticed import Noticed
 from riskpred.inputs.tables.column import Column
 from riskpred.inputs.tables.headers import as_text
 from riskpred.inputs.tables.labels import as_labels, spelled_alike

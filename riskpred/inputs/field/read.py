@@ -79,7 +79,8 @@ def read_records(spec: DataSpec, reader: Reader) -> Records:
 
     The reader gains the files' accounts and hashes. The warnings are in the records.
     """
+    reader = reader.fresh(spec.data.freeze)
     if spec.data.nevada:
         return read_nevada(spec, reader)
     read = read_batches if spec.data.batches else read_life_table
-    return with_credible_costs(read(spec, reader.fresh()), spec.data.unknown_costs)
+    return with_credible_costs(read(spec, reader), spec.data.unknown_costs)

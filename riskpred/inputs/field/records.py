@@ -1,7 +1,7 @@
 """What field tables say, before any model is set against them."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import date
 
 import numpy as np
@@ -10,6 +10,7 @@ from riskpred.errors import Problems
 from riskpred.field.model.fleet import Batches, Rows
 from riskpred.field.model.sales_lag import Waits
 from riskpred.inputs.field.clock import Clock
+from riskpred.inputs.field.noticed import Noticed
 from riskpred.inputs.tables.column import Column
 from riskpred.inputs.tables.sheet import Part, part_with
 from riskpred.inputs.tables.table import Table
@@ -99,16 +100,6 @@ class Origins:
 
 
 @dataclass(frozen=True)
-class Noticed:
-    """What the tables showed that the config left open."""
-
-    repeat_claims: int = 0  # on units that came back, if it is for their sake that all claims count
-    starts_unknown: bool = False  # a unit with no start date is undated, and not unsold
-    part_column: str = ""  # the header, if the failures are of several parts or modes
-    parts: int = 0
-
-
-@dataclass(frozen=True)
 class Cells:
     """The table behind the records, for columns that only some analyses read."""
 
@@ -145,7 +136,7 @@ class Records:
     costs: Floats | None = None  # of one claim in each of `rows`; not a number where there is none
     # For each of `rows`, how much younger it may be because its start is known only roughly
     age_slack: Floats | None = None
-    noticed: Noticed = Noticed()
+    noticed: Noticed = field(default_factory=Noticed)
     cells: Cells | None = None  # None for a chart
     units: Units | None = None
     report_width: float = 0.0  # of the report dates, on the model's clock: a day, or a month

@@ -128,6 +128,12 @@ class Resolver:
             for i, cell in enumerate(header)
             if isinstance(cell, str) and cell and not cell[0].isdigit() and i not in aside
         }
+        # Most of the rows that are tried as the header hold no known name in any form.
+        self._forms = {
+            form(text)
+            for text in self._free.values()
+            for form in (spelled_out, comparable, _without_unit)
+        }
         own_names = [(role, (role,)) for role in layout.columns]
         for role, names in (*own_names, *layout.columns.items()):
             self._take(role, self._headed(role, names))
@@ -230,10 +236,10 @@ class Resolver:
         """The free columns with one of these names; none if the role is settled already."""
         if role in self.sure or role in self.named or role not in self.layout.columns:
             return []
-        if not self._free:  # as in most of the rows that are tried as the header
-            return []
         is_measure = role in self.layout.measures
         wanted = _spellings(names, self.layout.unit if is_measure else "")
+        if wanted.isdisjoint(self._forms):
+            return []
         unit = unit_named(self.layout.unit)
         found = [
             i

@@ -182,7 +182,7 @@ def _gains(sizes: Floats, variances: Floats, place: Floats, precision: float) ->
     """The log evidence for each deviation of a block, less that for no such effect."""
     spread = 1 + np.multiply.outer(sizes**2, 1 / variances - precision)
     fitted = sizes**2 * ((1 / spread) @ (place / variances) ** 2)
-    return np.asarray(fitted - np.log(spread).sum(axis=1)) / 2
+    return np.asarray((fitted - np.log(spread).sum(axis=1)) / 2)
 
 
 @cache

@@ -1,6 +1,7 @@
 """The cells within which the rate is taken as constant: stratum, calendar period and age band."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -65,8 +66,16 @@ class Layout:
 
     def offset_for(self, delay: Pmf) -> Floats:
         """What that delay, in place of the layout's, adds to the log rates of reports on file."""
-        own, other = (np.maximum(self.share_on_file(x), LEAST_ON_FILE) for x in (self.delay, delay))
-        return np.pad(np.log(other / own), (len(self.strata), self.bands))
+        offset, (first, last, _) = np.zeros(self.offsets[-1]), self.offsets
+        offset[first:last] = np.log(self._least_on_file(delay) / self._own_on_file)
+        return offset
+
+    def _least_on_file(self, delay: Pmf) -> Floats:
+        return np.maximum(self.share_on_file(delay), LEAST_ON_FILE)
+
+    @cached_property
+    def _own_on_file(self) -> Floats:
+        return self._least_on_file(self.delay)
 
 
 def lay_out(

@@ -34,7 +34,7 @@ class CellLikelihood:
         self._pairs = self._cells[0][first], self._cells[1][first]
         shape = (len(first), self._size)
         self._by_pair = sparse.csr_array((exposure.time, (pair, self._cells[2])), shape)
-        self._last = b"", np.zeros(0)
+        self._last: tuple[bytes, Floats] = b"", np.zeros(0)
 
     def expected(self, u: Floats) -> Floats:
         """The reports that each cell should have had."""
@@ -107,7 +107,9 @@ class CellLikelihood:
             pieces, levels = self._pieces, self._piece_levels
             shared, each = self._shared(u), np.arange(len(pieces.group) + 1)
             scaled = shared / np.sqrt(pieces.counts[pieces.group])
-            by_group = sparse.csr_array((scaled, each[:-1], np.append(self._starts, each[-1]))) @ levels
+            by_group = (
+                sparse.csr_array((scaled, each[:-1], np.append(self._starts, each[-1]))) @ levels
+            )
             weighted = sparse.csr_array((shared, each[:-1], each)) @ levels
             missing = (self._level_pieces @ weighted).toarray() - (by_group.T @ by_group).toarray()
             # Blurred dates say next to nothing of single months. By chance they may seem to say
