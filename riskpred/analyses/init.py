@@ -15,6 +15,7 @@ from riskpred.inputs.inspection.found import (
     Inspection,
     Key,
     Setting,
+    Stated,
     answers_to,
     asked_key,
     suggested_answer,
@@ -23,6 +24,10 @@ from riskpred.notices import Notice, quoted
 from riskpred.yaml_values import inline
 
 CONFIG = "config.yaml"
+SAY_WHAT = (
+    "To say what a table is, write --from ROLE=FILE or --from ROLE=FILE:SHEET, with the role "
+    "sales, claims, life_table, chart, strengths or unused."
+)
 
 
 @dataclass(frozen=True)
@@ -32,17 +37,19 @@ class Started:
     written: list[Path]
 
 
-def start_from(paths: Sequence[Path], folder: Path) -> Started:
+def start_from(paths: Sequence[Path], folder: Path, stated: Stated | None = None) -> Started:
     """Write a folder with the files and their config, if a form is found.
 
     Nothing is overwritten.
     """
-    inspection = inspect_files(paths)
+    inspection = inspect_files(paths, stated)
     if inspection.form is None:
         problems = Problems()
         for problem in inspection.problems:
             if problem.code == "half_of_the_data":
                 problem = replace(problem, note="Each file needs its own --from.")
+            if problem.code == "unknown_table":
+                problem = replace(problem, note=SAY_WHAT)
             problems.add(problem)
         raise problems.error()
     names: dict[str, str] = {}

@@ -137,8 +137,13 @@ def check(config: Config, settings: Settings = None, as_json: Json = False) -> N
 def init(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="Where to write.")],
     files: Annotated[
-        list[Path] | None,
-        typer.Option("--from", metavar="FILE", help="A table or workbook of yours. Repeatable."),
+        list[str] | None,
+        typer.Option(
+            "--from",
+            metavar="[ROLE=]FILE[:SHEET]",
+            help="A table or workbook of yours. Repeatable. ROLE says what it is: sales, claims, "
+            "life_table, chart, strengths or unused.",
+        ),
     ] = None,
     example: Annotated[
         str | None, typer.Option(metavar="NAME", help="Which example. Default: product_b.")

@@ -1,28 +1,66 @@
 """What `riskpred init` does and prints."""
 
+import os
 from pathlib import Path
 
-from riskpred.analyses.init import CONFIG, question_text, start_from
+from riskpred.analyses.init import CONFIG, SAY_WHAT, question_text, start_from
 from riskpred.config.messages import MARK
-from riskpred.inputs.inspection.found import FoundTable
+from riskpred.inputs.inspection.found import FoundTable, Use
+from riskpred.errors import InputError
+from riskpred.inputs.tables.headers import comparable
+from riskpred.notices import Place, quoted
 from riskpred.report.render import terminal
 from riskpred.results import wording
 
+ROLES: dict[str, Use] = {
+    **dict.fromkeys(("sales", "units", "shipments", "batches"), "batches"),
+    **dict.fromkeys(("claims", "failures"), "failures"),
+    **dict.fromkeys(("lifetable", "life"), "life_table"),
+    **dict.fromkeys(("chart", "nevada"), "nevada"),
+    "strengths": "strengths",
+    "unused": "unused",
+}
 
-def from_files(paths: list[Path], folder: Path, config: str) -> None:
+
+def parse_source(given: str) -> tuple[Path, str | None, Use | None]:
+    """The file, sheet and role in ROLE=FILE:SHEET. A file that has that very name comes first."""
+    role, equals, rest = given.partition("=")
+    use = ROLES.get(comparable(role)) if equals and not os.path.exists(given) else None
+    name = os.path.expanduser(rest) if use else given  # a shell leaves the ~ after a role
+    file, _, sheet = name.rpartition(":")
+    # The colon of C:\data is no sheet's, since C is no file and a sheet's name has no slash.
+    has_sheet = os.path.isfile(file) and not os.path.isfile(name) and not {*sheet} & {*"/\\"}
+    if use:
+        return (Path(file), sheet or None, use) if has_sheet else (Path(name), None, use)
+    if has_sheet or (equals and role.isidentifier() and not os.path.exists(given)):
+        finding = f"--from {quoted(given)} is no file, and has no known role."
+        raise InputError.about(Place("--from"), finding, SAY_WHAT)
+    return Path(given), None, None
+
+
+def from_files(given: list[str], folder: Path, config: str) -> None:
     """Write a config for the user's files. `config` is its path, as typed in a command."""
-    started = start_from(paths, folder)
+    sources = [parse_source(text) for text in given]
+    stated: dict[tuple[Path, str | None], Use] = {}
+    for path, sheet, use in sources:
+        if use and stated.setdefault((path.resolve(), sheet), use) != use:
+            finding = f"{Place(path.name, sheet)} is given two roles."
+            raise InputError.about(Place("--from"), finding, "Give it one, or name its sheets.")
+    started = start_from([path for path, *_ in sources], folder, stated)
     inspection = started.inspection
     terminal.say("Found", "bold")
     for table in inspection.tables:
         terminal.say(f"- {table.place}: {table.reason}{_columns(table)}")
+    if not stated and any(x.doubtful for table in inspection.tables for x in table.roles.values()):
+        terminal.say(f"If a table is something else, delete {CONFIG} and start again. {SAY_WHAT}")
     terminal.say("")
     for path in started.written:
         terminal.say(f"Wrote {path}")
     for problem in inspection.problems:
         terminal.complain("To mend", str(problem), "red")
     for warning in inspection.warnings:
-        terminal.complain("Warning", str(warning), "yellow")
+        heading = "To settle" if warning.kind == "question" else "Warning"
+        terminal.complain(heading, str(warning), "yellow")
     if inspection.questions:
         count = wording.counted(len(inspection.questions), "question")
         terminal.say(f"\nThe files leave {count} open", "bold")

@@ -52,7 +52,7 @@ def failures(unit: str) -> Layout:
         unit=unit,
         required=(("age", "failure_date", "report_date"),),
         substitutes=(("failure_date", words.REPAIRED), ("report_date", words.PAID), *MODES),
-        clues=words.CLUES,
+        clues=words.CLAIM_CLUES,
         fits=words.FITS,
         totalled=words.TOTALLED,
         on_request=("cost", "usage", "harm", "remedied"),

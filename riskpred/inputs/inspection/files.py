@@ -4,17 +4,17 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
 
+from riskpred.errors import InputError
 from riskpred.inputs.inspection import questions
 from riskpred.inputs.inspection.forms import (
-    NAMES,
     Choice,
-    Reading,
-    as_read,
     choose,
     holds_data,
     why_unused,
 )
 from riskpred.inputs.inspection.found import (
+    NAMES,
+    Stated,
     FoundTable,
     Inspection,
     Setting,
@@ -23,7 +23,8 @@ from riskpred.inputs.inspection.found import (
     suggested_answer,
 )
 from riskpred.inputs.inspection.questions import has_history_words, of_history, of_status
-from riskpred.inputs.inspection.sheets import Source, read_source, read_sources
+from riskpred.inputs.inspection.roles import Reading, as_read
+from riskpred.inputs.inspection.sheets import with_stated_uses, Source, read_source, read_sources
 from riskpred.inputs.inspection.suggestions import suggest
 from riskpred.inputs.inspection.trial import Trial, try_reading
 from riskpred.notices import Notice, Place
@@ -32,34 +33,51 @@ ROUNDS = 4  # an answer lets the readers go on to their next question
 LONGEST_TITLE = 100
 
 
-def inspect_files(paths: Sequence[Path]) -> Inspection:
+def inspect_files(paths: Sequence[Path], stated: Stated | None = None) -> Inspection:
     """What the files hold. Nothing is written, and bad input is among the problems, not raised."""
     inspection = Inspection()
     sources: list[Source] = []
     unread: list[Notice] = []
+    stated = {(path.resolve(), title): use for (path, title), use in (stated or {}).items()}
     for path in dict.fromkeys(path.resolve() for path in paths):
         found, problems = read_sources(path)
         if not found and not problems:
             problems = [Notice.about(Place(path.name), f"{path.name} has no cells.", "Fill it.")]
-        sources += found
         # One bad sheet need not stop the work, but a file that gives nothing does.
-        (unread if found else inspection.problems).extend(problems)
-    data = list(filter(holds_data, sources))
-    choice = None if inspection.problems else choose(data)
+        if stated.get((path, None)) != "unused":
+            (unread if found else inspection.problems).extend(problems)
+        try:
+            sources += with_stated_uses(path, found, stated) if found else []
+        except InputError as error:
+            inspection.problems += [*problems, *error.problems]
+    data = [x for x in sources if x.stated != "unused" and holds_data(x)]
+    try:
+        choice = None if inspection.problems else choose(data)
+    except InputError as error:
+        choice, inspection.problems = None, list(error.problems)
     if choice is None:
         if not inspection.problems:
-            inspection.problems = [*unread, *map(why_unused, data or sources)]
+            inspection.problems = [*unread, *_why_no_form(sources, data)]
         inspection.tables = [_passed_over(source) for source in sources]
         return inspection
     choice = _as_read(choice)
     used = {reading.source: reading for reading in choice.readings}
-    _configure(inspection, choice, [source for source in data if source not in used])
+    told = {x.kind for x in choice.readings if x.source.stated}
+    others = [x for x in data if x not in used and (x.stated or len(told) < len(used))]
+    _configure(inspection, choice, others)
     inspection.problems += unread
     inspection.tables = [
         _taken(used[source], inspection) if source in used else _passed_over(source)
         for source in sources
     ]
     return inspection
+
+
+def _why_no_form(sources: list[Source], data: list[Source]) -> list[Notice]:
+    wanted = [x for x in sources if x.stated != "unused"]
+    if not wanted:
+        return [Notice.about(Place(), "Every table is set aside.", "Say which hold the data.")]
+    return [why_unused(x) for x in [x for x in data if x.stated] or data or wanted]
 
 
 def _as_read(choice: Choice) -> Choice:

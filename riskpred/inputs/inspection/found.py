@@ -13,6 +13,16 @@ from riskpred.results.common import TableAccount
 Kind = Literal["batches", "failures", "life_table", "nevada", "strengths"]
 Form = Literal["claims", "life_table", "nevada", "strengths"]
 Key = tuple[str, ...]
+Use = Kind | Literal["unused"]
+# What the user says that tables are: by file and sheet, or by file and None for all its sheets
+Stated = Mapping[tuple[Path, str | None], Use]
+NAMES: dict[Kind, str] = {
+    "batches": "the units that were sold or shipped",
+    "failures": "failures or claims",
+    "life_table": "a life table",
+    "nevada": "a Nevada chart",
+    "strengths": "strengths",
+}
 
 
 @dataclass(frozen=True)

@@ -8,8 +8,12 @@ from typing import Any
 import numpy as np
 
 from riskpred.config.data import iso_date
-from riskpred.inputs.inspection.forms import NAMES, Reading, reading_as, unit_in
+from riskpred.inputs.inspection.forms import reading_as
+from riskpred.inputs.inspection.fit import end_of_histories
+from riskpred.inputs.inspection.roles import Reading
+from riskpred.inputs.vocabulary import LIKELY_FAILED, unit_in
 from riskpred.inputs.inspection.found import (
+    NAMES,
     Key,
     Kind,
     Setting,
@@ -21,6 +25,7 @@ from riskpred.inputs.inspection.trial import Trial
 from riskpred.inputs.status import (
     HISTORY_WORDS,
     OPPOSITE,
+    SOUND_WORDS,
     WORDS,
     Status,
     classify,
@@ -56,9 +61,14 @@ MEANINGS = {
     "count": "the number of units that a row stands for",
     "status": "the column that says whether a unit failed",
     "serial": "the unit's serial number",
+    "batch": "the name of the batch",
+    "cost": "what each failure cost, from which to forecast the cost and the reserve",
+    "failed": "the number of units that failed at that age",
+    "running": "the number of units that had not failed at that age",
     "value": "the strength or life of specimens tested to failure",
 }
 AGES = ("age", "upper", "lower")
+BLANKS = "data.nevada.blank_is_zero"
 ANOTHER = "Or give another."
 
 
@@ -95,6 +105,8 @@ def of_table(reading: Reading, others: list[Source]) -> Iterator[Setting | Notic
             text = f"Is {quoted(chosen.header)} {MEANINGS.get(name, f'the {name}')}?"
             if (reading.kind, name) == ("life_table", "failure_date"):
                 text = f"Does the table list the unfailed units too, with no date? {text}"
+            if (reading.kind, name) == ("batches", "serial") and "units" not in reading.positions:
+                text = f"{text.removesuffix('?')}, so that each row is one unit?"
             headers = {x.header: x.header for x in (chosen, *role.candidates)}
             at = source.sheet.column_place(chosen.position)
             yield question(key_of_role, at, text, {**headers, None: "None of these"}, chosen.header)
@@ -212,6 +224,11 @@ def _open_question(key: Key, place: Place, text: str, suggested: Any) -> Notice:
 def raised_by(trial: Trial) -> Iterator[Notice]:
     """The readers' problems and warnings that a choice between values of one key settles."""
     for notice in [*trial.problems, *trial.warnings]:
+        if any(BLANKS in remedy.settings for remedy in notice.remedies):
+            text = "Some cells are blank though their periods are over. Does a blank mean no returns?"
+            answers = {True: "Yes: read blanks as zeros", False: "No: I will fill them in"}
+            yield question(tuple(BLANKS.split(".")), notice.place.table, text, answers, True)
+            continue
         keys = {tuple(remedy.settings) for remedy in notice.remedies}
         if len(keys) != 1 or len(dotted := keys.pop()) != 1:
             continue
@@ -255,11 +272,26 @@ def of_status(reading: Reading) -> Iterator[Notice]:
         )
     place = reading.source.sheet.column_place(position)
     lead = f"{quoted(profile.header)} holds{sample} {held}. No unit may have two rows. Which means"
+    likely = _likely_codes(reading, meant)
     for key, meaning in asked.items():
-        yield question(
-            (*block_of(reading), key), place, f"{lead} {meaning}", {x: x for x in unknown}
-        )
+        answers = {x: x for x in unknown}
+        yield question((*block_of(reading), key), place, f"{lead} {meaning}", answers, likely.get(key))
         lead = "Which of those values means"
+
+
+def _likely_codes(reading: Reading, meant: dict[str, Status]) -> dict[str, str]:
+    """The failed and the running one of two statuses, if a word or the end dates show them."""
+    profiles, positions = reading.source.profiles, reading.positions
+    if len(meant) != 2:
+        return {}
+    failed = [x for x in meant if meant[x] == Status.FAILED or LIKELY_FAILED.fullmatch(code_of(x))]
+    running = [x for x in meant if meant[x] == Status.RUNNING or code_of(x) in SOUND_WORDS[:-1]]
+    if "end_date" in positions:
+        open_end = profiles[positions["end_date"]].sample.blank
+        running += map(as_text, profiles[positions["status"]].sample[open_end].values)
+    if len(found := {*failed} or meant.keys() - running) != 1:
+        return {}
+    return {"failed_code": min(found), "running_code": min(meant.keys() - found)}
 
 
 # --------------------------------------------------------------------------------------------------

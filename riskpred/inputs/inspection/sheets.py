@@ -14,7 +14,7 @@ from riskpred.errors import InputError
 from riskpred.files import read_bytes
 from riskpred.inputs.field import layouts
 from riskpred.inputs.field.life.layout import life_table
-from riskpred.inputs.inspection.found import Kind
+from riskpred.inputs.inspection.found import Kind, Stated, Use
 from riskpred.inputs.strengths import forms
 from riskpred.inputs.tables.column import trimmed
 from riskpred.inputs.tables.headers import as_text
@@ -24,7 +24,7 @@ from riskpred.inputs.tables.reader import Reader
 from riskpred.inputs.tables.resolver import Layout, Resolver
 from riskpred.inputs.tables.sheet import COMPLETE, Sheet
 from riskpred.inputs.tables.workbook.read import SIGNATURES, visible_sheets
-from riskpred.notices import Notice, Place
+from riskpred.notices import Notice, Place, listed, quoted
 
 PREVIEW_ROWS = 8
 OTHER_ROWS = 2  # so many empty cells may belong to totals and notes
@@ -46,6 +46,7 @@ class Source:
 
     path: Path
     sheet: Sheet
+    stated: Use | None = None  # what the user says that it is
 
     @cached_property
     def profiles(self) -> tuple[ColumnProfile, ...]:
@@ -78,6 +79,23 @@ def read_sources(path: Path) -> tuple[list[Source], list[Notice]]:
         except InputError as error:
             problems += _without_settings(error)
     return sources, problems
+
+
+def with_stated_uses(path: Path, sources: list[Source], stated: Stated) -> list[Source]:
+    """A file's sheets, with what the user says of them. Raises InputError at a wrong name."""
+    uses = {title and title.casefold(): use for (file, title), use in stated.items() if file == path}
+    titles = [source.sheet.place.sheet or "" for source in sources]
+    for file, title in stated:
+        if file == path and title and title.casefold() not in map(str.casefold, titles):
+            raise InputError.about(
+                Place(path.name),
+                f"{path.name} has no sheet {quoted(title)} that can be read.",
+                f"Name one of {listed(titles)}." if any(titles) else "Give the file's name alone.",
+            )
+    return [
+        replace(source, stated=uses.get(title.casefold(), uses.get(None)))
+        for source, title in zip(sources, titles, strict=True)
+    ]
 
 
 def _without_settings(error: InputError) -> list[Notice]:

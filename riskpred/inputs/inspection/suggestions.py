@@ -6,28 +6,24 @@ from riskpred import limits
 from riskpred.inputs.field import layouts
 from riskpred.inputs.field.records import NO_SALES_LAG
 from riskpred.inputs.field.usage import names_a_reading
-from riskpred.inputs.inspection.forms import Choice, Reading
+from riskpred.inputs.inspection.forms import Choice
+from riskpred.inputs.inspection.roles import Reading
 from riskpred.inputs.inspection.found import (
     Setting,
-    suggested_answer,
 )
-from riskpred.inputs.inspection.questions import block_of, has_history_words, of_history
+from riskpred.inputs.inspection.questions import block_of
 from riskpred.inputs.inspection.sheets import OTHER_ROWS
 from riskpred.inputs.inspection.trial import Trial
 from riskpred.inputs.tables.headers import unit_among_words
 from riskpred.inputs.tables.profiles import ColumnProfile
 from riskpred.inputs.tables.resolver import Evidence, Resolver
 from riskpred.inputs.vocabulary import FOLLOWS, has_word_of, names_lots
-from riskpred.notices import Notice
 
 
 def suggest(choice: Choice, trial: Trial, in_months: bool) -> Iterator[Setting]:
     units, failures = choice.readings[0], choice.readings[-1]
     groups = [x for x in _labels(units) if x.blank <= OTHER_ROWS and x.distinct <= limits.BY_VALUES]
     groups = [x for x in groups if not FOLLOWS.search(x.words)]
-    if has_history_words(units):  # the column that names the unit is no group
-        named = {suggested_answer(x) for x in of_history(units) if isinstance(x, Notice)}
-        groups = [x for x in groups if x.header not in named]
     if choice.form == "strengths":
         groups = [x for x in groups if not names_lots(x.header)]  # `tail` allows for lots unasked
         if groups and "group" not in units.positions:
@@ -69,11 +65,6 @@ def _of_claims(failures: Reading, modes: list[ColumnProfile], trial: Trial) -> I
         if _may_be("mode", status):
             note = "To forecast each mode and their total, list all under failed_code and run "
             yield Setting((*columns, "mode"), status.header, f"{note}`riskpred portfolio`, with:")
-    for i, profile in enumerate(failures.source.profiles):
-        if i not in failures.positions.values() and _may_be("cost", profile):
-            note = "To forecast the cost and the reserve from what each claim cost:"
-            yield Setting((*columns, "cost"), profile.header, note)
-            break
     yield from _of_readings(failures)
 
 

@@ -12,13 +12,17 @@ for.
 import re
 from collections.abc import Callable, Container, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from datetime import date
 from difflib import get_close_matches
 from enum import IntEnum, auto
 from functools import lru_cache
+from itertools import combinations
 from typing import Any
 
+import numpy as np
+
 from riskpred.errors import InputError
-from riskpred.inputs.tables.dates import readings
+from riskpred.inputs.tables.dates import is_day_number, readings
 from riskpred.inputs.tables.headers import (
     as_text,
     comparable,
@@ -43,6 +47,7 @@ class Evidence(IntEnum):
     """Why a column may have a role, from the strongest reason down."""
 
     SURE = auto()  # the config names it, or its header is a known one. Readers take only these
+    FIT = auto()  # its cells fit those of other columns, or of another table. `init` suggests it
     LIKELY = auto()  # its header is nearly a known one. If it is not used, a warning says so
     SIGN = auto()  # a word in its header, or the values in its cells. `init` may suggest it
     KIND = auto()  # it merely holds the right kind of cells. `init` offers it as an answer
@@ -79,6 +84,7 @@ class Layout:
     on_request: tuple[str, ...] = ()  # further roles, read only if `columns` names them
     # Other names of roles in `columns`. Like substitutes, they serve if the role has no column.
     aliases: Mapping[str, str] = field(default_factory=dict)
+    may_share: tuple[str, ...] = ("mode", "status")  # the only roles that one column may serve
 
     @property
     def unit_key(self) -> str:
@@ -94,6 +100,8 @@ class Layout:
 # Ranking each role's candidates.
 
 ENDINGS = re.compile(r"e?s|e?d|no|nr|id|\d+")  # that leave a word's meaning as it is
+# A spreadsheet's day number is taken for a date only from then until a few years from now.
+FIRST_LIKELY_DAY = date(1990, 1, 1).toordinal()
 
 
 @dataclass(frozen=True)
@@ -212,16 +220,14 @@ class Resolver:
         if role in self.layout.measures:  # a known header, but in another unit
             known = _spellings(self._known_names(role), "")
             yield Clue(role, Evidence.LIKELY, lambda x: _without_unit(x.header) in known)
-        # A number may be a date, but not on that evidence alone.
-        dated = role in self.layout.dates
-        yield Clue(role, Evidence.KIND, lambda x: not dated or x.holds == "dates")
+        yield Clue(role, Evidence.KIND, lambda x: True)
 
     def _is_of_kind(self, role: str, profile: ColumnProfile) -> bool:
         layout, values = self.layout, [value for value, _ in profile.commonest]
         if role in layout.fits and not layout.fits[role](profile):
             return False
         if role in layout.dates and profile.holds == "numbers":
-            return all(len(x) > 4 and readings(x) for x in values)
+            return _are_dates(profile)
         if role in layout.dates:
             return profile.holds == "dates"
         if role in layout.counts:
@@ -289,6 +295,7 @@ class Resolver:
                     *block.choices(role, names),
                     code="several_columns",
                 )
+        self._refuse_two_roles(sheet)
         for roles in layout.unmet(self.sure):
             if not self.sure and _looks_like_data(self.header):
                 raise InputError.about(
@@ -304,6 +311,34 @@ class Resolver:
                 code="missing_column",
             )
         return {role: columns[0] for role, columns in self.sure.items()}
+
+    def _refuse_two_roles(self, sheet: Sheet) -> None:
+        for one, other in combinations(self.sure, 2):
+            if self.sure[one] == self.sure[other] and not {one, other} <= {*self.layout.may_share}:
+                header, block = self.header_of(one), sheet.block
+                raise InputError.at(
+                    sheet.header_place.at_column(header),
+                    f"{quoted(header)} is named twice, as the {one} and as the {other}.",
+                    *(
+                        block.reads(f"Read it only as the {kept}.", **{dropped: None})
+                        for kept, dropped in ((one, other), (other, one))
+                        if dropped in block.spec.columns
+                    ),
+                    "Give each its own column.",
+                    code="column_in_two_roles",
+                )
+
+
+def _are_dates(profile: ColumnProfile) -> bool:
+    """Whether a column's numbers are dates, such as 202403 or 45352, and not amounts or codes."""
+    values = [value for value, _ in profile.commonest]
+    if not all(len(x) > 4 and readings(x) for x in values[:3]):
+        return False
+    days = profile.days[profile.numbers > 0]  # 0 stands for no date
+    likely = np.isfinite(days)
+    if is_day_number(values[0]):
+        likely &= (days >= FIRST_LIKELY_DAY) & (days < date.today().toordinal() + 5 * 365)
+    return bool(likely.mean() > 0.9)
 
 
 def _named(header: list[Any], name: str) -> list[int]:
