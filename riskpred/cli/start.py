@@ -5,8 +5,8 @@ from pathlib import Path
 
 from riskpred.analyses.init import CONFIG, SAY_WHAT, question_text, start_from
 from riskpred.config.messages import MARK
-from riskpred.inputs.inspection.found import FoundTable, Use
 from riskpred.errors import InputError
+from riskpred.inputs.inspection.found import FoundTable, Use
 from riskpred.inputs.tables.headers import comparable
 from riskpred.notices import Place, quoted
 from riskpred.report.render import terminal
@@ -25,14 +25,18 @@ ROLES: dict[str, Use] = {
 def parse_source(given: str) -> tuple[Path, str | None, Use | None]:
     """The file, sheet and role in ROLE=FILE:SHEET. A file that has that very name comes first."""
     role, equals, rest = given.partition("=")
-    use = ROLES.get(comparable(role)) if equals and not os.path.exists(given) else None
-    name = os.path.expanduser(rest) if use else given  # a shell leaves the ~ after a role
+    if os.path.lexists(given):
+        return Path(given), None, None
+    use = ROLES.get(comparable(role)) if equals else None
+    name = rest if use else given
+    if name.startswith(("~/", "~\\")):  # a shell leaves it as it is after a role
+        name = f"{Path.home()}{name[1:]}"
     file, _, sheet = name.rpartition(":")
-    # The colon of C:\data is no sheet's, since C is no file and a sheet's name has no slash.
-    has_sheet = os.path.isfile(file) and not os.path.isfile(name) and not {*sheet} & {*"/\\"}
+    # The colon of C:\data is no sheet's, since a sheet's name has no slash and C is a drive.
+    has_sheet = len(file) > 1 and not {*sheet} & {*"/\\"} and not os.path.lexists(name)
     if use:
         return (Path(file), sheet or None, use) if has_sheet else (Path(name), None, use)
-    if has_sheet or (equals and role.isidentifier() and not os.path.exists(given)):
+    if has_sheet or (equals and role.isidentifier()):
         finding = f"--from {quoted(given)} is no file, and has no known role."
         raise InputError.about(Place("--from"), finding, SAY_WHAT)
     return Path(given), None, None

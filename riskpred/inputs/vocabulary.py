@@ -173,8 +173,11 @@ def may_count(column: ColumnProfile) -> bool:
     if NAMING.search(column.words) or (column.identifies and not has_word_of("units")(column)):
         return False
     known = np.isfinite(column.numbers)
-    low, high = np.min(column.numbers[known], initial=np.inf), np.nanmax(column.numbers[known], initial=0)
-    years = 1980 <= low and high <= 2050 and column.distinct < column.filled / 2
+    low, high = (
+        np.min(column.numbers[known], initial=np.inf),
+        np.nanmax(column.numbers[known], initial=0),
+    )
+    years = low >= 1980 and high <= 2050 and column.distinct < column.filled / 2
     return not years and not (low >= 190001 and np.isfinite(column.days[known]).all())
 
 
@@ -225,7 +228,9 @@ def _holds_money(column: ColumnProfile) -> bool:
     if column.holds != "numbers" or column.is_whole or MEASURING.search(column.words):
         return False
     cents = 100 * column.numbers[np.isfinite(column.numbers)]
-    to_the_cent = np.allclose(cents, cents.round(), rtol=0, atol=1e-4) and (cents.round() % 10).any()
+    to_the_cent = (
+        np.allclose(cents, cents.round(), rtol=0, atol=1e-4) and (cents.round() % 10).any()
+    )
     return bool(to_the_cent and np.median(cents) >= 1000 and not has_word_of("age")(column))
 
 

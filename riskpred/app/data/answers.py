@@ -4,7 +4,6 @@ import json
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 from riskpred.app import config_file, projects
@@ -15,7 +14,7 @@ from riskpred.config.layers import Tree
 from riskpred.config.messages import Invalid
 from riskpred.errors import InputError
 from riskpred.inputs.inspection.files import inspect_files
-from riskpred.inputs.inspection.found import Key, answers_to, asked_key
+from riskpred.inputs.inspection.found import Key, Stated, answers_to, asked_key
 from riskpred.inputs.inspection.questions import FREEZE, HORIZON, LAST_DAY
 from riskpred.notices import NOWHERE, Notice, Remedy, quoted
 
@@ -71,10 +70,11 @@ class Field:
         return None
 
 
-def fields(tree: Tree, paths: Sequence[Path]) -> list[Field]:
+def fields(tree: Tree, read: Stated) -> list[Field]:
     """The open questions, and the freeze date, which is worth seeing at every visit."""
     keys, suggested = list(reading.open_keys(tree)), reading.as_suggested(tree)
-    asked = {asked_key(x): x for x in inspect_files(paths).questions} if keys else {}
+    questions = inspect_files([path for path, _ in read], read).questions if keys else []
+    asked = {asked_key(x): x for x in questions}
     found = [_field(key, suggested, asked.get(key), True) for key in keys]
     if FREEZE not in keys and config_file.value_at(suggested, FREEZE):
         found.append(_field(FREEZE, suggested, None, False))

@@ -12,6 +12,7 @@ from riskpred.app.projects import Project
 from riskpred.config.base import TableSpec, as_labels, validate
 from riskpred.config.layers import Tree, read_tree
 from riskpred.config.messages import MARK, USERS_NAMES
+from riskpred.config.yaml_io import stated_path
 from riskpred.errors import InputError, RiskpredError
 from riskpred.inputs.inspection.found import Key, Kind
 from riskpred.inputs.inspection.sheets import PREVIEW_ROWS, header_score, layout_of
@@ -68,6 +69,15 @@ def tables(tree: Tree) -> dict[Kind, Tree]:
     else:
         found = {"strengths": data} if data else {}
     return {kind: x if isinstance(x, dict) else {"file": x} for kind, x in found.items()}
+
+
+def sources_of(block: Tree) -> list[tuple[Path, str | None]]:
+    """Each file that a table's block names, with its sheet. A wrong block has none."""
+    try:
+        spec = validate(TableSpec, {x: block.get(x) for x in ("file", "sheet")}, "config")
+    except InputError:
+        return []
+    return [(stated_path(file), sheet) for file, sheet in [(spec.file, spec.sheet)]]
 
 
 # --------------------------------------------------------------------------------------------------
@@ -150,6 +160,13 @@ class Reading:
     document: CheckDocument | None
     previews: list[Preview]
     notices: list[Notice]  # those of no one table
+
+    @property
+    def has_only_questions(self) -> bool:
+        """Whether questions, and no errors, keep the data from being used."""
+        kinds = {x.kind for holder in self.previews for x in holder.notices}
+        kinds |= {x.kind for x in self.notices}
+        return "question" in kinds and "error" not in kinds
 
 
 def checked(tree: Tree) -> tuple[CheckDocument | None, list[Notice]]:

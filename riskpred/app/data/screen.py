@@ -12,7 +12,7 @@ from starlette.responses import Response
 from starlette.routing import Route
 
 from riskpred.app import config_file, web
-from riskpred.app.data import answers, uploads
+from riskpred.app.data import answers, uploads, uses
 from riskpred.app.data.answers import Field
 from riskpred.app.data.reading import (
     TITLES,
@@ -23,12 +23,11 @@ from riskpred.app.data.reading import (
     checked,
     config_tree,
     read_tables,
+    sources_of,
     tables,
 )
 from riskpred.app.projects import Project
-from riskpred.config.base import as_labels
 from riskpred.config.layers import Tree
-from riskpred.config.yaml_io import stated_path
 from riskpred.errors import InputError
 from riskpred.inputs.inspection.files import inspect_files
 from riskpred.inputs.inspection.found import FoundTable, Inspection, asked_key, suggested_answer
@@ -75,8 +74,8 @@ def show(request: Request, refused: Context | None = None) -> Response:
 
 
 def _fields(tree: Tree) -> list[Field]:
-    files = [x for block in tables(tree).values() for x in as_labels(block.get("file"))]
-    return answers.fields(tree, [stated_path(x) for x in files if isinstance(x, str)])
+    read = {x: kind for kind, block in tables(tree).items() for x in sources_of(block)}
+    return answers.fields(tree, read)
 
 
 def _other_sheets(previews: list[Preview]) -> dict[Path, list[str]]:
@@ -208,6 +207,7 @@ def _posted(action: Action) -> Callable[[Request], Awaitable[Response]]:
 
 routes = [
     Route("/p/{name}/data", show),
+    Route("/p/{name}/data/uses", uses.page, methods=["GET", "POST"]),
     *(
         Route(f"/p/{{name}}/data/{action.__name__}", _posted(action), methods=["POST"])
         for action in (upload, discard, start, replace, answer, columns, read_as, remedy)

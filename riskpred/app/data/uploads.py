@@ -1,7 +1,7 @@
 """Files that were dropped in. They wait in a folder of their own until they are taken."""
 
 import shutil
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path, PureWindowsPath
 from typing import BinaryIO
 
@@ -13,7 +13,7 @@ from riskpred.app.data import reading
 from riskpred.app.data.reading import Edits, checked
 from riskpred.app.projects import Project
 from riskpred.config.layers import Tree, merge
-from riskpred.inputs.inspection.found import FoundTable, Inspection, Kind
+from riskpred.inputs.inspection.found import FoundTable, Inspection, Kind, Stated
 from riskpred.inputs.inspection.questions import FREEZE
 from riskpred.notices import Notice
 
@@ -40,6 +40,14 @@ def waiting(project: Project) -> list[Path]:
     return [project.inside(f"{WAITING}/{name}") for name in names]
 
 
+def taken(project: Project) -> list[Path]:
+    """The files in the project's own folder that may be tables, whether in use or not."""
+    names = sorted(
+        x.name for x in project.folder.iterdir() if x.is_file() and x.name[0] not in ".~"
+    )
+    return [project.inside(x) for x in names if not x.endswith((".yaml", ".yml", ".md"))]
+
+
 def discard(project: Project, name: str | None = None) -> None:
     """Delete the waiting file of that name, or all of them."""
     for path in waiting(project):
@@ -50,14 +58,14 @@ def discard(project: Project, name: str | None = None) -> None:
         folder.rmdir()
 
 
-def start(project: Project) -> None:
-    """Describe the waiting files afresh. An earlier config is kept under another name."""
+def start(project: Project, files: Sequence[Path] = (), stated: Stated | None = None) -> None:
+    """Describe these files afresh, or the waiting ones. An earlier config gets another name."""
     config, earlier = project.config_path, None
     if config.exists():
         earlier = place_for(Path("config-earlier.yaml"), config.read_bytes(), project.folder, [])
         config.replace(earlier)
     try:
-        start_from(waiting(project), project.folder)
+        start_from(files or waiting(project), project.folder, stated)
     except BaseException:
         if earlier:
             earlier.replace(config)

@@ -14,17 +14,17 @@ from riskpred.inputs.inspection.forms import (
 )
 from riskpred.inputs.inspection.found import (
     NAMES,
-    Stated,
     FoundTable,
     Inspection,
     Setting,
+    Stated,
     answers_to,
     asked_key,
     suggested_answer,
 )
 from riskpred.inputs.inspection.questions import has_history_words, of_history, of_status
 from riskpred.inputs.inspection.roles import Reading, as_read
-from riskpred.inputs.inspection.sheets import with_stated_uses, Source, read_source, read_sources
+from riskpred.inputs.inspection.sheets import Source, read_source, read_sources, with_stated_uses
 from riskpred.inputs.inspection.suggestions import suggest
 from riskpred.inputs.inspection.trial import Trial, try_reading
 from riskpred.notices import Notice, Place

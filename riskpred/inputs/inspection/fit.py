@@ -7,6 +7,8 @@ finding goes to the resolver as a `Clue`, which ranks it above a word in a heade
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import partial
+from operator import is_
 from itertools import permutations, product
 
 import numpy as np
@@ -34,7 +36,7 @@ class Fit:
 
     @property
     def clues(self) -> tuple[Clue, ...]:
-        return tuple(Clue(role, Evidence.FIT, x.__eq__) for role, x in self.columns.items())
+        return tuple(Clue(role, Evidence.FIT, partial(is_, x)) for role, x in self.columns.items())
 
     def column(self, *roles: str) -> ColumnProfile | None:
         """The column of the first of these roles that has one."""
@@ -43,7 +45,9 @@ class Fit:
         return next((known[role] for role in roles if role in known), None)
 
     def role_of(self, column: ColumnProfile) -> str | None:
-        return next((x for x in (*self.columns, *self.resolver.sure) if self.column(x) is column), None)
+        return next(
+            (x for x in (*self.columns, *self.resolver.sure) if self.column(x) is column), None
+        )
 
     def free(self, role: str) -> list[ColumnProfile]:
         """The columns without a role whose cells could have this one, the likeliest first."""
@@ -142,7 +146,9 @@ def fit_pair(of_units: Resolver, of_claims: Resolver) -> Pair:
         dates = [x for x in dates if _precedes(origin.days, x.days)]
     elif starts and not units.column("age", *ORIGINS):
         before = [x for x in starts if key and dates and _precedes(key.days(x), dates[-1].days)]
-        start = max(before or starts[::-1], key=lambda x: (units.hinted("start_date", x), starts.index(x)))
+        start = max(
+            before or starts[::-1], key=lambda x: (units.hinted("start_date", x), starts.index(x))
+        )
         role = _origin_role(units, start)
         units.give(role, start, len(starts) == 1 and units.hinted(role, start))
     if shared or key:
@@ -211,9 +217,13 @@ def _shared_date(
         roles = {units.role_of(start), claims.role_of(origin)} - {None}
         if len(roles) > 1 or not roles <= {*ORIGINS}:
             continue
-        same = _same_header(start, origin) or units.role_of(start) == claims.role_of(origin) in roles
+        same = (
+            _same_header(start, origin) or units.role_of(start) == claims.role_of(origin) in roles
+        )
         later = [x for x in dates if _precedes(origin.days, x.days)]
-        aged = claims.column("age") or (same and any(claims.hinted("age", x) for x in claims.free("age")))
+        aged = claims.column("age") or (
+            same and any(claims.hinted("age", x) for x in claims.free("age"))
+        )
         if not later and not aged:
             continue
         days = origin.days[np.isfinite(origin.days)]
@@ -266,7 +276,12 @@ def _counts_of_units(units: Fit, key: _Key | None) -> list[ColumnProfile]:
 
     def rank(column: ColumnProfile) -> tuple[bool, bool, bool, float]:
         few = column.distinct <= min(3, column.filled / 4)
-        return is_amount(column), not units.hinted("units", column), few, np.nanmedian(column.numbers)
+        return (
+            is_amount(column),
+            not units.hinted("units", column),
+            few,
+            float(np.nanmedian(column.numbers)),
+        )
 
     return sorted(found, key=rank)
 
@@ -290,7 +305,9 @@ def _fit_key(units: Fit, claims: Fit, key: _Key, counts: list[ColumnProfile], da
         return
     # With no column that could count them, each row can only be one unit.
     plain = stated or units.hinted(role, ours) or (counted if batched else not counts)
-    settled = bool(plain) and theirs.distinct >= FEWEST_ROWS and (batched or not comes_often or stated)
+    settled = (
+        bool(plain) and theirs.distinct >= FEWEST_ROWS and (batched or not comes_often or stated)
+    )
     units.give(role, ours, bool(settled))
     claims.give(role, theirs, bool(settled))
 
@@ -299,14 +316,16 @@ def _fit_count_of_claims(claims: Fit) -> None:
     """A count is mostly 1, unless the claims are summed up in one row for each pair of dates."""
     dates = [x.sample.codes for role in (*ORIGINS, *EVENTS) if (x := claims.column(role))]
     monthly = all(
-        x.distinct <= len(np.unique(_months(x.days))) + 1 for role in EVENTS if (x := claims.column(role))
+        x.distinct <= len(np.unique(_months(x.days))) + 1
+        for role in EVENTS
+        if (x := claims.column(role))
     )
     summed = len(dates) > 1 and monthly and np.unique(dates, axis=1).shape[1] == len(dates[0])
     for column in claims.free("count"):
         ones = np.mean(column.numbers == 1)
-        if column.is_whole and column.filled >= FEWEST_ROWS and np.nanmax(column.numbers) > 1:
-            if ones > 0.7 or (summed and np.nanmin(column.numbers) <= 3):
-                claims.give("count", column)
+        varies = column.is_whole and column.filled >= FEWEST_ROWS and np.nanmax(column.numbers) > 1
+        if varies and (ones > 0.7 or (summed and np.nanmin(column.numbers) <= 3)):
+            claims.give("count", column)
 
 
 # --------------------------------------------------------------------------------------------------
@@ -367,9 +386,9 @@ def end_of_histories(serial: ColumnProfile, status: ColumnProfile, times: Floats
         ends = statuses.codes == code
         once = np.bincount(unit[ends], minlength=len(last)) == 1
         repaired = np.unique(unit[~ends])
-        if _nearly_all(once) and _nearly_all(once[repaired]):
-            if _nearly_all((times == last[unit])[ends & np.isin(unit, repaired)]):
-                return code_of(value)
+        at_last = (times == last[unit])[ends & np.isin(unit, repaired)]
+        if _nearly_all(once) and _nearly_all(once[repaired]) and _nearly_all(at_last):
+            return code_of(value)
     return None
 
 
@@ -380,8 +399,9 @@ def _fit_history(fit: Fit) -> None:
     serials = [serial] if serial else [x for x in fit.free("serial") if x.distinct < x.filled]
     for unit, status, age in product(serials, _statuses(fit), _ages(fit)):
         if len({unit, status, age}) == 3 and end_of_histories(unit, status, age.numbers):
+            plain = unit.distinct >= FEWEST_ROWS and unit.filled - unit.distinct >= FEWEST_ROWS
             for role, column in (("serial", unit), ("status", status), ("age", age)):
-                fit.give(role, column, unit.distinct >= FEWEST_ROWS)
+                fit.give(role, column, plain)
             return
 
 
@@ -394,7 +414,11 @@ def _fit_intervals(fit: Fit) -> None:
     for lower, upper in product(lowers, fit.free("upper")):
         hints = fit.hinted("lower", lower) + fit.hinted("upper", upper)
         is_open = np.isnan(upper.numbers[np.isfinite(lower.numbers)]).mean() > 1 - NEARLY_ALL
-        related = is_open and not fit.column("status") and _correlation(lower.numbers, upper.numbers) > 0.5
+        related = (
+            is_open
+            and not fit.column("status")
+            and _correlation(lower.numbers, upper.numbers) > 0.5
+        )
         if _precedes(lower.numbers, upper.numbers) and (hints == 2 or related):
             found.append((hints, _correlation(lower.numbers, upper.numbers), lower, upper))
     if found:
@@ -442,9 +466,9 @@ def _fit_dated_units(fit: Fit) -> None:
         role = "end_date" if stated else "failure_date"
         fit.give(role, end, plain and role == "end_date" and fit.hinted(role, end))
     for entry in dates:
-        if not fit.role_of(entry) and not entry.blank and _precedes(start.days, entry.days):
-            if _precedes(entry.days, end.days) and not fit.hinted("start_date", entry):
-                fit.give("entry_date", entry)
+        between = _precedes(start.days, entry.days) and _precedes(entry.days, end.days)
+        if between and not (fit.role_of(entry) or entry.blank or fit.hinted("start_date", entry)):
+            fit.give("entry_date", entry)
 
 
 def _fit_ages(fit: Fit) -> None:
@@ -478,4 +502,7 @@ def _fit_ages(fit: Fit) -> None:
 
 def _is_entry(entry: ColumnProfile, age: ColumnProfile) -> bool:
     """Whether it rises with the age and lies below it, but is not the age in a larger unit."""
-    return _precedes(entry.numbers, age.numbers) and 0.4 < _correlation(entry.numbers, age.numbers) < 0.999
+    return (
+        _precedes(entry.numbers, age.numbers)
+        and 0.4 < _correlation(entry.numbers, age.numbers) < 0.999
+    )

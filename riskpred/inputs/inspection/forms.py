@@ -119,7 +119,9 @@ def _best_pair(sources: list[Source], whole: list[Source]) -> tuple[Choice | Non
         units = reading_as(of_units, "batches", True, pair.units)
         claims = reading_as(of_claims, "failures", True, pair.claims)
         if units and claims:
-            headed = [x for x in (by_header[of_units, "batches"], by_header[of_claims, "failures"]) if x]
+            headed = [
+                x for x in (by_header[of_units, "batches"], by_header[of_claims, "failures"]) if x
+            ]
             rank = (
                 bool(of_units.stated) + bool(of_claims.stated),
                 sum(x.sure for x in headed) == 2,
@@ -189,7 +191,9 @@ def _lists_survivors(reading: Reading) -> bool:
         return "failure_date" not in positions
     values = [value for value, _ in reading.source.profiles[positions["status"]].commonest]
     words = [comparable(value) for value in values]
-    return any(map(is_number, values)) or any(x in WORDS or LIKELY_FAILED.fullmatch(x) for x in words)
+    return any(map(is_number, values)) or any(
+        x in WORDS or LIKELY_FAILED.fullmatch(x) for x in words
+    )
 
 
 def _is_a_chart(source: Source) -> bool:

@@ -8,10 +8,8 @@ from typing import Any
 import numpy as np
 
 from riskpred.config.data import iso_date
+from riskpred.inputs.inspection.fit import FEWEST_ROWS, end_of_histories
 from riskpred.inputs.inspection.forms import reading_as
-from riskpred.inputs.inspection.fit import end_of_histories
-from riskpred.inputs.inspection.roles import Reading
-from riskpred.inputs.vocabulary import LIKELY_FAILED, unit_in
 from riskpred.inputs.inspection.found import (
     NAMES,
     Key,
@@ -20,6 +18,7 @@ from riskpred.inputs.inspection.found import (
     answers_to,
     question,
 )
+from riskpred.inputs.inspection.roles import Reading
 from riskpred.inputs.inspection.sheets import Source, is_number, layout_of
 from riskpred.inputs.inspection.trial import Trial
 from riskpred.inputs.status import (
@@ -36,6 +35,7 @@ from riskpred.inputs.tables import dates
 from riskpred.inputs.tables.column import Column
 from riskpred.inputs.tables.headers import as_text
 from riskpred.inputs.tables.numbers import parse_number
+from riskpred.inputs.vocabulary import LIKELY_FAILED, unit_in
 from riskpred.notices import Notice, Place, quoted
 from riskpred.results import wording
 from riskpred.stats.arrays import Bools
@@ -225,7 +225,9 @@ def raised_by(trial: Trial) -> Iterator[Notice]:
     """The readers' problems and warnings that a choice between values of one key settles."""
     for notice in [*trial.problems, *trial.warnings]:
         if any(BLANKS in remedy.settings for remedy in notice.remedies):
-            text = "Some cells are blank though their periods are over. Does a blank mean no returns?"
+            text = (
+                "Some cells are blank though their periods are over. Does a blank mean no returns?"
+            )
             answers = {True: "Yes: read blanks as zeros", False: "No: I will fill them in"}
             yield question(tuple(BLANKS.split(".")), notice.place.table, text, answers, True)
             continue
@@ -247,7 +249,7 @@ def raised_by(trial: Trial) -> Iterator[Notice]:
 # What the words of a status column mean, where the reader does not know them.
 
 
-def of_status(reading: Reading) -> Iterator[Notice]:
+def of_status(reading: Reading) -> Iterator[Setting | Notice]:
     """A question for each meaning that the statuses which are not understood may have."""
     position = reading.positions.get("status")
     if position is None:
@@ -256,6 +258,10 @@ def of_status(reading: Reading) -> Iterator[Notice]:
     meant = classify(profile.header, [value for value, _ in profile.commonest])
     unknown = [word for word, status in meant.items() if status == Status.UNREAD]
     if not unknown:
+        return
+    if (repairs := _repair_codes(reading)) and len(meant) == 2:
+        note = "the other status comes once for each unit, in its last row"
+        yield Setting((*block_of(reading), "failed_code"), repairs[0], note)
         return
     rows = dict(profile.commonest)
     held = ", ".join(f"{quoted(word)} ({wording.counted(rows[word], 'row')})" for word in unknown)
@@ -275,8 +281,23 @@ def of_status(reading: Reading) -> Iterator[Notice]:
     likely = _likely_codes(reading, meant)
     for key, meaning in asked.items():
         answers = {x: x for x in unknown}
-        yield question((*block_of(reading), key), place, f"{lead} {meaning}", answers, likely.get(key))
+        yield question(
+            (*block_of(reading), key), place, f"{lead} {meaning}", answers, likely.get(key)
+        )
         lead = "Which of those values means"
+
+
+def _repair_codes(reading: Reading) -> list[str]:
+    """The statuses of repairs, if the rows of a life table are plainly units' histories."""
+    if reading.kind != "life_table" or not reading.positions.keys() >= {"serial", "age"}:
+        return []
+    serial, status, age = (
+        reading.source.profiles[reading.positions[role]] for role in ("serial", "status", "age")
+    )
+    end = end_of_histories(serial, status, age.numbers)
+    if end is None or serial.filled - serial.distinct < FEWEST_ROWS:
+        return []
+    return [value for value, _ in status.commonest if code_of(value) != end]
 
 
 def _likely_codes(reading: Reading, meant: dict[str, Status]) -> dict[str, str]:

@@ -69,7 +69,9 @@ def find_roles(source: Source, kind: Kind, fit: Fit | None = None) -> dict[str, 
         needed = any(role in group for group in missing(roles, kind))
         if free and (needed or role in WORTH_ASKING[kind]):
             # A lone column headed "hours", in a table that needs an age, can be nothing else.
-            plain = role == "age" and len(free) == 1 and names_an_age(source.profiles[free[0].position])
+            plain = (
+                role == "age" and len(free) == 1 and names_an_age(source.profiles[free[0].position])
+            )
             doubtful = not plain or kind != "life_table"
             roles[role] = replace(roles[role], chosen=free[0], doubtful=doubtful)
     return roles
@@ -116,7 +118,10 @@ def completed_by_cells(source: Source, kind: Kind, roles: dict[str, Role]) -> di
         if free:
             role, candidate = min(
                 free,
-                key=lambda x: (x[0] not in dates, x[0] != "serial" and profiles[x[1].position].identifies),
+                key=lambda x: (
+                    x[0] not in dates,
+                    x[0] != "serial" and profiles[x[1].position].identifies,
+                ),
             )
             roles[role] = Role(roles[role].candidates, candidate, doubtful=True)
     return roles

@@ -83,7 +83,9 @@ def read_sources(path: Path) -> tuple[list[Source], list[Notice]]:
 
 def with_stated_uses(path: Path, sources: list[Source], stated: Stated) -> list[Source]:
     """A file's sheets, with what the user says of them. Raises InputError at a wrong name."""
-    uses = {title and title.casefold(): use for (file, title), use in stated.items() if file == path}
+    uses = {
+        title and title.casefold(): use for (file, title), use in stated.items() if file == path
+    }
     titles = [source.sheet.place.sheet or "" for source in sources]
     for file, title in stated:
         if file == path and title and title.casefold() not in map(str.casefold, titles):

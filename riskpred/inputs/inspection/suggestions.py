@@ -7,11 +7,11 @@ from riskpred.inputs.field import layouts
 from riskpred.inputs.field.records import NO_SALES_LAG
 from riskpred.inputs.field.usage import names_a_reading
 from riskpred.inputs.inspection.forms import Choice
-from riskpred.inputs.inspection.roles import Reading
 from riskpred.inputs.inspection.found import (
     Setting,
 )
 from riskpred.inputs.inspection.questions import block_of
+from riskpred.inputs.inspection.roles import Reading
 from riskpred.inputs.inspection.sheets import OTHER_ROWS
 from riskpred.inputs.inspection.trial import Trial
 from riskpred.inputs.tables.headers import unit_among_words

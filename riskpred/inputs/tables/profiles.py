@@ -88,7 +88,7 @@ class ColumnProfile:
     @cached_property
     def is_whole(self) -> bool:
         """Whether it holds whole numbers."""
-        known = self.numbers[np.isfinite(self.numbers)] if self.holds == "numbers" else []
+        known = self.numbers[np.isfinite(self.numbers)] if self.holds == "numbers" else np.zeros(0)
         return len(known) > 0 and not np.mod(known, 1).any()
 
     @cached_property
@@ -107,11 +107,11 @@ class ColumnProfile:
         return self.numbers_the_rows or bool(shuffled or (low >= 1e5 and 0 < high - low < low / 20))
 
     def rows_of(self, other: "ColumnProfile") -> Ints:
-        """For each sampled row of another table, a row of this whole column with its value, or -1."""
+        """For each sampled row of another column, a row of this whole one with its value, or -1."""
         labels = [as_text(cell) for cell in other.sample.values]
         # One file may hold as a number what the other holds as text.
-        forms = {x: x for x in labels} | {float(x): x for x in labels if x.isdecimal()}
-        rows = np.flatnonzero(pd.Index(self._cells, dtype=object).isin(list(forms)))
+        forms: list[Any] = [*labels, *(float(x) for x in labels if x.isdecimal())]
+        rows = np.flatnonzero(pd.Index(self._cells, dtype=object).isin(forms))
         found = {as_text(self._cells[row]): row for row in rows} | {"": -1}
         return np.array([found.get(x, -1) for x in labels], dtype=int)[other.sample.codes]
 
