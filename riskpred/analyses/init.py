@@ -128,7 +128,9 @@ def question_text(question: Notice) -> str:
     if len(values) > 1 and question.code.endswith("_code"):
         parts.append("For several, write a list such as [a, b]; for none, nothing.")
     if None in answers:
-        parts.append("If no column is, delete the line.")
+        parts.append(f"If {'no column is' if 'columns' in asked_key(question) else 'not'}, delete the line.")
+    if question.code in ("file", "sheet"):
+        parts.append(SAY_WHAT)
     return " ".join(parts)
 
 
@@ -149,7 +151,10 @@ def _block(entries: list[Entry], parent: Key, names: Mapping[str, str]) -> Itera
 
 def _entry(item: Setting, state: str, indent: str, names: Mapping[str, str]) -> list[str]:
     name = item.key[-1]
-    line = f"{name}: {_written(names[item.value] if name == 'file' else item.value)}".rstrip()
+    value = item.value
+    if name == "file":
+        value = [names[path] for path in value] if isinstance(value, list) else names[value]
+    line = f"{name}: {_written(value)}".rstrip()
     if state == "asked":
         # An unanswered key is shown with the comment above it, which the empty line sets apart.
         return ["", *_comment(item.note, indent), f"{indent}{MARK} {line}"]

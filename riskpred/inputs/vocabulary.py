@@ -85,6 +85,7 @@ FOREIGN_WORDS = {
     + "|".join(FOREIGN_UNITS.values()),
     "units": r"menge|stück|anzahl|absatz|quantité|\bqté|\bunités|cantidad|unidades|数量|台数",
     "count": r"menge|stück|anzahl|quantité|\bqté|effectif|cantidad|数量|台数|件数",
+    "failed": r"ausf[aä]ll|ausgefallen|defekt|\bpannes|défaillan|\bfall[oa]s|aver[ií]a|故障",
     "status": r"zustand|ausgefallen|\bétat\b|statut|\bestado\b|状態",
     "serial": r"serien|fahrgestell|\bs[ée]rie\b|製造番号|シリアル",
     "value": r"festigkeit|spannung|résistance|contrainte|resistencia|強度",
@@ -249,9 +250,10 @@ LIFE_TABLE_CLUES = (
     # Most life tables need no serial numbers, so an unused column of them gets no warning.
     *(x for x in CLUES if (x.role, x.evidence) != ("serial", Evidence.LIKELY)),
     Clue("count", Evidence.SIGN, _holds_few_and_many),
+    Clue("failed", Evidence.SIGN, has_word_of("failed")),
 )
 FITS: dict[str, ColumnTest] = {
-    **dict.fromkeys(("units", "count"), may_count),
+    **dict.fromkeys(("units", "count", "failed", "running"), may_count),
     **dict.fromkeys((x for x in ROLE_WORDS if x.endswith("_date")), may_be_dated),
     "status": has_few_values,
     "serial": lambda column: column.holds != "dates",

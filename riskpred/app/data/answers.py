@@ -31,6 +31,7 @@ class Field:
     is_open: bool
     hint: str = ""
     error: str = ""
+    written: Any = None  # the config's own value, if the one answer but None is to keep it
 
     @property
     def name(self) -> str:
@@ -52,7 +53,7 @@ class Field:
             self.error = "This needs an answer."
             return None
         if self.options:
-            return chosen[0]
+            return self.written if self.written and chosen[0] is not None else chosen[0]
         return self._parsed(self.values[0].strip())
 
     def _parsed(self, text: str) -> Any:
@@ -88,16 +89,21 @@ def _field(key: Key, tree: Tree, question: Notice | None, is_open: bool) -> Fiel
     """
     value = config_file.value_at(tree, key)
     values = [str(x) for x in (value if isinstance(value, list) else [value]) if x is not None]
+    if question is None and isinstance(value, list | dict):
+        label = f"Is the {key[-1].replace('_', ' ')} right as the config has it?"
+        return Field(key, label, ["yes"], {"yes": "Yes"}, is_open, written=value)
     if question is None:
         label = LAST_DAY if key == FREEZE else f"What is the {key[-1].replace('_', ' ')}?"
         return Field(key, label, values, {}, is_open)
     may_be_typed = any(remedy.keys for remedy in question.remedies)
     options = {} if may_be_typed else answers_to(question)
-    if key[-1] == "file":  # the config has its own name for it
-        options = {x: x for x in values}
+    # The config has its own name for a file, and a list or a block fits in no field.
+    written = value if key[-1] in ("file", "sheet", "future_units") else None
+    if written:
+        values = [str(x) for x in options if x is not None]
     place = question.place
     hint = f"{place}, column {quoted(place.column)}" if place.column else str(place)
-    return Field(key, question.finding, values, options, is_open, hint)
+    return Field(key, question.finding, values, options, is_open, hint, written=written)
 
 
 # --------------------------------------------------------------------------------------------------

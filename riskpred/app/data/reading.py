@@ -77,7 +77,7 @@ def sources_of(block: Tree) -> list[tuple[Path, str | None]]:
         spec = validate(TableSpec, {x: block.get(x) for x in ("file", "sheet")}, "config")
     except InputError:
         return []
-    return [(stated_path(file), sheet) for file, sheet in [(spec.file, spec.sheet)]]
+    return [(stated_path(file), sheet) for file, sheet in spec.sources]
 
 
 # --------------------------------------------------------------------------------------------------

@@ -5,6 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from riskpred.errors import InputError
+from riskpred.inputs.field.nevada.read import PLANNED_SALES
 from riskpred.inputs.inspection import questions
 from riskpred.inputs.inspection.forms import (
     Choice,
@@ -22,7 +23,8 @@ from riskpred.inputs.inspection.found import (
     asked_key,
     suggested_answer,
 )
-from riskpred.inputs.inspection.questions import has_history_words, of_history, of_status
+from riskpred.inputs.inspection.parts import with_parts_joined
+from riskpred.inputs.inspection.questions import of_status
 from riskpred.inputs.inspection.roles import Reading, as_read
 from riskpred.inputs.inspection.sheets import Source, read_source, read_sources, with_stated_uses
 from riskpred.inputs.inspection.suggestions import suggest
@@ -52,7 +54,7 @@ def inspect_files(paths: Sequence[Path], stated: Stated | None = None) -> Inspec
             inspection.problems += [*problems, *error.problems]
     data = [x for x in sources if x.stated != "unused" and holds_data(x)]
     try:
-        choice = None if inspection.problems else choose(data)
+        choice = None if inspection.problems else _choice_among(data)
     except InputError as error:
         choice, inspection.problems = None, list(error.problems)
     if choice is None:
@@ -61,16 +63,27 @@ def inspect_files(paths: Sequence[Path], stated: Stated | None = None) -> Inspec
         inspection.tables = [_passed_over(source) for source in sources]
         return inspection
     choice = _as_read(choice)
-    used = {reading.source: reading for reading in choice.readings}
-    told = {x.kind for x in choice.readings if x.source.stated}
-    others = [x for x in data if x not in used and (x.stated or len(told) < len(used))]
+    used = {part: x for x in choice.readings for part in x.source.parts or [x.source]}
+    told = all(x.source.stated for x in choice.readings)
+    others = [x for x in data if x not in used and (x.stated or not told)]
     _configure(inspection, choice, others)
     inspection.problems += unread
     inspection.tables = [
-        _taken(used[source], inspection) if source in used else _passed_over(source)
+        _taken(source, used[source], inspection) if source in used else _passed_over(source)
         for source in sources
     ]
     return inspection
+
+
+def _choice_among(data: list[Source]) -> Choice | None:
+    """Sales and claims may come in parts. Several life tables or charts are seldom one fleet's."""
+    joined = with_parts_joined(data)
+    choice = choose(joined)
+    if choice and choice.form != "claims":
+        (reading,) = choice.readings
+        if reading.source.parts and (reading.kind == "nevada" or not reading.source.stated):
+            return choose(data)
+    return choice
 
 
 def _why_no_form(sources: list[Source], data: list[Source]) -> list[Notice]:
@@ -96,15 +109,14 @@ def _configure(inspection: Inspection, choice: Choice, others: list[Source]) -> 
     _add(inspection, [Setting(("title",), title, "heads the report")])
     for reading in readings:
         _add(inspection, questions.of_table(reading, others))
-        _add(inspection, of_history(reading))
-        if not has_history_words(reading):
-            _add(inspection, of_status(reading))
+        _add(inspection, of_status(reading))
     if choice.form in ("claims", "life_table"):
         _add(inspection, questions.of_time(readings))
     trial = _settled(inspection)
     if choice.form == "nevada":
         _add(inspection, questions.of_chart(readings[0], trial))
         trial = _settled(inspection)
+        _add(inspection, questions.of_planned_sales(trial))
     unit = next((x.value for x in inspection.settings if x.key == ("time_unit",)), None)
     if choice.form != "strengths":
         note = "the rate may drift, and differ by build; null assumes that it is steady"
@@ -115,7 +127,7 @@ def _configure(inspection: Inspection, choice: Choice, others: list[Source]) -> 
     if not any(answers_to(x) and suggested_answer(x) is None for x in inspection.questions):
         inspection.accounts = trial.accounts
         inspection.problems += trial.problems
-        inspection.warnings = trial.warnings
+        inspection.warnings = [x for x in trial.warnings if x.code != PLANNED_SALES]
 
 
 def _settled(inspection: Inspection) -> Trial:
@@ -154,8 +166,7 @@ def _passed_over(source: Source) -> FoundTable:
     )
 
 
-def _taken(reading: Reading, inspection: Inspection) -> FoundTable:
-    source = reading.source
+def _taken(source: Source, reading: Reading, inspection: Inspection) -> FoundTable:
     for account in inspection.accounts:  # a chart's header is found by its own reader
         row = account["header_row"]
         if account["file"] == source.sheet.name and 0 < row != source.sheet.header_row:

@@ -369,7 +369,7 @@ def _spread(column: ColumnProfile) -> float:
 
 
 def _statuses(fit: Fit) -> list[ColumnProfile]:
-    status = fit.column("status")
+    status = fit.column("status", "failed")
     return [status] if status else [x for x in fit.free("status") if 1 < len(x.sample.values) <= 4]
 
 
@@ -393,6 +393,8 @@ def end_of_histories(serial: ColumnProfile, status: ColumnProfile, times: Floats
 
 
 def _fit_history(fit: Fit) -> None:
+    if fit.column("running"):
+        return
     if (count := fit.column("count")) and np.nanmax(count.numbers, initial=0) > 1:
         return  # groups, each with a last row of survivors
     serial = fit.column("serial")
@@ -400,7 +402,9 @@ def _fit_history(fit: Fit) -> None:
     for unit, status, age in product(serials, _statuses(fit), _ages(fit)):
         if len({unit, status, age}) == 3 and end_of_histories(unit, status, age.numbers):
             plain = unit.distinct >= FEWEST_ROWS and unit.filled - unit.distinct >= FEWEST_ROWS
-            for role, column in (("serial", unit), ("status", status), ("age", age)):
+            counts = fit.column("failed") or (status.is_whole and status.distinct > 2)
+            outcome = "failed" if counts else "status"
+            for role, column in (("serial", unit), (outcome, status), ("age", age)):
                 fit.give(role, column, plain)
             return
 
@@ -428,7 +432,20 @@ def _fit_intervals(fit: Fit) -> None:
 
 
 def _fit_counts_at_ages(fit: Fit) -> None:
-    """One row for each age, with the number that failed and the number that did not."""
+    """One row for each age in order, with the number that failed and the number that did not."""
+    if fit.column("status", "failed", "count", "upper", "end_date", "failure_date"):
+        return
+    ages = [x for x in _ages(fit) if x.is_unique and _nearly_all(_gaps(x.numbers[:-1], x.numbers[1:]) > 0)]
+    ages.sort(key=lambda x: not fit.hinted("age", x))
+    counts = [x for x in fit.free("failed") if x.is_whole and x not in ages[:1]]
+    if not ages or len(counts) != 2 or any(fit.hinted("status", x) and x.distinct <= 2 for x in counts):
+        return
+    # Beside a status, a count is never 0.
+    if any(x.distinct <= 2 for x in counts) and any(np.nanmin(x.numbers) > 0 and x.distinct > 2 for x in counts):
+        return
+    counts.sort(key=lambda x: (not fit.hinted("failed", x), np.nansum(x.numbers)))
+    for role, column in zip(("age", "failed", "running"), (ages[0], *counts), strict=True):
+        fit.give(role, column, role == "age" and words.names_an_age(column))
 
 
 def _fit_dated_units(fit: Fit) -> None:

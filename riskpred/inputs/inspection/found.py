@@ -82,8 +82,12 @@ def asked_key(question: Notice) -> Key:
 
 
 def answers_to(question: Notice) -> dict[Any, str]:
-    """The values that are offered, with their labels."""
-    return {value: x.label for x in question.remedies for value in x.settings.values()}
+    """The values that are offered, with their labels. A list or a block is given by its label."""
+    return {
+        x.label if isinstance(value, list | dict) else value: x.label
+        for x in question.remedies
+        for value in x.settings.values()
+    }
 
 
 def suggested_answer(question: Notice) -> Any:

@@ -18,6 +18,8 @@ from riskpred.inputs.inspection.found import (
     answers_to,
     question,
 )
+from riskpred.inputs.field.nevada.read import PLANNED_SALES
+from riskpred.inputs.inspection.parts import follow_in_time, where_is
 from riskpred.inputs.inspection.roles import Reading
 from riskpred.inputs.inspection.sheets import Source, is_number, layout_of
 from riskpred.inputs.inspection.trial import Trial
@@ -36,7 +38,7 @@ from riskpred.inputs.tables.column import Column
 from riskpred.inputs.tables.headers import as_text
 from riskpred.inputs.tables.numbers import parse_number
 from riskpred.inputs.vocabulary import LIKELY_FAILED, unit_in
-from riskpred.notices import Notice, Place, quoted
+from riskpred.notices import Notice, Place, Remedy, quoted
 from riskpred.results import wording
 from riskpred.stats.arrays import Bools
 
@@ -80,21 +82,24 @@ def of_table(reading: Reading, others: list[Source]) -> Iterator[Setting | Notic
     """The table's file, sheet and columns. `others` are the sheets of data that nothing uses."""
     block, source = block_of(reading), reading.source
     place = source.sheet.place
-    where = {"file": str(source.path)} | ({"sheet": place.sheet} if place.sheet else {})
-    rivals = [x.sheet.name for x in others if _could_replace(x, reading)]
+    where = where_is([*source.parts] or [source])
+    last = list(where)[-1]
+    if source.parts:  # the key that lists them
+        last = next(key for key, value in where.items() if isinstance(value, list))
+    doubts = []
+    if source.parts and not source.stated and not follow_in_time(reading):
+        names = "; ".join(x.sheet.name for x in source.parts)
+        doubts.append(f"Do these together make up {NAMES[reading.kind]}: {names}?")
+        doubts.append("They have the same columns, and are read as one table.")
+    if rivals := [x.sheet.name for x in others if _could_replace(x, reading)]:
+        doubts.append(f"Is this the one table of {NAMES[reading.kind]}?")
+        doubts.append(f"{'; '.join(rivals)} may hold the same, and is not read.")
     for key, value in where.items():
-        if rivals and key == list(where)[-1]:
-            text = (
-                f"Is this the one table of {NAMES[reading.kind]}? {'; '.join(rivals)} may hold the "
-                "same, and is not read. If they belong together, paste them into one table."
-            )
-            yield question(
-                (*block, key),
-                place,
-                text,
-                {value: Path(value).name if key == "file" else value},
-                value,
-            )
+        if doubts and key == last:
+            dotted = ".".join((*block, key))
+            kept = Remedy(f"Read {source.sheet.name}", {dotted: value}, suggested=True)
+            text = " ".join([*doubts, "If not, say what each table is."])
+            yield Notice("question", key, place.at_key(dotted), text, (kept,))
         else:
             yield Setting((*block, key), value)
     for name, role in reading.roles.items():
@@ -194,6 +199,22 @@ def of_chart(reading: Reading, trial: Trial) -> Iterator[Setting | Notice]:
     yield _open_question(FREEZE, place, text, freeze)
 
 
+def of_planned_sales(trial: Trial) -> Iterator[Notice]:
+    """The question whether a chart's rows after the freeze are units to forecast."""
+    for notice in trial.warnings:
+        if notice.code == PLANNED_SALES:
+            ((key, units),) = notice.remedies[0].settings.items()
+            text = (
+                f"{notice.place.table} has {wording.counted(sum(units.values()), 'unit')} in rows "
+                "after the freeze. Are they planned sales, to be forecast too? Their times count "
+                "from the suggested freeze."
+            )
+            answers = Remedy("Yes: forecast them too", {key: units}, suggested=True), Remedy(
+                "No: only the units shipped so far", {key: None}
+            )
+            yield Notice("question", "future_units", notice.place.at_key(key), text, answers)
+
+
 def of_horizon(unit: str | None, reading: Reading) -> Setting | Notice:
     """The horizon as a setting or a question. `unit` is None while it is in question."""
     if unit == "month":
@@ -255,6 +276,8 @@ def of_status(reading: Reading) -> Iterator[Setting | Notice]:
     if position is None:
         return
     profile = reading.source.profiles[position]
+    if reading.kind == "life_table" and is_history(map(code_of, profile.sample.values)):
+        return
     meant = classify(profile.header, [value for value, _ in profile.commonest])
     unknown = [word for word, status in meant.items() if status == Status.UNREAD]
     if not unknown:
@@ -313,65 +336,3 @@ def _likely_codes(reading: Reading, meant: dict[str, Status]) -> dict[str, str]:
     if len(found := {*failed} or meant.keys() - running) != 1:
         return {}
     return {"failed_code": min(found), "running_code": min(meant.keys() - found)}
-
-
-# --------------------------------------------------------------------------------------------------
-# Whether a life table is a history of repairs, and which of its columns names the unit.
-
-REPEATS = ("model", "repeats")
-NEARLY_ALL = 0.9  # the first rows of a long table may stop within a unit's record
-
-
-def has_history_words(reading: Reading) -> bool:
-    if reading.kind != "life_table" or "status" not in reading.positions:
-        return False
-    return is_history(
-        map(code_of, reading.source.profiles[reading.positions["status"]].sample.values)
-    )
-
-
-def of_history(reading: Reading) -> Iterator[Setting | Notice]:
-    positions, source = reading.positions, reading.source
-    if reading.kind != "life_table" or "status" not in positions:
-        return
-    words = WORDS | HISTORY_WORDS
-    failed = source.profiles[positions["status"]].sample.map(
-        lambda cell: words.get(code_of(cell)) == Status.FAILED, bool
-    )
-    if not has_history_words(reading):
-        if "serial" in positions and _names_units(
-            source.profiles[positions["serial"]].sample, failed
-        ):
-            text = "Failed units have an unfailed row too. Were they repaired?"
-            answers = {
-                "count": "Yes: every failure counts",
-                "first": "No: each row is a part of its own",
-            }
-            place = source.sheet.column_place(positions["serial"])
-            yield question(REPEATS, place, text, answers, "count")
-        return
-    yield Setting(REPEATS, "count", "a history of repairs: every one counts, and the unit goes on")
-    if "serial" not in positions:
-        free = [
-            i for i, x in enumerate(source.profiles) if x.header and i not in positions.values()
-        ]
-        likely = [
-            source.profiles[i].header
-            for i in free
-            if _names_units(source.profiles[i].sample, failed)
-        ]
-        text = f"Is {quoted(likely[0])} the unit" if likely else "Which column names the unit"
-        yield question(
-            (*block_of(reading), "columns", "serial"),
-            source.sheet.header_place,
-            f"{text} that was repaired?",
-            {header: header for header in likely},
-            likely[0] if likely else None,
-            "" if likely else "Give its header.",
-        )
-
-
-def _names_units(column: Column, failed: Bools) -> bool:
-    """Whether each value has one unfailed row, and the failures are on those values."""
-    ends = np.bincount(column.codes[~failed], minlength=len(column.values))
-    return bool(failed.any() and ends.max() == 1 and ends[column.codes[failed]].mean() > NEARLY_ALL)

@@ -49,7 +49,8 @@ def find_roles(source: Source, kind: Kind, fit: Fit | None = None) -> dict[str, 
     fit = fit or Fit(resolver_of(source, kind))
     layout = replace(fit.resolver.layout, clues=(*fit.clues, *fit.resolver.layout.clues))
     resolver = Resolver(source.sheet.header, layout, profiles=source.profiles)
-    names = [*layout.columns, *WORTH_ASKING[kind].intersection(layout.on_request)]
+    wanted = {*WORTH_ASKING[kind], *resolver.sure, *fit.columns}.union(*layout.required)
+    names = [*layout.columns, *(x for x in layout.on_request if x in wanted)]
     ranked = {role: resolver.candidates(role) for role in names}
     if "value" in ranked:  # whole numbers may only number the rows
         ranked["value"].sort(key=lambda x: (x.evidence, source.profiles[x.position].is_whole))

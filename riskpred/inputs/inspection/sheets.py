@@ -47,6 +47,7 @@ class Source:
     path: Path
     sheet: Sheet
     stated: Use | None = None  # what the user says that it is
+    parts: "tuple[Source, ...]" = ()  # if it was joined from several
 
     @cached_property
     def profiles(self) -> tuple[ColumnProfile, ...]:
