@@ -128,7 +128,9 @@ def question_text(question: Notice) -> str:
     if len(values) > 1 and question.code.endswith("_code"):
         parts.append("For several, write a list such as [a, b]; for none, nothing.")
     if None in answers:
-        parts.append(f"If {'no column is' if 'columns' in asked_key(question) else 'not'}, delete the line.")
+        parts.append(
+            f"If {'no column is' if 'columns' in asked_key(question) else 'not'}, delete the line."
+        )
     if question.code in ("file", "sheet"):
         parts.append(SAY_WHAT)
     return " ".join(parts)

@@ -117,6 +117,8 @@ FOLLOWS = re.compile(
     rf"|cycles|age|date|day|week|month|quarter|year|{SUM})\b"
 )
 AMOUNT = re.compile(r"\b(prices?|costs?|value|amount|amt|revenue|turnover|usd|eur|gbp)\b")
+# A unit need not have entered service when it was first seen, invoiced or delivered.
+VAGUE_START = re.compile(r"first|invoice|bill|deliver|rechnung|factur")
 DATING = re.compile(r"\b(date|dt|fecha)\b|datum|日$|年月")
 LOT = r"(lots?|batch(es)?)"
 NUMBER = r"(id|no|nos|nr|nbr|num|number|n|nº|code|name|ref|reference|label|identifier)"
@@ -150,6 +152,12 @@ def names_an_age(column: ColumnProfile) -> bool:
     """Whether the header is a unit alone, as "hours" is, or a unit of running time."""
     rest = re.sub(r"\b(operating|running|run|service|in|age|time)\b", "", column.words)
     return bool(UNIT.fullmatch(rest.strip()))
+
+
+def names_a_quantity(column: ColumnProfile) -> bool:
+    """Whether the header says that units are counted. Sales and volume may be money."""
+    counted = re.search(r"\b(qty|quantity|units|pcs|pieces)\b", column.words)
+    return bool(counted) or has_word_of("count")(column)
 
 
 def is_plainly_dated(column: ColumnProfile) -> bool:

@@ -117,7 +117,9 @@ def repair_histories(random, language):
         end = int(random.integers(300, 900))
         rows += [(unit, x, 1) for x in sorted(random.integers(1, end, random.poisson(2)))]
         rows.append((unit, end, 0))
-    return {"life_table": dict(zip(("serial", "age", "status"), zip(*rows, strict=True), strict=True))}
+    return {
+        "life_table": dict(zip(("serial", "age", "status"), zip(*rows, strict=True), strict=True))
+    }
 
 
 def strengths(random, language):

@@ -8,8 +8,8 @@ finding goes to the resolver as a `Clue`, which ranks it above a word in a heade
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import partial
-from operator import is_
 from itertools import permutations, product
+from operator import is_
 
 import numpy as np
 
@@ -140,8 +140,8 @@ def fit_pair(of_units: Resolver, of_claims: Resolver) -> Pair:
         start, origin = shared
         role = units.role_of(start) or claims.role_of(origin) or _origin_role(units, start)
         if not units.column(role) or units.column(role) is start:
-            units.give(role, start, units.hinted(role, start))
-            claims.give(role, origin, units.hinted(role, start) and _same_header(start, origin))
+            units.give(role, start, _is_plain_origin(units, role, start))
+            claims.give(role, origin, _is_plain_origin(units, role, start))
         dates = dates[dates.index(origin) + 1 :]
         dates = [x for x in dates if _precedes(origin.days, x.days)]
     elif starts and not units.column("age", *ORIGINS):
@@ -150,14 +150,14 @@ def fit_pair(of_units: Resolver, of_claims: Resolver) -> Pair:
             before or starts[::-1], key=lambda x: (units.hinted("start_date", x), starts.index(x))
         )
         role = _origin_role(units, start)
-        units.give(role, start, len(starts) == 1 and units.hinted(role, start))
+        units.give(role, start, len(starts) == 1 and _is_plain_origin(units, role, start))
     if shared or key:
         _fit_events(claims, dates)
     counts = _counts_of_units(units, key)
     if key:
         _fit_key(units, claims, key, counts, bool(shared))
     if counts and not units.column("serial"):
-        rivals = [x for x in counts if units.hinted("units", x)]
+        rivals = [x for x in counts if words.names_a_quantity(x)]
         units.give("units", counts[0], bool(shared or key) and rivals == counts[:1])
     if not key:
         _fit_count_of_claims(claims)
@@ -166,6 +166,11 @@ def fit_pair(of_units: Resolver, of_claims: Resolver) -> Pair:
 
 def _same_header(one: ColumnProfile, other: ColumnProfile) -> bool:
     return comparable(one.header) == comparable(other.header)
+
+
+def _is_plain_origin(fit: Fit, role: str, column: ColumnProfile) -> bool:
+    """Whether the header tells what began on that date, which no cells can."""
+    return fit.hinted(role, column) and not words.VAGUE_START.search(column.words)
 
 
 def _origin_role(units: Fit, column: ColumnProfile) -> str:
@@ -435,13 +440,23 @@ def _fit_counts_at_ages(fit: Fit) -> None:
     """One row for each age in order, with the number that failed and the number that did not."""
     if fit.column("status", "failed", "count", "upper", "end_date", "failure_date"):
         return
-    ages = [x for x in _ages(fit) if x.is_unique and _nearly_all(_gaps(x.numbers[:-1], x.numbers[1:]) > 0)]
+    ages = [
+        x
+        for x in _ages(fit)
+        if x.is_unique and _nearly_all(_gaps(x.numbers[:-1], x.numbers[1:]) > 0)
+    ]
     ages.sort(key=lambda x: not fit.hinted("age", x))
     counts = [x for x in fit.free("failed") if x.is_whole and x not in ages[:1]]
-    if not ages or len(counts) != 2 or any(fit.hinted("status", x) and x.distinct <= 2 for x in counts):
+    if (
+        not ages
+        or len(counts) != 2
+        or any(fit.hinted("status", x) and x.distinct <= 2 for x in counts)
+    ):
         return
     # Beside a status, a count is never 0.
-    if any(x.distinct <= 2 for x in counts) and any(np.nanmin(x.numbers) > 0 and x.distinct > 2 for x in counts):
+    if any(x.distinct <= 2 for x in counts) and any(
+        np.nanmin(x.numbers) > 0 and x.distinct > 2 for x in counts
+    ):
         return
     counts.sort(key=lambda x: (not fit.hinted("failed", x), np.nansum(x.numbers)))
     for role, column in zip(("age", "failed", "running"), (ages[0], *counts), strict=True):
@@ -471,7 +486,7 @@ def _fit_dated_units(fit: Fit) -> None:
         ),
     )
     plain = len(dates) == 2 and end.filled >= FEWEST_ROWS
-    fit.give("start_date", start, plain and fit.hinted("start_date", start))
+    fit.give("start_date", start, plain and _is_plain_origin(fit, "start_date", start))
     for status in _statuses(fit):  # its values part the units with an end from those without
         codes, open_end = status.sample.codes, end.sample.blank
         if open_end.any() and not np.isin(codes[open_end], codes[~open_end]).any():

@@ -57,7 +57,9 @@ def follow_in_time(reading: Reading) -> bool:
     source = reading.source
     for role in reading.positions.keys() & layout_of(reading.kind).dates:
         header = comparable(source.profiles[reading.positions[role]].header)
-        columns = [x for part in source.parts for x in part.profiles if comparable(x.header) == header]
+        columns = [
+            x for part in source.parts for x in part.profiles if comparable(x.header) == header
+        ]
         days = [x.days[np.isfinite(x.days)] for x in columns]
         spans = sorted((x.min(), x.max()) for x in days if len(x))
         if len(spans) == len(days) and all(a[1] < b[0] for a, b in pairwise(spans)):

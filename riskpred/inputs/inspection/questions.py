@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator
 from datetime import date
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from riskpred.config.data import iso_date
+from riskpred.inputs.field.nevada.read import PLANNED_SALES
 from riskpred.inputs.inspection.fit import FEWEST_ROWS, end_of_histories
 from riskpred.inputs.inspection.forms import reading_as
 from riskpred.inputs.inspection.found import (
@@ -18,16 +18,13 @@ from riskpred.inputs.inspection.found import (
     answers_to,
     question,
 )
-from riskpred.inputs.field.nevada.read import PLANNED_SALES
 from riskpred.inputs.inspection.parts import follow_in_time, where_is
 from riskpred.inputs.inspection.roles import Reading
 from riskpred.inputs.inspection.sheets import Source, is_number, layout_of
 from riskpred.inputs.inspection.trial import Trial
 from riskpred.inputs.status import (
-    HISTORY_WORDS,
     OPPOSITE,
     SOUND_WORDS,
-    WORDS,
     Status,
     classify,
     code_of,
@@ -40,7 +37,6 @@ from riskpred.inputs.tables.numbers import parse_number
 from riskpred.inputs.vocabulary import LIKELY_FAILED, unit_in
 from riskpred.notices import Notice, Place, Remedy, quoted
 from riskpred.results import wording
-from riskpred.stats.arrays import Bools
 
 # --------------------------------------------------------------------------------------------------
 # What the files leave open: columns, sheets, the unit of time, the freeze, the horizon.
@@ -209,8 +205,9 @@ def of_planned_sales(trial: Trial) -> Iterator[Notice]:
                 "after the freeze. Are they planned sales, to be forecast too? Their times count "
                 "from the suggested freeze."
             )
-            answers = Remedy("Yes: forecast them too", {key: units}, suggested=True), Remedy(
-                "No: only the units shipped so far", {key: None}
+            answers = (
+                Remedy("Yes: forecast them too", {key: units}, suggested=True),
+                Remedy("No: only the units shipped so far", {key: None}),
             )
             yield Notice("question", "future_units", notice.place.at_key(key), text, answers)
 
