@@ -203,6 +203,8 @@ def _is_headed_as_a_count(column: ColumnProfile) -> bool:
     words = column.header.lower().replace("_", " ")
     if not COUNTING.search(words) or NAMING.search(words) or MEASURING.search(words):
         return False
+    if column.numbers_the_rows and not re.search(r"fail|return|claim|count|qty|quant", words):
+        return False
     readings = (parse_numbers(column.sample, mark)[~column.sample.blank] for mark in ".,")
     return any((x % 1 == 0).all() and np.max(x, initial=0) > 1 for x in readings)
 

@@ -74,8 +74,11 @@ class Field:
 def fields(tree: Tree, read: Stated) -> list[Field]:
     """The open questions, and the freeze date, which is worth seeing at every visit."""
     keys, suggested = list(reading.open_keys(tree)), reading.as_suggested(tree)
-    questions = inspect_files([path for path, _ in read], read).questions if keys else []
-    asked = {asked_key(x): x for x in questions}
+    asked: dict[Key, Notice] = {}
+    for stated in (None, read):  # the config may have been started in either way
+        if not asked.keys() >= {*keys}:
+            questions = inspect_files([path for path, _ in read], stated).questions
+            asked = {asked_key(x): x for x in questions} | asked
     found = [_field(key, suggested, asked.get(key), True) for key in keys]
     if FREEZE not in keys and config_file.value_at(suggested, FREEZE):
         found.append(_field(FREEZE, suggested, None, False))
@@ -89,16 +92,16 @@ def _field(key: Key, tree: Tree, question: Notice | None, is_open: bool) -> Fiel
     """
     value = config_file.value_at(tree, key)
     values = [str(x) for x in (value if isinstance(value, list) else [value]) if x is not None]
-    if question is None and isinstance(value, list | dict):
-        label = f"Is the {key[-1].replace('_', ' ')} right as the config has it?"
+    # The config has its own name for a file, and a list or a block fits in no field.
+    written = value if key[-1] in ("file", "sheet", "future_units") else None
+    if question is None and written:
+        label = "Do the tables below hold all your data, and nothing else?"
         return Field(key, label, ["yes"], {"yes": "Yes"}, is_open, written=value)
     if question is None:
         label = LAST_DAY if key == FREEZE else f"What is the {key[-1].replace('_', ' ')}?"
         return Field(key, label, values, {}, is_open)
     may_be_typed = any(remedy.keys for remedy in question.remedies)
     options = {} if may_be_typed else answers_to(question)
-    # The config has its own name for a file, and a list or a block fits in no field.
-    written = value if key[-1] in ("file", "sheet", "future_units") else None
     if written:
         values = [str(x) for x in options if x is not None]
     place = question.place

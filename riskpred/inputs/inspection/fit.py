@@ -275,17 +275,20 @@ def _counts_of_units(units: Fit, key: _Key | None) -> list[ColumnProfile]:
     """
     found = [x for x in units.free("units") if x.is_whole and not (key and x is key.of_units)]
 
-    def is_amount(column: ColumnProfile) -> bool:
-        smaller = (x for x in found if _precedes(x.numbers, column.numbers))
-        return any(_correlation(x.numbers, column.numbers) > 0.7 for x in smaller)
+    priced = [
+        (count, amount)
+        for count, amount in product(found, units.resolver.profiles)
+        if amount.holds == "numbers" and _precedes(count.numbers, amount.numbers)
+        if not amount.identifies and _correlation(count.numbers, amount.numbers) > 0.7
+    ]
 
-    def rank(column: ColumnProfile) -> tuple[bool, bool, bool, float]:
-        few = column.distinct <= min(3, column.filled / 4)
+    def rank(column: ColumnProfile) -> tuple[bool, ...]:
         return (
-            is_amount(column),
+            any(column is amount for _, amount in priced),
+            not words.names_a_quantity(column),
             not units.hinted("units", column),
-            few,
-            float(np.nanmedian(column.numbers)),
+            not any(column is count for count, _ in priced),
+            column.distinct <= min(3, column.filled / 4),
         )
 
     return sorted(found, key=rank)

@@ -113,7 +113,7 @@ def _best_pair(sources: list[Source], whole: list[Source]) -> tuple[Choice | Non
     by_header = {(x, kind): reading_as(x, kind) for x in sources for kind in HALVES}
     ranked = []
     for of_units, of_claims in permutations(sources, 2):
-        if of_claims in whole:
+        if of_claims in whole or of_claims.headers == of_units.headers:
             continue
         pair = fit_pair(resolver_of(of_units, "batches"), resolver_of(of_claims, "failures"))
         units = reading_as(of_units, "batches", True, pair.units)

@@ -19,8 +19,7 @@ def with_parts_joined(sources: list[Source]) -> list[Source]:
     """The sources, with one in place of each set that has the same headers and other rows."""
     alike: dict[object, list[Source]] = {}
     for source in sources:
-        headers = frozenset(comparable(x.header) for x in source.profiles if x.header)
-        alike.setdefault((headers, source.stated), []).append(source)
+        alike.setdefault((source.headers, source.stated), []).append(source)
     return [source for group in alike.values() for source in _joined(group)]
 
 

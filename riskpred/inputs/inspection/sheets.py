@@ -17,7 +17,7 @@ from riskpred.inputs.field.life.layout import life_table
 from riskpred.inputs.inspection.found import Kind, Stated, Use
 from riskpred.inputs.strengths import forms
 from riskpred.inputs.tables.column import trimmed
-from riskpred.inputs.tables.headers import as_text
+from riskpred.inputs.tables.headers import as_text, comparable
 from riskpred.inputs.tables.numbers import parse_number
 from riskpred.inputs.tables.profiles import ColumnProfile, profiles_of
 from riskpred.inputs.tables.reader import Reader
@@ -52,6 +52,11 @@ class Source:
     @cached_property
     def profiles(self) -> tuple[ColumnProfile, ...]:
         return profiles_of(self.sheet)
+
+    @property
+    def headers(self) -> frozenset[str]:
+        """Its headers in any order and spelling, to compare with another sheet's."""
+        return frozenset(comparable(x.header) for x in self.profiles if x.header)
 
     @property
     def preview(self) -> tuple[tuple[str, ...], ...]:
