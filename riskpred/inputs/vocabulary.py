@@ -119,6 +119,7 @@ FOLLOWS = re.compile(
 AMOUNT = re.compile(r"\b(prices?|costs?|value|amount|amt|revenue|turnover|usd|eur|gbp)\b")
 # A unit need not have entered service when it was first seen, invoiced or delivered.
 VAGUE_START = re.compile(r"first|invoice|bill|deliver|rechnung|factur")
+WHOLE_FLEET = re.compile(r"^(units|qty|quantity|n)$|\b(total|risk|sold|shipped|population)\b")
 DATING = re.compile(r"\b(date|dt|fecha)\b|datum|日$|年月")
 LOT = r"(lots?|batch(es)?)"
 NUMBER = r"(id|no|nos|nr|nbr|num|number|n|nº|code|name|ref|reference|label|identifier)"
@@ -224,7 +225,7 @@ def _holds_statuses(column: ColumnProfile) -> bool:
     values = [comparable(value) for value, _ in column.commonest]
     known = [x for x in values if x in WORDS or LIKELY_FAILED.fullmatch(x)]
     # The C among grades A, B and C does not mean censored.
-    worded = any(len(x) > 1 for x in known) or "f" in known or len(known) == len(values)
+    worded = any(len(x) > 1 for x in known) or 2 * len(known) >= len(values) + ("f" not in known)
     return worded or all(x in CODES for x in values)
 
 

@@ -146,6 +146,35 @@ def test_strengths_start_afresh_and_the_old_config_is_kept(client, folder):
     assert "failures" in yaml.safe_load((folder / "config-earlier.yaml").read_text())["data"]
 
 
+def test_the_user_says_what_each_table_is(client, folder):
+    drop(client, rods="hours,failed\n10,1\n20,0\n30,1\n", notes="a,b\n1,x\n2,y\n")
+    assert '<option value="life_table" selected>' in client.get(f"{HERE}/uses").text
+    before = (folder / "config.yaml").read_text()
+    refused = post(client, "uses", {"rods.csv": "strengths", "notes.csv": "nevada"})
+    assert refused.status_code == 422 and "do not go together" in refused.text
+    assert (folder / "config.yaml").read_text() == before
+    post(client, "uses", {"rods.csv": "strengths", "notes.csv": "unused"})
+    post(client, "answer", {"data.columns.value": "hours"})
+    assert checked(folder)["data"]["values"] == 3
+
+
+def test_a_question_of_check_is_shown_and_a_button_accepts_it(client, folder):
+    rows = [f"C{i},2024-01-15,2024-{2 + i % 3:02}-{10 + i}\n" for i in range(12)]
+    page = started(client, "claim no,sale date,failure date\n" + "".join([*rows, rows[3]])).text
+    assert "The data raise a question" in page and "<strong>Question.</strong>" in page
+    accept = buttons(page)["Or say that the data are right as they are"]
+    assert "are ready" in post(client, "remedy", {"remedy": accept}).text
+    assert checked(folder)["data"]["failures"] == 13
+
+
+def test_claims_in_two_files_are_confirmed_as_one_table(client, folder):
+    more = CLAIMS.replace("03-20", "03-02").replace("04-21", "04-22")
+    page = drop(client, sales=SALES, north=CLAIMS, south=more).text
+    (answer,) = re.findall(r'<option value="(Read north.*?)" selected>', page)
+    post(client, "answer", {"data.freeze_date": "2024-04-30", "data.failures.file": answer})
+    assert checked(folder)["data"]["failures"] == 4
+
+
 def test_unknown_status_words_are_asked_about(client, folder):
     drop(client, life="hours,status\n10,kaputt\n20,heil\n30,kaputt\n40,heil\n50,heil\n")
     block = "data.life_table"

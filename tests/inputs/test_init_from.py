@@ -153,7 +153,7 @@ def test_a_second_table_of_claims_is_not_dropped_in_silence(tmp_path):
     paths = write(tmp_path, s="batch,units,start_date / A,90,2024-01-09", a=claims, b=claims)
     (question,) = [x for x in inspect_files(paths).questions if x.code == "file"]
     assert (question.kind, question.place.key) == ("question", "data.failures.file")
-    assert "b.csv" in question.finding
+    assert "b.csv may hold the same, and is not read" in question.finding
 
 
 def test_claims_with_a_few_empty_dates_are_not_taken_for_a_life_table_in_silence(tmp_path):

@@ -140,8 +140,9 @@ def fit_pair(of_units: Resolver, of_claims: Resolver) -> Pair:
         start, origin = shared
         role = units.role_of(start) or claims.role_of(origin) or _origin_role(units, start)
         if not units.column(role) or units.column(role) is start:
-            units.give(role, start, _is_plain_origin(units, role, start))
-            claims.give(role, origin, _is_plain_origin(units, role, start))
+            plain = _is_plain_origin(units, role, start)
+            units.give(role, start, plain)
+            claims.give(role, origin, plain)
         dates = dates[dates.index(origin) + 1 :]
         dates = [x for x in dates if _precedes(origin.days, x.days)]
     elif starts and not units.column("age", *ORIGINS):
@@ -462,6 +463,8 @@ def _fit_counts_at_ages(fit: Fit) -> None:
     ):
         return
     counts.sort(key=lambda x: (not fit.hinted("failed", x), np.nansum(x.numbers)))
+    if words.WHOLE_FLEET.search(counts[1].words):  # it has the failed units too
+        return
     for role, column in zip(("age", "failed", "running"), (ages[0], *counts), strict=True):
         fit.give(role, column, role == "age" and words.names_an_age(column))
 

@@ -129,6 +129,7 @@ def _best_pair(sources: list[Source], whole: list[Source]) -> tuple[Choice | Non
                 len(headed),
                 units.sure + claims.sure,
                 units.weight + claims.weight,
+                len(of_units.sheet.columns[0]) + len(of_claims.sheet.columns[0]),
             )
             ranked.append((rank, Choice("claims", (units, claims)), pair.links or len(headed) == 2))
     if not ranked:
@@ -146,7 +147,7 @@ def why_unused(source: Source) -> Notice:
     headers = listed(profile.header for profile in source.profiles if profile.header)
     if source.stated and source.stated != "unused" and not halves:
         roles = completed_by_cells(source, source.stated, find_roles(source, source.stated))
-        needs = ", and ".join(" or ".join(x) for x in missing(roles, source.stated))
+        needs = ", and ".join(x[0] for x in missing(roles, source.stated))
         return Notice.about(
             source.sheet.header_place,
             f"{place} cannot be read as {NAMES[source.stated]}, since no column could be its "

@@ -125,6 +125,12 @@ def unit_of_ages(readings: tuple[Reading, ...]) -> str:
 
 def _could_replace(source: Source, reading: Reading) -> bool:
     """Whether the sheet could be the same kind of table, or field data of another form."""
+    if source.headers == reading.source.headers or source.stated == reading.kind:
+        return True
+    # If the cells alone made the one table, they may make another.
+    unheaded = reading.kind == "failures" and not reading_as(reading.source, reading.kind)
+    if unheaded and reading_as(source, reading.kind, by_cells=True):
+        return True
     kinds: set[Kind] = {reading.kind, "life_table", "nevada"}
     if reading.kind not in ("batches", "failures"):
         kinds |= {"batches", "failures"}
