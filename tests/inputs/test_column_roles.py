@@ -16,6 +16,7 @@ from riskpred.inputs.field.life.layout import life_table
 from riskpred.inputs.field.read import read_records
 from riskpred.inputs.field.spec import DataSpec
 from riskpred.inputs.inspection.files import inspect_files
+from riskpred.inputs.inspection.sheets import layout_of
 from riskpred.inputs.tables.headers import ABBREVIATIONS
 from riskpred.inputs.tables.profiles import ColumnProfile
 from riskpred.inputs.tables.reader import Reader
@@ -87,7 +88,7 @@ def outcome(tables):
     ("tables", "kind"), [(tables, kind) for tables in FORMS for kind in tables]
 )
 def test_every_known_header_gives_what_naming_the_column_gives(tables, kind):
-    layout, expected = getattr(layouts, kind)("month"), outcome(tables)
+    layout, expected = layout_of(kind, "month"), outcome(tables)
     for role in tables[kind].columns:
         if role == "status":  # its header may say what its codes mean
             continue

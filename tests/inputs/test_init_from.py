@@ -198,7 +198,7 @@ def test_candidates_are_ranked_and_problems_have_their_place(tmp_path):
     assert (table.kind, table.header_row, table.preview[0]) == ("life_table", 2, ("7", "5", "F"))
     age = table.roles["age"]
     assert [(x.header, x.evidence) for x in age.candidates] == [
-        ("Run time", Evidence.SIGN),
+        ("Run time", Evidence.FIT),
         ("cost", Evidence.KIND),
     ]
     assert age.doubtful and not table.roles["status"].doubtful

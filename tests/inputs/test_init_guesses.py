@@ -7,9 +7,8 @@ import numpy as np
 import pandas as pd
 import pytest
 from simulated_exports import FORMS, LANGUAGES, monthly_sales, write_export
-from support import cli, field, reference_data
+from support import assert_fit, assess, changed, cli, field, reference_data
 
-import riskpred
 from riskpred.analyses.check import run_check
 from riskpred.cli.start import parse_source
 from riskpred.errors import InputError
@@ -76,8 +75,10 @@ def test_following_init_gives_the_right_counts(tmp_path, name, units, failures):
 def test_following_init_gives_the_right_fit(tmp_path, name, shape, scale):
     config, marked = followed(tmp_path, *case(name))
     assert marked == ["horizon"]
-    fitted = riskpred.fit(config).to_dict()["fit"]["parameters"]
-    assert [fitted[x]["estimate"] for x in ("shape", "scale")] == pytest.approx([shape, scale], rel=1e-3)
+    steady = changed(config, model__variation=None, forecast__replicates=200)
+    assert_fit(
+        assess(changed(steady, model__failure={"distribution": "weibull"})), shape, scale, rel=1e-3
+    )
 
 
 def test_batches_of_strengths_are_lots_and_no_status(tmp_path):
@@ -116,7 +117,11 @@ def test_public_data_need_no_question_that_their_cells_settle(name, asked):
 
 @pytest.mark.parametrize(
     ("form", "language"),
-    [(x, language) for i, x in enumerate(FORMS) for language in (LANGUAGES[i % 4], LANGUAGES[4 + i % 2])],
+    [
+        (x, language)
+        for i, x in enumerate(FORMS)
+        for language in (LANGUAGES[i % 4], LANGUAGES[4 + i % 2])
+    ],
 )
 def test_columns_are_found_under_any_headers(tmp_path, form, language):
     paths, roles = write_export(tmp_path, form, language)
@@ -130,7 +135,9 @@ def test_amounts_are_no_dates_and_identifiers_no_counts(tmp_path):
     sales[["revenue", "document", "start_date", "units"]].set_axis([*"KLMP"], axis=1).to_csv(
         tmp_path / "a.csv", index=False
     )
-    claims[["start_date", "failure_date"]].set_axis([*"XY"], axis=1).to_csv(tmp_path / "b.csv", index=False)
+    claims[["start_date", "failure_date"]].set_axis([*"XY"], axis=1).to_csv(
+        tmp_path / "b.csv", index=False
+    )
     found = inspect_files([tmp_path / "b.csv", tmp_path / "a.csv"])
     assert guessed(found)["batches"] == {"start_date": "M", "units": "P"}
 
@@ -144,7 +151,9 @@ def claims(first, size):
 
 
 def test_claims_of_successive_times_are_joined_and_an_earlier_export_is_not(tmp_path):
-    sales, early, late, whole = write(tmp_path, s=SALES, a=claims(0, 8), b=claims(8, 5), c=claims(0, 11))
+    sales, early, late, whole = write(
+        tmp_path, s=SALES, a=claims(0, 8), b=claims(8, 5), c=claims(0, 11)
+    )
     config, marked = followed(tmp_path, sales, early, late)
     assert (marked, counts(config)) == (["freeze_date"], (300, 13))
     config, marked = followed(tmp_path / "again", sales, early, whole)
@@ -154,7 +163,12 @@ def test_claims_of_successive_times_are_joined_and_an_earlier_export_is_not(tmp_
 def test_sheets_get_the_roles_that_the_user_gives(tmp_path):
     book = tmp_path / "a=b.xlsx"
     with pd.ExcelWriter(book) as writer:
-        for title, text in {"S": SALES, "N": claims(0, 4), "E=1": claims(4, 3), "Void": claims(7, 2)}.items():
+        for title, text in {
+            "S": SALES,
+            "N": claims(0, 4),
+            "E=1": claims(4, 3),
+            "Void": claims(7, 2),
+        }.items():
             header, *rows = (line.split(",") for line in text.split(" / "))
             pd.DataFrame(rows, columns=header).to_excel(writer, sheet_name=title, index=False)
     config, marked = followed(tmp_path, f"claims={book}", f"sales={book}:s", f"unused={book}:Void")
@@ -169,7 +183,10 @@ def test_sheets_get_the_roles_that_the_user_gives(tmp_path):
         ("C:\\data\\a.csv", ("C:\\data\\a.csv", None, None)),
         ("claims=C:\\data\\a.csv", ("C:\\data\\a.csv", None, "failures")),
         ("claims=C:a.csv", ("C:a.csv", None, "failures")),
-        ("Life-Table=C:\\year=2024\\a.xlsx:My sheet", ("C:\\year=2024\\a.xlsx", "My sheet", "life_table")),
+        (
+            "Life-Table=C:\\year=2024\\a.xlsx:My sheet",
+            ("C:\\year=2024\\a.xlsx", "My sheet", "life_table"),
+        ),
     ],
 )
 def test_a_role_and_a_sheet_are_told_from_a_windows_path(given, parsed):
@@ -187,12 +204,15 @@ def test_a_role_and_a_sheet_are_told_from_a_windows_path(given, parsed):
 )
 def test_a_role_that_cannot_hold_is_refused(tmp_path, roles, words):
     (path,) = write(tmp_path, t="load / 1.5 / 2.5")
-    refused = cli("init", tmp_path / "p", *(x for role in roles for x in ("--from", f"{role}={path}")))
+    refused = cli(
+        "init", tmp_path / "p", *(x for role in roles for x in ("--from", f"{role}={path}"))
+    )
     assert refused.exit_code == 2 and words in refused.stderr
 
 
 def test_a_charts_planned_sales_are_offered(tmp_path):
-    chart = "Month,Shipped,2024-04,2024-05 / 2024-03,90,3,2 / 2024-04,80,,4 / 2024-05,70,, / 2024-06,95,,"
+    chart = "Month,Shipped,2024-04,2024-05 / 2024-03,90,3,2 / 2024-04,80,,4 / 2024-05,70,,"
+    chart += " / 2024-06,95,,"
     config, marked = followed(tmp_path, *write(tmp_path, t=chart))
     assert "future_units" in marked
     assert run_check(config)["config"]["forecast"]["future_units"] == {"1": 95}

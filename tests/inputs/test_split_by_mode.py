@@ -143,7 +143,8 @@ def test_init_recognises_a_history_and_its_cost(tmp_path):
     tree = as_tree(found)
     assert tree["model"]["repeats"] == "count"
     assert tree["data"]["life_table"]["columns"]["serial"] == "engine"
-    assert [x.value for x in found.suggestions if x.key[-1] == "cost"] == ["Repair Cost"]
+    assert tree["data"]["life_table"]["columns"]["cost"] == "Repair Cost"
+    assert "cost" in [x.code for x in found.questions]
     assert not found.problems
 
 

@@ -359,7 +359,7 @@ def _ages(fit: Fit) -> list[ColumnProfile]:
     """The columns that may be the age, the likeliest first."""
     if age := fit.column("age"):
         return [age]
-    found = [x for x in fit.free("age") if np.nanmin(x.numbers) >= 0]
+    found = [x for x in fit.free("age") if fit.hinted("age", x) or not (x.numbers < 0).any()]
     return sorted(
         found,
         key=lambda x: (
@@ -497,7 +497,8 @@ def _fit_dated_units(fit: Fit) -> None:
         codes, open_end = status.sample.codes, end.sample.blank
         if open_end.any() and not np.isin(codes[open_end], codes[~open_end]).any():
             fit.give("status", status, end.filled >= FEWEST_ROWS and fit.hinted("status", status))
-    if not end.blank and (statuses := _statuses(fit)):
+    # If every row has an end, a status must tell the failures. A failure date is a claim's.
+    if not end.blank and not fit.column("failure_date") and (statuses := _statuses(fit)):
         fit.give("status", statuses[0])
     if not fit.role_of(end):
         stated = fit.column("status") or any(fit.hinted("status", x) for x in _statuses(fit))

@@ -280,6 +280,8 @@ def of_status(reading: Reading) -> Iterator[Setting | Notice]:
         return
     profile = reading.source.profiles[position]
     if reading.kind == "life_table" and is_history(map(code_of, profile.sample.values)):
+        note = "a history of repairs: every one counts, and the unit goes on"
+        yield Setting(("model", "repeats"), "count", note)
         return
     meant = classify(profile.header, [value for value, _ in profile.commonest])
     unknown = [word for word, status in meant.items() if status == Status.UNREAD]
