@@ -115,8 +115,7 @@ def test_a_repair_history():
     data = {"life_table": pd.DataFrame(HISTORY)}
     study = Loader().study(config(data, model={"repeats": "count"}))
     assert (study.fleet.units, study.fleet.reports) == (2, 2)
-    with pytest.raises(InputError, match=r"Count every repair.*model.repeats"):
-        Loader().study(config(data))
+    assert Loader().study(config(data)).fleet.units == 2  # unasked, too
 
 
 @pytest.mark.parametrize(
