@@ -116,7 +116,8 @@ class Problems:
         problems = [problem for item in self._shown for problem in item.problems]
         causes = [x for x in self.warnings if x.place.row and x not in self._quoted]
         text = "\n- ".join(lines) + "".join(f"\nAlso: {cause}" for cause in causes)
-        error = InputError.of(text, problems)
+        only_asks = bool(problems) and all(x.kind == "question" for x in problems)
+        error = (OpenQuestionsError if only_asks else InputError).of(text, problems)
         error.unlisted = self._count - len(self._shown)
         error.warnings = (*self._quoted, *causes)
         return error

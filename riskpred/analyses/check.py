@@ -15,7 +15,7 @@ from riskpred.config.sweep import SweepCells
 from riskpred.config.tail import TailConfig, TailStudyConfig
 from riskpred.inputs.strengths.read import read_strengths
 from riskpred.inputs.tables.reader import Reader
-from riskpred.results.check import CheckDocument, NoCounts, StrengthCounts
+from riskpred.results.check import CheckDocument, CostTotals, NoCounts, StrengthCounts
 from riskpred.runtime.process import one_thread
 
 
@@ -62,6 +62,10 @@ def _check_field(tree: Tree, name: str) -> CheckDocument:
     document["time_unit"] = study.time_unit
     document["freeze_date"] = study.freeze_date
     document["data"] = data_section(study.fleet)
+    if (costs := study.claim_costs) is not None and len(costs):
+        document["costs"] = CostTotals(
+            claims=len(costs), total=costs.sum(), mean=costs.mean(), largest=costs.max()
+        )
     if cells:
         document["cells"] = len(cells)
     if prepared:
@@ -84,6 +88,7 @@ def _checked(
         "time_unit": None,
         "freeze_date": None,
         "data": NoCounts(),
+        "costs": None,
         "cells": None,
         "modes": None,
         "warnings": common["warnings"],

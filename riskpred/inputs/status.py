@@ -224,10 +224,10 @@ def _the_other_of_two(
     if set(words) == {"1", "2"}:
         remedies = _one_and_two(table)
     if not is_missing(words[code]):
-        table.warn(
+        table.ask(
             "status_assumed",
             f"{table.headers['status']} {word} in {table.name} was taken to mean running, since "
-            f"nothing else in that column does.",
+            "nothing else in that column does.",
             *remedies,
             place=table.column_place("status"),
         )

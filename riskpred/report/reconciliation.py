@@ -58,7 +58,16 @@ def understood(document: CheckDocument) -> list[Block]:
         verdict = f"Read, with {counted(len(warnings), 'warning')} to look into"
     if said := _overview(document):
         verdict += ": " + ", ".join(said)
-    return [*found, text(f"{verdict}.")]
+    found.append(text(f"{verdict}."))
+    if costs := document["costs"]:
+        found.append(
+            text(
+                f"Costs of {counted(costs['claims'], 'counted claim')}: total "
+                f"{costs['total']:,.2f}, mean {costs['mean']:,.2f}, largest "
+                f"{costs['largest']:,.2f}."
+            )
+        )
+    return found
 
 
 def _overview(document: CheckDocument) -> list[str]:

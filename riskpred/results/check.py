@@ -11,6 +11,15 @@ class StrengthCounts(TypedDict):
     groups: int
 
 
+class CostTotals(TypedDict):
+    """Of the counted claims that have a cost."""
+
+    claims: int
+    total: float
+    mean: float
+    largest: float
+
+
 class NoCounts(TypedDict):
     """The empty counts of a config that reads no data."""
 
@@ -21,6 +30,7 @@ class CheckDocument(BaseDocument):
     time_unit: str | None
     freeze_date: str | None
     data: DataSection | StrengthCounts | NoCounts
+    costs: CostTotals | None
     cells: int | None  # of a sweep
     modes: dict[str, int] | None  # of a portfolio, with their reports
     config: StoredConfig

@@ -17,8 +17,51 @@ WEIBULL = FAMILIES["weibull"]
 
 
 def tail(values, **settings):
-    config = {"data": pd.DataFrame({"value": values}), "replicates": 50, **settings}
-    return riskpred.tail(config).to_dict()
+    config = {"data": pd.DataFrame({"value": values}), "replicates": 50}
+    return riskpred.tail(
+        config | {"accept": ["suspect_values", "better_family"]} | settings
+    ).to_dict()
+
+
+@pytest.mark.parametrize(
+    ("values", "code"),
+    [
+        (np.append(CLEAN, 31.7), "suspect_values"),
+        (np.append(CLEAN[:9], 31.7), "suspect_values"),
+        (stats.lognorm.ppf((np.arange(1000) + 0.5) / 1000, 0.3), "better_family"),
+    ],
+)
+def test_a_doubt_that_moves_a_percentile_out_of_its_interval_is_asked(values, code):
+    with pytest.raises(riskpred.InputError) as error:
+        tail(values, accept=[])
+    assert [(x.kind, x.code) for x in error.value.problems] == [("question", code)]
+
+
+def test_positive_values_get_no_negative_strength():
+    values = np.array([1.0, 2, 2.5, 4, 5, 7, 8, 11, 14])
+    assert values.mean() + values.std() * stats.norm.ppf(0.1) > 0
+    result = tail(values, distribution="normal", censor_above_quantile=None)
+    first, _, tenth = rows = result["groups"][0]["percentiles"]
+    assert first["estimate"] == tenth["lower_bound"] == tenth["wald"][0] == 0 < tenth["estimate"]
+    assert min(x for row in rows for x in row["bootstrap_t"] + row["profile"]) == 0
+    assert "below_zero" in codes(result)
+    shifted = tail(values - 2, distribution="normal", censor_above_quantile=None)
+    assert shifted["groups"][0]["percentiles"][0]["estimate"] < 0
+
+
+def test_the_checks_of_lots_agree_with_scipy():
+    grid = 100 + 30 * np.arange(5)[:, None] + stats.norm.ppf((np.arange(8) + 0.5) / 8)
+    grid[1] = 130 + 9 * (grid[1] - 130)
+    grid[3, 0] -= 9
+    table = pd.DataFrame({"value": grid.ravel(), "lot": np.repeat(list("ABCDE"), 8)})
+    result = tail([], data=table, distribution="normal", censor_above_quantile=None)
+    checks = result["groups"][0]["lot_checks"]
+    assert checks["spread_p_value"] == pytest.approx(stats.levene(*grid).pvalue)
+    residual = abs(stats.zscore(grid[3], ddof=1)[0])
+    t = np.sqrt(8 * 6 * residual**2 / (7**2 - 8 * residual**2))  # Grubbs's relation
+    (outlier,) = checks["outliers"]
+    assert (outlier["row"], outlier["p_value"]) == (26, pytest.approx(16 * stats.t.sf(t, 6)))
+    assert "lot_checks" in codes(result)
 
 
 def sample_of(values):

@@ -87,11 +87,25 @@ def test_the_usual_headers(header):
 
 @pytest.mark.parametrize("header", ["plot", "Slot no", "Lot size", "Batch date", "Place in lot"])
 def test_other_headers(header):
-    assert lot_column({header: LOTS}) is None
+    assert lot_column({header: np.tile(list("ABCDE"), 8)}) is None
 
 
-def test_a_header_that_only_mentions_lots_gets_a_warning():
-    assert "unused_column" in codes(run_check(config({"value": VALUES, "Batch date": LOTS})))
+def test_a_header_that_only_mentions_lots_is_asked_about_if_they_differ():
+    mixed = np.tile(list("ABCDE"), 8)
+    assert "unused_column" in codes(run_check(config({"value": VALUES, "Batch date": mixed})))
+    with pytest.raises(InputError, match=r"'Batch date'.*accept: \[unused_column"):
+        run_check(config({"value": VALUES, "Batch date": LOTS}))
+
+
+def test_many_specimens_of_unknown_lots_are_asked_about():
+    with pytest.raises(InputError, match=r"accept: \[lot_unknown"):
+        run_check(config({"value": VALUES, "Lot": ["unknown"] * 16 + [*LOTS[16:]]}))
+
+
+def test_a_bad_value_does_not_hide_an_empty_lot():
+    with pytest.raises(InputError) as error:
+        run_check(config({"value": ["x", *VALUES[1:]], "Lot": [*LOTS[:-1], ""]}))
+    assert [x.place.row for x in error.value.problems] == [2, 41]
 
 
 def test_the_group_is_no_lot_but_a_filter_or_an_order_is():

@@ -1,7 +1,7 @@
 """Life tables with columns of counts, and repair histories that no key announces."""
 
 import pytest
-from field_data import frame
+from field_data import frame, load
 from support import assess, codes, estimates, field, reference_data
 
 from riskpred import InputError
@@ -125,3 +125,41 @@ def test_groups_of_units_are_no_history():
 def test_a_bad_cell_of_a_history_hides_no_other_unit():
     found = problems("serial,age,status / a,3,repair / a,x,end / b,9,repair / b,5,end / c,1,repair")
     assert sorted(x.place.row for x in found) == [3, 4, 6]
+
+
+def dated(*rows):
+    return "start_date,end_date,status,count / 2024-01-05,2024-02-01,F,4 / " + " / ".join(rows)
+
+
+SPREAD = " / ".join(f"u{i},{i + 1},{'FS'[i % 2]}" for i in range(20))
+
+
+@pytest.mark.parametrize(
+    ("table", "code", "kind"),
+    [
+        (dated("2024-01-05,2024-05-28,S,90"), "ended_before_freeze", "question"),
+        (dated("2024-01-05,2024-03-01,S,3", "2024-01-05,,S,90"), "ended_before_freeze", "warning"),
+        (dated(",,S,90", "2024-01-05,,S,3"), "unsold_left_out", "question"),
+        (dated(",,S,9", "2024-01-05,,S,90"), "unsold_left_out", "warning"),
+        (f"serial,age,status / {SPREAD} / u0,30,F", "serial_repeated", "warning"),
+        (
+            f"serial,age,status / {SPREAD}" + "".join(f" / u0,{x},F" for x in range(30, 36)),
+            "serial_repeated",
+            "question",
+        ),
+        ("age,status,Last inspection / 10,F,5 / 20,F,10 / 30,S,", "unused_column", "question"),
+        ("age,status,Previous owners / 10,F,1 / 20,F,2 / 30,S,1", "unused_column", "warning"),
+        ("Start time,End time,status / 1,5,F / 2,7,S", "start_may_be_entry", "question"),
+        ("start_date,failure_date / 2024-01-02,2024-01-12", "no_survivors", "question"),
+    ],
+)
+def test_a_doubt_is_a_question_where_it_moves_the_answer(table, code, kind):
+    found = load(life_table=table, freeze_date="2024-06-30").warnings
+    assert [(x.code, x.kind) for x in found] == [(code, kind)]
+
+
+def test_assumed_codes_are_asked_about():
+    table = "age,status / 120,2 / 260,2 / 700,1"
+    (asked,) = problems(table, failed_code=1)
+    assert (asked.kind, asked.code) == ("question", "status_assumed")
+    assert counted(table, failed_code=2, running_code=1) == (3, 2)

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from field_data import frame, load, warned
-from support import assess, field
+from support import assess, field, study
 
 from riskpred import InputError
 from riskpred.config.data import Data
@@ -188,5 +188,6 @@ def test_failures_before_the_records_begin_count_as_running():
     ],
 )
 def test_what_observed_from_cannot_go_with(table, message):
-    with pytest.raises(InputError, match=f"data.observed_from.*{message}"):
-        on_file(table)
+    data = {"freeze_date": "2024-01-31", "observed_from": "2024-01-12"}
+    with pytest.raises(InputError, match=f"(?=.*data.observed_from).*{message}"):
+        study(field(time_unit="day", data={"life_table": frame(table), **data}))

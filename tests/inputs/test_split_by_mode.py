@@ -52,7 +52,7 @@ def test_repeats_are_judged_within_a_mode():
     assert [book.study(i).claim_costs.tolist() for i in range(3)] == [[5], [30], [1200.5]]
     assert data_section(book.whole.fleet) == {"units": 30, "failures": 4, "batches": 2}
     codes = {warning.code for warning in loader.reader.warnings}
-    assert {"mode_blank", "modes_merged", "cost_blank"} <= codes
+    assert {"mode_blank", "cost_blank"} <= codes
 
 
 def test_other_modes_are_removals_if_a_failure_ends_life():

@@ -114,3 +114,14 @@ def test_a_cut_moves_to_the_end_of_the_interval_that_spans_it():
 def test_intervals_that_cannot_be_used_are_refused(upper, keys, message):
     with pytest.raises(InputError, match=message):
         read({"lower": [1, 5], "upper": [2, upper]}, **keys)
+
+
+@pytest.mark.parametrize("ends", [("-inf", "inf"), ("-Infinity", "+Inf"), (-np.inf, np.inf)])
+def test_infinite_ends_are_open(ends):
+    exact = [33, 35, 36, 38, 39, 41]
+    table = pd.DataFrame({"lower": [ends[0], *exact, 42], "upper": [31, *exact, ends[1]]})
+    config = {"data": table, "distribution": "normal", "censor_above_quantile": None}
+    fit = riskpred.tail(config | {"replicates": 20}).to_dict()["groups"][0]["fit"]["parameters"]
+    assert (fit["mu"]["estimate"], fit["sigma"]["estimate"]) == pytest.approx(
+        (36.89, 4.61), abs=0.005
+    )

@@ -186,8 +186,8 @@ def test_a_transposed_charts_problems_point_into_the_file(run, cell):
 
 
 def test_zeros_in_periods_to_come(run):
-    (message,) = [x["message"] for x in run(ZEROS)["warnings"] if "trailing" in x["code"]]
-    assert "data.freeze_date: 2024-07-31" in message
+    with pytest.raises(InputError, match=r"freeze_date: 2024-07-31.*nevada_trailing_zeros"):
+        run(ZEROS)
     mended = run(ZEROS, data__freeze_date="2024-07-31")
     check(mended)
     few = run(grid(HEAD, "{month},{n},{cells}", ["1,0,1,0", ",0,1,0", ",,1,0", ",,,0"]))
@@ -214,7 +214,8 @@ def test_blanks_that_are_no_zeros_get_their_own_remedy(run, text, settings, reme
 
 def test_blanks_taken_for_zeros_do_not_hide_a_skipped_period(run):
     text = "lot,units,1,2,3,4 / A,2000,3,6,8,11 / C,2200,3,6 / D,2600,5"
-    assert "nevada_rows_slip" in codes(run(text, {"blank_is_zero": True}))
+    with pytest.raises(InputError, match=r"accept: \[nevada_rows_slip"):
+        run(text, {"blank_is_zero": True})
     sparse = grid("lot,units,1,2,3,4", "{name},{n},{cells}", AGES).replace("4,7,9", "4,,9")
     assert "nevada_rows_slip" not in codes(run(sparse, {"blank_is_zero": True}))
 
@@ -222,7 +223,9 @@ def test_blanks_taken_for_zeros_do_not_hide_a_skipped_period(run):
 def test_numbered_periods_of_return_show_when_returns_begin(run):
     text = pairs("cohort,units,return period,returns", "{i},{n},{j},{r}")
     assert (
-        run(text + " / 1,2000,1,1 / 2,2400,2,0 / 3,2200,3,0 / 4,2600,4,0")["inputs"][0]["ages"]
+        run(text + " / 1,2000,1,1 / 2,2400,2,0 / 3,2200,3,0 / 4,2600,4,0", {"cumulative": False})[
+            "inputs"
+        ][0]["ages"]
         == "mid_period"
     )
 
@@ -258,7 +261,8 @@ def test_running_totals_that_start_late_count_by_their_rises(run):
 
 
 def test_blanks_taken_for_zeros_before_the_records_are_named(run):
-    assert "nevada_leading_zeros" in codes(run(LATE, {"blank_is_zero": True}))
+    with pytest.raises(InputError, match=r"accept: \[nevada_leading_zeros"):
+        run(LATE, {"blank_is_zero": True})
 
 
 def test_a_start_of_records_that_cannot_be_placed(run):

@@ -2,7 +2,7 @@
 
 import pytest
 from field_data import frame, load
-from support import changed, field
+from support import assess, changed, codes, field, reference_data
 
 from riskpred import InputError
 from riskpred.analyses.check import run_check
@@ -64,4 +64,63 @@ def test_development_must_keep_step_with_the_shipments():
 def test_planned_sales_are_offered_as_future_units(table, future):
     (notice,) = (x for x in load(nevada=table).warnings if x.code == "nevada_planned_sales")
     assert notice.remedies[0].settings == {"forecast.future_units": future}
-    assert run_check(changed(config(table), forecast__future_units=future))["inputs"]
+    assert notice.code not in codes(
+        run_check(changed(config(table), forecast__future_units=future))
+    )
+
+
+def problems(config):
+    with pytest.raises(InputError) as error:
+        run_check(config)
+    return error.value.problems
+
+
+def test_the_shared_cases():
+    triangle = reference_data("../cases/triangle_ages_in_months/config.yaml")
+    (read,) = run_check(triangle)["inputs"]
+    assert (read["units"], read["failures"], read["period"]) == (12_200, 560, "1 year")
+
+    file = str(reference_data("../cases/chart_with_blanks/chart.xlsx"))
+    blanks = field(time_unit="month", data__nevada={"file": file})
+    (asked,) = problems(blanks)
+    (read,) = run_check(changed(blanks, **asked.remedies[0].settings))["inputs"]
+    assert (asked.kind, read["units"], read["failures"]) == ("question", 15_300, 284)
+
+    file = str(reference_data("../cases/nevada_future_zeros/t.csv"))
+    zeros = field(time_unit="month", data__nevada=file)
+    (asked,) = problems(zeros)
+    result = assess(changed(zeros, **asked.remedies[0].settings))
+    assert result["forecast"][0]["expected"] == pytest.approx(820.63, abs=0.01)
+
+
+@pytest.mark.parametrize(
+    ("table", "code"),
+    [
+        ("Year,Units,12,24,36 / 2021,300,3,9,17 / 2022,320,4,8, / 2023,290,2,,", "never_falls"),
+        ("Lot,Units,P1,P2 / a,9000,90,70 / b,9000,,80", "first_return"),
+        ("Lot,Units,1,2,3,4 / a,90,1,,1,2 / b,90,,2,1, / c,90,1,1,, / d,90,1,,,", "blanks"),
+    ],
+)
+def test_doubts_that_are_asked_once(table, code):
+    given = config(table, data__nevada__layout="calendar" if "P1" in table else "age")
+    assert [(x.kind, x.code) for x in problems(given)] == [("question", f"nevada_{code}")]
+
+
+@pytest.mark.parametrize(
+    ("table", "rows"),
+    [
+        ("Lot,Units,1,2,3 / a,90,x,2,1 / b,2,3,1, / c,-9,1,, / d,90,,,", [2, 3, 4]),
+        (
+            "Month,Units,2024-02,2024-03,2024-04 / 2024-01,90,x,2,1 / 2024-0x,90,,1,1 / "
+            "2024-03,1,,,5",
+            [2, 3, 4],
+        ),
+        (
+            "cohort,units,lag,returns / a,90,1,x / a,900,2,1 / a,90,3,1 / b,y,1,1 / b,80,2,1 / "
+            "c,70,1,1 / c,70,1,2",
+            [2, 3, 5, 8],
+        ),
+    ],
+)
+def test_every_bad_row_is_named_at_once_and_no_good_one(table, rows):
+    assert sorted(x.place.row for x in problems(config(table))) == rows

@@ -10,13 +10,14 @@ from riskpred.analyses.field.study import GIVE_DATES, let_the_rate_vary, shape_k
 from riskpred.field.fitting.ranges import SHAPE, SIGMA
 from riskpred.field.fitting.variation.fit import VaryingFit
 from riskpred.field.prediction.forecast import Forecast
-from riskpred.notices import Notice, Remedy, warning
+from riskpred.notices import Notice, Remedy, question, warning
 from riskpred.results import wording
 from riskpred.results.field.ranges import source_name
 
 FEW_FAILURES = 10
 SURPRISING = 3.0  # standard deviations
 FEW_NODES = 0.25  # as the effective share of them
+MUCH_RULED_OUT = 0.2  # of the ranges, whose centre then gives far too low a count
 LONG_REACH = 2.0  # times the oldest age observed
 MANY_PER_UNIT = 0.5  # claims, past and forecast; with fewer, variation's margin is ample
 
@@ -141,7 +142,7 @@ def _range_warnings(fitted: Fitted, forecast: Forecast) -> Iterator[Notice]:
             Remedy("Centre the ranges where the data put them.", keys=keys),
         )
     if share := fitted.fit.ranges.left_out:
-        yield warning(
+        yield (question if share > MUCH_RULED_OUT else warning)(
             "ranges_partly_ruled_out",
             f"About {wording.percent(share, 2)} of the values that the ranges allow could not have "
             "given the reports on file. The interval leaves those out, but the units in service "
@@ -194,11 +195,14 @@ def _variation_warnings(fitted: Fitted, fit: VaryingFit, forecast: Forecast) -> 
 def one_of_each_kind(
     raised: list[list[Notice]], noun: str, names: list[str] | None = None
 ) -> Iterator[Notice]:
-    """One warning for each code. Where they differ, the first stands for all, with its owner."""
-    by_code: dict[str, list[tuple[int, Notice]]] = {}
+    """One warning for each code. Where they differ, the first stands for all, with its owner.
+
+    Questions are kept apart from warnings, so that no warning stands for one.
+    """
+    by_code: dict[tuple[str, str], list[tuple[int, Notice]]] = {}
     for index, items in enumerate(raised):
         for item in items:
-            by_code.setdefault(item.code, []).append((index, item))
+            by_code.setdefault((item.kind, item.code), []).append((index, item))
     for found in by_code.values():
         (first, notice), count = found[0], len(found)
         scope = "" if count == len(raised) else f"In {count:,} of {len(raised):,} {noun}s"

@@ -40,7 +40,7 @@ def run_tail(request: Request) -> Tail:
     found = analyse_groups(data, config, request.runner, request.progress("Bootstrap"))
     groups, sections = [x.group for x in found], [x.section for x in found]
     shared, residuals = comparison.common_shape_section(groups, config)
-    warnings = tail_warnings(found, config)
+    warnings = answered(tail_warnings(found, config), config.accept)
     document: TailDocument = {
         **run.common_keys(config, config.seed, reader, warnings),
         "command": "tail",

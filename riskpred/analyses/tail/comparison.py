@@ -5,7 +5,7 @@ from itertools import combinations
 import numpy as np
 
 from riskpred.analyses.sections import brief, thinned
-from riskpred.analyses.tail.group import Group
+from riskpred.analyses.tail.group import Group, end_at_zero
 from riskpred.config.tail import TailConfig
 from riskpred.results.tail.diagnostics import Residuals
 from riskpred.results.tail.percentiles import (
@@ -179,6 +179,8 @@ def common_shape_section(
             )
         ],
     }
+    for group in groups:
+        end_at_zero(group, [x for x in section["percentiles"] if x["group"] == group.name])
     return section, [_residuals(*pair) for pair in pairs]
 
 

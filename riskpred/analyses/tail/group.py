@@ -1,7 +1,8 @@
 """One group of a tail analysis: its fits, its section of the results, and its checks."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -19,6 +20,7 @@ from riskpred.results.tail.percentiles import (
     FitTest,
     GroupChecks,
     GroupSection,
+    LotChecks,
     Outlier,
     PercentileRow,
     PercentileWithout,
@@ -34,6 +36,7 @@ from riskpred.strength.bootstrap import Replicates
 from riskpred.strength.bounds import Bounds, allowing_for_lots, safest, share_below
 from riskpred.strength.checks import goodness_of_fit, unsuspected_range
 from riskpred.strength.fit import Cut, fit_one
+from riskpred.strength.lot_checks import check_lots
 from riskpred.strength.lots import lot_test
 from riskpred.strength.procedure import (
     AsRounded,
@@ -194,15 +197,30 @@ def group_section(group: Group, config: TailConfig) -> GroupSection:
         "outliers": [],
         "without_outliers": [],
         "fit_test": None,
+        "lot_checks": None,
     }
     if lots := lot_test(group.sample, group.estimate.family):
         section["lots"] = {"count": lots.count, "p_value": lots.p_value}
         if lots.p_value is not None:
             _allow_for_lots(section["percentiles"], bounds)
+    end_at_zero(group, [*section["percentiles"], *section["cuts"]])
     if config.spec_limit is not None:
         share, upper = share_below(bounds, config.spec_limit)
         section["below_limit"] = {"estimate": share, "upper_bound": upper}
     return section
+
+
+def end_at_zero(group: Group, rows: Iterable[Any]) -> None:
+    """Raise the rows' negative percentiles, bounds and intervals to 0, if all values are above it.
+
+    A strength cannot be negative, so no interval holds less often for this.
+    """
+    if group.sample.values[0, 0] <= 0:
+        return
+    for row in rows:
+        for key, value in row.items():
+            if isinstance(value, float | list):  # the other numbers of a row are never negative
+                row[key] = np.maximum(value, 0.0).tolist()
 
 
 def _allow_for_lots(rows: list[PercentileRow], bounds: list[Bounds]) -> None:
@@ -338,8 +356,21 @@ def check_group(
         "outliers": outliers,
         "without_outliers": _percentiles_without(without.section) if without else [],
         "fit_test": _fit_test(group, config, seed),
+        "lot_checks": _lot_checks(group),
     }
     return checks, without
+
+
+def _lot_checks(group: Group) -> LotChecks | None:
+    found, specimens = check_lots(group.sample, group.estimate.family), group.sample.specimens
+    if found is None or specimens is None:
+        return None
+    checks: LotChecks = {"spread_p_value": found.spread_p_value, "outliers": []}
+    for i, p_value in sorted(found.outliers.items()):
+        row, file = specimens.source_of(int(specimens.rows[i]))
+        value = specimens.values[i]
+        checks["outliers"].append({"row": row, "value": value, "file": file, "p_value": p_value})
+    return checks
 
 
 def _fresh(seed: np.random.SeedSequence) -> np.random.Generator:

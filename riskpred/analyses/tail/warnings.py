@@ -1,6 +1,6 @@
-"""The warnings that go on page one of a tail analysis."""
+"""The questions of a tail analysis, and the warnings that go on its page one."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -8,7 +8,7 @@ import numpy as np
 from riskpred.analyses.tail.each_group import Analysed
 from riskpred.analyses.tail.group import Group, upper_cut_key
 from riskpred.config.tail import TailConfig
-from riskpred.notices import Notice, Remedy, warning
+from riskpred.notices import Notice, Remedy, question, warning
 from riskpred.results import wording
 from riskpred.results.tail.percentiles import GroupSection, row_of
 from riskpred.strength.bootstrap import MOST_PARAMETRIC
@@ -16,6 +16,7 @@ from riskpred.strength.procedure import aic_of
 
 FEW_KEPT = 30
 FEW_FOR_BOOTSTRAP = 100
+HARMLESS_FAILURES = 0.005  # the share of bootstrap samples; a fifth of what an interval leaves out
 
 
 def tail_warnings(groups: list[Analysed], config: TailConfig) -> Iterator[Notice]:
@@ -27,11 +28,11 @@ def tail_warnings(groups: list[Analysed], config: TailConfig) -> Iterator[Notice
         for notice in (
             *lot_warnings(section),
             *_warnings(group, section, config),
-            *fit_warnings(found, len(groups)),
+            *fit_warnings(found, len(groups), config),
         ):
             raised.setdefault(notice.code, {})[wording.shortened(group.name, 24)] = notice
     for by_group in raised.values():
-        (name, first), *others = by_group.items()
+        (name, first), *others = sorted(by_group.items(), key=lambda x: x[1].kind != "question")
         if len(by_group) == len(groups) and all(notice == first for _, notice in others):
             yield first
             continue
@@ -50,6 +51,13 @@ def _warnings(group: Group, row: GroupSection, config: TailConfig) -> Iterator[N
             f"The {wording.percentile(beyond[0])} lies beyond what {size:,} values can show "
             "(1/n), so it rests on the distribution alone.",
         )
+    if row["description"]["min"] > 0 and any(x["estimate"] == 0 for x in row["percentiles"]):
+        yield warning(
+            "below_zero",
+            f"The {wording.family(group.estimate.family.name)} distribution puts a percentile "
+            "below 0, though every value is above it. That percentile is shown as 0.",
+            Remedy("Use the Weibull distribution, which ends at 0.", {"distribution": "weibull"}),
+        )
     if row["kept"] < FEW_KEPT:
         said = f"Only {row['kept']} values are kept, so the two-sided intervals are approximate."
         if row["percentiles"][0]["bound_method"] == "profile":
@@ -62,7 +70,7 @@ def _warnings(group: Group, row: GroupSection, config: TailConfig) -> Iterator[N
             "small_bootstrap",
             f"A bootstrap on {size} values, under 100, gives unreliable intervals in the tail.",
         )
-    if failed := row["bootstrap"]["failed"]:
+    if (failed := row["bootstrap"]["failed"]) > HARMLESS_FAILURES * config.replicates:
         yield warning(
             "bootstrap_failed",
             f"{failed:,} of {config.replicates:,} bootstrap samples had no estimate, and are "
@@ -124,6 +132,8 @@ def _warnings(group: Group, row: GroupSection, config: TailConfig) -> Iterator[N
 CLEARLY_BETTER = 10.0  # in AIC
 POOR_FIT, POOR_FIT_AMONG_MANY = 0.01, 0.002  # p-values
 MATERIAL_MISFIT = 0.002  # the statistic per value; a large sample shows even a harmless misfit
+FAR = 1.0  # widths of an interval; the weakest of clean samples seldom move a percentile so far
+FEWEST_TO_JUDGE, GROSS = 20, 3.0  # among fewer values, a suspect must be off by this factor
 LOTS_DIFFER = 0.05  # p-value
 MOST_GROUPS, MOST_ROWS = 3, 5  # that a warning spells out
 
@@ -139,12 +149,32 @@ def suspect_warnings(found: list[Analysed]) -> Iterator[Notice]:
     ]
     if more := len(sections[MOST_GROUPS:]):
         said.append(f"The report names the suspects of {wording.counted(more, 'more group')}.")
-    yield warning(
+    yield (question if any(map(_hangs_on_suspects, found)) else warning)(
         "suspect_values",
         f"{' '.join(said)} Nothing was left out: a weak specimen that is real must stay.",
         "Check the test record, and correct a mistyped value.",
         "To leave out a faulty test, delete its row, or only its cell if each group has a column.",
     )
+
+
+def _hangs_on_suspects(found: Analysed) -> bool:
+    """Whether the suspects move a percentile far out of the interval that the others give it."""
+    if found.without is None:
+        return False
+    section = found.section
+    median = section["description"]["median"] or 0.0
+    gross = any(not median / GROSS < x["value"] < median * GROSS for x in section["outliers"])
+    if section["n"] < FEWEST_TO_JUDGE and not gross:
+        return False
+    estimates = [row["estimate"] for row in section["percentiles"]]
+    return _lie_outside(estimates, found.without.section, FAR)
+
+
+def _lie_outside(estimates: Iterable[float], section: GroupSection, widths: float = 0.0) -> bool:
+    """Whether any is over so many widths away from the profile interval of its percentile."""
+    lower, upper = np.array([row["profile"] for row in section["percentiles"]], dtype=float).T
+    values = np.fromiter(estimates, float)
+    return bool((np.maximum(lower - values, values - upper) > widths * (upper - lower)).any())
 
 
 def _moved(section: GroupSection) -> float:
@@ -171,13 +201,24 @@ def _suspects(section: GroupSection) -> str:
     )
 
 
-def fit_warnings(found: Analysed, groups: int) -> Iterator[Notice]:
+def fit_warnings(found: Analysed, groups: int, config: TailConfig) -> Iterator[Notice]:
     """Warnings of a poor fit, where the suspect values do not explain it."""
     raised = list(_misfits(found.group, found.section, groups))
     if found.without:
         remaining = {x.code for x in _misfits(found.without.group, found.without.section, groups)}
         raised = [x for x in raised if x.code in remaining]
-    yield from raised
+    for notice in raised:
+        asked = notice.code == "better_family" and _hangs_on_family(found, config)
+        yield replace(notice, kind="question") if asked else notice
+
+
+def _hangs_on_family(found: Analysed, config: TailConfig) -> bool:
+    """Whether nobody chose the family, and the best one puts a percentile outside its interval."""
+    best = next(iter(found.group.ranking.values()))
+    chosen = "distribution" in config.model_fields_set
+    if chosen or isinstance(best, str) or found.group.as_rounded:  # ties at the cut sway the AIC
+        return False
+    return _lie_outside(best.lifetime.values_at(np.array(config.probabilities)), found.section)
 
 
 def _misfits(group: Group, section: GroupSection, groups: int) -> Iterator[Notice]:
@@ -185,8 +226,8 @@ def _misfits(group: Group, section: GroupSection, groups: int) -> Iterator[Notic
     if (gap := group.estimate.aic - aic_of(group.ranking[best])) > CLEARLY_BETTER:
         yield warning(
             "better_family",
-            f"The {wording.family(best)} distribution fits far better (its AIC "
-            f"is {gap:,.0f} less). See the probability plot.",
+            f"The {wording.family(best)} distribution fits far better than the "
+            f"{wording.family(group.estimate.family.name)} (its AIC is {gap:,.0f} less).",
             Remedy(f"Use the {wording.family(best)} distribution.", {"distribution": best}),
         )
     test, level = section["fit_test"], max(POOR_FIT / groups, POOR_FIT_AMONG_MANY)
@@ -207,9 +248,33 @@ def _lots_differ(section: GroupSection) -> bool:
     return lots is not None and lots["p_value"] is not None and lots["p_value"] < LOTS_DIFFER
 
 
+def _failed_lot_checks(section: GroupSection, lots: int) -> list[str]:
+    """The report lists each lot's outliers at 5%. A warning needs that level over all the lots."""
+    if (checks := section["lot_checks"]) is None or lots == 1:
+        return []
+    failed = []
+    if (spread := checks["spread_p_value"]) is not None and spread < LOTS_DIFFER:
+        failed.append(f"they differ in spread (Levene’s test, {wording.p_value(spread)})")
+    named = {(x["row"], x["file"]) for x in section["outliers"]}
+    outliers = [
+        f"{wording.exact(x['value'])} in row {row_of(x)}"
+        for x in checks["outliers"]
+        if x["p_value"] * lots < LOTS_DIFFER and (x["row"], x["file"]) not in named
+    ]
+    if outliers:
+        failed.append(f"some lot has an outlier ({wording.listed(outliers[:MOST_ROWS])})")
+    return failed
+
+
 def lot_warnings(section: GroupSection) -> Iterator[Notice]:
     if (lots := section["lots"]) is None:
         return
+    if failed := _failed_lot_checks(section, lots["count"]):
+        yield warning(
+            "lot_checks",
+            f"The bounds take the lots to differ only in level, but {' and '.join(failed)}.",
+            "Check the test records of those lots.",
+        )
     if 1 < lots["count"] < 5:
         yield warning(
             "few_lots",

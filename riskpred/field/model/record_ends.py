@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
+from scipy.special import betainc
 
 from riskpred.field.model.assumptions import Model, Pmf
 from riskpred.field.model.fleet import Fleet, Kind
@@ -20,6 +21,9 @@ OUTER_BAND = 4  # failures in the youngest and the oldest band of ages; each nex
 # so a late start needs strong evidence, unless it is a run of zeros that may stand for blanks.
 UNLIKELY_END, UNLIKELY_START, UNLIKELY_FIRST_ZEROS = 3e-4, 1e-7, 1e-3
 EARLIEST_SHARE = 0.1  # of the failures, whose batches are too early to be compared
+UNLIKELY_STOP = 1e-5
+STRAYS = 0.02  # of the claims may lie past the cover, as goodwill does
+HOLDS_UP, STOPS = 0.65, 0.1  # a rate, as a share of the one at the ages just before
 PLAIN = Model()
 
 Span = tuple[float, float]
@@ -88,6 +92,43 @@ def late_start(
 
 
 @dataclass(frozen=True)
+class Stop:
+    age: float
+    missing: float  # the failures that the ages just past it should have held
+
+
+def end_of_cover(fleet: Fleet, model: Model) -> Stop | None:
+    """An age well within the warranty up to which the rate holds up, and at which it ends.
+
+    Early failures, or those of a weak few, die away by degrees and are not taken for that.
+    """
+    failures = fleet.failures
+    ages, count = (failures.lower + failures.upper) / 2, failures.count
+    if not count.sum() or not np.isfinite(ages).all():
+        return None
+    order = np.argsort(ages)
+    last = order[np.searchsorted(np.cumsum(count[order]), (1 - STRAYS) * count.sum())]
+    age = float(failures.upper[last])
+    # Ages that are known only roughly, or that come in a few steps, cannot show an edge.
+    if 1.25 * age > model.warranty or age - failures.lower[last] > age / 5:
+        return None
+    watch = replace(_Watch.of(fleet, model), delay=model.lag)
+    bands = [(0.6 * age, 0.8 * age), (0.8 * age, age), (1.1 * age, min(1.6 * age, model.warranty))]
+    seen = np.array([count[(ages > low) & (ages <= high)].sum() for low, high in bands])
+    exposure = np.array([watch.exposure(band, (-np.inf, 0.0)) for band in bands])
+    if (
+        not exposure.all()
+        or not seen[0]
+        or seen[1] / exposure[1] < HOLDS_UP * seen[0] / exposure[0]
+    ):
+        return None
+    ratio = exposure[2] / exposure[:2].sum()
+    expected = seen[:2].sum() * ratio
+    chance = betainc(seen[:2].sum(), seen[2] + 1, 1 / (1 + ratio))  # of so few, at one rate
+    return Stop(age, expected) if seen[2] < STOPS * expected and chance < UNLIKELY_STOP else None
+
+
+@dataclass(frozen=True)
 class _Watch:
     """Groups of units, and the ages between which a failure of theirs would be on file."""
 
@@ -126,13 +167,13 @@ class _Watch:
         expected = log_chance = 0.0
         for band in _bands(ages, counts, reach):
             seen = counts[(ages > band[0]) & (ages <= band[1])].sum()
-            if seen and (beside := self._exposure(band, busy)) > 0:
-                ratio = self._exposure(band, quiet) / beside
+            if seen and (beside := self.exposure(band, busy)) > 0:
+                ratio = self.exposure(band, quiet) / beside
                 expected += seen * ratio
                 log_chance -= seen * np.log1p(ratio)
         return expected, float(np.exp(log_chance))
 
-    def _exposure(self, ages: Span, times: Span) -> float:
+    def exposure(self, ages: Span, times: Span) -> float:
         low = np.maximum(np.maximum(self.entry, ages[0]), self.age + times[0])
         high = np.minimum(np.minimum(self.exit, ages[1]), self.age + times[1])
         inside = high > low

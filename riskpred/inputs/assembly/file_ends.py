@@ -9,10 +9,12 @@ from riskpred.errors import Problems
 from riskpred.field.model.assumptions import Model
 from riskpred.field.model.fleet import Fleet
 from riskpred.field.model.observations import impossible
-from riskpred.field.model.record_ends import early_end, late_start
-from riskpred.inputs.field.records import Records
-from riskpred.notices import Notice, Place, Remedy, Warn, warning
+from riskpred.field.model.record_ends import early_end, end_of_cover, late_start
+from riskpred.inputs.field.records import ClaimRecords, Records
+from riskpred.inputs.field.rules import leaving_out
+from riskpred.notices import Notice, Place, Remedy, Warn, question
 from riskpred.results import wording
+from riskpred.results.calendar import MONTH, days_in
 
 # --------------------------------------------------------------------------------------------------
 # A file of failures that begins after the first units started.
@@ -41,13 +43,13 @@ def _too_early(place: Place) -> Notice:
 
 
 # --------------------------------------------------------------------------------------------------
-# Warnings of claims that start late, and of a freeze long after the last failure.
+# Questions about claims that start late, or stop before the freeze or before the warranty ends.
 
 SHORTEST = 30  # days; holidays and monthly closings make shorter silences
 SHORTEST_UNEXPLAINED = 100  # days, if late reports are worked out
 
 
-def warn_if_silent(
+def ask_if_silent(
     records: Records, fleet: Fleet, model: Model, unit: str, may_be_late: bool, warn: Warn
 ) -> None:
     """`may_be_late` says that the fit takes a short silence for claims that are on their way."""
@@ -56,17 +58,21 @@ def warn_if_silent(
     shortest = (SHORTEST_UNEXPLAINED if may_be_late else SHORTEST) / clock.unit_days
     if (quiet := early_end(fleet, model, shortest)) is None:
         return
-    month = np.datetime64(int(np.floor(clock.months(np.array([quiet.time]))[0] - 1e-6)), "M")
+    months = clock.months(np.array([quiet.time]))[0] - 1e-6
+    month = np.datetime64(int(np.floor(months)), "M")
+    first, following = month.astype("M8[D]"), (month + 1).astype("M8[D]")
+    share = 1 - 1e-6 if records.report_width * clock.unit_days >= 28 else months % 1
+    day = first + int(share * (following - first).astype(int))
     warn(
-        warning(
+        question(
             "silence_before_freeze",
-            f"{records.origins.table} has no failure after {month}, "
+            f"{records.origins.table} has no failure after {day}, "
             f"{wording.duration(-quiet.time, unit, wording.number)} before the freeze, though the "
             f"recent rate would have brought {quiet.missing:,.0f} or more. That time counts as "
             "free of failures, which lowers the forecast.",
             Remedy(
-                "If the data end earlier, give the last day that they cover.",
-                keys=("data.freeze_date",),
+                f"If the data end earlier, freeze them on {day}, or give their true last day.",
+                {"data.freeze_date": str(day)},
             ),
             Remedy(
                 "If claims are still on their way or cover has ended, say so.",
@@ -77,7 +83,7 @@ def warn_if_silent(
     )
 
 
-def warn_of_late_start(records: Records, fleet: Fleet, model: Model, warn: Warn) -> None:
+def ask_of_late_start(records: Records, fleet: Fleet, model: Model, warn: Warn) -> None:
     """For dated claims, where the config does not say from when they are on file."""
     clock, (rows, _) = records.clock, fleet.timed_failures
     undated = np.isnan(rows.failed_at) & np.isnan(rows.reported_at)
@@ -88,15 +94,54 @@ def warn_of_late_start(records: Records, fleet: Fleet, model: Model, warn: Warn)
     months = int(clock.months(np.array([quiet.time]))[0] - 1e-6)
     day = date(1970 + months // 12, months % 12 + 1, 1)
     warn(
-        warning(
+        question(
             "claims_start_late",
             f"{records.origins.table} has no claim before {day:%Y-%m}, though units were failing "
-            "at ages that older units had reached well before then. If earlier claims are not on "
-            "file, the fit is wrong.",
+            "at ages that older units had reached well before then. That time counts as free of "
+            "failures, which makes young units look sounder than they are.",
             Remedy(
-                f"If so, say that claims are on file from {day}, or give the true first day.",
+                f"If earlier claims are not on file, start from {day}, or give the true first day.",
                 {"data.observed_from": str(day)},
             ),
             place=records.origins.table,
         )
     )
+
+
+def ask_if_cover_ends_sooner(
+    records: Records, fleet: Fleet, model: Model, unit: str, warn: Warn
+) -> None:
+    """For a stated warranty well beyond an age at which claims plainly stop."""
+    if np.isinf(model.warranty) or (model.usage and np.isfinite(model.usage.limit)):
+        return
+    if (stop := end_of_cover(fleet, model)) is None:
+        return
+    cover = _usual_term(stop.age, unit)
+    cover = int(cover) if cover.is_integer() else cover
+    settings: dict[str, object] = {"model.warranty": cover}
+    if isinstance(records, ClaimRecords) and (fleet.failures.upper > cover).any():
+        settings |= leaving_out("past_warranty", records.leave_out).settings
+    warn(
+        question(
+            "claims_stop_before_warranty",
+            f"Claims in {records.origins.table} stop at an age of about "
+            f"{wording.duration(cover, unit)}, though the warranty is given as "
+            f"{wording.duration(model.warranty, unit)} and older units would have brought "
+            f"{stop.missing:,.0f} or more. Older units were taken to have stopped failing, which "
+            "lowers the forecast.",
+            Remedy("If cover has ended at that age so far, give that as the warranty.", settings),
+            place=records.origins.table,
+        )
+    )
+
+
+def _usual_term(age: float, unit: str) -> float:
+    """The round term at or just above this age, such as 12 months for 11.7."""
+    if days := days_in(unit):
+        months = age * days / MONTH
+        term = 3 * np.ceil((months - 0.6) / 3)
+        if 0 < term < 1.15 * months:
+            length = float(term * MONTH / days)
+            return float(np.ceil(length - 1e-6)) if days < MONTH else round(length, 2)
+    step = 10 ** (np.floor(np.log10(age)) - 1)
+    return float(f"{np.ceil(age / step) * step:.2g}")

@@ -14,7 +14,12 @@ from riskpred.field.model.assumptions import Model, Pmf
 from riskpred.field.model.delay import DelaySource
 from riskpred.field.model.fleet import Candidate, Fleet
 from riskpred.field.model.sales_lag import LagSample
-from riskpred.inputs.assembly.file_ends import warn_if_silent, warn_of_late_start, with_late_file
+from riskpred.inputs.assembly.file_ends import (
+    ask_if_cover_ends_sooner,
+    ask_if_silent,
+    ask_of_late_start,
+    with_late_file,
+)
 from riskpred.inputs.assembly.impossible import (
     REMOVE_FAILURE,
     cover_under,
@@ -115,12 +120,14 @@ def assemble(
         records = within_reach(records, model)
         fleet = batches_fleet(records, model, problems)
     if isinstance(records, ClaimRecords):
-        warn_of_late_start(records, fleet, model, warn)
+        ask_of_late_start(records, fleet, model, warn)
     if all(item.code != TRAILING_ZEROS for item in warnings):  # the same fault, better named
-        warn_if_silent(records, fleet, model, unit, varies and source.basis != "stated", warn)
+        ask_if_silent(records, fleet, model, unit, varies and source.basis != "stated", warn)
     cut_off = records.cut_off if isinstance(records, NevadaRecords) else None
     if cut_off and cut_off.age < model.warranty:
         warn(cut_off.warning)
+    else:
+        ask_if_cover_ends_sooner(records, fleet, model, unit, warn)
     return FieldData(
         with_late_file(fleet, records, model),
         model.delay,

@@ -8,7 +8,7 @@ from riskpred.errors import InputError, Problems
 from riskpred.field.model.fleet import Rows
 from riskpred.field.model.usage import Usage
 from riskpred.inputs.field.records import Origins, Records
-from riskpred.notices import Notice, Remedy, warning
+from riskpred.notices import Notice, Remedy, question, warning
 from riskpred.results import wording
 from riskpred.stats.arrays import Bools
 
@@ -46,8 +46,9 @@ def with_credible_readings(records: Records, usage: Usage) -> Records:
         if absurd[aged].mean() > 0.5:
             raise InputError.about(origins.table.at_key("model.usage.rate"), said, *CHECK_UNITS)
         if not usage.mean / FAR < rate < usage.mean * FAR:
+            finding = f"{said} Both were used as given."
             problems.warn(
-                warning("readings_far_from_rate", said, *CHECK_UNITS, place=origins.table)
+                question("readings_far_from_rate", finding, *CHECK_UNITS, place=origins.table)
             )
     for code, wrong, what in (
         ("reading_zero", zero, "is 0"),

@@ -12,7 +12,8 @@ from riskpred.field.model.fleet import Kind, Rows
 from riskpred.field.model.sales_lag import LagSample
 from riskpred.inputs.field.claims.ages import dates_show_a_delay
 from riskpred.inputs.field.records import ClaimRecords, LifeRecords, Records
-from riskpred.notices import Place, Remedy, Warn, warning
+from riskpred.inputs.field.rules import moves_the_answer
+from riskpred.notices import Place, Remedy, Warn, question, warning
 from riskpred.results import wording
 from riskpred.stats.arrays import totals
 
@@ -60,12 +61,15 @@ def _gaps_follow_the_calendar(rows: Rows) -> bool:
 
 
 def warn_if_delayed(rows: Rows, unit: str, warn: Warn, remedy: Remedy, table: Place) -> None:
-    delay, _, count = timed(rows)
+    delay, to_freeze, count = timed(rows)
     if not len(delay) or _gaps_follow_the_calendar(rows):
         return
     if (mean := float(np.average(delay, weights=count))) >= NOTICEABLE_DELAY:
+        # About as many are on their way now as were some time ago, when they can be counted.
+        ago = float(np.quantile(delay, 0.9))
+        waiting = count[(to_freeze > ago) & (to_freeze - delay <= ago)].sum()
         warn(
-            warning(
+            (question if moves_the_answer(waiting, count.sum()) else warning)(
                 "delay_ignored",
                 f"Claims were reported {wording.duration(mean, unit, wording.number)} after their "
                 "failure on average, but the model has no delay, so recent failures are "
@@ -100,12 +104,12 @@ def estimated_delay(records: Records, source: DelaySource, unit: str, warn: Warn
         return pmf
     if longer := count[delay >= longest + 0.5].sum():
         warn(
-            warning(
+            (question if moves_the_answer(longer, count.sum()) else warning)(
                 "delay_over_longest",
                 f"{wording.counted(longer, 'claim')} took longer than the longest delay that was "
                 f"allowed for, up to {wording.duration(delay.max(), unit, wording.number)}, and "
                 f"counted as {longest}.",
-                Remedy("Allow for a longer delay.", keys=(LONGEST,)),
+                Remedy("Let the data show the longest delay.", {"model.delay": "auto"}),
                 place=table,
             )
         )
@@ -165,8 +169,7 @@ def estimated_lag(sample: LagSample, unit: str, varies: bool, warn: Warn, table:
             warning(
                 "lag_from_few",
                 f"The sales lag rests on only {wording.counted(size, record)}, and the steady "
-                "model’s "
-                "intervals do not allow for its error.",
+                "model’s intervals do not allow for its error.",
                 VARYING_RATE,
                 place=table,
             )
@@ -176,7 +179,7 @@ def estimated_lag(sample: LagSample, unit: str, varies: bool, warn: Warn, table:
     longer = waits.count[np.minimum(waits.wait, waits.room) >= longest + 0.5].sum()
     if longer > NOTICEABLE_SHARE * waits.count.sum():
         warn(
-            warning(
+            (question if moves_the_answer(longer, waits.count.sum()) else warning)(
                 "lag_over_longest",
                 f"{wording.counted(longer, record)} waited longer than the longest sales lag that "
                 "was allowed for, but no unit was taken to.",

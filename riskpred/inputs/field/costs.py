@@ -6,13 +6,15 @@ from typing import Any
 import numpy as np
 
 from riskpred.errors import InputError
+from riskpred.inputs.field.claims.repeats import further_lines
+from riskpred.inputs.field.rules import doubt, moves_the_answer
 from riskpred.inputs.tables.column import Column
 from riskpred.inputs.tables.headers import as_text, comparable
 from riskpred.inputs.tables.numbers import is_missing, looks_negative
 from riskpred.inputs.tables.table import Table
 from riskpred.notices import Remedy, listed
 from riskpred.results import wording
-from riskpred.stats.arrays import Bools, Floats, Ints
+from riskpred.stats.arrays import Floats, Ints, totals
 
 SIGN = r"[A-Z]{0,3}[$€£¥￥₹₩₽₺₪฿]|(?!NAN)[A-Z]{3}|kr\.?|zł|Kč|Fr\.|Rs\.?|円|元"
 WITH_SIGN = re.compile(
@@ -32,9 +34,11 @@ def read_costs(table: Table, rows: Ints, count: Floats) -> Floats | None:
     """The cost of one claim in each of these rows, which hold `count`; not a number if blank."""
     if "cost" not in table:
         return None
+    lines, owners = further_lines(table, rows) if table.layout.name == "failures" else (rows[:0],) * 2
     costs = np.full(len(rows), np.nan)
     claimed = count > 0
-    rows, count = rows[claimed], count[claimed]
+    lines, owners = lines[claimed[owners]], (np.cumsum(claimed) - 1)[owners[claimed[owners]]]
+    rows, count = np.append(rows[claimed], lines), count[claimed]
     column = table.columns["cost"][rows]
     parted = [_amount_and_sign(cell) for cell in column.values]
     signs = Column(np.array([sign for _, sign in parted], dtype=object), column.codes)
@@ -54,7 +58,12 @@ def read_costs(table: Table, rows: Ints, count: Floats) -> Floats | None:
     unclear = f"Give an amount, with {decimal!r} as its decimal mark, or leave the cell empty."
     for wrong, remedy in ((negative, NEGATIVE), (unread & ~negative, unclear)):
         table.flag_cells(np.bincount(rows[wrong], minlength=len(table)) > 0, "cost", remedy)
-    _say_what_was_assumed(table, count, count[blank].sum(), (count > 1) & ~blank)
+    if len(lines):
+        table.note(f"the costs of {wording.counted(len(lines), 'further line')} added to their repairs")
+        repair = np.append(np.arange(len(count)), owners)
+        values, blank = totals(repair, np.nan_to_num(values)), totals(repair, ~blank * 1.0) == 0
+        values[blank] = np.nan
+    _say_what_was_assumed(table, count, np.where(blank, np.nan, values), count[blank].sum())
     costs[claimed] = values / count
     return costs
 
@@ -97,7 +106,14 @@ def _refuse_mixed(table: Table, rows: Ints, signs: Column, header: str) -> None:
         )
 
 
-def _say_what_was_assumed(table: Table, count: Floats, blank: float, several: Bools) -> None:
+def _are_totals(values: Floats, count: Floats) -> bool:
+    """Whether the amounts grow with the counts, more as totals do than as prices do."""
+    paid = values > 0
+    amount, size = np.log(values[paid]), np.log(count[paid])
+    return bool(np.ptp(size) > 0 and np.var(amount - size) < np.var(amount))
+
+
+def _say_what_was_assumed(table: Table, count: Floats, values: Floats, blank: float) -> None:
     header, claims = table.headers["cost"], count.sum()
     if claims > MOST_CLAIMS or (claims and blank == claims):
         held = f"over {MOST_CLAIMS:,} claims" if claims > blank else "no cost of a counted claim"
@@ -116,8 +132,9 @@ def _say_what_was_assumed(table: Table, count: Floats, blank: float, several: Bo
             "If they cost nothing, write 0.",
             place=table.column_place("cost"),
         )
-    if several.any():
-        table.warn(
+    if (several := (count > 1) & (values > 0)).any():
+        extra = (count - 1)[several].sum()
+        doubt(table, moves_the_answer(extra, claims) and not _are_totals(values, count))(
             "cost_of_several",
             f"In {wording.counted(int(several.sum()), 'row')} of {table.name} with a count above "
             f"1, {header} was taken as the row's total and shared equally, which hides some of "

@@ -46,14 +46,7 @@ def read_modes(table: Table, rows: Ints) -> Column:
     header = table.headers["mode"]
     written = [as_text(x) for x in table.columns["mode"].values if not is_missing(x)]
     if alike := spelled_alike(written):
-        table.warn(
-            "modes_merged",
-            f"{header} in {table.name} has {wording.counted(len(alike), 'name')} in several "
-            f"spellings, such as {listed(alike[0])}. Those that differ only in case, spacing or a "
-            "final .0 were taken as one.",
-            "If they are different, rename one.",
-            place=table.column_place("mode"),
-        )
+        table.note(f"spellings of one {header} taken as one, such as {listed(alike[0])}")
     if len(blank := rows[(modes.values == BLANK)[modes.codes]]):
         table.warn(
             "mode_blank",

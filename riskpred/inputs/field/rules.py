@@ -1,6 +1,6 @@
 """Rules and remedies that hold for field data in every form."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -14,6 +14,27 @@ from riskpred.stats.arrays import Bools, Floats
 
 # --------------------------------------------------------------------------------------------------
 # Rules that hold for field data in every form.
+
+
+NOTICEABLE = 0.05  # of the claims or units
+
+
+def moves_the_answer(doubted: float, of: float, exact: bool = False) -> bool:
+    """Whether a forecast from `of` claims would leave its interval if `doubted` were wrong.
+
+    `exact` makes no allowance for chance, for a fault that is one of the method and not of a row.
+    """
+    return bool(doubted > max(NOTICEABLE * of, 0 if exact else 1.645 * np.sqrt(of)))
+
+
+def doubt(table: Table, is_large: bool) -> Callable[..., None]:
+    """What records a doubt about the table: a question if it is large, else a warning."""
+    return table.ask if is_large else table.warn
+
+
+def filter_drops_many(table: Table) -> bool:
+    dropped = table.account["left_out"].get("not chosen by where", 0)
+    return moves_the_answer(dropped, table.account["rows"], exact=True)
 
 
 def rounded(age: Floats, width: float) -> tuple[Floats, Floats]:
@@ -74,7 +95,7 @@ def warn_of_ranges_on(table: Table, roles: list[str]) -> None:
     """Warn of a range on these roles, which leaves out failures but none of the units."""
     for condition in table.conditions:
         if condition.has_range and table.role_at(condition.column) in roles:
-            table.warn(
+            doubt(table, filter_drops_many(table))(
                 "where_drops_failures",
                 f"Rows of {table.name} were chosen by their {condition.key}. The model does not "
                 "know that failures outside the range are missing, so the fit is biased.",
@@ -82,7 +103,10 @@ def warn_of_ranges_on(table: Table, roles: list[str]) -> None:
                     "Choose by a column that every unit has from its start.",
                     keys=(condition.setting,),
                 ),
-                Remedy("Or end the data earlier.", keys=("data.freeze_date",)),
+                Remedy(
+                    "Or, in place of the range, say which days or ages the data cover.",
+                    keys=("data.observed_from", "data.freeze_date", "model.warranty"),
+                ),
                 place=condition.place,
             )
 
@@ -107,6 +131,7 @@ CHOOSE_MODE = Remedy("If it is a failure mode, choose one.", keys=("data.where",
 LEAVE_OUT = {
     "before_service": "Leave out claims from before service.",
     "past_warranty": "Leave out claims past the warranty.",
+    "unlisted_units": "If they are on other units, leave those claims out.",
 }
 
 

@@ -45,8 +45,8 @@ def with_credible_costs(records: Records, unknown: Sequence[str]) -> Records:
             "cost_placeholder",
             "placeholders",
             absurd,
-            f"The cost is {costs[absurd].min():,.2f} or more for {where(absurd)}, though no other "
-            f"is above {np.nanmax(rest):,.2f}. That was taken as a real cost.",
+            f"The cost is as high as {costs[absurd].max():,.2f} for {where(absurd)}, though no "
+            f"other is above {np.nanmax(rest):,.2f}. That was taken as a real cost.",
             "If it is a placeholder or a slip, price such claims like the others.",
             "Or correct the cell.",
         )

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+from scipy import special
 
 from riskpred.errors import InputError
 from riskpred.inputs.strengths.forms import Cells
@@ -14,10 +15,12 @@ from riskpred.inputs.tables.table import Table
 from riskpred.inputs.vocabulary import LOT, names_lots
 from riskpred.notices import listed, quoted
 from riskpred.placeholders import placeholders
-from riskpred.stats.arrays import Floats, Ints, group_rows
+from riskpred.stats.arrays import Floats, Ints, group_rows, totals
 
 LOT_KEY = "data.columns.lot"
 MENTIONS_LOT = re.compile(rf"\b{LOT}\b")
+MOST_UNKNOWN = 1 / 3  # of the specimens; with more in no known lot, the run stops to ask
+CLEARLY_DIFFER = 0.001  # p-value
 
 
 def headed_as_lots(header: Sequence[Any]) -> list[int]:
@@ -45,7 +48,7 @@ def with_lots(table: Table, cells: Cells, counts: Floats) -> Table:
     if not rivals:
         for i in (i for i in telling if i not in headed_as_lots(header)):
             name = as_text(header[i])
-            table.warn(
+            (table.ask if _differ(lots[i], cells, counts) else table.warn)(
                 "unused_column",
                 f"Column {quoted(name)} of {table.name} was not used. If it tells lots apart, the "
                 "bounds are too narrow.",
@@ -63,7 +66,8 @@ def with_lots(table: Table, cells: Cells, counts: Floats) -> Table:
     position = rivals[0] if rivals else min(headed, key=lambda i: lots[i].max(initial=0))
     name = as_text(header[position])
     if vague := [x for x in labels[position].values[placeholders(labels[position].values)] if x]:
-        table.warn(
+        unknown = counts[labels[position].map(vague.__contains__, bool)].sum()
+        (table.ask if unknown > MOST_UNKNOWN * counts.sum() else table.warn)(
             "lot_unknown",
             f"{name} in {table.name} has {listed(vague)}, which was taken as the name of a lot. If "
             "those specimens are from several lots, the bounds may be too narrow.",
@@ -76,6 +80,20 @@ def with_lots(table: Table, cells: Cells, counts: Floats) -> Table:
 def _can_differ(lots: Ints, group: Ints, counts: Floats) -> bool:
     """Whether some group has several lots, and some lot several specimens."""
     return bool(len(np.unique(group)) < len(np.unique(lots)) < counts.sum())
+
+
+@np.errstate(all="ignore")
+def _differ(lots: Ints, cells: Cells, counts: Floats) -> bool:
+    """Whether the lots within the groups clearly differ in their means, by the F test."""
+
+    def scatter(within: Ints) -> tuple[float, float]:
+        within = np.unique(within, return_inverse=True)[1]
+        means = totals(within, counts * cells.values) / totals(within, counts)
+        return float(counts @ (cells.values - means[within]) ** 2), counts.sum() - len(means)
+
+    (total, total_df), (rest, rest_df) = scatter(cells.group), scatter(lots)
+    ratio = np.divide((total - rest) * rest_df, (total_df - rest_df) * rest)
+    return bool(special.fdtrc(total_df - rest_df, rest_df, ratio) < CLEARLY_DIFFER)
 
 
 def _alike(one: Ints, other: Ints) -> bool:

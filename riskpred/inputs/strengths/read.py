@@ -67,8 +67,13 @@ def read_strengths(config: TailConfig, reader: Reader) -> Strengths:
     cells = read(table, config, logarithmic)
     counts = table.counts("count")[cells.places]
     order = np.argsort(np.argsort(_order(table)[cells.places], kind="stable")) + 1.0
-    if not reader.problems and len(table):
-        table = with_lots(table, cells, counts)
+    if len(cells.places):
+        try:
+            table = with_lots(table, cells, np.nan_to_num(counts, nan=1.0))
+        except InputError as error:
+            if not reader.problems:
+                raise
+            reader.problems.add_error(error)
     lots = _lots(table, cells.places)
     reader.problems.raise_any()
     _check_size(table, cells.names)

@@ -7,10 +7,11 @@ from riskpred.results.tail.percentiles import GroupSection, TailDocument, row_of
 from riskpred.results.wording import exact, percentile
 
 MOST_SUSPECTS = 20  # of a group
+MOST_IN_CELL = 5
 
 
 def checks(document: TailDocument) -> list[Block]:
-    return [*_suspects(document), *_lots(document), *_below_limit(document)]
+    return [*_suspects(document), *_lots(document), *_lot_checks(document), *_below_limit(document)]
 
 
 def fit_test(group: GroupSection) -> list[Block]:
@@ -108,6 +109,29 @@ def _lots(document: TailDocument) -> list[Block]:
         header = ["Percentile", bound_name(document), "If lots are ignored"]
         found.append(_by_group(document, header, bounds))
     return found
+
+
+def _lot_checks(document: TailDocument) -> list[Block]:
+    rows = []
+    for group in document["groups"]:
+        if found := group["lot_checks"]:
+            spread = found["spread_p_value"]
+            outliers = [f"{exact(x['value'])} in row {row_of(x)}" for x in found["outliers"]]
+            more = ", …" if len(outliers) > MOST_IN_CELL else ""
+            cells = [
+                ", ".join(outliers[:MOST_IN_CELL]) + more or "none",
+                "cannot be made" if spread is None else wording.p_value(spread),
+            ]
+            rows.append((group["name"], cells))
+    if not rows:
+        return []
+    return [
+        _by_group(document, ["Outliers within a lot", "Test of equal spread"], rows),
+        note(
+            "CMH-17 asks for these two checks before a bound allows for lots: the maximum normed "
+            "residual in each lot at 5%, and Levene’s test. No value was left out."
+        ),
+    ]
 
 
 def _below_limit(document: TailDocument) -> list[Block]:

@@ -41,10 +41,22 @@ class FitTest(TypedDict):
     tested: int  # kept values; fewer than `kept` if a random part was tested
 
 
+class LotOutlier(Outlier):
+    p_value: float  # of the maximum normed residual in its lot
+
+
+class LotChecks(TypedDict):
+    """The checks that CMH-17 asks for before its ANOVA method."""
+
+    spread_p_value: float | None  # of Levene's test that the lots scatter alike
+    outliers: list[LotOutlier]
+
+
 class GroupChecks(TypedDict):
     outliers: list[Outlier]  # they stay in every other result
     without_outliers: list[PercentileWithout]  # empty if there are none, or no fit
     fit_test: FitTest | None  # None where it cannot be made
+    lot_checks: LotChecks | None  # None without lots, or if some values are censored
 
 
 # --------------------------------------------------------------------------------------------------

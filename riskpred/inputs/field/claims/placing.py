@@ -1,13 +1,13 @@
 """Placing each claim on its batch: by its serial number, or else by the batch's name or date."""
 
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
 from riskpred.errors import InputError
 from riskpred.inputs.field.claims.sales import NO_MATCH, SEVERAL, UNSTATED, Cohorts
-from riskpred.inputs.field.claims.table import NO_SERIAL, NOT_CHOSEN, NOT_LISTED, Claims
+from riskpred.inputs.field.claims.table import NOT_LISTED, Claims
+from riskpred.inputs.field.rules import NOTICEABLE, doubt, leaving_out, moves_the_answer
 from riskpred.inputs.tables.numbers import parse_number
 from riskpred.inputs.tables.table import Table
 from riskpred.notices import Notice, Remedy, listed
@@ -84,39 +84,6 @@ def _as_named(labels: list[str], names: list[str]) -> list[str]:
     return [named(label) for label in labels]
 
 
-def on_unchosen_batches(claims: Claims, cohorts: Cohorts, every: Table, chosen: Table) -> Bools:
-    """The claims on batches that `where` left out: those in `every`, but not in `chosen`."""
-    table = claims.table
-    batch_keys = {condition.key for condition in chosen.conditions}
-    claim_keys = {condition.key for condition in table.conditions}
-    if len(every) == len(chosen):
-        return np.zeros(len(table), dtype=bool)
-    chosen_alike = batch_keys <= claim_keys
-    named = "batch" in every and bool(claims.labels)
-    unchosen_names, _ = every.without(np.isin(every.rows, chosen.rows)).labels("batch")
-    others = set(unchosen_names)
-    row = claims.units.row if claims.units else np.full(len(table), NO_SERIAL)
-    by_serial = (row >= 0) | (row == NOT_CHOSEN)
-    sure = named and (claims.label >= 0).all() and others.isdisjoint(cohorts.names)
-    if not sure and not chosen_alike and not by_serial.all():
-        table.warn(
-            "where_one_sided",
-            f"Only some rows of {chosen.name} were chosen, but {table.name} does not show which "
-            "batch each claim is on. Every claim that could belong to a chosen batch was counted "
-            "against it.",
-        )
-    if named:
-        gone = others.difference(cohorts.names)
-        unchosen = claims.with_label(lambda name: name in gone)
-    elif chosen_alike:
-        unchosen = np.zeros(len(table), dtype=bool)
-    else:
-        unchosen = find_cohorts(claims, cohorts) == NO_MATCH
-    if claims.units:  # a serial number that no unit has is to be named
-        unchosen &= row != NOT_LISTED
-    return np.where(by_serial, row == NOT_CHOSEN, unchosen)
-
-
 def placed_by_serial(claims: Claims, cohort: Ints, cohorts: Cohorts) -> Ints:
     """Each claim's cohort: that of its unit if that is listed, else the one given."""
     if claims.units is None:
@@ -126,61 +93,53 @@ def placed_by_serial(claims: Claims, cohort: Ints, cohorts: Cohorts) -> Ints:
 
 
 def check_against_units(claims: Claims, among: Bools, cohorts: Cohorts) -> None:
-    """Name the claims whose own batch or dates differ from those of their units.
+    """Ask about the claims whose own batch or dates differ from those of their units.
 
-    The serial number may be the mistake, so only a date within one time unit is let pass.
+    The serial number may be the mistake, so only dates that hardly move the ages are let pass.
     """
     table, units, clock = claims.table, claims.units, claims.clock
     if units is None:
         return
     among = among & (units.row >= 0)
 
-    def contrast(role: str, i: int) -> str:
-        return (
-            f"{table.describe_cell(role, i)}, but for that serial number in {units.table.name}, "
-            f"{units.table.describe_cell(role, int(units.row[i]))}."
+    def tell(role: str, differs: Bools, row: int, is_large: bool) -> None:
+        doubt(table, is_large)(
+            "serial_contradicted",
+            f"The unit's {table.headers[role]} was used for "
+            f"{wording.counted(int(differs.sum()), 'claim')} whose own differs, as in "
+            f"{table.place_of(row)}: {table.describe_cell(role, row)}, but for that serial number "
+            f"in {units.table.name}, {units.table.describe_cell(role, int(units.row[row]))}.",
+            "Correct the one that is wrong.",
+            table.block.ignores("Or go by the list of units alone.", table.headers[role]),
+            place=table.place_of(row, role),
         )
-
-    def go_by_units(role: str) -> Remedy:
-        return table.block.ignores("Or go by the list of units alone.", table.headers[role])
-
-    def problem(role: str, i: int) -> Notice:
-        place, remedies = table.place_of(i, role), ("Correct one of them.", go_by_units(role))
-        return Notice.at(place, contrast(role, i), *remedies, code="serial_contradicted")
 
     if claims.labels:
         codes = {name: i for i, name in enumerate(dict.fromkeys(cohorts.names))}
         stated = np.array([*(codes.get(name, NO_MATCH) for name in claims.labels), -1])
         of_cohorts = np.array([*(codes[name] for name in cohorts.names), -1])
         listed = of_cohorts[units.of_claims(cohorts.of_row)]
-        differs = (claims.label >= 0) & (listed >= 0) & (stated[claims.label] != listed)
-        table.flag(among & differs, partial(problem, "batch"))
+        differs = among & (claims.label >= 0) & (listed >= 0) & (stated[claims.label] != listed)
+        if differs.any():
+            tell("batch", differs, int(np.argmax(differs)), is_large=True)
     for role in [role for role in units.days if role in claims.days]:
         assert clock is not None
         own, of_unit = claims.days[role], units.days_of_claims(role)
-        differs = among & ~table.flagged & ((own.first >= of_unit.end) | (own.end <= of_unit.first))
+        differs = among & ((own.first >= of_unit.end) | (own.end <= of_unit.first))
         if not differs.any():
             continue
-        (own_first, own_last), (first, last) = clock.span(own), clock.span(of_unit)
-        far = (own_first > last + DATE_SLACK) | (own_last < first - DATE_SLACK)
-        table.flag(differs & far, partial(problem, role))
-        if len(near := np.flatnonzero(differs & ~far)):
-            row = int(near[0])
-            table.warn(
-                "serial_contradicted",
-                f"The unit's date was used for {wording.counted(len(near), 'claim')} whose own "
-                f"differs, as in {table.row_in_file(row)}, where "
-                f"{contrast(role, row)}",
-                "Correct the dates that are wrong.",
-                go_by_units(role),
-                place=table.place_of(row, role),
-            )
+        later = np.fmax(own.first - of_unit.end + 1, 0) - np.fmax(of_unit.first - own.end + 1, 0)
+        far = differs & (np.abs(later) > min(31, DATE_SLACK * clock.unit_days) + 1)
+        event = claims.middle(claims.events[0]) if claims.events else np.zeros(len(table))
+        days_in_service = np.nansum((event - claims.middle(role))[among]) * clock.unit_days
+        shifts_ages = abs(later[differs].sum()) > NOTICEABLE * days_in_service
+        tell(role, differs, int(np.argmax(far if far.any() else differs)), far.any() or shifts_ages)
 
 
 def name_unknown_serials(
     claims: Claims, among: Bools, cohort: Ints, cohorts: Cohorts, age: Floats
 ) -> None:
-    """Flag the claims on no unit in service, or warn if their own columns place them."""
+    """Flag the claims on no unit in service, or doubt them if their own columns place them."""
     table, units = claims.table, claims.units
     if units is None:
         return
@@ -191,15 +150,17 @@ def name_unknown_serials(
     remedy = (
         f"No unit of {name} has that serial number. Correct it, add the unit, or remove the claim."
     )
-    table.flag_cells(lost, "serial", remedy)
+    leave_out = leaving_out("unlisted_units", claims.spec.data.leave_out)
+    table.flag_cells(lost, "serial", remedy, leave_out)
     if len(kept := np.flatnonzero(unknown & ~lost)):
-        table.warn(
+        doubt(table, moves_the_answer(len(kept), among.sum()))(
             "serial_not_found",
             f"No unit of {name} has the serial number of {wording.counted(len(kept), 'claim')}, "
             f"as in {table.row_in_file(kept[0])}, where "
             f"{table.describe_cell('serial', int(kept[0]))}. They were counted against the listed "
             "units. If units are missing from the list, the rate is too high.",
             "Add any missing units.",
+            leave_out,
             place=table.place_of(int(kept[0]), "serial"),
         )
     if not units.table.flagged.any():
@@ -223,6 +184,8 @@ def flag_misplaced(
     table = claims.table
     names = dict.fromkeys(cohorts.names)
     unknown = claims.with_label(lambda name: name not in names)
+    if claims.units:  # a listed unit goes first, and `check_against_units` has asked
+        among = among & (claims.units.row < 0)
     if unknown.any():
         table.flag_cells(among & unknown, "batch", f"{batches.name} has only {listed(names, 6)}.")
     _flag_wrong_start(claims, among & ~unknown, cohort, cohorts, batches)

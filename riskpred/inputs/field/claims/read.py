@@ -26,6 +26,7 @@ from riskpred.inputs.field.claims.placing import (
 )
 from riskpred.inputs.field.claims.repeats import failed_units, repeat_claims
 from riskpred.inputs.field.claims.stock import (
+    ask_if_stock_explains,
     started_only_if_failed,
     waits_of_claims,
     waits_of_units,
@@ -147,6 +148,7 @@ def _counted_claims(tables: Tables, parts: Parts | None) -> _Counted:
     if cover := _cover(claims):
         past = counted & past_warranty(rows, cover, slack)
         table.leave_out("past the warranty", int(past.sum()))
+        ask_if_stock_explains(claims, past, counted)
         counted &= ~past
     # A claim from before the file is complete still shows that a later one is no first failure.
     dropped, comebacks = repeat_claims(table, counted, rows, claims.spec)

@@ -8,11 +8,13 @@ import pandas as pd
 
 from riskpred.field.model.fleet import Rows
 from riskpred.inputs.field.mode_labels import mode_labels
+from riskpred.inputs.field.rules import doubt, moves_the_answer
 from riskpred.inputs.field.spec import DataSpec
 from riskpred.inputs.tables.column import Column
 from riskpred.inputs.tables.headers import as_text, comparable
 from riskpred.inputs.tables.labels import as_labels
 from riskpred.inputs.tables.numbers import is_missing
+from riskpred.inputs.tables.repeats import CLAIM_NUMBER
 from riskpred.inputs.tables.table import Table
 from riskpred.notices import Remedy, quoted
 from riskpred.results import wording
@@ -24,7 +26,6 @@ NO_SERIAL = re.compile(
 )
 MANY = 0.05  # of the claims
 FEW = 2  # so many repeats are ordinary in the shortest table
-CLAIM_NUMBER = re.compile(r"claim(no|nr|num|number|id)")
 
 
 def in_any_case(column: Column) -> Column:
@@ -46,7 +47,7 @@ def failed_units(table: Table) -> Floats:
         count = table.counts("count")
         numbered = any(CLAIM_NUMBER.fullmatch(comparable(x)) for x in table.sheet.header)
         if numbered and (count > 1).any() and "count" not in table.spec.columns:
-            table.warn(
+            doubt(table, moves_the_answer(float(np.nansum(count - 1)), len(count)))(
                 "quantity_as_units",
                 f"{header} in {table.name} was read as the number of failed units.",
                 table.block.ignores(
@@ -137,6 +138,27 @@ def _count_lines(table: Table, lines: int, claims: int) -> None:
             Remedy("If each is a repair of its own, count them all.", {"model.repeats": "count"}),
             place=table.column_place("serial"),
         )
+
+
+def further_lines(table: Table, counted: Ints) -> tuple[Ints, Ints]:
+    """The rows left out as more lines of a counted repair, and its place among the `counted`.
+
+    A line that repeats the cost too is taken for a copy.
+    """
+    if "serial" not in table or len(counted) == len(table):
+        return counted[:0], counted[:0]
+    serials = in_any_case(table.columns["serial"])
+    roles = [role for role in ("age", "failure_date") if role in table] or ["report_date"]
+    marks = [serials.codes, *(table.columns[role].codes for role in roles)]
+    if "mode" in table:
+        marks.append(mode_labels(table).codes)
+    _, repair = group_rows(*marks)
+    owner = np.full(len(table), -1)
+    owner[repair[counted]] = np.arange(len(counted))
+    _, line = group_rows(repair, table.columns["cost"].codes)
+    rest = np.flatnonzero((owner[repair] >= 0) & ~np.isin(line, line[counted]))
+    rest = rest[serials[rest].map(_names_a_unit, bool)]
+    return rest, owner[repair[rest]]
 
 
 def _flag_several_units(table: Table, counted: Bools, rows: Rows) -> None:

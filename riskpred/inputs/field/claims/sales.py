@@ -8,11 +8,12 @@ import pandas as pd
 from riskpred.errors import InputError
 from riskpred.inputs.field.claims.repeats import in_any_case
 from riskpred.inputs.field.claims.table import lists_units
-from riskpred.inputs.field.clock import Clock, period_name
-from riskpred.inputs.field.rules import warn_of_shipments
+from riskpred.inputs.field.clock import EPOCH, Clock, period_name
+from riskpred.inputs.field.rules import doubt, moves_the_answer, warn_of_shipments
 from riskpred.inputs.field.spec import DataSpec
 from riskpred.inputs.tables.date_columns import read_dates
 from riskpred.inputs.tables.dates import Days
+from riskpred.inputs.tables.repeats import has_repeats, leave_out_copies
 from riskpred.inputs.tables.table import Table
 from riskpred.notices import Remedy
 from riskpred.results import wording
@@ -195,6 +196,36 @@ def read_sales_dates(table: Table, origin: str, with_service: bool) -> dict[str,
     return {} if origin == "age" else read_dates(table, roles)
 
 
+def months_if_claims_show(
+    table: Table, days: dict[str, Days], of_claims: dict[str, Days]
+) -> dict[str, Days]:
+    """Firsts or lasts of months stand for those months, if the claims' own dates lie between."""
+    found = dict(days)
+    for role in days.keys() & of_claims.keys() if not table.spec.date_precision else ():
+        own, theirs = days[role], of_claims[role]
+        stated, exact = np.unique(own.first[own.known]), theirs.first[theirs.known & ~theirs.coarse]
+        if own.coarse.any() or len(stated) < 2 or 2 * np.isin(exact, stated).sum() >= len(exact):
+            continue
+        first, end = _months_of(stated)
+        if (stated == first).all() or (stated + 1 == end).all():
+            found[role] = Days(*_months_of(own.first)).where(own.known)
+            table.note(f"{table.headers[role]} read as months, since the claims give other days")
+            settled = ("first_of_month", "last_of_month")
+            table.problems.warnings[:] = [
+                x
+                for x in table.problems.warnings
+                if x.code not in settled or x.place != table.column_place(role)
+            ]
+    return found
+
+
+def _months_of(days: Floats) -> tuple[Floats, Floats]:
+    """The first day of each day's month, and that of the next month."""
+    month = (np.nan_to_num(days, nan=EPOCH) - EPOCH).astype(int).astype("M8[D]").astype("M8[M]")
+    first, end = (x.astype("M8[D]").astype(float) + EPOCH for x in (month, month + 1))
+    return first, end
+
+
 def cohorts_by_date(
     table: Table, origin: str, days: dict[str, Days], clock: Clock, starts_unknown: bool
 ) -> Cohorts:
@@ -256,7 +287,8 @@ def cohorts_by_age(table: Table, grouped_by: list[Ints]) -> Cohorts:
     labels, label = _labels(table)
     start = -table.numbers("age")
     repeated = _seen_before(group_rows(label, *grouped_by)[1]) & (label >= 0)
-    table.flag_cells(repeated, "batch", "An earlier row has that name; change one.")
+    copies = leave_out_copies(table) if has_repeats(table) else ""
+    table.flag_cells(repeated, "batch", "An earlier row has that name; change one.", copies)
     # A row with no name of its own is a cohort by itself.
     label = np.where(repeated | (label < 0), -1 - np.arange(len(table)), label)
     rows, cohort = distinct_rows(label, start)
@@ -278,10 +310,11 @@ def _units(table: Table) -> Floats:
         again = _seen_before(serials.codes)
         table.flag_cells(again & serials.blank, "serial", "Give every unit its serial number.")
         remedy = "An earlier row has it too. Keep one row for each unit."
-        table.flag_cells(again & ~serials.blank, "serial", remedy)
+        copies = leave_out_copies(table) if has_repeats(table) else ""
+        table.flag_cells(again & ~serials.blank, "serial", remedy, copies)
     again = _seen_before(in_any_case(serials).codes) & ~serials.blank & ~table.flagged
-    if len(rows := np.flatnonzero(again)):
-        table.warn(
+    if len(rows := np.flatnonzero(again)) and not has_repeats(table):
+        doubt(table, moves_the_answer(len(rows), len(table)))(
             "serial_repeated",
             f"An earlier serial number comes again in {wording.counted(len(rows), 'row')} "
             f"of {table.name}, as in row {table.row_name(rows[0])}, where "

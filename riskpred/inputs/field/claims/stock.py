@@ -11,10 +11,11 @@ from riskpred.field.model.fleet import Rows
 from riskpred.field.model.sales_lag import Waits
 from riskpred.inputs.field.claims.table import Claims, lists_units, unit_rows
 from riskpred.inputs.field.clock import Clock
+from riskpred.inputs.field.rules import moves_the_answer
 from riskpred.inputs.tables.dates import Days
 from riskpred.inputs.tables.table import Table
 from riskpred.notices import Remedy
-from riskpred.stats.arrays import Floats, Ints
+from riskpred.stats.arrays import Bools, Floats, Ints
 
 SHIPMENTS = ("ship_date", "build_date")
 SOME_STOCK, MUCH_STOCK = 0.01, 0.2  # of the units
@@ -75,6 +76,23 @@ def starts_unknown_error(batches: Table) -> InputError:
             keys=("model.sales_lag",),
         ),
     )
+
+
+def ask_if_stock_explains(claims: Claims, past: Bools, counted: Bools) -> None:
+    """Ask if many claims are `past` the warranty only by the time since their shipment."""
+    table, spec = claims.table, claims.spec
+    by_shipment = claims.batches_origin == "ship_date" and spec.lag_if_dated
+    if not by_shipment or spec.from_shipment or "age" in table:
+        return
+    if moves_the_answer(past.sum(), counted.sum()):
+        table.ask(
+            "cover_from_shipment",
+            f"The warranty was taken to run from shipment, so {past.sum():,} of the "
+            f"{counted.sum():,} claims in {table.name} were left out as past it. If units wait to "
+            "be sold, those claims are covered, and the forecast is too low.",
+            Remedy("Say how long units wait to be sold.", keys=("model.sales_lag",)),
+            "Or give the claims their dates of sale.",
+        )
 
 
 def waits_of_units(days: dict[str, Days], units: Floats, clock: Clock) -> Waits:

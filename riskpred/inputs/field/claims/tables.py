@@ -3,15 +3,19 @@
 import re
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from riskpred.errors import InputError
 from riskpred.inputs.field import layouts
+from riskpred.inputs.field.claims.chosen import on_unchosen_batches
 from riskpred.inputs.field.claims.parts import refuse_columns_of_claims_alone
-from riskpred.inputs.field.claims.placing import cohort_keys, match_labels, on_unchosen_batches
+from riskpred.inputs.field.claims.placing import cohort_keys, match_labels
 from riskpred.inputs.field.claims.sales import (
     Cohorts,
     choose_origin,
     cohorts_by_age,
     cohorts_by_date,
+    months_if_claims_show,
     read_sales_dates,
 )
 from riskpred.inputs.field.claims.stock import (
@@ -24,6 +28,7 @@ from riskpred.inputs.field.claims.table import (
     DATES,
     EVENTS,
     NOT_CHOSEN,
+    NOT_LISTED,
     Claims,
     UnitList,
     lists_units,
@@ -31,19 +36,21 @@ from riskpred.inputs.field.claims.table import (
 )
 from riskpred.inputs.field.clock import Clock
 from riskpred.inputs.field.grouping import Grouping
-from riskpred.inputs.field.rules import warn_of_ranges_on
+from riskpred.inputs.field.rules import doubt, filter_drops_many, warn_of_ranges_on
 from riskpred.inputs.field.spec import DataSpec
 from riskpred.inputs.field.usage import with_readings
+from riskpred.inputs.tables.column import Column
 from riskpred.inputs.tables.date_columns import read_dates
 from riskpred.inputs.tables.dates import Days
 from riskpred.inputs.tables.headers import as_text, comparable, words_of
 from riskpred.inputs.tables.reader import Reader
 from riskpred.inputs.tables.table import Table
-from riskpred.notices import Remedy, quoted
+from riskpred.notices import Remedy, listed, quoted
+from riskpred.results import wording
 from riskpred.stats.arrays import Bools
 
 # --------------------------------------------------------------------------------------------------
-# A warning for a filter that chooses among the claims, but not among the units.
+# A doubt about a filter that chooses among the claims, but not among the units.
 #
 # Claims may be chosen by what failed, since every unit was at risk of that.
 
@@ -54,10 +61,11 @@ OF_THE_CLAIM = re.compile(
 )
 
 
-def warn_of_claims_chosen_alone(claims: Table, batches: Table) -> None:
-    """Warn if, say, one plant's claims would be set against the units of every plant."""
+def doubt_claims_chosen_alone(claims: Table, batches: Table) -> None:
+    """Ask if, say, one plant's claims would be set against the units of every plant."""
     batch_keys = {condition.key for condition in batches.conditions}
     chosen_apart = bool(batch_keys - {condition.key for condition in claims.conditions})
+    tell = doubt(claims, filter_drops_many(claims))
     for condition in claims.conditions:
         key, role = condition.key, claims.role_at(condition.column)
         if key in batch_keys:
@@ -67,7 +75,7 @@ def warn_of_claims_chosen_alone(claims: Table, batches: Table) -> None:
         if like := [
             x for x in batches.account["unused_columns"] if comparable(key) in comparable(x)
         ]:
-            claims.warn(
+            (claims.warn if chosen_apart or role == "mode" else tell)(
                 "where_one_sided",
                 f"{said}.",
                 batches.block.asks(f"Choose the units by their {quoted(like[0])} too.", "where"),
@@ -79,12 +87,16 @@ def warn_of_claims_chosen_alone(claims: Table, batches: Table) -> None:
             or (role and condition.has_range)  # which has a warning of its own
             or OF_THE_CLAIM.search(words_of(header, digits=False))
         ):
-            claims.warn(
+            tell(
                 "where_one_sided",
                 f"{said}, so the failure rate is too low.",
                 Remedy(
                     f"Give {batches.name} a {key} column too, and choose by it in both tables.",
                     keys=("data.where",),
+                ),
+                Remedy(
+                    f"Or count every claim, whatever its {key}.",
+                    {f"{condition.setting}.{key}": None},
                 ),
                 claims.block.reads(
                     "If it is a failure mode or a part, read it as that.", mode=header
@@ -95,6 +107,9 @@ def warn_of_claims_chosen_alone(claims: Table, batches: Table) -> None:
 
 # --------------------------------------------------------------------------------------------------
 # The tables of batches and of failures, chosen by `where` and set on one clock.
+
+
+WORDS = re.compile(r"[^\W\d_]\D*")
 
 
 @dataclass(frozen=True)
@@ -121,7 +136,12 @@ def read_tables(spec: DataSpec, reader: Reader) -> Tables:
         raise starts_unknown_error(every_batch)
     linked = "serial" in failures and len(batches) > 0 and lists_units(every_batch)
     batch_days = read_sales_dates(batches, origin, linked or spec.estimates_lag)
+    if linked and "unlisted_units" in spec.data.leave_out:
+        unlisted = unit_rows(failures, every_batch, batches) == NOT_LISTED
+        failures = failures.without(unlisted, "on no listed unit")
+    failures = _with_pending_as_blank(failures)
     days = read_dates(failures, DATES)
+    batch_days = months_if_claims_show(batches, batch_days, days)
     events = [days[role] for role in EVENTS if role in days]
     clock: Clock | None
     if batch_days:
@@ -148,9 +168,25 @@ def read_tables(spec: DataSpec, reader: Reader) -> Tables:
     claims = Claims(failures, days, clock, origin, spec, units)
     if ("batch" not in batches or not claims.labels) and not all_found:
         cohorts = cohorts.merged(cohort_keys(claims, cohorts), "batch" in batches)
-    unchosen = on_unchosen_batches(claims, cohorts, every_batch, batches)
     match_labels(claims, cohorts, batches)
+    unchosen = on_unchosen_batches(claims, cohorts, every_batch, batches)
     return Tables(batches, batch_days, grouping, cohorts, claims, unchosen)
+
+
+def _with_pending_as_blank(failures: Table) -> Table:
+    """A word such as Pending, in place of the day of payment or report, says that there is none."""
+    if "report_date" not in failures or not ("failure_date" in failures or "age" in failures):
+        return failures
+    column = failures.columns["report_date"]
+    words = np.array([bool(WORDS.fullmatch(as_text(cell))) for cell in column.values], dtype=bool)
+    if not words.any() or words.all():
+        return failures
+    failures.note(
+        f"{listed(column.values[words], 3)} in {failures.headers['report_date']} read as empty, in "
+        f"{wording.counted(int(words[column.codes].sum()), 'row')}"
+    )
+    emptied = Column.of(np.where(words, "", column.values)[column.codes])
+    return replace(failures, columns=failures.columns | {"report_date": emptied})
 
 
 def _with_build_dates(batches: Table, failures: Table, spec: DataSpec) -> tuple[Table, Table]:
@@ -189,7 +225,7 @@ def _selected(every_batch: Table, every_failure: Table, reader: Reader) -> tuple
     warn_of_ranges_on(failures, ["age", *EVENTS])
     if not batches.conditions:
         warn_of_ranges_on(failures, ["batch_age", "ship_date", "start_date"])
-    warn_of_claims_chosen_alone(failures, batches)
+    doubt_claims_chosen_alone(failures, batches)
     return batches, failures
 
 

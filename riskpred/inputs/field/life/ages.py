@@ -18,6 +18,7 @@ OPENS_AN_INTERVAL = re.compile(
     r"inspect|^(last|prev|prior|start|begin|from|since|left|low|earliest|after)"
     r"|(start|begin|from|left|lower|low|min)$|^(lo|l|t0|t1|time0|time1|minage|mintime)$"
 )
+LIKE_AGES = 0.2  # of the greatest age
 
 
 def aged_units(table: Table, status: Ints, stated: Ints, rounding: float) -> Fleet:
@@ -64,14 +65,14 @@ def _intervals(table: Table, failed: Bools) -> tuple[Floats, Floats]:
     table.mark_unused("age")
     lower = table.numbers("lower", optional=True)
     upper = table.numbers("upper", optional=True)
-    table.flag_cells(upper < lower, "upper", "It cannot be below the lower age.")
+    table.flag_cells((upper < lower) & ~table.flagged, "upper", "It cannot be below the lower age.")
     table.flag_cells(table.missing("lower") & table.missing("upper"), "lower", "Give an age.")
     if "status" in table:
         table.flag_cells(failed & table.missing("upper"), "upper", "A failed row needs it.")
     open_to_doubt = _says_start(table) and "entry" not in table and "failed" not in table
     if open_to_doubt and (~failed & (lower < upper)).any():
         start, end = table.headers["lower"], table.headers["upper"]
-        table.warn(
+        table.ask(
             "start_may_be_entry",
             f"Failures in {table.name} were taken to lie between {quoted(start)} and "
             f"{quoted(end)}, but unfailed rows have both too.",
@@ -98,19 +99,21 @@ def _ages(table: Table, failed: Bools, stated: Ints) -> tuple[Floats, Floats]:
             "Give the last age at which the unit worked: 0 if it was never inspected, or the "
             "failure's own age if that is exact.",
         )
-        table.flag_cells(failed & (lower > ages), "lower", "It cannot be above the row's age.")
+        table.flag_cells(
+            failed & (lower > ages) & ~table.flagged, "lower", "It cannot be above the row's age."
+        )
         return np.where(failed, np.nan_to_num(lower), ages), ages
     table.flag_cells(
         failed & (stated == Status.INTERVAL_CENSORED),
         "status",
         table.block.asks("Name the column with the start of the interval.", "columns.lower"),
     )
-    _warn_of_other_ends(table, failed, ages)
+    _ask_of_other_ends(table, failed, ages)
     return ages, ages
 
 
-def _warn_of_other_ends(table: Table, failed: Bools, ages: Floats) -> None:
-    """Warn if failures that are read as exact seem to have been found at inspections."""
+def _ask_of_other_ends(table: Table, failed: Bools, ages: Floats) -> None:
+    """Ask if failures that are read as exact seem to have been found at inspections."""
     age, block = table.headers["age"], table.block
     for role in ("lower", "upper"):
         table.mark_unused(role)
@@ -135,7 +138,9 @@ def _warn_of_other_ends(table: Table, failed: Bools, ages: Floats) -> None:
                     "If it is the last age at which the unit worked, use it.", lower=header
                 ),
             ]
-        table.warn(
+        # Numbers far below the ages, such as a count of previous owners, are hardly ages.
+        like_ages = np.nanmax(others) >= LIKE_AGES * np.nanmax(ages)
+        (table.ask if like_ages else table.warn)(
             "unused_column",
             f"Column {quoted(header)} of {table.name} was not used, so each failure was put "
             f"exactly at its {quoted(age)}.",
@@ -151,5 +156,5 @@ def with_entry(table: Table, rows: Rows, table_rows: Ints) -> Rows:
     entry = np.nan_to_num(table.numbers("entry", optional=True))[table_rows]
     late = np.zeros(len(table), dtype=bool)
     late[table_rows] = (entry > rows.upper) | ((entry == rows.upper) & (rows.lower < rows.upper))
-    table.flag_cells(late, "entry", "A unit must enter before its row's age.")
+    table.flag_cells(late & ~table.flagged, "entry", "A unit must enter before its row's age.")
     return replace(rows, entry=entry, lower=np.maximum(rows.lower, entry))

@@ -63,6 +63,7 @@ def observed_from(table: Table, first: date | None, clock: Clock | None) -> floa
 # --------------------------------------------------------------------------------------------------
 # A life table that gives each unit's dates.
 
+FEWEST_ON_ONE_DAY = 10  # units
 EVENTS = ("end_date", "report_date")
 
 
@@ -102,16 +103,9 @@ def dated_units(table: Table, status: Ints, spec: DataSpec) -> DatedUnits:
     status = np.where(not_on_file, Status.RUNNING, status)
     removed = _removed(status, days["end_date"], clock) & ~not_on_file
     count = table.counts("count")
-    _account_for_unsold(table, unsold, count)
-    if early := np.nansum(count[removed & begun & (status == Status.RUNNING)]):
-        table.warn(
-            "ended_before_freeze",
-            f"{table.name} has {wording.counted(early, 'unfailed unit')} with an end date before "
-            "the freeze, taken as removed and left out of the forecast.",
-            "If they are still running, empty that date.",
-            Remedy("Or make it the freeze date.", keys=("data.freeze_date",)),
-            place=table.column_place("end_date"),
-        )
+    running = begun & (status == Status.RUNNING)
+    _account_for_unsold(table, unsold, count, np.nansum(count[running]))
+    _doubt_early_ends(table, days["end_date"], count * running, removed)
     kind = np.select([status == Status.FAILED, removed], [Kind.FAILED, Kind.REMOVED], Kind.RUNNING)
     rows = _rows(kind, count, days, clock, spec.data.rounding)
     if "entry_date" in days:
@@ -128,20 +122,42 @@ def _unsold(table: Table, status: Ints) -> Bools:
     return np.asarray(undated & (status == Status.RUNNING) & ~undated.all())
 
 
-def _account_for_unsold(table: Table, unsold: Bools, count: Floats) -> None:
+def _doubt_early_ends(table: Table, ends: Days, running: Floats, removed: Bools) -> None:
+    """Say that unfailed units were taken as removed. `running` has each row's unfailed units.
+
+    If most ended early, or many on one day, those are likelier the dates of an export.
+    """
+    early = removed & (running > 0)
+    if not early.any():
+        return
+    units, total = running[early].sum(), np.nansum(running)
+    on_one_day = totals(np.unique(ends.first[early], return_inverse=True)[1], running[early]).max()
+    many = units > total / 2 or on_one_day >= max(total / 10, FEWEST_ON_ONE_DAY)
+    (table.ask if many else table.warn)(
+        "ended_before_freeze",
+        f"{table.name} has {wording.counted(units, 'unfailed unit')}, of {total:,.0f}, with an end "
+        "date before the freeze, taken as removed and left out of the forecast.",
+        "If they are still running, empty that date.",
+        Remedy("Or make it the freeze date.", keys=("data.freeze_date",)),
+        place=table.column_place("end_date"),
+    )
+
+
+def _account_for_unsold(table: Table, unsold: Bools, count: Floats, running: float) -> None:
+    """Where most unfailed units have no date, it may be known only once a unit fails."""
     table.leave_out("unsold", int(unsold.sum()))
     if units := int(np.nansum(count[unsold])):
         table.account["unsold"] = units
-        table.warn(
+        (table.ask if units > running else table.warn)(
             "unsold_left_out",
             f"{table.name} has {wording.counted(units, 'unit')} with no "
             f"{table.headers['start_date']}, first in row {table.row_name(int(unsold.argmax()))}, "
             "taken as unsold and left out of the fit and the forecast.",
+            "If they are in service, date them.",
             Remedy(
-                "To forecast their failures, say when they will enter service.",
+                "To forecast unsold units, say when they will enter service.",
                 keys=("forecast.future_units",),
             ),
-            "If they are in service, date them.",
             place=table.first_cell({"start_date": unsold}),
         )
 

@@ -26,8 +26,11 @@ from riskpred.stats.arrays import Bools, Ints, group_rows, totals
 # A life table has one row for each unit, so a serial number should come once.
 
 
-def warn_of_repeated_serials(table: Table) -> None:
-    """Warn of serial numbers in several rows. The rows are kept: a machine may have two pumps."""
+def doubt_repeated_serials(table: Table, failed: Bools) -> None:
+    """Say that serial numbers are in several rows. All are kept: a machine may have two pumps.
+
+    It is a question if those rows move the rate by more than the failures' own scatter.
+    """
     if "serial" not in table or has_repeats(table):
         return
     serials = table.columns["serial"]
@@ -46,13 +49,15 @@ def warn_of_repeated_serials(table: Table) -> None:
     if not len(repeats):
         return
     earlier, later = rows[firsts[unit[repeats[0]]]], rows[repeats[0]]
-    table.warn(
+    scatter = np.sqrt(max(failed.sum(), 1))
+    matters = failed[rows[repeats]].sum() > scatter or len(repeats) > len(table) / scatter
+    (table.ask if matters else table.warn)(
         "serial_repeated",
         f"{table.name} repeats a serial number in {wording.counted(len(repeats), 'row')}, such as "
         f"{quoted(as_text(serials.at(later)))} in rows {table.row_name(earlier)} and "
         f"{table.row_name(later)}. Each row was counted as a unit of its own.",
         "Keep one row for each unit, with its first failure if it had one.",
-        Remedy("If this is a history of repairs, count every failure.", {"model.repeats": "count"}),
+        "If this is a history of repairs, end each unit's record with one unfailed row.",
         table.block.ignores(
             "If the rows are different parts, set the serial number aside.", table.headers["serial"]
         ),

@@ -76,7 +76,7 @@ def select_units(table: Table, repeats: bool, reader: Reader) -> tuple[Table, In
     counts = np.nan_to_num(table.unrecorded().counts("count"))
     modes = [x for x in table.conditions if _names_a_mode(x, table, failed, counts)]
     table = replace(table, conditions=[x for x in table.conditions if x not in modes])
-    _warn_of_lost_survivors(table, failed, counts)
+    _ask_of_lost_survivors(table, failed, counts)
     table = reader.selected(table)
     stated = row_statuses(table, repeats)
     status = as_outcomes(stated)
@@ -102,7 +102,7 @@ def row_statuses(table: Table, repeats: bool) -> Ints:
     header = table.headers["failure_date"]
     table.account.setdefault("notes", []).append(f"an empty {header} means running")
     if len(table) and not running.any():
-        table.warn(
+        table.ask(
             "no_survivors",
             f"Every row of {table.name} has a {header}, so all the units are taken to have failed.",
             Remedy(
@@ -143,7 +143,7 @@ def _words_in_context(table: Table, repeats: bool) -> dict[str, Status]:
             words[code] = Status.RUNNING if sound else Status.FAILED
     unstated = not table.spec.running_code
     if cells and unstated and all((WORDS | words)[code] == Status.FAILED for code in cells):
-        table.warn(
+        table.ask(
             "no_survivors",
             f"Every row of {table.name} names a failure in {table.headers['mode']}, so all the "
             "units are taken to have failed.",
@@ -153,11 +153,11 @@ def _words_in_context(table: Table, repeats: bool) -> dict[str, Status]:
     return words
 
 
-def _warn_of_lost_survivors(table: Table, failed: Bools, counts: Floats) -> None:
-    """Warn of a filter that keeps failures, but drops the unfailed units beside them."""
+def _ask_of_lost_survivors(table: Table, failed: Bools, counts: Floats) -> None:
+    """Ask about a filter that keeps failures, but drops the unfailed units beside them."""
     kept = meeting(table, table.conditions)
     if (~failed).any() and failed[kept].all():
-        table.warn(
+        table.ask(
             "where_no_survivors",
             f"The filter kept no unfailed unit of {table.name}, so all the units are taken to have "
             "failed.",
@@ -172,7 +172,7 @@ def _warn_of_lost_survivors(table: Table, failed: Bools, counts: Floats) -> None
     by_chance = special.betainc(failures, lost_failures + 1, survivors / (survivors + lost))
     if by_chance < 0.001:
         keys = ", ".join(condition.key for condition in table.conditions)
-        table.warn(
+        table.ask(
             "where_drops_survivors",
             f"The filter kept {failures:,.0f} of the {failures + lost_failures:,.0f} failures in "
             f"{table.name}, but only {survivors:,.0f} of the {survivors + lost:,.0f} unfailed "

@@ -21,7 +21,7 @@ from riskpred.inputs.field.life.ages import aged_units, has_intervals, with_entr
 from riskpred.inputs.field.life.columns import find_life_table
 from riskpred.inputs.field.life.counts import COUNTED, check_counted_columns, unfolded
 from riskpred.inputs.field.life.dates import dated_units, observed_from
-from riskpred.inputs.field.life.histories import as_history, find_history, warn_of_repeated_serials
+from riskpred.inputs.field.life.histories import as_history, doubt_repeated_serials, find_history
 from riskpred.inputs.field.life.outcomes import select_units, shares_a_value
 from riskpred.inputs.field.mode_labels import parts_among, read_modes
 from riskpred.inputs.field.records import Cells, LifeRecords, Origins, Traits
@@ -135,7 +135,7 @@ def read_life_table(spec: DataSpec, reader: Reader) -> LifeRecords:
     table, status, stated = select_units(table, is_history, reader)
     warn_of_ranges_on(table, ["age", "lower", "upper", "end_date", "report_date"])
     if not is_history:
-        warn_of_repeated_serials(table)
+        doubt_repeated_serials(table, status == Status.FAILED)
     has_dates = "start_date" in table and "end_date" in table
     has_ages = ("age" in table or "lower" in table) and "failure_date" not in table
     dated = has_dates and (data.freeze is not None or not has_ages)
@@ -233,7 +233,7 @@ def _pass_over_entry_dates(table: Table) -> None:
         reason = "the table was read by its ages"
         other = table.block.asks("Or give the age when observation began.", "columns.entry")
     table.mark_unused("entry_date")
-    table.warn(
+    (table.warn if "entry" in table else table.ask)(
         "unused_column",
         f"Column {quoted(header)} of {table.name} was not used, since {reason}.",
         table.block.ignores("Set it aside.", header),

@@ -66,9 +66,9 @@ class Chart:
         )
 
     def flag_cells(self, wrong: Bools, *remedies: Remedy | str) -> None:
-        """Flag the first wrong cell of each row."""
+        """Flag the first wrong cell of each row that has no problem yet."""
         self.table.flag(
-            np.asarray(wrong.any(axis=1)),
+            np.asarray(wrong.any(axis=1) & ~self.table.flagged),
             lambda i: self.cell_problem(i, int(np.argmax(wrong[i])), *remedies),
         )
 
@@ -93,6 +93,12 @@ def chosen_rows(
             table.place, f"{table.name} has no rows of data.", "Add one for each shipment."
         )
     return table
+
+
+def returns_in(table: Table, role: str) -> Floats:
+    """A column's returns. A refused cell is 0, so that it is not taken for a blank as well."""
+    counts = table.counts(role, optional=True)
+    return np.where(table.missing(role) | (counts >= 0), counts, 0.0)
 
 
 def shipment_labels(table: Table) -> list[Any]:

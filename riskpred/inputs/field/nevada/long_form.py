@@ -9,7 +9,13 @@ from riskpred import limits
 from riskpred.config.data import Nevada
 from riskpred.errors import InputError
 from riskpred.inputs.field.nevada import words
-from riskpred.inputs.field.nevada.chart import Chart, chosen_rows, grouping_of, shipment_labels
+from riskpred.inputs.field.nevada.chart import (
+    Chart,
+    chosen_rows,
+    grouping_of,
+    returns_in,
+    shipment_labels,
+)
 from riskpred.inputs.field.nevada.periods import spans
 from riskpred.inputs.field.spec import DataSpec
 from riskpred.inputs.tables.dates import month_named, readings
@@ -66,10 +72,11 @@ def read_long(spec: DataSpec, reader: Reader, sheet: Sheet) -> Chart:
     roles = Resolver.of(sheet, LAYOUT).positions(sheet)
     source = chosen_rows(spec, reader, sheet, replace(LAYOUT, grouped_by=spec.columns), roles)
     stated_units = source.counts("units", optional=True)
-    counts = source.counts("returns", optional=True)
+    counts = returns_in(source, "returns")
     labels = shipment_labels(source)
     source.flag_cells(source.missing("period"), "period", "Give every row its period.")
-    source.problems.raise_any()
+    if (source.missing("period") | source.missing("batch")).any():
+        raise source.problems.error()
     grouping = grouping_of(spec, source, roles)
     firsts, shipment = _shipments(source, labels, grouping.codes(source))
     period = {spelling(source.headers["period"]) for spelling in (comparable, spelled_out)}
@@ -143,7 +150,8 @@ def _periods(table: Table, labels: list[Any], by_age: bool) -> tuple[list[Any], 
     counted = column.map(lambda cell: parse_number(cell, "."))
     wrong = ~((counted >= 0) & (counted <= limits.TABLE_COLUMNS) & (counted % 1 == 0))
     table.flag_cells(wrong, "period", "Give a date, or the period's number: 1, 2, 3.")
-    table.problems.raise_any()
+    if wrong.any():
+        raise table.problems.error()
     ages, column_of = np.unique(counted.astype(np.int64), return_inverse=True)
     if words.development_months(headers := list(map(str, ages))):
         return headers, column_of
@@ -184,8 +192,13 @@ def _check_pairs(table: Table, shipment: Ints, column: Ints) -> None:
 def _units(table: Table, stated: Floats, shipment: Ints) -> Floats:
     """Each shipment's units, which any or all of its rows may give."""
     units = np.full(shipment.max() + 1, np.nan)
-    np.fmax.at(units, shipment, stated)
-    table.flag_cells(np.isnan(units[shipment]), "units", "Give the units of that shipment.")
+    known = np.flatnonzero(stated >= 0)
+    firsts, pair = group_rows(shipment[known], stated[known])
+    # Where its rows differ, the commonest figure is taken, and of those the greatest.
+    ranked = known[firsts[np.lexsort((stated[known[firsts]], np.bincount(pair)))]]
+    units[shipment[ranked]] = stated[ranked]
+    none_given = ~np.isin(shipment, shipment[~table.missing("units")])
+    table.flag_cells(none_given, "units", "Give the units of that shipment.")
 
     def differs(i: int) -> Notice:
         return Notice.at(
@@ -195,5 +208,5 @@ def _units(table: Table, stated: Floats, shipment: Ints) -> Floats:
             "Give the units that were shipped, not those that are left.",
         )
 
-    table.flag(~table.flagged & (stated < units[shipment]), differs)
+    table.flag(~table.flagged & (abs(stated - units[shipment]) > 0), differs)
     return units

@@ -242,7 +242,7 @@ def _length_in(chart: Chart, texts: list[Any]) -> float | None:
 def _flag_undated(chart: Chart, labels: list[Any], headers: list[Any]) -> None:
     """Flag what is no date among dates."""
     if labels:
-        undated = np.array([not dates.readings(cell) for cell in labels])
+        undated = np.array([cell != "" and not dates.readings(cell) for cell in labels])
         chart.table.flag_cells(undated, "batch", "Write a date, as in the other rows.")
     odd = [i for i, cell in enumerate(headers) if not dates.readings(cell)]
     if 0 < len(odd) < len(headers):
@@ -259,8 +259,10 @@ def _flag_undated(chart: Chart, labels: list[Any], headers: list[Any]) -> None:
 def spans(table: Table, cells: list[Any]) -> tuple[Floats, Floats]:
     """The first day of each of these dates, and the day after its last."""
     found = [dates.readings(cell) for cell in cells]
+    known = len(table.problems)
     order = date_order(table, cells, found)
-    table.problems.raise_any()
+    if len(table.problems) > known or not all(found):
+        table.problems.raise_any()
     first, end = np.array([x.get("") or x.get(order, dates.UNREAD) for x in found]).T
     if np.isnan(first).any():
         raise InputError.about(

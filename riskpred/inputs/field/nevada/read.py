@@ -14,13 +14,14 @@ from riskpred.inputs.field.nevada.chart import Chart
 from riskpred.inputs.field.nevada.long_form import is_long, read_long
 from riskpred.inputs.field.nevada.periods import Periods, number_periods
 from riskpred.inputs.field.nevada.returns import (
+    ask_if_never_falling,
+    ask_of_zeros,
     blank_cells,
     counted_returns,
     cut_off,
+    doubt_slipped_rows,
+    flag_excess,
     missing_columns,
-    warn_if_never_falling,
-    warn_if_rows_slip,
-    warn_of_zeros,
 )
 from riskpred.inputs.field.nevada.triangle import find_triangle
 from riskpred.inputs.field.nevada.wide import read_wide
@@ -45,11 +46,21 @@ def read_nevada(spec: DataSpec, reader: Reader) -> NevadaRecords:
     read_chart = read_long if is_long(sheet, block) else read_wide
     chart = read_chart(spec, reader, sheet)
     table = chart.table
-    numbering = number_periods(chart, block, spec)
-    triangle = find_triangle(chart, block, numbering, spec.data)
+    has_bad_cells = bool(reader.problems)
+    try:
+        numbering = number_periods(chart, block, spec)
+        triangle = find_triangle(chart, block, numbering, spec.data)
+    except InputError:
+        if not reader.problems:
+            raise
+        if not block.cumulative:  # this check needs no periods
+            flag_excess(chart, np.nan_to_num(chart.returns), False, spec.repeats)
+        raise reader.problems.error() from None
     unit_days = days_in(spec.time_unit)
     period = numbering.days / unit_days if numbering.days and unit_days else 1.0
     counts = counted_returns(chart, triangle, block.cumulative, spec.repeats)
+    if has_bad_cells:
+        raise reader.problems.error()
     exact = block.ages == "exact"
     if exact and triangle.mid_period:
         raise exact_ages_error(table.place)
@@ -67,12 +78,12 @@ def read_nevada(spec: DataSpec, reader: Reader) -> NevadaRecords:
     batches = _with_traits(batches, chart, begun)
 
     warn_of_shipments(table)
-    if not block.cumulative:
-        warn_if_never_falling(chart, triangle)
+    if "cumulative" not in block.model_fields_set:
+        ask_if_never_falling(chart, triangle)
     blanks = [] if block.blank_is_zero else blank_cells(chart, triangle, counts, period)
     if block.blank_is_zero:
-        warn_if_rows_slip(chart, triangle)
-    warn_of_zeros(chart, triangle, counts)
+        doubt_slipped_rows(chart, triangle, counts)
+    ask_of_zeros(chart, triangle, counts)
     if not chart.is_long:
         table.account["columns"]["returns"] = (
             f"{as_text(chart.headers[0])} to {as_text(chart.headers[-1])}"

@@ -1,4 +1,4 @@
-"""A chart's returns that count, the blanks among them, and warnings of unlikely cells."""
+"""A chart's returns that count, the blanks among them, and questions about unlikely cells."""
 
 import numpy as np
 
@@ -6,11 +6,12 @@ from riskpred.field.model import record_ends
 from riskpred.field.model.fleet import Batches, Fleet, Kind, Rows
 from riskpred.inputs.field.nevada.chart import Chart
 from riskpred.inputs.field.nevada.triangle import Triangle
+from riskpred.inputs.field.nevada.words import development_months
 from riskpred.inputs.field.records import TRAILING_ZEROS, CutOff, Gap
 from riskpred.inputs.field.rules import COUNT_REPEATS
-from riskpred.notices import Notice, Remedy, warning
+from riskpred.notices import Notice, Remedy, question
 from riskpred.results import wording
-from riskpred.stats.arrays import Bools, Floats
+from riskpred.stats.arrays import Bools, Floats, totals
 
 # --------------------------------------------------------------------------------------------------
 # The returns that count: those of the periods that are on file, up to the freeze.
@@ -41,13 +42,13 @@ def counted_returns(chart: Chart, triangle: Triangle, cumulative: bool, repeats:
     if late := int(counts[~triangle.inside].sum()):
         table.account["returns_after_freeze"] = late
     counts = np.where(triangle.inside, counts, 0.0)
-    _flag_excess(chart, counts, cumulative, repeats)
+    flag_excess(chart, counts, cumulative, repeats)
     if earlier := int(counts[~triangle.on_file].sum()):
         table.account["returns_before_records"] = earlier
     return np.where(triangle.on_file, counts, 0.0)
 
 
-def _flag_excess(chart: Chart, counts: Floats, cumulative: bool, repeats: bool) -> None:
+def flag_excess(chart: Chart, counts: Floats, cumulative: bool, repeats: bool) -> None:
     may_be_totals = (
         not cumulative
         and not (np.diff(chart.returns) < 0).any()
@@ -68,7 +69,7 @@ def _flag_excess(chart: Chart, counts: Floats, cumulative: bool, repeats: bool) 
             "" if repeats else COUNT_REPEATS,
         )
 
-    over = counts.sum(axis=1) > chart.units
+    over = (counts.sum(axis=1) > chart.units) & ~chart.table.flagged
     chart.table.flag(over & (chart.units == 0) if repeats else over, excess)
 
 
@@ -84,7 +85,7 @@ IN_TURN = (
 
 
 def blank_cells(chart: Chart, triangle: Triangle, counts: Floats, period: float) -> list[Gap]:
-    """The first blank of each cause, or else of each row, at the age where its period starts."""
+    """The youngest blank of each cause, and of the rest, at the age where its period starts."""
     blank = triangle.on_file & np.isnan(chart.returns)
     starts = triangle.age_after(triangle.steps - 1) * period
     gaps = []
@@ -94,11 +95,18 @@ def blank_cells(chart: Chart, triangle: Triangle, counts: Floats, period: float)
             row, column = divmod(youngest, blank.shape[1])
             gaps.append(Gap(starts[row, column], chart.cell_problem(row, column, *remedies, ZEROS)))
             blank = blank & ~cells
-    over = "That period is over, so give its returns."
-    as_zeros = chart.table.block.sets("If a blank means none, read it so.", blank_is_zero=True)
-    for row in np.flatnonzero(blank.any(axis=1)).tolist():
-        column = int(np.argmax(blank[row]))
-        gaps.append(Gap(starts[row, column], chart.cell_problem(row, column, over, as_zeros)))
+    if blank.any():
+        row, column = divmod(int(np.argmin(np.where(blank, starts, np.inf))), blank.shape[1])
+        cell = chart.cell_problem(row, column)
+        asked = question(
+            "nevada_blanks",
+            f"{cell.statement} The chart has {wording.counted(int(blank.sum()), 'blank')} in "
+            "periods that are over, taken to mean that nothing came back.",
+            chart.table.block.sets("If a blank means none, read it so.", blank_is_zero=True),
+            "If not, give those periods their returns.",
+            place=cell.place,
+        )
+        gaps.append(Gap(starts[row, column], asked))
     return gaps
 
 
@@ -135,16 +143,23 @@ def _causes(
     return causes
 
 
-def warn_if_rows_slip(chart: Chart, triangle: Triangle) -> None:
-    """Warn if blanks that are taken for zeros may hide a period without a shipment."""
+def doubt_slipped_rows(chart: Chart, triangle: Triangle, counts: Floats) -> None:
+    """Say if blanks that are taken for zeros may hide a period without a shipment.
+
+    It is a question if the returns of other shipments at those ages make the zeros unlikely.
+    """
     blank = triangle.on_file & np.isnan(chart.returns)
-    if not triangle.rows_dated and blank.any() and _in_one_piece(chart, triangle):
-        chart.table.warn(
-            "nevada_rows_slip",
-            f"The blanks of {chart.table.name} were taken for zeros, but all lie at the edge of "
-            f"its triangle.",
-            IN_TURN,
-        )
+    if triangle.rows_dated or not blank.any() or not _in_one_piece(chart, triangle):
+        return
+    steps, units = triangle.steps[triangle.on_file], chart.units[np.nonzero(triangle.on_file)[0]]
+    rates = totals(steps, counts[triangle.on_file]) / np.maximum(totals(steps, units), 1)
+    expected = (units * rates[steps])[blank[triangle.on_file]].sum()
+    (chart.table.ask if -expected < UNLIKELY else chart.table.warn)(
+        "nevada_rows_slip",
+        f"The blanks of {chart.table.name} were taken for zeros, but all lie at the edge of its "
+        "triangle.",
+        IN_TURN,
+    )
 
 
 def _in_one_piece(chart: Chart, triangle: Triangle) -> bool:
@@ -183,25 +198,30 @@ def missing_columns(chart: Chart, triangle: Triangle, counts: Floats, period: fl
 
 
 # --------------------------------------------------------------------------------------------------
-# Warnings of cells that can be read, but are unlikely to mean what they say.
+# Questions about cells that can be read, but are unlikely to mean what they say.
 
 UNLIKELY = np.log(1e-3)
 RECENT = 3  # periods
 
 
-def warn_if_never_falling(chart: Chart, triangle: Triangle) -> None:
+def ask_if_never_falling(chart: Chart, triangle: Triangle) -> None:
     rises = np.diff(np.where(triangle.inside, chart.returns, np.nan))
-    if (rises > 0).sum() >= 10 and not (rises < 0).any():
-        chart.table.warn(
+    # Triangles in months of development usually are running totals.
+    fewest = 3 if development_months(chart.headers) else 10
+    if (rises > 0).sum() >= fewest and not (rises < 0).any():
+        sets = chart.table.block.sets
+        chart.table.ask(
             "nevada_never_falls",
-            f"No row of {chart.table.name} ever falls, so its cells may be running totals.",
-            chart.table.block.sets("Read the cells as running totals.", cumulative=True),
+            f"No row of {chart.table.name} ever falls, so its cells may be running totals. They "
+            "were read as each period's returns.",
+            sets("Read the cells as running totals.", cumulative=True),
+            sets("Read the cells as each period's returns.", cumulative=False),
         )
 
 
-def warn_of_zeros(chart: Chart, triangle: Triangle, counts: Floats) -> None:
+def ask_of_zeros(chart: Chart, triangle: Triangle, counts: Floats) -> None:
     if (last := early_end(chart, triangle, counts)) is not None:
-        chart.table.warn(
+        chart.table.ask(
             TRAILING_ZEROS,
             f"{chart.table.name} has no returns in its last "
             f"{wording.counted(triangle.last - last, 'period')}, which chance does not explain. "
@@ -210,7 +230,7 @@ def warn_of_zeros(chart: Chart, triangle: Triangle, counts: Floats) -> None:
             triangle.how_to_end(last),
         )
     if (first := late_start(chart, triangle, counts)) is not None:
-        chart.table.warn(
+        chart.table.ask(
             "nevada_leading_zeros",
             f"{chart.table.name} has no returns in its first periods, though other shipments had "
             "many at the same ages. Zeros for periods that are not on file make wear-out look "
@@ -237,7 +257,7 @@ def cut_off(chart: Chart, triangle: Triangle, counts: Floats, period: float) -> 
     if -counts[last].sum() * np.log1p(ratio) >= UNLIKELY:
         return None
     age = float(f"{float(triangle.age_after(oldest)) * period:.4g}")
-    doubt = warning(
+    doubt = question(
         "nevada_returns_stop",
         f"The returns of {chart.table.name} stop suddenly at an age of {age:g}, which chance does "
         "not explain. Older units were taken to have had no failures, which makes the fitted life "

@@ -72,6 +72,9 @@ def last_filled_period(chart: Chart, block: Nevada, returned: Ints) -> int:
 # --------------------------------------------------------------------------------------------------
 # Which cells of a Nevada chart lie between their shipment and the freeze.
 
+# Half a period moves a forecast by about a quarter, which is beyond the interval of so many.
+MANY_RETURNS = 200
+
 
 @dataclass(frozen=True)
 class Triangle:
@@ -226,7 +229,7 @@ def _mid_period_by_names(chart: Chart, stated: bool | None) -> bool:
         alike = comparable(label) == comparable(chart.headers[0])
         if alike and np.isnan(parse_number(label, ".")):  # both may merely be numbered from 1
             return True
-    chart.table.warn(
+    (chart.table.ask if np.nansum(chart.returns) >= MANY_RETURNS else chart.table.warn)(
         "nevada_first_return",
         f"The rows of {chart.table.name} were read as one period after another, and its first "
         "column as the period after the first shipment.",

@@ -9,7 +9,13 @@ import numpy as np
 from riskpred.config.data import Nevada
 from riskpred.errors import InputError
 from riskpred.inputs.field.nevada import words
-from riskpred.inputs.field.nevada.chart import Chart, chosen_rows, grouping_of, shipment_labels
+from riskpred.inputs.field.nevada.chart import (
+    Chart,
+    chosen_rows,
+    grouping_of,
+    returns_in,
+    shipment_labels,
+)
 from riskpred.inputs.field.nevada.transposed import TurnedTable, turn
 from riskpred.inputs.field.spec import DataSpec
 from riskpred.inputs.tables.checks import total_label
@@ -48,9 +54,8 @@ def read_wide(spec: DataSpec, reader: Reader, sheet: Sheet) -> Chart:
         table = TurnedTable.of(table, turned)
     _check_is_chart(sheet, block, periods)
     units = table.counts("units")
-    returns = np.column_stack([table.counts(role, optional=True) for role in periods])
+    returns = np.column_stack([returns_in(table, role) for role in periods])
     labels = shipment_labels(table)
-    table.problems.raise_any()
     chart = Chart(
         table=table,
         labels=labels,
@@ -154,7 +159,9 @@ def _periods_alone(chart: Chart, block: Nevada) -> Chart:
     for column in np.flatnonzero(~named).tolist():
         header = as_text(chart.headers[column])
         cells = chart.returns[:, column]
-        if not np.isnan(cells).all() and (np.nan_to_num(cells) != totals).any():
+        differs = (np.nan_to_num(cells) != totals) & ~chart.table.flagged
+        if not np.isnan(cells).all() and differs.any():
+            chart.table.problems.raise_any()
             raise InputError.at(
                 chart.header_place(column),
                 f"the header {quoted(header)} is not a period, as the others are.",
