@@ -107,9 +107,8 @@ class CellLikelihood:
             pieces, levels = self._pieces, self._piece_levels
             shared, each = self._shared(u), np.arange(len(pieces.group) + 1)
             scaled = shared / np.sqrt(pieces.counts[pieces.group])
-            by_group = (
-                sparse.csr_array((scaled, each[:-1], np.append(self._starts, each[-1]))) @ levels
-            )
+            starts = np.append(self._starts, each[-1])
+            by_group = sparse.csr_array((scaled, each[:-1], starts)) @ levels
             weighted = sparse.csr_array((shared, each[:-1], each)) @ levels
             missing = (self._level_pieces @ weighted).toarray() - (by_group.T @ by_group).toarray()
             # Blurred dates say next to nothing of single months. By chance they may seem to say

@@ -175,6 +175,8 @@ class Regression:
 
 def _negative_part(matrix: Floats) -> Floats:
     """Of a symmetric matrix, beyond rounding. Its few eigenvectors cost far less than all."""
+    if not np.isfinite(matrix).all():
+        return np.full_like(matrix, np.nan)
     rounding = 1e-15 * np.abs(matrix.diagonal()).sum()
     values, vectors = linalg.eigh(matrix, subset_by_value=(-np.inf, -rounding), check_finite=False)
     return np.asarray((vectors * values) @ vectors.T)
