@@ -89,7 +89,7 @@ RETIRING = {"model__retirement": {"mean": 50, "shape": 2}}
             {"nevada": CHART.replace("2,4,5", "2,,5")},
             {},
             Place("nevada.csv", row=2, column="2024-03"),
-            "That period is over",
+            "If a blank means none",
         ),
         (
             {"nevada": CHART.replace(",3,4", ",3,0")},

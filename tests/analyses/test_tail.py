@@ -37,7 +37,7 @@ def test_values_of_zero_or_less():
     values = [0, -3, *VALUES]
     with pytest.raises(InputError, match=r"row 3: value is '-3'.*above 0"):
         tail(values)
-    ranking = tail(values, distribution="auto").ranking
+    ranking = tail(values, distribution="auto", accept=["suspect_values"]).ranking
     assert set(ranking.dropna(subset="aic").distribution) == {"normal", "logistic", "sev", "lev"}
     assert len(ranking) == 9
 

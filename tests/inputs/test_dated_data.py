@@ -100,7 +100,8 @@ def test_the_delay_is_corrected_for_truncation(precision):
     assert [row["probability"] for row in result["delay"]] == approx([1 / 12] * 12, abs=0.02)
     assert result["diagnostics"]["raw_delay"][0] > 0.12
     assert_true_shape_and_scale(result)
-    assert "delay_ignored" in codes(assess(config(sold(sales), claims, model__delay=None)))
+    with pytest.raises(InputError, match="delay_ignored"):
+        study(config(sold(sales), claims, model__delay=None))
     unasked = assess(config(sold(sales), table))
     assert "delay_ignored" not in codes(unasked)
     assert_true_shape_and_scale(unasked)
@@ -182,6 +183,7 @@ def test_a_failure_from_before_the_file_counts_only_with_a_delay(late, on_file):
     reported = claims.failure_date.where(claims.index < late) + pd.Timedelta(days=40)
     start = claims.failure_date[0] + pd.Timedelta(days=1)
     late_file = config(sold(sales), claims.assign(report_date=reported), data__observed_from=start)
+    late_file["accept"] = "silence_before_freeze"
     assert study(late_file).fleet.reports == (on_file | (claims.failure_date >= start)).sum()
 
 
@@ -315,7 +317,8 @@ def test_serial_numbers_that_name_no_one_unit(files):
     ],
 )
 def test_a_where_that_reaches_only_one_side(files, change):
-    assert "where_one_sided" in codes(assess(files(**change, data__where={"plant": "X"})))
+    with pytest.raises(InputError, match="where_one_sided"):
+        study(files(**change, data__where={"plant": "X"}))
 
 
 def test_another_path_keeps_the_tables_block(files):

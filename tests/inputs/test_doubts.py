@@ -6,7 +6,6 @@ All data are simulated.
 import numpy as np
 import pandas as pd
 import pytest
-from pytest import approx
 from support import CONFIGS, changed, cli, codes, reference_data, study
 
 from benchmarks.questions import public_data
@@ -136,7 +135,7 @@ def priced(costs, claims=CLAIMS, **settings):
 def test_a_placeholder_cost(amount, rows):
     tree = priced(np.where(np.arange(N) < rows, amount, COSTS))
     assert asked(tree).place.row == 2
-    assert run_check(answer(tree, "cost_placeholder"))["costs"]["mean"] == approx(
+    assert run_check(answer(tree, "cost_placeholder"))["costs"]["mean"] == pytest.approx(
         COSTS[rows:].mean()
     )
 
@@ -145,19 +144,19 @@ def test_a_placeholder_cost(amount, rows):
 def test_the_newest_claims_cost_nothing_yet(amount):
     is_open = (CLAIMS.failure_date > "2025-05-15") & (np.arange(N) % 4 > 0)
     tree = answer(priced(np.where(is_open, amount, COSTS)), "cost_of_open_claims")
-    assert run_check(tree)["costs"]["mean"] == approx(COSTS[~is_open].mean())
+    assert run_check(tree)["costs"]["mean"] == pytest.approx(COSTS[~is_open].mean())
 
 
 def test_free_repairs_at_all_times_are_free():
     costs = COSTS * (np.arange(N) % 4 > 0)
-    assert run_check(priced(costs))["costs"] == approx(
+    assert run_check(priced(costs))["costs"] == pytest.approx(
         {"claims": N, "total": costs.sum(), "mean": costs.mean(), "largest": costs.max()}
     )
 
 
 def test_the_lines_of_one_repair_cost_their_sum():
     found = run_check(priced([*COSTS, 30, 12], twice(SERIALS, 3, 3)))["costs"]
-    assert (found["claims"], found["total"]) == approx((N, COSTS.sum() + 42))
+    assert (found["claims"], found["total"]) == pytest.approx((N, COSTS.sum() + 42))
 
 
 def test_a_price_beside_a_count_is_asked_about_but_a_total_is_not():
@@ -210,7 +209,9 @@ def test_claims_with_no_serial_are_shared_out_among_the_plants():
     claims = SERIALS.assign(serial=SERIALS.serial.where(np.arange(N) % 4 > 0, ""))
     found = run_check(config(UNITS, claims, data__where={"plant": "A"}))
     # Each of N / 4 claims is of either plant by chance.
-    assert found["data"]["failures"] == approx((EVERY.plant == "A").sum(), abs=np.sqrt(N / 4))
+    assert found["data"]["failures"] == pytest.approx(
+        (EVERY.plant == "A").sum(), abs=np.sqrt(N / 4)
+    )
     assert "claims_shared_out" in codes(found)
 
 
@@ -238,14 +239,14 @@ def ages(tree):
 @pytest.mark.parametrize(("units", "claims"), [(UNITS, SERIALS), (SALES, CLAIMS)])
 def test_the_first_of_a_month_gives_way_to_the_day_of_sale(units, claims):
     tree = config(units.assign(start_date=units.start_date.str[:7] + "-01"), claims)
-    assert ages(tree).mean() == approx(AGES.mean() / 30.4375, abs=0.02)
+    assert ages(tree).mean() == pytest.approx(AGES.mean() / 30.4375, abs=0.02)
     assert not codes(run_check(tree))
 
 
 @pytest.mark.parametrize("header", ["report_date", "Paid Date"])
 def test_the_repair_date_gives_the_age_beside_any_later_date(header):
     claims = {"start_date": ["2023-08-10"], "Repair Date": "2023-12-01", header: "2024-04-01"}
-    assert ages(config(failures=pd.DataFrame(claims))) == approx([3.7], abs=0.05)
+    assert ages(config(failures=pd.DataFrame(claims))) == pytest.approx([3.7], abs=0.05)
 
 
 def test_a_claim_whose_payment_is_pending_counts():
@@ -258,11 +259,11 @@ def test_a_long_delay_that_the_model_denies():
     reported = pd.to_datetime(CLAIMS.failure_date) + pd.Timedelta(days=90)
     claims = CLAIMS.assign(report_date=reported.astype(str))[reported <= FREEZE]
     tree = answer(config(failures=claims, model={"delay": None}), "delay_ignored")
-    assert study(tree).model.delay.mean == approx(3, abs=0.1)
+    assert study(tree).model.delay.mean == pytest.approx(3, abs=0.1)
 
 
 def test_the_question_of_one_part_is_not_hidden_by_the_warning_of_another():
-    raised = [[restored(stored(make("doubt", "So."))) ] for make in (warning, question)]
+    raised = [[restored(stored(make("doubt", "So.")))] for make in (warning, question)]
     with pytest.raises(OpenQuestionsError, match="In Valve: So"):
         answered(one_of_each_kind(raised, "part", ["Pump", "Valve"]), [])
 

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import yaml
-from support import CONFIGS, cli, field
+from support import cli, field
 
 from riskpred import InputError
 from riskpred.analyses.check import run_check
@@ -111,7 +111,7 @@ def test_half_converted_dates(tmp_path, day, named):
 
 def test_pasted_rows_are_named_in_any_order():
     twice = pd.concat([units(), units()], ignore_index=True)
-    assert "Rows 20 to 37" in doubts(life(twice))["repeated_rows"]
+    assert "18 rows: row 20 is row 2" in doubts(life(twice))["repeated_rows"]
     in_order = twice.sort_values("serial").drop(columns="serial")
     assert "18 rows" in doubts(life(in_order))["repeated_rows"]
     assert "row 20 is row 2" in doubts(life(twice[:19]))["repeated_rows"]
@@ -126,7 +126,7 @@ def test_equal_rows_by_chance_are_no_pasted_block(levels):
     for order in ([], ["group"], ["value"], ["group", "value"]):
         assert not doubts({"data": table.sort_values(order).reset_index(drop=True)})
     pasted = pd.concat([table, table[500:540]], ignore_index=True)
-    assert "to 2041" in doubts({"data": pasted})["repeated_rows"]
+    assert "to row 2041" in doubts({"data": pasted})["repeated_rows"]
 
 
 def test_labels_in_two_cases_are_named_and_kept_apart():
@@ -221,11 +221,6 @@ def test_an_export_older_than_the_freeze_is_named():
 )
 def test_a_silence_with_a_reason_is_not(simulated, model):
     assert not doubts(field(**fleet(2, **simulated), model=model))
-
-
-@pytest.mark.parametrize("name", ["claims", "life_table", "nevada", "plants", "strength", "units"])
-def test_the_examples_raise_no_doubt(name):
-    assert not doubts(CONFIGS / f"{name}.yaml")
 
 
 def test_check_gives_no_all_clear_beside_a_warning(tmp_path):

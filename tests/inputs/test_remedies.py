@@ -85,7 +85,7 @@ CASES = [
         {"model__delay": None},
     ),
     ("bad_input", {"nevada": CHART}, {"data__freeze_date": "2024-04-15"}),
-    ("bad_input", {"nevada": CHART.replace("1,2,1", "1,,1")}, {}),
+    ("nevada_blanks", {"nevada": CHART.replace("1,2,1", "1,,1")}, {}),
     ("bad_input", {"nevada": CHART}, {"data__nevada__cumulative": True}),
     ("nevada_first_return", {"nevada": "lot,units,1,2 / a,90,1,2 / b,90,,1"}, {}),
     ("nevada_never_falls", {"nevada": RISING}, {}),

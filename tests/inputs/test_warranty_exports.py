@@ -7,7 +7,7 @@ from support import changed, codes, field, pdf_pages, study
 
 import riskpred
 from riskpred.analyses.check import run_check
-from riskpred.errors import InputError
+from riskpred.errors import InputError, OpenQuestionsError
 
 FREEZE = np.datetime64("2024-12-31")
 MONTH = 365.25 / 12
@@ -49,6 +49,12 @@ def config(units, claims, **settings):
 
 def check(*tables, **settings):
     return run_check(config(*tables, **settings))
+
+
+def asked(*tables, **settings):
+    with pytest.raises(OpenQuestionsError) as raised:
+        check(*tables, **settings)
+    return str(raised.value)
 
 
 def said(result, code):
@@ -126,7 +132,7 @@ def test_a_claim_on_unsold_stock_is_before_service():
 def test_another_part_is_no_repeat_and_many_repeats_are_named():
     later = CLAIMS.assign(**{"Part": "Fan", "Repair Dt": FREEZE, "Claim Paid Dt": FREEZE})
     claims = pd.concat([CLAIMS, later.astype(str)])
-    fans = check(UNITS, claims, data__where={"Part": "Fan"})
+    fans = check(UNITS, claims, data__where={"Part": "Fan"}, accept="claims_start_late")
     assert fans["data"]["failures"] == len(CLAIMS) and "where_one_sided" not in codes(fans)
     assert check(UNITS, claims)["data"]["failures"] == 2 * len(CLAIMS)
     result = check(UNITS, claims, model__repeats="first")
@@ -137,15 +143,14 @@ def test_another_part_is_no_repeat_and_many_repeats_are_named():
 
 def test_qty_on_numbered_claims_without_serials_is_questioned():
     claims = table(HEAD).assign(**{"Claim No": 1, "Qty": 3})
-    assert "ignore: [Qty]" in said(check(SHIPMENTS, claims), "quantity_as_units")
+    assert "ignore: [Qty]" in asked(SHIPMENTS, claims)
     followed = check(SHIPMENTS, {"file": claims, "ignore": ["Qty"]})
     assert followed["data"]["failures"] == 1
 
 
 def test_claims_chosen_by_a_column_that_the_units_lack_are_named():
     claims, where = table(HEAD + "2024-04,2024-04-20,2024-12-05,South"), {"plant": "North"}
-    result = check(SHIPMENTS, claims, data__where=where, **STATED)
-    assert "data.failures.columns.mode: plant" in said(result, "where_one_sided")
+    assert "columns.mode: plant" in asked(SHIPMENTS, claims, data__where=where, **STATED)
     as_mode = {"file": claims, "columns": {"mode": "plant"}}
     assert not check(SHIPMENTS, as_mode, data__where=where, **STATED)["warnings"]
 
@@ -240,7 +245,8 @@ def paid_after(days):
 
 def test_the_delay_that_the_warning_asks_for_rules_out_no_claim():
     claims = paid_after(np.resize([17, 20, 25, 40], len(CLAIMS)))
-    assert "model.delay: auto" in said(check(UNITS, claims, model__delay=None), "delay_ignored")
+    denied = check(UNITS, claims, model__delay=None, accept="paid_after_freeze")
+    assert "model.delay: auto" in said(denied, "delay_ignored")
     for delay in ("auto", {"estimate": {"longest": 2}}):
         result = check(UNITS, claims, model__delay=delay)
         assert result["data"]["failures"] == (claims["Claim Paid Dt"] <= str(FREEZE)).sum()
@@ -261,14 +267,15 @@ def test_with_no_delay_a_late_file_goes_by_the_failure_date():
     claims = paid_after(20)
     inside = (claims["Repair Dt"] >= "2024-06-01") & (claims["Claim Paid Dt"] <= str(FREEZE))
     late = config(UNITS, claims, data__observed_from="2024-06-01")
-    assert run_check(changed(late, model__delay=None))["data"]["failures"] == inside.sum()
+    denied = changed(late, model__delay=None, accept="paid_after_freeze")
+    assert run_check(denied)["data"]["failures"] == inside.sum()
     paid = claims["Claim Paid Dt"].between("2024-06-01", str(FREEZE))
     assert run_check(late)["data"]["failures"] == paid.sum()
 
 
 def test_claims_that_start_late_lead_to_observed_from():
     on_file = CLAIMS[CLAIMS["Claim Paid Dt"] >= "2024-06-01"]
-    assert "observed_from: 2024-06-01" in said(check(UNITS, on_file), "claims_start_late")
+    assert "observed_from: 2024-06-01" in asked(UNITS, on_file)
     result = check(UNITS, CLAIMS, data__observed_from="2024-06-01")
     assert result["inputs"][1]["left_out"] == {"before observed_from": len(CLAIMS) - len(on_file)}
     assert "claims_start_late" not in codes(result)

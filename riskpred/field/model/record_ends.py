@@ -45,6 +45,9 @@ def early_end(
     failures, times = fleet.timed_failures
     if not len(times) or not np.isfinite(times).all() or -times.max() < max(shortest, 1e-8):
         return None
+    undated = np.isnan(failures.failed_at) & np.isnan(failures.reported_at) & ~failures.age_unknown
+    if undated.any() and -times.max() < shortest + model.sales_lag.values[-1]:
+        return None  # an age does not say when, since its unit may have waited to be sold
     moments, moment = np.unique(times, return_inverse=True)
     last = float(moments[-1])
     later = failures.count.sum() - np.cumsum(np.bincount(moment, failures.count))

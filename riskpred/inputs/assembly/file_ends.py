@@ -75,8 +75,8 @@ def ask_if_silent(
                 {"data.freeze_date": str(day)},
             ),
             Remedy(
-                "If claims are still on their way or cover has ended, say so.",
-                keys=("model.delay", "model.warranty"),
+                "If claims come late, units wait to be sold, or cover has ended, say so.",
+                keys=("model.delay", "model.sales_lag", "model.warranty"),
             ),
             place=records.origins.table,
         )

@@ -34,7 +34,9 @@ def read_costs(table: Table, rows: Ints, count: Floats) -> Floats | None:
     """The cost of one claim in each of these rows, which hold `count`; not a number if blank."""
     if "cost" not in table:
         return None
-    lines, owners = further_lines(table, rows) if table.layout.name == "failures" else (rows[:0],) * 2
+    lines, owners = (
+        further_lines(table, rows) if table.layout.name == "failures" else (rows[:0],) * 2
+    )
     costs = np.full(len(rows), np.nan)
     claimed = count > 0
     lines, owners = lines[claimed[owners]], (np.cumsum(claimed) - 1)[owners[claimed[owners]]]
@@ -59,7 +61,9 @@ def read_costs(table: Table, rows: Ints, count: Floats) -> Floats | None:
     for wrong, remedy in ((negative, NEGATIVE), (unread & ~negative, unclear)):
         table.flag_cells(np.bincount(rows[wrong], minlength=len(table)) > 0, "cost", remedy)
     if len(lines):
-        table.note(f"the costs of {wording.counted(len(lines), 'further line')} added to their repairs")
+        table.note(
+            f"the costs of {wording.counted(len(lines), 'further line')} added to their repairs"
+        )
         repair = np.append(np.arange(len(count)), owners)
         values, blank = totals(repair, np.nan_to_num(values)), totals(repair, ~blank * 1.0) == 0
         values[blank] = np.nan

@@ -1,14 +1,18 @@
 """Rules and remedies that hold for field data in every form."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from riskpred.errors import InputError
 from riskpred.inputs.field.clock import Clock, TimeSpan
 from riskpred.inputs.field.records import NO_SALES_LAG
+from riskpred.inputs.tables.column import Column
 from riskpred.inputs.tables.dates import Days
+from riskpred.inputs.tables.selection import judge
 from riskpred.inputs.tables.table import Table
+from riskpred.inputs.tables.where import Condition
 from riskpred.notices import Notice, Remedy
 from riskpred.stats.arrays import Bools, Floats
 
@@ -32,9 +36,16 @@ def doubt(table: Table, is_large: bool) -> Callable[..., None]:
     return table.ask if is_large else table.warn
 
 
-def filter_drops_many(table: Table) -> bool:
-    dropped = table.account["left_out"].get("not chosen by where", 0)
-    return moves_the_answer(dropped, table.account["rows"], exact=True)
+def drops_many(table: Table, condition: Condition) -> bool:
+    """Whether this one condition rules out many of the rows that the table had before `where`."""
+    sheet = table.sheet
+    every = replace(
+        table.unrecorded(),
+        rows=sheet.header_row + 1 + np.arange(len(sheet.columns[0])),
+        columns={role: Column.of(sheet.columns[i]) for role, i in table.positions.items()},
+    )
+    dropped = judge(every, condition).fails & ~every.columns[condition.role].blank
+    return moves_the_answer(dropped.sum(), table.account["rows"], exact=True)
 
 
 def rounded(age: Floats, width: float) -> tuple[Floats, Floats]:
@@ -95,7 +106,7 @@ def warn_of_ranges_on(table: Table, roles: list[str]) -> None:
     """Warn of a range on these roles, which leaves out failures but none of the units."""
     for condition in table.conditions:
         if condition.has_range and table.role_at(condition.column) in roles:
-            doubt(table, filter_drops_many(table))(
+            doubt(table, drops_many(table, condition))(
                 "where_drops_failures",
                 f"Rows of {table.name} were chosen by their {condition.key}. The model does not "
                 "know that failures outside the range are missing, so the fit is biased.",

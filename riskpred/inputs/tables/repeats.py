@@ -147,6 +147,8 @@ def _identified(table: Table, again: Bools, claim_numbers: list[int]) -> Bools:
             # A number that far more rows share than most do is a placeholder.
             uses = np.bincount(column.codes)
             rare = uses[column.codes[rows]] <= max(3, 2 * np.median(uses))
+            if named:  # a unit with other rows has a history, and may have two repairs in a day
+                rare &= np.bincount(column.codes[distinct])[column.codes[rows]] == 1
             found[rows] |= rare & _names_something(column[rows])
     return found
 

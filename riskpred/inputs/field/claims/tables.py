@@ -36,7 +36,7 @@ from riskpred.inputs.field.claims.table import (
 )
 from riskpred.inputs.field.clock import Clock
 from riskpred.inputs.field.grouping import Grouping
-from riskpred.inputs.field.rules import doubt, filter_drops_many, warn_of_ranges_on
+from riskpred.inputs.field.rules import doubt, drops_many, warn_of_ranges_on
 from riskpred.inputs.field.spec import DataSpec
 from riskpred.inputs.field.usage import with_readings
 from riskpred.inputs.tables.column import Column
@@ -65,7 +65,6 @@ def doubt_claims_chosen_alone(claims: Table, batches: Table) -> None:
     """Ask if, say, one plant's claims would be set against the units of every plant."""
     batch_keys = {condition.key for condition in batches.conditions}
     chosen_apart = bool(batch_keys - {condition.key for condition in claims.conditions})
-    tell = doubt(claims, filter_drops_many(claims))
     for condition in claims.conditions:
         key, role = condition.key, claims.role_at(condition.column)
         if key in batch_keys:
@@ -75,7 +74,8 @@ def doubt_claims_chosen_alone(claims: Table, batches: Table) -> None:
         if like := [
             x for x in batches.account["unused_columns"] if comparable(key) in comparable(x)
         ]:
-            (claims.warn if chosen_apart or role == "mode" else tell)(
+            is_large = not chosen_apart and role != "mode" and drops_many(claims, condition)
+            doubt(claims, is_large)(
                 "where_one_sided",
                 f"{said}.",
                 batches.block.asks(f"Choose the units by their {quoted(like[0])} too.", "where"),
@@ -87,7 +87,7 @@ def doubt_claims_chosen_alone(claims: Table, batches: Table) -> None:
             or (role and condition.has_range)  # which has a warning of its own
             or OF_THE_CLAIM.search(words_of(header, digits=False))
         ):
-            tell(
+            doubt(claims, drops_many(claims, condition))(
                 "where_one_sided",
                 f"{said}, so the failure rate is too low.",
                 Remedy(
