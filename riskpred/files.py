@@ -88,6 +88,8 @@ def is_unicode(content: bytes) -> bool:
 def _detected(content: bytes) -> str:
     if content and not content.translate(None, PLAIN):  # spares loading the detector
         return "ascii"
+    if content.isascii() and b"\0" not in content:  # spares a long table the search
+        return "ascii"
     # Not charset_normalizer, which reads a short UTF-8 table with a "±" as Windows-1252.
     import chardet
 

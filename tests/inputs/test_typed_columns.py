@@ -249,3 +249,16 @@ def test_a_failed_look_up_is_asked_about_if_it_drops_units(tmp_path, role, expec
     frame.loc[1, role] = "#N/A"
     frame.to_excel(tmp_path / "t.xlsx", index=False, engine="openpyxl")
     assert asked(opened(tmp_path / "t.xlsx")) == expected
+
+
+def test_a_long_text_keeps_every_cell(tmp_path):
+    batches = [f"B{i % 7}" for i in range(20_010)]
+    batches[500:504] = ["a name far longer than any in the first rows", "Süd", "B1 ", "a,b"]
+    serials = [f"é{i:05}" for i in range(len(batches))]
+    serials[900:903] = ["", "x ", "x"]
+    frame = pd.DataFrame({"age": 5, "status": "F", "batch": batches, "serial": serials})
+    (tmp_path / "t.csv").write_bytes(f"Units\n{frame.to_csv(index=False)}Total".encode())
+    columns = opened(tmp_path / "t.csv").columns
+    for role, cells in (("batch", batches), ("serial", serials)):
+        assert list(columns[role].values[columns[role].codes]) == [x.strip() for x in cells]
+        assert len(columns[role].values) == len({x.strip() for x in cells})

@@ -50,8 +50,9 @@ class Clock:
                 Remedy(f"Choose one of {', '.join(DAYS)}.", keys=("time_unit",)),
             )
         # Claims that are known by month cannot cover only the first day of one.
-        monthly = [(x.end - x.first)[x.known] >= 28 for x in events if x.known.any()]
-        at_its_start = freeze.day == 1 and bool(monthly) and all(x.all() for x in monthly)
+        monthly = ((x.end - x.first)[x.known] >= 28 for x in events)
+        dated = freeze.day == 1 and any(x.known.any() for x in events)
+        at_its_start = dated and all(x.all() for x in monthly)
         firsts = np.unique(starts.first[starts.known]) if starts else np.zeros(0)
         by_calendar = unit_days >= MONTH and not (months_since_1970(firsts) % 1).any()
         end = freeze.toordinal() if at_its_start else freeze.toordinal() + 1
@@ -59,7 +60,9 @@ class Clock:
 
     def time(self, days: Floats) -> Floats:
         if not self.by_calendar:
-            return (days - self.end) / self.unit_days
+            times = days - self.end
+            times /= self.unit_days
+            return times
         months = months_since_1970(days) - months_since_1970(np.array([self.end]))
         return months / round(self.unit_days / MONTH)
 
@@ -74,7 +77,8 @@ class Clock:
 
         One that holds the freeze ends there.
         """
-        end = np.where(days.first < self.end, np.minimum(days.end, self.end), days.end)
+        across = (days.first < self.end) & (days.end > self.end)
+        end = np.where(across, self.end, days.end) if across.any() else days.end
         return self.time(days.first), self.time(end)
 
     def usual_width(self, days: Days | None) -> float:

@@ -89,9 +89,10 @@ def row_kinds(sheet: Sheet, table: Table) -> dict[str, Bools]:
         return every
 
     empty = among_all(filled == 0)
-    header = np.all(
-        [(c.values == table.headers[role])[c.codes] for role, c in table.columns.items()], axis=0
-    )
+    header = np.ones(len(table), dtype=bool)
+    for role, column in sorted(table.columns.items(), key=lambda item: len(item[1].values)):
+        if header.any():
+            header &= (column.values == table.headers[role])[column.codes]
     total = among_all(label.map(lambda cell: bool(is_total(as_text(cell))), bool))
     wordy = label.map(lambda cell: bool(NOTE.search(as_text(cell))), bool)
     words_alone = among_all((filled == 1) & wordy) & ~total
@@ -165,7 +166,9 @@ def flag_faults(table: Table, rows: Ints, columns: Collection[int]) -> None:
         for (row, column), fault in sheet.faults.items()
         if column in columns and fault != NOT_AVAILABLE and row not in table.faulty
     ]
-    among = set(rows.tolist()) if found else set()
+    if not found:
+        return
+    among = set(rows.tolist())
     found = sorted(fault for fault in found if fault[0] in among)
     table.problems.extend((_fault(sheet, *fault) for fault in found), len(found))
     table.faulty.update(row for row, _, _ in found)

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from riskpred.stats.arrays import Bools, Ints
 
 SAMPLE = 1000
+Cells = NDArray[np.object_]  # one for each row
 
 
 @dataclass(frozen=True)
@@ -31,17 +32,25 @@ class Column:
         if (codes < 0).any():  # not a number, in a workbook
             codes = np.where(codes < 0, len(values), codes)
             values = np.append(values, "")
+        return cls(values, codes).trimmed()
+
+    def trimmed(self) -> "Column":
+        """The column without the space around its cells."""
+        values, codes = self.values, self.codes
         with suppress(TypeError):  # text without spaces may be a million serial numbers
             text = "".join(values.tolist())
             if text.isascii() and len(text.split(maxsplit=1)) == 1 and text == text.strip():
-                return cls(values, codes)
+                return self
         recoded, distinct = pd.factorize(np.array(list(map(trimmed, values)), dtype=object))
-        return cls(distinct, recoded[codes])
+        return Column(distinct, recoded[codes])
 
     def __getitem__(self, rows: Bools | Ints | slice) -> "Column":
         codes = self.codes[rows]
         if isinstance(rows, slice) and rows.indices(len(self.codes)) == (0, len(self.codes), 1):
             return self
+        if len(codes) < len(self.values) // 20:  # a few of many serial numbers
+            kept, codes = np.unique(codes, return_inverse=True)
+            return Column(self.values[kept], codes)
         used = np.bincount(codes, minlength=len(self.values)) > 0
         return Column(self.values[used], (np.cumsum(used) - 1)[codes])
 
@@ -57,10 +66,14 @@ class Column:
         """How many rows have each value."""
         return np.bincount(self.codes, minlength=len(self.values))
 
+    @cached_property
+    def _is_empty(self) -> Bools:
+        return np.asarray(self.values == "")
+
     @property
     def blank(self) -> Bools:
-        empty: Bools = self.values == ""
-        return empty[self.codes]
+        empty = self._is_empty
+        return empty[self.codes] if empty.any() else np.zeros(len(self.codes), dtype=bool)
 
 
 def trimmed(cell: Any) -> Any:

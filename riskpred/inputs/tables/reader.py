@@ -178,7 +178,7 @@ class Reader:
             sheet=sheet,
             layout=layout,
             positions=used,
-            columns={role: Column.of(sheet.columns[i]) for role, i in used.items()},
+            columns={role: sheet.column(i) for role, i in used.items()},
             rows=sheet.header_row + 1 + np.arange(size),
             problems=self.problems,
             account=account,

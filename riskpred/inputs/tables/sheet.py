@@ -1,7 +1,7 @@
 """A file's cells before they have a meaning, their config block, and where their header is."""
 
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from riskpred import limits
 from riskpred.config.base import TableSpec
 from riskpred.errors import InputError
-from riskpred.inputs.tables.column import trimmed
+from riskpred.inputs.tables.column import Cells, Column, trimmed
 from riskpred.inputs.tables.headers import (
     BRACKETED,
     as_text,
@@ -156,6 +156,12 @@ class Sheet:
     hidden_rows: tuple[int, ...] = ()
 
     joined: tuple[Part, ...] = ()
+    coded: Sequence[tuple[Cells, Column]] = ()  # those of `columns` whose distinct cells are known
+
+    def column(self, position: int) -> Column:
+        cells = self.columns[position]
+        known = next((column for own, column in self.coded if own is cells), None)
+        return known.trimmed() if known else Column.of(cells)
 
     @property
     def parts(self) -> tuple[Part, ...]:

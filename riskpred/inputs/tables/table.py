@@ -90,6 +90,8 @@ class Table:
     @cached_property
     def flagged(self) -> Bools:
         """The rows with a problem so far. Later checks pass over them."""
+        if not self.faulty:
+            return np.zeros(len(self), dtype=bool)
         return np.isin(self.rows, list(self.faulty))
 
     @property

@@ -8,10 +8,14 @@ import csv
 import io
 import re
 from itertools import islice
+from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from riskpred.errors import InputError
+from riskpred.inputs.tables.column import Cells, Column
+from riskpred.inputs.tables.formats.long_text import LONG, byte_types, decoded
 from riskpred.inputs.tables.sheet import (
     HEAD_ROWS,
     Scorer,
@@ -37,6 +41,9 @@ def read_text(text: str, place: Place, block: TableBlock, score: Scorer) -> Shee
     if "\r" in text:
         text = text.replace("\r\r\n", "\n")
     heads = {mark: _head(text, mark, place, header_row) for mark in separator or SEPARATORS}
+    # The separators that occur nowhere give the same rows, so the first serves for all.
+    unused = [mark for mark in heads if all(len(row) < 2 for row in heads[mark])]
+    heads = {mark: rows for mark, rows in heads.items() if mark not in unused[1:] or rows != heads[unused[0]]}
     headers = {mark: find_header(rows, score, header_row) for mark, rows in heads.items()}
     mark = max(heads, key=lambda mark: _rank(mark, heads[mark], *headers[mark]))
     rows = heads[mark]
@@ -44,10 +51,9 @@ def read_text(text: str, place: Place, block: TableBlock, score: Scorer) -> Shee
     at = header.at
     if not any(header.cells):
         raise no_header(place, block, at + 1)
-    frame = _parse(text, mark, place, max(map(len, rows)))
+    cells, coded = _columns(text, mark, place, rows, at + 1)
     width = max(map(len, rows[at + 1 - header.rows :]))
-    columns = [frame[i].to_numpy()[at + 1 :] for i in range(width)]
-    return Sheet(place, block, header.cells[:width], at + 1, columns, mark, header.notes)
+    return Sheet(place, block, header.cells[:width], at + 1, cells[:width], mark, header.notes, coded=coded)
 
 
 def _head(text: str, separator: str, place: Place, header_row: int | None) -> list[list[str]]:
@@ -83,27 +89,45 @@ def _rank(
     return points, splits_header, even, not is_space, -header_at
 
 
-def _parse(text: str, separator: str, place: Place, width: int) -> pd.DataFrame:
-    """Every row of the text, those above the header included."""
+def _columns(
+    text: str, separator: str, place: Place, head: list[list[str]], start: int
+) -> tuple[list[Cells], list[tuple[Cells, Column]]]:
+    """Each column's cells from this row on, counted from 0; and those already coded."""
     line_ends = max(text.count("\n"), text.count("\r") if "\r" in text else 0)
-    check_size(place, line_ends, width)
+    as_strings: dict[int, Any] = dict.fromkeys(range(max(map(len, head))), object)
+    check_size(place, line_ends, len(as_strings))
+    types = as_strings | (byte_types(head[start:]) if line_ends > LONG else {})
+    frame = _parse(text, separator, place, types)
+    lines = line_ends if text.endswith(("\r", "\n")) else line_ends + 1
+    if len(frame) < lines and '"' in text:
+        _check_quotes(text, separator, place)
+    found = {
+        i: decoded(np.asarray(frame[i], dtype=kind)[start:])
+        for i, kind in types.items()
+        if kind is not object
+    }
+    if cut := [i for i, column in found.items() if column is None]:
+        frame = _parse(text, separator, place, types | dict.fromkeys(cut, object))
+    coded = {i: (x.values.take(x.codes), x) for i, x in found.items() if x}
+    cells = [coded[i][0] if i in coded else frame[i].to_numpy()[start:] for i in types]
+    return cells, list(coded.values())
+
+
+def _parse(text: str, separator: str, place: Place, types: dict[int, Any]) -> pd.DataFrame:
+    """Every row of the text, those above the header included."""
     try:
-        frame = pd.read_csv(
+        return pd.read_csv(
             io.BytesIO(text.encode()),
             sep=separator,
             header=None,
-            names=range(width),
-            dtype=object,
+            names=list(types),
+            dtype=types,
             na_filter=False,
             skip_blank_lines=False,
             skipinitialspace=True,
         )
     except ValueError as error:
         raise _parser_error(str(error), separator, place) from None
-    lines = line_ends if text.endswith(("\r", "\n")) else line_ends + 1
-    if len(frame) < lines and '"' in text:
-        _check_quotes(text, separator, place)
-    return frame
 
 
 def _check_quotes(text: str, separator: str, place: Place) -> None:
