@@ -93,6 +93,13 @@ def test_an_error_cell_hides_no_other_bad_row(tmp_path):
     assert sorted(x.place.row for x in error.value.problems) == [2, 3, 5]
 
 
+def test_full_width_numbers_under_a_row_of_units():
+    frame = pd.DataFrame(
+        {"age": ["h", "\uff11\uff0e\uff15"], "status": ["", "F"], "Paid": ["EUR", 9]}
+    )
+    assert list(opened(frame).numbers("age")) == [1.5]
+
+
 def test_one_slip_does_not_settle_the_decimal_mark():
     ages = [f"1{i}.125" for i in range(6)]
     with pytest.raises(InputError, match="could have a decimal mark"):

@@ -15,6 +15,7 @@ from riskpred.inputs.tables.column import Column
 from riskpred.stats.arrays import Floats
 
 OTHER = {".": ",", ",": "."}
+FULL_WIDTH = str.maketrans({chr(0xFEE0 + ord(x)): x for x in "0123456789.,-+"})
 FEW_PROOFS = 2  # cells
 MISSING = {"", "-", "--", "*", ".", "na", "n/a", "#n/a", "nan", "null", "none", "–", "—", "•"}
 
@@ -36,6 +37,9 @@ LEDGER_NEGATIVE = re.compile(r"\(\d[\d.,]*\)|\d[\d.,]*\s?(?:-|cr)", re.IGNORECAS
 
 
 def unwrap(cell: str) -> str:
+    """The cell without a wrapping that protects it, and with full-width signs as plain ones."""
+    if not cell.isascii():
+        cell = cell.translate(FULL_WIDTH)
     match = WRAPPED.fullmatch(cell) if cell[:1] in "='" else None
     if not match:
         return cell

@@ -16,7 +16,6 @@ from riskpred.errors import InputError, Problems
 from riskpred.files import read_bytes
 from riskpred.inputs.tables import checks
 from riskpred.inputs.tables.checks import check_units, flag_overflow, row_kinds
-from riskpred.inputs.tables.column import Column
 from riskpred.inputs.tables.dates import period_as_text
 from riskpred.inputs.tables.durations import with_durations
 from riskpred.inputs.tables.formats.read import read_sheet

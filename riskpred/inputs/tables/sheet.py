@@ -240,7 +240,9 @@ def check_size(place: Place, rows: int, columns: int) -> None:
 
 WIDEST_PAIR = 200  # each column of a pair of rows is tried in several ways
 IN_BRACKETS = re.compile(r"[(\[](?:in )?(.*)[)\]]")
-NO_UNIT = re.compile(r"-|#|pcs\.?|ea|units|date|text|[dmy]{1,4}([-/.][dmy]{1,4})+", re.IGNORECASE)
+NO_UNIT = re.compile(
+    r"-|#|pcs\.?|ea|units|date|text|[dmy]{1,4}([-/.][dmy]{1,4})+|usd|eur|gbp|[$€£%]", re.IGNORECASE
+)
 Row = list[Any]
 
 

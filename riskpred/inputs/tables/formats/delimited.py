@@ -43,7 +43,11 @@ def read_text(text: str, place: Place, block: TableBlock, score: Scorer) -> Shee
     heads = {mark: _head(text, mark, place, header_row) for mark in separator or SEPARATORS}
     # The separators that occur nowhere give the same rows, so the first serves for all.
     unused = [mark for mark in heads if all(len(row) < 2 for row in heads[mark])]
-    heads = {mark: rows for mark, rows in heads.items() if mark not in unused[1:] or rows != heads[unused[0]]}
+    heads = {
+        mark: rows
+        for mark, rows in heads.items()
+        if mark not in unused[1:] or rows != heads[unused[0]]
+    }
     headers = {mark: find_header(rows, score, header_row) for mark, rows in heads.items()}
     mark = max(heads, key=lambda mark: _rank(mark, heads[mark], *headers[mark]))
     rows = heads[mark]
@@ -53,7 +57,9 @@ def read_text(text: str, place: Place, block: TableBlock, score: Scorer) -> Shee
         raise no_header(place, block, at + 1)
     cells, coded = _columns(text, mark, place, rows, at + 1)
     width = max(map(len, rows[at + 1 - header.rows :]))
-    return Sheet(place, block, header.cells[:width], at + 1, cells[:width], mark, header.notes, coded=coded)
+    return Sheet(
+        place, block, header.cells[:width], at + 1, cells[:width], mark, header.notes, coded=coded
+    )
 
 
 def _head(text: str, separator: str, place: Place, header_row: int | None) -> list[list[str]]:

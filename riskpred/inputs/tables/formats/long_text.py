@@ -20,7 +20,9 @@ MIXER = np.uint64(0x9E3779B97F4A7C15)
 def byte_types(head: list[list[str]]) -> dict[int, Any]:
     """For each column, a type of whole 8-byte words with room for the cells of these first rows."""
     longest = [max(len(x.encode()) for x in cells) for cells in zip_longest(*head, fillvalue="")]
-    return {i: f"S{size // 8 * 8 + 8}" if size < WIDEST else object for i, size in enumerate(longest)}
+    return {
+        i: f"S{size // 8 * 8 + 8}" if size < WIDEST else object for i, size in enumerate(longest)
+    }
 
 
 def decoded(cells: NDArray[np.bytes_]) -> Column | None:
