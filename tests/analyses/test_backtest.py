@@ -102,6 +102,7 @@ def test_ages_alone_are_refused():
         rewinds(intervals(CASE_A), 6)
 
 
+@pytest.mark.slow
 def test_the_report(project):
     assert cli("backtest", "b/config.yaml", "--jobs", 1).exit_code == 0
     first = pdf_pages("reports/b_backtest/report.pdf")[0]

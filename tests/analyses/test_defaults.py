@@ -65,6 +65,7 @@ def dated_if_failed(units, registered):
         (0.6, "Build Date", "auto"),
     ],
 )
+@pytest.mark.slow
 def test_an_empty_start_date_may_mean_unknown(units, registered, header, lag):
     listed, claims = dated_if_failed(units, registered)
     given = config(batches=listed.rename(columns={"ship_date": header}), failures=claims)
@@ -81,6 +82,7 @@ def test_units_with_nothing_to_age_them_by_are_not_taken_for_stock(units):
         assess(config(batches=listed.drop(columns="ship_date"), failures=claims))
 
 
+@pytest.mark.slow
 def test_a_few_slow_sales_do_not_make_stock_of_undated_units(units):
     listed, claims = dated_if_failed(units, 0.6)
     slow = listed.index[listed.start_date.isna() & (listed.ship_date < "2023-02")][:3]
@@ -90,11 +92,13 @@ def test_a_few_slow_sales_do_not_make_stock_of_undated_units(units):
     assert 1.5 < lag["mean"] < 1.5 + 21 * 3 / 150 and lag["starts_unknown"]
 
 
+@pytest.mark.slow
 def test_a_list_of_sold_units_has_no_stock(units):
     listed, claims = dated_if_failed(units, 1)
     assert assess(config(batches=listed, failures=claims))["worked_out"]["sales_lag"] is None
 
 
+@pytest.mark.slow
 def test_one_slow_sale_rules_out_no_claim():
     export = simulate(Kind(stock=uniform(0, 4)), 1, 0)
     claims = export.config["data"]["failures"]
@@ -160,6 +164,7 @@ def test_recalling_the_bad_batch_averts_more():
 
 
 @pytest.mark.parametrize("form", ["claims", "left out", "returns", "life table", "portfolio"])
+@pytest.mark.slow
 def test_claims_of_units_sold_late_in_their_month_are_under_warranty(form):
     random = np.random.default_rng(5)
     months = pd.period_range("2022-01", "2024-12", freq="M")
@@ -194,6 +199,7 @@ def test_a_claim_that_no_day_of_its_month_covers_is_still_refused():
         assess(changed(config(batches=sales, failures=claims), model__warranty=12))
 
 
+@pytest.mark.slow
 def test_every_claim_counts_once_units_come_back(units):
     claims = units.loc[units.failure_date <= FREEZE, ["serial", "failure_date"]]
     early = claims[claims.failure_date < "2024-10"].iloc[:40]
@@ -210,6 +216,7 @@ def test_every_claim_counts_once_units_come_back(units):
     assert counted(early) == ("first", 0)  # second lines of the same repairs
 
 
+@pytest.mark.slow
 def test_the_expected_count_is_the_median_and_adds_up():
     given = changed(
         simulate(Kind(uniform(0, 2), units=200), 2, 0).config,
@@ -226,6 +233,7 @@ def test_the_expected_count_is_the_median_and_adds_up():
         assert abs(row["expected"] - np.sqrt(lower * upper)) < (upper - lower) / 8
 
 
+@pytest.mark.slow
 def test_the_steady_intervals_stand_beside_the_one_to_use():
     steady = assess(product_b())
     varying = assess(product_b(model__variation="auto"))
@@ -248,6 +256,7 @@ def weights(export, key, values):
 
 
 @pytest.mark.parametrize("stock", [None, uniform(0, 8)])
+@pytest.mark.slow
 def test_a_sweep_weighs_varying_cells_by_their_evidence(stock):
     export = simulate(Kind(uniform(1, 3), stock), 1, 0)
     (none, true), pooled = weights(
@@ -257,6 +266,7 @@ def test_a_sweep_weighs_varying_cells_by_their_evidence(stock):
 
 
 @pytest.mark.parametrize(("factor", "favoured"), [(1, 0), (3, 1)])
+@pytest.mark.slow
 def test_a_sweep_weighs_a_steady_cell_against_a_varying_one(factor, favoured):
     export = simulate(Kind(rate=lambda build, time: np.where(build >= 24, factor, 1)), 1, 0)
     assert weights(export, "model.variation", [None, "auto"])[0][favoured] > 0.9

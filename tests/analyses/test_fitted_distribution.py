@@ -42,6 +42,7 @@ def test_only_the_defective_fraction_fails():
 
 
 @pytest.mark.parametrize("fraction", [1, 0.05, "estimate", {"range": [0.01, 0.2]}])
+@pytest.mark.slow
 def test_it_agrees_with_the_life_table_after_loading(fraction, tmp_path):
     life = {"probabilities": [0.0001], "ages": [60]}
     config = product_b(model__failure__defective_fraction=fraction, forecast__life=life)

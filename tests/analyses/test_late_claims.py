@@ -20,6 +20,7 @@ def assert_true_forecast(result, export):
 
 
 @pytest.mark.parametrize(("dates", "basis"), [(1, "inferred"), (2, "dates")])
+@pytest.mark.slow
 def test_a_wait_of_two_months_is_worked_out(dates, basis):
     export = simulate(LATE, dates, 0)
     result = assess(export.config)
@@ -29,6 +30,7 @@ def test_a_wait_of_two_months_is_worked_out(dates, basis):
     assert not names_a_fall(result) and not codes(result)
 
 
+@pytest.mark.slow
 def test_the_user_can_say_that_nothing_is_late():
     export = simulate(LATE, 1, 0)
     result = assess(changed(export.config, model__delay=None))
@@ -43,6 +45,7 @@ def test_the_steady_model_takes_a_delay_from_two_dates_and_none_from_one():
 
 
 @pytest.mark.parametrize("variation", ["auto", None])
+@pytest.mark.slow
 def test_a_delay_of_days_is_not_rounded_to_months(variation):
     export = simulate(Kind(uniform(0, 1 / 3), units=8000), 2, 0)
     late = assess(changed(export.config, model__variation=variation))["late_reports"]
@@ -52,6 +55,7 @@ def test_a_delay_of_days_is_not_rounded_to_months(variation):
 
 
 @pytest.mark.parametrize(("months", "by_month"), [(1, False), (3, False), (1, True)])
+@pytest.mark.slow
 def test_claims_that_are_posted_in_runs(months, by_month):
     export = simulate(Kind(uniform(0, 0.5), units=8000, posted=months), 2, 0)
     claims = export.config["data"]["failures"]
@@ -59,6 +63,7 @@ def test_claims_that_are_posted_in_runs(months, by_month):
     assert_true_forecast(assess(export.config), export)
 
 
+@pytest.mark.slow
 def test_open_claims_are_on_file_before_their_report_date():
     export = simulate(Kind(units=8000), 1, 0)
     claims = export.config["data"]["failures"]
@@ -71,6 +76,7 @@ def test_open_claims_are_on_file_before_their_report_date():
         assess(changed(export.config, model__delay={"estimate": {"longest": 6}}))
 
 
+@pytest.mark.slow
 def test_report_dates_that_were_kept_only_of_late():
     export = simulate(Kind(uniform(0, 3), units=8000), 2, 0)
     claims = export.config["data"]["failures"]
@@ -81,11 +87,13 @@ def test_report_dates_that_were_kept_only_of_late():
 
 
 @pytest.mark.parametrize("stock", [None, uniform(0, 0.1)])
+@pytest.mark.slow
 def test_claims_that_know_their_start_better_than_the_sales_do(stock):
     export = simulate(Kind(uniform(0, 0.5), stock, units=8000, exact_starts=True), 2, 0)
     assert_true_forecast(assess(export.config), export)
 
 
+@pytest.mark.slow
 def test_a_steady_part_takes_the_books_delay():
     export = simulate(Kind(uniform(0, 2), portfolio=True), 1, 0)
     config = changed(export.config, portfolio__models={"Pump": {"variation": None}})
@@ -98,6 +106,7 @@ def by_report_alone(config):
 
 
 @pytest.mark.parametrize("form", ["one date", "two dates", "report dates"])
+@pytest.mark.slow
 def test_an_export_older_than_its_freeze(form):
     export = simulate(Kind(uniform(0, 0.2), stale=28), 1 if form == "one date" else 2, 0)
     result = assess(by_report_alone(export.config) if form == "report dates" else export.config)
@@ -106,6 +115,7 @@ def test_an_export_older_than_its_freeze(form):
         assert result["late_reports"]["ends_early"] == pytest.approx(28 / 31, abs=0.1)
 
 
+@pytest.mark.slow
 def test_a_chart_whose_last_month_is_cut_short():
     export = simulate(Kind(units=8000), 1, 0)
     claims = export.config["data"]["failures"]
@@ -121,6 +131,7 @@ def test_a_chart_whose_last_month_is_cut_short():
     assert result["forecast"][-1]["expected"] == pytest.approx(export.came, rel=0.15)
 
 
+@pytest.mark.slow
 def test_a_fall_half_a_year_ago_is_kept():
     export = simulate(Kind(rate=step(0.3, 6)), 1, 0)
     result = assess(export.config)
@@ -140,6 +151,7 @@ def test_a_life_table_gets_no_allowance():
     assert result["late_reports"] is None
 
 
+@pytest.mark.slow
 def test_the_parts_of_a_book_share_the_delay_and_raise_no_alarm():
     export = simulate(Kind(uniform(0, 2), portfolio=True), 1, 0)
     config = changed(export.config, forecast__cost_per_report=100)
@@ -151,6 +163,7 @@ def test_the_parts_of_a_book_share_the_delay_and_raise_no_alarm():
     assert total == pytest.approx(result["forecast"][-1]["expected"]) and not result["alarms"]
 
 
+@pytest.mark.slow
 def test_the_reserve_has_the_claims_on_their_way():
     export = simulate(Kind(uniform(1, 3), units=8000), 1, 0)
     config = changed(
@@ -168,12 +181,14 @@ def test_the_reserve_has_the_claims_on_their_way():
 
 
 @pytest.mark.parametrize("kind", [Kind(uniform(1, 3), units=8000), Kind(stale=28, units=8000)])
+@pytest.mark.slow
 def test_a_back_test_knows_what_was_not_yet_on_file(kind):
     config = changed(simulate(kind, 1, 0).config, backtest__rewind=[3])
     (row,) = riskpred.backtest(config, jobs=1).to_dict()["rewinds"]
     assert row["expected"] == pytest.approx(row["observed"], rel=0.15)
 
 
+@pytest.mark.slow
 def test_page_one_says_what_was_worked_out(tmp_path):
     export = simulate(Kind(uniform(0.9, 1.4), uniform(1, 5), portfolio=True), 2, 0)
     riskpred.assess(export.config).save(tmp_path)

@@ -15,6 +15,7 @@ def check(seeds):
     assert sum(ending == "result" for ending, _ in found.values()) >= len(seeds) / 2
 
 
+@pytest.mark.slow
 def test_a_few_random_runs_keep_the_rules():
     check(range(1, 9))
 

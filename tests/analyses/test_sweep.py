@@ -118,6 +118,7 @@ def test_a_cycle_of_extends(tmp_path):
         riskpred.assess(tmp_path / "a.yaml")
 
 
+@pytest.mark.slow
 def test_the_report(project):
     cli("init", "v", "--example", "product_b_table_v")
     assert (

@@ -68,6 +68,7 @@ def test_a_cut_that_the_curve_never_reaches():
     assert result["groups"][0]["cut_quantile"] is None and "cut_not_reached" in codes(result)
 
 
+@pytest.mark.slow
 def test_page_one_of_a_small_sample(tmp_path):
     first = pdf_pages(tail(VALUES, title="#x $y", unit="$a^{").save(tmp_path) / "report.pdf")[0]
     for words in (

@@ -48,6 +48,7 @@ def example():
     return assess(plants())
 
 
+@pytest.mark.slow
 def test_the_example_finds_its_bad_plant_and_its_fix(example):
     [south] = [x for x in example["variation"]["levels"] if x["level"] == "South"]
     [fix] = example["variation"]["changes"]
@@ -57,6 +58,7 @@ def test_the_example_finds_its_bad_plant_and_its_fix(example):
     assert "South" in example["risk"]["worst"]["group"]
 
 
+@pytest.mark.slow
 def test_the_parts_of_a_forecast_add_up(example):
     total = example["forecast"][0]["expected"]
     by_plant = [x["expected"] for x in example["variation"]["levels"] if x["effect"] == "Plant"]
@@ -71,6 +73,7 @@ def test_with_no_delay_the_widest_scope_has_as_many_failures_as_reports():
     assert result["scope"][-1]["failures"] == pytest.approx(total, rel=1e-3)
 
 
+@pytest.mark.slow
 def test_a_scoped_plan_averts_its_own_units_failures():
     where = {"Plant": "South", "Sale date": {"to": "2023-12"}}
     result = assess(plants(recall=None) | {"recall": {"p": {"completion": 1, "where": where}}})

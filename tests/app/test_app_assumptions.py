@@ -163,6 +163,7 @@ def wait_of(project, name):
 
 
 @pytest.mark.parametrize("name", ["delay", "sales_lag"])
+@pytest.mark.slow
 def test_a_wait_is_switched_off_and_on_and_given_shares(client, tmp_path, name):
     project, switch = make_project(tmp_path, example="claims"), f"model.{name}"
     shares = {f"{switch}.pmf": "0: 0.75\n1: 0.25"}

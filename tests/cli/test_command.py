@@ -38,6 +38,7 @@ def test_init_then_assess_writes_a_report(project):
     assert snapshot(OUT) == before
 
 
+@pytest.mark.slow
 def test_json_is_all_that_is_printed_and_matplotlib_is_not_imported(project):
     words = [
         "-X",

@@ -92,12 +92,14 @@ def test_a_part_with_no_earlier_claims_raises_the_recent_alarm():
     assert recent.chart_observed[:-4].sum() == 0 and recent.p_value < 0.05 / 40
 
 
+@pytest.mark.slow
 def test_a_plant_that_takes_over_is_an_alarm_only_if_it_is_not_in_by():
     config = simulate(Part(rate=0.1, plants=True), 1)
     assert both(fit_of(config))["builds"].p_value > 0.05
     assert both(fit_of(changed(config, model__variation="auto")))["builds"].p_value < 1e-3
 
 
+@pytest.mark.slow
 def test_a_stated_change_is_allowed_for():
     config = simulate(Part(rate=0.1, change=4), 1)
     assert not sounding(evidence_of(config)).any()
@@ -121,6 +123,7 @@ def test_a_book_raises_an_alarm_only_for_its_worse_builds():
     assert sum(x.p_value < 0.05 / 40 and sounding([x, *steady])[0] for x in worse) >= 3
 
 
+@pytest.mark.slow
 def test_titans_old_lot_raises_the_recent_alarm_when_its_failures_take_off():
     folder = reference_data("titan_gpus.csv").parent
     before, after = (both(fit_of(titan(folder, x)))["recent"] for x in ("2015-07-31", "2015-09-30"))

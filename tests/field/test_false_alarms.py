@@ -41,6 +41,7 @@ def test_false_alarms_come_at_the_nominal_rate():
     assert (np.array(found)[:, :3] <= 0.5).mean(axis=0) == pytest.approx([0.5] * 3, abs=0.075)
 
 
+@pytest.mark.slow
 def test_a_batch_with_ten_times_the_rate_is_named():
     random = np.random.default_rng(2)
     named = np.array(
@@ -87,6 +88,7 @@ def test_where_assesses_the_bad_batch_alone():
     }
 
 
+@pytest.mark.slow
 def test_ages_that_are_rounded_up_to_the_batchs_own_raise_no_alarm():
     ages, random = np.repeat(np.arange(1, 13), 3000), np.random.default_rng(0)
     batches, alarms = pd.DataFrame({"batch": range(1, 13), "age": range(1, 13), "units": 3000}), []

@@ -68,6 +68,7 @@ def test_calibrated_and_plugin(result):
     assert result["forecast"][0]["plugin"] == np.searchsorted(fitted, [0.05, 0.95]).tolist()
 
 
+@pytest.mark.slow
 def test_refits_are_distributed_as_those_with_a_weight_on_every_unit():
     random, shapes = np.random.default_rng(0), []
     ages = np.concatenate([AGES, np.repeat(list(RUNNING), list(RUNNING.values()))])

@@ -65,6 +65,7 @@ def test_likelihood_sums():
     assert found == pytest.approx(summed(1.5, ages[::50], ages[::50]), rel=1e-8)
 
 
+@pytest.mark.slow
 def test_plotted_shares_of_dated_claims_follow_the_truth():
     ages, day = np.arange(100.0, 801, 100), np.arange(1.0, 801)
     batch, upper = (x.ravel() for x in np.meshgrid(np.arange(8), day))

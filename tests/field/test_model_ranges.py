@@ -153,6 +153,7 @@ def test_a_wide_range_for_the_fraction_serves_with_one_rough_failure():
     assert interval(ranged) == pytest.approx(interval(config), abs=1)
 
 
+@pytest.mark.slow
 def test_an_assessment_takes_a_range_for_the_fraction():
     result = assess(product_b(model__failure__defective_fraction=between(0.001, 0.1)))
     assert result["forecast"][0]["planning_bound"] < interval(product_b())[1]
@@ -186,6 +187,7 @@ def test_a_small_tracked_sample_widens_the_interval():
     assert tracked(8)[1] > 1.3 * tracked(1000)[1]
 
 
+@pytest.mark.slow
 def test_ranges_widen_a_varying_forecast():
     fixed, ranged = (
         interval(product_b(**VARIES, model__failure__shape=2.8, model__retirement__mean=mean))
@@ -236,6 +238,7 @@ def outliving(mean):
     return field(3, data={"batches": batches, "failures": failures}, model=model)
 
 
+@pytest.mark.slow
 def test_a_varying_rate_leaves_out_the_values_that_the_data_rule_out():
     fitted, found = predicted(outliving([2, 40]))
     ranges = fitted.fit.ranges

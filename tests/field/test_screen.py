@@ -79,6 +79,7 @@ def false_alarm(random, form, units, share, shape):
         ("exact", 5000, 0.5, 5, 2),  # so many ages that they are put in bands
     ],
 )
+@pytest.mark.slow
 def test_noise_is_seldom_named(form, units, share, shape, fleets):
     random = np.random.default_rng(1)
     alarms = sum(false_alarm(random, form, units, share, shape) for _ in range(fleets))

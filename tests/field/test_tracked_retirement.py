@@ -61,6 +61,7 @@ def test_a_sample_that_says_too_little_gets_a_remedy(kinds):
 
 
 @pytest.mark.parametrize("design", ranges_validation.SCALES)
+@pytest.mark.slow
 def test_the_interval_is_that_of_a_separate_posterior(design):
     data = ranges_validation.simulated(0, ranges_validation.SCALES[design], mean=95, shape=1.7)
     found = ranges_validation.interval(ranges_validation.Study(design, "tracked", None, 1), *data)

@@ -119,6 +119,7 @@ def test_plotted_points_lie_on_the_true_curve(read):
     assert shares[late] == approx(-np.expm1(-((uses[late] / 100_000) ** 2)), rel=0.08)
 
 
+@pytest.mark.slow
 def test_readings_do_not_drag_a_range_on_the_rate():
     usage = USAGE | {"rate": {"mean": {"range": [1000, 1200]}, "sd": 500}}
     result = assess(cars(True, model__usage=usage)[0])

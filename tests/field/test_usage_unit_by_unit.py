@@ -62,6 +62,7 @@ def figures(result):
 
 
 @pytest.mark.parametrize(("drives", "read", "sampled"), CASES, ids=str)
+@pytest.mark.slow
 def test_fit_forecast_and_recall(drives, read, sampled):
     # Each claim with a reading is a row of its own, so those fleets are smaller and rougher.
     power, error = (15, 0.04) if read else (19, 0.01)

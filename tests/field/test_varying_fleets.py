@@ -42,6 +42,7 @@ def test_a_stated_change_has_its_true_ratio():
     assert change["interval"][0] < 0.3 < change["interval"][1] < 0.5
 
 
+@pytest.mark.slow
 def test_one_bad_lot_among_many_keeps_its_rate():
     random = np.random.default_rng(1)
     names, ages = [f"L{i}" for i in range(60)], np.repeat(np.arange(1.0, 21), 3)

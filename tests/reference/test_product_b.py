@@ -107,6 +107,7 @@ def test_lives_follow_from_the_weibull_formula(base):
     assert [row["age"] for row in base["life"][2:]] == [60, 120]
 
 
+@pytest.mark.slow
 def test_an_estimated_defective_fraction():
     result = assess(
         product_b(model__failure__defective_fraction="estimate", forecast__replicates=2000)

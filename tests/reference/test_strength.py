@@ -54,6 +54,7 @@ def test_normal_tolerance_factors(family, size, factors):
 
 
 @pytest.mark.parametrize("family", CERAMIC)
+@pytest.mark.slow
 def test_every_family(family):
     (group,) = ceramic({"batch": 2}, distribution=family)["groups"]
     first, uncut = group["percentiles"][0], {x["distribution"]: x for x in group["ranking_uncut"]}
@@ -101,6 +102,7 @@ def test_a_common_shape():
         ({"distribution": "normal", "mu": 120, "sigma": 10}, {0.05: [4.9, 1.4, 1.3, 1.3]}),
     ],
 )
+@pytest.mark.slow
 def test_crookstons_simulation_and_the_automatic_cut(population, known):
     cuts = [None, 0.5, 0.4, 0.1, 0.8, 0.3, 0.2, "auto"]
     config = {"population": population, "samples": 4000, "cut_quantiles": cuts}
@@ -132,6 +134,7 @@ def keeping(kept):
     return 100 * np.sqrt(((ratios - 1) ** 2).mean(axis=0))
 
 
+@pytest.mark.slow
 def test_the_thesis_keeps_19_values_where_it_means_20():
     """Its program keeps floor(200 * (1 - 0.9)) values, which in floating point is 19."""
     assert list(keeping(19)) == [approx(201, rel=0.15), approx(56, rel=0.1)]

@@ -35,6 +35,7 @@ def test_with_every_effect_off_product_b_has_its_integrated_intervals():
         assert [row[method] for row in rows.values()] == [row[method] for row in steady]
 
 
+@pytest.mark.slow
 def test_with_every_effect_product_b_keeps_its_centre_and_widens():
     result = assess(product_b(300, model__variation="auto"))
     [row] = result["forecast"]

@@ -68,6 +68,7 @@ def test_every_command_has_a_stored_folder():
 
 
 @each_folder
+@pytest.mark.slow
 def test_it_loads_draws_and_saves_again(folder, tmp_path):
     result = riskpred.load(folder)
     assert_kept(result.to_dict(), stored(folder))
@@ -87,6 +88,7 @@ def test_it_loads_draws_and_saves_again(folder, tmp_path):
 
 
 @each_folder
+@pytest.mark.slow
 def test_its_resolved_config_gives_the_same_numbers(folder, tmp_path):
     old = stored(folder)
     words = [old["command"], folder / "resolved_config.yaml", "--no-report", "--out", tmp_path]

@@ -20,6 +20,7 @@ TITLE = r"#panic() *b* $x^{ [red]r[/blue] <a> @b \frac"
 NAMES = ["=1+2", r"$\bad{$", "#read(1)", "NA", "007", "_[/x]"]
 
 
+@pytest.mark.slow
 def test_markup_is_shown_and_never_run(tmp_path):
     pd.DataFrame({"batch": NAMES, "units": 900, "age": 24}).to_csv(tmp_path / "b.csv", index=False)
     pd.DataFrame({"batch": NAMES, "age": range(5, 23, 3)}).to_csv(tmp_path / "f.csv", index=False)

@@ -36,7 +36,6 @@ def vehicles():
     return assess(changed(CONFIGS / "vehicles.yaml", **quick))
 
 
-@pytest.mark.slow
 def test_page_one_says_what_is_covered():
     said = page_one(ranged())
     assert "Retirement | Weibull, mean 70 to 130 months, shape 1.5 | range" in said

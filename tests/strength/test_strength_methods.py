@@ -65,6 +65,7 @@ def test_profile_ends_and_the_lower_bound(both):
 
 
 @pytest.mark.parametrize("kind", ["rows", "parametric"])
+@pytest.mark.slow
 def test_bootstrap_intervals(kind):
     (group,) = tail({"value": A}, replicates=4000, bootstrap=kind)["groups"]
     shape, scale = (group["fit"]["parameters"][x]["estimate"] for x in ("shape", "scale"))
@@ -98,6 +99,7 @@ def test_intervals_with_no_model(both):
         assert (draws < end - 1e-9).mean() - 0.008 <= share <= (draws <= end + 1e-9).mean() + 0.008
 
 
+@pytest.mark.slow
 def test_the_posterior_is_what_filtering_prior_draws_gives(both):
     random = np.random.default_rng(2)
     fifth = np.exp(random.uniform(np.log(60), np.log(92), 150_000))
@@ -146,6 +148,7 @@ def test_a_percentile_under_the_common_shape(both):
     )
 
 
+@pytest.mark.slow
 def test_differences_and_where_the_curves_differ(both):
     (row,), random = both["differences"], np.random.default_rng(3)
     first, second = (

@@ -148,7 +148,8 @@ class _Watch:
         age = np.where(rows.failed, rows.batch_age, rows.upper)
         removed = rows.kind == Kind.REMOVED
         age[removed] = np.append(fleet.batches.ages, np.nan)[rows.batch[removed]]
-        rows, age = rows[np.isfinite(age)], age[np.isfinite(age)]
+        if not (known := np.isfinite(age)).all():
+            rows, age = rows[known], age[known]
         exit_age = np.where(rows.failed, age + rows.latest_times, rows.upper)
         by_report = (~np.isnan(rows.reported_at) | (rows.kind == Kind.REPORTED))[rows.failed].all()
         count = rows.count * ~(rows.failed & fleet.repeats)  # a claim that may repeat is no unit

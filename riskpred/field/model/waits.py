@@ -62,10 +62,13 @@ class WaitCounts:
 
 def _well_seen(room: Floats, count: Floats) -> float:
     """The longest wait that enough of the records had room for."""
-    order = np.argsort(-room)
-    so_far = np.cumsum(count[order])
+    if (count == 1).all():  # sorting values is far quicker than finding their order
+        room, so_far = np.sort(room)[::-1], np.cumsum(count)
+    else:
+        order = np.argsort(-room)
+        room, so_far = room[order], np.cumsum(count[order])
     enough = min(max(ENOUGH_RECORDS, ENOUGH_SHARE * so_far[-1]), so_far[-1] / 2)
-    return float(room[order[np.searchsorted(so_far, enough)]])
+    return float(room[np.searchsorted(so_far, enough)])
 
 
 def _with_few_values(waits: Floats, masses: Floats) -> Pmf:
