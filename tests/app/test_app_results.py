@@ -1,7 +1,9 @@
 """Runs and comparisons. They start real processes."""
 
 import json
+import shutil
 import time
+from pathlib import Path
 
 import psutil
 import pytest
@@ -55,6 +57,19 @@ def test_a_run_gives_the_numbers_of_the_command_line(tmp_path):
         assert client.get(f"{files}/report.pdf").content.startswith(b"%PDF")
         assert client.get(f"{files}/results.json").json() == command_line(project)
         assert client.get(f"{files}/run.json").status_code == 404
+
+
+def test_a_portfolio_offers_its_parts_and_a_click_asks_for_one(tmp_path, monkeypatch):
+    project, asked = make_project(tmp_path, example="portfolio"), []
+    stored = Path(__file__).parents[1] / "released" / "a2bf5e5" / "portfolio"
+    shutil.copytree(stored, project.folder / "reports" / "book")
+    monkeypatch.setattr(Job, "__init__", lambda job, project, run: asked.append(run))
+    monkeypatch.setattr(Job, "running", False)
+    with client_for(tmp_path) as client:
+        assert '<option value="Door seal">' in client.get(RESULTS).text
+        page = client.post(f"{RESULTS}/run", data={"command": "assess", "part": "Door seal"})
+    assert [run.note.part for run in asked] == ["Door seal"]
+    assert "Assessment of Door seal" in page.text
 
 
 @pytest.mark.slow

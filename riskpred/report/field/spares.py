@@ -118,7 +118,7 @@ def _goes_on(document: Document, parts: list[Spares]) -> str:
     if max(ends) <= document["forecast"][-1]["horizon"]:
         return ""
     span = wording.duration(max(ends), document["time_unit"], wording.number)
-    return f" Reports go on for up to {span}, so a last order needs a longer horizon."
+    return f" The units so far bring reports for up to {span}; a last order needs a longer horizon."
 
 
 def _what_counts(document: Document) -> str:

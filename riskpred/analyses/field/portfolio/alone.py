@@ -37,7 +37,8 @@ def _of_part(tree: Tree, config: FieldConfig, part: str) -> Tree:
     for account in loader.reader.accounts:
         if account["table"] == table and (header := account["columns"].get("mode")):
             rows = {"columns": {"mode": header}, "where": {header: "" if name == BLANK else name}}
-            tree = merge(tree, {"data": {table: rows}})
+            block = merge(run.resolved(getattr(config.data, table), keep_frames=True), rows)
+            tree = tree | {"data": tree["data"] | {table: block}}
     for mode, model in (config.portfolio.models if config.portfolio else {}).items():
         if label_key(mode) == label_key(name):
             tree = merge(tree, {"model": model})
