@@ -14,6 +14,7 @@ from support import changed, codes
 
 import riskpred
 from benchmarks.books import WARRANTY, simulate
+from benchmarks.close_validation import fleet
 from riskpred.analyses.field.portfolio.alone import config_to_assess
 from riskpred.analyses.request import Request
 from riskpred.report.field.portfolio.pages import portfolio_pages
@@ -196,6 +197,13 @@ def test_spares_are_the_quantile_and_the_tail_of_a_negative_binomial(june):
     assert (board["stock"], board["runs_out"]) == (None, [])
 
 
+def test_a_large_fleet_of_the_benchmark_agrees_with_its_units():
+    found = fleet(0, units=10_000, steady=True)
+    for name in ("Discounted", "Effect of discounting", "Due in twelve months", "Stock needed"):
+        said, came = found[name]
+        assert said == pytest.approx(came, rel=0.08), name
+
+
 def test_modes_that_compete_share_the_units_that_need_spares():
     """Each of 100 units will fail, by either of two alike modes: a beta-binomial count."""
     table = {"age": [1, 1, 1], "mode": ["A", "B", "running"], "count": [200, 200, 100]}
@@ -206,6 +214,18 @@ def test_modes_that_compete_share_the_units_that_need_spares():
     }
     needed = stats.betabinom(100, 200.5, 200.5).ppf(0.95)
     assert list(run(config).spares.needed) == pytest.approx([needed] * 2, abs=2)
+
+
+def test_a_life_table_with_no_modes_may_retire():
+    table = {"age": [3, 9], "status": ["failed", "running"], "count": [20, 500], "batch": "A"}
+    config = {
+        "data": {"life_table": pd.DataFrame(table)},
+        "model": {"retirement": {"mean": 60, "shape": 2}},
+        "forecast": {"horizon": 6, "step": 6, "cost_per_report": 10, "replicates": 20},
+    }
+    config = changed(config, **STEADY)
+    alone = riskpred.assess(config).reserve["expected"]
+    assert run(config).reserve["expected"] == pytest.approx(alone, rel=1e-4)
 
 
 def test_a_discount_with_no_reserve_is_pointed_out():

@@ -13,7 +13,7 @@ from riskpred.stats.arrays import Floats, Ints, totals
 
 DRAWS = 400
 GROUPS = 48  # of each stratum, under the draws
-RESERVE_STEPS = 16
+RESERVE_STEPS = 24
 FINE_STEPS, AGE_CLASSES = 256, 32  # in which competing modes are followed
 LARGEST_SHORT = 65_000.0  # that two bytes hold
 MOST_REPEATS = int(LARGEST_SHORT**2)

@@ -2,7 +2,7 @@
 
 from riskpred.analyses import run
 from riskpred.analyses.field.load import Loader
-from riskpred.analyses.field.portfolio.parts import failure_ends_life, spares_of, split_by_mode
+from riskpred.analyses.field.portfolio.parts import read_book, spares_of
 from riskpred.analyses.request import Request
 from riskpred.config.base import validate
 from riskpred.config.field import FieldConfig
@@ -25,7 +25,7 @@ def config_to_assess(request: Request) -> FieldConfig:
 def _of_part(tree: Tree, config: FieldConfig, part: str) -> Tree:
     # Harm and plans are the part's, and so not the book's to weigh.
     of_book, loader = config.model_copy(update={"harm": None, "recall": {}}), Loader()
-    names = split_by_mode(of_book, loader, failure_ends_life(config)).names
+    names = read_book(of_book, loader).names
     name = next((x for x in names if label_key(x) == label_key(part)), None)
     if name is None:
         raise InputError.about(

@@ -8,7 +8,7 @@ import numpy as np
 
 from riskpred.analyses.field.load import Loader
 from riskpred.analyses.field.portfolio.ledger import Ledger, ledger_of, paid_to_date
-from riskpred.analyses.field.portfolio.parts import Book, failure_ends_life, split_by_mode
+from riskpred.analyses.field.portfolio.parts import Book, read_book
 from riskpred.analyses.field.portfolio.previous import Earlier, OldUnits, old_units, read_earlier
 from riskpred.analyses.field.study import Study, claim_price
 from riskpred.config.base import validate
@@ -54,8 +54,7 @@ def open_book(
 ) -> PreparedBook:
     """`portfolio.previous` may hold no result yet if it is the output folder."""
     config = validate(FieldConfig, tree, name)
-    ends_life = failure_ends_life(config)
-    book = split_by_mode(config, loader, ends_life)
+    book = read_book(config, loader)
     clock = book.clock
     earlier, warnings = read_earlier(config, book.whole, clock, is_output)
     fleet, times = book.whole.fleet, np.zeros(0)
@@ -76,7 +75,7 @@ def open_book(
     problems.raise_any()
     answered([*loader.reader.warnings, *warnings], config.accept)
     return PreparedBook(
-        config, book, clock, ends_life, times, parts, shrunk(prices), earlier, warnings
+        config, book, clock, book.ends_life, times, parts, shrunk(prices), earlier, warnings
     )
 
 

@@ -1,6 +1,7 @@
 """One reading of the data, and from it a study of each part or failure mode."""
 
 from collections.abc import Collection
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -41,6 +42,10 @@ class Book:
     @property
     def clock(self) -> Clock | None:
         return self._data.clock
+
+    @property
+    def ends_life(self) -> bool:
+        return self._fleets.ends_life
 
     @property
     def names(self) -> list[str]:
@@ -113,6 +118,18 @@ def failure_ends_life(config: schema.FieldConfig) -> bool:
     if config.portfolio and config.portfolio.ends_life is not None:
         return config.portfolio.ends_life
     return config.data.life_table is not None and config.model.repeats != "count"
+
+
+def read_book(config: schema.FieldConfig, loader: Loader) -> Book:
+    """A lone mode has none to compete with, so it is spared what competing modes are refused."""
+    try:
+        return split_by_mode(config, loader, failure_ends_life(config))
+    except InputError as error:
+        if all(problem.code.startswith("ends_life") for problem in error.problems):
+            with suppress(InputError):
+                if len((book := split_by_mode(config, loader, False)).names) == 1:
+                    return book
+        raise
 
 
 def split_by_mode(config: schema.FieldConfig, loader: Loader, ends_life: bool) -> Book:
