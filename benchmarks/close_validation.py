@@ -78,7 +78,9 @@ def main(books: int = BOOKS, fleets: int = FLEETS) -> int:
         met = year < MOST_CHANGE
     for steady in (False, True) if fleets else ():
         trials = Parallel(-1)(delayed(fleet)(seed, steady=steady) for seed in range(fleets))
-        print(f"Means of {fleets} fleets, with a rate that {'is steady' if steady else 'may vary'}:")
+        print(
+            f"Means of {fleets} fleets, with a rate that {'is steady' if steady else 'may vary'}:"
+        )
         for name in trials[0]:
             said, came = np.array([trial[name] for trial in trials], dtype=float).T
             error = np.std(said - came) / np.sqrt(fleets)
