@@ -213,9 +213,9 @@ def fit_warnings(found: Analysed, groups: int, config: TailConfig) -> Iterator[N
 
 
 def _hangs_on_family(found: Analysed, config: TailConfig) -> bool:
-    """Whether nobody chose the family, and the best one puts a percentile outside its interval."""
+    """Whether nobody chose the model, and the best family puts a percentile out of its interval."""
     best = next(iter(found.group.ranking.values()))
-    chosen = "distribution" in config.model_fields_set
+    chosen = config.model_fields_set & {"distribution", "censor_above_quantile"}
     if chosen or isinstance(best, str) or found.group.as_rounded:  # ties at the cut sway the AIC
         return False
     return _lie_outside(best.lifetime.values_at(np.array(config.probabilities)), found.section)
