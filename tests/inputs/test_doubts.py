@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 from support import CONFIGS, changed, cli, codes, reference_data, study
 
+import riskpred
 from benchmarks.questions import public_data
 from riskpred.analyses.check import run_check
 from riskpred.analyses.field.warnings import one_of_each_kind
@@ -276,3 +277,15 @@ def test_no_example_raises_a_question(path):
 def test_no_public_data_raise_a_question():
     for name, tree in public_data(reference_data("real_forecasts.csv").parent):
         assert run_check(tree)["inputs"], name
+
+
+def test_a_question_that_only_a_cells_fit_raises_stops_the_sweep():
+    failures = pd.DataFrame({"batch": "A", "age": np.linspace(9, 12, 20)})
+    tree = {
+        "data": {"batches": pd.DataFrame({"batch": ["A"], "age": 13, "units": 200})},
+        "model": {"retirement": {"mean": {"range": [2, 40]}, "shape": 4}},
+        "forecast": {"horizon": 3, "step": 3, "replicates": 20},
+        "sweep": {"grid": {"model.failure.distribution": ["weibull"]}},
+    }
+    with pytest.raises(OpenQuestionsError, match="ranges_partly_ruled_out"):
+        riskpred.sweep(changed(tree, data__failures=failures), jobs=1)

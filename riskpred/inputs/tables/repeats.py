@@ -92,8 +92,9 @@ def _originals(table: Table) -> Ints:
 
 def _firsts(kinds: Ints) -> Ints:
     """For each element, where the first of its kind is."""
-    _, first, kind = np.unique(kinds, return_index=True, return_inverse=True)
-    return first[kind]
+    first = np.full(kinds.max() + 1, len(kinds))
+    np.minimum.at(first, kinds, np.arange(len(kinds)))
+    return first[kinds]
 
 
 def _cells(table: Table, position: int, rows: Ints) -> Column:

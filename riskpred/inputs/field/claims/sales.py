@@ -8,7 +8,7 @@ import pandas as pd
 from riskpred.errors import InputError
 from riskpred.inputs.field.claims.repeats import in_any_case
 from riskpred.inputs.field.claims.table import lists_units
-from riskpred.inputs.field.clock import EPOCH, Clock, period_name
+from riskpred.inputs.field.clock import Clock, period_name
 from riskpred.inputs.field.rules import doubt, moves_the_answer, warn_of_shipments
 from riskpred.inputs.field.spec import DataSpec
 from riskpred.inputs.tables.date_columns import read_dates
@@ -194,36 +194,6 @@ def read_sales_dates(table: Table, origin: str, with_service: bool) -> dict[str,
     if origin == "ship_date":
         warn_of_shipments(table)
     return {} if origin == "age" else read_dates(table, roles)
-
-
-def months_if_claims_show(
-    table: Table, days: dict[str, Days], of_claims: dict[str, Days]
-) -> dict[str, Days]:
-    """Firsts or lasts of months stand for those months, if the claims' own dates lie between."""
-    found = dict(days)
-    for role in days.keys() & of_claims.keys() if not table.spec.date_precision else ():
-        own, theirs = days[role], of_claims[role]
-        stated, exact = np.unique(own.first[own.known]), theirs.first[theirs.known & ~theirs.coarse]
-        if own.coarse.any() or len(stated) < 2 or 2 * np.isin(exact, stated).sum() >= len(exact):
-            continue
-        first, end = _months_of(stated)
-        if (stated == first).all() or (stated + 1 == end).all():
-            found[role] = Days(*_months_of(own.first)).where(own.known)
-            table.note(f"{table.headers[role]} read as months, since the claims give other days")
-            settled = ("first_of_month", "last_of_month")
-            table.problems.warnings[:] = [
-                x
-                for x in table.problems.warnings
-                if x.code not in settled or x.place != table.column_place(role)
-            ]
-    return found
-
-
-def _months_of(days: Floats) -> tuple[Floats, Floats]:
-    """The first day of each day's month, and that of the next month."""
-    month = (np.nan_to_num(days, nan=EPOCH) - EPOCH).astype(int).astype("M8[D]").astype("M8[M]")
-    first, end = (x.astype("M8[D]").astype(float) + EPOCH for x in (month, month + 1))
-    return first, end
 
 
 def cohorts_by_date(

@@ -15,7 +15,6 @@ from riskpred.inputs.field.claims.sales import (
     choose_origin,
     cohorts_by_age,
     cohorts_by_date,
-    months_if_claims_show,
     read_sales_dates,
 )
 from riskpred.inputs.field.claims.stock import (
@@ -141,7 +140,6 @@ def read_tables(spec: DataSpec, reader: Reader) -> Tables:
         failures = failures.without(unlisted, "on no listed unit")
     failures = _with_pending_as_blank(failures)
     days = read_dates(failures, DATES)
-    batch_days = months_if_claims_show(batches, batch_days, days)
     events = [days[role] for role in EVENTS if role in days]
     clock: Clock | None
     if batch_days:
