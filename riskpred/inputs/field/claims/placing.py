@@ -7,7 +7,7 @@ import numpy as np
 from riskpred.errors import InputError
 from riskpred.inputs.field.claims.sales import NO_MATCH, SEVERAL, UNSTATED, Cohorts
 from riskpred.inputs.field.claims.table import NOT_LISTED, Claims
-from riskpred.inputs.field.rules import NOTICEABLE, doubt, leaving_out, moves_the_answer
+from riskpred.inputs.field.rules import doubt, leaving_out, moves_the_answer
 from riskpred.inputs.tables.numbers import parse_number
 from riskpred.inputs.tables.table import Table
 from riskpred.notices import Notice, Remedy, listed
@@ -132,7 +132,8 @@ def check_against_units(claims: Claims, among: Bools, cohorts: Cohorts) -> None:
         far = differs & (np.abs(later) > min(31, DATE_SLACK * clock.unit_days) + 1)
         event = claims.middle(claims.events[0]) if claims.events else np.zeros(len(table))
         days_in_service = np.nansum((event - claims.middle(role))[among]) * clock.unit_days
-        shifts_ages = abs(later[differs].sum()) > NOTICEABLE * days_in_service
+        shift = abs(later[differs].sum()) / max(days_in_service, 1)
+        shifts_ages = moves_the_answer(shift * among.sum(), among.sum())
         tell(role, differs, int(np.argmax(far if far.any() else differs)), far.any() or shifts_ages)
 
 
