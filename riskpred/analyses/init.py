@@ -124,7 +124,9 @@ def question_text(question: Notice) -> str:
     ]
     parts = [question.finding]
     if len(values) > 1:
-        parts.append(f"Write {' or '.join(written)}{', ...' * (len(values) > MOST_ANSWERS)}.")
+        parts.append(
+            f"Write {' or '.join(written)}{', or another' * (len(values) > MOST_ANSWERS)}."
+        )
     if len(values) > 1 and question.code.endswith("_code"):
         parts.append("For several, write a list such as [a, b]; for none, nothing.")
     if None in answers:

@@ -229,10 +229,14 @@ def _holds_statuses(column: ColumnProfile) -> bool:
     return worded or all(x in CODES for x in values)
 
 
-def _is_headed_as_a_cost(column: ColumnProfile) -> bool:
+def _may_be_money(column: ColumnProfile) -> bool:
     priced = any(re.search(r"\d", value) for value, _ in column.commonest)
-    headed = bool(COST.search(column.words)) or has_word_of("cost")(column)
-    return priced and column.holds != "dates" and headed and not DATING.search(column.words)
+    dated = column.holds == "dates" or DATING.search(column.words)
+    return priced and not dated and not column.identifies
+
+
+def _is_headed_as_a_cost(column: ColumnProfile) -> bool:
+    return bool(COST.search(column.words)) or has_word_of("cost")(column)
 
 
 def _holds_money(column: ColumnProfile) -> bool:
@@ -267,5 +271,6 @@ FITS: dict[str, ColumnTest] = {
     **dict.fromkeys(("units", "count", "failed", "running"), may_count),
     **dict.fromkeys((x for x in ROLE_WORDS if x.endswith("_date")), may_be_dated),
     "status": has_few_values,
+    "cost": _may_be_money,
     "serial": lambda column: column.holds != "dates",
 }

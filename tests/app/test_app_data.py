@@ -173,6 +173,17 @@ def test_claims_in_two_files_are_confirmed_as_one_table(client, folder):
     (answer,) = re.findall(r'<option value="(Read north.*?)" selected>', page)
     post(client, "answer", {"data.freeze_date": "2024-04-30", "data.failures.file": answer})
     assert checked(folder)["data"]["failures"] == 4
+    drop(client, north=CLAIMS + "2024-02-15,2024-05-20,2024-05-22,c\n", south=more)
+    post(client, "replace", {"failures": "north.csv", "data.freeze_date": "2024-05-31"})
+    assert checked(folder)["data"]["failures"] == 5
+
+
+def test_a_charts_planned_sales_are_confirmed(client, folder):
+    chart = "Month,Shipped,2024-04,2024-05\n2024-03,90,3,2\n2024-04,80,,4\n2024-05,70\n2024-06,95\n"
+    assert "Are they planned sales" in drop(client, chart=chart).text
+    answers = {"data.freeze_date": "2024-05-31", "forecast.future_units": "Yes: forecast them too"}
+    post(client, "answer", answers)
+    assert checked(folder)["config"]["forecast"]["future_units"] == {"1": 95}
 
 
 def test_unknown_status_words_are_asked_about(client, folder):

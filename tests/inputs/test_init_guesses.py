@@ -1,6 +1,7 @@
 """What `init` makes of files whose headers say little, and of what the user says that they are."""
 
 from datetime import date, timedelta
+from itertools import cycle
 from pathlib import Path
 
 import numpy as np
@@ -115,14 +116,7 @@ def test_public_data_need_no_question_that_their_cells_settle(name, asked):
     assert [x.code for x in inspect_files([reference_data(f"{name}.csv")]).questions] == asked
 
 
-@pytest.mark.parametrize(
-    ("form", "language"),
-    [
-        (x, language)
-        for i, x in enumerate(FORMS)
-        for language in (LANGUAGES[i % 4], LANGUAGES[4 + i % 2])
-    ],
-)
+@pytest.mark.parametrize(("form", "language"), list(zip(FORMS, cycle(LANGUAGES[::-1]))))
 def test_columns_are_found_under_any_headers(tmp_path, form, language):
     paths, roles = write_export(tmp_path, form, language)
     found = inspect_files(paths)

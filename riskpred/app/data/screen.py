@@ -142,9 +142,13 @@ def replace(project: Project, form: FormData) -> Context | None:
     again = {"freeze": field, "picks": {kind: picks.get(kind) for kind in names}}
     if field and field.error:
         return again
-    if "anyway" not in form and (problems := uploads.problems_with(tree, picks, freeze)):
+    parts = {
+        kind: uploads.parts_of(pick, found.tables, len(sources_of(tables(tree)[kind])) > 1)
+        for kind, pick in picks.items()
+    }
+    if "anyway" not in form and (problems := uploads.problems_with(tree, parts, freeze)):
         return again | {"new_problems": problems}
-    uploads.take(project, picks, freeze)
+    uploads.take(project, parts, freeze)
     return None
 
 

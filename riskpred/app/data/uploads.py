@@ -14,12 +14,14 @@ from riskpred.app.data.reading import Edits, checked
 from riskpred.app.projects import Project
 from riskpred.config.layers import Tree, merge
 from riskpred.inputs.inspection.found import FoundTable, Inspection, Kind, Stated
+from riskpred.inputs.inspection.parts import where_is
 from riskpred.inputs.inspection.questions import FREEZE
+from riskpred.inputs.tables.headers import comparable
 from riskpred.notices import Notice
 
 WAITING = "incoming"
 LONGEST_STEM = 80
-Picks = Mapping[Kind, FoundTable]
+Picks = Mapping[Kind, Sequence[FoundTable]]  # each table, in its parts
 
 
 def safe_name(given: str) -> str:
@@ -86,10 +88,21 @@ def likeliest(kind: Kind, found: list[FoundTable], headers: list[str]) -> FoundT
     return next(iter(of_kind or same), None)
 
 
+def parts_of(pick: FoundTable, found: list[FoundTable], was_joined: bool) -> list[FoundTable]:
+    """The new tables that belong with this one: by their columns, if the old one had parts too."""
+
+    def headers(table: FoundTable) -> set[str]:
+        return {comparable(column.header) for column in table.columns}
+
+    alike = [x for x in found if headers(x) == headers(pick)]
+    return [x for x in alike if x is pick or was_joined or (pick.kind and x.kind == pick.kind)]
+
+
 def problems_with(tree: Tree, picks: Picks, freeze: str | None) -> list[Notice]:
     """The problems that the config would have with the new tables."""
     tree = reading.as_suggested(tree)
-    for key, value in _edits(picks, {x.path: str(x.path) for x in picks.values()}, freeze).items():
+    paths = {x.path: str(x.path) for parts in picks.values() for x in parts}
+    for key, value in _edits(picks, paths, freeze).items():
         for name in reversed(key):
             value = {name: value}
         tree = merge(tree, value)
@@ -100,7 +113,7 @@ def problems_with(tree: Tree, picks: Picks, freeze: str | None) -> list[Notice]:
 def take(project: Project, picks: Picks, freeze: str | None) -> None:
     """Point the config at the new tables. The old files stay where they are."""
     names: dict[Path, str] = {}
-    for path in dict.fromkeys(table.path for table in picks.values()):
+    for path in dict.fromkeys(table.path for parts in picks.values() for table in parts):
         content = path.read_bytes()
         target = place_for(path, content, project.folder, [project.config_path.name])
         if not target.exists():
@@ -112,9 +125,12 @@ def take(project: Project, picks: Picks, freeze: str | None) -> None:
 
 def _edits(picks: Picks, names: Mapping[Path, str], freeze: str | None) -> Edits:
     edits: Edits = {FREEZE: freeze} if freeze else {}
-    for kind, table in picks.items():
+    for kind, parts in picks.items():
         block = reading.block_key(kind)
-        edits |= {(*block, "file"): names[table.path], (*block, "sheet"): table.place.sheet}
-        if table.place.sheet:  # these are for text, which the old file may have been
+        where = {"sheet": None} | where_is([(names[x.path], x.place.sheet) for x in parts])
+        edits |= {(*block, key): value for key, value in where.items()}
+        if all(
+            x.place.sheet for x in parts
+        ):  # these are for text, which the old file may have been
             edits |= {(*block, "encoding"): None, (*block, "separator"): None}
     return edits

@@ -26,16 +26,16 @@ def with_parts_joined(sources: list[Source]) -> list[Source]:
 def _joined(parts: list[Source]) -> list[Source]:
     first = parts[0]
     if len(parts) > 1 and (first.stated or not _repeat_one_another(parts)):
-        spec = TableSpec.model_validate(where_is(parts))
+        spec = TableSpec.model_validate(where_is([x.address for x in parts]))
         with suppress(InputError):
             sheet = Reader().sheet(spec, "data", header_score)
             return [Source(first.path, sheet, first.stated, tuple(parts))]
     return parts
 
 
-def where_is(parts: list[Source]) -> dict[str, object]:
-    """The keys `file` and `sheet` of the table that these make up."""
-    files, sheets = [str(x.path) for x in parts], [x.sheet.place.sheet for x in parts]
+def where_is(parts: list[tuple[str, str | None]]) -> dict[str, object]:
+    """The keys `file` and `sheet` of the table that these files and sheets make up."""
+    files, sheets = [file for file, _ in parts], [sheet for _, sheet in parts]
     where: dict[str, object] = {"file": files if len(set(files)) > 1 else files[0]}
     return where | ({"sheet": sheets if len(set(sheets)) > 1 else sheets[0]} if any(sheets) else {})
 

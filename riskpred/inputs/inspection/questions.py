@@ -78,7 +78,7 @@ def of_table(reading: Reading, others: list[Source]) -> Iterator[Setting | Notic
     """The table's file, sheet and columns. `others` are the sheets of data that nothing uses."""
     block, source = block_of(reading), reading.source
     place = source.sheet.place
-    where = where_is([*source.parts] or [source])
+    where = where_is([x.address for x in source.parts or [source]])
     last = list(where)[-1]
     if source.parts:  # the key that lists them
         last = next(key for key, value in where.items() if isinstance(value, list))

@@ -54,6 +54,11 @@ class Source:
         return profiles_of(self.sheet)
 
     @property
+    def address(self) -> tuple[str, str | None]:
+        """Its file's path, and its sheet's name."""
+        return str(self.path), self.sheet.place.sheet
+
+    @property
     def headers(self) -> frozenset[str]:
         """Its headers in any order and spelling, to compare with another sheet's."""
         return frozenset(comparable(x.header) for x in self.profiles if x.header)
