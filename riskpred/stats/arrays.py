@@ -59,6 +59,15 @@ def expm1(x: Floats) -> Floats:
     return found
 
 
+def totals_by_value(values: Floats, count: Floats) -> tuple[Floats, Floats]:
+    """The distinct values in order, and the total count of each."""
+    if (count == 1).all():  # sorting values is far quicker than finding their order
+        distinct, rows = np.unique(values, return_counts=True)
+        return distinct, rows.astype(np.float64)
+    distinct, index = np.unique(values, return_inverse=True)
+    return distinct, totals(index, count)
+
+
 def weighted_quantile(values: Floats, weights: Floats, levels: Floats) -> Floats:
     """Quantiles of a weighted sample, interpolated between the middles of its steps."""
     distinct, index = np.unique(values, return_inverse=True)

@@ -160,6 +160,7 @@ def test_a_claim_that_contradicts_its_unit_is_refused(own, variation):
 def test_a_units_date_leads_unless_the_claims_is_within_it(listed, own, days, warned):
     units = table(f"serial,start_date / 1,{listed} / 2,{listed}")
     tree = config(units, table(f"serial,start_date,failure_date / 1,{own},2024-06-01"))
+    tree["accept"] = ["serial_contradicted"]
     rows = study(tree).fleet.failures
     assert (rows.lower + rows.upper) / 2 * MONTH == pytest.approx([days], abs=0.6)
     assert ("serial_contradicted" in [x["code"] for x in run_check(tree)["warnings"]]) == warned

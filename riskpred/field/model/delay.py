@@ -9,7 +9,7 @@ from riskpred.errors import NoEstimateError
 from riskpred.field.model.assumptions import Pmf
 from riskpred.field.model.fleet import Rows
 from riskpred.field.model.waits import WaitCounts
-from riskpred.stats.arrays import Bools, Floats, Ints, totals
+from riskpred.stats.arrays import Bools, Floats, Ints, totals, totals_by_value
 
 # --------------------------------------------------------------------------------------------------
 # Claims that come on file in runs, such as one at each month's end.
@@ -33,8 +33,7 @@ class FilingRuns:
     @classmethod
     def find(cls, reported: Floats, count: Floats, day: float, width: float) -> "FilingRuns | None":
         """From the times of the reports, each the middle of a date that is so wide."""
-        times, index = np.unique(reported.round(9), return_inverse=True)
-        counts = totals(index, count)
+        times, counts = totals_by_value(reported.round(9), count)
         so_far = np.append(0.0, np.cumsum(counts))
         first, last = (np.searchsorted(times, times + side * NEAR * day) for side in (-1, 1))
         in_run = counts >= np.maximum(FEWEST_CLAIMS, LEAST_SHARE * (so_far[last] - so_far[first]))

@@ -12,7 +12,7 @@ import numpy as np
 
 from riskpred.errors import NoEstimateError
 from riskpred.field.model.assumptions import Pmf
-from riskpred.stats.arrays import Floats, totals
+from riskpred.stats.arrays import Floats, totals, totals_by_value
 
 MOST_VALUES = 12  # of an estimate; the steady model's work grows with them
 # A wait is told apart from longer ones if so many records, and this share of all, had room for it.
@@ -32,8 +32,7 @@ class WaitCounts:
     def of(cls, wait: Floats, room: Floats, count: Floats, longest: float | None) -> "WaitCounts":
         """Longer waits count as `longest`. If that is None, it is as long as the records show."""
         capped = np.minimum(wait, _well_seen(room, count) if longest is None else longest)
-        waits, index = np.unique(capped, return_inverse=True)
-        seen = totals(index, count)
+        waits, seen = totals_by_value(capped, count)
         too_recent = np.cumsum(totals(np.searchsorted(waits, room, "right"), count, len(waits) + 1))
         shorter = np.cumsum(seen) - seen - too_recent[:-1]
         if longest is not None and (shorter[1:] <= 0).any():
