@@ -60,6 +60,7 @@ def check_units(table: Table) -> None:
 # Rows that hold no data: empty ones, repeated headers, totals and closing notes.
 
 SUM = r"(grand |sub-?)?(totals?|totale|sum|summe|gesamt(ergebnis|summe)?)"
+SOME_SUM = re.compile("total|sum|gesamt", re.IGNORECASE)
 PERIOD = r"(\w{1,3}[- ])?\d[-/\dq]*"
 NOTE = re.compile(r"^#|[^\W\d]{3}.* .*\w|^[-=_]{3}")
 
@@ -76,7 +77,8 @@ def row_kinds(sheet: Sheet, table: Table) -> dict[str, Bools]:
     doubted = np.zeros(len(table), dtype=bool)
     for column in table.columns.values():
         doubted |= column.blank
-        if len(column.values) < 100_000:  # a total's row shows in the other columns too
+        # Among so many values, a total's row shows in the other columns too.
+        if len(column.values) < 100_000 and SOME_SUM.search(" ".join(map(str, column.values))):
             doubted |= column.map(lambda cell: isinstance(cell, str) and bool(is_total(cell)), bool)
     for merged in sheet.filled.values():
         doubted |= np.isin(table.rows, merged)

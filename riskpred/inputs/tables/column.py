@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from riskpred.stats.arrays import Bools, Ints
 
 SAMPLE = 1000
+SPACES = [x for x in map(chr, range(128)) if x.isspace()]
 Cells = NDArray[np.object_]  # one for each row
 
 
@@ -39,15 +40,15 @@ class Column:
         values, codes = self.values, self.codes
         with suppress(TypeError):  # text without spaces may be a million serial numbers
             text = "".join(values.tolist())
-            if text.isascii() and len(text.split(maxsplit=1)) == 1 and text == text.strip():
+            if text.isascii() and not any(space in text for space in SPACES):
                 return self
         recoded, distinct = pd.factorize(np.array(list(map(trimmed, values)), dtype=object))
         return Column(distinct, recoded[codes])
 
     def __getitem__(self, rows: Bools | Ints | slice) -> "Column":
-        codes = self.codes[rows]
         if isinstance(rows, slice) and rows.indices(len(self.codes)) == (0, len(self.codes), 1):
             return self
+        codes = self.codes[rows]
         if len(codes) < len(self.values) // 20:  # a few of many serial numbers
             kept, codes = np.unique(codes, return_inverse=True)
             return Column(self.values[kept], codes)
@@ -59,7 +60,7 @@ class Column:
 
     def map(self, function: Callable[[Any], Any], dtype: Any = float) -> NDArray[Any]:
         found: NDArray[Any] = np.array([function(value) for value in self.values], dtype=dtype)
-        return found[self.codes]
+        return found.take(self.codes, axis=0)
 
     @cached_property
     def uses(self) -> Ints:
@@ -68,6 +69,8 @@ class Column:
 
     @cached_property
     def _is_empty(self) -> Bools:
+        if len(self.values) > SAMPLE and all(self.values.tolist()):  # far quicker than comparing
+            return np.zeros(len(self.values), dtype=bool)
         return np.asarray(self.values == "")
 
     @property

@@ -49,7 +49,7 @@ def _dates_of_one_file(table: Table, roles: list[str], strict: bool) -> dict[str
             _flag_unread(table, role, column, ~days[role].known, order)
             odd_dates.ask_about_swapped_dates(table, role, column)
         own = _with_precision(table, role, column, days[role], order)
-        of_rows[role] = Days(own.first[column.codes], own.end[column.codes])
+        of_rows[role] = Days(own.first.take(column.codes), own.end.take(column.codes))
     return of_rows
 
 

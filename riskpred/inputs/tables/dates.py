@@ -183,11 +183,11 @@ def is_no_date(cell: Any) -> bool:
 def readings(cell: Any) -> dict[str, Span]:
     """The spans that a cell may mean, by date order; under '' if the order plays no part."""
     text = _text_of(cell)
-    if len(text) > LONGEST or re.fullmatch(r"\d{4}\.1", text):  # October, with its 0 lost?
-        return {}
     if iso := ISO.fullmatch(text):
         span = _span({"y": int(iso[1]), "m": int(iso[2]), "d": int(iso[3])})
         return {} if span is UNREAD else {"": span}
+    if len(text) > LONGEST or re.fullmatch(r"\d{4}\.1", text):  # October, with its 0 lost?
+        return {}
     if is_day_number(text):
         day = EXCEL_DAY_ZERO + int(text[:5]) + DAYS_TO_1904 * isinstance(cell, NumberFrom1904)
         return {"": (day, day + 1)}

@@ -44,5 +44,9 @@ def decoded(cells: NDArray[np.bytes_]) -> Column | None:
     own = words.take(rows, axis=0)
     if not np.array_equal(own.take(codes, axis=0), words):  # two cells with one hash
         return None
-    texts = map(bytes.decode, own.view(cells.dtype).ravel().tolist())
+    # Each cell ends in padding. All of it goes but the last byte, which then parts the cells.
+    letters = own.view(np.uint8)
+    kept = letters != 0
+    kept[:, -1] = True
+    texts = letters[kept].tobytes().decode().split("\0")
     return Column(np.fromiter(texts, object, len(rows)), codes)
