@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-from simulated_exports import FORMS, LANGUAGES, monthly_sales, write_export
+from simulated_exports import FORMS, LANGUAGES, dated_units, monthly_sales, write_export
 from support import assert_fit, assess, changed, cli, field, reference_data
 
 from riskpred.analyses.check import run_check
@@ -121,6 +121,16 @@ def test_columns_are_found_under_any_headers(tmp_path, form, language):
     paths, roles = write_export(tmp_path, form, language)
     found = inspect_files(paths)
     assert (guessed(found), found.problems) == (roles, [])
+
+
+@pytest.mark.parametrize(
+    ("form", "language", "seed"), [(dated_units, "coded", 54), (monthly_sales, "numbered", 65)]
+)
+def test_dates_as_numbers_are_no_ages_and_a_shared_header_may_be_chance(
+    tmp_path, form, language, seed
+):
+    paths, roles = write_export(tmp_path, form, language, seed)
+    assert guessed(inspect_files(paths)) == roles
 
 
 def test_amounts_are_no_dates_and_identifiers_no_counts(tmp_path):

@@ -52,7 +52,14 @@ class Fit:
     def free(self, role: str) -> list[ColumnProfile]:
         """The columns without a role whose cells could have this one, the likeliest first."""
         found = (self.resolver.profiles[x.position] for x in self.resolver.candidates(role))
-        return [column for column in found if not self.role_of(column)]
+        free = [column for column in found if not self.role_of(column)]
+        if role in self.resolver.layout.measures:  # 20240315 is a number, but no age
+            return [
+                x
+                for x in free
+                if not (self.resolver.guess("start_date", x) and words.is_plainly_dated(x))
+            ]
+        return free
 
     def hinted(self, role: str, column: ColumnProfile) -> bool:
         """Whether the column points to the role by itself, as by a word in its header."""
@@ -244,7 +251,7 @@ def _shared_date(
         if _nearly_all(by_month) or (same and not key and start.has_more_rows):
             # Of all the waits from one date to the next, the time to failure is the longest.
             wait = min((np.median(_gaps(origin.days, x.days)) for x in later), default=0)
-            rank = same, _nearly_all(exact), wait, starts.index(start)
+            rank = _nearly_all(exact), same, wait, starts.index(start)
             ranked.append((rank, (start, origin)))
     return max(ranked, key=lambda x: x[0])[1] if ranked else None
 
