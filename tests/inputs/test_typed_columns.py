@@ -262,7 +262,7 @@ def test_a_long_text_keeps_every_cell(tmp_path):
     batches = [f"B{i % 7}" for i in range(20_010)]
     batches[500:504] = ["a name far longer than any in the first rows", "Süd", "B1 ", "a,b"]
     serials = [f"é{i:05}" for i in range(len(batches))]
-    serials[900:903] = ["", "x ", "x"]
+    serials[900:905] = ["", "x ", "x", serials[7], serials[2000]]
     frame = pd.DataFrame({"age": 5, "status": "F", "batch": batches, "serial": serials})
     (tmp_path / "t.csv").write_bytes(f"Units\n{frame.to_csv(index=False)}Total".encode())
     columns = opened(tmp_path / "t.csv").columns

@@ -123,7 +123,7 @@ def ask_about_swapped_dates(table: Table, role: str, column: Column) -> None:
     text: list[int] = []
     late = 0
     for code, cell in enumerate(column.values):
-        if iso := ISO.match(as_text(cell)):
+        if iso := ISO.match(str(cell)):
             converted[code] = tuple(map(int, iso.groups()))
             late += converted[code][2] > 12
             if late > TYPED_SINCE * len(column.values):

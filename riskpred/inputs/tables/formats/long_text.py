@@ -11,6 +11,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from riskpred.inputs.tables.column import Column
+from riskpred.stats.arrays import Ints
 
 LONG = 20_000  # lines
 WIDEST = 40  # bytes; wider cells, such as remarks, would take too much memory
@@ -25,6 +26,25 @@ def byte_types(head: list[list[str]]) -> dict[int, Any]:
     }
 
 
+def _numbered(hashes: NDArray[np.uint64]) -> tuple[Ints, Ints]:
+    """A code for each hash, in order of appearance; and for each code a row that has it."""
+    every = np.arange(len(hashes))
+    sample = hashes[:: len(hashes) // 1000 + 1]
+    if len(np.unique(sample)) <= 0.97 * len(sample):
+        codes, distinct = pd.factorize(hashes, size_hint=1 << 12)
+        rows = np.empty(len(distinct), dtype=np.int64)
+        rows[codes] = every
+        return codes, rows
+    # For serial numbers, a sort finds the few that recur sooner than a hash table holds them all.
+    ordered = np.sort(hashes)
+    shared = np.flatnonzero(pd.Series(hashes).isin(ordered[1:][ordered[1:] == ordered[:-1]]))
+    _, firsts, kind = np.unique(hashes[shared], return_index=True, return_inverse=True)
+    first = every.copy()
+    first[shared] = shared[firsts[kind]]
+    is_new = first == every
+    return (np.cumsum(is_new) - 1).take(first), np.flatnonzero(is_new)
+
+
 def decoded(cells: NDArray[np.bytes_]) -> Column | None:
     """The cells as a column of text, not yet trimmed; None if any may have been cut short."""
     cells = np.ascontiguousarray(cells)
@@ -36,11 +56,7 @@ def decoded(cells: NDArray[np.bytes_]) -> Column | None:
         hashes ^= word
         hashes *= MIXER
         hashes ^= hashes >> np.uint64(32)
-    sample = hashes[:: len(cells) // 1000 + 1]
-    mostly_distinct = len(np.unique(sample)) > 0.97 * len(sample)
-    codes, distinct = pd.factorize(hashes, size_hint=len(cells) if mostly_distinct else 1 << 12)
-    rows = np.empty(len(distinct), dtype=np.int64)
-    rows[codes] = np.arange(len(cells))
+    codes, rows = _numbered(hashes)
     own = words.take(rows, axis=0)
     if not np.array_equal(own.take(codes, axis=0), words):  # two cells with one hash
         return None
