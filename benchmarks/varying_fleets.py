@@ -33,6 +33,7 @@ class Kind:
     hazard: Callable[[int], np.ndarray]  # from a build, counted from 0, to its cumulative hazard
     horizon: int = 12
     model: dict = field(default_factory=dict)
+    accept: tuple[str, ...] = ()  # the questions that such a fleet rightly raises
 
 
 WAITS = {"retirement": RETIREMENT, "delay": {"pmf": DELAY}, "sales_lag": {"pmf": SALES_LAG}}
@@ -45,7 +46,10 @@ KINDS = {
     "Early failures and wear-out": Kind(
         lambda build: 0.01 * -np.expm1(-AGES / 2) + 0.03 * (AGES / 36) ** 4
     ),
-    "Failures level off": Kind(lambda build: 0.012 * -np.expm1(-((AGES / 8) ** 1.5))),
+    "Failures level off": Kind(
+        lambda build: 0.012 * -np.expm1(-((AGES / 8) ** 1.5)),
+        accept=("claims_stop_before_warranty",),
+    ),
     "Builds worsen by 4% a month": Kind(lambda build: plain(0.02 * np.exp(build / 24))),
     "The fix, with retirement, delay and a sales lag": Kind(
         lambda build: plain(0.1 * (0.3 if build >= 18 else 1)), model=WAITS
@@ -88,5 +92,6 @@ def simulate(kind: Kind, seed: int) -> tuple[dict, int]:
         },
         "model": {"warranty": WARRANTY, "variation": "auto", **kind.model},
         "forecast": {"horizon": kind.horizon, "step": kind.horizon},
+        "accept": list(kind.accept),
     }
     return config, int((~known & (reported <= age + kind.horizon)).sum())
