@@ -18,7 +18,7 @@ from riskpred.stats.arrays import Bools, Floats, weighted_quantile
 
 TRIED, KEPT, MOVES = 10_000, 1000, 60
 FUTURES = 97  # a prime number falls out of step with any grid of draws
-LONGEST_TAIL, NO_TAIL = 2.0, 1 / 3  # and the prior chance that there is none
+LONGEST_TAIL, NO_TAIL = 2.0, 0.5  # and the prior chance that there is none
 RAMP_SPREAD = 0.2
 NOISE, NOISE_SPREAD = 0.1, 1.0  # the median sd of a period's log count, and that of its log
 SCALE_SPREAD = 1.2  # of the log of the scale, about the time counted so far
