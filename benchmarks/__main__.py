@@ -7,7 +7,7 @@ from importlib import import_module
 from pathlib import Path
 
 NAMES = ["assess", "defaults", "variation", "ranges", "sweep", "portfolio", "reading"]
-NAMES += ["coverage", "tail", "cliffs_waits", "cliffs_fraction", "cliffs_large", "app"]
+NAMES += ["coverage", "tail", "cliffs_waits", "cliffs_fraction", "cliffs_large", "remedies", "app"]
 
 
 def main() -> int:

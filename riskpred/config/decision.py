@@ -120,7 +120,7 @@ class Harm(_Outcome):
             "that multiply, or the harms observed; and perhaps a severity and a cost of its own.",
             example={"fire": {"steps": [0.2, 0.05], "severity": 4}},
             unset="one",
-            see="recall.md#harm",
+            see="safety.md#harm",
             advanced=True,
             whole=True,
         ),
@@ -224,7 +224,7 @@ class Plan(Block):
             "Remedies so far",
             "A table of dates with counts, or with serial numbers. The start, the share remedied "
             "and the time to halfway then come from it.",
-            see="recall.md#a-recall-under-way",
+            see="safety.md#a-recall-under-way",
         ),
     ] = None
     effectiveness: Annotated[
@@ -267,10 +267,19 @@ class Plan(Block):
         one_of(self, "completion", "progress")
         if self.progress:
             one_of(self, "half_time", "progress")
-            return self
-        is_ahead = not isinstance(self.start, str) and (self.start or 0) >= 0
-        usual = {"start": 0.0, "half_time": 0.0} | ({"effectiveness": 1.0} if is_ahead else {})
-        return self.model_copy(update={k: v for k, v in usual.items() if getattr(self, k) is None})
+        return self
+
+    @model_validator(mode="before")
+    @classmethod
+    def _with_usual_values(cls, given: Any) -> Any:
+        """A plan under way may take from its records what it does not state."""
+        if not isinstance(given, dict) or given.get("progress") is not None:
+            return given
+        usual = {"start": 0.0, "half_time": 0.0, "effectiveness": 1.0}
+        with suppress(ValueError, TypeError):
+            if float(given.get("start") or 0) >= 0:
+                return given | {key: x for key, x in usual.items() if given.get(key) is None}
+        return given | ({"half_time": 0.0} if given.get("half_time") is None else {})
 
 
 def _few_plans(plans: Any) -> Any:

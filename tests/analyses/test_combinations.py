@@ -58,6 +58,8 @@ STOCK = config(
 )
 CHART = config(nevada="Month,Units,2024-02,2024-03 / 2024-01,100,1,2 / 2024-02,100,,1")
 ENDING = changed(CLAIMS, portfolio={"ends_life": True})
+HARMFUL = changed(CLAIMS, data__failures__columns__harm="mode")
+BEGUN = {"recall.fix": {"start": -2, "completion": 0.5}}
 CHANGES = {"model.variation.changes": "2024-06"}
 
 
@@ -91,6 +93,12 @@ CASES = {
         LIFE,
         {"harm": HARM | {"matrix": [{"at_least": 0, "categories": list("abcd")}]}},
     ),
+    "harm": (HARMFUL, {}),
+    "harms_counted_twice": (HARMFUL, {"harm": HARM | {"observed": 1}}),
+    "plan_needs_a_calendar": (LIFE, {"recall.fix": {"start": "2024-06", "completion": 0.5}}),
+    "plan_under_way_with_observed_from": (CLAIMS, BEGUN | {"data.observed_from": "2024-03-01"}),
+    "plan_under_way_with_ages_in_use": (IN_USE, BEGUN),
+    "plan_under_way_with_coverage": (CLAIMS, BEGUN | {"coverage.fleets": 10}),
     "removals_need_a_life_table": (CLAIMS, {"model.retirement.estimate": "removed"}),
     "no_removals": (LIFE, {"model.retirement.estimate": "removed"}),
     "lag_estimate_needs_dates": (CHART, {"model.sales_lag.estimate.longest": 3}),

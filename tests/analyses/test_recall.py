@@ -5,7 +5,7 @@ import pytest
 from support import CONFIGS, assess, changed, codes, field, intervals, pdf_pages, product_b
 
 import riskpred
-from riskpred.field.prediction.recall import PRISM, category
+from riskpred.field.prediction.harm import PRISM, category
 
 RECALL = changed(CONFIGS / "product_b_recall.yaml", forecast={"step": 100, "replicates": 200})
 
@@ -14,7 +14,7 @@ RECALL = changed(CONFIGS / "product_b_recall.yaml", forecast={"step": 100, "repl
     ("settings", "message"),
     [
         ({"recall__a": {"completion": 1.2}}, r"recall\.a\.completion is 1\.2.*at most 1"),
-        ({"recall__a": {"completion": 0.5, "start": -1}}, "start is -1.*at least 0"),
+        ({"recall__a": {"completion": 0.5, "start": "soon"}}, "start is .soon."),
         ({"recall__a": {"completion": 0.5, "batches": [99]}}, "unknown batch '99'.*'1', '2'"),
         ({"recall": {"a.b": {"completion": 0.5}}}, "no dot"),
         ({"recall": {"No action": {"completion": 0.5}}}, "always there"),
@@ -58,7 +58,7 @@ def test_page_one(tmp_path):
     first = pdf_pages(riskpred.assess(RECALL).save(tmp_path) / "report.pdf")[0]
     for words in (
         "no action",
-        "letter 37 34 (",
+        "letter 37 34 1.8 (",
         "20,282",
         "1 in 23,000",
         "PRISM",

@@ -7,7 +7,7 @@ from scipy import stats
 from support import reference_data
 
 from riskpred.analyses.field.assess.fleet import fleet_section
-from riskpred.analyses.field.decision import recall_rows, risk_section
+from riskpred.analyses.field.decision import weigh_plans
 from riskpred.analyses.field.fitted import fit_study
 from riskpred.analyses.field.study import Study
 from riskpred.config import field as schema
@@ -19,6 +19,7 @@ from riskpred.field.model.fleet import Batches, Fleet, Kind, Rows
 from riskpred.field.model.groups import Groups
 from riskpred.field.model.strata import Variation
 from riskpred.field.prediction.forecast import forecast
+from riskpred.field.prediction.harm import HarmChance, Scenario
 from riskpred.stats.families import FAMILIES
 
 COUNTED = Model(repeats=True)
@@ -58,6 +59,7 @@ def test_a_constant_rate_has_closed_forms(units):
         Model(sigma=1.0, repeats=True),
         20,
         harm=Harm(probability=0.01, service_life=30),
+        scenarios=(Scenario("harm", HarmChance(0.01)),),
         plans={"all": Plan(completion=1.0, start=5)},
     )
     assert found.expected[0] == pytest.approx(120, rel=1e-5)
@@ -65,8 +67,8 @@ def test_a_constant_rate_has_closed_forms(units):
     exact = stats.nbinom.ppf([0.05, 0.95], 60.5, 1 / 3)
     assert found.integrated[:, 0] == pytest.approx(exact, abs=1)
     assert found.calibrated[:, 0] == pytest.approx(exact, abs=6)
-    assert risk_section(fitted)["per_unit"] == pytest.approx(-np.expm1(-1.8 / units), rel=1e-4)
-    nothing, plan = recall_rows(fitted)[0]
+    assert weigh_plans(fitted).risk["per_unit"] == pytest.approx(-np.expm1(-1.8 / units), rel=1e-4)
+    nothing, plan = weigh_plans(fitted).rows
     assert nothing["any_harm"] == pytest.approx(1 - 1.02**-60.5, rel=1e-3)
     assert plan["failures_averted"]["expected"] == pytest.approx(90, rel=1e-4)
     assert plan["units_remedied"]["expected"] == pytest.approx(units, rel=1e-5)
@@ -134,7 +136,7 @@ def test_simulated_units_that_come_back(varies):
     assert section["in_service"] == pytest.approx(serving.sum(), rel=0.01)
     hidden = (happens & (failed <= 0) & ~known).sum()
     assert section["failed_unreported"] == pytest.approx(hidden, rel=0.04)
-    plan = recall_rows(fitted)[0][1]
+    plan = weigh_plans(fitted).rows[1]
     averted = (happens & (failed > 3) & (failed <= 12)).sum() / 2
     assert plan["failures_averted"]["expected"] == pytest.approx(averted, rel=0.03)
     remedied = (age + 3 - wait < retires).sum() / 2

@@ -7,7 +7,7 @@ import pytest
 from scipy import special
 from support import assess, intervals, study
 
-from riskpred.analyses.field.decision import recall_rows, risk_section
+from riskpred.analyses.field.decision import weigh_plans
 from riskpred.analyses.field.fitted import fit_study
 
 UNITS, SIZE = 50_000, 400_000
@@ -26,7 +26,7 @@ def decided(*shares):
         recall={"fix": {"completion": c, "effectiveness": e}},
     )
     fitted = fit_study(study(config))
-    return *recall_rows(fitted)[0], risk_section(fitted)
+    return *(found := weigh_plans(fitted)).rows, found.risk
 
 
 @cache

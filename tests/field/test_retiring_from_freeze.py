@@ -10,7 +10,7 @@ from scipy import integrate, stats
 from support import assess, codes, field, study
 
 import riskpred
-from riskpred.analyses.field.decision import recall_rows, risk_section
+from riskpred.analyses.field.decision import weigh_plans
 from riskpred.analyses.field.fitted import fit_study
 from riskpred.errors import InputError
 from riskpred.field.checks.simulation import Design, SteadyTruth, VaryingTruth, simulate
@@ -71,7 +71,7 @@ def test_every_prediction_agrees_with_simulated_units(varies):
         fails = life < np.minimum(gone, HORIZON)
         events = fails, fails & ~remedied, remedied, np.minimum(life, gone) > HORIZON
         counts += units * np.mean(events, axis=1)
-    nothing, plan = recall_rows(found)[0]
+    nothing, plan = weigh_plans(found).rows
     for name in ("failures", "reports"):
         assert [row[name]["expected"] for row in (nothing, plan)] == pytest.approx(
             counts[:2], rel=0.025
@@ -81,7 +81,7 @@ def test_every_prediction_agrees_with_simulated_units(varies):
     left = units_in_service(found.predictor.best, found.at_risk, np.array([HORIZON]))
     assert left == pytest.approx(counts[3], rel=0.01)
     ever = np.mean(scale * random.weibull(shape, SIZE) < 40 * random.weibull(2, SIZE))
-    assert risk_section(found)["per_unit"] == pytest.approx(0.1 * ever, rel=0.025)
+    assert weigh_plans(found).risk["per_unit"] == pytest.approx(0.1 * ever, rel=0.025)
 
 
 @pytest.mark.parametrize("draws", [1, 3])
@@ -111,7 +111,7 @@ def test_simulated_fleets_retire_only_after_the_freeze(varies):
     design = Design.of(given.fleet, given.future, 0.0, random, varies)
     runs = [simulate(design, truth, given.model.lag, given.horizons, random) for _ in range(12)]
     assert np.mean([x.reports for x, _ in runs]) == pytest.approx(given.fleet.reports, rel=0.08)
-    expected = recall_rows(found)[0][0]["failures"]["expected"]
+    expected = weigh_plans(found).rows[0]["failures"]["expected"]
     assert np.mean([later for _, later in runs]) == pytest.approx(expected, rel=0.08)
 
 
@@ -140,7 +140,7 @@ def test_a_range_of_retirement_moves_the_forecast_and_not_the_fit():
         config = as_known(0, forecast__horizon=60)
         config["model"]["retirement"] = {"mean": mean, "shape": 2}
         fit = fit_study(study(config))
-        return fit.fit.steady.estimate.mu, recall_rows(fit)[0][0]["failures"]["interval"]
+        return fit.fit.steady.estimate.mu, weigh_plans(fit).rows[0]["failures"]["interval"]
 
     (mu, fixed), (same, narrow), (_, wide) = map(
         found, (35, {"range": [34.999, 35.001]}, {"range": [20, 61.25]})

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 from support import assess, codes, estimates, field, study
 
-from riskpred.analyses.field.decision import recall_rows
+from riskpred.analyses.field.decision import weigh_plans
 from riskpred.analyses.field.fitted import fit_study
 from riskpred.field.checks.simulation import Design, SteadyTruth, simulate
 from riskpred.field.model.assumptions import Model
@@ -56,7 +56,7 @@ def test_the_fit_its_checks_and_its_plot_follow_the_true_life():
 def test_the_reports_and_failures_to_come_are_those_of_the_units(variation, retirement):
     tree = config(variation=variation, retirement=retirement)
     tree["forecast"] |= {"cost_per_report": 1, "replicates": 20}
-    (row,), _ = recall_rows(fit_study(study(tree), with_steady=False, quick=True))
+    (row,) = weigh_plans(fit_study(study(tree), with_steady=False, quick=True)).rows
     _, reports, failures = units(leave_later=retirement is not None)
     assert row["reports"]["expected"] == pytest.approx(reports, rel=0.05)
     assert row["failures"]["expected"] == pytest.approx(failures, rel=0.05)

@@ -13,7 +13,8 @@ from riskpred.results import wording
 
 def test_page_one_with_variation():
     document = plants()
-    kinds = [block["kind"] for block in report_pages(document | {"warnings": []}).summary]
+    without_harm = document | {"warnings": [], "risk": None}
+    kinds = [block["kind"] for block in report_pages(without_harm).summary]
     assert kinds[:4] == ["lead", "facts", "figure", "points"]
     said = page_one(document)
     for words in (
@@ -48,8 +49,8 @@ def test_the_worst_groups_risk_stands_beside_the_mean():
         "category": "serious",
     }
     said = page_one(document)
-    assert "mean lifetime risk of harm is 1 in 50,000 (“medium”)" in said
-    assert "worst group (G; 70 units) it is 1 in 500 (“serious”)" in said
+    assert "over its whole life | 1 in 50,000 (“medium”)" in said
+    assert "worst group: G (70 units) | 1 in 500 (“serious”)" in said
 
 
 def test_the_terminal_shows_the_findings(capsys):
@@ -96,9 +97,9 @@ def test_figures_that_treat_an_odd_batch_as_ordinary_move_to_the_details(stands_
     document["batches"][2]["stands_out"] = stands_out
     pages = report_pages(document)
     first, rest = page_one(document), details(document)
-    for words in ("Failures averted", "lifetime risk", "“medium”"):
+    for words in ("Failures averted", "whole life", "“medium”"):
         assert (words in first) != stands_out
-    assert "Failures averted" in rest and ("lifetime risk" in rest) == stands_out
+    assert "Failures averted" in rest and ("whole life" in rest) == stands_out
     assert "recall" in figure_names(pages.details if stands_out else pages.summary)
     assert ("under “Recall plans” and “Risk per unit”" in first) == stands_out
     assert rest.count("treat batch “3” as ordinary") == (2 if stands_out else 0)
@@ -156,4 +157,4 @@ def test_a_crowded_page_one_stays_one_page(tmp_path):
     first, second, *_ = pdf_pages(folder / "report.pdf")
     assert "#panic() $x^{ 6 _*28* supplier" in first and "number to plan for" in first
     assert "Worked out from the data" in first and "still on their way" in first
-    assert second.startswith("The rate by build date")
+    assert second.startswith("Facts for a notification")

@@ -38,7 +38,7 @@ def assess_pages(document: AssessDocument) -> Pages:
     if risk := document["risk"]:  # page one is then about safety
         details += [*safety.notification(document, risk), *progress.details(document)]
         details += [*recall.plans(document), blocks.heading("Reports to come")]
-        details += [figure("forecast"), *_outlook(document)]
+        details += [figure("forecast"), _horizons(document)]
     details += rates.rates(document, variation) if variation else []
     details += [
         *forecast.forecast(document),
@@ -82,9 +82,12 @@ def page_one(document: AssessDocument) -> list[Block]:
         document["data"],
         worked_out_points(document, *parts_taken_together(document)),
     )
+    shown = [findings(document, document["variation"])] if document["variation"] else []
+    money = [*costs.summary(document), *spares.summary(document)]
     if risk := document["risk"]:
         found = [*safety.answer(document, risk), *progress.summary(document)]
-        found += [*recall.summary(document), blocks.text(_answer(document)), *worked_out]
+        found += [*recall.summary(document), blocks.text(_answer(document)), *money]
+        found += [*worked_out, *shown]
     else:
         facts = blocks.facts(
             (exact(data["units"]), f"units {sold_or_shipped(document)}"),
@@ -92,15 +95,15 @@ def page_one(document: AssessDocument) -> list[Block]:
             (exact(round(document["fleet"]["in_service"])), "still in service (estimated)"),
         )
         found = [blocks.lead(_answer(document)), facts, figure("forecast"), *worked_out]
-        found += [*_outlook(document), *progress.summary(document), *recall.summary(document)]
+        found += [
+            *shown,
+            _horizons(document),
+            *money,
+            *progress.summary(document),
+            *recall.summary(document),
+        ]
     assumed = assumptions_table(document, document["delay"], document["late_reports"], document)
     return [*found, assumed, note(_cover(document))]
-
-
-def _outlook(document: AssessDocument) -> list[Block]:
-    variation = document["variation"]
-    found = [findings(document, variation)] if variation else []
-    return [*found, _horizons(document), *costs.summary(document), *spares.summary(document)]
 
 
 def _answer(document: AssessDocument) -> str:

@@ -47,8 +47,6 @@ AMOUNT_NAMES: dict[AmountKey, str] = {
 }
 MONEY = ("cost", "cost_per_harm_averted")
 PLANS_ACROSS = 4
-# On page one. With no action the failures are often the headline's count, which has its interval.
-WITH_INTERVALS = ("failures_averted", "harms")
 
 
 def has_plans(document: AssessDocument) -> bool:
@@ -124,17 +122,16 @@ def _name(document: AssessDocument, key: AmountKey) -> str:
 
 
 def _summary_table(document: AssessDocument, span: str) -> Block:
+    """With no action the failures are often the headline's count, so they get no interval."""
     choices = _choices(document)
     rows = [row for _, row in choices]
     keys = _present(rows, "failures", "failures_averted", "harms", "units_remedied", "cost")
-    if "harms" in keys:  # the figure above has those
-        keys.remove("failures_averted")
     header = [f"Within {span}", *(_name(document, key) for key in keys)]
     body = []
     for name, row in choices:
         cells = [wording.shortened(name, 40)]
         for key in keys:
-            if key in WITH_INTERVALS:
+            if key == ("harms" if "harms" in keys else "failures_averted"):
                 cells.append(amount(row[key]))
             else:
                 cells.append(_expected_only(row[key], wording.money if key == "cost" else expected))

@@ -9,7 +9,7 @@ from riskpred.report.field.assess.recall import (
     standing_out,
     treated_as_ordinary,
 )
-from riskpred.report.field.words import ahead, share_with_interval, sold_or_shipped
+from riskpred.report.field.words import STEADY, ahead, share_with_interval, sold_or_shipped
 from riskpred.results import wording
 from riskpred.results.config import field_config
 from riskpred.results.field.assess import AssessDocument
@@ -60,6 +60,8 @@ def answer(document: AssessDocument, risk: RiskSection) -> list[Block]:
             risk["level"] != risk["level_upper"]
         )
         facts.append((risk["level"] or NONE, f"risk level{aside}"))
+    if not document["variation"]:
+        said.append(f"This assumes {STEADY}.")
     kind = "still unremedied" if is_under_way(document) else "still in service"
     facts.append((exact(round(document["fleet"]["unremedied"])), f"units {kind}\nestimated"))
     found = [blocks.lead(" ".join(said)), blocks.facts(*facts)]
