@@ -1,7 +1,12 @@
-"""Reading a user's file into bytes and text, for configs and tables alike."""
+"""A user's files: reading them into bytes and text, and replacing or removing them."""
 
 import codecs
+import os
 import re
+import secrets
+import shutil
+import stat
+import time
 from contextlib import suppress
 from pathlib import Path
 
@@ -31,12 +36,16 @@ def read_bytes(path: Path, place: Place, limit: int, remedy: str) -> bytes:
             content = b"" if path.stat().st_size > limit else file.read(limit + 1)
             size = max(len(content), path.stat().st_size)
     except (OSError, ValueError) as error:
-        reason = getattr(error, "strerror", None) or error
-        advice = "Check the path."
         # Windows denies permission for a file that Excel holds open, and for a folder.
         if isinstance(error, PermissionError):
-            advice = "If it is open in Excel, close it. Check that it is a file that you may read."
-        raise InputError.about(place, f"{path} cannot be read: {reason}.", advice) from None
+            raise InputError.about(
+                place,
+                f"{path} cannot be read, perhaps because another program has it open.",
+                "If it is open in Excel, close it. Check that it is a file that you may read.",
+            ) from None
+        reason = getattr(error, "strerror", None) or error
+        finding = f"{path} cannot be read: {reason}."
+        raise InputError.about(place, finding, "Check the path.") from None
     if size > limit:
         raise InputError.about(place, f"{path} is over the limit of {limit / 1e6:g} MB.", remedy)
     return content
@@ -126,3 +135,45 @@ def east_asian_remedies(content: bytes, key: str | None) -> list[Remedy]:
         return []
     named = [Remedy(label, {key: codec}) for label, codec in options if key]
     return [*named, Remedy("Save it as UTF-8.")]
+
+
+# --------------------------------------------------------------------------------------------------
+# Replacing and removing files, in ways that Windows allows too.
+
+PAUSES = (0.01, 0.03, 0.1, 0.3, 0.6)  # seconds, before each further try
+
+
+def write_whole(path: Path, content: bytes) -> None:
+    """Give the file this content, entirely or not at all."""
+    # Not in a temporary folder: on Windows that is private, and so are files moved out of it.
+    draft = path.with_name(f".saving-{secrets.token_hex(4)}")
+    try:
+        draft.write_bytes(content)
+        with suppress(OSError):  # there may be no file yet, and some drives keep no modes
+            draft.chmod(path.stat().st_mode | stat.S_IWUSR)
+        move(draft, path)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def move(source: Path, target: Path) -> None:
+    """Move a file or a folder. Windows refuses while either is being read, so this waits a little.
+
+    The reader may be a page of the app, a virus scanner or the search index.
+    """
+    for pause in PAUSES:
+        with suppress(PermissionError):
+            source.replace(target)
+            return
+        time.sleep(pause)
+    source.replace(target)
+
+
+def remove_folder(folder: Path, ignore_errors: bool = False) -> None:
+    """Delete a folder and all that it holds, even read-only files, which Windows would keep."""
+    for parent, _, files in os.walk(folder):
+        for path in (Path(parent), *(Path(parent, name) for name in files)):
+            with suppress(OSError):
+                if not path.is_symlink():
+                    path.chmod(path.stat().st_mode | stat.S_IWUSR)
+    shutil.rmtree(folder, ignore_errors=ignore_errors)

@@ -4,7 +4,6 @@ What follows `extends` reads other files, so the caller first checks that they a
 """
 
 import re
-import tempfile
 import threading
 from collections.abc import Mapping
 from pathlib import Path
@@ -18,7 +17,7 @@ from riskpred.config.layers import TABLES, Tree, read_tree
 from riskpred.config.messages import MARK
 from riskpred.config.yaml_io import parse_yaml
 from riskpred.errors import InputError
-from riskpred.files import decode, read_bytes
+from riskpred.files import decode, read_bytes, write_whole
 from riskpred.notices import Place
 from riskpred.yaml_values import PLAIN_NUMBER, inline
 
@@ -129,10 +128,7 @@ def replace(project: HasConfig, written: str) -> None:
     try:
         if path.exists() and b"\r\n" in path.read_bytes():
             written = written.replace("\n", "\r\n")
-        with tempfile.TemporaryDirectory(dir=path.parent, prefix=".saving-") as folder:
-            draft = Path(folder) / path.name
-            draft.write_bytes(written.encode())
-            draft.replace(path)
+        write_whole(path, written.encode())
     except OSError as error:
         raise InputError.about(
             place,

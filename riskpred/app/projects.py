@@ -1,8 +1,10 @@
 """A project is an ordinary folder with config.yaml, its data and reports/."""
 
 import os
+import re
 import shutil
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import datetime
 from itertools import pairwise
@@ -12,10 +14,18 @@ from typing import Any
 from pathvalidate import ErrorReason, ValidationError, validate_filename
 
 from riskpred import boundary
+from riskpred.app import config_file
+from riskpred.config.field import FieldConfig
 from riskpred.config.layers import TABLES, is_of_strengths, read_tree
+from riskpred.config.messages import MARK
+from riskpred.config.tail import TailConfig, TailStudyConfig
 from riskpred.config.yaml_io import stated_path
 from riskpred.errors import InputError
+from riskpred.files import move, remove_folder
 from riskpred.notices import Place, quoted
+
+MARKER = ".riskpred-project"  # an empty file in each folder that the app made
+WAITING = "incoming"  # the folder of the files that were dropped in, until they are taken
 
 
 @dataclass(frozen=True)
@@ -83,7 +93,7 @@ class Projects:
             return None
         folder = self.root / name
         linked = Path(os.path.realpath(folder)).parent != self.root or folder.is_symlink()
-        return Project(folder) if not linked and folder.is_dir() else None
+        return Project(folder) if not linked and _is_ours(Project(folder)) else None
 
     def free_name(self, wanted: str) -> str:
         wanted = wanted[: LONGEST - 5].strip()
@@ -95,7 +105,8 @@ class Projects:
 
     def create(self, name: str) -> Project:
         folder = self._new_folder(name)
-        folder.mkdir()
+        folder.mkdir(exist_ok=True)
+        (folder / MARKER).touch()
         return Project(folder)
 
     def copy(self, project: Project, name: str) -> Project:
@@ -103,38 +114,105 @@ class Projects:
         copy = self.create(name)
 
         def left_out(parent: str, held: list[str]) -> list[str]:
-            return [x for x in held if x == "reports" and Path(parent) == project.folder]
+            # Excel keeps a ~$ file beside each open workbook, and lets nobody read it.
+            own = ["reports"] if Path(parent) == project.folder else []
+            return [x for x in held if x in own or x.startswith("~$")]
 
         try:
             shutil.copytree(
                 project.folder, copy.folder, symlinks=True, ignore=left_out, dirs_exist_ok=True
             )
-        except OSError:
-            shutil.rmtree(copy.folder, ignore_errors=True)
-            raise
+        except OSError as error:
+            remove_folder(copy.folder, ignore_errors=True)
+            if not isinstance(error, shutil.Error):
+                raise
+            source = Path(error.args[0][0][0])  # the first of those that failed
+            raise InputError.about(
+                Place(),
+                f"{source.name} cannot be copied, so no copy was made.",
+                "If it is open in Excel or another program, close it. Check that there is space.",
+            ) from None
         os.utime(copy.folder)
-        return copy
+        return _retitled(copy, project.name)
 
     def rename(self, project: Project, name: str) -> Project:
         if name.strip() == project.name:
             return project
-        return Project(project.folder.rename(self._new_folder(name, replacing=project.name)))
+        folder = self._new_folder(name, replacing=project.name)
+        _move(project, folder)
+        return _retitled(Project(folder), project.name)
 
     def delete(self, project: Project) -> None:
         # Windows refuses the move if a file is open, and then nothing has been lost.
-        doomed = project.folder.rename(self.root / self.free_name(".deleted"))
-        shutil.rmtree(doomed)
+        doomed = self.root / self.free_name(".deleted")
+        _move(project, doomed)
+        remove_folder(doomed)
 
     def _taken(self, but: str = "") -> set[str]:
         return {path.name.casefold() for path in self.root.iterdir() if path.name != but}
 
     def _new_folder(self, name: str, replacing: str = "") -> Path:
         name = checked_name(name)
-        if name.casefold() in self._taken(but=replacing):
+        folder = self.root / name
+        is_empty = folder.is_dir() and not folder.is_symlink() and not any(folder.iterdir())
+        if name.casefold() in self._taken(but=replacing) and (replacing or not is_empty):
             raise InputError.about(
-                Place(), f"{quoted(name)} exists already.", "Choose another name."
+                Place(), f"A folder named {quoted(name)} exists already.", "Choose another name."
             )
-        return self.root / name
+        return folder
+
+
+def held_open(name: str) -> InputError:
+    """The error for a file that Windows will not let us change, as when Excel has it open."""
+    return InputError.about(
+        Place(),
+        f"{name} seems to be open in Excel or another program, or you may not change it.",
+        "Close it, and try again.",
+    )
+
+
+def _move(project: Project, folder: Path) -> None:
+    try:
+        move(project.folder, folder)
+    except PermissionError:
+        raise held_open(f"A file of {project.name}") from None
+
+
+def _retitled(project: Project, old_name: str) -> Project:
+    """The project, with its new name as its reports' title if the old one was."""
+    with suppress(InputError):
+        if config_file.read(project).get("title") == old_name:
+            config_file.edit(project, {("title",): project.name})
+    return project
+
+
+# --------------------------------------------------------------------------------------------------
+# Telling a project from any other folder. Other programs keep a config.yaml too.
+
+TOP_KEYS = {"extends"}.union(*(x.model_fields for x in (FieldConfig, TailConfig, TailStudyConfig)))
+TELLING_KEYS = {"time_unit", "forecast", "population", "extends"}
+TABLE_KEYS = {"file", "batches", "life_table", "nevada"}  # in `data`
+
+
+def _is_ours(project: Project) -> bool:
+    """Whether the app made the folder, or it has a config for riskpred, even a faulty one."""
+    try:
+        held = [path.name for path in project.folder.iterdir()]
+        if MARKER in held or held == [WAITING]:  # the first release left no marker
+            return True
+        written = config_file.text(project)
+    except (OSError, InputError):
+        return False
+    try:
+        tree = config_file.parsed(project, written)
+    except InputError:
+        tree = dict.fromkeys(re.findall(r"(?m)^(\w[\w ]*):", written))
+    keys, data = {key.removeprefix(f"{MARK} ") for key in tree}, tree.get("data")
+    has_table = isinstance(data, str) and "." in data
+    if isinstance(data, dict):
+        has_table = any(key.removeprefix(f"{MARK} ") in TABLE_KEYS for key in data)
+    mostly_known = len(keys - TOP_KEYS) < len(keys & TOP_KEYS)
+    return mostly_known and (has_table or bool(keys & TELLING_KEYS))
 
 
 # --------------------------------------------------------------------------------------------------

@@ -17,6 +17,7 @@ EXAMPLES = {
     "claims": ("Warranty claims", "Monthly shipments and an export of dated claims."),
     "product_b": ("Product B", "A dangerous failure, reported 32 times in 120,921 units."),
     "product_b_recall": ("Product B recall", "Harm, and three recall plans side by side."),
+    "recall": ("Recall under way", "Harms on file, and the remedies made so far."),
     "nevada": ("Nevada chart", "Returns by month of shipment and month of return."),
     "life_table": ("Life table", "Ages and counts, as JMP, Minitab and Weibull++ keep them."),
     "portfolio": ("Warranty book", "Twenty parts from three plants, with costs and alarms."),
@@ -115,7 +116,10 @@ async def delete(request: Request) -> Response:
         return ask(request, "Delete", "")
     for job in _jobs_of(request, project):
         await run_in_threadpool(job.stop, "cancelled")
-    await run_in_threadpool(web.projects_of(request).delete, project)
+    try:
+        await run_in_threadpool(web.projects_of(request).delete, project)
+    except InputError as error:
+        return ask(request, "Delete", "", f"Nothing was deleted. {error}")
     return web.redirect("/")
 
 

@@ -1,5 +1,6 @@
 """Putting the screens together, and serving them on this machine alone."""
 
+import mimetypes
 import os
 import secrets
 import socket
@@ -27,7 +28,7 @@ from riskpred import boundary, limits
 from riskpred.app import projects_screen, results_screen, web, what_if_screen
 from riskpred.app.assumptions import screen as assumptions_screen
 from riskpred.app.data import screen as data_screen
-from riskpred.app.projects import Projects
+from riskpred.app.projects import Projects, held_open
 from riskpred.errors import InputError, RiskpredError
 from riskpred.notices import Place
 
@@ -43,6 +44,9 @@ SCREENS: list[ModuleType] = [
 
 def create_app(root: Path, key: str, port: int) -> Starlette:
     root = root.resolve()
+    # Starlette follows Windows' registry, and a browser runs no script that is called plain text.
+    mimetypes.add_type("text/javascript", ".js")
+    mimetypes.add_type("text/css", ".css")
     static = Mount("/static", StaticFiles(directory=Path(__file__).parent / "static"))
     app = Starlette(
         routes=[*(route for screen in SCREENS for route in screen.routes), static],
@@ -69,11 +73,10 @@ def _error_page(request: Request, error: Exception) -> Response:
     elif isinstance(error, RiskpredError):
         status, message = 400, str(error)
     elif isinstance(error, OSError):
-        status = 409
-        message = (
-            f"{error.filename or 'A file'} cannot be used: {error.strerror or error}. "
-            "If it is open in Excel or another program, close it and try again."
-        )
+        status, name = 409, Path(error.filename or "A file").name
+        message = f"{name} cannot be used: {error.strerror or error}."
+        if isinstance(error, PermissionError):
+            message = str(held_open(name))
     else:
         traceback.print_exception(error)
         status, message = 500, "This is a fault in riskpred. Its terminal window has the details."

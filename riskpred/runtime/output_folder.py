@@ -5,12 +5,12 @@ import json
 import os
 import re
 import secrets
-import shutil
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from riskpred.errors import InputError
+from riskpred.files import remove_folder
 from riskpred.notices import Place
 from riskpred.runtime.lock import locked
 
@@ -139,7 +139,7 @@ def swap(folder: Path, old: list[str], new: Mapping[str, bytes]) -> None:
     except BaseException:
         _undo(stage)
         raise
-    shutil.rmtree(stage, ignore_errors=True)
+    remove_folder(stage, ignore_errors=True)
 
 
 def recover(folder: Path) -> None:
@@ -174,7 +174,7 @@ def _undo(stage: Path) -> None:
                 (folder / name).parent.mkdir(exist_ok=True)
                 (stage / f"old-{i}").replace(folder / name)
         (stage / PLAN).unlink()
-    shutil.rmtree(stage, ignore_errors=True)
+    remove_folder(stage, ignore_errors=True)
 
 
 def _read_plan(stage: Path) -> tuple[list[str], list[str]]:

@@ -3,7 +3,7 @@
 import warnings
 from contextlib import contextmanager
 
-from riskpred.app.projects import Project
+from riskpred.app.projects import Projects
 from riskpred.app.server import create_app
 from riskpred.config.examples import write_example
 
@@ -30,8 +30,8 @@ def client_for(root):
 
 
 def make_project(root, name="demo", example=None):
-    folder = root.resolve() / name
-    folder.mkdir(parents=True)
+    root.mkdir(parents=True, exist_ok=True)
+    project = Projects(root.resolve()).create(name)
     if example:
-        write_example(example, folder)
-    return Project(folder)
+        write_example(example, project.folder)
+    return project

@@ -157,7 +157,7 @@ def test_links_lead_nowhere_outside(client, root):
         project.inside("reports/new")
     assert client.get("/p/linked").status_code == 404
     client.post("/p/demo/copy", data={"name": "copy"})
-    assert not list((root / "copy").iterdir())
+    assert [x.name for x in (root / "copy").iterdir()] == [projects.MARKER]
     assert client.post("/p/demo/delete", data={"confirm": "yes"}).status_code == 303
     assert (root.parent / "outside.yaml").exists()
 

@@ -5,7 +5,7 @@ import html
 import pytest
 from app_support import client_for, make_project
 
-from riskpred.app.projects import Project
+from riskpred.app.projects import MARKER, Project
 from riskpred.app.projects_screen import EXAMPLES
 from riskpred.config.examples import example_names
 
@@ -18,7 +18,7 @@ def client(tmp_path):
 
 
 def held(folder):
-    return sorted(path.name for path in folder.iterdir())
+    return sorted(path.name for path in folder.iterdir() if path.name != MARKER)
 
 
 def test_every_example_is_offered():
@@ -74,3 +74,49 @@ def test_deleting_asks_first(client, tmp_path):
     client.post("/p/demo/delete", data={"confirm": "yes"})
     assert held(tmp_path) == []
     assert client.get("/p/demo").status_code == 404
+
+
+@pytest.mark.parametrize(
+    ("files", "is_ours"),
+    [
+        ({}, False),
+        ({"budget.xlsx": ""}, False),
+        ({"config.yaml": "title: My blog\ntheme: dark\n"}, False),
+        ({"config.yaml": "data: {path: images}\nmodel: {layers: 3}\nseed: 1\n"}, False),
+        ({"config.yaml": "data: a.csv\nepochs: 3\nrate: 0.1\n"}, False),
+        ({"config.yaml": "- a\n- b\n"}, False),
+        ({"config.yaml": "data: boards.csv\n"}, True),
+        ({"config.yaml": "{data: {life_table: a.csv}, forcast: {horizon: 3}, model: {}}"}, True),
+        ({"config.yaml": "time_unit: month\nforecast: {horizon: [\n"}, True),
+        ({"config.yaml": "extends: base.yaml\n"}, True),
+        ({"incoming/sales.csv": ""}, True),
+    ],
+)
+def test_only_our_own_folders_are_listed_and_can_be_changed(client, tmp_path, files, is_ours):
+    folder = tmp_path / "folder"
+    folder.mkdir()
+    for name, text in files.items():
+        (folder / name).parent.mkdir(exist_ok=True)
+        (folder / name).write_text(text)
+    assert ("/p/folder" in client.get("/").text) == is_ours
+    client.post("/p/folder/rename", data={"name": "renamed"})
+    assert held(tmp_path) == ["renamed" if is_ours else "folder"]
+    client.post(f"/p/{held(tmp_path)[0]}/delete", data={"confirm": "yes"})
+    assert held(tmp_path) == ([] if is_ours else ["folder"])
+
+
+def test_a_new_project_may_take_an_empty_folder_but_no_other(client, tmp_path):
+    (tmp_path / "empty").mkdir()
+    (tmp_path / "photos" / "2024").mkdir(parents=True)
+    assert client.post("/projects", data={"name": "empty"}).status_code == 303
+    assert client.post("/projects", data={"name": "photos"}).status_code == 400
+    page = client.get("/").text
+    assert "/p/empty" in page and "/p/photos" not in page
+
+
+@pytest.mark.parametrize(("title", "later"), [("demo", "third"), ("My own", "My own")])
+def test_a_title_that_is_the_projects_name_follows_it(client, tmp_path, title, later):
+    make_project(tmp_path).config_path.write_text(f"title: {title}\n")
+    client.post("/p/demo/copy", data={"name": "second"})
+    client.post("/p/second/rename", data={"name": "third"})
+    assert (tmp_path / "third/config.yaml").read_text() == f"title: {later}\n"
