@@ -3,7 +3,7 @@
 import json
 import os
 from contextlib import suppress
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from datetime import datetime
 from itertools import count
 from pathlib import Path
@@ -14,6 +14,7 @@ from pydantic import TypeAdapter
 from riskpred.app.projects import Project
 from riskpred.commands import BY_NAME
 from riskpred.errors import InputError
+from riskpred.files import write_whole
 from riskpred.notices import NOWHERE, Notice, Place
 
 NOTE = "run.json"
@@ -74,9 +75,7 @@ class Run:
 
 
 def write_note(folder: Path, note: Note) -> None:
-    draft = folder / f".{NOTE}"
-    draft.write_text(json.dumps(asdict(note), indent=1, default=str), encoding="utf-8")
-    draft.replace(folder / NOTE)
+    write_whole(folder / NOTE, json.dumps(asdict(note), indent=1, default=str).encode())
 
 
 def new_run(project: Project, command: str, part: str | None = None) -> Run:
@@ -127,6 +126,8 @@ def _note_in(folder: Path) -> Note | None:
             note = Note(
                 json.loads(results.read_bytes())["command"], results.stat().st_mtime, "done"
             )
+        if note.state == "unfinished" and results.exists():  # the note could not be replaced
+            note = replace(note, state="done")
         if note.command in BY_NAME:
             return note
     return None
