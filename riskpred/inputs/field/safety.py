@@ -115,7 +115,7 @@ class RemedyLog:
     of_claims: Floats | None = None  # by when each record's unit was remedied; infinite if never
 
 
-def _layout(key: str) -> Layout:
+def remedies_layout(key: str) -> Layout:
     counts = ("remedies", "remedied", "repairs", "units", "units remedied", *vocabulary.COUNT)
     return Layout(
         key,
@@ -142,7 +142,7 @@ def read_log(
 ) -> RemedyLog:
     """The remedies up to the freeze. `start` is the plan's, if the config states it."""
     own = reader.fresh()
-    (table,) = own.tables((block, _layout(key)))
+    (table,) = own.tables((block, remedies_layout(key)))
     table = own.selected(table)
     first, last = clock.span(read_dates(table, ["date"])["date"])
     table.flag_cells(table.missing("date") & ~table.flagged, "date", "Give the remedy's date.")
