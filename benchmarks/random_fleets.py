@@ -197,6 +197,10 @@ def _add_options(dice: Dice, config: dict, form: str, units: pd.DataFrame) -> No
     if dice.chance(0.25) and "defective_fraction" not in model["failure"]:
         model["repeats"] = "count"
         _add_comebacks(dice, config["data"])
+    if dice.chance(0.2):
+        forecast["warranty"] = dice.one_of(3, 18, 120)
+    if dice.chance(0.15):
+        forecast["terms"] = [6, 60]
 
 
 def _add_clues(dice: Dice, claims: pd.DataFrame, units: pd.DataFrame) -> None:

@@ -153,6 +153,7 @@ class Assessment(_FieldResult):
     levels = _Table()
     changes = _Table()
     scope = _Table()
+    terms = _Table()
 
     @property
     def data(self) -> DataSection:

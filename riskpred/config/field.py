@@ -392,8 +392,9 @@ class Model(Block):
     warranty: Annotated[
         Positive | None,
         About(
-            "Warranty ({unit}s)",
-            "Failures at a greater age are not reported.",
+            "Warranty so far ({unit}s)",
+            "The cover that the claims on file were made under: failures at a greater age were "
+            "not reported. It goes on, unless you give another from now on.",
             unset="no limit",
             likely=True,
         ),
@@ -471,6 +472,19 @@ class Spares(Block):
     ] = None
 
 
+class Term(Block):
+    warranty: Annotated[Positive, About("Warranty ({unit}s)", "The age at which cover ends.")]
+    limit: Annotated[
+        Positive | None,
+        About("Limit on use", "The use at which cover ends.", unset="as from now on"),
+    ] = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_a_number(cls, given: Any) -> Any:
+        return given if isinstance(given, dict | Term) else {"warranty": given}
+
+
 class Forecast(Block):
     horizon: Annotated[
         Positive,
@@ -517,6 +531,40 @@ class Forecast(Block):
             advanced=True,
         ),
     ] = 1
+    warranty: Annotated[
+        Positive | None,
+        About(
+            "Warranty from now on ({unit}s)",
+            "The cover of every failure after the end of the data, in units already sold too. "
+            "The past stays as it was.",
+            unset="as so far",
+            see="terms.md",
+            section=Section.WARRANTY,
+            likely=True,
+        ),
+    ] = None
+    limit: Annotated[
+        Positive | None,
+        About(
+            "Limit on use from now on",
+            "The same for the warranty's limit on use. It needs a rate of use.",
+            unset="as so far",
+            see="terms.md",
+            section=Section.USAGE,
+        ),
+    ] = None
+    terms: Annotated[
+        list[Term],
+        Field(max_length=24),
+        About(
+            "Warranty terms to price",
+            "For each, the claims and cost that one new unit will bring.",
+            example=[24, 36],
+            manual="A number alone is a term's `warranty`.",
+            see="terms.md#the-price-of-terms",
+            section=Section.WARRANTY,
+        ),
+    ] = []
     life: Annotated[Life | None, About("Lives", advanced=True)] = None
     future_units: Annotated[
         dict[str, Units],
@@ -588,6 +636,11 @@ class Forecast(Block):
                 Remedy("Give a longer step.", keys=("step",)),
             )
         return self
+
+    @property
+    def longest_warranty(self) -> float | None:
+        """Of the cover from the freeze on and the terms to price, if either is stated."""
+        return max([self.warranty or 0.0, *(term.warranty for term in self.terms)]) or None
 
     @property
     def horizons(self) -> list[float]:

@@ -54,6 +54,10 @@ def plain_setting(value: Any, path: list[str], absolute: bool = False) -> Any:
     return str(value)
 
 
+# The cover in the past is a fact of the data, so a sweep changes that from the freeze on.
+FROM_NOW_ON = {"model.warranty": "forecast.warranty", "model.usage.limit": "forecast.limit"}
+
+
 def _settings(given: dict[str, Any]) -> dict[str, Any]:
     for key in given:
         if key.split(".")[0] in ("sweep", "extends"):
@@ -162,7 +166,7 @@ class SweepCells:
         tree = {key: value for key, value in self.tree.items() if key != "sweep"}
         for layer in (from_grid, from_scenario):
             for key in sorted(layer, key=_outer_first):
-                tree = assign(tree, key, layer[key])
+                tree = assign(tree, FROM_NOW_ON.get(key, key), layer[key])
         return Cell(from_grid | from_scenario, scenario, tree)
 
 

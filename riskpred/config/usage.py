@@ -87,7 +87,9 @@ class Usage(Block):
     limit: Annotated[
         Positive | None,
         About(
-            "Warranty limit on use", "Failures after more use are not reported.", unset="no limit"
+            "Warranty limit on use so far",
+            "Failures after more use were not reported.",
+            unset="no limit",
         ),
     ] = None
     drives: Annotated[

@@ -14,6 +14,7 @@ from riskpred.report.field.assess import (
     forecast,
     progress,
     recall,
+    terms,
     uncertainty,
 )
 from riskpred.report.field.assess.variation import rates, steady
@@ -29,6 +30,7 @@ ASSESS = {
     "in_service": forecast.in_service_figure,
     "recall": recall.recall_figure,
     "cost_and_harm": recall.cost_and_harm_figure,
+    "terms": terms.terms_figure,
     "progress": progress.progress_figure,
     "events": data.events_figure,
     "delay": data.delay_figure,

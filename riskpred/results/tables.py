@@ -132,6 +132,7 @@ def assess_tables(document: AssessDocument) -> dict[str, Rows]:
         "periods": _without_nulls(document["periods"], "cost"),
         "reserve": _reserve_rows(document["reserve"]),
         **_spares_tables([({}, document["spares"])]),
+        "terms": _without_nulls(document["terms"], "cost_per_unit"),
         "life": life if has_usage else _without(life, "use", "use_profile"),
         "batches": document["batches"],
         "delay": document["delay"],

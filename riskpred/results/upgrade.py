@@ -52,6 +52,7 @@ ADDED: dict[str, dict[str, Stored]] = {
             "late_reports": None,
             "reserve": None,
             "spares": None,
+            "terms": [],
             "cost_per_report": None,
             "families": [],
             "sales_lag": [],

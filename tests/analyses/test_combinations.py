@@ -50,6 +50,11 @@ CLAIMS = config(
     batches="batch,start_date,units / A,2024-01-10,100",
     failures="batch,failure_date,mode / A,2024-05-20,x / A,2024-08-20,y",
 )
+TERMS = config(
+    freeze="2024-12-31",
+    batches="batch,start_date,units,warranty / A,2024-01-10,100,12 / B,2024-03-10,100,24",
+    failures="batch,start_date,failure_date,mode / B,2024-03-10,2024-05-20,x",
+)
 STOCK = config(
     freeze="2024-12-31",
     batches="batch,ship_date,units / A,2024-01-10,100",
@@ -99,6 +104,14 @@ CASES = {
     "plan_under_way_with_observed_from": (CLAIMS, BEGUN | {"data.observed_from": "2024-03-01"}),
     "plan_under_way_with_ages_in_use": (IN_USE, BEGUN),
     "plan_under_way_with_coverage": (CLAIMS, BEGUN | {"coverage.fleets": 10}),
+    "limit_needs_usage": (LIFE, {"forecast.limit": 60000}),
+    "warranties_with_observed_from": (TERMS, {"data.observed_from": "2024-02-01"}),
+    "warranties_with_coverage": (TERMS, {"coverage.fleets": 10}),
+    "warranties_with_a_modes_own": (TERMS, of_a_mode(warranty=24)),
+    "past_with_warranty": (CLAIMS, {"forecast.warranty": 24}),
+    "past_with_limit": (CLAIMS, {"forecast.limit": 60000, "model.usage.rate": 1000}),
+    "terms_need_an_assessment": (CLAIMS, {"forecast.terms": [24], "portfolio.ends_life": False}),
+    "ages_in_use_with_cover_by_age": (IN_USE, {"forecast.terms": [24]}),
     "removals_need_a_life_table": (CLAIMS, {"model.retirement.estimate": "removed"}),
     "no_removals": (LIFE, {"model.retirement.estimate": "removed"}),
     "lag_estimate_needs_dates": (CHART, {"model.sales_lag.estimate.longest": 3}),
@@ -177,7 +190,8 @@ def test_every_row_has_a_case():
 
 @pytest.mark.parametrize("name", CASES)
 def test_a_row_is_raised_and_each_of_its_buttons_gets_past_it(name):
-    refused, command = applied(*CASES[name]), "sweep" if name.startswith("study") else "check"
+    refused = applied(*CASES[name])
+    command = {"study": "sweep", "past": "backtest"}.get(name.partition("_")[0], "check")
     with pytest.raises(riskpred.InputError) as raised:
         load(refused, command)
     (problem,) = raised.value.problems

@@ -41,6 +41,7 @@ class Case:
     ends_life: bool = False
     mode: str | None = None  # the one whose own model stands in the config
     delay_from_dates: bool = False  # that mode alone takes its delay from the claims' dates
+    has_own_warranty: bool = False  # that mode's differs from the common one
 
     @property
     def model(self) -> schema.Model:
@@ -77,6 +78,12 @@ class Case:
             or (plan.start <= freeze if isinstance(plan.start, str) else plan.start < 0)
             for plan in self.config.recall.values()
         )
+
+    @property
+    def warranties_differ(self) -> bool:
+        """Whether batches have warranties of their own, and those are not all the same."""
+        own = self.records.batches.warranties if self.records else None
+        return own is not None and bool(np.ptp(own))
 
     @property
     def life_table(self) -> LifeRecords | None:
@@ -407,6 +414,65 @@ REFUSALS: tuple[Refusal, ...] = (
         "coverage simulates fleets with no recall under way.",
         (Remedy("Test the forecast with a back-test instead.", keys=("backtest.rewind",)),),
     ),
+    # The warranty
+    Refusal(
+        "limit_needs_usage",
+        "model.usage",
+        lambda x: (
+            (x.config.forecast.limit or any(y.limit for y in x.config.forecast.terms))
+            and not x.model.usage
+        ),
+        "A limit on use is given for the time to come, but {model} has no rate of use.",
+        (
+            Remedy("Give the rate of use.", keys=("model.usage.rate",)),
+            Remedy("Or remove the limit.", keys=("forecast.limit", "forecast.terms")),
+        ),
+    ),
+    Refusal(
+        "warranties_with_observed_from",
+        OBSERVED_FROM,
+        lambda x: x.warranties_differ and x.config.data.observed_from,
+        "Warranties that differ among batches cannot be combined with data.observed_from.",
+        (_only_later_starts,),
+    ),
+    Refusal(
+        "warranties_with_coverage",
+        "coverage",
+        lambda x: x.warranties_differ and x.runs("coverage"),
+        "coverage simulates fleets with one warranty, but these batches have several.",
+        (Remedy("Test the forecast with a back-test instead.", keys=("backtest.rewind",)),),
+    ),
+    Refusal(
+        "warranties_with_a_modes_own",
+        "model.warranty",
+        lambda x: (
+            x.mode and x.has_own_warranty and x.records and x.records.batches.warranties is not None
+        ),
+        "{model} gives a warranty, but so does the table of units, for each batch.",
+        (
+            Remedy("Go by the table alone.", keys=("model.warranty",)),
+            Remedy("Or set that column aside.", keys=("data.batches.ignore",)),
+        ),
+    ),
+    *_each_with(
+        "past",
+        lambda x: x.command in ("backtest", "coverage"),
+        "The config has {other}, but a test of the forecast goes by the cover in the past.",
+        {
+            "forecast.warranty": lambda x: x.config.forecast.warranty,
+            "forecast.limit": lambda x: x.config.forecast.limit,
+        },
+    ),
+    Refusal(
+        "terms_need_an_assessment",
+        "forecast.terms",
+        lambda x: x.config.forecast.terms and x.command not in ("assess", "check"),
+        "The config has forecast.terms, which only an assessment prices.",
+        (
+            _without("forecast.terms", []),
+            Remedy("To price a whole book, assess all its claims together."),
+        ),
+    ),
     # The form of the data
     Refusal(
         "removals_need_a_life_table",
@@ -546,6 +612,14 @@ REFUSALS: tuple[Refusal, ...] = (
             "model.variation": lambda x: x.model.variation not in (None, schema.Variation()),
         },
         GIVE_AGES,
+    ),
+    Refusal(
+        "ages_in_use_with_cover_by_age",
+        "forecast",
+        lambda x: x.ages_in_use and x.config.forecast.longest_warranty,
+        "A life table in units of use cannot be combined with forecast.warranty or forecast.terms: "
+        "it does not give the units' ages.",
+        (Remedy("Give the cover as a limit on use.", keys=("forecast.limit",)), GIVE_AGES),
     ),
     Refusal(
         "ages_in_use_with_drives",

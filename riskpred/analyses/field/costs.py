@@ -15,6 +15,7 @@ from riskpred.analyses.field.study import (
     rise_since_claims,
 )
 from riskpred.analyses.field.warnings import LONG_REACH
+from riskpred.field.model.fleet import oldest_covered
 from riskpred.field.model.groups import Groups
 from riskpred.field.prediction.cost import ClaimCosts, Pricing
 from riskpred.field.prediction.forecast import forecast
@@ -156,8 +157,9 @@ def cost_per_report(study: Study) -> CostPerReport | None:
     if (prices := pricing(study)) is None:
         return None
     costs, end = prices.costs, reserve_horizon(study)
-    last_age = min(study.fleet.oldest + study.model.aged_in(end or 0.0), study.model.warranty)
-    if (usage := study.model.acting_usage) and usage.drives_failure:  # later, light users catch up
+    model, seen = study.model.from_the_freeze, oldest_covered(study.fleet, study.model)
+    last_age = min(study.fleet.oldest + model.aged_in(end or 0.0), model.warranty)
+    if (usage := model.acting_usage) and usage.drives_failure:  # later, light users catch up
         last_age = min(last_age, usage.limit / usage.mean)
     return {
         "source": "column" if costs.claims else "cost_per_report",
@@ -167,7 +169,7 @@ def cost_per_report(study: Study) -> CostPerReport | None:
         "sd": costs.mean * costs.spread**0.5,
         "rise_since_claims": rise_since_claims(study) if costs.claims else 1.0,
         "reserve_horizon": end,
-        "reserve_extrapolates": end is not None and last_age > LONG_REACH * study.fleet.oldest,
+        "reserve_extrapolates": end is not None and last_age > LONG_REACH * seen,
     }
 
 

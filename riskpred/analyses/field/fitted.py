@@ -3,9 +3,11 @@
 from dataclasses import dataclass, replace
 
 from riskpred.analyses.field.study import (
+    NEW_UNIT,
     OUTLIVED,
     Study,
     has_costs,
+    last_claim_under,
     reserve_horizon,
     state_the_shape,
 )
@@ -118,9 +120,10 @@ def _varying_over_ranges(study: Study, quick: bool) -> tuple[VaryingFit, RangeDr
     doubts = Doubts(
         ranges.priors.shape, nodes, study.delays or study.delay_source, study.lag_sample
     )
+    future = study.future.plus(NEW_UNIT) if study.forecast.terms else study.future
     try:
         fit = fit_varying(
-            fleet, ranges.centre, study.variation, study.future, _reach(study), seed, doubts, quick
+            fleet, ranges.centre, study.variation, future, _reach(study), seed, doubts, quick
         )
     except NoEstimateError as reason:
         remedies = [Remedy("Check that the table has the running units too.")]
@@ -157,7 +160,9 @@ def _reach(study: Study) -> float:
     elif study.harm and model.retirement:
         life = model.age_outlived_by(OUTLIVED)
     reserve = (reserve_horizon(study) or 0.0) if has_costs(study) else 0.0
-    return max(study.forecast.horizon, reserve, life + model.sales_lag.values[-1] if life else 0.0)
+    terms = (last_claim_under(study, term.warranty) for term in study.forecast.terms)
+    life += model.sales_lag.values[-1] if life else 0.0
+    return max(study.forecast.horizon, reserve, life, *terms)
 
 
 def steady_fit(study: Study) -> Fit:

@@ -110,7 +110,10 @@ class Loader:
             rates = _once(self._rates, key, partial(read_sample, sample, config, self.reader))
         in_use = isinstance(records, LifeRecords) and records.ages_in_use
         removals = bool((records.rows.kind == Kind.REMOVED).any())
-        return FromTables(tracked, rates, in_use, removals, records.noticed.repeat_claims > 0)
+        own = records.batches.warranties
+        longest = 0.0 if own is None else float(own.max(initial=0.0))
+        come_back = records.noticed.repeat_claims > 0
+        return FromTables(tracked, rates, in_use, removals, come_back, longest)
 
     def field_data(self, config: schema.FieldConfig) -> FieldData:
         """The fleet and what else its tables show, for a config that `study` has accepted."""
@@ -120,6 +123,7 @@ class Loader:
             "failure": None,
             "variation": config.model.variation is None,
             "retirement": config.model.retirement is None,
+            "ahead": [config.forecast.warranty is None, config.forecast.longest_warranty],
         }
         key = json.dumps([_data_key(config, _data_spec(config)), reporting])
         return _once(self._fleets, key, lambda: self.assembled(config, records))
@@ -160,6 +164,7 @@ def _data_spec(config: schema.FieldConfig) -> DataSpec:
         from_shipment=has_batches and (estimates_lag or not model.sales_lag.is_zero),
         by=tuple(block.variation.by) if block.variation else (),
         scopes={name: plan.where for name, plan in config.recall.items() if plan.where},
+        warranty=block.warranty,
         estimates_lag=estimates_lag,
         lag_if_dated=has_batches and block.sales_lag == "auto",
         delay_if_dated=has_batches and (block.delay == "auto" or asks_for_estimate(block.delay)),
@@ -193,12 +198,18 @@ def study_of(config: schema.FieldConfig, data: FieldData, from_tables: FromTable
         )
     return Study(
         data.fleet,
-        replace(model, delay=data.delay, sales_lag=data.sales_lag),
+        replace(
+            model,
+            delay=data.delay,
+            sales_lag=data.sales_lag,
+            warranty_ahead=config.forecast.warranty,
+            limit_ahead=config.forecast.limit,
+        ),
         config.forecast,
         config.time_unit,
         data.freeze,
         data.delay_source,
-        _future_units(config.forecast),
+        _future_units(config, data.fleet),
         config.harm,
         config.recall,
         variation,
@@ -232,10 +243,16 @@ def _once(outcomes: dict[str, T | InputError], key: str, work: Callable[[], T]) 
     return outcome
 
 
-def _future_units(forecast: schema.Forecast) -> Groups:
-    units = schema.spread(forecast.future_units)
+def _future_units(config: schema.FieldConfig, fleet: Fleet) -> Groups:
+    """They have the stated warranty, or else that which most of the newest units have."""
+    units, batches = schema.spread(config.forecast.future_units), fleet.batches
+    warranty = config.model.warranty or np.inf
+    if batches.warranties is not None and np.isinf(warranty):
+        sold = batches[batches.units > 0]
+        assert sold.warranties is not None
+        warranty = sold.warranties[np.lexsort((-sold.units, sold.ages))[0]]
     ages = -np.array(list(units), dtype=float)
-    return Groups.of(ages, np.array(list(units.values()), dtype=float))
+    return Groups.of(ages, np.array(list(units.values()), dtype=float), warranties=warranty)
 
 
 def _check_plans(config: schema.FieldConfig, fleet: Fleet) -> None:

@@ -79,7 +79,7 @@ class Risks:
         if (strata := self.fitted.predictor.strata) is None:
             return Groups.of(np.zeros(1), np.ones(1))
         numbers = np.arange(len(strata))
-        return Groups(-strata.starts, strata.units * strata.of_data, numbers, 0 * numbers)
+        return Groups.each(-strata.starts, strata.units * strata.of_data, numbers)
 
     @property
     def _all(self) -> Floats:

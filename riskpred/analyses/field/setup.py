@@ -53,6 +53,7 @@ class FromTables:
     ages_in_use: bool = False
     removals_seen: bool = False
     units_come_back: bool = False
+    longest_warranty: float = 0.0  # of those that the batches have of their own
 
 
 def read_tracked(table: StatusTable, config: schema.FieldConfig, reader: Reader) -> Tracked:
@@ -178,7 +179,7 @@ def build_model(block: schema.Model, from_tables: FromTables | None = None) -> M
         if fraction == "estimate" or isinstance(fraction, Range)
         else fraction,
         reported_fraction=float(block.reported_fraction),
-        warranty=block.warranty or np.inf,
+        warranty=max(block.warranty or 0.0, from_tables.longest_warranty) or np.inf,
         retirement=None if from_tables.removals_seen else retirement,
         retirement_ahead=retirement if from_tables.removals_seen else None,
         delay=stated_pmf(block.delay),

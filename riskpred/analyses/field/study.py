@@ -14,7 +14,7 @@ from riskpred.field.fitting.progress import Comparison, Outlook
 from riskpred.field.fitting.ranges import FRACTION, SHAPE, SIGMA
 from riskpred.field.model.assumptions import Model
 from riskpred.field.model.delay import Delays, DelaySource, delay_counts
-from riskpred.field.model.fleet import Fleet, Rows, without_remedied
+from riskpred.field.model.fleet import Fleet, Rows, while_at_risk
 from riskpred.field.model.groups import Groups
 from riskpred.field.model.sales_lag import LagSample
 from riskpred.field.model.strata import Variation
@@ -72,8 +72,8 @@ class Study:
 
     @cached_property
     def at_risk(self) -> Fleet:
-        """The fleet that the steady model is fitted to: a unit leaves it once a remedy works."""
-        return without_remedied(self.fleet, self.model)
+        """The fleet that the steady model is fitted to."""
+        return while_at_risk(self.fleet, self.model)
 
     @property
     def plans_under_way(self) -> list[str]:
@@ -134,6 +134,7 @@ class Study:
 
 OUTLIVED = 1e-6  # the share of units left in service at the end of an unlimited life
 LIGHT_USERS = 1e-4  # the share that have not reached a limit on use when the reserve ends
+NEW_UNIT = Groups.of(np.zeros(1), np.ones(1))  # whose terms are priced
 
 
 def has_costs(study: Study) -> bool:
@@ -169,9 +170,15 @@ def _years_per_unit(study: Study) -> float:
     return (days_in(study.time_unit) or 0.0) / DAYS["year"]
 
 
+def last_claim_under(study: Study, warranty: float) -> float:
+    """When the last claim is on file of a unit that is shipped now with this warranty."""
+    return warranty + float(study.model.sales_lag.values[-1]) + study.longest_delay
+
+
 def reserve_horizon(study: Study) -> float | None:
     """When the last report of the units sold or shipped so far is in; None if they never end."""
-    model, usage = study.model.retiring_from_new, study.model.usage
+    model = study.model.from_the_freeze.retiring_from_new
+    usage = model.usage
     life = min(model.warranty, model.age_outlived_by(OUTLIVED))
     youngest = study.fleet.running.upper.min(initial=np.inf)
     if usage:
@@ -183,6 +190,8 @@ def reserve_horizon(study: Study) -> float | None:
     if np.isinf(life):
         return None
     left = life + model.sales_lag.values[-1] + study.longest_delay - youngest
+    if model.warranty < study.model.warranty or study.model.limit_ahead:
+        return max(float(left), study.longest_delay)  # claims under the old cover are on their way
     return max(float(left), 0.0)
 
 

@@ -9,6 +9,7 @@ from riskpred.analyses.field.fitted import Fitted
 from riskpred.analyses.field.study import GIVE_DATES, let_the_rate_vary, shape_key, state_the_shape
 from riskpred.field.fitting.ranges import SHAPE, SIGMA
 from riskpred.field.fitting.variation.fit import VaryingFit
+from riskpred.field.model.fleet import oldest_covered
 from riskpred.field.prediction.forecast import Forecast
 from riskpred.notices import Notice, Remedy, question, warning
 from riskpred.results import wording
@@ -71,9 +72,9 @@ def forecast_warnings(fitted: Fitted, forecast: Forecast) -> Iterator[Notice]:
                 *remedies,
             )
     reach = fleet.running.upper.max(initial=0.0) + model.aged_in(study.forecast.horizon)
-    seen = min(fleet.oldest, model.warranty)
+    seen = oldest_covered(fleet, model)
     if not study.plans and not study.harm:  # only reports are forecast, and the warranty ends them
-        reach = min(reach, model.warranty)
+        reach = min(reach, model.from_the_freeze.warranty)
     if reach > LONG_REACH * seen:
         end = f"an age of {wording.duration(reach, study.time_unit, wording.number)}"
         most = "oldest age"

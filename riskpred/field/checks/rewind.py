@@ -113,9 +113,10 @@ def rewind(fleet: Fleet, model: Model, back: float) -> Rewound:
     if rows.entry.any():
         running = _survivors(replace(rows, count=held), ages, kept * (not model.repeats), unseen)
         earlier = replace(earlier, rows=Rows.join(gone, running))
+    warranties = np.inf if aged.warranties is None else aged.warranties[~started]
     return Rewound(
         earlier,
-        Groups.of(ages[~started], units[~started]),
+        Groups.of(ages[~started], units[~started], warranties=warranties),
         int((failures.count - kept) @ ~unseen[rows.failed]),
         int(failures.count @ ((chance > 0) & (chance < 1))),
         int(removed.count @ (seen_removed & ~gone_then)),

@@ -11,7 +11,7 @@ from riskpred.field.fitting.fit import Fit, Priors
 from riskpred.field.fitting.likelihood import STEEPEST, Likelihood
 from riskpred.field.fitting.retirement import retirement_draws
 from riskpred.field.model.assumptions import Model, Retirement
-from riskpred.field.model.fleet import Fleet, Rows, without_remedied
+from riskpred.field.model.fleet import Fleet, Rows, while_at_risk
 from riskpred.notices import NOWHERE, Remedy
 from riskpred.stats.arrays import Floats
 from riskpred.stats.fitting.newton import LOCATION_SCALE, Objective, maximize
@@ -200,9 +200,7 @@ class NodePeak:
     @np.errstate(all="ignore")
     def of(cls, fleet: Fleet, centre: Fit, model: Model, priors: Priors) -> "NodePeak":
         near = centre.estimate
-        likelihood = Likelihood(
-            without_remedied(fleet, model), model, max(STEEPEST, 2 / near.sigma)
-        )
+        likelihood = Likelihood(while_at_risk(fleet, model), model, max(STEEPEST, 2 / near.sigma))
         likelihood = likelihood.at_reference(near.reference)
         objective = priors.times(likelihood.objective(), near.space)
         best = maximize(objective, near.theta, near.space, tolerance=1e-4)

@@ -51,6 +51,11 @@ class Pmf:
         moments = np.append(0.0, np.cumsum(self.masses * self.values))
         return np.asarray(wait * masses[place] - moments[place])
 
+    def share_arrived(self, edges: Floats, times: Floats) -> Floats:
+        """Of the waits that begin within each step, the share over by each time: [time, step]."""
+        area = self.area(times[:, None] - edges)
+        return np.clip(-np.diff(area, axis=1) / np.diff(edges), 0.0, 1.0)
+
     def condensed(self, size: int) -> "Pmf":
         """At most so many values, each the mean of a run of neighbours."""
         if len(self.values) <= size:
@@ -119,13 +124,16 @@ class Model:
     delay: Pmf = field(default_factory=Pmf)
     sales_lag: Pmf = field(default_factory=Pmf)
     reported_fraction: float = 1.0
-    warranty: float = np.inf
+    warranty: float = np.inf  # in the past; the longest, if batches have their own
     usage: Usage | None = None
     # In place of `retirement` where removals were seen. A running unit is then known to be in
     # service, so the data follow a model with no retirement, and only predictions have it.
     retirement_ahead: Retirement | None = None
     repeats: bool = False  # every claim counts, and the unit goes on
     campaigns: Campaigns | None = None  # the recall plans that began before the freeze
+    # The cover of failures from the freeze on, by age and by use, if stated. No fit depends on it.
+    warranty_ahead: float | None = None
+    limit_ahead: float | None = None
 
     def __post_init__(self) -> None:
         if self.ages_in_use and self.usage and np.isinf(self.warranty):
@@ -191,6 +199,15 @@ class Model:
         if self.retirement_ahead is None:
             return replace(self, retirement=retirement)
         return replace(self, retirement_ahead=retirement)
+
+    @property
+    def from_the_freeze(self) -> "Model":
+        """The model as it would be if the cover from the freeze on had always held."""
+        if self.warranty_ahead is None and self.limit_ahead is None:
+            return self
+        usage = self.usage and replace(self.usage, limit=self.limit_ahead or self.usage.limit)
+        warranty = np.inf if self.ages_in_use else self.warranty_ahead or self.warranty
+        return replace(self, warranty=warranty, usage=usage, warranty_ahead=None, limit_ahead=None)
 
     def at_failure(self) -> "Model":
         """The same fleet with every failure reported at once, so that reports are failures."""

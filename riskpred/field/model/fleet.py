@@ -28,6 +28,7 @@ class Batches:
     scopes: Mapping[str, Bools] = field(default_factory=dict)  # by plan: those that it covers
     observed_from: float = -np.inf  # earlier reports are not on file; the freeze is at 0
     classes: Ints | None = None  # with a recall under way, each one's class; see campaigns.py
+    warranties: Floats | None = None  # each one's, if the table gives them
 
     @classmethod
     def undated(cls, names: tuple[str, ...], units: Floats) -> "Batches":
@@ -50,12 +51,19 @@ class Batches:
             {plan: covered[index] for plan, covered in self.scopes.items()},
             self.observed_from,
             None if self.classes is None else self.classes[index],
+            None if self.warranties is None else self.warranties[index],
         )
 
     def class_of(self, rows: "Rows") -> Ints:
         if self.classes is None:
             return np.zeros(len(rows), dtype=np.int64)
         return np.append(self.classes, 0)[rows.batch]
+
+    def warranty_of(self, rows: "Rows") -> Floats:
+        """Each row's own warranty; infinite where only the model's applies."""
+        if self.warranties is None:
+            return np.broadcast_to(np.inf, len(rows))
+        return np.append(self.warranties, np.inf)[rows.batch]
 
     @cached_property
     def dated(self) -> bool:
@@ -282,6 +290,30 @@ def _share_out(unplaced: Rows, batches: Batches, left: Floats, lag: Pmf) -> Floa
 def unit_rows(fleet: Fleet) -> Rows:
     """The rows that hold each unit once."""
     return fleet.rows[~fleet.rows.failed] if fleet.repeats else fleet.rows
+
+
+def oldest_covered(fleet: Fleet, model: Model) -> float:
+    """The greatest age at which a failure could have come on file."""
+    rows = fleet.rows
+    ages = np.minimum(np.minimum(rows.upper, rows.batch_age), fleet.batches.warranty_of(rows))
+    return min(float(ages.max(initial=0.0)), model.warranty)
+
+
+def while_at_risk(fleet: Fleet, model: Model) -> Fleet:
+    """The fleet for a steady fit: a unit leaves once a remedy works, or its own warranty ends.
+
+    With a lag, it leaves at the batch age that gives it the same mean time under warranty.
+    """
+    fleet = without_remedied(fleet, model)
+    if fleet.batches.warranties is None:
+        return fleet
+    rows, warranty = fleet.rows, fleet.batches.warranty_of(fleet.rows)
+    ended = ~rows.failed & (warranty < np.minimum(rows.upper - model.lag.values[0], model.warranty))
+    kind, lower, upper = rows.kind.copy(), rows.lower.copy(), rows.upper.copy()
+    upper[ended] -= model.lag.area(upper[ended] - warranty[ended])
+    kind[ended], lower[ended] = Kind.REMOVED, upper[ended].round(9)
+    upper[ended] = lower[ended]
+    return replace(fleet, rows=replace(rows, kind=kind, lower=lower, upper=upper))
 
 
 def without_remedied(fleet: Fleet, model: Model, by_report: bool = True) -> Fleet:

@@ -151,6 +151,7 @@ class _Watch:
         if not (known := np.isfinite(age)).all():
             rows, age = rows[known], age[known]
         exit_age = np.where(rows.failed, age + rows.latest_times, rows.upper)
+        exit_age = np.minimum(exit_age, fleet.batches.warranty_of(rows))
         by_report = (~np.isnan(rows.reported_at) | (rows.kind == Kind.REPORTED))[rows.failed].all()
         count = rows.count * ~(rows.failed & fleet.repeats)  # a claim that may repeat is no unit
         return cls(age, rows.entry, exit_age, count, Pmf() if by_report else model.delay, model)

@@ -1,11 +1,11 @@
 """Each group's failures at each age, and its units that could have shown one there."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from riskpred.field.model.assumptions import Model, Pmf
-from riskpred.field.model.fleet import Fleet, Kind, Rows, unit_rows
+from riskpred.field.model.fleet import Fleet, Kind, Rows, unit_rows, while_at_risk
 from riskpred.stats.arrays import Floats, Ints, totals
 
 MOST_BANDS = 400
@@ -27,12 +27,15 @@ def risk_sets(fleet: Fleet, model: Model, group: Ints) -> RiskSets:
     kinds = [Kind(kind) for kind in np.unique(rows.kind[rows.failed])]
     lags = {Kind.FAILED: model.lag, Kind.DATED: model.delay, Kind.REPORTED: Pmf()}
     if all(lags[kind].is_zero for kind in kinds) and fleet.batches.fully_on_file:
+        rows = while_at_risk(fleet, replace(model, campaigns=None)).rows
         return followed(rows, group[rows.batch], groups, model.repeats)
     each = []
     for kind in kinds:
         failures = rows[rows.kind == kind]
         bands = _Bands.of(failures)
-        watched = _watched(fleet, group, groups, lags[kind], bands)
+        watched = _watched(
+            fleet, group, groups, lags[kind], bands, model.lag.mean - lags[kind].mean
+        )
         cases = _Cases.of(failures, group[failures.batch], groups, bands)
         each.append(RiskSets(cases.against(watched), watched))
     return RiskSets(np.hstack([x.failures for x in each]), np.hstack([x.at_risk for x in each]))
@@ -116,10 +119,13 @@ def followed(rows: Rows, group: Ints, groups: int, repeats: bool) -> RiskSets:
     return RiskSets(found, (others + _from_each_band_on(found)).round(DIGITS))
 
 
-def _watched(fleet: Fleet, group: Ints, groups: int, lag: Pmf, bands: _Bands) -> Floats:
+def _watched(
+    fleet: Fleet, group: Ints, groups: int, lag: Pmf, bands: _Bands, ahead: float
+) -> Floats:
     """The units whose failure in each band would be on file by now.
 
     Failed ones stay in: the young batches' are not all known, so taking them out would be unfair.
+    `ahead` is how far the bands' clock runs ahead of the age in service.
     """
     rows = unit_rows(fleet)
     if fleet.batches.dated:
@@ -127,9 +133,11 @@ def _watched(fleet: Fleet, group: Ints, groups: int, lag: Pmf, bands: _Bands) ->
     else:
         ages, units = np.where(rows.failed, rows.batch_age, rows.upper), rows.count
         group = group[rows.batch]
+    last = np.inf if fleet.batches.warranties is None else fleet.batches.warranties + ahead
     watched = np.zeros((groups, len(bands)))
     for wait, mass in zip(lag.values, lag.masses, strict=True):
-        watched += mass * _staying(group, bands.reached_by(ages - wait), units, groups, len(bands))
+        reached = bands.reached_by(np.minimum(ages - wait, last))
+        watched += mass * _staying(group, reached, units, groups, len(bands))
         if not fleet.batches.fully_on_file:
             missed = bands.reached_by(ages - wait + fleet.batches.observed_from)
             watched -= mass * _staying(group, missed, units, groups, len(bands))

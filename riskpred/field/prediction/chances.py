@@ -183,7 +183,9 @@ class Predictor:
     refits: Refits | None = None
     narrower_priors: list[Weights] = field(default_factory=list)  # to see if the prior matters
     strata: Strata | None = None  # None in a steady fleet
-    batches: Batches = field(default_factory=Batches.none)  # which give the units' classes
+    batches: Batches = field(
+        default_factory=Batches.none
+    )  # which give the units' classes and warranties
     sockets: int = 1  # in each unit; chances and groups count sockets, not units
 
     @property
@@ -197,8 +199,13 @@ class Predictor:
         return self.strata.of_batch[rows.batch]
 
     def groups(self, running: Rows) -> Groups:
-        strata, classes = self.strata_of(running), self.batches.class_of(running)
-        return Groups.of(running.upper, running.count * self.sockets, strata, classes)
+        return self.group_for_each(running[running.count > 0]).merged()[0]
+
+    def group_for_each(self, running: Rows) -> Groups:
+        """The rows as groups, in their order and not merged."""
+        units, batches = running.count * self.sockets, self.batches
+        kinds = self.strata_of(running), batches.class_of(running), batches.warranty_of(running)
+        return Groups(running.upper, units, *kinds)
 
     def future(self, units: Groups) -> Groups:
         units = replace(units, units=units.units * self.sockets)

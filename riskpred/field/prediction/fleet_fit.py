@@ -16,7 +16,7 @@ from riskpred.field.fitting.ranges import ModelRanges
 from riskpred.field.fitting.variation.fit import VaryingFit
 from riskpred.field.model.assumptions import Model
 from riskpred.field.model.delay import Delays
-from riskpred.field.model.fleet import Fleet, without_remedied
+from riskpred.field.model.fleet import Fleet, while_at_risk
 from riskpred.field.model.groups import Groups
 from riskpred.field.prediction.chances import Predictor, Refits
 from riskpred.field.prediction.over_ranges import (
@@ -95,7 +95,7 @@ def steady_rate(
 def no_failures(fleet: Fleet, ranges: ModelRanges, level: float) -> FleetFit:
     """The bounds of a fleet with no failures. The shape must be stated, or have a range."""
     chance = (1 - level) / 2
-    bound = bound_fleet(without_remedied(fleet, ranges.centre), ranges.centre, chance)
+    bound = bound_fleet(while_at_risk(fleet, ranges.centre), ranges.centre, chance)
     nodes = bounded_nodes(ranges, fleet, chance)
     return _over_nodes(fleet, ranges, nodes, bound.lifetime, BoundedLife(bound), level)
 

@@ -10,7 +10,7 @@ from riskpred.field.fitting.fit import Fit, bound_fleet
 from riskpred.field.fitting.posterior import Posterior, posterior, posterior_with_no_failures
 from riskpred.field.fitting.ranges import RATE, ModelRanges, NodePeak
 from riskpred.field.model.assumptions import Model
-from riskpred.field.model.fleet import Fleet, without_remedied
+from riskpred.field.model.fleet import Fleet, while_at_risk
 from riskpred.field.model.groups import Groups
 from riskpred.field.prediction.chances import Chances, JoinedChances, Predictor
 from riskpred.field.prediction.steady import steady_chances
@@ -130,7 +130,7 @@ def bounded_nodes(ranges: ModelRanges, fleet: Fleet, chance: float) -> list[Node
 
     def node(scores: Floats, model: Model, number: int | None) -> Node:
         grid = posterior_with_no_failures(
-            bound_fleet(without_remedied(fleet, model), model, chance), number
+            bound_fleet(while_at_risk(fleet, model), model, chance), number
         )
         return Node(scores, model, grid)
 

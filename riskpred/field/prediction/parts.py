@@ -7,7 +7,7 @@ import numpy as np
 from riskpred.field.model.fleet import Rows
 from riskpred.field.model.groups import Groups
 from riskpred.field.prediction.chances import Predictor, at_estimate, in_service_now, report_chance
-from riskpred.stats.arrays import Bools, Floats, Ints, group_rows, totals
+from riskpred.stats.arrays import Bools, Floats, Ints, totals
 
 MOST_WITH_INTERVALS = 500
 
@@ -52,7 +52,7 @@ def forecast_batches(
     predictor: Predictor, running: Rows, size: int, horizon: float
 ) -> PartsForecast:
     """For each of so many batches, from their running units."""
-    groups, group = _grouped(predictor, running)
+    groups, group = predictor.group_for_each(running).merged()
     best = predictor.best
 
     def summed(chance: Floats) -> Floats:
@@ -71,7 +71,7 @@ def batch_intervals(predictor: Predictor, running: Rows, part: Ints, horizon: fl
     """The intervals of each part's reports, as [2, part]; None if the batches are too many."""
     if not 0 < len(running) <= MOST_WITH_INTERVALS:
         return None
-    groups, group = _grouped(predictor, running)
+    groups, group = predictor.group_for_each(running).merged()
     (chance,) = predictor.draws.reports(groups, np.array([horizon]))
     units = np.zeros((part.max() + 1, len(groups)))
     np.add.at(units, (part[running.batch], group), running.count * predictor.sockets)
@@ -94,11 +94,3 @@ class StrataForecast:
         """From [set, stratum]: each set's expected count, and the intervals as [2, set]."""
         moments = members @ self._means, members @ self._variances
         return members @ self._expected, self._predictor.interval(*moments, self._largest)
-
-
-def _grouped(predictor: Predictor, running: Rows) -> tuple[Groups, Ints]:
-    """Alike rows as one group, and each row's group."""
-    strata, classes = predictor.strata_of(running), predictor.batches.class_of(running)
-    first, group = group_rows(strata, classes, running.upper)
-    units = totals(group, running.count * predictor.sockets)
-    return Groups(running.upper[first], units, strata[first], classes[first]), group

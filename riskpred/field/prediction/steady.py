@@ -29,6 +29,7 @@ from riskpred.field.model.windows import (
     reported_by,
 )
 from riskpred.field.prediction.chances import Chances, by_period
+from riskpred.field.prediction.covered import Covered
 from riskpred.field.prediction.remedied import remedied
 from riskpred.stats.arrays import Floats, chunks
 from riskpred.stats.lifetime import Lifetime
@@ -365,6 +366,10 @@ def retiring(chances: Chances, model: Model, from_new: Chances | None = None) ->
 
 def steady_chances(model: Model, lifetime: Lifetime, since: float = -np.inf) -> Chances:
     """The chances of a steady fleet whose reports are on file from the time `since`."""
-    from_new = SteadyChances(model.retiring_from_new, lifetime, since)
-    chances = retiring(SteadyChances(model, lifetime, since), model, from_new)
-    return remedied(chances, model, model.delay)
+
+    def under(model: Model, at_once: bool = False) -> Chances:
+        model = replace(model, delay=Pmf()) if at_once else model
+        from_new = SteadyChances(model.retiring_from_new, lifetime, since)
+        return retiring(SteadyChances(model, lifetime, since), model, from_new)
+
+    return remedied(Covered(under(model), under, model, model.delay), model, model.delay)

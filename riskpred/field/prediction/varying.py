@@ -9,11 +9,12 @@ import numpy as np
 
 from riskpred.field.fitting.variation.curve import share_within_limit
 from riskpred.field.fitting.variation.fit import Rates, Variant, VaryingFit
-from riskpred.field.fitting.variation.layout import MOST_LAGS, Layout
+from riskpred.field.fitting.variation.layout import MOST_LAGS, Layout, with_waits
 from riskpred.field.model.assumptions import Model, Pmf
 from riskpred.field.model.groups import Groups
 from riskpred.field.model.windows import evaluate, reported_between
 from riskpred.field.prediction.chances import Chances, JoinedChances, Predictor, by_period
+from riskpred.field.prediction.covered import Covered, by_warranty
 from riskpred.field.prediction.remedied import remedied
 from riskpred.field.prediction.steady import SteadyChances, retiring
 from riskpred.stats.arrays import Floats, chunks, expm1
@@ -82,7 +83,7 @@ class VaryingChances:
         delay = self.layout.delay
         edges = self._steps(-delay.values[-1], self._spaced(horizons))
         # Each step's share that is reported by the freeze, and by each horizon
-        arrived = _arrived(delay, edges, np.append(0.0, horizons))
+        arrived = delay.share_arrived(edges, np.append(0.0, horizons))
         steps = self._walk(self._reported, groups, edges)
         waiting: dict[int, Floats] = {}
         unreported, at_risk = self._filled(groups, 1.0), None
@@ -115,7 +116,7 @@ class VaryingChances:
 
     def failures_reported(self, groups: Groups, horizons: Floats) -> Iterator[Floats]:
         scale, edges = self._scale(groups, self._covered), self._steps(0.0, horizons)
-        (arrived,) = _arrived(self.whole_delay, edges, horizons[-1:])
+        (arrived,) = self.whole_delay.share_arrived(edges, horizons[-1:])
         steps = zip(arrived.tolist(), self._walk(self._covered, groups, edges), strict=True)
         for chance in by_period((share * x for share, x in steps), edges, horizons):
             yield chance * scale
@@ -128,7 +129,7 @@ class VaryingChances:
         delay = self.layout.delay
         edges = self._steps(time - delay.values[-1], np.array([time]))
         left = self._filled(groups, 1.0)
-        (arrived,) = _arrived(delay, edges, np.array([time]))
+        (arrived,) = delay.share_arrived(edges, np.array([time]))
         for share, chance in zip(arrived, self._walk(self._reported, groups, edges), strict=True):
             left -= share * chance
         return np.maximum(left * np.exp(-self._hazard(self._reported, groups, edges[0])), TINY)
@@ -143,7 +144,7 @@ class VaryingChances:
         if delay.is_zero:
             return waiting
         edges = self._steps(-delay.values[-1], np.zeros(1))
-        (arrived,) = _arrived(delay, edges, np.zeros(1))
+        (arrived,) = delay.share_arrived(edges, np.zeros(1))
         for share, chance in zip(arrived, self._walk(self._covered, groups, edges), strict=True):
             waiting += float(1 - share) * chance
         unfailed = np.exp(-self._hazard(self._covered, groups, edges[0]))
@@ -151,7 +152,24 @@ class VaryingChances:
 
     def hazards_ahead(self, groups: Groups) -> Iterator[Floats]:
         """For each of the layout's future periods, the hazard of a failure that will be on file."""
-        return self._rises(self._reported, groups, self.layout.times[self.layout.periods_seen :])
+        edges = self.layout.times[self.layout.periods_seen :]
+
+        def of_term(term: float, own: Groups) -> Iterator[Floats]:
+            model = replace(self.model, warranty=term).from_the_freeze
+            same = model.warranty == self.model.warranty and model.usage == self.model.usage
+            return self._rises((self if same else self.under(model))._reported, own, edges)
+
+        return iter(by_warranty(groups, self.model.warranty, of_term))
+
+    def under(self, model: Model, at_once: bool = False) -> "VaryingChances":
+        """The chances if that model's cover had always held; with no delay, if `at_once`."""
+        layout, bands = self.layout, self.rates.bands
+        if model.usage != self.model.usage:
+            bands = self._unlimited * share_within_limit(model, layout.ages, self.typical)
+        if at_once:
+            model = replace(model, delay=Pmf())
+            layout = with_waits(replace(layout, by_report=False), model)
+        return VaryingChances(model, layout, self.typical, replace(self.rates, bands=bands))
 
     def in_service(
         self, groups: Groups, times: Floats, until: float | None = None
@@ -326,12 +344,6 @@ def _in_all_at_most(periods: Iterator[Floats], left: Floats) -> Iterator[Floats]
         yield chance
 
 
-def _arrived(delay: Pmf, edges: Floats, times: Floats) -> Floats:
-    """The share of each step's failures that is reported by each time, as [time, step]."""
-    area = delay.area(times[:, None] - edges)
-    return np.clip(-np.diff(area, axis=1) / np.diff(edges), 0.0, 1.0)
-
-
 # --------------------------------------------------------------------------------------------------
 # The predictor of a rate that varies, whose expected count is the median of the draws' means.
 #
@@ -377,8 +389,13 @@ def chances_of_draws(fit: VaryingFit) -> Chances:
 
 
 def _of_fleet(chances: VaryingChances) -> Chances:
-    """The chances with any retirement from the freeze on, and any recall under way."""
-    return remedied(retiring(chances, chances.model), chances.model, chances.whole_delay)
+    """The chances with any retirement and cover from the freeze on, and any recall under way."""
+    model, delay = chances.model, chances.whole_delay
+
+    def under(model: Model, at_once: bool) -> Chances:
+        return retiring(chances.under(model, at_once), model)
+
+    return remedied(Covered(retiring(chances, model), under, model, delay), model, delay)
 
 
 def _joined(parts: list[VaryingChances]) -> Chances:

@@ -5,6 +5,7 @@ from datetime import date
 
 import numpy as np
 
+from riskpred.config import field as schema
 from riskpred.errors import Problems
 from riskpred.field.model.assumptions import Model
 from riskpred.field.model.fleet import Fleet
@@ -109,27 +110,34 @@ def ask_of_late_start(records: Records, fleet: Fleet, model: Model, warn: Warn) 
 
 
 def ask_if_cover_ends_sooner(
-    records: Records, fleet: Fleet, model: Model, unit: str, warn: Warn
+    records: Records, fleet: Fleet, model: Model, config: schema.FieldConfig, warn: Warn
 ) -> None:
-    """For a stated warranty well beyond an age at which claims plainly stop."""
-    if np.isinf(model.warranty) or (model.usage and np.isfinite(model.usage.limit)):
+    """For a stated warranty, past or future, well beyond an age at which claims plainly stop."""
+    unit, stated = config.time_unit, model.warranty
+    if np.isinf(stated):  # the fit takes the stop for the product's own, which a new cover hides
+        stated = config.forecast.longest_warranty or np.inf
+    if np.isinf(stated) or (model.usage and np.isfinite(model.usage.limit)):
         return
-    if (stop := end_of_cover(fleet, model)) is None:
+    if (stop := end_of_cover(fleet, replace(model, warranty=stated))) is None:
         return
     cover = _usual_term(stop.age, unit)
     cover = int(cover) if cover.is_integer() else cover
     settings: dict[str, object] = {"model.warranty": cover}
     if isinstance(records, ClaimRecords) and (fleet.failures.upper > cover).any():
         settings |= leaving_out("past_warranty", records.leave_out).settings
+    remedies = [Remedy("If cover ends at that age, give it as the warranty so far.", settings)]
+    if np.isfinite(model.warranty) and not config.forecast.warranty:
+        longer = {"forecast.warranty": int(stated) if stated.is_integer() else stated}
+        remedies.append(Remedy("If it has, but is longer from now on, say so.", settings | longer))
     warn(
         question(
             "claims_stop_before_warranty",
             f"Claims in {records.origins.table} stop at an age of about "
             f"{wording.duration(cover, unit)}, though the warranty is given as "
-            f"{wording.duration(model.warranty, unit)} and older units would have brought "
+            f"{wording.duration(stated, unit)} and older units would have brought "
             f"{stop.missing:,.0f} or more. Older units were taken to have stopped failing, which "
             "lowers the forecast.",
-            Remedy("If cover has ended at that age so far, give that as the warranty.", settings),
+            *remedies,
             place=records.origins.table,
         )
     )

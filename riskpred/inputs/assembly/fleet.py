@@ -127,7 +127,7 @@ def assemble(
     if cut_off and cut_off.age < model.warranty:
         warn(cut_off.warning)
     else:
-        ask_if_cover_ends_sooner(records, fleet, model, unit, warn)
+        ask_if_cover_ends_sooner(records, fleet, model, config, warn)
     return FieldData(
         with_late_file(fleet, records, model),
         model.delay,
@@ -150,19 +150,20 @@ def _waits_rule_out_a_claim(records: Records, model: Model) -> bool:
 
 
 def _without_uncovered(records: Records, model: Model, warn: Warn) -> Records:
-    """Less the claims that only the estimated waits show to be past the warranty."""
+    """Less the claims that only the estimated waits, or their batches, show to be uncovered."""
     rows, slack = records.rows, 0.0 if records.age_slack is None else records.age_slack
-    past = past_warranty(rows, cover_under(model), slack) & rows.age_unknown
+    own = records.batches.warranty_of(rows)
+    past = past_warranty(rows, cover_under(model, own), slack)
+    past &= rows.age_unknown | np.isfinite(own)
     if not isinstance(records, ClaimRecords) or not (count := rows.count[past].sum()):
         return records
-    warn(
-        warning(
-            "late_past_warranty",
-            f"The fit leaves out {wording.counted(count, 'more claim')} of unknown age, as past "
-            "the warranty even after the longest wait.",
-            place=records.origins.table,
-        )
+    said = (
+        f"{wording.counted(count, 'more claim')} of unknown age, as past the warranty even after "
+        "the longest wait"
+        if records.batches.warranties is None
+        else f"{wording.counted(count, 'claim')}, as past the warranty of the unit’s batch"
     )
+    warn(warning("late_past_warranty", f"The fit leaves out {said}.", place=records.origins.table))
     return replace(records, rows=replace(rows, count=np.where(past, 0.0, rows.count)))
 
 

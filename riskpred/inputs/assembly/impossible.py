@@ -10,17 +10,22 @@ from riskpred.field.model.assumptions import Model
 from riskpred.field.model.fleet import Batches, Rows
 from riskpred.field.model.observations import impossible
 from riskpred.inputs.assembly.readings import flag_past_limit
+from riskpred.inputs.field.claims.ages import past_warranty
 from riskpred.inputs.field.records import ClaimRecords, Origins, Records
 from riskpred.inputs.field.spec import Cover
 from riskpred.notices import Notice, Place, Remedy
+from riskpred.stats.arrays import Floats
 
 REMOVE_FAILURE = Remedy("Remove the failure.")
 AnyRecords = TypeVar("AnyRecords", bound=Records)
 
 
-def cover_under(model: Model) -> Cover:
+def cover_under(model: Model, own: Floats | float = np.inf) -> Cover:
+    """`own` are the warranties of the failures' batches."""
     limit = model.usage.limit if model.usage else np.inf
-    return Cover(model.warranty, model.sales_lag.values[-1], model.delay.values[-1], limit)
+    return Cover(
+        np.minimum(model.warranty, own), model.sales_lag.values[-1], model.delay.values[-1], limit
+    )
 
 
 def within_cover(records: AnyRecords, model: Model) -> AnyRecords:
@@ -32,7 +37,7 @@ def within_cover(records: AnyRecords, model: Model) -> AnyRecords:
     rows = records.rows
     if records.age_slack is None or np.isinf(model.warranty):
         return records
-    end = cover_under(model).last_age(rows)
+    end = cover_under(model, records.batches.warranty_of(rows)).last_age(rows)
     late = rows.failed & (rows.lower >= end) & (rows.lower < end + records.age_slack)
     if not late.any():
         return records
@@ -85,10 +90,27 @@ def flag_impossible(
         doubted &= failures.batch >= 0
     wrong = np.zeros(len(failures), dtype=bool)
     wrong[doubted] = impossible(failures[doubted], batches, model)
+    if batches.warranties is not None:
+        own = batches.warranty_of(failures)
+        past = past_warranty(failures, cover_under(model, own)) & (failures.count > 0)
+        past &= np.isfinite(own) & ~(failures.reading > cover_under(model).limit)
+        origins.flag(past, lambda i: _past_own(origins.place(i), own[i], if_uncovered), problems)
+        wrong &= ~past
     origins.flag(
         wrong,
         lambda i: _problem(origins.place(i), failures, i, oldest, model, if_uncovered),
         problems,
+    )
+
+
+def _past_own(place: Place, warranty: float, if_uncovered: Remedy) -> Notice:
+    return Notice.at(
+        place,
+        f"the failure is past its batch’s warranty of {warranty:g}, so the model says that it "
+        "cannot be reported.",
+        if_uncovered,
+        "Or correct that warranty in the table of units.",
+        code="past_warranty",
     )
 
 

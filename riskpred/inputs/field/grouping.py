@@ -43,6 +43,7 @@ def scope_key(plan: str) -> str:
 class Grouping:
     by: Mapping[str, int]  # positions among the sheet's columns, by the config's names
     scopes: Mapping[str, list[Condition]]  # by plan
+    warranty: int | None = None  # the position of the column of warranties
 
     @classmethod
     def of(cls, spec: DataSpec, table: Table, roles: Mapping[str, int] | None = None) -> "Grouping":
@@ -70,10 +71,10 @@ class Grouping:
                 position = needed_column(sheet, key, roles, owner)
                 place = sheet.column_place(position).at_key(owner)
                 scopes[plan].append(Condition(key, position, choice, place, owner))
-        return cls(by, scopes)
+        return cls(by, scopes, table.positions.get("warranty"))
 
     def __bool__(self) -> bool:
-        return bool(self.by or self.scopes)
+        return bool(self.by or self.scopes) or self.warranty is not None
 
     def also_by(self, name: str, position: int) -> "Grouping":
         return replace(self, by={**self.by, name: position})
@@ -85,6 +86,7 @@ class Grouping:
     def codes(self, table: Table) -> list[Ints]:
         """For each column that is named, which value each row has."""
         positions = {*self.by.values(), *(condition.column for condition in self.conditions)}
+        positions |= set() if self.warranty is None else {self.warranty}
         return [as_labels(table.column_at(position)).codes for position in sorted(positions)]
 
     def scope_columns(self, table: Table) -> dict[str, tuple[str, ...]]:

@@ -1,6 +1,7 @@
 """The columns of a table of batches, and of a table of failures."""
 
 from riskpred.inputs import vocabulary as words
+from riskpred.inputs.field.claims import warranties
 from riskpred.inputs.tables.resolver import Layout
 
 MODES = tuple(("mode", (name,)) for name in words.MODE)
@@ -17,14 +18,16 @@ def batches(unit: str) -> Layout:
             "ship_date": words.SHIP,
             "serial": words.SERIAL,
             "build_date": (),
+            "warranty": warranties.HEADERS,
         },
         measures=("age",),
         counts=("units",),
         dates=("start_date", "ship_date", "build_date"),
         unit=unit,
         required=(("units", "serial"), ("age", "start_date", "ship_date", "build_date")),
+        by_context=warranties.take_if_terms,
         clues=words.CLUES,
-        fits=words.FITS,
+        fits=words.FITS | {"warranty": warranties.holds_terms},
         totalled=words.TOTALLED,
         aliases={"in_service_dt": "start_date"},
     )

@@ -23,18 +23,20 @@ from riskpred.stats.arrays import Bools, Floats, Ints
 
 @dataclass(frozen=True)
 class Traits:
-    """The attributes of some rows, and the plans that cover each."""
+    """The attributes of some rows, the plans that cover each, and their own warranties."""
 
     attributes: Mapping[str, Column]  # by the name in `by`
     scopes: Mapping[str, Bools]  # by plan
+    warranties: Floats | None = None
 
     def __bool__(self) -> bool:
-        return bool(self.attributes or self.scopes)
+        return bool(self.attributes or self.scopes) or self.warranties is not None
 
     def __getitem__(self, rows: Bools | Ints) -> "Traits":
         return Traits(
             {name: column[rows] for name, column in self.attributes.items()},
             {plan: covered[rows] for plan, covered in self.scopes.items()},
+            None if self.warranties is None else self.warranties[rows],
         )
 
     @property
@@ -44,12 +46,17 @@ class Traits:
     @property
     def codes(self) -> list[Ints]:
         """A code for each row in each trait. Rows that agree in all of them may share a batch."""
-        return self.attribute_codes + [covered.astype(int) for covered in self.scopes.values()]
+        codes = self.attribute_codes + [covered.astype(int) for covered in self.scopes.values()]
+        if self.warranties is not None:
+            codes.append(np.unique(self.warranties, return_inverse=True)[1])
+        return codes
 
     def given_to(self, batches: Batches) -> Batches:
         """The batches with these traits, which have one row for each batch."""
         attributes = {name: tuple(x.values[x.codes]) for name, x in self.attributes.items()}
-        return replace(batches, attributes=attributes, scopes=self.scopes)
+        return replace(
+            batches, attributes=attributes, scopes=self.scopes, warranties=self.warranties
+        )
 
 
 # --------------------------------------------------------------------------------------------------

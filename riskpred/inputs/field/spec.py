@@ -16,7 +16,7 @@ from riskpred.stats.arrays import Floats
 class Cover:
     """How late a failure can be reported."""
 
-    warranty: float
+    warranty: float | Floats  # one for all failures, or each one's own
     longest_sales_lag: float  # infinite while it is still to be estimated, like the delay
     longest_delay: float
     limit: float = math.inf  # on use
@@ -35,6 +35,7 @@ class DataSpec:
     from_shipment: bool = False  # batches' ages count from shipment, and units wait to be sold
     by: tuple[str, ...] = ()  # the columns that become the batches' attributes
     scopes: Mapping[str, Where] = field(default_factory=dict)  # by plan, for those that have one
+    warranty: float | None = None  # the model's, for batches that have none of their own
     estimates_lag: bool = False
     lag_if_dated: bool = False  # those two become true if the dates show a sales lag
     delay_if_dated: bool = False  # the delay is to be estimated if claims have both dates

@@ -193,6 +193,11 @@ class Resolver:
             self._take(role, columns)
         return True
 
+    def give_up(self, role: str) -> None:
+        """Leave unused the column that has this role by its header alone."""
+        if role not in self.named:
+            self._free |= {i: as_text(self.header[i]) for i in self.sure.pop(role, [])}
+
     def candidates(self, role: str) -> list[Candidate]:
         """Every column that could have the role, the likeliest first."""
         found = []

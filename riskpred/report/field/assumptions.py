@@ -1,6 +1,6 @@
 """The table of the model's parts, with whether each was assumed or estimated."""
 
-from riskpred.config.field import Failure, FieldConfig, Variation, Wait, spread
+from riskpred.config.field import Failure, Variation, Wait, spread
 from riskpred.config.usage import Usage
 from riskpred.report import blocks
 from riskpred.report.blocks import Block
@@ -60,7 +60,7 @@ def assumptions_table(
             said = f"periods of {account['period']}; {NEVADA_AGES[account['ages']]}"
             rows.append(["Nevada ages", said, "assumed"])
     for its_basis in ("range", "assumed"):
-        others = _others(field_config(document), unit)
+        others = _others(document)
         if parts := [part for part, value in others if basis(value) == its_basis]:
             rows.append(["Also", "; ".join(parts), its_basis])
     if chosen := chosen_rows(document):
@@ -208,19 +208,38 @@ def _usage(given: Usage, time_unit: str) -> str:
     return f"{said}; it drives {wording.listed(given.drives) or 'neither failure nor retirement'}"
 
 
-def _others(config: FieldConfig, unit: str) -> list[tuple[str, float]]:
+def cover_in_words(document: FieldDocument) -> str:
+    """Which failures bring no report, so far and from the freeze on. Empty if all bring one."""
+    config, unit = field_config(document), document["time_unit"]
+    usage, ahead = config.model.usage, config.forecast
+
+    def ends(age: str, limit: float | None) -> str:
+        use = duration(limit, usage.unit) if limit and usage else ""
+        return " or ".join(filter(None, (age, use)))
+
+    age = duration(config.model.warranty, unit) if config.model.warranty else ""
+    if any("warranty" in account["columns"] for account in document["inputs"]):
+        age = "their batch’s warranty"
+    limit = usage.limit if usage else None
+    past = ends(age, limit)
+    future = ends(duration(ahead.warranty, unit) if ahead.warranty else age, ahead.limit or limit)
+    if future == past:
+        return f"no reports of failures after {past}" if past else ""
+    so_far = f"after {past} so far, and " if past else ""
+    return f"no reports of failures {so_far}after {future} from the freeze on"
+
+
+def _others(document: FieldDocument) -> list[tuple[str, float]]:
     """The remaining assumptions, each as its words and the value that was given."""
-    model, usage = config.model, config.model.usage
+    config, unit = field_config(document), document["time_unit"]
+    model = config.model
     said: list[tuple[str, float]] = []
     if (reported := model.reported_fraction) != 1:
         said.append(
             (f"{number_or_range(reported, wording.level)} of failures are reported", reported)
         )
-    ends = [duration(model.warranty, unit)] if model.warranty else []
-    if usage and usage.limit:
-        ends.append(duration(usage.limit, usage.unit))
-    if ends:
-        said.append((f"no reports of failures after {' or '.join(ends)}", 0))
+    if cover := cover_in_words(document):
+        said.append((cover, 0))
     if future := sum(spread(config.forecast.future_units).values()):
         said.append((f"{exact(future)} future units", future))
     if harm := config.harm:

@@ -6,7 +6,7 @@ from riskpred.results.common import BootstrapSection, FitSection, Interval
 from riskpred.results.field.assumptions import RangeResult, UncertaintyShare, UsageSection
 from riskpred.results.field.decision import RecallRow, RiskSection, WaitingRow
 from riskpred.results.field.diagnostics import AssessDiagnostics
-from riskpred.results.field.money import Reserve, Spares
+from riskpred.results.field.money import PricedTerm, Reserve, Spares
 from riskpred.results.field.sections import (
     CostPerReport,
     CountInterval,
@@ -116,6 +116,7 @@ class AssessDocument(FieldDocument):
     late_reports: LateReports | None
     reserve: Reserve | None
     spares: Spares | None
+    terms: list[PricedTerm]
     cost_per_report: CostPerReport | None
     life: list[LifeRow]
     batches: list[BatchRow]

@@ -1,4 +1,4 @@
-"""The reserve and the spares, which `assess` and `portfolio` share."""
+"""The reserve, the spares and the price of warranty terms."""
 
 from typing import TypedDict
 
@@ -39,3 +39,18 @@ class Spares(TypedDict):
     stock: int | None
     runs_out: list[RunsOut]  # empty with no stock
     last_report: float | None  # when that of the units sold so far is in; None if they never end
+
+
+class PerUnit(TypedDict):
+    """A mean over many new units."""
+
+    expected: float | None  # None with no failures
+    interval: list[float]
+
+
+class PricedTerm(TypedDict):
+    warranty: float
+    limit: float | None  # on use
+    claims_per_unit: PerUnit
+    cost_per_unit: PerUnit | None  # None if reports have no price
+    extrapolated: bool  # it covers ages, or use, beyond those on file

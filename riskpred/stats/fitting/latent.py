@@ -235,12 +235,13 @@ class Basis:
 
     @classmethod
     def of(cls, covariance: Floats, with_data: Bools) -> "Basis":
+        """Cholesky's factor serves the rest, so that more places at the end change no others."""
         values, vectors = _leading(covariance[with_data][:, with_data])
         seen = covariance[:, with_data] @ (vectors / np.sqrt(values))
         rest = ~with_data
-        values, vectors = _leading(covariance[rest][:, rest] - seen[rest] @ seen[rest].T)
-        unseen = np.zeros((len(covariance), len(values)))
-        unseen[rest] = vectors * np.sqrt(values)
+        left = covariance[rest][:, rest] - seen[rest] @ seen[rest].T
+        unseen = np.zeros((len(covariance), len(left)))
+        unseen[rest] = np.linalg.cholesky(left + 1e-6 * np.eye(len(left)))
         return cls(seen, unseen)
 
     @classmethod

@@ -26,6 +26,7 @@ from riskpred.analyses.field.portfolio.alone import config_to_assess
 from riskpred.analyses.field.sections import Waiting, late_reports, worked_out
 from riskpred.analyses.field.spares import spares_section
 from riskpred.analyses.field.study import claim_price
+from riskpred.analyses.field.terms import term_rows
 from riskpred.analyses.field.warnings import forecast_warnings
 from riskpred.analyses.request import Request
 from riskpred.analyses.result import Assessment
@@ -101,6 +102,7 @@ def run_assess(request: Request) -> Assessment:
         "worked_out": worked_out(study, fit.families),
         "reserve": costs.reserve(fitted),
         "spares": spares_section(study, found),
+        "terms": term_rows(fitted),
         "cost_per_report": costs.cost_per_report(study),
         "life": life_rows(fit, settings.life or Life()),
         "batches": batches,

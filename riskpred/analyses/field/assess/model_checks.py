@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -15,7 +15,6 @@ from riskpred.field.checks.rivals import FamilyFit, compare_fractions, fit_famil
 from riskpred.field.checks.screen import Finding, screen
 from riskpred.field.fitting.fit import Fit, fit_or_none
 from riskpred.field.fitting.ranges import FRACTION, SHAPE, SIGMA
-from riskpred.field.model.groups import Groups
 from riskpred.field.prediction.chances import report_chance
 from riskpred.field.prediction.steady import steady_chances
 from riskpred.inputs.assembly.fleet import FieldData
@@ -233,7 +232,7 @@ def family_rows(fitted: Fitted) -> list[FamilyRow]:
         return []
     at_risk, fits = fitted.at_risk, fit_families(fit, FAMILY_NAMES)
     # A steady fit knows no strata.
-    groups = Groups.of(at_risk.ages, at_risk.units, classes=at_risk.classes).condensed(512)
+    groups = replace(at_risk, strata=0 * at_risk.strata).merged()[0].condensed(512)
     best = max(x.log_likelihood for x in fits.values() if x)
 
     def row(name: str, found: FamilyFit) -> FamilyRow:

@@ -171,7 +171,8 @@ def _refuse_for_each(common: Case, models: dict[str, schema.Model]) -> None:
         if common.records and model.delay != common.model.delay:
             from_dates = delay_source(common.records, model.delay).basis == "dates"
         config = common.config.model_copy(update={"model": model})
-        refuse(replace(common, config=config, mode=mode, delay_from_dates=from_dates))
+        case = replace(common, config=config, mode=mode, delay_from_dates=from_dates)
+        refuse(replace(case, has_own_warranty=model.warranty != common.model.warranty))
 
 
 # --------------------------------------------------------------------------------------------------

@@ -19,7 +19,7 @@ from riskpred.analyses.run import no_estimate
 from riskpred.config.base import validate
 from riskpred.config.field import FieldConfig
 from riskpred.config.layers import Source
-from riskpred.config.sweep import SweepCells
+from riskpred.config.sweep import FROM_NOW_ON, SweepCells
 from riskpred.errors import InputError, Problems
 from riskpred.notices import Notice, Remedy, warning
 from riskpred.results import wording
@@ -155,6 +155,13 @@ def _warnings(cells: SweepCells, rows: list[SweepCell]) -> Iterator[Notice]:
         )
     raised = [[] if not row["fitted"] else [restored(x) for x in row["warnings"]] for row in rows]
     yield from one_of_each_kind(raised, "cell")
+    swept = {*cells.sweep.grid, *(key for x in cells.sweep.scenarios for key in x.set)}
+    if swept & {*FROM_NOW_ON, *FROM_NOW_ON.values()}:
+        yield warning(
+            "cover_swept_from_now_on",
+            "Each case’s warranty holds from the freeze on, for units already sold too. The claims "
+            "on file are fitted under the cover that they had.",
+        )
     for scenario in cells.sweep.scenarios:
         for key in cells.sweep.grid:
             if any(

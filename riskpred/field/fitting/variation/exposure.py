@@ -58,12 +58,13 @@ def time_at_risk(fleet: Fleet, model: Model, layout: Layout) -> Floats:
     first, cohort = group_rows(stratum, np.round(batch_age / layout.resolution))
     cohort_age = totals(cohort, rows.count * batch_age) / totals(cohort, rows.count)
     end = np.where(rows.upper >= batch_age * (1 - 1e-9), np.inf, rows.upper)
-    on_batch_clock = rows.age_unknown | ~rows.failed
+    on_batch_clock, warranty = rows.age_unknown | ~rows.failed, fleet.batches.warranty_of(rows)
     bands, periods = layout.bands_seen, layout.periods_seen
     times = np.zeros(layout.strata.known * periods * bands)
     for wait, mass in zip(layout.lag.values, layout.lag.masses, strict=True):
         paths = _Paths(layout, np.maximum(cohort_age - wait, 0.0))
-        time = paths.up_to(cohort, np.where(on_batch_clock, end - wait, end), rows.count)
+        covered = np.minimum(np.where(on_batch_clock, end - wait, end), warranty)
+        time = paths.up_to(cohort, covered, rows.count)
         if rows.entry.any():
             time -= paths.up_to(cohort, rows.entry, rows.count)
         cell = (stratum[first, None] * periods + paths.period) * bands + paths.band

@@ -332,9 +332,11 @@ def _add_the_unseen(
     """Add to the log rates u[level, draw] what no data bear on. Returns each draw's wear-out."""
     regression, count = history.regression, len(uniforms)
     sizes = np.repeat([sweep.sizes for sweep in sweeps], DRAWS, axis=0)
-    for i, size in zip(regression.sized, sizes.T, strict=True):
+    # With a stream for each effect, a forecast that reaches further begins with the same draws.
+    streams = random.spawn(len(regression.sized))
+    for i, size, stream in zip(regression.sized, sizes.T, streams, strict=True):
         effect = regression.effects[i]  # it goes on by its prior
-        noise = random.standard_normal((effect.basis.unseen.shape[1], count))
+        noise = stream.standard_normal((effect.basis.unseen.shape[1], count))
         u[effect.levels] += effect.basis.unseen @ noise * size
     if not history.variation.age:
         return np.zeros(count)

@@ -6,13 +6,14 @@ from functools import cached_property
 import numpy as np
 
 from riskpred.field.model.assumptions import Model, Pmf
-from riskpred.field.model.fleet import Fleet
+from riskpred.field.model.fleet import Fleet, oldest_covered
 from riskpred.field.model.strata import Months, Strata, Variation
 from riskpred.stats.arrays import Floats
 
 MOST_LAGS = 16
-MONTHLY = 48  # so many periods either side of the freeze are never merged
-MERGED = 24  # the periods beyond those
+MONTHLY = 48  # so many periods before the freeze are never merged
+MERGED = 24  # the periods before those
+MONTHLY_AHEAD = 60
 LEAST_ON_FILE = 1e-3  # of a period's failures, so that one quick claim rules out no delay
 GROWTH = 1.04  # from one edge of the age bands to the next, at most
 
@@ -81,11 +82,15 @@ class Layout:
 def lay_out(
     fleet: Fleet, model: Model, variation: Variation, strata: Strata, reach: float
 ) -> Layout:
-    """The cells of a fleet's history, and of its future up to `reach` past the freeze."""
+    """The cells of a fleet's history, and of its future up to `reach` past the freeze.
+
+    A longer reach only adds cells, so that it changes no prediction within a shorter one.
+    """
     failures, months = fleet.failures, variation.months
     span = max(fleet.oldest, fleet.batches.ages.max()) if fleet.batches.dated else fleet.oldest
-    oldest = min(fleet.oldest, model.warranty)
-    times, resolution = np.append(-span, reach * np.linspace(0, 1, MERGED + 1) ** 2), oldest / 400
+    oldest = oldest_covered(fleet, model)
+    times = np.array([-span, 0.0, *_growing(span / 50, reach, 0.25, 24)])
+    resolution = oldest / 400
     if months:
         width = float(np.median(failures.upper - failures.lower))
         times = _period_edges(months, span, reach, max(round(width / months.length), 1))
@@ -118,15 +123,16 @@ def _period_edges(months: Months, span: float, reach: float, stride: int) -> Flo
     begun = months.starts[(months.starts < -slack) & (months.starts > slack - span)]
     back = np.append(-begun[::-1][stride - 1 :: stride], span)
     step = stride * months.length
-    if reach > 1000 * step:
-        return np.concatenate([-_merged(back)[::-1], [0.0], _far_ahead(step, reach)])
-    ahead = step * np.arange(1, np.ceil(reach / step) + 1)
-    return np.concatenate([-_merged(back)[::-1], [0.0], _merged(ahead)])
+    ahead = np.arange(1.0, min(np.ceil(reach / step), MONTHLY_AHEAD) + 1)
+    ahead = np.append(ahead, np.ceil(_growing(MONTHLY_AHEAD, reach / step, 0.12, 12)[1:]))
+    return np.concatenate([-_merged(back)[::-1], [0.0], step * ahead])
 
 
-def _far_ahead(step: float, reach: float) -> Floats:
-    near = step * np.arange(1, MONTHLY + 1)
-    return np.append(near, np.geomspace(near[-1], reach, MERGED + 1)[1:])
+def _growing(first: float, last: float, log_step: float, even: int) -> Floats:
+    """Edges from `first` until one reaches `last`. After `even` steps in log, those lengthen."""
+    steps = log_step * 1.2 ** np.maximum(np.arange(even + 60) - even, 0)
+    logs = np.append(0.0, np.cumsum(steps))
+    return np.asarray(first * np.exp(logs[: np.searchsorted(logs, np.log(last / first)) + 1]))
 
 
 def _merged(distances: Floats) -> Floats:
@@ -144,5 +150,4 @@ def _band_edges(oldest: float, last: float) -> Floats:
         edges.append(edges[-1] + width)
     if oldest - edges[-1] < widest / 2:
         edges.pop()
-    steps = int(np.clip(np.ceil(np.log(last / oldest) / 0.025), 1, 160))
-    return np.append(edges, np.geomspace(oldest, max(last, 1.01 * oldest), steps + 1))
+    return np.append(edges, _growing(oldest, max(last, 1.01 * oldest), 0.025, 128))

@@ -46,17 +46,18 @@ class _Spans:
     lagged: Bools  # the age at the freeze counts from the batch's start, before the lag
     batch_clock: Bools  # so does the interval
     count: Floats
+    oldest: Floats  # the greatest age in service at which they could have been covered
 
-    def __getitem__(self, chosen: Bools) -> "_Spans":
+    def __getitem__(self, chosen: Bools | Ints) -> "_Spans":
         return _Spans(*(getattr(self, x.name)[chosen] for x in fields(self)))
 
     def merged(self, resolution: float) -> "_Spans":
         times = (self.lower, self.upper, self.freeze_age)
         keys = (np.round(x / resolution) for x in times)
-        first, group = group_rows(self.lagged, self.batch_clock, *keys)
+        first, group = group_rows(self.lagged, self.batch_clock, self.oldest, *keys)
         count = totals(group, self.count)
         lower, upper, freeze_age = (totals(group, self.count * x) / count for x in times)
-        return _Spans(lower, upper, freeze_age, self.lagged[first], self.batch_clock[first], count)
+        return replace(self[first], lower=lower, upper=upper, freeze_age=freeze_age, count=count)
 
 
 def place_failures(fleet: Fleet, model: Model, layout: Layout) -> Placed:
@@ -131,7 +132,9 @@ def _spans(failures: Rows, fleet: Fleet, model: Model, layout: Layout) -> _Spans
     served = (lower + upper) / 2 - np.minimum(failures.failed_at + shift, 0.0)
     freeze_age = np.where(own_lag, served, freeze_age)
     lower = np.minimum(lower, upper)
-    return _Spans(lower, upper, freeze_age, lagged & ~own_lag, failures.age_unknown, failures.count)
+    oldest = np.minimum(fleet.batches.warranty_of(failures), layout.oldest)
+    lagged &= ~own_lag
+    return _Spans(lower, upper, freeze_age, lagged, failures.age_unknown, failures.count, oldest)
 
 
 def _as_periods(known: _Spans, layout: Layout) -> _Spans:
@@ -168,7 +171,7 @@ def _pieces(rough: _Spans, fleet: Fleet, layout: Layout) -> Pieces:
     moved = np.where(rough.batch_clock[group], wait, 0.0)
     lower, upper = rough.lower[group] - moved, rough.upper[group] - moved
     lower = np.minimum(lower, upper - 1e-4 * layout.resolution)  # an exact age gets some width
-    last = np.minimum(freeze_age, layout.oldest)
+    last = np.minimum(freeze_age, rough.oldest[group])
     # Merging may leave a failure just out of every way's reach. It keeps its nearest cell.
     beyond = np.maximum(lower - last, 0.0) + np.maximum(-upper, 0.0)
     weight *= np.where(

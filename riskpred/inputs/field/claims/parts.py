@@ -50,6 +50,12 @@ def shared_columns(batches: Table, grouping: Grouping, claims: Claims) -> list[S
     for position, owner in sorted(labelled.items()):
         if (theirs := _same_column(batches, position, claims, owner)) is not None:
             found.append(_by_label(batches.column_at(position), claims.table, theirs))
+    if (ours := grouping.warranty) is not None and ours not in labelled:
+        theirs = _same_column(batches, ours, claims, "columns.warranty")
+        if theirs is not None:
+            terms = _by_label(batches.column_at(ours), claims.table, theirs)
+            if np.isin(terms.of_claims, [ANY, *np.unique(terms.of_units)]).all():  # else a flag
+                found.append(terms)
     for condition in grouping.conditions:
         theirs = _same_column(batches, condition.column, claims, condition.setting)
         if condition.has_range and theirs is not None:
@@ -260,6 +266,13 @@ class Parts:
                     f"Give the claim its {name} too.",
                     without_column(name),
                 )
+        if traits.warranties is not None and np.ptp(traits.warranties):
+            header = self.table.headers["warranty"]
+            return Notice.at(
+                claims.place_of(claim),
+                f"{batch}, whose units have different warranties.",
+                f"Give the claim its {header} too, or its serial number.",
+            )
         plan = next(plan for plan, covered in traits.scopes.items() if len(set(covered)) > 1)
         keys = ", ".join(condition.key for condition in self.grouping.scopes[plan])
         return Notice.at(

@@ -106,6 +106,7 @@ def _parts(tables: Tables, grouping: Grouping) -> Parts:
     batches, cohorts = tables.batches, tables.cohorts
     used = cohorts.of_row >= 0
     traits = grouping.traits(batches, used, used & (cohorts.row_units > 0))
+    traits = replace(traits, warranties=tables.warranties)
     return Parts.of(batches, cohorts, grouping, traits, tables.claims)
 
 
@@ -145,7 +146,7 @@ def _counted_claims(tables: Tables, parts: Parts | None) -> _Counted:
         rows = replace(rows, reading=read_readings(table, counted))
     counted &= ~table.flagged & np.isfinite(rows.upper) & ~np.isnan(rows.batch_age)
     slack = age_slack(claims, rows, age, cohorts)
-    if cover := _cover(claims):
+    if cover := _cover(claims, tables.warranties):
         past = counted & past_warranty(rows, cover, slack)
         table.leave_out("past the warranty", int(past.sum()))
         ask_if_stock_explains(claims, past, counted)
@@ -162,9 +163,11 @@ def _counted_claims(tables: Tables, parts: Parts | None) -> _Counted:
     return _Counted(rows, table_rows, origins, limits, slack, comebacks)
 
 
-def _cover(claims: Claims) -> Cover | None:
+def _cover(claims: Claims, warranties: Floats | None) -> Cover | None:
     """The cover by which claims are left out, with no limit on a wait yet to be estimated."""
     spec, cover = claims.spec, claims.spec.cover
+    if cover and warranties is not None:  # each batch's own is applied once claims are placed
+        cover = replace(cover, warranty=np.inf)
     if cover and spec.estimates_lag:
         cover = replace(cover, longest_sales_lag=np.inf)
     if cover and spec.delay_if_dated and "report_date" in claims.events:

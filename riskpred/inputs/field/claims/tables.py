@@ -33,6 +33,7 @@ from riskpred.inputs.field.claims.table import (
     lists_units,
     unit_rows,
 )
+from riskpred.inputs.field.claims.warranties import read_warranties
 from riskpred.inputs.field.clock import Clock
 from riskpred.inputs.field.grouping import Grouping
 from riskpred.inputs.field.rules import doubt, drops_many, warn_of_ranges_on
@@ -46,7 +47,7 @@ from riskpred.inputs.tables.reader import Reader
 from riskpred.inputs.tables.table import Table
 from riskpred.notices import Remedy, listed, quoted
 from riskpred.results import wording
-from riskpred.stats.arrays import Bools
+from riskpred.stats.arrays import Bools, Floats
 
 # --------------------------------------------------------------------------------------------------
 # A doubt about a filter that chooses among the claims, but not among the units.
@@ -119,6 +120,7 @@ class Tables:
     cohorts: Cohorts
     claims: Claims
     unchosen: Bools  # the claims on batches that `where` left out
+    warranties: Floats | None  # of each row of the batches, if a column gives them
 
 
 def read_tables(spec: DataSpec, reader: Reader) -> Tables:
@@ -168,7 +170,8 @@ def read_tables(spec: DataSpec, reader: Reader) -> Tables:
         cohorts = cohorts.merged(cohort_keys(claims, cohorts), "batch" in batches)
     match_labels(claims, cohorts, batches)
     unchosen = on_unchosen_batches(claims, cohorts, every_batch, batches)
-    return Tables(batches, batch_days, grouping, cohorts, claims, unchosen)
+    warranties = read_warranties(batches, spec, cohorts.of_row >= 0)
+    return Tables(batches, batch_days, grouping, cohorts, claims, unchosen, warranties)
 
 
 def _with_pending_as_blank(failures: Table) -> Table:

@@ -13,6 +13,7 @@ from riskpred.report.field.assess import (
     progress,
     recall,
     safety,
+    terms,
     uncertainty,
 )
 from riskpred.report.field.assess.variation import rates, steady
@@ -43,6 +44,7 @@ def assess_pages(document: AssessDocument) -> Pages:
     details += [
         *forecast.forecast(document),
         *costs.costs(document),
+        *terms.details(document),
         *spares.details(document),
         *([] if risk else [*progress.details(document), *recall.plans(document)]),
         *uncertainty.what_to_measure(document),
@@ -83,7 +85,7 @@ def page_one(document: AssessDocument) -> list[Block]:
         worked_out_points(document, *parts_taken_together(document)),
     )
     shown = [findings(document, document["variation"])] if document["variation"] else []
-    money = [*costs.summary(document), *spares.summary(document)]
+    money = [*costs.summary(document), *spares.summary(document), *terms.summary(document)]
     if risk := document["risk"]:
         found = [*safety.answer(document, risk), *progress.summary(document)]
         found += [*recall.summary(document), blocks.text(_answer(document)), *money]

@@ -190,13 +190,19 @@ def _cost_fact(
 def _scope(document: PortfolioDocument) -> str:
     """The words on what the total includes, and what it leaves out."""
     config = field_config(document)
-    warranty, future = config.model.warranty, config.forecast.future_units
+    warranty, future = (
+        config.forecast.warranty or config.model.warranty,
+        config.forecast.future_units,
+    )
+    by_batch = any("warranty" in account["columns"] for account in document["inputs"])
     left_out = ["parts that have had no report yet"]
     if not future:
         left_out.append(f"units not yet {sold_or_shipped(document)}")
     if not counts_repeats(document) and not document["ends_life"]:
         left_out.append("repeat failures of a part on the same unit")
-    if warranty:
+    if by_batch and not config.forecast.warranty:
+        left_out.append("failures past their batch’s warranty")
+    elif warranty:
         left_out.append(
             f"failures past an age of {wording.duration(warranty, document['time_unit'])}"
         )
@@ -205,7 +211,7 @@ def _scope(document: PortfolioDocument) -> str:
     said += f" leaves out {wording.listed(left_out)}."
     if document["reserve"]:
         said += " The reserve is the cost of all reports still to come, however late, undiscounted."
-        if not warranty:
+        if not (warranty or by_batch):
             said += " It runs until the units retire, which may be far past the ages observed."
     elif phrases.is_priced(document):
         said += " There is no reserve, since the assumptions set no end to the reports."
