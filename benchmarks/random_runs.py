@@ -64,7 +64,8 @@ def _faults(value: object, path: str) -> Iterator[str]:
     elif isinstance(value, int | float):
         if key in SHARES and not 0 <= value <= 1:
             yield f"{path} is no share: {value}"
-        if key in NEVER_NEGATIVE and value < 0:
+        pays_for_itself = "cost_per_harm_averted" in path
+        if key in NEVER_NEGATIVE and value < 0 and not pays_for_itself:
             yield f"{path} is negative: {value}"
 
 

@@ -1,7 +1,7 @@
 """The sections that results of several commands share: inputs, warnings, provenance and fit."""
 
 from dataclasses import asdict
-from typing import Any, Literal, NotRequired, TypedDict, cast
+from typing import Any, Literal, TypedDict, cast
 
 from riskpred.notices import Kind, Notice, Place, Remedy
 
@@ -80,11 +80,11 @@ class StoredNotice(TypedDict):
     finding: str
     remedies: list[StoredRemedy]
     place: dict[str, Any]  # the fields of a `Place`
-    is_question: NotRequired[bool]  # of a part or a cell, so that the whole can ask it
+    is_question: bool  # a result holds a question only once it has been accepted
 
 
 def stored(notice: Notice) -> StoredNotice:
-    item: StoredNotice = {
+    return {
         "code": notice.code,
         "message": str(notice),
         "finding": notice.finding,
@@ -93,15 +93,13 @@ def stored(notice: Notice) -> StoredNotice:
             for x in notice.remedies
         ],
         "place": asdict(notice.place),
+        "is_question": notice.kind == "question",
     }
-    if notice.kind == "question":
-        item["is_question"] = True
-    return item
 
 
 def restored(item: StoredNotice) -> Notice:
     remedies = tuple(Remedy(x["label"], x["settings"], tuple(x["keys"])) for x in item["remedies"])
-    kind: Kind = "question" if item.get("is_question") else "warning"
+    kind: Kind = "question" if item["is_question"] else "warning"
     return Notice(kind, item["code"], Place(**item["place"]), item["finding"], remedies)
 
 

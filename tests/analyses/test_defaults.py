@@ -213,7 +213,7 @@ def test_every_claim_counts_once_units_come_back(units):
     assert counted(again) == ("count", 40)
     assert counted(again, model__repeats="first") == ("first", 0)
     assert counted(again, model__failure__defective_fraction=0.9) == ("first", 0)
-    assert counted(early) == ("first", 0)  # second lines of the same repairs
+    assert counted(early, accept=["repeated_rows"]) == ("first", 0)  # second lines of repairs
 
 
 @pytest.mark.slow
@@ -250,7 +250,7 @@ def test_an_estimated_fraction_keeps_the_steady_model():
 
 
 def weights(export, key, values):
-    given = {**export.config, "sweep": {"grid": {key: values}}}
+    given = {**export.config, "sweep": {"grid": {key: values}}, "accept": ["silence_before_freeze"]}
     result = riskpred.sweep(given, jobs=1).to_dict()
     return [cell["weight"] for cell in result["cells"]], result["pooled"][-1]["expected"]
 

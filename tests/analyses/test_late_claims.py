@@ -33,13 +33,16 @@ def test_a_wait_of_two_months_is_worked_out(dates, basis):
 @pytest.mark.slow
 def test_the_user_can_say_that_nothing_is_late():
     export = simulate(LATE, 1, 0)
-    result = assess(changed(export.config, model__delay=None))
+    result = assess(changed(export.config, model__delay=None, accept=["silence_before_freeze"]))
     assert result["late_reports"] is None
     assert result["forecast"][-1]["expected"] < export.came / 2 and names_a_fall(result)
 
 
 def test_the_steady_model_takes_a_delay_from_two_dates_and_none_from_one():
-    one, two = (assess(changed(simulate(LATE, n, 0).config, model__variation=None)) for n in (1, 2))
+    one, two = (changed(simulate(LATE, n, 0).config, model__variation=None) for n in (1, 2))
+    with pytest.raises(riskpred.InputError, match="silence_before_freeze"):
+        assess(one)
+    one, two = assess(changed(one, accept=["silence_before_freeze"])), assess(two)
     assert one["late_reports"] is None
     assert_true_forecast(two, simulate(LATE, 2, 0))
 
@@ -147,7 +150,8 @@ def test_a_life_table_gets_no_allowance():
     left = 300 - failed.start_date.value_counts().reindex(months, fill_value=0)
     running = pd.DataFrame({"start_date": months, "status": "running", "count": left.to_numpy()})
     table = pd.concat([failed.assign(status="failed", count=1), running])
-    result = assess({**export.config, "data": {"life_table": table, "freeze_date": "2025-06-30"}})
+    data = {"life_table": table, "freeze_date": "2025-06-30"}
+    result = assess({**export.config, "data": data, "accept": ["silence_before_freeze"]})
     assert result["late_reports"] is None
 
 

@@ -36,10 +36,11 @@ def book(freeze="2024-06-30", claims=CLAIMS, **settings):
     """With steady rates, which are quick to fit."""
     sold = [str(month) for month in MONTHS if str(month) < freeze]
     sales = pd.DataFrame({"batch": sold, "start_date": [f"{x}-01" for x in sold], "units": UNITS})
+    batches = {"file": sales, "date_precision": "day"}  # all were sold on the first
     failures = {"file": claims[claims.failure_date <= freeze], "columns": {"cost": "paid"}}
     config = {
         "time_unit": "month",
-        "data": {"batches": sales, "failures": failures, "freeze_date": freeze},
+        "data": {"batches": batches, "failures": failures, "freeze_date": freeze},
         "model": {"variation": None, "repeats": "count", "warranty": 24, "failure": {"shape": 1}},
         "forecast": {"horizon": 6},
     }
@@ -47,9 +48,9 @@ def book(freeze="2024-06-30", claims=CLAIMS, **settings):
 
 
 def on_disk(folder, config):
-    config["data"]["batches"].to_csv(folder / "sales.csv", index=False)
-    config["data"]["failures"]["file"].to_csv(folder / "claims.csv", index=False)
-    config["data"]["batches"], config["data"]["failures"]["file"] = "sales.csv", "claims.csv"
+    for table, name in (("batches", "sales.csv"), ("failures", "claims.csv")):
+        config["data"][table]["file"].to_csv(folder / name, index=False)
+        config["data"][table]["file"] = name
     return write_config(folder / "book.yaml", config)
 
 

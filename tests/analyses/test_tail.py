@@ -56,7 +56,7 @@ def test_the_unit_changes_nothing(family, unit):
 def test_counts_stand_for_rows():
     counted = riskpred.tail({"data": pd.DataFrame({"value": VALUES, "count": 3}), "replicates": 50})
     assert estimates(counted.to_dict()["groups"][0]) == estimates(
-        tail(np.tile(VALUES, 3)).to_dict()["groups"][0]
+        tail(np.tile(VALUES, 3), accept=["repeated_rows"]).to_dict()["groups"][0]
     )
 
 

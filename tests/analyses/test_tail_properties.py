@@ -132,7 +132,7 @@ def test_many_of_the_configs_must_be_answered():
 @pytest.mark.parametrize("seed", SOUND)
 @pytest.mark.slow
 def test_a_sound_config_has_an_ordered_answer(seed):
-    check(riskpred.tail(random_config(seed)).to_dict())
+    check(riskpred.tail({**random_config(seed), "accept": ["suspect_values"]}).to_dict())
 
 
 @pytest.mark.parametrize("seed", DOUBTFUL)

@@ -50,7 +50,9 @@ def test_an_extended_warranty_is_asked_about_and_then_holds_the_simulations_trut
 @pytest.mark.slow
 def test_with_the_past_unchanged_a_longer_cover_never_costs_less():
     config = changed(simulate(2, Cover((12,)), 150)[0], forecast__cost_per_report=10)
-    config = changed(config, model__retirement={"mean": 30, "shape": 4})  # so late months add little
+    config = changed(
+        config, model__retirement={"mean": 30, "shape": 4}
+    )  # so late months add little
     reserves = [
         reserve(fit_study(study(changed(config, forecast__warranty=months)), quick=True))
         for months in (1, 11.9, None, 12.1, 44, 45, 46)

@@ -25,7 +25,9 @@ def simulated(model, age, own):
     if usage:
         sigma = np.sqrt(np.log1p(usage.sd**2))
         life = use / random.lognormal(-(sigma**2) / 2, sigma, UNITS)
-    stock, delay = (random.choice(x.values, UNITS, p=x.masses) for x in (model.sales_lag, model.delay))
+    stock, delay = (
+        random.choice(x.values, UNITS, p=x.masses) for x in (model.sales_lag, model.delay)
+    )
     failed = stock + life - age
     limit = usage.limit if usage else np.inf
     past = min(own, model.warranty)

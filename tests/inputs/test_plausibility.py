@@ -132,7 +132,7 @@ def test_equal_rows_by_chance_are_no_pasted_block(levels):
 def test_labels_in_two_cases_are_named_and_kept_apart():
     config = {"data": pd.DataFrame({"value": range(1, 9), "group": list("AAaaBBBB")})}
     assert "'A', 'a'" in doubts(config)["labels_alike"]
-    assert run_check(config)["data"]["groups"] == 3
+    assert run_check({**config, "accept": ["labels_alike"]})["data"]["groups"] == 3
 
 
 AGES = pd.DataFrame({"lower": [1, 2, 3, 4], "upper": [2, 3, None, None]})

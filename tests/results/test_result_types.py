@@ -161,6 +161,9 @@ def test_reports_never_ask_whether_a_key_is_there():
         ("pages.py", "shape"),
         ("pages.py", "cost"),
         ("pages.py", "mode"),
+        ("pages.py", "warranty"),
+        ("assumptions.py", "warranty"),
+        ("recall.py", "harms"),
         ("coverage.py", "calibrated"),
         ("pages.py", "lots"),
         ("life_unit.py", "failure"),  # among what use drives

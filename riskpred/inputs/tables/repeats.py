@@ -243,7 +243,7 @@ def _repeated_block(keys: Ints, gaps: Ints) -> tuple[int, int, int] | None:
     too, where equal rows lie close together, and so count for little.
     """
     size = len(keys)
-    surprise = np.append(0.0, np.cumsum(np.log(np.maximum(gaps, 1))))
+    surprise = np.append(0.0, np.cumsum(np.log(np.clip(gaps, 1, _odds_against_a_pair(gaps)))))
     half = size // 2
     if np.array_equal(keys[:half], keys[half:]) and surprise[-1] - surprise[half] > np.log(ODDS):
         return half, size, half
@@ -257,6 +257,18 @@ def _repeated_block(keys: Ints, gaps: Ints) -> tuple[int, int, int] | None:
             run = scores.argmax()
             best, block = scores[run], (int(starts[run]), int(stops[run]), shift)
     return block
+
+
+def _odds_against_a_pair(gaps: Ints) -> float:
+    """How many rows repeat alone for each two that repeat together.
+
+    A summary that lists the same dates for one group after another has many such pairs, so there
+    a few equal rows in a row are no sign of a copy.
+    """
+    starts = np.flatnonzero(np.diff(gaps, prepend=-1))
+    lengths = np.diff(starts, append=len(gaps))[gaps[starts] > 0]
+    pairs = int((lengths == 2).sum())
+    return max(float((lengths == 1).sum()) / pairs, 2.0) if pairs >= FEWEST_PAIRS else np.inf
 
 
 def _likely_shifts(keys: Ints, gaps: Ints) -> list[int]:
