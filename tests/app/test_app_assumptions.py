@@ -75,7 +75,8 @@ def test_a_problem_stands_by_its_field_and_outlasts_a_reload(client, project):
 
 
 def test_plans_are_added_and_removed(client, project):
-    assert "recall..completion" in Page(save(client, {"new_plan": "swap"}).text).invalid
+    bare = save(client, {"new_plan": "swap"}).text
+    assert Page(bare).invalid and "Share remedied" in bare
     save(client, {"new_plan": "swap", "recall..completion": "0.7", "remove:letter": "on"})
     plans = read_tree(project.config_path)["recall"]
     assert list(plans) == ["campaign", "oldest batches", "swap"]

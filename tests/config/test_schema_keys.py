@@ -76,7 +76,7 @@ def test_what_a_key_takes_comes_from_its_type(name, kind, default, bounds, choic
             [{"model.retirement.shape": None}, {"model.retirement.sd": None}],
         ),
         ("forecast.horizn=5", "unknown_key", "forecast.horizn", []),
-        ("harm.severity=2", "missing_key", "harm.probability", []),
+        ("harm.matrix=[{at_least: 0}]", "missing_key", "harm.matrix.0.categories", []),
     ],
 )
 def test_an_error_offers_only_settings_that_mend_it(setting, code, key, settings):

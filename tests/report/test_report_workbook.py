@@ -71,7 +71,7 @@ def test_dates_units_and_currency():
     plans = by_header(book["Recall plans"])
     assert "Expected cost (EUR)" in plans
     assert plans["Chance of any harm"][0].number_format.endswith("%")
-    assert 120_921 in numbers(book["Summary"].values)
+    assert 44_033 in numbers(book["Summary"].values)  # the units still in service
 
 
 def test_intervals_of_ages_and_of_shares_have_their_own_columns():
