@@ -39,7 +39,10 @@ def load(*, unit="month", model=None, by=(), scopes=None, reader=None, **data):
     spec = DataSpec(block, unit, from_shipment, tuple(by), scopes)
     stated = {"variation": None, "delay": None, "sales_lag": None} | (model or {})
     config = schema.FieldConfig.model_construct(
-        data=block, model=schema.Model(**stated), time_unit=unit
+        data=block,
+        model=schema.Model(**stated),
+        time_unit=unit,
+        forecast=schema.Forecast(horizon=1),
     )
     return assemble(read_records(spec, reader or Reader()), built, config)
 

@@ -47,7 +47,12 @@ def read(
 
     In place of the grids comes the name of one that is `too_large`, or their size if that is.
     """
-    from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+    from python_calamine import (
+        CalamineWorkbook,
+        MergedCellsNotSupported,
+        SheetTypeEnum,
+        SheetVisibleEnum,
+    )
 
     book = CalamineWorkbook.from_filelike(io.BytesIO(content))
     names = book.sheet_names
@@ -63,14 +68,17 @@ def read(
             continue
         if name in too_large:
             return names, name
-        sheet = book.get_sheet_by_name(name)
+        try:
+            sheet = book.get_sheet_by_name(name, load_merged_cells=True)
+            ranges = sheet.merged_cell_ranges or []
+        except MergedCellsNotSupported:  # OpenDocument, whose merged cells `read_marks` finds
+            sheet, ranges = book.get_sheet_by_name(name, load_merged_cells=False), []
         if sheet.end is None:
             continue
         cells += (sheet.end[0] + 1) * (sheet.end[1] + 1)
         if cells > most_cells:
             return names, cells
         columns = list(zip(*sheet.to_python(skip_empty_area=False), strict=True))
-        ranges = sheet.merged_cell_ranges or []
         found[name] = grid | {
             "columns": list(map(_plain, columns)),
             "durations": list(map(_durations, columns)),
