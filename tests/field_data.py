@@ -42,7 +42,7 @@ def load(*, unit="month", model=None, by=(), scopes=None, reader=None, **data):
         data=block,
         model=schema.Model(**stated),
         time_unit=unit,
-        forecast=schema.Forecast(horizon=1),
+        forecast=schema.Forecast.model_validate({"horizon": 1}),
     )
     return assemble(read_records(spec, reader or Reader()), built, config)
 

@@ -11,7 +11,7 @@ from riskpred.config.examples import bundled
 
 def test_the_example_workbook_is_the_one_whose_truth_is_stated():
     path = bundled("data") / "simulated" / "simulated_book.xlsx"
-    saved = pd.read_excel(path, "Claims")
+    saved = pd.read_excel(path, "Claims", engine="openpyxl")
     book = simulate(np.random.default_rng(EXAMPLE_SEED))
     assert saved["Serial"].tolist() == book.claims["Serial"].tolist()
     assert saved["Cost"].tolist() == pytest.approx(book.claims["Cost"].tolist())

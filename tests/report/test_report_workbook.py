@@ -154,6 +154,6 @@ def test_it_is_saved_with_the_report_and_never_differs(tmp_path):
     path = result.save(tmp_path) / "report.xlsx"
     assert path.read_bytes() == workbook_bytes(result.to_dict())
     assert openpyxl.load_workbook(path).properties.created == datetime(2000, 1, 1)
-    assert len(pd.read_excel(path, "Simulation", engine="calamine")) == len(result.rows)
+    assert len(pd.read_excel(path, "Simulation", engine="openpyxl")) == len(result.rows)
     result.save(tmp_path, report=False)
     assert not path.exists()
