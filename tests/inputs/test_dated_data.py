@@ -7,6 +7,7 @@ import pytest
 from support import assess, changed, cli, codes, estimates, field, pdf_pages, study, write_config
 
 from riskpred import InputError
+from riskpred.analyses.check import run_check
 
 approx = pytest.approx
 
@@ -89,6 +90,19 @@ def test_shipments_without_a_sales_lag_are_warned_of():
     result = assess(config(sold(sales, "ship_date"), claims[["batch", "failure_date"]]))
     assert "no_sales_lag" in codes(result)
     assert result["fit"]["parameters"]["shape"]["profile"][0] > 2.5
+
+
+def test_shipments_whose_wait_would_use_up_the_warranty_are_asked_about():
+    def checked(shelf, **model):
+        sales, claims = fleets.dated(months=12, units=4000, shape=1.0, shelf=shelf)
+        given = config(sold(sales, "ship_date"), claims[["batch", "failure_date"]])
+        return run_check({**given, "model": {"warranty": 12, **model}})
+
+    with pytest.raises(InputError, match="few claims come soon after.*no_sales_lag"):
+        checked(range(2, 6))
+    assert "no_sales_lag" in codes(checked([0]))
+    assert "no_sales_lag" in codes(checked(range(2, 6), sales_lag=None))
+    assert not codes(checked(range(2, 6), sales_lag={"pmf": {"2-5": 0.25}}))
 
 
 @pytest.mark.parametrize("precision", ["day", "month"])

@@ -24,6 +24,7 @@ EARLIEST_SHARE = 0.1  # of the failures, whose batches are too early to be compa
 UNLIKELY_STOP = 1e-5
 STRAYS = 0.02  # of the claims may lie past the cover, as goodwill does
 HOLDS_UP, STOPS = 0.65, 0.1  # a rate, as a share of the one at the ages just before
+YOUNG, SLOW = 1 / 6, 0.4  # the first part of the ages covered, and its rate over the rest's
 PLAIN = Model()
 
 Span = tuple[float, float]
@@ -129,6 +130,23 @@ def end_of_cover(fleet: Fleet, model: Model) -> Stop | None:
     expected = seen[:2].sum() * ratio
     chance = betainc(seen[:2].sum(), seen[2] + 1, 1 / (1 + ratio))  # of so few, at one rate
     return Stop(age, expected) if seen[2] < STOPS * expected and chance < UNLIKELY_STOP else None
+
+
+def starts_slowly(fleet: Fleet, model: Model) -> bool:
+    """Whether the youngest units plainly fail far less often than the others under warranty."""
+    failures = fleet.failures
+    ages, count = (failures.lower + failures.upper) / 2, failures.count
+    if not count.sum() or not np.isfinite(ages).all():
+        return False
+    oldest = min(float(fleet.batches.ages.max(initial=0.0)), model.warranty)
+    watch = replace(_Watch.of(fleet, model), delay=model.lag)
+    bands = [(0.0, YOUNG * oldest), (YOUNG * oldest, oldest)]
+    young, older = (count[(ages > low) & (ages <= high)].sum() for low, high in bands)
+    exposure = np.array([watch.exposure(band, (-np.inf, 0.0)) for band in bands])
+    if not exposure.all() or not older or np.median(failures.upper - failures.lower) > bands[0][1]:
+        return False
+    chance = betainc(older, young + 1, exposure[1] / exposure.sum())  # of so few, at one rate
+    return bool(young / exposure[0] < SLOW * older / exposure[1] and chance < UNLIKELY_STOP)
 
 
 @dataclass(frozen=True)

@@ -10,8 +10,8 @@ from riskpred.errors import Problems
 from riskpred.field.model.assumptions import Model
 from riskpred.field.model.fleet import Fleet
 from riskpred.field.model.observations import impossible
-from riskpred.field.model.record_ends import early_end, end_of_cover, late_start
-from riskpred.inputs.field.records import ClaimRecords, Records
+from riskpred.field.model.record_ends import early_end, end_of_cover, late_start, starts_slowly
+from riskpred.inputs.field.records import NO_SALES_LAG, ClaimRecords, Records
 from riskpred.inputs.field.rules import leaving_out
 from riskpred.notices import Notice, Place, Remedy, Warn, question
 from riskpred.results import wording
@@ -141,6 +141,28 @@ def ask_if_cover_ends_sooner(
             place=records.origins.table,
         )
     )
+
+
+def ask_if_stock_uses_up_the_cover(
+    fleet: Fleet, model: Model, config: schema.FieldConfig, warnings: list[Notice]
+) -> None:
+    """Turn the warning of shipments into a question, if a wait to be sold would shorten the cover.
+
+    With no warranty the fit takes such a wait for part of the life, and forecasts as well.
+    """
+    if config.model.sales_lag is None or np.isinf(model.warranty):
+        return
+    for i, notice in enumerate(warnings):
+        if notice.code == NO_SALES_LAG and starts_slowly(fleet, model):
+            warnings[i] = question(
+                NO_SALES_LAG,
+                f"{notice.place.table} gives shipments, and few claims come soon after them. If "
+                "units wait to be sold, their warranty ends later than was assumed, and the "
+                "forecast is too low.",
+                *notice.remedies,
+                Remedy("If the warranty runs from shipment, say so.", {"model.sales_lag": None}),
+                place=notice.place,
+            )
 
 
 def _usual_term(age: float, unit: str) -> float:

@@ -17,6 +17,7 @@ from riskpred.field.model.sales_lag import LagSample
 from riskpred.inputs.assembly.file_ends import (
     ask_if_cover_ends_sooner,
     ask_if_silent,
+    ask_if_stock_uses_up_the_cover,
     ask_of_late_start,
     with_late_file,
 )
@@ -128,6 +129,7 @@ def assemble(
         warn(cut_off.warning)
     else:
         ask_if_cover_ends_sooner(records, fleet, model, config, warn)
+    ask_if_stock_uses_up_the_cover(fleet, model, config, warnings)
     return FieldData(
         with_late_file(fleet, records, model),
         model.delay,
