@@ -98,7 +98,7 @@ def test_shipments_whose_wait_would_use_up_the_warranty_are_asked_about():
         given = config(sold(sales, "ship_date"), claims[["batch", "failure_date"]])
         return run_check({**given, "model": {"warranty": 12, **model}})
 
-    with pytest.raises(InputError, match="few claims come soon after.*no_sales_lag"):
+    with pytest.raises(InputError, match=r"few claims come soon after.*no_sales_lag"):
         checked(range(2, 6))
     assert "no_sales_lag" in codes(checked([0]))
     assert "no_sales_lag" in codes(checked(range(2, 6), sales_lag=None))
