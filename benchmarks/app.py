@@ -11,7 +11,7 @@ from benchmarks.harness import Ratio, children_cpu, import_baseline, medians
 from riskpred.app.server import create_app
 from riskpred.config.examples import write_example
 
-CHANGED = {"product_b": "model.retirement.mean", "claims": "model.warranty"}
+CHANGED = {"product_b": "model.retirement.mean", "claims": "forecast.warranty"}
 
 
 def measure(folder: Path) -> Iterator[Ratio]:
@@ -27,8 +27,10 @@ def _what_if(client: TestClient, example: str) -> Iterator[Ratio]:
     values = count(80)  # a new one each time, since answers are remembered
 
     def ask() -> None:
-        page = client.get(f"/p/{example}/results/what-if", params={CHANGED[example]: next(values)})
-        assert "Save these changes" in page.text
+        page = client.post(
+            f"/p/{example}/results/what-if/answer", data={CHANGED[example]: next(values)}
+        )
+        assert "What if</th>" in page.text
 
     base, ours = medians(import_baseline, ask, rounds=3)
     yield Ratio(f"A what-if on `{example}`", ours, "import baseline", base, 0.5)

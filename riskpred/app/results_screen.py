@@ -1,9 +1,13 @@
 """The Results screen: starting runs, following them, and showing what they saved."""
 
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Sequence
 from contextlib import asynccontextmanager, suppress
-from typing import Any, NamedTuple
+from dataclasses import replace
+from pathlib import Path, PurePath
+from typing import Any
+from urllib.parse import quote
 
+from pathvalidate import sanitize_filename
 from starlette.applications import Starlette
 from starlette.concurrency import run_in_threadpool
 from starlette.exceptions import HTTPException
@@ -11,32 +15,27 @@ from starlette.requests import Request
 from starlette.responses import FileResponse, JSONResponse, Response
 from starlette.routing import Route
 
-from riskpred.analyses.result import Portfolio, load
-from riskpred.app import projects, web
+from riskpred.analyses.result import load
+from riskpred.app import config_file, projects, web
+from riskpred.app.assumptions import saving
+from riskpred.app.assumptions.fields import PREVIOUS, Form
+from riskpred.app.offers import Offers, offers_of
 from riskpred.app.projects import Project
 from riskpred.app.results_lines import differences, lines_of, side_by_side
-from riskpred.app.runs import Run, runs_of
+from riskpred.app.runs import Run, closable_runs, delete_run, runs_of, write_note
 from riskpred.app.worker import Jobs
-from riskpred.commands import BY_NAME
-from riskpred.config.layers import Tree, read_tree
+from riskpred.config.layers import read_tree
 from riskpred.errors import InputError
-from riskpred.notices import quoted
-from riskpred.results.document import is_of_field_data
+from riskpred.notices import Notice, quoted
 
-NEEDS_A_BLOCK = {"sweep": "choose what to vary", "backtest": "choose how far to rewind"}
+WHAT_IFS = ("assess", "portfolio", "tail")  # the commands that have one
+LONGEST_NAME = 80
 DOWNLOADS = {"report.pdf": "PDF", "report.html": "HTML", "report.xlsx": "workbook"}
 # The report carries its own script and styles, so it is kept apart from the app's origin.
 REPORT_POLICY = (
     "sandbox allow-scripts allow-modals; default-src 'none'; img-src data:; font-src data:; "
     "style-src 'unsafe-inline'; script-src 'unsafe-inline'; frame-ancestors 'self'"
 )
-
-
-class Offer(NamedTuple):
-    name: str
-    title: str
-    summary: str
-    needs: str  # what the user must do first
 
 
 @asynccontextmanager
@@ -53,29 +52,22 @@ def jobs_of(request: Request) -> Jobs:
     return jobs
 
 
-def offers(project: Project) -> list[Offer]:
-    """The commands that suit the project, the usual one first."""
-    kind = project.kind
-    if kind is None:
-        return []
-    tree: Tree = {}
-    with suppress(InputError):  # a run will say what is wrong
-        tree = read_tree(project.config_path)
-    names = ["assess", "sweep", "backtest", "coverage", "portfolio"] if kind == "field" else [kind]
-    if "portfolio" in names and tree.get("portfolio") is not None:
-        names.sort(key=lambda name: name != "portfolio")
-    needs = {name: need for name, need in NEEDS_A_BLOCK.items() if not tree.get(name)}
-    return [Offer(x, BY_NAME[x].title, BY_NAME[x].summary, needs.get(x, "")) for x in names]
-
-
 def start_run(
     request: Request, project: Project, command: str, part: str | None = None
 ) -> Response:
     projects.check_confined(project)
-    if command not in [offer.name for offer in offers(project)]:
-        raise HTTPException(400, f"The analysis {quoted(command)} does not suit this project.")
-    run = jobs_of(request).start(project, command, part if command == "assess" else None)
-    return web.redirect(web.url(project, f"results/runs/{run.id}"))
+    offers = offers_of(project)
+    offer = next((x for x in offers.all if x.name == command), None)
+    if offer is None or (offer.refusals and not part):
+        why = f" {offer.refusals[0]}" if offer else ""
+        raise HTTPException(400, f"The analysis {quoted(command)} does not suit this project.{why}")
+    part = part if command == "assess" else None
+    settings, inputs = offers.switched_off(command), offers.ready.inputs
+    return _to_run(project, jobs_of(request).start(project, command, part, settings, inputs))
+
+
+def _to_run(project: Project, run: Run) -> Response:
+    return web.redirect(web.url(project, f"results/runs/{quote(run.id)}"))
 
 
 def _find(runs: list[Run], name: str) -> Run:
@@ -94,53 +86,126 @@ def _is_stale(project: Project, run: Run) -> bool:
     return any(x.is_file() and x.stat().st_mtime > run.note.started for x in paths)
 
 
-def show(request: Request) -> Response:
-    project, running = web.project_of(request), jobs_of(request).running()
-    runs, states = runs_of(project), {}
+def show(request: Request, refusal: Sequence[Notice] = ()) -> Response:
+    project = web.project_of(request)
+    offers, running = offers_of(project), jobs_of(request).running()
+    runs, states, run = runs_of(project), {}, None
     for item in runs:
         ended = "interrupted" if item.note.state == "unfinished" else item.note.state
         states[item.id] = "running" if item.folder in running else ended
-    context: dict[str, Any] = {
-        "offers": offers(project),
-        "what_if": project.kind in ("field", "tail"),
-        "runs": runs,
-        "states": states,
-        "done": [item for item in runs if states[item.id] == "done"],
-    }
-    if context["what_if"] and context["done"] and not running:
-        request.app.state.what_ifs.warm()
+    done = [item for item in runs if states[item.id] == "done"]
+    context: dict[str, Any] = {}
     if runs or "run" in request.path_params:
         run = _find(runs, request.path_params.get("run") or runs[0].id)
-        context |= {"run": run, "job": running.get(run.folder)}
+        context = {"job": running.get(run.folder), "compared": _to_compare(run, done)}
         if states[run.id] == "done":
             context |= _saved(project, run)
-    return web.render(request, "results.html", **context)
+    what_if = _what_if(offers, run)
+    if what_if and done and not running:
+        request.app.state.what_ifs.warm()
+    return web.render(
+        request,
+        "results.html",
+        offers=offers,
+        refusal=refusal,
+        what_if=what_if,
+        earlier=_earlier_runs(project, offers),
+        runs=runs,
+        run=run,
+        states=states,
+        done=done,
+        longest_name=LONGEST_NAME,
+        **context,
+    )
 
 
-def _parts_of(run: Run) -> dict[str, bool]:
-    """A portfolio's parts, and whether each has an alarm. Those that do come first."""
-    with suppress(InputError):  # a damaged result has no parts to offer
-        if run.note.command == "portfolio" and isinstance(result := load(run.folder), Portfolio):
-            document = result.to_dict()
-            alarmed = {alarm["mode"]: True for alarm in document["alarms"]}
-            return alarmed | {x["mode"]: x["mode"] in alarmed for x in document["modes"]}
-    return {}
+def _what_if(offers: Offers, run: Run | None) -> dict[str, str]:
+    """The analysis that a what-if starts from: the one on screen, or else the usual one."""
+    suited = [x.name for x in offers.runnable if x.name in WHAT_IFS]
+    if run and run.note.command in suited:
+        return {"analysis": run.note.command} | ({"part": run.note.part} if run.note.part else {})
+    return {"analysis": suited[0]} if suited else {}
+
+
+def _earlier_runs(project: Project, offers: Offers) -> list[Run]:
+    """The runs that this month's close can start from, the latest first."""
+    if "portfolio" not in [x.name for x in offers.runnable]:
+        return []
+    freeze = offers.ready.freeze_date or ""
+    return [x for x in closable_runs(project) if "" < (x.outline.freeze_date or "") < freeze]
+
+
+def _to_compare(run: Run, done: list[Run]) -> tuple[Run, Run] | None:
+    """The run on screen and the last of its kind before it, or the nearest thing to them."""
+    if len(done) < 2:
+        return None
+    new = run if run in done else done[0]
+    others = [x for x in done if x is not new]
+    old = min(others, key=lambda x: (x.kind != new.kind, x.note.started > new.note.started))
+    return (old, new) if old.note.started <= new.note.started else (new, old)
 
 
 def _saved(project: Project, run: Run) -> dict[str, Any]:
     files = run.files()
-    context = {"files": files, "downloads": DOWNLOADS, "stale": _is_stale(project, run)}
-    context["parts_to_assess"] = _parts_of(run)
-    if "report.html" in files:
+    context: dict[str, Any] = {"files": files, "downloads": DOWNLOADS}
+    context |= {"stale": _is_stale(project, run), "part_names": []}
+    if "report.html" in files and run.note.command != "portfolio":
         return context
     try:
         document = load(run.folder).to_dict()
     except InputError as error:
         return context | {"warnings": [str(error)]}
+    if document["command"] == "portfolio" and len(document["modes"]) > 1:
+        context["alarmed"] = list(dict.fromkeys(x["mode"] for x in document["alarms"]))
+        context["part_names"] = [x["mode"] for x in document["modes"]]
     return context | {
         "pairs": side_by_side(lines_of(document), {}),
-        "warnings": [item["message"] for item in document["warnings"]],
+        "warnings": [item["finding"] for item in document["warnings"]],
     }
+
+
+async def close_the_month(request: Request) -> Response:
+    previous = str((await web.form(request)).get("previous"))
+    return await run_in_threadpool(_close_from, request, previous)
+
+
+def _close_from(request: Request, previous: str) -> Response:
+    """The earlier run is saved in the config, so that the command line makes the same close."""
+    project = web.project_of(request)
+    earlier = _find(closable_runs(project), PurePath(previous).name)
+    projects.check_confined(project)
+    try:
+        saving.save_typed(project, {".".join(PREVIOUS): earlier.path})
+    except InputError as error:
+        return show(request, error.problems)
+    return start_run(request, project, "portfolio")
+
+
+def _ended_run(request: Request) -> Run:
+    running, run = jobs_of(request).running(), _run_of(request)
+    if run.folder in running:
+        raise HTTPException(409, "This run is going on. Let it finish, or cancel it first.")
+    return run
+
+
+async def rename(request: Request) -> Response:
+    name = " ".join(str((await web.form(request)).get("title", "")).split())
+    run = _ended_run(request)
+    write_note(run.folder, replace(run.note, name=name[:LONGEST_NAME]))
+    return _to_run(web.project_of(request), run)
+
+
+def delete(request: Request) -> Response:
+    project, run, opens_close = web.project_of(request), _ended_run(request), False
+    with suppress(InputError):
+        previous = config_file.value_at(read_tree(project.config_path), PREVIOUS)
+        opens_close = bool(previous) and Path(project.folder, str(previous)) == run.folder
+    if request.method != "POST":
+        return web.render(request, "results_delete.html", run=run, opens_close=opens_close)
+    if opens_close:
+        config_file.edit(project, {PREVIOUS: None})
+    delete_run(run)
+    return web.redirect(web.url(project, "results"))
 
 
 async def start(request: Request) -> Response:
@@ -159,7 +224,7 @@ def progress(request: Request) -> Response:
 def cancel(request: Request) -> Response:
     if job := jobs_of(request).running().get(_run_of(request).folder):
         job.stop("cancelled")
-        return web.redirect(web.url(web.project_of(request), f"results/runs/{job.run.id}"))
+        return _to_run(web.project_of(request), job.run)
     return web.redirect(web.url(web.project_of(request), "results"))
 
 
@@ -171,8 +236,12 @@ def _file(request: Request, name: str) -> str:
 
 
 def download(request: Request) -> Response:
-    name = request.path_params["file"]
-    return FileResponse(_file(request, name), filename=name)
+    """The file is named for its project and the data's last day: "Valves 2025-06-30 report.pdf"."""
+    name, run = request.path_params["file"], _run_of(request)
+    day = run.outline.freeze_date or run.when.partition(" ")[0]
+    kind = run.note.part or ("" if run.note.command in ("assess", "tail") else run.note.command)
+    words = filter(None, [web.project_of(request).name, kind[:LONGEST_NAME], day, name])
+    return FileResponse(_file(request, name), filename=sanitize_filename(" ".join(words), " "))
 
 
 def report(request: Request) -> Response:
@@ -184,24 +253,32 @@ def compare(request: Request) -> Response:
     runs = runs_of(web.project_of(request))
     old, new = (_find(runs, request.query_params.get(side, "")) for side in ("old", "new"))
     before, after = load(old.folder).to_dict(), load(new.folder).to_dict()
+    forms = [Form(after["config"]), Form(before["config"])]
+
+    def title_of(key: str) -> str:
+        return next((x.title_of(key) for x in forms if x.name_of(key) != key), key)
+
     return web.render(
         request,
         "results_compare.html",
         old=old,
         new=new,
-        freezes=[x["freeze_date"] if is_of_field_data(x) else None for x in (before, after)],
+        freezes=[old.outline.freeze_date, new.outline.freeze_date],
         pairs=side_by_side(lines_of(before), lines_of(after)),
-        differences=differences(before, after),
+        differences=differences(before, after, title_of),
     )
 
 
 routes = [
     Route("/p/{name}/results", show),
     Route("/p/{name}/results/run", start, methods=["POST"]),
+    Route("/p/{name}/results/close", close_the_month, methods=["POST"]),
     Route("/p/{name}/results/compare", compare),
     Route("/p/{name}/results/runs/{run}", show),
     Route("/p/{name}/results/runs/{run}/progress", progress),
     Route("/p/{name}/results/runs/{run}/cancel", cancel, methods=["POST"]),
+    Route("/p/{name}/results/runs/{run}/rename", rename, methods=["POST"]),
+    Route("/p/{name}/results/runs/{run}/delete", delete, methods=["GET", "POST"]),
     Route("/p/{name}/results/runs/{run}/report", report),
     Route("/p/{name}/results/runs/{run}/files/{file}", download),
 ]

@@ -2,27 +2,33 @@
 
 import json
 import os
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import asdict, dataclass, field, replace
 from datetime import datetime
+from functools import lru_cache
 from itertools import count
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 from pydantic import TypeAdapter
 
+from riskpred.analyses.result import load
 from riskpred.app.projects import Project
+from riskpred.app.results_lines import headline_of
 from riskpred.commands import BY_NAME
 from riskpred.errors import InputError
 from riskpred.files import write_whole
 from riskpred.notices import NOWHERE, Notice, Place
+from riskpred.results.document import is_of_field_data
+from riskpred.runtime import journal, lock
+from riskpred.runtime.output_folder import MANIFEST, owned_files
 
 NOTE = "run.json"
 State = Literal["unfinished", "done", "failed", "cancelled"]
 
 
 STOPPED = "run_stopped"  # the code of a failure that no screen can mend
-NOTICES = TypeAdapter(list[Notice])
 
 
 def stopped(finding: str, *remedies: str) -> Notice:
@@ -47,6 +53,18 @@ class Note:
     state: State = "unfinished"
     faults: list[Notice] = field(default_factory=list)
     part: str | None = None  # the one part of a book that is assessed
+    name: str = ""  # if the user gave it one
+    left_out: list[str] = field(default_factory=list)  # labels of settings that it has no use for
+
+
+NOTES = TypeAdapter(Note)
+
+
+class Outline(NamedTuple):
+    """What the list of runs says of a result."""
+
+    freeze_date: str | None
+    headline: str
 
 
 @dataclass(frozen=True)
@@ -59,28 +77,74 @@ class Run:
         return self.folder.name
 
     @property
-    def title(self) -> str:
+    def path(self) -> str:
+        """Its folder, as the project's config names it."""
+        return f"{self.folder.parent.name}/{self.id}"
+
+    @property
+    def kind(self) -> str:
         title = BY_NAME[self.note.command].title
         return f"{title} of {self.note.part}" if self.note.part else title
+
+    @property
+    def title(self) -> str:
+        return self.note.name or self.kind
+
+    @property
+    def label(self) -> str:
+        """Enough to tell it from the others in a menu."""
+        freeze = self.outline.freeze_date
+        return ", ".join(
+            filter(None, [self.title, freeze and f"data to {freeze}", f"run {self.when}"])
+        )
+
+    @property
+    def outline(self) -> Outline:
+        with suppress(OSError):
+            return _outline(self.folder, (self.folder / "results.json").stat().st_mtime_ns)
+        return Outline(None, "")
 
     @property
     def when(self) -> str:
         return f"{datetime.fromtimestamp(self.note.started):%Y-%m-%d %H:%M:%S}"
 
+    @property
+    def can_resume(self) -> bool:
+        """Whether it stopped with its finished cells or parts on disk."""
+        kept = self.folder / journal.NAME
+        return (
+            self.note.state in ("cancelled", "unfinished")
+            and kept.is_file()
+            and not kept.is_symlink()
+        )
+
     def files(self) -> list[str]:
         """What may be downloaded. A link could lead out of the project, so none is offered."""
         paths = [x for x in self.folder.iterdir() if x.is_file() and not x.is_symlink()]
-        hidden = (NOTE, "manifest.json")
+        hidden = (NOTE, MANIFEST)
         return sorted(x.name for x in paths if x.name not in hidden and x.name[0] != ".")
+
+
+@lru_cache(maxsize=1024)
+def _outline(folder: Path, written: int) -> Outline:
+    try:
+        document = load(folder).to_dict()
+    except InputError:
+        return Outline(None, "Its result cannot be read.")
+    freeze = document["freeze_date"] if is_of_field_data(document) else None
+    return Outline(freeze, headline_of(document))
 
 
 def write_note(folder: Path, note: Note) -> None:
     write_whole(folder / NOTE, json.dumps(asdict(note), indent=1, default=str).encode())
 
 
-def new_run(project: Project, command: str, part: str | None = None) -> Run:
+def new_run(
+    project: Project, command: str, part: str | None = None, left_out: Sequence[str] = ()
+) -> Run:
     now, reports = datetime.now(), project.inside("reports")
-    name, note = f"{now:%Y-%m-%d_%H%M%S}_{command}", Note(command, now.timestamp(), part=part)
+    name = f"{now:%Y-%m-%d_%H%M%S}_{command}"
+    note = Note(command, now.timestamp(), part=part, left_out=list(left_out))
     folders = (reports / (name if n == 1 else f"{name}_{n}") for n in count(1))
     folder = next(path for path in folders if not os.path.lexists(path))
     try:
@@ -103,6 +167,23 @@ def runs_of(project: Project) -> list[Run]:
     return sorted(runs, key=lambda run: -run.note.started)
 
 
+def closable_runs(project: Project) -> list[Run]:
+    """The finished portfolios, which a close can start from. The latest freeze comes first."""
+    runs = [x for x in runs_of(project) if (x.note.command, x.note.state) == ("portfolio", "done")]
+    return sorted(runs, key=lambda run: run.outline.freeze_date or "", reverse=True)
+
+
+def delete_run(run: Run) -> None:
+    """Delete what riskpred wrote in a run's folder. Files that the user put there stay."""
+    # It is listed until these go, so the user can try again after a failure.
+    last = ["results.json", MANIFEST, NOTE]
+    for name in [*sorted(owned_files(run.folder).difference(last)), journal.NAME, lock.NAME, *last]:
+        (run.folder / name).unlink(missing_ok=True)
+    for parent, _, _ in os.walk(run.folder, topdown=False):
+        with suppress(OSError):
+            Path(parent).rmdir()  # only if it is empty now
+
+
 def _upgraded(fault: dict[str, Any]) -> dict[str, Any] | Notice:
     """A stored fault as a notice. Version 0.1 stored its text, and the screen that mends it."""
     if "text" not in fault:
@@ -118,10 +199,7 @@ def _note_in(folder: Path) -> Note | None:
     with suppress(OSError, ValueError, KeyError, TypeError):
         if (folder / NOTE).exists():
             saved = json.loads((folder / NOTE).read_bytes())
-            faults = NOTICES.validate_python([_upgraded(x) for x in saved["faults"]])
-            note = Note(
-                saved["command"], float(saved["started"]), saved["state"], faults, saved.get("part")
-            )
+            note = NOTES.validate_python(saved | {"faults": list(map(_upgraded, saved["faults"]))})
         else:
             note = Note(
                 json.loads(results.read_bytes())["command"], results.stat().st_mtime, "done"

@@ -1,6 +1,5 @@
 """A forecast under changed settings, from a process that is kept warm. Nothing is saved."""
 
-import json
 import threading
 from dataclasses import dataclass, field
 from multiprocessing.connection import Connection
@@ -8,19 +7,31 @@ from multiprocessing.process import BaseProcess
 
 from riskpred import boundary
 from riskpred.analyses import run
+from riskpred.analyses.field import costs
+from riskpred.analyses.field.decision import weigh_plans
+from riskpred.analyses.field.fitted import fit_study
+from riskpred.analyses.field.load import Loader
+from riskpred.analyses.field.sections import predictions
+from riskpred.analyses.field.spares import spares_section
+from riskpred.analyses.field.terms import term_rows
+from riskpred.analyses.field.warnings import forecast_warnings
 from riskpred.analyses.request import Request
 from riskpred.app import worker
+from riskpred.app.assumptions.fields import schema_of
 from riskpred.app.projects import Project
-from riskpred.app.results_lines import Lines, forecast_lines, percentile_lines, recall_lines
+from riskpred.app.readiness import fingerprint
+from riskpred.app.results_lines import Assessed, Lines, assess_lines, lines_of
 from riskpred.app.runs import stopped
+from riskpred.commands import BY_NAME
 from riskpred.config.base import validate
 from riskpred.config.field import FieldConfig
-from riskpred.config.layers import Tree, is_of_strengths
-from riskpred.errors import NoEstimateError
+from riskpred.config.layers import Tree
+from riskpred.field.prediction.forecast import forecast
 from riskpred.notices import Notice
-from riskpred.results.common import restored
+from riskpred.results.document import SavedDocument, plain
+from riskpred.runtime.process import one_thread
 
-LONGEST_SECONDS = 120
+LONGEST_SECONDS = 300
 REMEMBERED = 32
 
 
@@ -30,6 +41,10 @@ class Answer:
     warnings: list[str] = field(default_factory=list)
     faults: list[Notice] = field(default_factory=list)
 
+    @classmethod
+    def of(cls, document: SavedDocument) -> "Answer":
+        return cls(lines_of(document), [x["finding"] for x in document["warnings"]])
+
 
 class WhatIfs:
     """The server's end of the process that answers what-ifs, one at a time."""
@@ -37,6 +52,7 @@ class WhatIfs:
     def __init__(self) -> None:
         self._worker: tuple[BaseProcess, Connection] | None = None
         self._lock = threading.RLock()
+        self._known: dict[tuple[str, str], Answer] = {}  # the last used comes last
 
     def warm(self) -> None:
         if self._lock.acquire(blocking=False):  # else it is at work, and so is warm
@@ -46,22 +62,32 @@ class WhatIfs:
             finally:
                 self._lock.release()
 
-    def ask(self, project: Project, tree: Tree) -> Answer:
-        """The answer for this config, which may read only what lies in the projects folder."""
+    def ask(self, project: Project, command: str, tree: Tree) -> Answer:
+        """The answer for this valid config. It may read only what lies in the projects folder."""
+        with boundary.within(project.folder.parent):
+            key = command, fingerprint(validate(schema_of(tree), tree, "What-if"))
         with self._lock:
-            self.warm()
-            assert self._worker
-            pipe = self._worker[1]
-            try:
-                pipe.send((project, tree))
-                if pipe.poll(LONGEST_SECONDS):
-                    answer: Answer = pipe.recv()
-                    return answer
-                text = "This takes too long for a what-if. Change it under Assumptions, and run it."
-            except (EOFError, OSError):
-                text = "The what-if was stopped, perhaps for lack of memory. Try it again."
-            self.close()
-            return Answer(faults=[stopped(text)])
+            answer = self._known.pop(key, None) or self._worked_out(project, command, tree)
+            if not answer.faults:
+                self._known[key] = answer
+            if len(self._known) > REMEMBERED:
+                del self._known[next(iter(self._known))]
+        return answer
+
+    def _worked_out(self, project: Project, command: str, tree: Tree) -> Answer:
+        self.warm()
+        assert self._worker
+        pipe = self._worker[1]
+        try:
+            pipe.send((project, command, tree))
+            if pipe.poll(LONGEST_SECONDS):
+                answer: Answer = pipe.recv()
+                return answer
+            text = "This takes too long for a what-if. Change it under Assumptions, and run it."
+        except (EOFError, OSError):
+            text = "The what-if was stopped, perhaps for lack of memory. Try it again."
+        self.close()
+        return Answer(faults=[stopped(text)])
 
     def close(self) -> None:
         started, self._worker = self._worker, None
@@ -70,49 +96,37 @@ class WhatIfs:
 
 
 def _serve(pipe: Connection) -> None:
-    import riskpred.analyses.field.sweep.cell  # noqa: F401  # while the user reads the screen
-
-    known: dict[str, Answer] = {}
     while True:
-        project, tree = pipe.recv()
+        project, command, tree = pipe.recv()
         try:
             with boundary.within(project.folder.parent):
-                answer = _percentiles(tree) if is_of_strengths(tree) else _forecast(tree, known)
+                if command == "assess":
+                    answer = _assessed(tree)
+                else:
+                    answer = Answer.of(BY_NAME[command].load()(Request(tree)).to_dict())
         except Exception as error:
             answer = Answer(faults=worker.faults_of(error))
         pipe.send(answer)
-        if len(known) > REMEMBERED:
-            del known[next(iter(known))]
 
 
-def _percentiles(tree: Tree) -> Answer:
-    from riskpred.analyses.tail.command import run_tail
-
-    document = run_tail(Request(tree)).to_dict()
-    return Answer(percentile_lines(document), [x["message"] for x in document["warnings"]])
-
-
-def _forecast(tree: Tree, known: dict[str, Answer]) -> Answer:
-    """The work of one cell of a sweep: an assessment's forecast and plans, without its checks."""
-    from riskpred.analyses.field.load import Loader
-    from riskpred.analyses.field.sweep.cell import assess_cell
-    from riskpred.runtime.process import one_thread
-
+@one_thread()
+def _assessed(tree: Tree) -> Answer:
+    """An assessment's main figures, without its checks of the model and its charts."""
     config, loader = validate(FieldConfig, tree, "What-if"), Loader()
-    study = loader.study(config)
-    settings = run.resolved(config)
-    key = json.dumps([settings, loader.reader.hashes])
-    if key in known:
-        known[key] = known.pop(key)  # the last to be forgotten
-        return known[key]
-    with one_thread():
-        row = assess_cell({"settings": {}, "scenario": None}, study)["row"]
-    if not row["fitted"]:
-        raise NoEstimateError(row["error"])
-    level = config.forecast.level
-    lines = forecast_lines(row["forecast"], level, study.time_unit)
-    cautions = run.common_keys(config, 0, loader.reader, map(restored, row["warnings"]))["warnings"]
-    known[key] = Answer(
-        lines | recall_lines(row["recall"], level), [item["message"] for item in cautions]
-    )
-    return known[key]
+    fitted = fit_study(loader.study(config))
+    study = fitted.study
+    found = forecast(fitted.predictor, fitted.at_risk, study.horizons)
+    decision = weigh_plans(fitted)
+    assessed: Assessed = {
+        "level": config.forecast.level,
+        "time_unit": study.time_unit,
+        "forecast": costs.priced_rows(fitted, predictions(found)),
+        "reserve": costs.reserve(fitted),
+        "spares": spares_section(study, found),
+        "terms": term_rows(fitted),
+        "recall": decision.rows,
+        "risk": decision.risk,
+    }
+    doubts = [*forecast_warnings(fitted, found), *costs.cost_warnings(study)]
+    warnings = run.common_keys(config, 0, loader.reader, doubts)["warnings"]
+    return Answer(assess_lines(plain(assessed)), [x["finding"] for x in warnings])

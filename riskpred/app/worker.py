@@ -2,11 +2,12 @@
 
 import logging
 import os
+import shutil
 import signal
 import threading
 import time
 import traceback
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from multiprocessing import get_context
@@ -19,10 +20,10 @@ from riskpred import boundary
 from riskpred.analyses.request import Request
 from riskpred.app import projects
 from riskpred.app.projects import Project
-from riskpred.app.runs import NOTE, Run, State, new_run, stopped, write_note
+from riskpred.app.runs import NOTE, Run, State, new_run, runs_of, stopped, write_note
 from riskpred.commands import COMMANDS
 from riskpred.errors import InputError, NoEstimateError, RiskpredError
-from riskpred.notices import NOWHERE, Notice
+from riskpred.notices import Notice
 from riskpred.runtime import journal
 from riskpred.runtime.interrupts import hidden_from_children
 from riskpred.runtime.process import end_with, tune_process
@@ -34,6 +35,7 @@ from riskpred.runtime.workers import ONE_THREAD
 
 REPORT_SECONDS = 0.1
 STOP_SECONDS = 2
+BEFORE_REPORT = 0.85  # of the progress bar
 
 
 def spawn(work: Callable[..., None], *arguments: object) -> tuple[BaseProcess, Connection]:
@@ -65,24 +67,43 @@ def _enter(parent: int, work: Callable[..., None], *arguments: Any) -> None:
         work(*arguments)
 
 
+class Progress:
+    """One share for a whole run, which never falls, and the stage that it is in.
+
+    A command names all its stages before it works on any. They take equal parts of the bar.
+    """
+
+    def __init__(self, tell: Callable[[tuple[str, float]], None]) -> None:
+        self._tell, self._told = tell, 0.0
+        self._done: dict[str, float] = {}
+        self._share = 0.0
+
+    def __call__(self, stage: str) -> Advance:
+        self._done[stage] = 0.0
+        if len(self._done) == 1:
+            self._tell((stage, self._share))
+
+        def advance(share: float) -> None:
+            self._done[stage] = min(self._done[stage] + share, 1.0)
+            mean = sum(self._done.values()) / len(self._done)
+            self._share = max(self._share, BEFORE_REPORT * mean)
+            if time.monotonic() > self._told + REPORT_SECONDS:
+                self._told = time.monotonic()
+                self._tell((stage, self._share))
+
+        return advance
+
+
 def perform(
-    pipe: Connection, project: Project, name: str, folder: Path, part: str | None = None
+    pipe: Connection,
+    project: Project,
+    name: str,
+    folder: Path,
+    part: str | None = None,
+    settings: Sequence[str] = (),
 ) -> None:
     """Run a command. It sends (stage, share) as it goes, and last a list of any errors."""
     from riskpred.runtime.output_folder import claimed
-
-    def progress(stage: str) -> Advance:
-        done, told = 0.0, time.monotonic()
-        pipe.send((stage, done))
-
-        def advance(share: float) -> None:
-            nonlocal done, told
-            done += share
-            if time.monotonic() > told + REPORT_SECONDS:
-                told = time.monotonic()
-                pipe.send((stage, min(done, 1.0)))
-
-        return advance
 
     command = next(command for command in COMMANDS if command.name == name)
     try:
@@ -90,9 +111,10 @@ def perform(
         if not (folder / NOTE).exists():
             return
         with boundary.within(project.folder.parent), claimed(folder):
-            request = Request(project.config_path, progress=progress, folder=folder, part=part)
+            progress = Progress(pipe.send)
+            request = Request(project.config_path, settings, progress, folder=folder, part=part)
             result = command.load()(request)
-            progress("Report")
+            pipe.send(("Report", BEFORE_REPORT))
             if (folder / NOTE).exists():  # else saving would bring back a deleted project
                 result.save(folder)
                 (folder / journal.NAME).unlink(missing_ok=True)
@@ -107,7 +129,7 @@ def faults_of(error: Exception) -> list[Notice]:
         more = [stopped(f"There are {error.unlisted:,} more problems.")] if error.unlisted else []
         return [*error.problems, *more, *error.warnings]
     if isinstance(error, NoEstimateError):
-        return [Notice.about(NOWHERE, str(error))]
+        return list(error.problems)
     if isinstance(error, RiskpredError):
         return [stopped(str(error))]
     traceback.print_exception(error)
@@ -126,11 +148,13 @@ KILLED = stopped("The run was stopped from outside, perhaps for lack of memory."
 
 
 class Job:
-    def __init__(self, project: Project, run: Run) -> None:
-        self.run, self.stage, self.share = run, "Starting", 0.0
+    def __init__(
+        self, project: Project, run: Run, settings: Sequence[str] = (), inputs: str = ""
+    ) -> None:
+        self.run, self.inputs, self.stage, self.share = run, inputs, "Starting", 0.0
         self._stopped_as: State | None = None
         self.process, self._pipe = spawn(
-            perform, project, run.note.command, run.folder, run.note.part
+            perform, project, run.note.command, run.folder, run.note.part, settings
         )
         self._listener = threading.Thread(target=self._listen, daemon=True)
         self._listener.start()
@@ -162,27 +186,36 @@ class Jobs:
         self._jobs: dict[Path, Job] = {}
         self._lock = threading.Lock()
 
-    def start(self, project: Project, command: str, part: str | None = None) -> Run:
-        """Start a run, unless that command is running already, as after a double click."""
+    def start(
+        self,
+        project: Project,
+        command: str,
+        part: str | None = None,
+        settings: Mapping[str, str] | None = None,
+        inputs: str = "",
+    ) -> Run:
+        """Start a run, unless the same is running already, as after a double click.
+
+        `settings` switch off what the command has no use for: each is `key=value`, by its label.
+        `inputs` is any text that changes with the project's settings and files.
+        """
         with self._lock:
             self._jobs = {folder: job for folder, job in self._jobs.items() if job.running}
-            if job := self._find(project, command, part):
-                return job.run
-            run = new_run(project, command, part)
-            self._jobs[run.folder] = Job(project, run)
+            for folder, job in self._jobs.items():
+                same = (job.run.note.command, job.run.note.part, job.inputs) == (
+                    command,
+                    part,
+                    inputs,
+                )
+                if same and folder.is_relative_to(project.folder):
+                    return job.run
+            last = next((x for x in runs_of(project) if x.note.command == command), None)
+            run = new_run(project, command, part, list(settings or {}))
+            if last and last.folder not in self._jobs and last.can_resume:
+                with suppress(OSError):  # the run takes from it only if nothing has changed
+                    shutil.copyfile(last.folder / journal.NAME, run.folder / journal.NAME)
+            self._jobs[run.folder] = Job(project, run, list((settings or {}).values()), inputs)
             return run
-
-    def cancel(self, project: Project, command: str) -> None:
-        with self._lock:
-            if job := self._find(project, command):
-                job.stop("cancelled")
-
-    def _find(self, project: Project, command: str, part: str | None = None) -> Job | None:
-        for folder, job in self._jobs.items():
-            same = folder.is_relative_to(project.folder) and job.run.note.command == command
-            if same and job.run.note.part == part and job.running:
-                return job
-        return None
 
     def running(self) -> dict[Path, Job]:
         """The jobs that are going on now.

@@ -35,3 +35,12 @@ def make_project(root, name="demo", example=None):
     if example:
         write_example(example, project.folder)
     return project
+
+
+def small_book(root, name="demo"):
+    """The portfolio example with two of its parts."""
+    project = make_project(root, name, "portfolio")
+    two = "data:\n  where: {Part: [Door seal, Control board]}\n"
+    text = project.config_path.read_text(encoding="utf-8")
+    project.config_path.write_text(text.replace("data:\n", two, 1), encoding="utf-8")
+    return project

@@ -1,5 +1,7 @@
+import json
 from html.parser import HTMLParser
-from typing import Annotated, Literal
+from typing import Annotated, Literal, get_args
+from urllib.parse import unquote
 
 import pytest
 from app_support import ADDRESS, client_for, make_project
@@ -8,6 +10,7 @@ from riskpred.app.assumptions import fields as assumptions_sections
 from riskpred.app.assumptions.fields import Form
 from riskpred.app.assumptions.saving import effective, filled
 from riskpred.config.about import About, Section
+from riskpred.config.base import Block
 from riskpred.config.examples import example_names
 from riskpred.config.field import FieldConfig
 from riskpred.config.layers import read_tree
@@ -20,7 +23,7 @@ class Page(HTMLParser):
 
     def __init__(self, text):
         super().__init__()
-        self.values, self.invalid, self.remedies = {}, {}, []
+        self.values, self.invalid, self.remedies, self.editors = {}, {}, [], {}
         self.feed(text)
 
     def handle_starttag(self, tag, attrs):
@@ -31,7 +34,9 @@ class Page(HTMLParser):
         if given.get("name") == "remedy":
             self.remedies.append(given["value"])
         if given.get("aria-invalid"):
-            self.invalid[given["name"]] = given.get("value")
+            self.invalid[unquote(given["id"].removeprefix("field-"))] = given.get("value")
+        if editor := given.get("data-editor"):
+            self.editors[given["name"]] = json.loads(editor)
 
 
 @pytest.fixture
@@ -48,6 +53,15 @@ def project(tmp_path):
 def save(client, typed, page=PAGE):
     values = Page(client.get(page).text).values
     return client.post(page, data=values | typed, headers={"Origin": ADDRESS})
+
+
+def rows(*cells):
+    """The text of a field that holds ticks or a table."""
+    return json.dumps(cells)
+
+
+def offered(spec):
+    return [option[0] for option in spec["options"]]
 
 
 def with_typed(project, typed):
@@ -75,8 +89,7 @@ def test_a_problem_stands_by_its_field_and_outlasts_a_reload(client, project):
 
 
 def test_plans_are_added_and_removed(client, project):
-    bare = save(client, {"new_plan": "swap"}).text
-    assert Page(bare).invalid and "Share remedied" in bare
+    assert list(Page(save(client, {"new_plan": "swap"}).text).invalid) == ["recall..completion"]
     save(client, {"new_plan": "swap", "recall..completion": "0.7", "remove:letter": "on"})
     plans = read_tree(project.config_path)["recall"]
     assert list(plans) == ["campaign", "oldest batches", "swap"]
@@ -146,12 +159,14 @@ def test_each_example_is_drawn_and_its_fields_read_back(client, tmp_path, exampl
 
 def test_lists_and_lines_become_the_config_that_they_mean(client, project):
     typed = {
+        "model.variation": "auto",
         "model.variation.season": "false",
         "model.delay.pmf": "0\t0.8\r\n1-2\t0.1",
-        "sweep.grid": "model.retirement.mean: 85, 98",
+        "sweep.grid": rows(["model.retirement.mean", "85, 98"]),
         "report.sign_off": "true",
     }
-    assert "comma between digits" in save(client, {"sweep.grid": "harm.probability: 0,1"}).text
+    doubtful = {"sweep.grid": rows(["harm.probability", "0,1"])}
+    assert "comma between digits" in save(client, doubtful).text
     tree = with_typed(project, typed)
     assert tree["model"]["variation"] == {"season": "false"}
     assert tree["model"]["delay"] == {"pmf": {"0": 0.8, "1-2": 0.1}}
@@ -175,11 +190,9 @@ def test_a_wait_is_switched_off_and_on_and_given_shares(client, tmp_path, name):
         ({"title": "Pump"}, None),
         ({switch: "auto"}, "auto"),
         (shares, stated),
-        ({switch: "none"}, None),
+        ({switch: "none", f"{switch}.pmf": ""}, None),
         ({switch: "auto"} | shares, stated),
         ({f"{switch}.pmf": ""}, "auto"),
-        ({switch: "none"} | shares, None),
-        (shares, stated),
     ]:
         assert "Saved." in save(client, typed).text, typed
         assert wait_of(project, name) == wait, typed
@@ -193,7 +206,8 @@ def test_inherited_shares_that_are_cleared_leave_the_delay_to_the_data(client, p
 
 
 def test_an_inherited_switch_can_be_turned_either_way(client, project):
-    assert "Saved." in save(client, {"model.delay": "none", "model.sales_lag": "auto"}).text
+    typed = {"model.delay": "none", "model.delay.pmf": "", "model.sales_lag": "auto"}
+    assert "Saved." in save(client, typed).text
     assert (wait_of(project, "delay"), wait_of(project, "sales_lag")) == (None, "auto")
 
 
@@ -214,12 +228,22 @@ def test_a_remedy_can_clear_a_block(client, project):
 
 
 @pytest.mark.parametrize(
-    "typed",
-    [{"model.warranty": "0.001"}, {"data.where": "Colour: red"}, {"data.failures": "nowhere.csv"}],
+    ("name", "text"),
+    [
+        ("model.warranty", "0.001"),
+        ("data.where", rows(["Colour", "", ["red"]])),
+        ("model.variation.by", rows("Colour")),
+        ("data.failures", "nowhere.csv"),
+        ("backtest.rewind", "12, 500"),
+        ("forecast.limit", "60000"),
+        ("harm.scenarios", rows(["", "0.1", "", "", "", ""])),
+    ],
 )
-def test_a_change_that_the_data_refuse_is_not_saved(client, project, typed):
+def test_a_change_that_would_not_run_is_refused_at_its_field(client, project, name, text):
     before = project.config_path.read_text()
-    assert "Nothing was saved" in save(client, typed).text
+    also = {"model.variation": "auto"} if "variation" in name else {}
+    page = save(client, {name: text, "title": "Pump"} | also).text
+    assert "Nothing was saved" in page and list(Page(page).invalid) == [name]
     assert project.config_path.read_text() == before
 
 
@@ -231,7 +255,7 @@ def test_beside_faulty_data_a_change_is_kept_but_not_called_saved(client, projec
 
 
 def test_a_bad_value_of_a_sweep_marks_the_sweep(client, project):
-    page = Page(save(client, {"sweep.grid": "harm.probability: 0.1, 20"}).text)
+    page = Page(save(client, {"sweep.grid": rows(["harm.probability", "0.1, 20"])}).text)
     assert (list(page.invalid), page.remedies) == (["sweep.grid"], [])
 
 
@@ -246,7 +270,7 @@ def test_a_line_that_is_deleted_from_an_inherited_block_no_longer_holds(project)
     with (project.folder / "base.yaml").open("w") as file:
         file.write("extends: product_b.yaml\ndata: {where: {batch: [1, 2], age: {to: 200}}}\n")
     project.config_path.write_text("extends: base.yaml\n")
-    config = Form(with_typed(project, {"data.where": "batch: [1]"})).validated()
+    config = Form(with_typed(project, {"data.where": rows(["batch", "", ["1"]])})).validated()
     assert config.data.where == {"batch": ["1"]}
 
 
@@ -258,3 +282,134 @@ def test_a_new_key_of_a_schema_gets_its_field(client, project, monkeypatch):
     costs = client.get(PAGE).text.partition('id="costs"')[2].partition("</details>")[0]
     assert 'name="reserve"' in costs and '<option value="low" selected>Low' in costs
     assert with_typed(project, {"reserve": "high"})["reserve"] == "high"
+
+
+def keys_in(schema, path=()):
+    """Every key that holds a value, by pydantic's own account. A user's name is "x"."""
+    for name, info in schema.model_fields.items():
+        inner = next(blocks_in(info.annotation), None)
+        step = (name, "x") if name == "recall" else (name,)
+        yield from keys_in(inner, (*path, *step)) if inner else [(*path, name)]
+
+
+def blocks_in(annotation):
+    if isinstance(annotation, type) and issubclass(annotation, Block):
+        yield annotation
+    for argument in get_args(annotation):
+        yield from blocks_in(argument)
+
+
+TABLES = ("batches", "failures", "life_table", "nevada")
+WITH_EVERY_TABLE = {
+    "data": dict.fromkeys(TABLES, "a.csv"),
+    "model": {"retirement": {"estimate": "a.csv"}, "usage": {"rate": {"sample": "a.csv"}}},
+    "recall": {"x": {"progress": "a.csv"}},
+}
+
+
+@pytest.mark.parametrize("tree", [WITH_EVERY_TABLE, {"data": "a.csv"}, {"population": {}}])
+def test_every_key_has_a_field_and_none_takes_yaml(tree):
+    form, lacking = Form(tree), []
+    for key in keys_in(form.schema):
+        field = form.holder_of(".".join(key))
+        inner = ".".join(key[len(field.key) :]) if field else None
+        if inner == "" or (inner == "file" and field.kind == "table"):
+            continue
+        editor = field and field.editor
+        in_cells = [x.name for x in getattr(editor, "fields", [])] + [
+            *getattr(editor, "targets", [])
+        ]
+        if not (key[:2] == ("sweep", "scenarios") or f"{inner}." in [f"{x}." for x in in_cells]):
+            lacking.append(".".join(key))
+    # A stated truth estimates nothing, so it refuses a table.
+    refused = ("coverage.truth.retirement.estimate.", "coverage.truth.usage.rate.sample.")
+    assert [x for x in lacking if not x.startswith(refused)] == []
+    assert [
+        x.name for x in form.fields.values() if x.kind in ("yaml", "grid") and not x.editor
+    ] == []
+
+
+def test_groups_scopes_and_sweeps_are_chosen_from_the_data(client, tmp_path):
+    make_project(tmp_path, example="plants")
+    page = Page(client.get(PAGE).text)
+    assert offered(page.editors["model.variation.by"]) == ["Plant"]
+    column, _, values = page.editors["recall..where"]["columns"]
+    assert ["Plant", "Plant"] in column["options"]
+    assert offered(values["inputs"]["Plant"]) == ["East", "North", "South"]
+    scope = json.loads(page.values["recall.South before the fix.where"])
+    assert scope == [["Plant", "", ["South"]], ["Sale date", "to", "2023-12"]]
+    swept = offered(page.editors["sweep.grid"]["columns"][0])
+    assert {"forecast.warranty", "recall.everything.completion"} <= set(swept)
+    assert "model.warranty" not in swept
+
+
+def test_nothing_is_dropped_unasked(client, tmp_path):
+    project = make_project(tmp_path, example="plants")
+    before = project.config_path.read_text()
+    emptied = {"recall.everything.completion": "", "recall.everything.half_time": ""}
+    typed = {"model.variation": "none"} | emptied
+    text = save(client, typed).text
+    assert "“Separate rates by” and “Design changes” would be lost" in text
+    assert "has nothing left in it" in text and project.config_path.read_text() == before
+    drop_groups, _, remove_plan = map(json.loads, Page(text).remedies)
+    assert "Saved." in save(client, typed | drop_groups | remove_plan).text
+    tree = read_tree(project.config_path)
+    assert (tree["model"], list(tree["recall"])) == ({"variation": None}, ["South before the fix"])
+
+
+def test_a_double_click_saves_once(client, project):
+    sent = Page(client.get(PAGE).text).values | {"new_plan": "swap", "recall..completion": "0.7"}
+    for _ in range(2):
+        assert "Saved." in client.post(PAGE, data=sent).text
+
+
+def test_the_recall_example_can_be_made_by_form_alone(client, tmp_path):
+    project = make_project(tmp_path, example="recall")
+    wanted = Form(read_tree(project.config_path)).validated()
+    bare = project.config_path.read_text().partition("harm:\n")[0].replace("columns:", "#")
+    project.config_path.write_text(bare)
+    roles = Page(client.get(PAGE).text).editors["data.failures.columns"]["columns"]
+    assert "harm" in offered(roles[0]) and "Harm" in offered(roles[1])
+    typed = {
+        "data.failures.columns": rows(["harm", "Harm"]),
+        "harm.scenarios": rows(["burn", "", "", "2", "", ""], ["fire", "", "", "4", "", ""]),
+        "new_plan": "first letter",
+        "recall..progress": "simulated_heater_remedies.csv",
+        "recall..cost_per_unit": "35",
+    }
+    assert "Saved." in save(client, typed).text
+    made = Form(read_tree(project.config_path)).validated()
+    assert (made.data, made.harm) == (wanted.data, wanted.harm)
+    assert made.recall == {"first letter": wanted.recall["first letter"]}
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "value"),
+    [
+        (
+            "forecast.terms",
+            rows(["24", ""], ["60", "100000"]),
+            [{"warranty": 24}, {"warranty": 60, "limit": 100000}],
+        ),
+        (
+            "harm.scenarios",
+            rows(["fire", "", "", "4", "", "0.2, 0.01 to 0.1"]),
+            {"fire": {"severity": 4, "steps": [0.2, {"range": [0.01, 0.1]}]}},
+        ),
+        ("portfolio.stock", rows(["Door seal", "120"]), {"Door seal": "120"}),
+        (
+            "portfolio.models",
+            rows(["Fan", "failure.shape", "2.8"]),
+            {"Fan": {"failure": {"shape": 2.8}}},
+        ),
+        (
+            "sweep.scenarios",
+            rows(["short", "2", "model.retirement.mean", "85"]),
+            [{"name": "short", "set": {"model.retirement.mean": 85}, "weight": "2"}],
+        ),
+    ],
+)
+def test_a_table_of_the_form_becomes_its_value_and_back(name, text, value):
+    field = Form({}).fields[name]
+    assert field.parse(text) == value
+    assert json.loads(field.text_of(value)) == json.loads(text)

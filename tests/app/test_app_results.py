@@ -1,21 +1,30 @@
 """Runs and comparisons. They start real processes."""
 
 import json
+import re
 import shutil
 import time
 from pathlib import Path
+from urllib.parse import unquote
 
 import psutil
 import pytest
-from app_support import client_for, make_project
+from app_support import client_for, make_project, small_book
 from typer.testing import CliRunner
 
-from riskpred.app.results_lines import Figure, side_by_side
+from riskpred.analyses.field.sweep.command import run_sweep
+from riskpred.analyses.request import Request
+from riskpred.analyses.result import load
+from riskpred.app import config_file, worker
+from riskpred.app.results_lines import Figure, lines_of, side_by_side
 from riskpred.app.runs import new_run, runs_of
 from riskpred.app.worker import Job
 from riskpred.cli.main import app
+from riskpred.results import wording
+from riskpred.runtime.workers import Runner
 
 RESULTS = "/p/demo/results"
+RELEASED = Path(__file__).parents[1] / "released"
 
 
 def small(root, example="product_b"):
@@ -59,17 +68,140 @@ def test_a_run_gives_the_numbers_of_the_command_line(tmp_path):
         assert client.get(f"{files}/run.json").status_code == 404
 
 
-def test_a_portfolio_offers_its_parts_and_a_click_asks_for_one(tmp_path, monkeypatch):
-    project, asked = make_project(tmp_path, example="portfolio"), []
-    stored = Path(__file__).parents[1] / "released" / "a2bf5e5" / "portfolio"
-    shutil.copytree(stored, project.folder / "reports" / "book")
-    monkeypatch.setattr(Job, "__init__", lambda job, project, run: asked.append(run))
-    monkeypatch.setattr(Job, "running", False)
+def with_stored_book(root):
+    """A book to June 2025, with a finished run on the data to March."""
+    project = small_book(root)
+    shutil.copytree(RELEASED / "a2bf5e5" / "portfolio", project.folder / "reports" / "book")
+    return project
+
+
+def buttons(page, name="command"):
+    return re.findall(rf'<button[^>]* name="{name}" value="([^"]*)"', page)
+
+
+def test_one_click_assesses_a_part_and_the_what_if_follows_the_screen(tmp_path, started):
+    project = with_stored_book(tmp_path)
+    written = project.config_path.read_bytes()
     with client_for(tmp_path) as client:
-        assert '<option value="Door seal">' in client.get(RESULTS).text
-        page = client.post(f"{RESULTS}/run", data={"command": "assess", "part": "Door seal"})
-    assert [run.note.part for run in asked] == ["Door seal"]
-    assert "Assessment of Door seal" in page.text
+        page = client.get(RESULTS).text
+        assert "Door seal" in buttons(page, "part") and "what-if?analysis=portfolio" in page
+        page = client.post(f"{RESULTS}/run", data={"command": "assess", "part": "Door seal"}).text
+    assert [run.note.part for run, _ in started] == ["Door seal"]
+    assert "Assessment of Door seal" in page and "analysis=assess&amp;part=Door+seal" in page
+    assert project.config_path.read_bytes() == written
+
+
+@pytest.mark.parametrize(
+    ("example", "commands"),
+    [
+        ("product_b", ["assess", "coverage"]),
+        ("product_b_table_vi", ["assess", "sweep", "coverage"]),
+        ("recall", ["assess"]),  # no fleet is simulated with a recall under way
+        ("strength", ["tail"]),
+    ],
+)
+def test_only_analyses_that_suit_the_project_are_offered(tmp_path, example, commands):
+    make_project(tmp_path, example=example)
+    with client_for(tmp_path) as client:
+        assert [x for x in buttons(client.get(RESULTS).text) if x != "backtest"] == commands
+        assert client.post(f"{RESULTS}/run", data={"command": "portfolio"}).status_code == 400
+
+
+def test_an_open_question_is_shown_before_a_run(tmp_path):
+    with small(tmp_path).config_path.open("a") as file:
+        file.write("# Is it the pump?\nCONFIRM title: Pump\n")
+    with client_for(tmp_path) as client:
+        page = client.get(RESULTS).text
+    assert "Is it the pump?" in page and buttons(page) == []
+
+
+def test_a_study_is_run_without_what_it_has_no_use_for_and_says_so(tmp_path, started):
+    project = small(tmp_path)
+    config_file.edit(project, {("forecast", "terms"): [24], ("forecast", "warranty"): 200})
+    with client_for(tmp_path) as client:
+        page = client.post(f"{RESULTS}/run", data={"command": "coverage"}).text
+    assert started[0][1] == ["forecast.warranty=null", "forecast.terms=[]"]
+    assert "Warranty from now on (months); Warranty terms to price" in page
+
+
+def test_runs_are_listed_renamed_and_deleted_and_name_their_downloads(tmp_path, started):
+    project, address = with_stored_book(tmp_path), f"{RESULTS}/runs/book"
+    document = json.loads((project.folder / "reports/book/results.json").read_bytes())
+    (project.folder / "reports/book/my notes.txt").write_text("mine")
+    with client_for(tmp_path) as client:
+        listed = client.post(f"{address}/rename", data={"title": "<March>"}).text
+        listed = listed.partition('aria-label="Runs"')[2].partition("</section>")[0]
+        assert "&lt;March&gt;" in listed and "2025-03-31" in listed
+        assert f"Reserve: {wording.money(document['reserve']['expected'])}" in listed
+        named = client.get(f"{address}/files/modes.csv").headers["content-disposition"]
+        assert unquote(named).endswith("demo portfolio 2025-03-31 modes.csv")
+        assert "Delete this run?" in client.get(f"{address}/delete").text and runs_of(project)
+        client.post(f"{address}/delete")
+    assert [x.name for x in (project.folder / "reports/book").iterdir()] == ["my notes.txt"]
+
+
+def test_the_close_starts_from_a_chosen_run_until_that_is_deleted(tmp_path, started):
+    project = with_stored_book(tmp_path)
+    with client_for(tmp_path) as client:
+        assert (
+            '<option value="reports/book">Portfolio, data to 2025-03-31' in client.get(RESULTS).text
+        )
+        client.post(f"{RESULTS}/close", data={"previous": "reports/book"})
+        assert config_file.read(project)["portfolio"]["previous"] == "reports/book"
+        assert [run.note.command for run, _ in started] == ["portfolio"]
+        client.post(f"{RESULTS}/runs/book/delete")
+    assert "previous" not in config_file.read(project)["portfolio"]
+
+
+def test_new_settings_start_a_new_run_and_a_double_click_does_not(tmp_path, monkeypatch):
+    def begin(job, project, run, settings, inputs):
+        job.run, job.inputs, job.stage, job.share = run, inputs, "", 0.0
+
+    monkeypatch.setattr(Job, "__init__", begin)
+    monkeypatch.setattr(Job, "running", True)
+    monkeypatch.setattr(Job, "stop", lambda job, state: None)
+    project, counts = small(tmp_path), []
+    with client_for(tmp_path) as client:
+        for horizon in (20, 20, 30):
+            config_file.edit(project, {("forecast", "horizon"): horizon})
+            client.post(f"{RESULTS}/run", data={"command": "assess"})
+            counts.append(len(runs_of(project)))
+    assert counts == [1, 1, 2]
+
+
+def test_a_cancelled_sweep_goes_on_from_its_finished_cells(tmp_path, started):
+    project, stages = small(tmp_path), []
+    config_file.edit(project, {("sweep", "grid"): {"model.retirement.mean": [85, 98]}})
+
+    def cancel_after_a_cell(share):
+        if share:
+            raise KeyboardInterrupt
+
+    def sweep_in(run, advance):
+        def progress(stage):
+            stages.append(stage)
+            return advance
+
+        run_sweep(Request(project.config_path, (), progress, Runner(1), run.folder))
+
+    first = new_run(project, "sweep")
+    with pytest.raises(KeyboardInterrupt):
+        sweep_in(first, cancel_after_a_cell)
+    with client_for(tmp_path) as client:
+        client.post(f"{RESULTS}/run", data={"command": "sweep"})
+    sweep_in(started[0][0], lambda share: None)
+    assert stages == ["Cells", "Cells (resuming after 1)"]
+
+
+def test_progress_never_falls(monkeypatch):
+    monkeypatch.setattr(worker, "REPORT_SECONDS", -1)
+    told = []
+    progress = worker.Progress(told.append)
+    first, second = progress("Bootstrap"), progress("Intervals")
+    for advance in (first, first, second, second, progress("Later")):
+        advance(0.5)
+    shares = [share for _, share in told]
+    assert shares == sorted(shares) and 0 < shares[1] < shares[3] < 1
 
 
 @pytest.mark.slow
@@ -114,11 +246,44 @@ def test_two_runs_are_compared(tmp_path):
     command_line(project, "model.retirement.mean=60")
     with client_for(tmp_path) as client:
         page = client.get(f"{RESULTS}/compare?old=typed0&new=typed1").text
-    assert "retirement mean</th><td>98</td><td>60</td>" in page
+    assert "Retirement · Mean service life (months)</th><td>98</td><td>60</td>" in page
     assert "Further reports within 20 months" in page and "<td>down " in page
+    assert "upper end down" in page
 
 
 def test_lines_are_paired_by_what_they_count():
     old = {"a": Figure(40, ""), "b": Figure(1, "", shown=False), "c": Figure(2, "")}
     new = {"a": Figure(50, "", shown=False), "b": Figure(1, "", shown=False)}
     assert [(x.label, x.change) for x in side_by_side(old, new)] == [("a", "up 25%"), ("c", "–")]
+
+
+def changes(old, new):
+    return {x.label: x.change for x in side_by_side(lines_of(old), lines_of(new))}
+
+
+def test_a_book_is_compared_by_reserve_and_part_but_not_across_currencies():
+    old, new = (load(RELEASED / "a2bf5e5" / "portfolio").to_dict() for _ in range(2))
+    new["reserve"]["expected"] *= 1.5
+    gone = new["modes"].pop()["mode"]
+    new["alarms"] = [{"mode": "Fan", "kind": "recent", "observed": 30, "expected": 10.0}]
+    found = changes(old, new)
+    assert (found["Reserve"], found["Fan: alarm on recent reports"]) == ("up 50%", "new")
+    assert found[f"{gone}: reserve"] == "gone"
+    new["reserve"]["currency"] = "JPY"
+    assert changes(old, new)["Reserve"] == "not comparable"
+
+
+def test_plans_are_not_compared_across_horizons_and_the_risk_level_is():
+    old, new = (load(RELEASED / "format_1" / "recall").to_dict() for _ in range(2))
+    new["recall"][1]["horizon"] = 24
+    new["risk"]["level"] = "serious"
+    found = changes(old, new)
+    assert (found["Letter: harms"], found["Campaign: harms"]) == ("not comparable", "same")
+    assert found["Risk level"] == "changed"
+
+
+def test_a_strengths_bound_has_a_row_of_its_own():
+    document = load(RELEASED / "a2bf5e5" / "lots").to_dict()
+    bounds = [x.value for label, x in lines_of(document).items() if "lower bound" in label]
+    rows = [row for group in document["groups"] for row in group["percentiles"]]
+    assert bounds and bounds == [x["lower_bound"] for x in rows if x["lower_bound"] is not None]

@@ -1,6 +1,7 @@
 """The app in real Chromium, as its user meets it. The tests share one app and one browser."""
 
 import json
+import re
 import time
 
 import openpyxl
@@ -17,6 +18,7 @@ from browser_support import (
     drop,
     find_browser,
     finished,
+    go_to,
     launch,
     press,
     reopen,
@@ -26,6 +28,7 @@ from playwright.sync_api import expect, sync_playwright
 from support import cli, pdf_pages, write_config
 
 from riskpred.config.layers import read_tree
+from riskpred.results import wording
 
 pytestmark = [pytest.mark.browser, pytest.mark.slow]
 
@@ -120,17 +123,62 @@ def test_a_what_if_changes_nothing_until_it_is_saved(page, app):
     before = project.config_path.read_bytes()
     reopen(page, app, project.name)
     page.get_by_role("link", name="What if").click()
-    answer = page.locator("#answer")
+    answer, mean = page.locator("#answer"), page.get_by_label("Mean service life")
     expect(answer).to_contain_text("68")  # from the parameters in the paper's Table IV
-    page.locator("#what-if [name='model.retirement.mean']").fill("85")
-    expect(answer).to_contain_text("from 98 to 85")
+    mean.fill("-5")
+    expect(mean).to_have_attribute("aria-invalid", "true")
+    mean.fill("85")
+    mean.press("Enter")  # which asks, and does not save
+    expect(answer).to_contain_text("85 (saved: 98)")
     expect(answer).to_contain_text("68")
+    page.get_by_text("Add a recall plan").click()
+    page.get_by_label("Name", exact=True).fill("swap")
+    page.get_by_label("Share remedied").fill("0.5")
     page.reload()
-    expect(page.locator("#what-if [name='model.retirement.mean']")).to_have_value("85")
+    expect(mean).to_have_value("85")
+    expect(answer).to_contain_text("Swap: failures")
     assert project.config_path.read_bytes() == before
-    press(page, "Save these changes and run")
+
+    page.route("**/answer", lambda route: None)  # so that it is saved while it is updating
+    mean.fill("90")
+    page.get_by_role("button", name="Save these changes and run").dblclick()
     expect(finished(page)).to_contain_text("Product B")
-    assert read_tree(project.config_path)["model"]["retirement"]["mean"] == 85
+    tree = read_tree(project.config_path)
+    assert (tree["model"]["retirement"]["mean"], list(tree["recall"])) == (90, ["swap"])
+
+
+def test_a_plan_for_one_plant_and_a_sweep_are_chosen_and_not_typed(page, app):
+    project = example(app, "Chosen", "plants", model={"variation": None})
+    reopen(page, app, project.name)
+    page.get_by_role("link", name="choose what to vary").click()
+    grid = page.get_by_role("group", name="Values to try")
+    expect(grid).to_be_focused()
+    page.keyboard.press("Tab")
+    page.keyboard.press("Enter")
+    page.keyboard.type("Warranty from")
+    page.keyboard.press("Tab")
+    page.keyboard.type("24, -1")
+    plan = page.locator("#new-plan")
+    plan.get_by_text("Add a recall plan").click()
+    plan.get_by_label("Name").fill("North")
+    plan.get_by_label("Share remedied").fill("0.5")
+    plan.get_by_role("button", name="Add a condition").click()
+    plan.get_by_label("Column").select_option("Plant")
+    plan.get_by_label("North").check()
+    press(page, "Save")
+    expect(grid).to_have_attribute("aria-invalid", "true")
+    expect(plan.get_by_label("North")).to_be_checked()
+    grid.get_by_label("Values").fill("24, 36")
+    page.locator("#plan-1").get_by_role("button", name="Remove this row").last.click()
+    page.get_by_role("button", name="Save", exact=True).dblclick()
+    expect(page.get_by_text("Saved.", exact=True)).to_be_visible()
+    expect(page.locator("#unsaved")).to_be_empty()
+    tree = read_tree(project.config_path)
+    assert tree["sweep"] == {"grid": {"forecast.warranty": [24, 36]}}
+    assert tree["recall"]["North"] == {"completion": 0.5, "where": {"Plant": ["North"]}}
+    assert tree["recall"]["South before the fix"]["where"]["Sale date"] is None
+    page.set_viewport_size({"width": 400, "height": 800})
+    assert page.evaluate("document.documentElement.scrollWidth") == 400
 
 
 @pytest.mark.parametrize(
@@ -168,6 +216,12 @@ def test_each_other_analysis(page, app, command, name, settings, said):
     run(page, command)
     expect(finished(page)).to_contain_text(said)
     assert results_in(project.folder, command)["command"] == command
+    if command == "portfolio":  # whose what-if starts from the book, and not from one big part
+        reserve = wording.money(results_in(project.folder, command)["reserve"]["expected"])
+        page.get_by_role("link", name="What if").click()
+        expect(page.locator("#answer").get_by_role("row", name="Reserve").first).to_contain_text(
+            reserve
+        )
 
 
 def test_a_bad_file_is_explained_and_a_mended_one_takes_its_place(page, tmp_path):
@@ -229,15 +283,29 @@ def test_a_long_run_survives_a_reload_and_can_be_cancelled(page, app):
 
 def test_a_restart_keeps_the_projects_and_says_what_was_interrupted(page, app):
     workers = start_long_run(page, app, "Restarted")
-    earlier_key = app.address.partition("?")[2]
+    earlier_key, form = app.address.partition("?")[2], page.context.new_page()
+    reopen(form, app, "Restarted")
+    go_to(form, "Assumptions")
+    form.get_by_label("Horizon (months)").press_sequentially("1")
+    with form.expect_event("dialog") as asked:
+        form.evaluate("setTimeout(() => location.assign('/'))")
+    assert asked.value.type == "beforeunload"
+    asked.value.dismiss()
     app.stop()
     try:
+        form.get_by_label("Horizon (months)").fill("150")
+        press(form, "Save")
+        expect(form.locator("#unsaved")).to_contain_text("Not saved: the app does not answer")
         expect(page.get_by_role("status")).to_contain_text("The app does not answer")
         assert_ended(workers)
     finally:
         app.start()
-    page.context.clear_cookies()
+    page.context.clear_cookies(name=re.compile("^riskpred-"))
     assert page.goto(f"{app.address.partition('?')[0]}?{earlier_key}").status in (401, 403)
     reopen(page, app, "Restarted")
     expect(page.get_by_text("This run was interrupted")).to_be_visible()
     expect(page.get_by_role("button", name="Run again")).to_be_visible()
+    go_to(page, "Assumptions")
+    expect(page.get_by_label("Horizon (months)")).to_have_value("150")
+    press(page, "Discard changes")
+    expect(page.get_by_label("Horizon (months)")).to_have_value("200")

@@ -1,19 +1,24 @@
 """The form of a config: its fields, their text and values, and the sections that hold them."""
 
+import json
 import re
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
+from riskpred.app.assumptions.choices import Choices
+from riskpred.app.assumptions.editors import NONE, Editor, Rows, editor_of
 from riskpred.app.config_file import NULL, Key, as_block, value_at
 from riskpred.config import keys
 from riskpred.config.about import About, Section
 from riskpred.config.base import Block, validate
 from riskpred.config.field import FieldConfig
 from riskpred.config.layers import Tree, is_of_strengths
+from riskpred.config.messages import Invalid
 from riskpred.config.tail import TailConfig, TailStudyConfig
 from riskpred.config.yaml_io import parse_yaml
 from riskpred.errors import InputError
@@ -26,7 +31,7 @@ from riskpred.yaml_values import inline
 # Parsing only gives the text its shape. Whether the value is right is for the schema to say.
 
 RANGE = re.compile(r"(\S+)\s+to\s+(\S+)|([\d.]+)\s*[-–]\s*([\d.]+)")
-NONE = "none"  # how a key that is stated to be null is shown and typed
+PREVIOUS = ("portfolio", "previous")
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +42,7 @@ class Field:
     help: str
     heading: str  # that of its card
     advanced: bool
+    editor: Editor | None = None
 
     @property
     def name(self) -> str:
@@ -48,17 +54,28 @@ class Field:
 
     @property
     def kind(self) -> keys.Kind:
-        return self.takes.kind
+        is_plain_list = isinstance(self.takes.default, list) and not self.takes.block
+        return "list" if is_plain_list else self.takes.kind
 
     @property
     def has_lines(self) -> bool:
         return self.kind in ("notes", "pairs", "grid", "yaml")
 
     @property
+    def is_wide(self) -> bool:
+        return isinstance(self.editor, Rows)
+
+    def offered(self, choices: Choices) -> dict[str, str]:
+        """The text and the label of each option, if the field is a menu in this project."""
+        if self.key == PREVIOUS:
+            return {"": "None"} | choices.earlier_runs
+        return self.choices
+
+    @property
     def default(self) -> str:
         """What holds while the field is empty."""
         value = self.takes.default
-        if value is None:
+        if value is None or self.editor:
             return self.takes.about.unset
         return f"{value:g}" if isinstance(value, float) else self.text_of(value)
 
@@ -74,7 +91,7 @@ class Field:
 
     @property
     def example(self) -> str:
-        return self.text_of(self.takes.about.example)
+        return "" if self.editor else self.text_of(self.takes.about.example)
 
     @property
     def bounds(self) -> str:
@@ -83,9 +100,9 @@ class Field:
     @property
     def how_to_type(self) -> str:
         said = [f"Type {_word(word)} {effect}." for word, effect in self.takes.about.words.items()]
-        if self.kind == "list" and self.takes.choices:
-            said.append(f"Type {NONE}, or any of {', '.join(self.takes.choices)}.")
-        elif self.kind == "list" and not self.example:
+        if self.editor:
+            return ""
+        if self.kind == "list" and not self.example:
             said.append("Put a comma and a space between values.")
         elif self.kind in ("pairs", "grid", "yaml"):
             said.append("Put one on each line.")
@@ -116,28 +133,33 @@ class Field:
         value = self.value(tree)
         if value is None and self.kind == "switch":
             return "auto"
-        return self.text_of(self.takes.default if value is None and self.choices else value)
+        shows_default = value is None and (self.choices or self.editor)
+        return self.text_of(self.takes.default if shows_default else value)
 
     def in_words(self, text: str) -> str:
         """The field's text as it stands in a sentence."""
+        if self.editor:
+            return self.editor.in_words(json.loads(text or "[]")) or self.default or NONE
         return f"“{self.choices[text]}”" if text in self.choices else text or self.default or NONE
 
     def text_of(self, value: Any) -> str:
+        if self.editor:  # written as a browser writes it, so that an unchanged field is seen to be
+            cells = [] if value is None or value is NULL else self.editor.cells(value)
+            return json.dumps(cells, ensure_ascii=False, separators=(",", ":"))
         if value is None:
             return ""
-        if value is NULL or (value == [] and self.takes.choices):
+        if value is NULL:
             return NONE
         if self.kind == "switch":
             return "auto"
         if self.kind == "choice" and _word(value) in self.choices:
             return _word(value)
-        ends = value_at(value, ("range",))
-        if self.kind == "range" and isinstance(ends, list):
-            return " to ".join(map(str, ends))
+        if self.kind == "range":
+            return _item(value)
         if self.kind == "list":
             return _joined(value)
-        if self.kind in ("pairs", "grid") and isinstance(value, dict):
-            return "\n".join(f"{key}: {_unbracketed(item)}" for key, item in value.items())
+        if self.kind == "pairs" and isinstance(value, dict):
+            return "\n".join(f"{key}: {item}" for key, item in value.items())
         if self.kind == "yaml" and isinstance(value, list):
             return "\n".join(f"- {inline(item)}" for item in value)
         if self.kind == "yaml" and isinstance(value, dict):
@@ -151,10 +173,10 @@ class Field:
             raise self._error(f"{self.label} is empty.", "Give the name of its file.")
         if not typed:
             return None
+        if self.editor:
+            return self._edited(self.editor, typed)
         if self.takes.nullable and typed.lower() in (NONE, "null"):
             return NULL
-        if self.kind == "list" and self.takes.choices and typed.lower() == NONE:
-            return []
         if self.kind == "table" and typed.startswith("[") and typed.endswith("]"):
             return [str(file) for file in self._yaml(typed)]  # several files
         if self.key[-1] == "sheet":  # whose name may hold a comma, or be left to detection
@@ -162,17 +184,32 @@ class Field:
             return [None if x == NONE else x for x in names] if len(names) > 1 else "".join(names)
         if self.kind in ("text", "notes", "choice", "switch", "table"):
             return typed
-        if self.kind == "range" and (found := RANGE.fullmatch(typed)):
-            return {"range": [_number(end) for end in found.groups() if end]}
+        if self.kind == "range":
+            return _number_or_range(typed)
         if self.kind == "list":
             # A comma without a space may be a decimal mark, or mark thousands.
-            items = typed.split(";" if ";" in typed else ", ")
-            return [_number(item.strip()) for item in items if item.strip()]
+            items = filter(None, map(str.strip, typed.split(";" if ";" in typed else ", ")))
+            if self.key[-1] == "steps":  # the one list that takes ranges
+                return [_number_or_range(item) for item in items]
+            takes_null = None in (self.takes.default or ())
+            return [None if takes_null and x.lower() == NONE else _number(x) for x in items]
         if self.kind == "pairs":
             return {key: _number(item) for key, item in self._lines(typed).items()}
-        if self.kind == "grid":
-            return {key: self._values(item) for key, item in self._lines(typed).items()}
-        return self._yaml(typed) if self.kind == "yaml" else _number(typed)
+        return self._yaml(typed) if self.has_lines else _number(typed)
+
+    def _edited(self, editor: Editor, typed: str) -> Any:
+        try:
+            cells = json.loads(typed)
+        except ValueError:
+            cells = None
+        if not isinstance(cells, list):
+            raise self._error(f"{self.label} cannot be read.", "Fill it in again.")
+        try:
+            return editor.value(cells)
+        except Invalid as fault:
+            raise self._error(f"“{self.label}” {fault.message}", *fault.remedies) from None
+        except InputError as error:  # of a cell, which is typed as another field is
+            raise self._error(error.problems[0].finding, *error.problems[0].remedies) from None
 
     def _lines(self, typed: str) -> dict[str, str]:
         found: dict[str, str] = {}
@@ -187,14 +224,6 @@ class Field:
                 raise self._error(f"{quoted(key)} is given twice.", "Remove one.")
             found[key] = value
         return found
-
-    def _values(self, typed: str) -> Any:
-        if re.search(r"\d,\d", typed):
-            raise self._error(
-                f"{quoted(typed)} has a comma between digits.",
-                "Put a space after a comma that parts values. Write numbers as 1000 and 0.5.",
-            )
-        return self._yaml(typed if typed.startswith("[") else f"[{typed}]")
 
     def _yaml(self, typed: str) -> Any:
         try:
@@ -222,16 +251,20 @@ def _number(typed: str) -> Any:
     return typed
 
 
+def _number_or_range(typed: str) -> Any:
+    found = RANGE.fullmatch(typed)
+    return {"range": [_number(end) for end in found.groups() if end]} if found else _number(typed)
+
+
+def _item(value: Any) -> str:
+    if isinstance(ends := value_at(value, ("range",)), list):
+        return " to ".join(map(str, ends))
+    return NONE if value is None else str(value)
+
+
 def _joined(value: Any) -> str:
-    items = [NONE if x is None else str(x) for x in (value if isinstance(value, list) else [value])]
+    items = [_item(x) for x in (value if isinstance(value, list) else [value])]
     return "; ".join(items) + ";" if any(", " in item for item in items) else ", ".join(items)
-
-
-def _unbracketed(value: Any) -> str:
-    if not isinstance(value, list):
-        return str(value)
-    text = ", ".join(map(inline, value))
-    return f"[{text}]" if text.startswith("[") else text
 
 
 # --------------------------------------------------------------------------------------------------
@@ -239,12 +272,16 @@ def _unbracketed(value: Any) -> str:
 
 NEW_PLAN = "new_plan"  # the field for the name of a plan that is being added
 UNNAMED = ""  # stands for that name in the names of the plan's other fields
+REMOVE = "remove:"  # before a plan's name, in that of the box that removes it
 PLAN_NAME = keys.Key(
     NEW_PLAN,
     About("Name", "Such as letter or dealer campaign.", likely=True),
     "text",
     required=True,
 )
+# Not folded away, whatever the schema says: they are what a user comes to these cards for.
+IN_VIEW = ("by", "changes", "scenarios", "where", "models", "stock", "previous")
+FROM_PROGRESS = ("start", "completion", "half_time")  # of a plan with a table of remedies
 ALWAYS_OPEN = (
     Section.FORECAST,
     Section.FAILURE,
@@ -277,7 +314,9 @@ def schema_of(tree: Tree) -> type[FieldConfig | TailConfig | TailStudyConfig]:
 
 
 def _rank(each: Field) -> int:
-    """A field's place on its card: required fields first, and then the likely ones."""
+    """A field's place on its card: required fields first, then the likely ones, and tables last."""
+    if each.is_wide:
+        return 3
     return 2 if not each.takes.about.likely else 0 if each.takes.required else 1
 
 
@@ -300,6 +339,17 @@ class Form:
     def plans(self) -> list[str]:
         return [card.plan for card in self.cards if card.plan]
 
+    @property
+    def has_scenarios(self) -> bool:
+        return bool(value_at(self.tree, ("harm", "scenarios")))
+
+    @property
+    def claims_columns(self) -> Field | None:
+        """The field that says what the columns of the table with the failures mean."""
+        return self.fields.get("data.failures.columns") or self.fields.get(
+            "data.life_table.columns"
+        )
+
     def validated(self) -> Block:
         """The config. An error calls each key by its label."""
         return validate(self.schema, self.tree, "config.yaml", self.name_of)
@@ -309,19 +359,57 @@ class Form:
         around = (x for x in self.fields.values() if x.kind != "switch" and x.holds(dotted))
         return self.fields.get(dotted) or max(around, key=lambda x: len(x.key), default=None)
 
+    def inside(self, dotted: str) -> list[Field]:
+        """The fields of this key and of the keys in it."""
+        return [x for x in self.fields.values() if f"{x.name}.".startswith(f"{dotted}.")]
+
     def name_of(self, dotted: str) -> str:
         """What the form calls a key. One that the schema does not know keeps its name."""
         if dotted in self._labels or not (holder := self.holder_of(dotted)):
             return self._labels.get(dotted, dotted)
         inner = [x for x in dotted.split(".")[len(holder.key) :] if not x.isdigit()]
+        if inner and holder.editor:
+            return f"{holder.editor.name_of(inner)} in “{holder.label}”"
         return f"{quoted('.'.join(inner)) if inner else 'An entry'} in “{holder.label}”"
+
+    def title_of(self, dotted: str) -> str:
+        """What the form calls a key, after the heading that it stands under."""
+        holder, name = self.holder_of(dotted), self.name_of(dotted)
+        return f"{holder.heading} · {name}" if holder and holder.heading != name else name
+
+    def in_labels(self, text: str) -> str:
+        """A message that was written for the command line, with a label in place of each key."""
+
+        def label(found: re.Match[str]) -> str:
+            name = self.name_of(found[0])
+            return f"“{name}”" if found[0] in self._labels else name
+
+        return self._keys.sub(label, text)
+
+    @cached_property
+    def _keys(self) -> re.Pattern[str]:
+        """Finds a key that could be no ordinary word, unless it is quoted as a user's text is."""
+        known = sorted((x for x in self._labels if "." in x or "_" in x), key=len, reverse=True)
+        return re.compile(rf"(?<![\w./'“])(?:{'|'.join(map(re.escape, known))})(?:\.\w+)*(?!\w)")
+
+    def fields_in(self, schema: type[Block], path: Key = (), heading: str = "") -> list[Field]:
+        """A field for each value that a block can hold. They are on no card."""
+        found = []
+        for takes in keys.keys_of(schema).values():
+            made = self._field((*path, takes.name), takes, heading)
+            if takes.block and takes.kind != "table":
+                found += self.fields_in(takes.block, made.key, heading or made.label)
+            else:
+                found.append(made)
+        return found
 
     def _walk(self, schema: type[Block], path: Key, card: Card, advanced: bool = False) -> None:
         for takes in keys.keys_of(schema).values():
             key, about = (*path, takes.name), takes.about
             own_card = self._card_of(about.section) if about.section else card
-            is_advanced = advanced or about.advanced
-            made = self._field(key, takes, own_card, is_advanced)
+            in_view = takes.name in IN_VIEW and key[0] not in ("data", "sweep")
+            is_advanced = advanced or (about.advanced and not in_view)
+            made = self._with_editor(self._field(key, takes, own_card.title, is_advanced))
             self._labels[made.name] = made.label
             if takes.kind not in ("block", "named") and takes.name != "file":  # the table's field
                 self._add(made, own_card)
@@ -341,22 +429,39 @@ class Form:
                 own = Card(f"plan-{number + 1}", card.section, title, plan=name)
                 yield (*outer.key, name), self._cards.setdefault(own.id, own)
             new = Card("new-plan", card.section, "Add a recall plan", card.lead, plan=UNNAMED)
-            self._add(self._field((NEW_PLAN,), PLAN_NAME, new), new)
+            self._add(self._field((NEW_PLAN,), PLAN_NAME, new.title), new)
             yield (*outer.key, UNNAMED), self._cards.setdefault(new.id, new)
         elif outer.kind != "table":
             yield outer.key, card
         elif given:
-            own = Card(outer.name, Section.DATA, outer.label, "How its file is read.")
+            title = f"{outer.label}: {card.plan}" if card.plan else outer.label
+            own = Card(outer.name, Section.DATA, title, "How its file is read.")
             yield outer.key, self._cards.setdefault(own.id, own)
 
     def _card_of(self, section: Section) -> Card:
         name = section.name.lower()
         return self._cards.setdefault(name, Card(name, section, *section.value))
 
-    def _field(self, key: Key, takes: keys.Key, card: Card, advanced: bool = False) -> Field:
+    def _field(self, key: Key, takes: keys.Key, heading: str, advanced: bool = False) -> Field:
         unit = str(self.tree.get("time_unit") or "period")
         label, said = takes.about.worded(unit, self._labels.get(".".join(key[:-1]), ""))
-        return Field(key, takes, label, said, card.title, advanced)
+        if key[-1] in FROM_PROGRESS and value_at(self.tree, (*key[:-1], "progress")):
+            about = replace(takes.about, unset="from the remedies so far", likely=False)
+            takes = replace(takes, about=about)
+        if key in (("harm", "probability"), ("harm", "observed")) and self.has_scenarios:
+            about = replace(takes.about, unset="as in each scenario", likely=False)
+            takes = replace(takes, about=about)
+        return Field(key, takes, label, said, heading, advanced)
+
+    def _with_editor(self, plain: Field) -> Field:
+        if (editor := editor_of(self, plain.key, plain.takes)) is None:
+            return plain
+        made = replace(plain, editor=editor, help=editor.help or plain.help)
+        try:
+            made.shown(self.tree)
+        except (AttributeError, TypeError):  # a config written by hand has the wrong shape here
+            return plain
+        return made
 
     def _add(self, made: Field, card: Card) -> None:
         self.fields[made.name] = made

@@ -1,27 +1,28 @@
-"""Saving a filled form: the config that it makes, whether that runs, and its problems by field."""
+"""Saving a filled form: the config that it makes, and whether that runs."""
 
-import dataclasses
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
-from pathlib import PurePath
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 from riskpred import boundary
-from riskpred.analyses.check import run_check
 from riskpred.app import config_file
-from riskpred.app.assumptions.fields import NEW_PLAN, UNNAMED, Field, Form, schema_of
+from riskpred.app.assumptions.fields import NEW_PLAN, REMOVE, UNNAMED, Form, schema_of
 from riskpred.app.config_file import NULL, Key, value_at
 from riskpred.app.projects import Project
+from riskpred.app.readiness import Readiness, readiness
 from riskpred.config.base import validate
 from riskpred.config.layers import Tree, read_tree
 from riskpred.config.messages import MARK, USERS_NAMES, open_questions
-from riskpred.errors import InputError, NoEstimateError, Problems
+from riskpred.errors import InputError, Problems
 from riskpred.notices import Notice, Place, Remedy, quoted
+from riskpred.results import wording
+
+UNREADABLE = "unreadable_config"
+MOST_SUSPECTS = 8  # of the changed fields, that are tried in turn as the cause of a problem
 
 # --------------------------------------------------------------------------------------------------
 # The config that a filled form makes.
-
-REMOVE = "remove:"  # before a plan's name
 
 
 def effective(project: Project, written: str) -> Tree:
@@ -37,6 +38,17 @@ def as_suggested(tree: Tree) -> Tree:
         )
         for key, value in tree.items()
     }
+
+
+def form_of(project: Project, written: str) -> Form:
+    return Form(as_suggested(effective(project, written)))
+
+
+def tried(project: Project, written: str, form: Form, typed: Mapping[str, str]) -> Tree | None:
+    """The config that what was typed comes to, if it can be read at all."""
+    with suppress(InputError):
+        return as_suggested(effective(project, filled(project, written, form, typed)))
+    return None
 
 
 def filled(project: Project, written: str, form: Form, typed: Mapping[str, str]) -> str:
@@ -91,6 +103,8 @@ def _changes(form: Form, typed: Mapping[str, str]) -> dict[Key, Any]:
                 changes[key] = value
             except InputError as error:
                 problems.add_error(error)
+    for problem in _unasked_losses(form, typed):
+        problems.add(problem)
     problems.raise_any()
     if typed.get(NEW_PLAN):  # a name alone makes a plan, so that the schema asks for the rest
         changes = {("recall", _new_name(form, typed)): {}} | changes
@@ -98,6 +112,40 @@ def _changes(form: Form, typed: Mapping[str, str]) -> dict[Key, Any]:
     blocks = (field.key for field in form.fields.values() if field.kind in ("switch", "table"))
     off |= {key: changes[key] for key in blocks if changes.get(key, "auto") in (None, NULL)}
     return {k: v for k, v in changes.items() if not any(_holds(block, k) for block in off)} | off
+
+
+def _unasked_losses(form: Form, typed: Mapping[str, str]) -> Iterator[Notice]:
+    """A question for each change that would take more with it than the user emptied."""
+    texts = {name: typed.get(name, x.shown(form.tree)) for name, x in form.fields.items()}
+    stated = {name for name, x in form.fields.items() if texts[name] not in ("", x.shown({}))}
+    kept = [f"recall.{name}" for name in form.plans if REMOVE + name not in typed]
+    for plan in kept:
+        if any(x.name in typed for x in form.inside(plan)) and not any(
+            x.name in stated for x in form.inside(plan)
+        ):
+            yield Notice.about(
+                Place(key=plan),
+                f"The plan {quoted(plan.partition('.')[2])} has nothing left in it.",
+                "Fill it in again.",
+                Remedy("Or remove the plan.", {plan: None}),
+            )
+    for name, field in form.fields.items():
+        if field.kind not in ("switch", "table"):
+            continue
+        if field.key[0] == "recall" and ".".join(field.key[:2]) not in kept:
+            continue
+        is_off = texts[name] in (("none",) if field.kind == "switch" else ("", "removed"))
+        lost = [x for x in form.inside(name) if x is not field and x.name in stated]
+        if is_off and lost and any(x.name in typed for x in (field, *lost)):
+            labels = wording.listed([f"“{x.label}”" for x in lost])
+            on = "auto" if field.kind == "switch" else field.value(form.tree)
+            choice = field.in_words(texts[name]) if texts[name] else f"no “{field.label}”"
+            yield Notice.about(
+                Place(key=name),
+                f"With {choice}, {labels} would be lost.",
+                Remedy(f"Empty {labels}.", {x.name: None for x in lost}),
+                Remedy(f"Or go back to {field.in_words(field.text_of(on))}.", {name: on}),
+            )
 
 
 def _new_name(form: Form, typed: Mapping[str, str]) -> str:
@@ -131,15 +179,28 @@ def _is_empty(value: Any) -> bool:
 # Saving a config only if the change brings no problem, and saying whether it will then run.
 
 
-@dataclass(frozen=True)
-class Check:
-    of_config: list[Notice] = dataclasses.field(default_factory=list)
-    of_data: list[Notice] = dataclasses.field(default_factory=list)
-    waits: bool = False  # for an answer to a question, or for data that support an estimate
+def checked(tree: Tree, fit: bool = False, in_labels: bool = True) -> Readiness:
+    """What would keep this config from running. It need not be valid."""
+    try:
+        config = validate(
+            schema_of(tree), tree, "config.yaml", Form(tree).name_of if in_labels else str
+        )
+    except InputError as error:
+        return Readiness(list(error.problems))
+    return readiness(tree, config, fit)
 
-    @property
-    def problems(self) -> list[Notice]:
-        return self.of_config + self.of_data
+
+def save_typed(project: Project, typed: Mapping[str, str]) -> bool:
+    """Save what was typed in the form, and say whether it will run. A refusal is an InputError."""
+    with boundary.within(project.folder.parent), config_file.EDITING:
+        old = config_file.text(project)
+        form = form_of(project, old)
+        new = filled(project, old, form, typed)
+        try:
+            return save(project, old, new)
+        except InputError as error:
+            problems = [_at_its_cause(x, project, old, typed) for x in error.problems]
+            raise InputError.of(str(error), problems) from None
 
 
 def save(project: Project, old: str, new: str, in_labels: bool = True) -> bool:
@@ -148,117 +209,39 @@ def save(project: Project, old: str, new: str, in_labels: bool = True) -> bool:
     Faults that the data had already must not keep assumptions from being saved. The caller holds
     `config_file.EDITING`.
     """
-    after = _check(project, new, in_labels)
-    if after.problems:
-        before = _check(project, old, in_labels)
-        known = {(x.place.key, x.finding) for x in before.problems}
-        suspects = after.of_config if before.problems else after.problems
+    if after := _problems(project, new, in_labels):
+        before = _problems(project, old, in_labels)
+        known = {(x.place.key, x.finding) for x in before}
+        suspects = [x for x in after if not (before and _is_of_data(x))]
         if brought := [x for x in suspects if (x.place.key, x.finding) not in known]:
             raise InputError.of("\n".join(map(str, brought)), brought)
     if new != old:
         config_file.replace(project, new)
-    return not after.problems and not after.waits
+    return not after and not any(open_questions(effective(project, new)))
 
 
-def _check(project: Project, written: str, in_labels: bool) -> Check:
+def _problems(project: Project, written: str, in_labels: bool = True) -> list[Notice]:
     try:
-        marked = effective(project, written)
-        tree = as_suggested(marked)
-        validate(schema_of(tree), tree, "config.yaml", Form(tree).name_of if in_labels else str)
+        tree = as_suggested(effective(project, written))
     except InputError as error:
-        return Check(list(error.problems))
-    try:
-        run_check(tree)
-    except boundary.OutsideError:
-        raise
-    except InputError as error:
-        of_data = [x for x in error.problems if (x.place.key or "data").split(".")[0] == "data"]
-        return Check([x for x in error.problems if x not in of_data], of_data)
-    except NoEstimateError:
-        return Check(waits=True)  # the config is sound, and a run will say what the data lack
-    return Check(waits=any(open_questions(marked)))
+        return [replace(x, code=UNREADABLE) for x in error.problems]
+    return checked(tree, fit=True, in_labels=in_labels).problems
 
 
-# --------------------------------------------------------------------------------------------------
-# Notices as the form shows them: each at its field, with remedies that point to fields.
+def _is_of_data(problem: Notice) -> bool:
+    of_config = problem.code == UNREADABLE or (problem.place.file or "").endswith((".yaml", ".yml"))
+    return not of_config and (problem.place.key or "data").split(".")[0] == "data"
 
 
-@dataclass(frozen=True)
-class Advice:
-    label: str
-    typed: dict[str, str]  # by field name, what its button types; without any it has no button
-    fields: list[Field]  # the other fields that it is about
-
-
-@dataclass(frozen=True)
-class Problem:
-    notice: Notice
-    field: Field | None
-    advice: list[Advice]
-
-    @property
-    def where(self) -> str:
-        """The table and the row, if the fault is there and the finding does not name them."""
-        place = self.notice.place
-        if not self.notice.place_first or (place.key and place.row is None):
-            return ""
-        return str(replace(place, file=PurePath(place.file or "").name))
-
-
-def placed(notices: Iterable[Notice], form: Form, typed: Mapping[str, str]) -> list[Problem]:
-    """The notices at their fields. Of rows that one setting would mend, only the first is kept."""
-    found: list[Problem] = []
-    for notice in notices:
-        has_button = any(remedy.settings for remedy in notice.remedies)
-        if has_button and any(notice.remedies == x.notice.remedies for x in found):
-            continue
-        field = _at_fault(notice, form, typed)
-        # What arises only in one cell of a sweep is not mended by typing in the key's own field.
-        advice = [_advice(x, field, form, typed, not notice.note) for x in notice.remedies]
-        found.append(Problem(notice, field, advice))
-    return found
-
-
-def _at_fault(notice: Notice, form: Form, typed: Mapping[str, str]) -> Field | None:
-    if notice.note:
-        return next((x for x in _inside(form, "sweep") if x.name in typed), None)
-    if notice.place.key is None:
-        return None
-    name = _field_name(notice.place.key, typed)
-    holder, inside = form.holder_of(name), _inside(form, name)
-    if holder and holder.kind != "switch":
-        return holder
-    # A whole block is wrong, most likely by what was just typed in it.
-    return next((x for x in inside if x.name in typed), inside[0] if inside else None)
-
-
-def _advice(
-    remedy: Remedy, at_fault: Field | None, form: Form, typed: Mapping[str, str], applies: bool
-) -> Advice:
-    texts: list[dict[str, str]] = []
-    for key, value in remedy.settings.items():
-        name = _field_name(key, typed)
-        if field := form.fields.get(name):
-            is_null = value is None and field.takes.nullable
-            texts.append({name: field.text_of(NULL if is_null else value)})
-        else:
-            texts.append({x.name: "" for x in _inside(form, name) if value is None})
-    if applies and texts and all(texts) and not remedy.keys:
-        return Advice(remedy.label, {k: v for each in texts for k, v in each.items()}, [])
-    names = [_field_name(key, typed) for key in (*remedy.settings, *remedy.keys)]
-    fields = (form.holder_of(name) or next(iter(_inside(form, name)), None) for name in names)
-    return Advice(remedy.label, {}, [x for x in dict.fromkeys(fields) if x and x is not at_fault])
-
-
-def _inside(form: Form, block: str) -> list[Field]:
-    return [x for x in form.fields.values() if f"{x.name}.".startswith(f"{block}.")]
-
-
-def _field_name(key: str, typed: Mapping[str, str]) -> str:
-    """The name of a key's field. It is the key, except in a plan that is being added."""
-    steps, new_plan = key.split("."), typed.get(NEW_PLAN)
-    if new_plan and steps == ["recall"]:
-        return NEW_PLAN
-    if new_plan and steps[:2] == ["recall", new_plan]:
-        steps[1] = UNNAMED
-    return ".".join(steps)
+def _at_its_cause(problem: Notice, project: Project, old: str, typed: Mapping[str, str]) -> Notice:
+    """A problem that names no key, placed at the changed field without which it does not arise."""
+    if problem.place.key:
+        return problem
+    form = form_of(project, old)
+    for name in [x for x in typed if x in form.fields][:MOST_SUSPECTS]:
+        with suppress(InputError):
+            others = {x: text for x, text in typed.items() if x != name}
+            left = _problems(project, filled(project, old, form, others))
+            if not left:
+                return replace(problem, place=problem.place.at_key(name))
+    return problem

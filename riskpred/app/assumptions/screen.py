@@ -1,12 +1,14 @@
 """The Assumptions step: the forms, and the YAML view that reaches every key."""
 
+import hashlib
 import json
+import os
+import threading
 from collections.abc import AsyncIterator
-from contextlib import asynccontextmanager
+from contextlib import asynccontextmanager, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
-import numpy as np
 from starlette.applications import Starlette
 from starlette.concurrency import run_in_threadpool
 from starlette.exceptions import HTTPException
@@ -15,20 +17,19 @@ from starlette.responses import Response
 from starlette.routing import Route
 
 from riskpred import boundary
-from riskpred.app import config_file, web
+from riskpred.app import config_file, projects, web
 from riskpred.app.assumptions import saving
-from riskpred.app.assumptions.fields import Form, schema_of
-from riskpred.app.assumptions.saving import REMOVE, as_suggested, effective, filled, placed
+from riskpred.app.assumptions.choices import Choices
+from riskpred.app.assumptions.fields import REMOVE, Form, schema_of
+from riskpred.app.assumptions.pictures import pictures
+from riskpred.app.assumptions.problems import placed
+from riskpred.app.assumptions.saving import as_suggested, effective
 from riskpred.app.projects import Project
-from riskpred.config.base import Block, validate
-from riskpred.config.field import FieldConfig, Wait, spread
+from riskpred.app.runs import step_of
+from riskpred.config.base import validate
 from riskpred.config.messages import open_questions, refuse_unconfirmed
-from riskpred.config.tail import TailConfig
 from riskpred.errors import InputError
-from riskpred.field.model.assumptions import Retirement
 from riskpred.notices import Notice, Place
-from riskpred.stats.arrays import Floats
-from riskpred.stats.families import FAMILIES, Family
 
 FORMS, YAML = "assumptions", "assumptions/yaml"
 WAS = "was:"  # before a field's name: the text that the page was drawn with
@@ -46,6 +47,7 @@ class Draft:
 @asynccontextmanager
 async def lifespan(app: Starlette) -> AsyncIterator[None]:
     app.state.assumption_drafts = {}
+    app.state.saving, app.state.last_save = threading.Lock(), (None, False)
     yield
 
 
@@ -54,39 +56,53 @@ def _drafts(request: Request) -> dict[tuple[Path, str], Draft]:
     return drafts
 
 
+def _store(project: Project, view: str) -> str:
+    """The name under which the browser keeps what is typed and not saved."""
+    return "unsaved-" + hashlib.sha256(os.fsencode(project.folder / view)).hexdigest()[:16]
+
+
 def show_forms(request: Request) -> Response:
     project = web.project_of(request)
     if project.kind is None:
         return web.render(request, "assumptions.html", view=FORMS)
+    draft = _drafts(request).get((project.folder, FORMS), Draft())
     try:
-        with boundary.within(project.folder.parent):
-            marked = effective(project, config_file.text(project))
+        projects.check_confined(project)
+        written = config_file.text(project)
+        marked = effective(project, written)
+        form = Form(as_suggested(marked))
+        ready = saving.checked(form.tree, fit="kept" in request.query_params)
     except InputError:
         return web.redirect(web.url(project, YAML))  # which says what is wrong
-    form = Form(as_suggested(marked))
-    draft = _drafts(request).get((project.folder, FORMS), Draft())
-    problems, drawn = draft.problems, {}
-    try:
-        with boundary.within(project.folder.parent):
-            drawn = pictures(form.validated())
-    except InputError as error:
-        problems = problems or list(error.problems)
+    drawn = {}
+    with suppress(InputError):
+        drawn = pictures(form.validated())
+    in_tables = [x for x in ready.problems if step_of(x) == "data" and not _is_in_config(x)]
+    problems = draft.problems or [x for x in ready.problems if x not in in_tables]
+    tried = saving.tried(project, written, form, draft.typed) if draft.typed else None
     return web.render(
         request,
         "assumptions.html",
         view=FORMS,
+        store=_store(project, FORMS),
         form=form,
+        choices=Choices.of(project, ready),
         draft=draft,
         typed=draft.typed,
-        problems=placed({str(x): x for x in problems}.values(), form, draft.typed),
+        data_need_mending=bool(in_tables),
+        problems=placed(problems, form, draft.typed, tried),
         questions={x.place.key: x for x in open_questions(marked, form.name_of)},
         pictures=drawn,
     )
 
 
+def _is_in_config(problem: Notice) -> bool:
+    return (problem.place.file or "").endswith((".yaml", ".yml"))
+
+
 async def save_forms(request: Request) -> Response:
     posted = await _posted(request)
-    posted |= _typed_by_remedy(posted.pop("remedy", "{}"))
+    posted |= typed_by_remedy(posted.pop("remedy", "{}"))
     typed = {
         name: text.strip()
         for name, text in posted.items()
@@ -94,10 +110,10 @@ async def save_forms(request: Request) -> Response:
         or CONFIRM + name in posted
         or text.strip() != posted.get(WAS + name, text).strip()
     }
-    return await _save(request, FORMS, typed, posted.get("then", ""))
+    return await run_in_threadpool(_save, request, FORMS, typed, posted.get("then", ""))
 
 
-def _typed_by_remedy(button: str) -> dict[str, str]:
+def typed_by_remedy(button: str) -> dict[str, str]:
     """The text that a remedy's button puts in each field."""
     try:
         return {name: str(text) for name, text in json.loads(button).items()}
@@ -119,14 +135,20 @@ def show_yaml(request: Request) -> Response:
         except InputError as error:
             problems = list(error.problems)
     return web.render(
-        request, "assumptions_yaml.html", view=YAML, written=written, draft=draft, problems=problems
+        request,
+        "assumptions_yaml.html",
+        view=YAML,
+        store=_store(project, YAML),
+        written=written,
+        draft=draft,
+        problems=problems,
     )
 
 
 async def save_yaml(request: Request) -> Response:
     posted = await _posted(request)
     typed = {name: posted.get(name, "") for name in ("text", f"{WAS}text")}
-    return await _save(request, YAML, typed, posted.get("then", ""))
+    return await run_in_threadpool(_save, request, YAML, typed, posted.get("then", ""))
 
 
 async def _posted(request: Request) -> dict[str, str]:
@@ -134,27 +156,42 @@ async def _posted(request: Request) -> dict[str, str]:
     return {name: str(value).replace("\r\n", "\n") for name, value in posted.items()}
 
 
-async def _save(request: Request, view: str, typed: dict[str, str], then: str) -> Response:
+def _save(request: Request, view: str, typed: dict[str, str], then: str) -> Response:
     project = web.project_of(request)
+    with request.app.state.saving:
+        response = web.redirect(web.url(project, _next_page(request, view, typed, then)))
+    for name in request.cookies:
+        if name.startswith(_store(project, view)):
+            response.delete_cookie(name, path=web.url(project, view))
+    return response
+
+
+def _next_page(request: Request, view: str, typed: dict[str, str], then: str) -> str:
+    """Save what was typed, or keep it as a draft, and say where to go."""
+    project, state = web.project_of(request), request.app.state
     _drafts(request).pop((project.folder, view), None)
     if then == "discard":
-        return web.redirect(web.url(project, view))
-    try:
-        will_run = await run_in_threadpool(_write, project, view, typed)
-    except InputError as error:
-        _drafts(request)[project.folder, view] = Draft(typed, list(error.problems))
-        return web.redirect(web.url(project, view))
-    same_page = f"{view}?{'saved' if will_run else 'kept'}"
-    return web.redirect(web.url(project, "results" if then == "results" else same_page))
+        return view
+    # The second half of a double click finds the config as the first half left it.
+    last, will_run = state.last_save
+    if not typed or last != (project, typed, config_file.text(project)):
+        try:
+            will_run = _write(project, view, typed)
+        except InputError as error:
+            _drafts(request)[project.folder, view] = Draft(typed, list(error.problems))
+            return view
+        state.last_save = (project, typed, config_file.text(project)), will_run
+    if not will_run:
+        return f"{view}?kept"
+    return "results" if then == "results" else f"{view}?saved"
 
 
 def _write(project: Project, view: str, typed: dict[str, str]) -> bool:
     """Save the change, and say whether the config will run. A refusal is an InputError."""
+    if view == FORMS:
+        return saving.save_typed(project, typed)
     with boundary.within(project.folder.parent), config_file.EDITING:
         old = config_file.text(project)
-        if view == FORMS:
-            form = Form(as_suggested(effective(project, old)))
-            return saving.save(project, old, filled(project, old, form, typed))
         if typed[f"{WAS}text"].strip() != old.strip():
             typed[f"{WAS}text"] = old  # so that the next save goes through
             raise InputError.about(
@@ -171,76 +208,3 @@ routes = [
     Route("/p/{name}/assumptions/yaml", show_yaml),
     Route("/p/{name}/assumptions/yaml", save_yaml, methods=["POST"]),
 ]
-
-
-# --------------------------------------------------------------------------------------------------
-# Small pictures of the saved distributions, as points for an inline SVG.
-
-WIDTH, HEIGHT = 240, 60
-EXAMPLE_SHAPE = 2.0
-
-
-@dataclass(frozen=True)
-class Picture:
-    points: str
-    left: str
-    right: str
-    caption: str
-
-
-def pictures(config: Block) -> dict[str, Picture]:
-    """A picture of each stated distribution, by the id of the section that shows it."""
-    if isinstance(config, TailConfig) and config.distribution in FAMILIES:
-        family = FAMILIES[config.distribution]
-        values, density = _density(family, 0.0, family.fixed_sigma or 0.2)
-        caption = "An example of this family. Yours is fitted to the data."
-        return {"strength": Picture(_points(values, density), "weak", "strong", caption)}
-    if not isinstance(config, FieldConfig):
-        return {}
-    model, unit = config.model, config.time_unit
-    stated = 1 / model.failure.sigma if model.failure.sigma else model.failure.shape
-    shape = stated or EXAMPLE_SHAPE
-    ages, density = _density(FAMILIES[model.failure.family], 0.0, 1 / shape)
-    caption = f"Ages at failure, with shape {shape:.3g}" + ("." if stated else " as an example.")
-    found = {"failure": Picture(_points(ages, density), "new", "old", caption)}
-    if (given := model.retirement) and given.mean:
-        life = Retirement.from_mean(given.distribution, given.mean, given.shape, given.sd)
-        ages, density = _density(life.family, life.mu, life.sigma)
-        found["retirement"] = _scaled(ages, density, f"Ages at retirement, in {unit}s.")
-    for name, wait in (("delay", model.delay), ("sales_lag", model.sales_lag)):
-        if isinstance(wait, Wait) and wait.pmf:
-            found[name] = _bars(spread(wait.pmf), f"The share with each wait, in {unit}s.")
-    if model.usage and (rate := model.usage.rate).mean and rate.sd:
-        sigma = float(np.sqrt(np.log1p((rate.sd / rate.mean) ** 2)))
-        uses, density = _density(FAMILIES["lognormal"], np.log(rate.mean) - sigma**2 / 2, sigma)
-        found["usage"] = _scaled(uses, density, f"Use per {unit}, from unit to unit.")
-    return found
-
-
-def _density(family: Family, mu: float, sigma: float) -> tuple[Floats, Floats]:
-    """Points of a family's density, up to a factor, as far as its 99th percentile."""
-    low, high = family.restore(mu + sigma * family.standard.quantile(np.array([0.001, 0.99])))
-    values = np.linspace(high / 1000 if family.logarithmic else low, high, 120)
-    log_density = family.standard.log_pdf((family.transform(values) - mu) / sigma)
-    if family.logarithmic:
-        log_density = log_density - np.log(values)
-    return values, np.exp(log_density - log_density.max())
-
-
-def _scaled(values: Floats, heights: Floats, caption: str) -> Picture:
-    return Picture(_points(values, heights), "0", f"{float(f'{values[-1]:.3g}'):,g}", caption)
-
-
-def _bars(shares: dict[float, float], caption: str) -> Picture:
-    waits = np.array(sorted(shares))
-    half = 0.4 * np.diff(waits).min() if len(waits) > 1 else 0.4
-    edges = (waits[:, None] + half * np.array([-1, -1, 1, 1])).ravel()
-    heights = np.outer([shares[wait] for wait in waits], [0, 1, 1, 0]).ravel()
-    return Picture(_points(edges, heights), f"{waits[0]:g}", f"{waits[-1]:g}", caption)
-
-
-def _points(values: Floats, heights: Floats) -> str:
-    across = WIDTH * (values - values[0]) / (values[-1] - values[0])
-    down = HEIGHT - (HEIGHT - 2) * heights / heights.max()
-    outline = " ".join(f"{x:.1f},{y:.1f}" for x, y in zip(across, down, strict=True))
-    return f"0,{HEIGHT} {outline} {WIDTH},{HEIGHT}"

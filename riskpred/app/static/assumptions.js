@@ -1,39 +1,76 @@
-// Keeps what is typed and not yet sent, so that a reload or Back loses none of it.
+// Keeps what is typed and not yet saved, through a reload, Back, or a restart of the app.
+//
+// It is kept in cookies, since a restarted app has another port, and only cookies are shared
+// between ports. The app deletes them once it has the form.
 "use strict";
 
 {
+  const PIECE = 3500; // a cookie holds 4,096 bytes
+  const MOST_PIECES = 8; // the app takes 64 kB of headers
+  const MONTH = 30 * 24 * 3600;
   const form = document.getElementById("assumptions");
-  const store = `unsaved:${location.pathname}`;
-  const controls = [...form.querySelectorAll("input:not([type=hidden]), select, textarea")];
+  const status = document.getElementById("unsaved");
+  const controls = [...form.querySelectorAll("[data-saved], input[type=checkbox][name], #text")];
   const base = form.elements["was:text"]; // the config from which the YAML view's text was made
   const property = (control) => (control.type === "checkbox" ? "checked" : "value");
   const saved = (control) => form.elements[`was:${control.name}`]?.value ?? false;
+  const changed = () => controls.filter((control) => control[property(control)] !== saved(control));
+  const pieces = Array.from({ length: MOST_PIECES }, (_, number) => `${form.dataset.store}-${number}`);
+  let sending = false;
 
-  const reveal = (control) => {
+  function keep(typed) {
+    let text = typed.length ? encodeURIComponent(JSON.stringify(typed)) : "";
+    if (text.length > PIECE * MOST_PIECES) text = "";
+    pieces.forEach((name, number) => {
+      const piece = text.slice(number * PIECE, (number + 1) * PIECE);
+      document.cookie = `${name}=${piece}; path=${form.getAttribute("action")}; samesite=strict; max-age=${piece ? MONTH : 0}`;
+    });
+  }
+
+  function kept() {
+    const cookies = new Map(document.cookie.split("; ").map((cookie) => cookie.split("=")));
+    try {
+      return new Map(JSON.parse(decodeURIComponent(pieces.map((name) => cookies.get(name) ?? "").join(""))));
+    } catch {
+      return new Map();
+    }
+  }
+
+  function remember() {
+    const typed = changed().map((control) => [control.name, control[property(control)]]);
+    keep(base && typed.length ? [...typed, [base.name, base.value]] : typed);
+    status.textContent = typed.length ? "Not saved yet" : "";
+  }
+
+  const earlier = kept();
+  for (const control of [...controls, base].filter((each) => earlier.has(each?.name))) {
+    control[property(control)] = earlier.get(control.name);
     for (let part = control; part; part = part.parentElement) {
       if (part.tagName === "DETAILS") part.open = true;
     }
-  };
-
-  const remember = () => {
-    const changed = controls.filter((control) => control[property(control)] !== saved(control));
-    const typed = changed.map((control) => [control.name, control[property(control)]]);
-    sessionStorage.setItem(store, JSON.stringify(typed));
-    if (base) sessionStorage.setItem(`${store}:base`, base.value);
-    document.getElementById("unsaved").hidden = changed.length === 0;
-  };
-
-  const kept = new Map(JSON.parse(sessionStorage.getItem(store) ?? "[]"));
-  for (const control of controls.filter((each) => kept.has(each.name))) {
-    control[property(control)] = kept.get(control.name);
-    reveal(control);
   }
-  if (base && kept.size) base.value = sessionStorage.getItem(`${store}:base`);
   remember();
-  form.querySelector("[aria-invalid=true]")?.focus();
+  addEventListener("DOMContentLoaded", () => form.querySelector("[aria-invalid=true]")?.focus());
 
   form.addEventListener("input", remember);
-  form.addEventListener("submit", () => sessionStorage.removeItem(store)); // the server has it now
+  form.addEventListener("submit", async (event) => {
+    event.preventDefault();
+    if (sending) return;
+    sending = true;
+    status.textContent = event.submitter.value === "discard" ? "" : "Checking that it will run…";
+    const answer = await fetch("/static/assumptions.css", { method: "HEAD", cache: "no-store" }).catch(() => null);
+    if (!answer?.ok) {
+      sending = false;
+      status.textContent = "Not saved: the app does not answer. Start it again and open this project. What you typed will be there.";
+      return;
+    }
+    const { name, value } = event.submitter;
+    form.append(Object.assign(document.createElement("input"), { type: "hidden", name, value }));
+    form.submit();
+  });
+  addEventListener("beforeunload", (event) => {
+    if (!sending && changed().length) event.preventDefault();
+  });
   // A page that the browser kept whole would compare with values that have since been replaced.
   addEventListener("pageshow", (event) => event.persisted && location.reload());
 }
