@@ -1,4 +1,4 @@
-"""python -m benchmarks.ranges_validation [TIMES]: the coverage table of docs/ranges.md.
+"""python -m benchmarks.ranges_validation [TIMES]: the coverage table of docs/model.md#uncertain-assumptions.
 
 Every fleet is simulated unit by unit up to the freeze. It has Product B's batches and delay, and
 its own true retirement, drawn from the ranges. Its interval is judged by the exact distribution of

@@ -93,7 +93,7 @@ class StatusTable(TableSpec):
             "Statuses of failures",
             "The values of the status that mean a failure.",
             unset="detected",
-            see="life-tables.md#status",
+            see="tables.md#status",
         ),
     ] = None
     running_code: Annotated[
@@ -171,7 +171,7 @@ class Data(Block):
             "Life table",
             "Failed and unfailed units in one table, in place of units and claims.",
             manual="It takes [statuses](#statuses) too.",
-            see="life-tables.md",
+            see="tables.md#life-tables",
             advanced=True,
         ),
     ] = None
@@ -181,7 +181,7 @@ class Data(Block):
             "Nevada chart",
             "Returns by period of shipment, in place of units and claims.",
             manual="It takes [a chart's keys](#a-nevada-chart) too.",
-            see="nevada.md",
+            see="tables.md#nevada-charts",
             advanced=True,
         ),
     ] = None
@@ -206,7 +206,7 @@ class Data(Block):
         About(
             "Claims to leave out",
             "These are counted and left out, not refused. It needs a table of claims.",
-            see="claims.md#claims-to-leave-out",
+            see="tables.md#claims-to-leave-out",
         ),
     ] = []
     unknown_costs: Annotated[
@@ -215,7 +215,7 @@ class Data(Block):
         About(
             "Costs that are not known",
             "Amounts that stand for no cost. Their claims are priced like the others.",
-            see="claims.md#cost",
+            see="tables.md#cost",
             advanced=True,
         ),
     ] = []

@@ -120,7 +120,7 @@ class Harm(_Outcome):
             "that multiply, or the harms observed; and perhaps a severity and a cost of its own.",
             example={"fire": {"steps": [0.2, 0.05], "severity": 4}},
             unset="one",
-            see="safety.md#harm",
+            see="recall.md#harm",
             advanced=True,
             whole=True,
         ),
@@ -224,7 +224,7 @@ class Plan(Block):
             "Remedies so far",
             "A table of dates with counts, or with serial numbers. The start, the share remedied "
             "and the time to halfway then come from it.",
-            see="safety.md#a-recall-under-way",
+            see="recall.md#a-recall-under-way",
         ),
     ] = None
     effectiveness: Annotated[

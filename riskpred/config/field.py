@@ -121,7 +121,7 @@ class Failure(Block):
             "Life distribution",
             "The curve that is fitted to the ages at failure.",
             choices={"auto": "Weibull or lognormal, as the data show"},
-            see="defaults.md",
+            see="model.md#what-is-worked-out",
             likely=True,
         ),
     ] = "auto"
@@ -212,7 +212,7 @@ class Retirement(Block):
             "A table of tracked units, in place of the mean and its spread.",
             words={"removed": "for the life table's own removed rows"},
             manual="It takes [statuses](#statuses) too.",
-            see="life-tables.md#a-tracked-sample-of-retirements",
+            see="tables.md#a-tracked-sample-of-retirements",
             advanced=True,
         ),
     ] = None
@@ -367,7 +367,7 @@ class Model(Block):
                 "auto": "Work it out, unless it is stated",
                 None: "None: all claims are on file",
             },
-            see="defaults.md#late-claims",
+            see="model.md#late-claims",
             section=Section.DELAY,
         ),
     ] = "auto"
@@ -379,7 +379,7 @@ class Model(Block):
             "The wait from shipment to service. It is estimated if the data have both dates. With "
             "a lag, batch ages count from shipment.",
             choices={"auto": "Work it out, unless it is stated", None: "None: units start at once"},
-            see="defaults.md#stock-before-sale",
+            see="model.md#stock-before-sale",
             section=Section.SALES_LAG,
         ),
     ] = "auto"
@@ -407,7 +407,7 @@ class Model(Block):
             "A varying rate may move with the calendar, the season, the build date and age. It is "
             "steady if the share that can fail is estimated.",
             choices={"auto": "It may vary", None: "It is steady"},
-            see="variation.md",
+            see="model.md#a-rate-that-varies",
             section=Section.FAILURE,
         ),
     ] = Field(default_factory=Variation)
@@ -422,7 +422,7 @@ class Model(Block):
                 "first": "Count only the first",
                 "count": "Count every claim",
             },
-            see="defaults.md",
+            see="model.md#what-is-worked-out",
         ),
     ] = "auto"
     usage: Annotated[Usage | None, About("Usage", section=Section.USAGE)] = None
@@ -538,7 +538,7 @@ class Forecast(Block):
             "The cover of every failure after the end of the data, in units already sold too. "
             "The past stays as it was.",
             unset="as so far",
-            see="terms.md",
+            see="forecast.md#5-ask-what-another-warranty-would-cost",
             section=Section.WARRANTY,
             likely=True,
         ),
@@ -549,7 +549,7 @@ class Forecast(Block):
             "Limit on use from now on",
             "The same for the warranty's limit on use. It needs a rate of use.",
             unset="as so far",
-            see="terms.md",
+            see="forecast.md#5-ask-what-another-warranty-would-cost",
             section=Section.USAGE,
         ),
     ] = None
@@ -561,7 +561,7 @@ class Forecast(Block):
             "For each, the claims and cost that one new unit will bring.",
             example=[24, 36],
             manual="A number alone is a term's `warranty`.",
-            see="terms.md#the-price-of-terms",
+            see="forecast.md#the-price-of-terms",
             section=Section.WARRANTY,
         ),
     ] = []
@@ -609,7 +609,7 @@ class Forecast(Block):
             "0.05 is 5% a year. The reserve is then also given at its worth on the freeze date. "
             "The time unit must have a length.",
             unset="not discounted",
-            see="reserve.md",
+            see="close.md#the-reserve",
             section=Section.COSTS,
         ),
     ] = None
@@ -618,7 +618,7 @@ class Forecast(Block):
         About(
             "Spares",
             "One for each report up to the horizon, so set that to the end of support.",
-            see="reserve.md#spares",
+            see="close.md#spares",
             section=Section.COSTS,
         ),
     ] = None

@@ -35,7 +35,7 @@ class Portfolio(Block):
             "Spares in stock, by part",
             "Each part with its stock at the freeze, to see when that runs out.",
             example={"Turbo": 120},
-            see="reserve.md#spares",
+            see="close.md#spares",
             advanced=True,
         ),
     ] = {}
@@ -51,7 +51,7 @@ class Portfolio(Block):
         About(
             "Earlier run",
             "The output folder of a run to compare with. It may be the folder being written.",
-            see="portfolio.md#the-monthly-close",
+            see="close.md#each-month",
             advanced=True,
         ),
     ] = None

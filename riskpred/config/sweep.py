@@ -88,7 +88,7 @@ class Sweep(Block):
             "Dotted keys, each with its values. Every combination is run. In the app, point at a "
             "field's label to see its key.",
             example={"model.retirement.mean": [85, 98]},
-            see="sweeps.md",
+            see="testing.md#sweeps",
         ),
     ] = {}
     scenarios: Annotated[
@@ -97,7 +97,7 @@ class Sweep(Block):
             "Named scenarios",
             "Each is crossed with the values to try, and may have a weight.",
             example=[{"name": "short life", "set": {"model.retirement.mean": 85}}],
-            see="sweeps.md",
+            see="testing.md#sweeps",
             advanced=True,
         ),
     ] = []

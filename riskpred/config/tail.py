@@ -101,7 +101,7 @@ class StrengthTable(StatusTable):
         About(
             "Columns of groups",
             "The headers of a wide table, one for each group.",
-            see="data.md#strengths",
+            see="tables.md#strengths",
         ),
     ] = []
 
@@ -117,7 +117,7 @@ class TailConfig(Block):
             "Table of strengths",
             "The measured values.",
             manual="It takes [statuses](#statuses) and [groups](#a-table-of-strengths) too.",
-            see="data.md#strengths",
+            see="tables.md#strengths",
             section=Section.DATA,
         ),
     ]

@@ -20,6 +20,7 @@ from riskpred.stats.counts.mixture import Weights
 from riskpred.stats.fitting.prior import Belief, effective_share, follow_evidence, normal_lattice
 
 NODES_FOR_ONE, NODES_FOR_MORE = 31, 47
+NODES_FOR_A_PLAN = 9  # the counts are nearly linear in a plan's share, and each refit is slow
 DRAWS = 6000  # at most, over all nodes
 GROUPS = 128  # in which the forecast's variance is divided
 NO_SCORES = np.zeros(0)
@@ -165,6 +166,8 @@ def mix_nodes(
 
 def _lattice(ranges: ModelRanges) -> Floats:
     count = len(ranges.sources)
+    if count == 1 and ranges.sources[0].startswith("recall."):
+        return normal_lattice(1, NODES_FOR_A_PLAN)
     return normal_lattice(count, NODES_FOR_ONE if count == 1 else NODES_FOR_MORE)
 
 
