@@ -1,6 +1,6 @@
 """python -m benchmarks.alarm_validation: false alarms, true ones, and Titan's first.
 
-It prints the figures of docs/close.md#follow-up-an-alarm, and exits 1 if a target is missed. Each part is fitted
+It prints the figures of docs/validation.md, and exits 1 if a target is missed. Each part is fitted
 once, and books of twenty are drawn from those fits. Titan needs RISKPRED_REFERENCE_DATA.
 """
 

@@ -1,6 +1,6 @@
 """python -m benchmarks.close_validation [BOOKS [FLEETS]]: closes, discounting and spares.
 
-It prints the tables of docs/close.md#the-reserve, and exits 1 if a target is missed. The truth comes from
+It prints the tables of docs/validation.md, and exits 1 if a target is missed. The truth comes from
 benchmarks/books.py, which shares no code with riskpred.
 """
 

@@ -1,4 +1,4 @@
-"""python -m benchmarks.lots_validation: the table of docs/strength.md#lots, from simulated lots."""
+"""python -m benchmarks.lots_validation: the table of docs/validation.md, from simulated lots."""
 
 from dataclasses import replace
 from itertools import product

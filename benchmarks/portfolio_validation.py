@@ -1,6 +1,6 @@
 """python -m benchmarks.portfolio_validation [BOOKS]: totals of simulated warranty books.
 
-It prints the table of docs/method.md#a-portfolios-totals, and exits 1 if a target is missed.
+It prints the table of docs/validation.md, and exits 1 if a target is missed.
 """
 
 import sys

@@ -1,4 +1,4 @@
-"""python -m benchmarks.ranges_validation [TIMES]: the coverage table of docs/model.md#uncertain-assumptions.
+"""python -m benchmarks.ranges_validation [TIMES]: the coverage table of docs/validation.md.
 
 Every fleet is simulated unit by unit up to the freeze. It has Product B's batches and delay, and
 its own true retirement, drawn from the ranges. Its interval is judged by the exact distribution of

@@ -1,6 +1,6 @@
 """python -m benchmarks.terms_validation [FLEETS]: a cover that changes, and the price of terms.
 
-It prints the table of docs/forecast.md#5-ask-what-another-warranty-would-cost. The fleets are drawn unit by unit with NumPy alone, and are
+It prints the table of docs/validation.md. The fleets are drawn unit by unit with NumPy alone, and are
 run with the defaults.
 """
 
