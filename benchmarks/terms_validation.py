@@ -1,6 +1,6 @@
 """python -m benchmarks.terms_validation [FLEETS]: a cover that changes, and the price of terms.
 
-It prints the table of docs/validation.md. The fleets are drawn unit by unit with NumPy alone, and are
+It prints a table of docs/validation.md. The fleets are drawn unit by unit with NumPy alone, and are
 run with the defaults.
 """
 
