@@ -80,6 +80,8 @@ def _offer(name: str, form: Form, ready: Readiness, is_book: bool) -> Offer:
     refusals = [worded(x, form)[0] for x in ready.refusals.get(name, [])]
     if name == "assess" and ready.parts > 1:
         title += " of all parts as one"
+    if name != "portfolio" and ready.parts > 1:
+        summary += " It takes the claims of all parts as one, so its totals are not a portfolio’s."
     if (
         name == "portfolio"
         and ready.was_read

@@ -7,7 +7,8 @@ its script then asks for the answer.
 from collections.abc import AsyncIterator, Callable, Mapping, Sequence
 from contextlib import asynccontextmanager, suppress
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
+from pathlib import Path
 from typing import Any
 
 from pathvalidate import sanitize_filename
@@ -31,7 +32,7 @@ from riskpred.app.projects import Project
 from riskpred.app.readiness import with_settings
 from riskpred.app.results_lines import side_by_side
 from riskpred.app.results_screen import WHAT_IFS, start_run
-from riskpred.app.runs import closable_runs
+from riskpred.app.runs import runs_of
 from riskpred.app.what_if import Answer, WhatIfs
 from riskpred.config.about import Section
 from riskpred.config.layers import Tree
@@ -42,6 +43,7 @@ from riskpred.version import __version__
 
 # They are no assumptions, or they change nothing in the answer that is shown.
 NOT_ASKED = (Section.DATA, Section.REPORT, Section.SWEEP, Section.TESTS)
+FOR_A_RISK_LEVEL = ("harm.severity", "harm.service_life")
 NOT_OF_A_BOOK = (
     "harm",
     "recall",
@@ -179,7 +181,8 @@ def _is_likely(field: Field, card: Card, tree: Tree) -> bool:
     is_main_number = field.kind == "range" or (field.kind == "number" and not field.advanced)
     is_stated = field.value(tree) is not None
     is_main = is_main_number or field.name in ("harm.scenarios", "forecast.terms")
-    return card.plan != UNNAMED and (field.takes.about.likely or (is_main and is_stated))
+    is_likely = field.takes.about.likely or field.name in FOR_A_RISK_LEVEL
+    return card.plan != UNNAMED and (is_likely or (is_main and is_stated))
 
 
 def answer(request: Request, question: Question) -> Response:
@@ -208,20 +211,26 @@ def answer(request: Request, question: Question) -> Response:
 
 
 def _from_a_run(question: Question) -> Answer | None:
-    """A book takes long to work out, so take its last run if that had these settings and data."""
-    if question.command != "portfolio" or not (runs := closable_runs(question.project)):
-        return None
-    with suppress(InputError):
-        document = load(runs[0].folder).to_dict()
-        made = (
-            document["config"],
-            document["provenance"]["sha256"],
-            document["provenance"]["version"],
-        )
+    """The answer of the last run of this analysis, if that had today's settings and data."""
+    same = (question.command, question.part, "done")
+    runs = (
+        x for x in runs_of(question.project) if (x.note.command, x.note.part, x.note.state) == same
+    )
+    with suppress(InputError, OSError, StopIteration):
+        folder = next(runs).folder
+        made_from, found = _stored(folder, (folder / "results.json").stat().st_mtime_ns)
         settings = run.resolved(question.form.validated())
-        if made == (settings, question.offers.ready.hashes, __version__):
-            return Answer.of(document)
+        if made_from == (settings, question.offers.ready.hashes, __version__):
+            return found
     return None
+
+
+@lru_cache(maxsize=8)
+def _stored(folder: Path, written: int) -> tuple[object, Answer]:
+    """A run's settings, checksums and version, and its answer. `written` renews the cache."""
+    document = load(folder).to_dict()
+    provenance = document["provenance"]
+    return (document["config"], provenance["sha256"], provenance["version"]), Answer.of(document)
 
 
 def save(request: Request, question: Question) -> Response:

@@ -168,3 +168,15 @@ def test_a_part_is_saved_as_its_own_project_and_the_book_stays(tmp_path, asked, 
     wanted = run.resolved(config_to_assess(Request(book.config_path, part="Door seal")))
     assert (made["model"], made["harm"]["probability"]) == (wanted["model"], 0.01)
     assert made["data"]["failures"]["where"] == {"Part": ["Door seal"]}
+
+
+def test_a_run_stands_for_the_saved_answer_only_until_the_data_change(tmp_path, asked):
+    project = small(tmp_path)
+    out = project.folder / "reports" / "first"
+    assert cli("assess", project.config_path, "--no-report", "--out", out).exit_code == 0
+    with client_for(tmp_path) as client:
+        assert "Further reports within 20 months" in client.post(ANSWER).text and not asked
+        with (project.folder / "failures.csv").open("a") as file:
+            file.write("1,50\n")
+        client.post(ANSWER)
+    assert len(asked) == 1

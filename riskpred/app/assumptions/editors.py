@@ -340,7 +340,7 @@ class Settings(Rows):
         return found
 
     def columns(self, choices: Choices) -> list[Spec]:
-        options = [[key, x.label, x.heading] for key, x in self.targets.items()]
+        options = [[key, f"{x.label} · {x.heading}", x.heading] for key, x in self.targets.items()]
         inputs = {key: self.input(x, choices) for key, x in self.targets.items()}
         stated = self.stated_keys()
         options += [[x, self.label(x), "Other"] for x in stated if x not in self.targets]

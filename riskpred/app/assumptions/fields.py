@@ -19,6 +19,7 @@ from riskpred.config.base import Block, validate
 from riskpred.config.field import FieldConfig
 from riskpred.config.layers import Tree, is_of_strengths
 from riskpred.config.messages import Invalid
+from riskpred.config.sweep import FROM_NOW_ON
 from riskpred.config.tail import TailConfig, TailStudyConfig
 from riskpred.config.yaml_io import parse_yaml
 from riskpred.errors import InputError
@@ -282,6 +283,8 @@ PLAN_NAME = keys.Key(
 # Not folded away, whatever the schema says: they are what a user comes to these cards for.
 IN_VIEW = ("by", "changes", "scenarios", "where", "models", "stock", "previous")
 FROM_PROGRESS = ("start", "completion", "half_time")  # of a plan with a table of remedies
+IN_EACH_SCENARIO = (("harm", "probability"), ("harm", "observed"))
+SO_FAR = {tuple(new.split(".")): tuple(past.split(".")) for past, new in FROM_NOW_ON.items()}
 ALWAYS_OPEN = (
     Section.FORECAST,
     Section.FAILURE,
@@ -338,10 +341,6 @@ class Form:
     @property
     def plans(self) -> list[str]:
         return [card.plan for card in self.cards if card.plan]
-
-    @property
-    def has_scenarios(self) -> bool:
-        return bool(value_at(self.tree, ("harm", "scenarios")))
 
     @property
     def claims_columns(self) -> Field | None:
@@ -445,13 +444,19 @@ class Form:
     def _field(self, key: Key, takes: keys.Key, heading: str, advanced: bool = False) -> Field:
         unit = str(self.tree.get("time_unit") or "period")
         label, said = takes.about.worded(unit, self._labels.get(".".join(key[:-1]), ""))
+        return Field(
+            key, replace(takes, about=self._here(key, takes.about)), label, said, heading, advanced
+        )
+
+    def _here(self, key: Key, about: About) -> About:
+        """What the form says of a key, if another setting of this config stands in for it."""
         if key[-1] in FROM_PROGRESS and value_at(self.tree, (*key[:-1], "progress")):
-            about = replace(takes.about, unset="from the remedies so far", likely=False)
-            takes = replace(takes, about=about)
-        if key in (("harm", "probability"), ("harm", "observed")) and self.has_scenarios:
-            about = replace(takes.about, unset="as in each scenario", likely=False)
-            takes = replace(takes, about=about)
-        return Field(key, takes, label, said, heading, advanced)
+            return replace(about, unset="from the remedies so far", likely=False)
+        if key in IN_EACH_SCENARIO and value_at(self.tree, ("harm", "scenarios")):
+            return replace(about, unset="as in each scenario", likely=False)
+        if key in SO_FAR and (past := value_at(self.tree, SO_FAR[key])):
+            return replace(about, unset=f"{past}, as so far")
+        return about
 
     def _with_editor(self, plain: Field) -> Field:
         if (editor := editor_of(self, plain.key, plain.takes)) is None:
