@@ -6,7 +6,7 @@ import tempfile
 from importlib import import_module
 from pathlib import Path
 
-NAMES = ["assess", "defaults", "variation", "ranges", "sweep", "portfolio", "reading"]
+NAMES = ["assess", "reports", "defaults", "variation", "ranges", "sweep", "portfolio", "reading"]
 NAMES += ["coverage", "tail", "cliffs_waits", "cliffs_fraction", "cliffs_large", "remedies", "app"]
 
 

@@ -29,15 +29,13 @@ def measure(folder: Path) -> Iterator[Ratio]:
     yield _refits()
     yield _poisson_binomial()
     plain = ("assess", PRODUCT_B, "--no-report")
-    base, numbers, report, scaled, recall = medians(
+    base, numbers, scaled, recall = medians(
         import_baseline,
         command(folder, *plain),
-        command(folder, "assess", PRODUCT_B),
         command(folder, *plain, *_more_units(folder)),
         command(folder, "assess", CONFIGS / "product_b_recall.yaml", "--no-report"),
     )
     yield Ratio("`assess` of Product B, `--no-report`", numbers, "import baseline", base, 2)
-    yield Ratio("The same with PDF, HTML and workbook", report, "import baseline", base, 2.5)
     yield Ratio("1,000 times the units, `--no-report`", scaled, "Product B", numbers, 1.2)
     yield Ratio("With harm and three plans, `--no-report`", recall, "Product B", numbers, 1.5)
     large = (*plain, *_large_fleet(folder))

@@ -57,7 +57,7 @@ COMMANDS = (
         tables="riskpred.results.tables:assess_tables",
         pages="riskpred.report.field.assess.pages:assess_pages",
         figures="riskpred.report.figures:ASSESS",
-        workbook_terms="riskpred.report.render.workbook.columns:forecast_terms",
+        workbook_terms="riskpred.report.render.workbook.columns:field_terms",
         lines="riskpred.app.results_lines:assess_lines",
     ),
     Command(
@@ -85,7 +85,7 @@ COMMANDS = (
         tables="riskpred.results.tables:portfolio_tables",
         pages="riskpred.report.field.portfolio.pages:portfolio_pages",
         figures="riskpred.report.figures:PORTFOLIO",
-        workbook_terms="riskpred.report.render.workbook.columns:forecast_terms",
+        workbook_terms="riskpred.report.render.workbook.columns:field_terms",
         lines="riskpred.app.results_lines:portfolio_lines",
         room_for_warnings=750,
         folder_suffix="_portfolio",

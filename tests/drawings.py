@@ -8,6 +8,9 @@ from matplotlib.patches import StepPatch
 from support import ROOT
 
 import riskpred
+from riskpred.report import settings, style
+from riskpred.report.figures import draw_figure
+from riskpred.report.pages import report_pages
 
 STORED = ROOT / "tests" / "released" / "format_1"
 
@@ -22,9 +25,21 @@ def result_of(name, document):
     return type(riskpred.load(STORED / name))(document)
 
 
+class Drawn:
+    """A report's figures by name. Only one that is asked for is drawn."""
+
+    def __init__(self, document):
+        self._document, self.names = document, report_pages(document).figure_names
+
+    def __getitem__(self, name):
+        assert name in self.names
+        with settings.applied({**settings.DEFAULTS, **style.SETTINGS}):
+            return draw_figure(self._document, name)
+
+
 @cache
 def figures_of(name):
-    return riskpred.load(STORED / name).figures()
+    return Drawn(document_of(name))
 
 
 def column(rows, key):

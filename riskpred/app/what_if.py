@@ -116,12 +116,13 @@ def _assessed(tree: Tree) -> Answer:
     fitted = fit_study(loader.study(config))
     study = fitted.study
     found = forecast(fitted.predictor, fitted.at_risk, study.horizons)
-    decision = weigh_plans(fitted)
+    rows = costs.priced_rows(fitted, predictions(found))
+    decision = weigh_plans(fitted, rows[-1])
     assessed: Assessed = {
         "level": config.forecast.level,
         "time_unit": study.time_unit,
-        "forecast": costs.priced_rows(fitted, predictions(found)),
-        "reserve": costs.reserve(fitted),
+        "forecast": rows,
+        "reserve": costs.reserve(fitted, rows[-1]["cost"]),
         "spares": spares_section(study, found),
         "terms": term_rows(fitted),
         "recall": decision.rows,

@@ -9,6 +9,10 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Literal, TypedDict, TypeVar
 
+from riskpred.results.wording import NONE
+
+INDENT = "\u2003"  # starts a row that is part of the one above
+
 
 class TextBlock(TypedDict):
     kind: Literal["lead", "heading", "text", "note"]
@@ -93,11 +97,16 @@ Block = TextBlock | FactsBlock | PointsBlock | TableBlock | FigureBlock | Warnin
 class Pages:
     subtitle: str
     summary: list[Block]  # page one
-    details: list[Block] = field(default_factory=list)
+    details: list[Block] = field(default_factory=list)  # the rest of what the decision needs
+    appendix: list[Block] = field(default_factory=list)  # checks, other models and provenance
+
+    @property
+    def blocks(self) -> list[Block]:
+        return [*self.summary, *self.details, *self.appendix]
 
     @property
     def figure_names(self) -> list[str]:
-        return [block["name"] for block in self.summary + self.details if block["kind"] == "figure"]
+        return [block["name"] for block in self.blocks if block["kind"] == "figure"]
 
 
 def lead(content: str) -> Block:
@@ -133,6 +142,12 @@ def table(
     return TableBlock(
         kind="table", header=list(header), rows=body, words=words, has_total=has_total
     )
+
+
+def without_empty_columns(header: list[str], rows: list[list[str]], words: int = 1) -> Block:
+    """A table, less the columns that have only dashes."""
+    kept = [i for i in range(len(header)) if any(row[i] != NONE for row in rows)]
+    return table([header[i] for i in kept], [[row[i] for i in kept] for row in rows], words)
 
 
 def figure(name: str, caption: str = "") -> Block:

@@ -67,6 +67,12 @@ def steps(axes: Axes, edges: Floats, heights: Floats, *form: str, label: str, **
     state(axes, Series(label, edges[1:], heights[1:]))
 
 
+def columns(axes: Axes, edges: Floats, heights: Floats, *, label: str, **look: Any) -> None:
+    """Fill each period between these edges up to its height. It is read at its end."""
+    axes.stairs(heights, edges, fill=True, label=label, **look)
+    state(axes, Series(label, edges[1:], heights))
+
+
 def band(
     axes: Axes,
     x: ArrayLike,

@@ -17,7 +17,7 @@ from riskpred.report.field.assess import (
     terms,
     uncertainty,
 )
-from riskpred.report.field.assess.variation import rates, steady
+from riskpred.report.field.assess.variation import rates
 from riskpred.report.field.portfolio import figures as portfolio_figures
 from riskpred.report.field.sweep import figures as sweep_figures
 from riskpred.report.tail import fit as tail_fit
@@ -26,7 +26,6 @@ from riskpred.results.document import SavedDocument
 
 ASSESS = {
     "forecast": forecast.forecast_figure,
-    "periods": forecast.periods_figure,
     "in_service": forecast.in_service_figure,
     "recall": recall.recall_figure,
     "cost_and_harm": recall.cost_and_harm_figure,
@@ -51,7 +50,6 @@ ASSESS = {
     "rate_by_age": rates.rate_by_age_figure,
     "rate_by_group": rates.rate_by_group_figure,
     "probability_by_group": rates.probability_by_group_figure,
-    "steady_forecast": steady.steady_forecast_figure,
 }
 SWEEP = {
     "forecasts": sweep_figures.forecasts,

@@ -52,13 +52,13 @@ def with_warnings(pages: Pages, warnings: list[StoredNotice], room: float = math
     if left_off:
         more = wording.counted(left_off, "more warning" if shown else "warning")
         shown.append(f"See “Warnings” for {more}.")
-    summary, details = list(pages.summary), list(pages.details)
+    summary, appendix = list(pages.summary), list(pages.appendix)
     if shown:
         summary.insert(1, blocks.warnings(shown))  # straight after the answer
     if rest := [message for message in messages if message not in shown]:
-        end = details.index(PROVENANCE)
-        details[end:end] = [blocks.heading("Warnings, with their remedies"), blocks.warnings(rest)]
-    return replace(pages, summary=summary, details=details)
+        end = appendix.index(PROVENANCE)
+        appendix[end:end] = [blocks.heading("Warnings, with their remedies"), blocks.warnings(rest)]
+    return replace(pages, summary=summary, appendix=appendix)
 
 
 # --------------------------------------------------------------------------------------------------
@@ -74,8 +74,9 @@ PARAMETER_NAMES: dict[ParameterName, str] = {
 
 
 def parameters_table(fit: FitSection, level: float) -> Block:
+    """The intervals are those of the profile likelihood."""
     share = wording.level(level)
-    header = ["Parameter", "Estimate", "Standard error", f"{share} Wald", f"{share} profile"]
+    header = ["Parameter", "Estimate", "Standard error", f"{share} interval"]
     return blocks.table(header, [_row(name, x) for name, x in fit["parameters"].items()])
 
 
@@ -87,7 +88,6 @@ def _row(name: ParameterName, parameter: Parameter) -> list[str]:
         PARAMETER_NAMES[name],
         _four_digits(estimate),
         number(error),
-        interval(parameter["wald"], _four_digits) if error else wording.NONE,
         "fixed" if fixed else interval(parameter["profile"], _four_digits),
     ]
 

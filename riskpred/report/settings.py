@@ -16,6 +16,7 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.backend_bases import RendererBase
 from matplotlib.figure import Figure
+from matplotlib.layout_engine import TightLayoutEngine
 from matplotlib.transforms import Bbox
 
 from riskpred.report.draw import Series, Words
@@ -48,6 +49,19 @@ def applied(settings: Settings | None) -> Iterator[None]:
             _applied.reset(token)
 
 
+class _BelowLegend(TightLayoutEngine):
+    """Fits the panels under the figure's legend, from one measurement of their labels.
+
+    The constrained layout measures twice, as does this one's `rect`. Once is enough, since
+    `style.panels` gives no axis ticks that depend on its length.
+    """
+
+    def execute(self, fig: Figure) -> None:
+        super().execute(fig)
+        taken = sum(legend.get_window_extent().height for legend in fig.legends)
+        fig.subplots_adjust(top=fig.subplotpars.top - taken / fig.bbox.height)
+
+
 class ReportFigure(Figure):
     """A figure that knows its series, and the words for each axis's coordinates.
 
@@ -56,7 +70,7 @@ class ReportFigure(Figure):
 
     def __init__(self, size: tuple[float, float], dpi: float) -> None:
         self._settings = _applied.get()
-        super().__init__(figsize=size, dpi=dpi, layout="constrained")
+        super().__init__(figsize=size, dpi=dpi, layout=_BelowLegend(pad=0.6, h_pad=1.2, w_pad=1.2))
         self.series: dict[Axes, list[Series]] = {}
         self.words: dict[Axis, Words] = {}
 

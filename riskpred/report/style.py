@@ -32,6 +32,7 @@ SKY = "#56B4E9"
 PINK = "#CC79A7"
 INK = "#222222"
 GREY = "#777777"
+PALE = "#B4B4B4"
 SERIES = (BLUE, ORANGE, GREEN, RED, PINK, SKY, INK, GREY)
 MARKERS = ("o", "s", "^", "D", "v", "P", "X", "<")
 DASHES = ("-", "--", "-.", ":")
@@ -68,14 +69,17 @@ def panels(
     height: float, columns: int = 1, rows: int = 1, shares: Sequence[float] | None = None
 ) -> tuple[Figure, list[Axes]]:
     """A new figure and its panels. `shares` divide the height among rows, or else the width."""
+    from matplotlib.ticker import MaxNLocator
+
     from riskpred.report.settings import ReportFigure
 
     figure = ReportFigure((WIDTH, height), DPI)
     sizes = {"height_ratios" if rows > 1 else "width_ratios": shares}
     axes = list(figure.subplots(rows, columns, squeeze=False, gridspec_kw=sizes).flat)
     for each in axes:
-        each.xaxis.set_major_formatter(tick)
-        each.yaxis.set_major_formatter(tick)
+        for axis, most in ((each.xaxis, 8 if columns == 1 else 5), (each.yaxis, 6)):
+            axis.set_major_locator(MaxNLocator(most, steps=[1, 2, 5, 10]))
+            axis.set_major_formatter(tick)
     return figure, axes
 
 
@@ -186,7 +190,8 @@ def legend(figure: Figure, columns: int = 4, fontsize: float = 8) -> None:
     figure.legend(
         list(entries.values()),
         list(entries),
-        loc="outside upper left",
+        loc="upper left",
+        borderaxespad=0.2,
         ncols=columns,
         fontsize=fontsize,
         columnspacing=1.4,

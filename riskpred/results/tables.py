@@ -229,7 +229,7 @@ def sweep_tables(document: SweepDocument) -> dict[str, Rows]:
         if not cell["fitted"]:
             cells.append({**name, "error": cell["error"]})
             continue
-        cells.append({**name, **_cell_fit(cell), **cell["forecast"][-1]})
+        cells.append({**name, **_cell_fit(cell), **cell["forecast"][-1], **_cell_risk(cell)})
         forecast += [{**name, **row} for row in cell["forecast"]]
         recall += [{**name, **row} for row in _plan_rows(cell["recall"])]
     return {
@@ -247,6 +247,12 @@ def _cell_name(index: int, cell: SweepCell) -> FlatRow:
         for key, value in cell["settings"].items()
     }
     return {"cell": index, "scenario": cell["scenario"], **settings}
+
+
+def _cell_risk(cell: FittedCell) -> FlatRow:
+    if not (risk := cell["risk"]):
+        return {}
+    return {"highest_level": risk["level"], "highest_level_upper": risk["level_upper"]}
 
 
 def _cell_fit(cell: FittedCell) -> FlatRow:

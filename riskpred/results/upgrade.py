@@ -67,6 +67,7 @@ ADDED: dict[str, dict[str, Stored]] = {
         **_OF_DECISIONS,
         "life": {"use": None, "use_profile": None},
         "diagnostics": {
+            "past": None,
             "ages_in_use": False,
             "retires_from_freeze": False,
             "waiting": [],
@@ -79,7 +80,10 @@ ADDED: dict[str, dict[str, Stored]] = {
             "bootstrap": None,
         },
     },
-    "sweep": {f"cells.{path}": x for path, x in (_OF_FORECASTS | _OF_DECISIONS).items()},
+    "sweep": {
+        **{f"cells.{path}": x for path, x in (_OF_FORECASTS | _OF_DECISIONS).items()},
+        "diagnostics": {"harms": []},
+    },
     "portfolio": {
         "": {"late_reports": None, "roll_forward": None, "part_rates": []},
         **_OF_FORECASTS,
@@ -90,6 +94,7 @@ ADDED: dict[str, dict[str, Stored]] = {
         "previous": {"oldest_age": None},
         "previous.total": _OF_CHANGES,
         "alarms": {"new": None},
+        "diagnostics": {"past": None},
     },
     "backtest": {"": {"sales_lag": []}},
     "coverage": {"": {"sales_lag": []}, "truth": {"shape": None, "scale": None, "varies": False}},

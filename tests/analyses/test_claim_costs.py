@@ -74,7 +74,7 @@ def test_inflation_follows_each_report_to_its_time():
     assert result["recall"][0]["cost"]["expected"] == pytest.approx(by(12), rel=1e-4)
     assert result["reserve"]["expected"] == pytest.approx(by(60), rel=2e-4)
     pages = assess_pages(result)
-    assert "so far, is about 16,200 EUR" in str(pages) and round(by(60), -2) == 16_200
+    assert "'16,200 EUR', 'reserve" in str(pages) and round(by(60), -2) == 16_200
     assert "Cost (EUR)" in str(pages)
 
 

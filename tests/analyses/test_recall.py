@@ -58,7 +58,7 @@ def test_page_one(tmp_path):
     first = pdf_pages(riskpred.assess(RECALL).save(tmp_path) / "report.pdf")[0]
     for words in (
         "no action",
-        "letter 37 34 1.",
+        "letter 1.9 (0 to 5) 1.7",
         "20,282",
         "1 in 23,000",
         "PRISM",

@@ -154,9 +154,10 @@ def test_the_example_leads_with_safety_and_then_gives_the_facts(tmp_path):
     result = riskpred.assess(changed(CONFIGS / "recall.yaml", model__variation=None))
     first, second, *rest = pdf_pages(result.save(tmp_path) / "report.pdf")
     claims = pd.read_csv(CONFIGS.parent / "data/simulated/simulated_heater_claims.csv")
-    assert (
-        f"{claims['Harm'].count()} of the {len(claims)} failures reported so far did harm" in first
-    )
+    assert f"After {claims['Harm'].count()} harms so far" in first
+    assert f"in {len(claims)} failures reported" in first
     assert "may presume a serious risk" in first and "The remedy prevents" in first
     assert "Facts for a notification" in second and "2022-01 to 2024-09" in second
-    assert any("“adverts” is beaten on both by “second letter”" in page for page in rest)
+    assert any("“second letter” beats “adverts” on both" in page for page in rest)
+    averted = result.to_dict()["recall"][1]["harms_averted"]["expected"]
+    assert f"Harms that it averts within 24 months {averted:.0f} (" in second

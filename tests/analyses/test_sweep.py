@@ -126,7 +126,7 @@ def test_the_report(project):
         == 0
     )
     first, *rest = pdf_pages("reports/v_sweep/report.pdf")
-    assert "range from 27 to 72" in first and "retirement shape 1.5; retirement mean 98" in first
+    assert "expect 27 to 72 more" in first and "retirement shape 1.5; retirement mean 98" in first
     assert "matters most for the reports is retirement shape" in first
     assert "2.995 (0.449)" in " ".join(rest)
     assert set(riskpred.load("reports/v_sweep").figures()) == {"forecasts", "tornado", "heat_map"}

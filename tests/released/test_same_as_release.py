@@ -107,6 +107,12 @@ def test_its_resolved_config_gives_the_same_numbers(folder, tmp_path):
             del row["failures_per_unit"], row["rank"]
     if old["command"] == "assess" and old["config"]["forecast"]["step"] != 1:
         del old["waiting"]  # its waits were whole steps, and are now round lengths of time
+    for part in (old, *old.get("cells", [])):
+        if part.get("headline") == "calibrated" and part.get("risk"):
+            # Changed since: beside harms and plans, the count and its cost are integrated too.
+            del part["headline"]
+            for row in (*part["forecast"], *part.get("periods", [])):
+                row.get("cost", {}).pop("interval", None)
     if old["command"] == "tail":
         # Corrected since: the profile's one-sided bounds missed their level in small samples.
         for row in (row for group in old["groups"] for row in group["percentiles"]):

@@ -146,7 +146,7 @@ def book(names=("Pump", "Valve", "Seal")):
         "alarms": [],
         "previous": None,
         "changes": [],
-        "diagnostics": {"history": history(total), "panels": panels, "alarms": []},
+        "diagnostics": {"history": history(total), "past": None, "panels": panels, "alarms": []},
     }
 
 

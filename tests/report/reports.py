@@ -10,7 +10,7 @@ from riskpred.report.pages import report_pages
 
 @cache
 def _plants():
-    return assess(changed(CONFIGS / "plants.yaml", forecast__step=6))
+    return assess(changed(CONFIGS / "plants.yaml", forecast__step=6, forecast__replicates=20))
 
 
 def plants():
@@ -44,6 +44,8 @@ def words(blocks):
         lines += [block[key] for key in ("text", "title", "caption") if key in block]
         if block["kind"] in ("points", "warnings"):
             lines += block["items"]
+        if block["kind"] == "facts":
+            lines += [" ".join(" ".join(fact).split()) for fact in block["items"]]
         if block["kind"] == "table":
             lines += [" | ".join(row) for row in (block["header"], *block["rows"])]
     return "\n".join(lines)
@@ -54,7 +56,9 @@ def page_one(document):
 
 
 def details(document):
-    return words(report_pages(document).details)
+    """All that follows page one."""
+    pages = report_pages(document)
+    return words(pages.details + pages.appendix)
 
 
 def figure_names(blocks):

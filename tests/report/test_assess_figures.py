@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from drawings import (
+    Drawn,
     assert_bands,
     assert_bars,
     assert_close,
@@ -13,7 +14,6 @@ from drawings import (
     document_of,
     figures_of,
     from_zero,
-    result_of,
     segments,
     tick_labels,
     vertical,
@@ -40,7 +40,7 @@ def changed():
     found["events"]["marks"]["line"][0] = -1
     for key in ("sigma", "mu", "share", "relative"):  # one row of the mesh, as with a fixed shape
         found["contours"][key] = found["contours"][key][465:496]
-    return document, result_of("recall", document).figures()
+    return document, Drawn(document)
 
 
 def history_line(history, label):
@@ -55,7 +55,9 @@ def assert_forecast(document, axes, reported):
     times = from_zero(rows, "horizon")
     bound = so_far + from_zero(rows, "planning_bound")
     expected = [("Expected", times, so_far + from_zero(rows, "expected"))] if so_far else []
-    assert_lines(axes, reported, *expected, ("Planning bound", times, bound), vertical(0))
+    if document["headline"] == "calibrated":  # else it is the band's upper edge
+        expected.append(("Planning bound", times, bound))
+    assert_lines(axes, reported, *expected, vertical(0))
     assert_bands(axes, (times, *(so_far + from_zero(rows, document["headline"]).T)))
     bottom, top = axes.get_ylim()
     assert bottom == 0 and bound.max() < top < 1.5 * bound.max()
@@ -82,20 +84,7 @@ def test_the_forecasts_right_axis_counts_from_the_freeze():
     assert_close(list(map(float, tick_labels(further.yaxis))), further.get_yticks())
 
 
-@each_result
-def test_periods(name):
-    document, (axes,) = document_of(name), figures_of(name)["periods"].axes
-    edges = from_zero(document["periods"], "horizon")
-    rows = [document["periods"][0], *document["periods"]]
-    lines = [("Planning bound", edges, column(rows, "planning_bound"))]
-    if document["data"]["failures"]:
-        lines.insert(0, ("Expected", edges, column(rows, "expected")))
-    assert_lines(axes, *lines)
-    assert {line.get_drawstyle() for line in axes.lines} == {"steps-pre"}
-    assert_bands(axes, (edges, *column(rows, document["headline"]).T), step="pre")
-
-
-@each_result
+@pytest.mark.parametrize("name", ["recall", "no_failures"])
 def test_in_service(name):
     document, (axes,) = document_of(name), figures_of(name)["in_service"].axes
     rows = document["in_service"]
@@ -103,21 +92,14 @@ def test_in_service(name):
     assert_lines(axes, (None, from_zero(rows, "horizon"), counts))
 
 
-def test_recall():
-    document, (left, right) = document_of("recall"), figures_of("recall")["recall"].axes
-    courses = document["diagnostics"]["recall"]
-    assert_lines(left, *((None, [0, *x["times"]], [0, *x["failures"]]) for x in courses))
-    marks = []
-    for i, row in enumerate(document["recall"]):
-        marks.append((None, [row["failures_averted"]["expected"]], [i]))
-        marks.append((None, row["failures_averted"]["interval"], [i, i]))
-    assert_lines(right, *marks)
-    assert tick_labels(right.yaxis) == [row["name"] for row in document["recall"]]
-
-
-def test_recall_with_no_failures_has_only_intervals():
-    rows, (axes,) = document_of("no_failures")["recall"], figures_of("no_failures")["recall"].axes
-    assert_lines(axes, *((None, x["failures"]["interval"], [i, i]) for i, x in enumerate(rows)))
+@pytest.mark.parametrize(("with_harm", "chance"), [(True, 0.05), (False, 1)])
+def test_recall(with_harm, chance):
+    document = document_of("recall") | ({} if with_harm else {"risk": None})
+    (axes,) = Drawn(document)["recall"].axes
+    assert axes.get_ylabel() == ("Expected harms" if with_harm else "Expected failures")
+    courses = zip(document["recall"], document["diagnostics"]["recall"], strict=True)
+    lines = [(row["name"], [0, *x["times"]], [0, *x["failures"]]) for row, x in courses]
+    assert_lines(axes, *((name, x, chance * np.array(y)) for name, x, y in lines))
 
 
 @each_fit
@@ -157,7 +139,7 @@ def test_reports_by_batch():
     document = document_of("recall")
     rows = document["batches"]
     rows[2]["stands_out"] = True
-    (axes,) = result_of("recall", document).figures()["reports_by_batch"].axes
+    (axes,) = Drawn(document)["reports_by_batch"].axes
     places = range(len(rows))
     assert_bars(
         axes,

@@ -1,11 +1,13 @@
 """What an assessment's pages say, with variation and without."""
 
-import pytest
-from drawings import document_of, result_of
-from support import intervals, pdf_pages
+import io
 
-import riskpred
+import pytest
+from drawings import Drawn, document_of
+from support import assess, intervals, pdf_pages
+
 from reports import details, figure_names, levels, page_one, plants, value
+from riskpred.report.build import report_files
 from riskpred.report.pages import report_pages
 from riskpred.report.render import terminal
 from riskpred.results import wording
@@ -15,7 +17,7 @@ def test_page_one_with_variation():
     document = plants()
     without_harm = document | {"warnings": [], "risk": None}
     kinds = [block["kind"] for block in report_pages(without_harm).summary]
-    assert kinds[:4] == ["lead", "facts", "figure", "points"]
+    assert kinds[:4] == ["lead", "facts", "figure", "table"]
     said = page_one(document)
     for words in (
         "Plant South fails at",
@@ -24,9 +26,10 @@ def test_page_one_with_variation():
         "future drift, a wear-out mode that has not shown yet and late claims",
     ):
         assert words in said
-    steady = wording.interval(document["variation"]["steady"]["interval"])
-    assert steady not in said and steady in details(document)
-    for words in ("Its parameters", "interval assumes", "model.", "safe"):
+    steady = document["variation"]["steady"]
+    assert f"would expect about {steady['expected']:,.0f} more" in details(document)
+    assert wording.interval(steady["interval"]) not in said + details(document)
+    for words in ("Its parameters", "steady", "model.", "safe"):
         assert words not in said
 
 
@@ -49,8 +52,8 @@ def test_the_worst_groups_risk_stands_beside_the_mean():
         "category": "serious",
     }
     said = page_one(document)
-    assert "over its whole life | 1 in 50,000 (“medium”)" in said
-    assert "worst group: G (70 units) | 1 in 500 (“serious”)" in said
+    assert "over its whole life | 1 in 50,000, medium" in said
+    assert "worst group: G (70 units) | 1 in 500, serious" in said
 
 
 def test_the_terminal_shows_the_findings(capsys):
@@ -66,7 +69,7 @@ def test_the_details_with_variation():
     (change,) = document["variation"]["changes"]
     counts = f"{change['reports_before']:,.0f} | {change['reports_after']:,.0f}"
     assert f"1 January 2024 | {counts} | {change['ratio']:.2f} | " in said
-    assert "each batch has its own rate" in said and "The steady model’s parameters" in said
+    assert "Each has its own rate" in said and "Shape β" in said
     for words in ("Calibrated", "Plug-in", "bootstrap", "alike but for age", "by age alone"):
         assert words not in said
 
@@ -82,7 +85,7 @@ def test_the_details_with_variation():
 def test_the_plans_table_says_what_each_covers(where, said):
     document = document_of("recall")
     document["config"]["recall"]["letter"]["where"] = where
-    assert f"letter | {said} | 3 months" in details(document)
+    assert f"letter | {said} | in 3 months" in details(document)
 
 
 @pytest.mark.parametrize("name", ["recall", "no_failures"])
@@ -97,7 +100,7 @@ def test_figures_that_treat_an_odd_batch_as_ordinary_move_to_the_details(stands_
     document["batches"][2]["stands_out"] = stands_out
     pages = report_pages(document)
     first, rest = page_one(document), details(document)
-    for words in ("Failures averted", "whole life", "“medium”"):
+    for words in ("Harms averted", "whole life", "“medium”"):
         assert (words in first) != stands_out
     assert "Failures averted" in rest and ("whole life" in rest) == stands_out
     assert "recall" in figure_names(pages.details if stands_out else pages.summary)
@@ -108,7 +111,7 @@ def test_figures_that_treat_an_odd_batch_as_ordinary_move_to_the_details(stands_
 def test_with_variation_an_odd_batch_moves_nothing():
     document = plants()
     document["batches"][0]["stands_out"] = True
-    assert "Failures averted" in page_one(document) and "as ordinary" not in details(document)
+    assert "Harms averted" in page_one(document) and "as ordinary" not in details(document)
 
 
 def test_the_scope_of_a_recall_without_variation():
@@ -128,15 +131,15 @@ def test_the_scope_of_a_recall_without_variation():
     assert "Do not scope a recall by them" in details(document)
 
 
-def test_a_report_with_no_steady_fit(tmp_path):
-    result = riskpred.assess(intervals([(24, 24, 1), (24, None, 5000)], model__variation="auto"))
-    assert result.fit is None
-    first, *rest = pdf_pages(result.save(tmp_path) / "report.pdf")
-    assert "has no estimate" in first and "It gives no forecast" in " ".join(rest)
+def test_a_report_with_no_steady_fit():
+    document = assess(intervals([(24, 24, 1), (24, None, 5000)], model__variation="auto"))
+    assert document["fit"] is None and "It gives no forecast" in details(document)
+    figures = Drawn(document)
+    assert all(figures[name].axes for name in figures.names)
 
 
 @pytest.mark.slow
-def test_a_crowded_page_one_stays_one_page(tmp_path):
+def test_a_crowded_page_one_stays_one_page():
     document = plants()
     variation = document["variation"]
     column = next(effect for effect in variation["effects"] if effect["kind"] == "column")
@@ -153,8 +156,7 @@ def test_a_crowded_page_one_stays_one_page(tmp_path):
     document["worked_out"] |= {"sales_lag": lag, "repeat_claims": 1234, "parts": parts}
     late = {"basis": "inferred", "mean_delay": 1.5, "expected": 1234.0, "interval": [900, 1700]}
     document["late_reports"] |= late
-    folder = result_of("recall", document).save(tmp_path)
-    first, second, *_ = pdf_pages(folder / "report.pdf")
-    assert "#panic() $x^{ 6 _*28* supplier" in first and "number to plan for" in first
+    first, second, *_ = pdf_pages(io.BytesIO(report_files(document)["report.pdf"]))
+    assert "#panic() $x^{ 6 _*28* supplier" in first and "interval’s upper end" in first
     assert "Worked out from the data" in first and "still on their way" in first
     assert second.startswith("Facts for a notification")

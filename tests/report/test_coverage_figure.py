@@ -3,13 +3,13 @@
 import numpy as np
 import pytest
 from drawings import (
+    Drawn,
     assert_bars,
     assert_close,
     assert_lines,
     column,
     document_of,
     horizontal,
-    result_of,
     segments,
     tick_labels,
 )
@@ -27,7 +27,7 @@ def test_misses(panel, side, methods):
     document = document_of("coverage")
     for i, row in enumerate(document["rows"]):  # many stored shares are 0, which shows no scale
         row[side], row[f"{side}_error"] = 0.1 + i / 100, 0.01 + i / 1000
-    axes = result_of("coverage", document).figures()["misses"].axes[panel]
+    axes = Drawn(document)["misses"].axes[panel]
     wanted, whiskers = [], []
     for i, method in enumerate(list(METHODS)[:methods]):
         rows = [row for row in document["rows"] if row["method"] == method]

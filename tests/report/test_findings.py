@@ -31,10 +31,9 @@ def change(interval, ratio=0.5, date="2023-07-01", time=-2.0):
     return row | {"reports_before": 90.0, "reports_after": 2.0}
 
 
-def sentences(effects=(), levels=(), changes=(), steady=816.2):
+def sentences(effects=(), levels=(), changes=()):
     variation = {"effects": list(effects), "levels": list(levels), "changes": list(changes)}
-    variation["steady"] = {"expected": steady, "interval": [642, 1021]}
-    return findings(DOCUMENT, variation)["items"]
+    return [item for block in findings(DOCUMENT, variation) for item in block["items"]]
 
 
 @pytest.mark.parametrize(
@@ -64,12 +63,12 @@ def sentences(effects=(), levels=(), changes=(), steady=816.2):
 )
 def test_a_run_of_months(kind, last, span, said):
     found = sentences([effect(kind, DATED[1], DATED[last], span=span)], months(kind))
-    assert found[:-1] == [f"{said} (0.20 to 0.40)."]
+    assert found == [f"{said} (0.20 to 0.40)."]
 
 
 def test_a_season_a_batch_and_age():
     effects = [effect("season", "July", against="January"), effect("batch", "L7"), effect("age")]
-    season, batch, age, _ = sentences(effects, [value("L7", 3, [2, 4], "batch")])
+    season, batch, age = sentences(effects, [value("L7", 3, [2, 4], "batch")])
     assert "in July it is 0.30 times that in January (0.20 to 0.40)" in season
     assert batch == (
         "The worst batch, L7, fails at 0.30 times the rate of the others (0.20 to 0.40). It has "
@@ -123,7 +122,7 @@ def test_did_the_change_work(row, said):
 
 
 def test_each_of_two_changes_says_which_builds_it_compares():
-    first, second, _ = sentences(changes=[change([0.4, 0.6]), change([0.4, 0.6], time=-1.0)])
+    first, second = sentences(changes=[change([0.4, 0.6]), change([0.4, 0.6], time=-1.0)])
     assert "from then to the next change fail at 0.50 times the earlier rate" in first
     assert "since then fail at 0.50 times the rate just before" in second
 
@@ -131,7 +130,7 @@ def test_each_of_two_changes_says_which_builds_it_compares():
 def test_the_oldest_of_many_changes_share_a_sentence():
     intervals = [[0.4, 0.6], [0.4, 0.6], [0.4, 2], [2, 3], *[[0.4, 0.6]] * 6]
     found = sentences(changes=[change(x, time=i - 20.0) for i, x in enumerate(intervals)])
-    assert len(found) == 8
+    assert len(found) == 7
     assert found[6].startswith(
         "Of 4 earlier changes, the rate clearly fell after 2 and rose after 1"
     )
@@ -141,22 +140,18 @@ def test_the_oldest_of_many_changes_share_a_sentence():
 def test_the_step_at_a_change_is_given_once(first, told_apart):
     found = sentences([effect("build", first, "2023-08")], months("build"), [change([0.4, 0.6])])
     assert found[0].startswith("Builds since") == told_apart
-    assert found[-2].startswith("Did the change")
+    assert found[-1].startswith("Did the change")
 
 
-def test_when_nothing_matters():
-    effects = [effect(kind, matters=False) for kind in ("column", "build", "season", "age")]
-    said, _ = sentences(effects)
-    assert said.startswith("No clear difference was found by Plant, build date or season.")
-    assert "may still be there" in said
+def test_when_nothing_matters_nothing_is_said():
+    effects = [effect(kind, matters=False) for kind in ("build", "season", "age")]
+    assert findings(DOCUMENT, {"effects": effects, "levels": [], "changes": []}) == []
 
 
-def test_a_column_that_does_not_matter_is_answered_beside_other_findings():
-    found = sentences([effect("column", matters=False), effect("age")])
-    assert found[1] == "Plant makes no clear difference."
-
-
-def test_the_steady_model_gives_its_count_alone():
-    (said,) = sentences()
-    assert said.endswith("would expect about 816 more reports.") and "642" not in said
-    assert "has no estimate" in sentences(steady=None)[0]
+@pytest.mark.parametrize(
+    ("interval", "end"), [([1.1, 1.3], "(1.1 to 1.3)."), ([0.9, 1.6], "1.6), which may be chance.")]
+)
+def test_a_column_that_hardly_matters_is_answered_as_its_table_has_it(interval, end):
+    levels = [value("A", 1, [1, 1]), value("B", 1.2, interval), value("C", 0.9, [0.7, 1.2])]
+    (said,) = sentences([effect("column", matters=False)], levels)
+    assert "Plant B fails at 1.2 times the rate of Plant A" in said and said.endswith(end)

@@ -52,7 +52,7 @@ def test_equal_cells_share_a_place_and_empty_ones_have_none():
 @pytest.mark.parametrize("folder", STORED, ids=lambda folder: f"{folder.parent.name}/{folder.name}")
 def test_every_figure_in_a_table_has_its_value(folder):
     pages = report_pages(riskpred.load(folder).to_dict())
-    tables = [block for block in pages.summary + pages.details if block["kind"] == "table"]
+    tables = [block for block in pages.blocks if block["kind"] == "table"]
     cells = [cell for table in tables for row in table["rows"] for cell in row[table["words"] :]]
     plain = [cell for cell in cells if not isinstance(cell, wording.Worded)]
     assert len(plain) < len(cells)

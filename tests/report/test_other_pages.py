@@ -16,6 +16,7 @@ def vary(cell):
     cell |= {"fit": None, "headline": "integrated", "varies": True}
     for row in cell["forecast"]:
         row |= {"calibrated": None, "plugin": None, "interval": row["integrated"]}
+        row["planning_bound"] = row["integrated"][1]
 
 
 def warn(document, code):
@@ -48,7 +49,7 @@ def test_a_sweep_of_varying_cells_has_no_parameters():
     document = document_of("sweep")
     for cell in document["cells"]:
         vary(cell)
-    assert "Cell | Weight | Expected | Interval | Bound" in details(document)
+    assert "Cell | Weight | Expected | Interval\n" in details(document)
     assert "steady" not in page_one(document)
 
 
@@ -85,14 +86,17 @@ def test_a_sweep_keeps_plans_off_page_one_if_a_batch_stands_out():
     assert "Do not choose between plans" in details(document)
 
 
-def test_a_backtest_with_variation_has_one_method():
+def test_a_backtest_with_variation_has_no_planning_bound():
     document = document_of("backtest")
-    assert "Calibrated" in details(document) and "Failure rate | steady" in page_one(document)
+    assert "| Bound |" in page_one(document) and "Failure rate | steady" in page_one(document)
     document["config"]["model"]["variation"] = AUTO
     document["worked_out"]["varies"] = True
     for row in document["rewinds"]:
         row |= ONE_METHOD | {"interval": row["integrated"]}
-    assert "Calibrated" not in details(document)
+        row["planning_bound"] = row["integrated"] and row["integrated"][1]
+    assert "bound" not in page_one(document).lower()
+    lines = draw_figure(document, "backtests").axes[0].lines
+    assert "Planning bound" not in [line.get_label() for line in lines]
     assert "may vary by build date, calendar month and age" in page_one(document)
 
 

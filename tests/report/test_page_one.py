@@ -42,7 +42,7 @@ def test_a_finding_is_beside_the_headline_and_its_remedy_is_last(name):
     pages = report_pages(document_of(name) | {"warnings": warnings})
     assert pages.summary[0]["kind"] == "lead"
     assert pages.summary[1]["items"] == ["The model fits poorly."]
-    assert pages.details[pages.details.index(PROVENANCE) - 1]["items"] == [message]
+    assert pages.appendix[pages.appendix.index(PROVENANCE) - 1]["items"] == [message]
 
 
 @pytest.mark.parametrize("name", NAMES)
@@ -87,18 +87,7 @@ def test_the_waits_are_round_whatever_the_step():
     config = CONFIGS / "product_b_recall.yaml"
     document = assess(changed(config, forecast__step=10, forecast__replicates=50))
     assert [row["wait"] for row in document["waiting"][:5]] == [1, 2, 3, 6, 12]
-    assert "later | 1 month | 2 months | 3 months | 6 months | 12 months" in details(document)
-
-
-def test_a_reserve_that_is_the_horizons_cost_has_no_second_interval():
-    document = document_of("recall")
-    cost = {"expected": 5000.0, "interval": [1000, 9000], "planning_bound": 9500}
-    document["forecast"][-1]["cost"] = cost
-    unsplit = dict.fromkeys(("on_their_way", "within_a_year", "discounted"))
-    document["reserve"] = {"expected": 5001.0, "interval": [2000, 12_300]} | unsplit
-    assert "9,000" in page_one(document) and "12,300" not in page_one(document)
-    document["reserve"]["expected"] = 7000.0
-    assert "12,300" in page_one(document)
+    assert "later, by | 1 month | 2 months | 3 months | 6 months | 12 months" in details(document)
 
 
 def test_page_one_says_if_retirement_starts_at_the_freeze():

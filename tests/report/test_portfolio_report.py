@@ -4,7 +4,7 @@ import io
 
 import numpy as np
 import pytest
-from drawings import assert_bands, assert_close, assert_lines, segments, tick_labels
+from drawings import assert_bands, assert_close, segments, tick_labels
 from portfolios import alarm, book, change, crowded, failed, warned, with_alarms
 from support import pdf_pages
 
@@ -20,7 +20,8 @@ def page_one(document):
 
 
 def details(document):
-    return words(portfolio_pages(document).details)
+    pages = portfolio_pages(document)
+    return words(pages.details + pages.appendix)
 
 
 def facts(document):
@@ -29,7 +30,7 @@ def facts(document):
 
 def cards(document):
     """Those of the alarms, if there are any, and those of the parts."""
-    return [x["items"] for x in portfolio_pages(document).details if x["kind"] == "cards"]
+    return [x["items"] for x in portfolio_pages(document).blocks if x["kind"] == "cards"]
 
 
 def marks(card):
@@ -47,8 +48,7 @@ def unpriced(document):
 def test_page_one_has_the_total_the_reserve_and_the_ranking():
     document = book()
     said = page_one(document)
-    assert "about 72 more failure reports in the next 12 months (2026-06-30)" in said
-    assert "at a cost of about 18,000 USD." in said
+    assert "reports of the 12 months to 30 June 2026 will cost about 18,000 USD." in said
     assert [(value, label.split(": ")[1]) for value, label in facts(document)] == [
         ("72", "50 to 101"),
         ("18,000 USD", "10,800 to 27,000"),
@@ -65,8 +65,7 @@ def test_without_costs_parts_are_ranked_by_their_reports():
     document = unpriced(book())
     assert "2. Valve | 48 | 24 | 16 to 34 | 33.3%" in page_one(document)
     assert "USD" not in page_one(document) + details(document)
-    (axes,) = figures.periods(document).axes
-    assert_lines(axes, ("Expected", range(13), [6] * 13))
+    assert "expect about 72 more failure reports in the 12 months" in page_one(document)
 
 
 def test_the_parts_beyond_page_one_are_summed_without_an_interval():
@@ -199,11 +198,7 @@ def test_the_total_is_drawn_on_dates():
     assert dict(zip(tick_labels(axes.xaxis), axes.get_xticks(), strict=True))["Jan 2026"] == 6
 
 
-def test_the_accrual_is_drawn_and_listed_in_money():
-    (axes,) = figures.periods(book()).axes
-    assert_lines(axes, ("Expected", range(13), [1500] * 13))
-    assert_bands(axes, (range(13), [900] * 13, [2250] * 13), step="pre")
-    assert "USD" in axes.get_ylabel()
+def test_the_accrual_is_listed_in_money():
     assert "2025-09-30 | 6.0 | 4 to 9 | 1,500 | 900 to 2,250 | 4,500" in details(book())
 
 
@@ -226,3 +221,12 @@ def test_page_one_stays_one_page_and_names_stay_text():
     whole = " ".join(pages)
     assert all(f"{i + 1}. {i} #[*$x_ <b>" in whole for i in range(45))
     assert all(f"{i}: Look." in whole for i in range(9))
+
+
+def test_long_tables_end_in_one_row_for_the_other_parts():
+    document = crowded(45)
+    said = details(document)
+    # The last 20 parts have 210 reports a month: 20 months of them, at 250 each, are reserved.
+    assert "20 other parts | 5,040 | 2,520 |  | 630,000 |  | 20.3% | 1,050,000" in said
+    assert "33 other parts | 2,970,000.00 | 33,000.00 | −66,000.00 | −297,000.00 |" in said
+    assert "Reserve before" not in said  # the roll-forward has it

@@ -39,7 +39,7 @@ def vehicles():
 def test_page_one_says_what_is_covered():
     said = page_one(ranged())
     assert "Retirement | Weibull, mean 70 to 130 months, shape 1.5 | range" in said
-    assert "Also | 1% to 20% of failures cause harm | range" in said
+    assert "Harm | 1% to 20% of failures cause harm | range" in said
     assert "the uncertainty of the failure shape and mean retirement age. They do not" in said
     assert "also cover the uncertainty of the share causing harm and recall completion" in said
     assert "uncertainty of" not in page_one(document_of("recall"))

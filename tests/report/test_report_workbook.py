@@ -33,14 +33,16 @@ def numbers(rows):
     return sorted(x for row in rows for x in row if type(x) in (int, float))
 
 
-def without_the_repeated_interval(row):
-    """`interval` is a copy of one method's, and a sheet shows it once."""
-    if "integrated_lower" not in row or "interval_lower" not in row:
-        return row
-    row = dict(row)
-    ends = row.pop("interval_lower"), row.pop("interval_upper")
-    assert ends in [(row[f"{x}_lower"], row[f"{x}_upper"]) for x in ("calibrated", "integrated")]
-    return row
+def with_one_interval(rows):
+    """A sheet has only the interval to use, and the planning bound if that says more."""
+    left_out = ()
+    if "parameter" in rows[0]:
+        left_out = ("wald",)
+    elif "planning_bound" in rows[0]:
+        left_out = ("calibrated", "integrated", "plugin")
+        if all(row.get("planning_bound") == row.get("interval_upper") for row in rows):
+            left_out += ("planning_bound", "cost_planning_bound")
+    return [{key: x for key, x in row.items() if not key.startswith(left_out)} for row in rows]
 
 
 @pytest.mark.parametrize("name", sorted(folder.name for folder in STORED.iterdir()))
@@ -51,7 +53,7 @@ def test_each_table_has_a_sheet_with_all_its_numbers(name):
     assert summary["A1"].value == document["title"]
     for sheet, rows in zip(sheets, tables, strict=True):
         headers, *found = sheet.values
-        rows = [without_the_repeated_interval(row) for row in rows]
+        rows = with_one_interval(rows)
         assert numbers(found) == pytest.approx(numbers(row.values() for row in rows), rel=1e-14)
         assert len(set(headers)) == len(headers)
         assert not any("_" in header for header in headers)

@@ -2,6 +2,7 @@
 
 import numpy as np
 from drawings import (
+    Drawn,
     assert_bands,
     assert_close,
     assert_lines,
@@ -9,7 +10,6 @@ from drawings import (
     document_of,
     figures_of,
     from_zero,
-    result_of,
     segments,
     tick_labels,
 )
@@ -35,7 +35,7 @@ def test_forecasts_with_no_failures_are_the_bounds():
     for cell in document["cells"]:
         for row in cell["forecast"]:
             row["expected"] = None
-    (axes,) = result_of("sweep", document).figures()["forecasts"].axes
+    (axes,) = Drawn(document)["forecasts"].axes
     pairs = zip(LABELS, document["cells"], strict=True)
     assert_lines(axes, *((label, *curve(cell, "planning_bound")) for label, cell in pairs))
 
@@ -51,7 +51,7 @@ def test_many_forecasts_are_coloured_by_the_key_that_matters_most():
         "fitted": False,
         "error": "no estimate",
     }
-    (axes,) = result_of("sweep", document).figures()["forecasts"].axes
+    (axes,) = Drawn(document)["forecasts"].axes
     assert_lines(axes, ("retirement shape 1.5", [], []), ("retirement shape 2", [], []))
     for lines, own in zip(segments(axes), (cells[2::2], cells[1::2]), strict=True):
         assert_close(lines, [np.column_stack(curve(cell)) for cell in own])

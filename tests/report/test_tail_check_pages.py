@@ -1,7 +1,7 @@
 """The report and the tables show a strength result's bounds, lots and checks as it states them."""
 
 import pytest
-from drawings import assert_close, document_of, result_of, weibull_paper
+from drawings import Drawn, assert_close, document_of, result_of, weibull_paper
 from portfolios import warned
 
 from riskpred.report.tail.pages import tail_pages
@@ -49,7 +49,7 @@ def test_page_one(document):
 
 
 def test_details(document):
-    pages = tail_pages(document).details
+    pages = tail_pages(document).details + tail_pages(document).appendix
     assert rows_under(pages, "Row")[0][0] == "1207"
     assert rows_under(pages, "Without them") == [
         ["5th percentile", "600.0", "640.0", "550.0", "610.0"]
@@ -61,7 +61,7 @@ def test_details(document):
 
 
 def test_a_suspect_value_is_ringed_where_it_is_plotted(document):
-    panels = result_of("tail", document).figures()["tail_probability"].axes
+    panels = Drawn(document)["tail_probability"].axes
     (ring,), none = ([x for x in axes.lines if x.get_label() == "Suspect"] for axes in panels)
     found = document["diagnostics"]["groups"][0]
     assert_close(ring.get_xydata(), [[found["values"][0], weibull_paper(found["shares"])[0]]])
@@ -80,7 +80,7 @@ def test_tables(document):
 
 def test_a_stored_result_claims_none_of_this():
     pages = tail_pages(document_of("tail"))
-    said = words(pages.summary + pages.details)
+    said = words(pages.blocks)
     assert "The bound and the interval come from the profile likelihood." in said
     assert not any(word in said for word in ("basis", "Suspect", "lots", "the limit"))
 
@@ -92,4 +92,4 @@ def test_a_cut_at_a_stated_value(document):
 
 def test_curves_of_intervals_have_no_bands(document):
     document["warnings"].append(warned("interval_values", ""))
-    assert not result_of("tail", document).figures()["tail_curves"].axes[0].collections
+    assert not Drawn(document)["tail_curves"].axes[0].collections

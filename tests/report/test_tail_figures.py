@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from drawings import (
+    Drawn,
     assert_bands,
     assert_close,
     assert_histograms,
@@ -14,7 +15,6 @@ from drawings import (
     figures_of,
     from_zero,
     horizontal,
-    result_of,
     segments,
     tick_labels,
     vertical,
@@ -39,7 +39,7 @@ def document():
 
 @pytest.fixture(scope="module")
 def figures(document):
-    return result_of("tail", document).figures()
+    return Drawn(document)
 
 
 @pytest.fixture
@@ -70,7 +70,7 @@ def test_one_vast_interval_does_not_flatten_the_chart_by_cut():
     rows = [row for group in document["groups"] for row in group["cuts"]]
     ends = column(rows, "wald")
     rows[-1]["wald"][1] = 1e9
-    bottom, top = result_of("tail", document).figures()["tail_by_cut"].axes[0].get_ylim()
+    bottom, top = Drawn(document)["tail_by_cut"].axes[0].get_ylim()
     assert bottom < column(rows, "estimate").min() < column(rows, "estimate").max() < top
     assert top - bottom < 5 * np.ptp(ends)
 

@@ -71,4 +71,4 @@ def test_a_fixed_shape_has_no_plane():
 
 
 def test_a_result_stored_without_it_still_draws():
-    assert {"tail_beliefs", "tail_plane"} & set(figures_of("tail")) == {"tail_beliefs"}
+    assert {"tail_beliefs", "tail_plane"} & set(figures_of("tail").names) == {"tail_beliefs"}

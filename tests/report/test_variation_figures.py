@@ -134,20 +134,6 @@ def test_probability_by_group():
     assert_weibull_axis(axes)
 
 
-def test_steady_forecast():
-    document = plants()
-    (axes,) = draw_figure(document, "steady_forecast").axes
-    rows = document["forecast"]
-    times = from_zero(rows, "horizon")
-    assert_lines(
-        axes,
-        ("This forecast", times, from_zero(rows, "expected")),
-        ("Steady model", times, [0, *document["diagnostics"]["variation"]["steady_expected"]]),
-        ("Its interval at the horizon", [24, 24], document["variation"]["steady"]["interval"]),
-    )
-    assert_bands(axes, (times, *from_zero(rows, "integrated").T))
-
-
 def test_scope():
     document = plants()
     (axes,) = draw_figure(document, "scope").axes

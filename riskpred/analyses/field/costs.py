@@ -1,5 +1,6 @@
 """The cost of the reports to come, the reserve, and how a report was priced."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -36,6 +37,7 @@ from riskpred.stats.arrays import Floats
 
 FEW_COSTS = 30
 GIVE_A_PRICE = Remedy("Give the cost of a report.", keys=("forecast.cost_per_report",))
+SAME_SUM = 0.002  # two sums that differ by less are one, to the digits that are printed
 STEPS = 64  # in which inflation is followed up to a horizon
 
 
@@ -108,22 +110,32 @@ def year_of(study: Study) -> float | None:
     return DAYS["year"] / days if days else None
 
 
-def reserve(fitted: Fitted) -> Reserve | None:
+def reserve(fitted: Fitted, by_horizon: ReportCost | None) -> Reserve | None:
     study, sold = fitted.study, fitted.sold
     if (prices := pricing(study)) is None or (end := reserve_horizon(study)) is None:
         return None
     if not end or not len(sold):
         return reserve_section(study, Amount(0.0, (0.0, 0.0)), Runoff(*np.zeros((2, 0))), 0.0)
-    # Far ahead the calibrated interval tends to be too low, so this is the integrated one.
-    predictor = replace(fitted.predictor, refits=None)
+    predictor = replace(fitted.predictor, refits=None)  # the integrated interval needs none
     (count,) = predictions(forecast(predictor, sold, np.array([end])))
     lower, upper = count["integrated"]
     steps = runoff_steps(end, year_of(study), STEPS)
     counts = _counts_by_step(fitted, sold, steps)
     paid = counts * price_factors(study, steps)
     cost = prices.cost(Amount(count["expected"], (lower, upper)), float(paid.sum() / counts.sum()))
+    if by_horizon:
+        lower_cost, upper_cost = by_horizon["interval"]
+        cost = as_by_horizon(study, cost, Amount(by_horizon["expected"], (lower_cost, upper_cost)))
     waiting = float(sold.units @ predictor.best.waiting(sold)[:, 0])
     return reserve_section(study, cost, Runoff.of(steps, paid), waiting * prices.costs.mean)
+
+
+def as_by_horizon(study: Study, reserve: Amount, by_horizon: Amount) -> Amount:
+    """The reserve, with the interval of the cost up to the horizon if they are the same sum."""
+    if len(study.future) or reserve.expected is None or by_horizon.expected is None:
+        return reserve
+    is_same = math.isclose(reserve.expected, by_horizon.expected, rel_tol=SAME_SUM)
+    return replace(reserve, interval=by_horizon.interval) if is_same else reserve
 
 
 def reserve_section(study: Study, cost: Amount, runoff: Runoff, on_their_way: float) -> Reserve:

@@ -24,6 +24,7 @@ from riskpred.results.field.decision import (
     WaitingRow,
 )
 from riskpred.results.field.diagnostics import RecallCourse
+from riskpred.results.field.sections import Prediction
 from riskpred.stats.arrays import weighted_quantile
 
 NO_PLAN = Plan.model_construct(completion=0.0)
@@ -37,7 +38,8 @@ class Decision:
     risk: RiskSection | None
 
 
-def weigh_plans(fitted: Fitted) -> Decision:
+def weigh_plans(fitted: Fitted, forecast: Prediction | None = None) -> Decision:
+    """`forecast` is that of the horizon. Rows that add no action take their counts from it."""
     study = fitted.study
     rows: list[RecallRow] = []
     courses: list[RecallCourse] = []
@@ -49,6 +51,8 @@ def weigh_plans(fitted: Fitted) -> Decision:
             recall.outcome(fitted.predictor, planned),
             planned.under_way is not None,
         )
+        if forecast and (name == NO_ACTION or has_begun):
+            outcome = _as_forecast(study, outcome, forecast)
         reports = None
         if prices and outcome.reports:
             reports = prices.cost(outcome.reports, float(inflation))
@@ -85,6 +89,23 @@ def weigh_plans(fitted: Fitted) -> Decision:
         courses.append({"times": times.tolist(), "failures": outcome.course.tolist()})
     _mark_beaten(rows)
     return Decision(rows, courses, risks.section() if risks else None)
+
+
+def _as_forecast(study: Study, outcome: recall.Outcome, forecast: Prediction) -> recall.Outcome:
+    """The outcome with the forecast's own count wherever it is the same quantity."""
+    lower, upper = forecast["interval"]
+    count = recall.Amount(forecast["expected"], (lower, upper))
+    return replace(
+        outcome,
+        reports=count if outcome.reports else None,
+        failures=count if _every_failure_is_reported_at_once(study) else outcome.failures,
+    )
+
+
+def _every_failure_is_reported_at_once(study: Study) -> bool:
+    model = study.model.from_the_freeze
+    cover_ends = np.isfinite([model.warranty, model.usage.limit if model.usage else np.inf]).any()
+    return not (cover_ends or study.longest_delay) and model.reported_fraction == 1
 
 
 def _recall(fitted: Fitted, name: str, plan: Plan) -> recall.Recall:

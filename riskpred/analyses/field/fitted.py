@@ -103,7 +103,11 @@ def _with_intervals(study: Study, fit: Fit, advance: Advance | None, quick: bool
     campaigns = study.model.campaigns
     if not quick and not ranges and not (campaigns and campaigns.are_counted):
         replicates = refit(fit, settings.replicates, settings.seed, advance)
-    return steady_rate(study.fleet, fit, ranges, settings.level, replicates, advance)
+    found = steady_rate(study.fleet, fit, ranges, settings.level, replicates, advance)
+    # Harms, plans and the reserve have only integrated intervals, which the count's must match.
+    if study.harm or study.plans or (has_costs(study) and reserve_horizon(study) is not None):
+        return replace(found, predictor=replace(found.predictor, headline="integrated"))
+    return found
 
 
 def varying_fit(study: Study) -> VaryingFit:

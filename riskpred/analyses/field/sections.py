@@ -8,7 +8,8 @@ import numpy as np
 
 from riskpred.analyses.field.fitted import Fitted
 from riskpred.analyses.field.study import Study
-from riskpred.analyses.sections import PARAMETER_LEVEL, parameter_rows
+from riskpred.analyses.sections import PARAMETER_LEVEL, brief, parameter_rows
+from riskpred.field.checks.expected import has_calendar, reports_between
 from riskpred.field.model.assumptions import Pmf
 from riskpred.field.model.fleet import Fleet
 from riskpred.field.prediction.cost import ClaimCosts, cost_draws
@@ -23,6 +24,7 @@ from riskpred.results.field.sections import (
     ForecastRow,
     LateCost,
     LateReports,
+    PastPeriods,
     Prediction,
     SalesLagFound,
     SalesLagRow,
@@ -97,6 +99,20 @@ def forecast_rows(study: Study, counts: list[Prediction]) -> list[ForecastRow]:
     """One count for each horizon, with its date."""
     pairs = zip(study.horizon_rows, counts, strict=True)
     return [cast(ForecastRow, {**horizon, **count, "cost": None}) for horizon, count in pairs]
+
+
+PAST_PERIODS = 36  # or three times those of the forecast, if that is more
+
+
+def past_periods(study: Study) -> PastPeriods | None:
+    """The latest periods' reports. None if they cannot be placed in time."""
+    if not has_calendar(study.fleet):
+        return None
+    step, most = study.horizons[0], max(PAST_PERIODS, 3 * len(study.horizons))
+    size = min(int(study.fleet.batches.ages.max() / step) + 1, most)
+    edges = step * np.arange(-size, 1)
+    reports = reports_between(study.model, study.fleet.failures, edges)
+    return {"edges": brief(edges), "reports": reports.round(2).tolist()}
 
 
 # --------------------------------------------------------------------------------------------------

@@ -40,7 +40,7 @@ def forecast_warnings(fitted: Fitted, forecast: Forecast) -> Iterator[Notice]:
         yield warning(
             "few_failures",
             f"The forecast rests on only {wording.counted(fleet.reports, 'failure')}. One more "
-            "report could move it a long way. Plan on the planning bound, not the expected count.",
+            "report could move it a long way. Plan on the upper bound, not the expected count.",
             state_the_shape(study) if model.sigma is None and not has_range else "",
         )
     if fitted.fit.steady and fitted.fit.steady.fraction_unidentified:
@@ -173,7 +173,7 @@ def _variation_warnings(fitted: Fitted, fit: VaryingFit, forecast: Forecast) -> 
         if bound >= max(2 * without, without + 5):
             yield warning(
                 "unseen_wear_out",
-                "Most of the planning bound allows for wear-out that has not shown yet, since the "
+                "Most of the upper bound allows for wear-out that has not shown yet, since the "
                 "forecast runs past the ages that are well observed. If tests rule that out, the "
                 f"bound is about {wording.exact(without)}.",
             )

@@ -40,6 +40,34 @@ def calendar_time(model: Model, failures: Rows) -> Floats:
     return np.minimum(typical_age(failures) + calendar_shift(model, failures), 0.0)
 
 
+def reports_between(model: Model, failures: Rows, edges: Floats) -> Floats:
+    """The reports in each period between these times, where 0 is the freeze.
+
+    A report counts on its own date or, for want of that, on its failure's. One with neither is
+    spread evenly over the times at which its unit may have failed.
+    """
+    dates = np.where(np.isnan(failures.reported_at), failures.failed_at, failures.reported_at)
+    shift = calendar_shift(model, failures)
+    first, last = (
+        np.minimum(np.where(np.isnan(dates), age + shift, dates), 0.0)
+        for age in (failures.lower, np.minimum(failures.upper, failures.batch_age))
+    )
+    is_spread = last - first > 1e-6
+
+    def up_to_edges(times: Floats, amounts: Floats) -> Floats:
+        places = np.searchsorted(edges, times - 1e-9)
+        return np.cumsum(totals(places, amounts, len(edges) + 1))[:-1]
+
+    rates = failures.count * is_spread / np.maximum(last - first, 1e-6)
+
+    def since(times: Floats) -> Floats:
+        """The reports by each edge, had they come at their rates from these times on."""
+        return edges * up_to_edges(times, rates) - up_to_edges(times, rates * times)
+
+    so_far = up_to_edges(last, failures.count * ~is_spread) + since(first) - since(last)
+    return np.maximum(np.diff(so_far), 0.0)
+
+
 def observed_by_batch(fleet: Fleet, model: Model) -> Floats:
     """The reports of each batch. Those of no known batch are shared out."""
     failures = fleet.failures

@@ -59,10 +59,7 @@ def assumptions_table(
         if account["ages"]:
             said = f"periods of {account['period']}; {NEVADA_AGES[account['ages']]}"
             rows.append(["Nevada ages", said, "assumed"])
-    for its_basis in ("range", "assumed"):
-        others = _others(document)
-        if parts := [part for part, value in others if basis(value) == its_basis]:
-            rows.append(["Also", "; ".join(parts), its_basis])
+    rows += _others(document)
     if chosen := chosen_rows(document):
         rows.append(["Only rows with", wording.shortened("; ".join(chosen), 80), "chosen"])
     return blocks.table(["Assumptions", "", "Basis"], rows, words=3)
@@ -229,27 +226,29 @@ def cover_in_words(document: FieldDocument) -> str:
     return f"no reports of failures {so_far}after {future} from the freeze on"
 
 
-def _others(document: FieldDocument) -> list[tuple[str, float]]:
-    """The remaining assumptions, each as its words and the value that was given."""
+def _others(document: FieldDocument) -> list[list[str]]:
+    """The rows of the assumptions that only some configs make."""
     config, unit = field_config(document), document["time_unit"]
-    model = config.model
-    said: list[tuple[str, float]] = []
-    if (reported := model.reported_fraction) != 1:
-        said.append(
-            (f"{number_or_range(reported, wording.level)} of failures are reported", reported)
-        )
+    rows = []
+    if (reported := config.model.reported_fraction) != 1:
+        share = number_or_range(reported, wording.level)
+        rows.append(["Reporting", f"{share} of failures are reported", basis(reported)])
     if cover := cover_in_words(document):
-        said.append((cover, 0))
+        rows.append(["Warranty", cover, "assumed"])
     if future := sum(spread(config.forecast.future_units).values()):
-        said.append((f"{exact(future)} future units", future))
+        rows.append(["Sales to come", f"{exact(future)} future units", "assumed"])
     if harm := config.harm:
+        said, chances = [], []
         if chance := harm.probability:
-            share = number_or_range(chance, wording.level)
-            said.append((f"{share} of failures cause harm", chance))
+            said.append(f"{number_or_range(chance, wording.level)} of failures cause harm")
+            chances.append(chance)
         for name, scenario in harm.scenarios.items():
             if steps := scenario.steps or ([scenario.probability] if scenario.probability else []):
                 share = " × ".join(number_or_range(x, wording.level) for x in steps)
-                said.append((f"{wording.shortened(name, 30)} in {share} of failures", steps[0]))
+                said.append(f"{wording.shortened(name, 30)} in {share} of failures")
+                chances += steps
+        if said:
+            rows.append(["Harm", "; ".join(said), basis(*chances)])
         if life := harm.service_life:
-            said.append((f"service life {duration(life, unit)}", life))
-    return said
+            rows.append(["Service life", duration(life, unit), "assumed"])
+    return rows

@@ -8,7 +8,7 @@ from riskpred.report import blocks, draw, style
 from riskpred.report.blocks import Block, Pages, figure, heading, note, table
 from riskpred.report.field import words
 from riskpred.report.field.assumptions import assumptions_table
-from riskpred.report.field.timeline import band_label, date_ticks, from_zero, show_dates, time_label
+from riskpred.report.field.timeline import band_label, date_ticks, from_zero, show_dates
 from riskpred.report.reconciliation import provenance
 from riskpred.report.style import BLUE, GREY, INK, RED
 from riskpred.results import wording
@@ -26,7 +26,7 @@ MOST_ON_PAGE_ONE = 12
 
 
 def backtest_pages(document: BacktestDocument) -> Pages:
-    judged = [row for row in document["rewinds"] if row["outcome"] is not None]
+    judged = _judged(document)
     summary = [blocks.lead(_answer(judged, document["level"])), figure("backtests")]
     details = []
     if len(document["rewinds"]) <= MOST_ON_PAGE_ONE:
@@ -40,23 +40,25 @@ def backtest_pages(document: BacktestDocument) -> Pages:
             "that were to come. The forecasts overlap, so they are not independent trials."
         ),
     ]
-    unit = document["time_unit"]
-    if words.has_other_methods(judged):
-        rows = [(_when(row, unit), row) for row in judged]
-        details += [heading("Every method"), words.intervals_table("Rewind", rows)]
-    details += provenance(document)
-    return Pages(words.subtitle(document, "Back-test"), summary, details)
+    return Pages(words.subtitle(document, "Back-test"), summary, details, provenance(document))
+
+
+def _judged(document: BacktestDocument) -> list[JudgedRewind]:
+    return [row for row in document["rewinds"] if row["outcome"] is not None]
 
 
 def _answer(judged: list[JudgedRewind], level: float) -> str:
     outcomes = [row["outcome"] for row in judged]
     over = sum(row["observed"] > row["planning_bound"] for row in judged)
-    return (
-        f"Of {counted(len(judged), 'forecast')} from earlier freezes, the reports that followed "
-        f"fell inside the {wording.level(level)} interval for {outcomes.count('inside')}, above it "
-        f"for {outcomes.count('above')} and below it for {outcomes.count('below')}. They exceeded "
-        f"the planning bound for {over or 'none'}."
+    said = (
+        f"The {wording.level(level)} interval held the reports that followed in "
+        f"{outcomes.count('inside')} of {counted(len(judged), 'forecast')} from earlier freezes"
     )
+    missed = [f"{x} it in {outcomes.count(x)}" for x in ("above", "below") if x in outcomes]
+    said += f"; they were {wording.listed(missed)}." if missed else "."
+    if words.has_own_bound(judged):
+        said += f" They exceeded the planning bound for {over or 'none'}."
+    return said
 
 
 def _when(row: Rewind, unit: str) -> str:
@@ -65,12 +67,13 @@ def _when(row: Rewind, unit: str) -> str:
 
 def _outcomes(document: BacktestDocument) -> Block:
     level = wording.level(document["level"])
+    with_bound = words.has_own_bound(_judged(document))
     header = [
         "Rewind",
         "Known then",
         "Expected",
         f"{level} interval",
-        "Bound",
+        *["Bound"] * with_bound,
         "Reported since",
         "Outcome",
     ]
@@ -80,7 +83,7 @@ def _outcomes(document: BacktestDocument) -> Block:
             exact(row["failures"]),
             expected(row["expected"]),
             wording.NONE if row["outcome"] is None else interval(row["interval"]),
-            exact(row["planning_bound"]),
+            *[exact(row["planning_bound"])] * with_bound,
             exact(row["observed"]),
             row["outcome"] or "no estimate",
         ]
@@ -107,8 +110,12 @@ def backtests_figure(document: BacktestDocument) -> Figure:
     if is_dated:
         for axes, own in zip(panels, ticks, strict=True):
             show_dates(axes, document, own)
-    figure.supxlabel("Date" if is_dated else time_label(document), size=8)
-    figure.supylabel("Reports in all", size=8)
+    from_the_freeze = style.unit_label("From the freeze", document["time_unit"])
+    for axes in panels:
+        place = axes.get_subplotspec()
+        assert place is not None
+        axes.set_ylabel("Reports in all" if place.is_first_col() else "")
+        axes.set_xlabel("" if is_dated or not place.is_last_row() else from_the_freeze)
     style.legend(figure)
     return figure
 
@@ -136,7 +143,8 @@ def _panel(
     if row["expected"] is not None:
         draw.line(axes, times, expected, color=BLUE, label="Expected")
     draw.band(axes, times, (lower, upper), BLUE, band_label(document))
-    draw.line(axes, times, bound, "--", color=RED, lw=1.1, label="Planning bound")
+    if words.has_own_bound(_judged(document)):
+        draw.line(axes, times, bound, "--", color=RED, lw=1.1, label="Planning bound")
     axes.axvline(times[0], color=GREY, lw=0.8)
     span = wording.duration(row["rewind"], wording.shortened(document["time_unit"], 16))
     axes.set(title=f"Rewound {span}: {row['outcome']}", xmargin=0.0)

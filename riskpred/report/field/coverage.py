@@ -57,13 +57,13 @@ def coverage_pages(document: CoverageDocument) -> Pages:
             f"be. {_fleets(document['truth'])}"
         ),
     ]
-    details += [
+    appendix = [
         heading("What was simulated, and what was assumed"),
         table(["Simulated", ""], _truth(document), words=2),
         assumptions_table(document, document["delay"]),
         *provenance(document),
     ]
-    return Pages(words.subtitle(document, "Coverage of the intervals"), summary, details)
+    return Pages(words.subtitle(document, "Coverage of the intervals"), summary, details, appendix)
 
 
 def shown_rows(document: CoverageDocument) -> list[CoverageRow]:
@@ -92,10 +92,11 @@ def _answer(document: CoverageDocument) -> str:
     rows = document["rows"]
     last = {row["method"]: row for row in rows if row["horizon"] == rows[-1]["horizon"]}
     bound = next(last[method] for method in BOUNDS if method in last)
+    limit = "interval’s upper end" if variation_asked(document) else "planning bound"
     sentence = (
         f"In {exact(bound['fleets'])} simulated fleets, the reports in "
         f"{duration(bound['horizon'], document['time_unit'])} "
-        f"exceeded the planning bound {bound['above']:.1%} of the time, where "
+        f"exceeded the {limit} {bound['above']:.1%} of the time, where "
         f"{wording.level((1 - document['level']) / 2)} is meant."
     )
     held = {method: 1 - row["below"] - row["above"] for method, row in last.items()}

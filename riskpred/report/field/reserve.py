@@ -1,6 +1,6 @@
 """The words and tables on the reserve's parts, which assessments and portfolios share."""
 
-from riskpred.report.blocks import Block, table
+from riskpred.report.blocks import INDENT, Block, table
 from riskpred.report.field import words
 from riskpred.results import wording
 from riskpred.results.config import field_config
@@ -48,14 +48,17 @@ def in_brief(document: FieldDocument, reserve: Reserve) -> str:
     return " ".join(said)
 
 
-def split_table(document: FieldDocument, reserve: Reserve) -> list[Block]:
-    rows = [[label, money(amount), ""] for lines in splits(reserve) for label, amount in lines]
+def split_table(document: FieldDocument, reserve: Reserve) -> Block:
+    rows = [
+        [f"{INDENT}{'and' if place else 'of which'} {label.lower()}", money(amount), ""]
+        for lines in splits(reserve)
+        if all(amount for _, amount in lines)  # else one part is the whole
+        for place, (label, amount) in enumerate(lines)
+    ]
     if worth := reserve["discounted"]:
         bounds = wording.interval(worth["interval"], money)
         rows.append([discounted_at(document), money(worth["expected"]), bounds])
-    if not rows:
-        return []
     whole = ["In all", money(reserve["expected"]), wording.interval(reserve["interval"], money)]
     expected = words.with_currency("Expected", words.currency(document))
     header = ["Reserve", expected, f"{wording.level(document['level'])} interval"]
-    return [table(header, [whole, *rows])]
+    return table(header, [whole, *rows])

@@ -7,7 +7,7 @@ from riskpred.results.field.assess import AssessDocument
 from riskpred.results.field.money import RunsOut, Spares
 from riskpred.results.field.portfolio import PortfolioDocument
 
-MOST_ROWS = 24
+MOST_ROWS, MOST_PARTS = 8, 20
 Document = AssessDocument | PortfolioDocument
 
 
@@ -24,17 +24,19 @@ def summary(document: AssessDocument) -> list[Block]:
             f"{_chance(spares['runs_out'][-1])}."
         )
         if half := _first_past(spares, 0.5):
-            said += f" It has more likely than not run out within {_when(document, half)}."
+            said += f" It will more likely than not be gone {_by(document, half)}."
     return [text(said + _goes_on(document, [spares]))]
 
 
 def details(document: AssessDocument) -> list[Block]:
     if not (spares := document["spares"]):
         return []
+    found = [heading("Spares"), *(summary(document) if document["risk"] else [])]
     shown = words.spread_horizons(spares["runs_out"], document["time_unit"], MOST_ROWS)
-    rows = [[_when(document, row), _chance(row)] for row in shown]
-    chances = [table(["Within", "Chance that the stock has run out"], rows)] if rows else []
-    return [heading("Spares"), *summary(document), *chances, note(_what_counts(document))]
+    if rows := [[_when(document, row), _chance(row)] for row in shown]:
+        header = ["Within", f"Chance that the stock of {spares['stock']:,} has run out"]
+        found.append(table(header, rows))
+    return [*found, note(_what_counts(document))]
 
 
 def book_summary(document: PortfolioDocument) -> str:
@@ -55,25 +57,32 @@ def book_details(document: PortfolioDocument) -> list[Block]:
     if not (parts := _of_parts(document)):
         return []
     every = list(parts.values())
+    ranked = sorted(parts.items(), key=lambda part: -_chance_of_running_out(part[1]))[:MOST_PARTS]
     header = ["Part", "Needed"]
-    rows = [[wording.shortened(name, 60), wording.exact(x["needed"])] for name, x in parts.items()]
+    rows = [[wording.shortened(name, 60), wording.exact(x["needed"])] for name, x in ranked]
     said = (
         f"The stock that lasts the next {_span(document)} with a chance of "
         f"{wording.level(every[0]['service_level'])}, for each part by itself."
     )
     if any(x["stock"] is not None for x in every):
         header += ["In stock", "Short by", "Chance of running out", "At risk by", "Likely out by"]
-        rows = [row + _stock_cells(document, x) for row, x in zip(rows, every, strict=True)]
+        rows = [row + _stock_cells(document, x) for row, (_, x) in zip(rows, ranked, strict=True)]
         said += (
             " A stock is at risk once it no longer gives that service level, and likely out once "
             "the chance that it has run out passes a half."
         )
     said += _goes_on(document, every)
+    if len(ranked) < len(every):
+        said += f" These are the first {len(ranked)} of {len(every):,} parts; the workbook has all."
     return [heading("Spares"), text(said), table(header, rows), note(_what_counts(document))]
 
 
 def _of_parts(document: PortfolioDocument) -> dict[str, Spares]:
     return {x["mode"]: x["spares"] for x in document["modes"] if x["fitted"] and x["spares"]}
+
+
+def _chance_of_running_out(spares: Spares) -> float:
+    return spares["runs_out"][-1]["chance"] if spares["runs_out"] else 0.0
 
 
 def _is_short(spares: Spares) -> bool:
@@ -106,6 +115,10 @@ def _when(document: Document, row: RunsOut) -> str:
     return words.ahead(row, document["time_unit"])
 
 
+def _by(document: Document, row: RunsOut) -> str:
+    return f"by {wording.long_date(row['date'])}" if row["date"] else f"in {_when(document, row)}"
+
+
 def _span(document: Document) -> str:
     return wording.duration(document["forecast"][-1]["horizon"], document["time_unit"])
 
@@ -117,7 +130,7 @@ def _goes_on(document: Document, parts: list[Spares]) -> str:
         return " Reports go on after that."
     if max(ends) <= document["forecast"][-1]["horizon"]:
         return ""
-    span = wording.duration(max(ends), document["time_unit"], wording.number)
+    span = wording.duration(max(ends), document["time_unit"], wording.expected)
     return f" The units so far bring reports for up to {span}; a last order needs a longer horizon."
 
 
@@ -126,6 +139,6 @@ def _what_counts(document: Document) -> str:
         "Each report takes one spare, and the horizon stands for the end of support. Failures that "
         "bring no report, such as those past the warranty, are not counted, nor is any recall."
     )
-    if document["late_reports"]:
+    if (late := document["late_reports"]) and late["interval"][1]:
         said += " Claims on their way are counted, though their spares may have been used already."
     return said

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from riskpred.report import draw, style
-from riskpred.report.style import INK, Numbers
+from riskpred.report.style import GREY, INK, Numbers
 from riskpred.results import wording
 from riskpred.results.calendar import MONTH, date_after, days_in
 from riskpred.results.field.diagnostics import History
@@ -61,6 +61,13 @@ def _date_words(freeze: date, unit: str, time: float) -> str:
 
 def band_label(document: FieldDocument) -> str:
     return f"{wording.level(document['level'])} prediction interval"
+
+
+def mark_freeze(axes: Axes) -> None:
+    axes.axvline(0, color=GREY, lw=0.8)
+    axes.annotate(
+        "freeze", (0, 1), (3, -2), axes.get_xaxis_transform(), "offset points", va="top", color=GREY
+    )
 
 
 def draw_history(axes: Axes, history: History, label: str = "Reported") -> None:

@@ -10,7 +10,7 @@ from riskpred.results import wording
 from riskpred.results.calendar import MONTH, days_in, round_horizons
 from riskpred.results.config import field_config
 from riskpred.results.field.assess import AssessDocument
-from riskpred.results.field.decision import Amount
+from riskpred.results.field.decision import Amount, RecallRow
 from riskpred.results.field.portfolio import PortfolioDocument
 from riskpred.results.field.sections import (
     FieldDocument,
@@ -72,6 +72,12 @@ def ahead(row: Horizon, unit: str) -> str:
     return dated_duration(row["horizon"], row["date"], unit)
 
 
+def coming(row: Horizon, unit: str) -> str:
+    """The time up to a horizon, to follow "in": "the 24 months to 30 June 2027"."""
+    span = duration(row["horizon"], unit)
+    return f"the {span} to {wording.long_date(row['date'])}" if row["date"] else f"the next {span}"
+
+
 def spread_horizons(rows: list[Row], unit: str, most: int) -> list[Row]:
     """At most so many rows: whole years, say, and not every tenth month."""
     if len(rows) > most and (kept := round_horizons([x["horizon"] for x in rows], unit, most)):
@@ -84,51 +90,29 @@ def is_outside(expected: float | None, bounds: Sequence[float]) -> bool:
     return expected is not None and not bounds[0] - 0.5 <= expected <= bounds[1] + 0.5
 
 
-def has_other_methods(rows: Iterable[Prediction]) -> bool:
-    """Whether any row has a calibrated or plug-in interval besides the integrated one."""
-    return any(row["calibrated"] or row["plugin"] for row in rows)
+def has_own_bound(rows: Iterable[Prediction]) -> bool:
+    """Whether a planning bound lies past its interval's upper end. Only then is it printed."""
+    return any(row["planning_bound"] > row["interval"][1] for row in rows)
 
 
-def intervals_table(
-    first: str, rows: Sequence[tuple[str, Prediction]], varies: bool = False
-) -> Block:
-    """Every method's interval. Each row comes with its label, which goes under `first`.
-
-    If the rate varies, the other methods are the steady model's, and are left out.
-    """
-    if varies or not has_other_methods(row for _, row in rows):
-        return blocks.table(
-            [first, "Expected", "Interval", "Planning bound"],
-            [
-                [
-                    label,
-                    wording.expected(row["expected"]),
-                    interval(row["integrated"]),
-                    exact(row["planning_bound"]),
-                ]
-                for label, row in rows
-            ],
-        )
-    return blocks.table(
-        [first, "Expected", "Calibrated", "Integrated", "Plug-in", "Planning bound"],
-        [
-            [
-                label,
-                wording.expected(row["expected"]),
-                interval(row["calibrated"]),
-                interval(row["integrated"]),
-                interval(row["plugin"]),
-                exact(row["planning_bound"]),
-            ]
-            for label, row in rows
-        ],
-    )
+def interval_name(document: FieldDocument) -> str:
+    return f"{wording.level(document['level'])} interval"
 
 
 def amount(given: Amount | None, money: bool = False) -> str:
     if given is None:
         return wording.NONE
     return estimate_with_interval(given["expected"], given["interval"], money)
+
+
+def level_after(plan: RecallRow) -> str:
+    """The risk level under a plan: that at the estimate, up to that at the upper bound."""
+    risk = plan["risk"]
+    if risk is None or risk["level_upper"] is None:
+        return wording.NONE
+    if risk["level"] is None:
+        return f"up to {risk['level_upper']}"
+    return " to ".join(dict.fromkeys([risk["level"], risk["level_upper"]]))
 
 
 def share_with_interval(share: Amount) -> str:
@@ -213,7 +197,7 @@ def worked_out_points(document: AssessDocument | PortfolioDocument, *more: str) 
 
 def _lines(document: AssessDocument | PortfolioDocument) -> Iterator[str]:
     found, unit = document["worked_out"], document["time_unit"]
-    if (late := document["late_reports"]) and late["basis"] != "stated":
+    if (late := document["late_reports"]) and late["basis"] != "stated" and late["interval"][1]:
         yield _late(late, unit)
     if (lag := found["sales_lag"]) and lag["basis"] == "dates":
         yield from _stock(lag, unit)
@@ -236,8 +220,10 @@ def parts_taken_together(document: AssessDocument) -> Iterator[str]:
 def _late(late: LateReports, unit: str) -> str:
     lower, upper = late["interval"]
     if not late["mean_delay"]:
-        allowed = f" The interval allows for up to {upper:,} on their way." if upper else ""
-        return f"The last months show no clear sign of claims that are still to come.{allowed}"
+        return (
+            f"The interval allows for up to {wording.counted(upper, 'claim')} on their way, though "
+            "the last months show no clear sign of any."
+        )
     count = f"some {_roughly(late['expected'])} ({lower:,} to {upper:,})"
     if late["expected"] < 1:
         count = f"hardly any (0 to {upper:,})"

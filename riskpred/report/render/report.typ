@@ -73,8 +73,10 @@
 
 #let draw-table(item, dense) = {
   let size = item.header.len()
-  let inset = if size > 7 { 3.5pt } else { 6pt }
-  set text(if size > 7 { 7pt } else { 8pt })
+  let longest(i) = calc.max(0, ..item.rows.map(row => row.at(i).split("\n").map(str.len)).flatten())
+  let crowded = size > 7 or range(item.words, size).map(longest).sum(default: 0) > 80
+  let inset = if crowded { 3.5pt } else { 6pt }
+  set text(if crowded { 7pt } else { 8pt })
   layout(page => {
     let needs(pieces) = range(size).map(i => widest(
       pieces(item.header.at(i)).map(strong) + item.rows.map(row => pieces(row.at(i))).flatten(),
@@ -237,3 +239,8 @@
 })
 #pagebreak(weak: true)
 #for item in report.details { draw(item) }
+#if report.appendix.len() > 0 {
+  pagebreak(weak: true)
+  block(text(15pt, weight: "bold", "Appendix"))
+  for item in report.appendix { draw(item) }
+}

@@ -62,21 +62,23 @@ METHOD_NAMES: dict[Method, str] = {
 PERCENTILES_ACROSS = 4
 
 
+def _not_all(document: TailDocument) -> str:
+    is_cut = len(document["groups"]) > MOST_GROUPS_SHOWN
+    return f" The first {MOST_GROUPS_SHOWN} groups are drawn." if is_cut else ""
+
+
+def agreement(document: TailDocument) -> list[Block]:
+    caption = (
+        "The fit should follow the filled points; hollow ones were censored. The bands assume no "
+        "distribution: a fit that leaves the simultaneous one is in doubt there."
+    )
+    picture = figure("tail_probability", caption + _not_all(document))
+    return [heading("Does the distribution fit?"), picture]
+
+
 def fits(document: TailDocument) -> list[Block]:
-    config = tail_config(document)
-    not_all = ""
-    if len(document["groups"]) > MOST_GROUPS_SHOWN:
-        not_all = f" The first {MOST_GROUPS_SHOWN} groups are drawn."
-    found = [
-        heading("Does the distribution fit?"),
-        figure(
-            "tail_probability",
-            "The fit should follow the filled points; hollow ones were censored. The bands assume "
-            f"no distribution: a fit that leaves the simultaneous one is in doubt there.{not_all}",
-        ),
-    ]
-    for group in document["groups"]:
-        found += _group(document, group)
+    config, not_all = tail_config(document), _not_all(document)
+    found = [block for group in document["groups"] for block in _group(document, group)]
     source = "fit" if config.bootstrap == "parametric" else "rows"
     found += [
         heading("The bootstrap"),
@@ -137,7 +139,13 @@ def _every_method(document: TailDocument, rows: list[PercentileRow]) -> Block:
         if method != "bayesian" or tail_config(document).prior:
             body.append([name, *(interval(row[method], measure) for row in rows)])
     level = wording.level(document["level"])
-    return table([f"{level} intervals", *(percentile(row["probability"]) for row in rows)], body)
+    return table(
+        [
+            f"As a check: {level} intervals by method",
+            *(percentile(row["probability"]) for row in rows),
+        ],
+        body,
+    )
 
 
 def _ranking(group: GroupSection) -> list[Block]:

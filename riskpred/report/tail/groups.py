@@ -42,29 +42,31 @@ STATISTICS: dict[Literal["mean", "sd", "min", "q1", "median", "q3", "max"], str]
 MOST_RANGES = 6
 
 
-def groups(document: TailDocument) -> list[Block]:
-    level = wording.level(document["level"])
-    data = [
-        heading("The data"),
-        _descriptions(document),
-        figure(
-            "tail_data",
-            "Left: quartiles, with values beyond 1.5 quartile ranges marked. Right: the run chart.",
-        ),
-    ]
-    bands = "" if has_intervals(document) else f", with {level} pointwise bands"
-    curves = figure("tail_curves", f"Kaplan-Meier curves of all the values{bands}.")
+def data(document: TailDocument) -> list[Block]:
+    """The values as they are and, for several groups, a model with one shape for all."""
+    caption = (
+        "Left: quartiles, with values beyond 1.5 quartile ranges marked. Right: the run chart."
+    )
+    found = [heading("The data"), _descriptions(document), figure("tail_data", caption)]
+    return [*found, *(_common_shape(document) if document["groups"][1:] else [_curves(document)])]
+
+
+def comparison(document: TailDocument) -> list[Block]:
     if len(document["groups"]) < 2:
-        return [*data, curves]
+        return []
     return [
-        *data,
         heading("Do the groups differ?"),
         _tests(document["tests"]),
         *_differences(document),
-        curves,
+        _curves(document),
         *([] if has_intervals(document) else _ranges(document["curves_differ"])),
-        *_common_shape(document),
     ]
+
+
+def _curves(document: TailDocument) -> Block:
+    level = wording.level(document["level"])
+    bands = "" if has_intervals(document) else f", with {level} pointwise bands"
+    return figure("tail_curves", f"Kaplan-Meier curves of all the values{bands}.")
 
 
 def _descriptions(document: TailDocument) -> Block:

@@ -26,13 +26,9 @@ def tail_pages(document: TailDocument) -> Pages:
     subtitle = "Percentiles by forced censoring"
     if document["unit"]:
         subtitle += f" · values in {document['unit']}"
-    details = [
-        *checks.checks(document),
-        *fit.fits(document),
-        *groups.groups(document),
-        *provenance(document),
-    ]
-    return Pages(subtitle, page_one(document), details)
+    details = [*checks.checks(document), *fit.agreement(document), *groups.comparison(document)]
+    appendix = [*groups.data(document), *fit.fits(document), *provenance(document)]
+    return Pages(subtitle, page_one(document), details, appendix)
 
 
 # --------------------------------------------------------------------------------------------------

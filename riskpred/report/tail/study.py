@@ -41,7 +41,7 @@ def study_pages(document: TailStudyDocument) -> Pages:
             "Errors are in percent of the true percentile. A positive bias overstates the strength."
         ),
     ]
-    return Pages("Forced censoring on simulated samples", summary, [*others, *provenance(document)])
+    return Pages("Forced censoring on simulated samples", summary, others, provenance(document))
 
 
 def by_probability(document: TailStudyDocument) -> list[list[StudyRow]]:

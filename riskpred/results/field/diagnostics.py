@@ -4,7 +4,7 @@ from typing import Literal, TypedDict
 
 from riskpred.results.common import Series
 from riskpred.results.field.decision import WaitingRow
-from riskpred.results.field.sections import Steps
+from riskpred.results.field.sections import PastPeriods, Steps
 from riskpred.results.field.variation import VariationDiagnostics
 
 
@@ -105,6 +105,7 @@ class AssessDiagnostics(TypedDict):
     reference_age: float
     events: Events
     history: History | None
+    past: PastPeriods | None
     recall: list[RecallCourse]  # for each row of `recall`
     bins: BinsByTest
 

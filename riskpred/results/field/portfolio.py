@@ -10,6 +10,7 @@ from riskpred.results.field.sections import (
     FieldDocument,
     ForecastRow,
     LateReports,
+    PastPeriods,
     ReportCost,
     Steps,
 )
@@ -129,6 +130,7 @@ class Panel(TypedDict):
 
 class PortfolioDiagnostics(TypedDict):
     history: Steps
+    past: PastPeriods | None
     panels: list[Panel | None]  # one for each of `modes`
     alarms: list[AlarmChart]  # one for each of `alarms`
 

@@ -118,3 +118,10 @@ class Steps(TypedDict):
 
     at: list[float]
     observed: list[float]
+
+
+class PastPeriods(TypedDict):
+    """The reports of the periods up to the freeze, each as long as a step of the forecast."""
+
+    edges: list[float]  # one more than the periods; the last is 0
+    reports: list[float]

@@ -68,6 +68,7 @@ class HeatMap(TypedDict):
 class SweepDiagnostics(TypedDict):
     factors: list[Factor]
     heat: HeatMap | None
+    harms: list[SensitivityRow]  # how far each key moves the harms with no further action
 
 
 class SweepDocument(FieldDocument):

@@ -112,4 +112,3 @@ class VariationDiagnostics(TypedDict):
     grouped_by: str  # what tells the groups apart
     groups: list[GroupCurve]
     rate_by_age: RateByAge
-    steady_expected: Series | None  # for each row of `forecast`

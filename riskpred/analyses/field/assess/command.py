@@ -67,7 +67,7 @@ def run_assess(request: Request) -> Assessment:
     rows, waiting = costs.priced_rows(fitted, counts), Waiting.of(fitted)
     late = late_reports(study, [(waiting, claim_price(study))] if waiting else [])
     checks = check_model(fitted)
-    decision = weigh_plans(fitted)
+    decision = weigh_plans(fitted, rows[horizons - 1])
     of_columns = column_warnings(study, loader.field_data(config))
     batches, scope, of_batches = batch_sections(fitted, checks.stands_out)
     warnings = [*forecast_warnings(fitted, found), *of_columns, *of_batches, *checks.warnings]
@@ -100,7 +100,7 @@ def run_assess(request: Request) -> Assessment:
         "periods": rows[horizons:],
         "late_reports": late,
         "worked_out": worked_out(study, fit.families),
-        "reserve": costs.reserve(fitted),
+        "reserve": costs.reserve(fitted, rows[horizons - 1]["cost"]),
         "spares": spares_section(study, found),
         "terms": term_rows(fitted),
         "cost_per_report": costs.cost_per_report(study),

@@ -3,6 +3,7 @@
 import numpy as np
 
 from riskpred.analyses.field.fitted import Fitted
+from riskpred.analyses.field.sections import past_periods
 from riskpred.analyses.field.study import Study
 from riskpred.analyses.sections import MOST_POINTS, brief, thinned
 from riskpred.field.checks import expected
@@ -42,6 +43,7 @@ def diagnostics(
         "reference_age": life.reference_age if life else fleet.oldest,
         "events": _events(fleet, study.model),
         "history": _history(study, fit),
+        "past": past_periods(study),
         "recall": courses,
         "bins": bins,
         "ages_in_use": study.model.ages_in_use,

@@ -44,7 +44,6 @@ def variation_sections(
         "grouped_by": grouped_by,
         "groups": _group_curves(fit, labels, group),
         "rate_by_age": {"ages": brief(ages), "rate": brief(rate), "band": brief(band)},
-        "steady_expected": brief(steady.expected[: last + 1]) if steady else None,
     }
 
 

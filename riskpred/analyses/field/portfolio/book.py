@@ -10,6 +10,7 @@ from riskpred.analyses.field.load import Loader
 from riskpred.analyses.field.portfolio.ledger import Ledger, ledger_of, paid_to_date
 from riskpred.analyses.field.portfolio.parts import Book, read_book
 from riskpred.analyses.field.portfolio.previous import Earlier, OldUnits, old_units, read_earlier
+from riskpred.analyses.field.sections import past_periods
 from riskpred.analyses.field.study import Study, claim_price
 from riskpred.config.base import validate
 from riskpred.config.field import FieldConfig
@@ -19,6 +20,7 @@ from riskpred.field.checks.expected import calendar_time, has_calendar
 from riskpred.field.prediction.cost import ClaimCosts, shrunk
 from riskpred.inputs.field.clock import Clock
 from riskpred.notices import Notice, quoted
+from riskpred.results.field.sections import PastPeriods
 from riskpred.runtime.process import one_thread
 from riskpred.stats.arrays import Floats, totals
 
@@ -30,6 +32,7 @@ class Part:
     name: str
     reports: int
     history: Floats  # the reports by each of the book's times
+    past: PastPeriods | None
     old: OldUnits | None
     ledger: Ledger
     paid_to_date: float | None
@@ -70,7 +73,9 @@ def open_book(
         history, old = _history(study, times), old_units(study, earlier)
         ledger = ledger_of(book, index, earlier.back if earlier else None)
         paid = paid_to_date(book, index)
-        parts.append(Part(mode, study.fleet.reports, history, old, ledger, paid))
+        parts.append(
+            Part(mode, study.fleet.reports, history, past_periods(study), old, ledger, paid)
+        )
         prices.append(claim_price(study))
     problems.raise_any()
     answered([*loader.reader.warnings, *warnings], config.accept)

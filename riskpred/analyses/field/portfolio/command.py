@@ -174,6 +174,7 @@ def _document(
         "config": run.resolved(config),
         "diagnostics": {
             "history": rows.steps(prepared.times, history),
+            "past": rows.past_of_all([prepared.parts[index] for index in done]),
             "panels": [*(panel for _, panel in entries), *(None for _ in failed)],
             "alarms": charts,
         },

@@ -4,7 +4,7 @@ from datetime import date, timedelta
 
 import numpy as np
 
-from riskpred.analyses.field.costs import report_cost, reserve_section
+from riskpred.analyses.field.costs import as_by_horizon, report_cost, reserve_section
 from riskpred.analyses.field.portfolio.book import Part, PreparedBook
 from riskpred.analyses.field.study import Study
 from riskpred.analyses.sections import brief
@@ -16,7 +16,7 @@ from riskpred.results.calendar import date_after
 from riskpred.results.common import StoredNotice
 from riskpred.results.field.money import Reserve, Spares
 from riskpred.results.field.portfolio import Alarm, AlarmChart, FittedMode, ModeForecast, Panel
-from riskpred.results.field.sections import ForecastRow, ReportCost, Steps
+from riskpred.results.field.sections import ForecastRow, PastPeriods, ReportCost, Steps
 from riskpred.stats.arrays import Floats
 
 FIRST_KEPT, OTHERS_KEPT = 12, 12  # of the horizons, for each part
@@ -50,7 +50,10 @@ def _cost(study: Study, costs: Series, column: int) -> ReportCost:
 def reserve_of(study: Study, outlook: Outlook, on_their_way: float) -> Reserve | None:
     if outlook.reserve is None or outlook.runoff is None:
         return None
-    return reserve_section(study, outlook.reserve, outlook.runoff, on_their_way)
+    reserve = outlook.reserve
+    if outlook.costs:
+        reserve = as_by_horizon(study, reserve, outlook.costs.at(len(study.horizons) - 1))
+    return reserve_section(study, reserve, outlook.runoff, on_their_way)
 
 
 def kept_rows(study: Study, counts: Series) -> list[ModeForecast]:
@@ -105,6 +108,15 @@ def panel(prepared: PreparedBook, part: Part, outlook: Outlook) -> Panel:
 
 def steps(times: Floats, counts: Floats) -> Steps:
     return {"at": brief(times), "observed": counts.tolist()}
+
+
+def past_of_all(parts: list[Part]) -> PastPeriods | None:
+    """The parts share their batches, and so their periods."""
+    known = [part.past for part in parts if part.past]
+    if len(known) < len(parts):
+        return None
+    reports = np.sum([past["reports"] for past in known], axis=0)
+    return {"edges": known[0]["edges"], "reports": reports.round(2).tolist()}
 
 
 def alarm_rows(

@@ -33,14 +33,15 @@ def assess_cell(name: BaseCell, study: Study) -> Finished:
         return {"row": failed, "mixtures": [], "dates": 0.0, "reason": stored(reason_of(error))}
     predictor = fitted.predictor
     found = forecast(predictor, fitted.at_risk, study.horizons)
-    decision = weigh_plans(fitted)
+    rows = priced_rows(fitted, predictions(found))
+    decision = weigh_plans(fitted, rows[-1])
     row: FittedCell = {
         "settings": name["settings"],
         "scenario": name["scenario"],
         "fitted": True,
         "fit": field_fit_section(fitted.fit),
         "headline": predictor.headline,
-        "forecast": priced_rows(fitted, predictions(found)),
+        "forecast": rows,
         "recall": decision.rows,
         "risk": decision.risk,
         "warnings": [stored(x) for x in (*forecast_warnings(fitted, found), *cost_warnings(study))],

@@ -10,7 +10,13 @@ from riskpred.analyses.field.load import Loader
 from riskpred.analyses.field.sections import worked_out
 from riskpred.analyses.field.study import Study
 from riskpred.analyses.field.sweep.cell import Finished, assess_cell
-from riskpred.analyses.field.sweep.summary import factors, pool, sensitivity, weigh
+from riskpred.analyses.field.sweep.summary import (
+    factors,
+    harm_sensitivity,
+    pool,
+    sensitivity,
+    weigh,
+)
 from riskpred.analyses.field.warnings import one_of_each_kind
 from riskpred.analyses.request import Request
 from riskpred.analyses.result import Sweep
@@ -103,7 +109,7 @@ def run_sweep(request: Request) -> Sweep:
         "pooled": pooled,
         "sensitivity": ranking,
         "config": run.resolved(config),
-        "diagnostics": {"factors": varied, "heat": heat},
+        "diagnostics": {"factors": varied, "heat": heat, "harms": harm_sensitivity(rows, varied)},
     }
     return Sweep(run.finished(document), loader.reader.frames)
 

@@ -96,6 +96,17 @@ def sensitivity(
     return ranking, heat
 
 
+def harm_sensitivity(rows: list[SweepCell], axes: list[Factor]) -> list[SensitivityRow]:
+    """The same for the harms with no further action. It is empty unless a cell expects any."""
+    harms = [row["recall"][0]["harms"] if row["fitted"] else None for row in rows]
+    table = np.array([x["expected"] if x else None for x in harms], dtype=float)
+    if np.isnan(table).all():
+        return []
+    table = table.reshape([len(axis["values"]) for axis in axes])
+    bars = [_bar(main_effect(table, i), axis, None) for i, axis in enumerate(axes)]
+    return sorted(bars, key=lambda bar: bar["lowest"] - bar["highest"])
+
+
 def _outcomes(row: SweepCell) -> dict[str | None, float | None]:
     if not row["fitted"]:
         return {}

@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from riskpred.report import draw, style
-from riskpred.report.blocks import Block, figure, heading, note, table, text
+from riskpred.report.blocks import Block, figure, heading, note, table, text, without_empty_columns
 from riskpred.report.field.assess.recall import standing_out, treated_as_ordinary
 from riskpred.report.field.timeline import from_zero
-from riskpred.report.field.variation import has_own_rates
-from riskpred.report.field.words import ahead, counts_repeats, estimate_with_interval
+from riskpred.report.field.variation import effects_of, has_own_rates
+from riskpred.report.field.words import coming, counts_repeats, estimate_with_interval
 from riskpred.report.style import BLUE, GREY, INK, RED, SKY, values
 from riskpred.results import wording
 from riskpred.results.field.assess import AssessDocument, BatchRow, ModelTest
@@ -24,71 +24,59 @@ if TYPE_CHECKING:
 # --------------------------------------------------------------------------------------------------
 # The pages that set the batches side by side.
 
-MOST_BATCHES = 40
-LISTED_OF_MANY = 15
+MOST_BATCHES = 15
+LISTED_OF_MANY = 10
 
 
 def batches(document: AssessDocument) -> list[Block]:
-    if not (rows := document["batches"]):
+    if len(rows := document["batches"]) < 2:  # one batch's forecast is the fleet's
         return []
-    varies = document["variation"] is not None
+    is_steady = document["variation"] is None
     found = [heading("One batch, or all of them?")]
-    sentences = []
-    if has_own_rates(document):
-        sentences.append("In this forecast each batch has its own rate.")
-    if test := document["tests"]["equal_batches"]:
-        sentences.append(_verdict(test, rows, varies))
-    if sentences:
-        found.append(text(" ".join(sentences)))
-    if document["data"]["failures"] and document["fit"]:
-        model = "the steady model" if varies else "the fit"
-        caption = f"Each batch’s reports, beside what {model} expects."
+    if is_steady and (test := document["tests"]["equal_batches"]):
+        found.append(text(_verdict(test, rows)))
+    if is_steady and document["data"]["failures"] and document["fit"]:
+        caption = "Each batch’s reports, beside what the fit expects."
         found.append(figure("reports_by_batch", caption))
     ranked = sorted(rows, key=lambda row: row["rank"] or 0)
     said = (
         f"Batches are ranked by the failures to come for each unit in service. {_basis(document)}"
     )
     if len(rows) > MOST_BATCHES:
-        if varies:
-            said += f" These are the worst {LISTED_OF_MANY}; batches.csv has all."
-        else:
+        if standing_out(document):
             ranked.sort(key=lambda row: not row["stands_out"])
-            said += " Those that stand out come first; batches.csv has all."
+            said += " Those that stand out come first."
         ranked = ranked[:LISTED_OF_MANY]
-    so_far = "Expected if alike" if varies else "Expected so far"
-    header = ["Batch", "Units", "Reports", so_far, "Reports to come", "In service", "Will fail"]
-    if repeats := counts_repeats(document):
-        header[-1] = "Per unit"
-    return [*found, table(header, [_cells(row, repeats) for row in ranked]), note(said)]
+        said += f" These are the first {LISTED_OF_MANY} of {len(rows):,}; the workbook has all."
+    header = ["Batch", "Units", "Reports", *["Expected so far"] * is_steady, "Reports to come"]
+    repeats = counts_repeats(document)
+    header += ["In service", "Per unit" if repeats else "Will fail"]
+    body = [_cells(row, is_steady, repeats) for row in ranked]
+    return [*found, without_empty_columns(header, body), note(said)]
 
 
 def _basis(document: AssessDocument) -> str:
     if has_own_rates(document):
-        return (
-            "One with few reports is taken to be much like its "
-            "peers. “Expected if alike” is the steady model’s count so far."
-        )
+        return "Each has its own rate, but one with few reports is taken to be much like its peers."
     return "That takes them to be alike but for age; one that stands out may be far worse."
 
 
-def _verdict(test: ModelTest, rows: list[BatchRow], varies: bool) -> str:
-    standing_out = sum(row["stands_out"] for row in rows)
-    verb = "stands out" if standing_out < 2 else "stand out"
-    mark = " (marked ▲)" if standing_out else ""
-    start = "Under the steady model, a" if varies else "A"
+def _verdict(test: ModelTest, rows: list[BatchRow]) -> str:
+    odd = sum(row["stands_out"] for row in rows)
+    verb = "stands out" if odd < 2 else "stand out"
     return (
-        f"{start} simulated test of equal batches gives {wording.p_value(test['p_value'])}. "
-        f"Allowing for their number, {standing_out or 'none'} of the {len(rows):,} {verb}{mark}. "
-        "In a batch with few failures, only a large difference can show."
+        f"A simulated test of equal batches gives {wording.p_value(test['p_value'])}. Allowing "
+        f"for their number, {odd or 'none'} of the {len(rows):,} {verb}{' (marked ▲)' * bool(odd)}."
+        " In a batch with few failures, only a large difference can show."
     )
 
 
-def _cells(row: BatchRow, repeats: bool) -> list[str]:
+def _cells(row: BatchRow, is_steady: bool, repeats: bool) -> list[str]:
     return [
-        f"{row['batch']} ▲" if row["stands_out"] else row["batch"],
+        f"{row['batch']} ▲" if row["stands_out"] and is_steady else row["batch"],
         exact(row["units"]),
         exact(round(row["reports"], 1)),
-        expected(row["expected_so_far"]),
+        *[expected(row["expected_so_far"])] * is_steady,
         estimate_with_interval(row["expected"], row["integrated"]),
         exact(round(row["in_service"])),
         (wording.number if repeats else one_in)(row["failures_per_unit"]),
@@ -107,12 +95,11 @@ def reports_by_batch_figure(document: AssessDocument) -> Figure:
     observed = values([row["reports"] for row in rows])
     expected = values([row["expected_so_far"] for row in rows])
     out = np.array([row["stands_out"] for row in rows])
-    basis = " if all were alike" if document["variation"] else ""
     if len(rows) <= MOST_BARS:
         draw.bars(axes, range(len(rows)), observed, 0.65, color=SKY, label="Observed")
         if out.any():
             draw.bars(axes, np.flatnonzero(out), observed[out], 0.65, color=RED, label="Stands out")
-        draw.line(axes, range(len(rows)), expected, "D", color=INK, label=f"Expected{basis}")
+        draw.line(axes, range(len(rows)), expected, "D", color=INK, label="Expected")
         names = [row["batch"] for row in rows]
         crowded = max(map(len, names)) * len(names) > 75
         style.named_ticks(axes.xaxis, names, 16 if crowded else 40, slanted=crowded)
@@ -124,7 +111,7 @@ def reports_by_batch_figure(document: AssessDocument) -> Figure:
             draw.line(axes, expected[out], observed[out], "^", color=RED, label="Stands out")
         ends = np.array([0, expected.max()])
         draw.line(axes, ends, ends, "--", color=GREY, label="As expected")
-        axes.set(xlabel=f"Expected reports so far{basis}", ylabel="Observed reports")
+        axes.set(xlabel="Expected reports so far", ylabel="Observed reports")
     style.whole_ticks(axes.yaxis)
     style.legend(figure)
     return figure
@@ -141,14 +128,16 @@ def scope(document: AssessDocument) -> list[Block]:
     rows = document["scope"]
     if len(rows) < 2 or not rows[-1]["failures"]:  # there is nothing to choose between
         return []
+    if not (document["risk"] or document["recall"][1:] or _some_units_are_worse(document)):
+        return []
     whole = rows[-1]
     half = halfway(rows)
-    span = ahead(document["forecast"][-1], document["time_unit"])
+    span = coming(document["forecast"][-1], document["time_unit"])
     said = (
         f"Recalling the worst {exact(round(half['units']))} units "
         f"({_share(half['units'], whole['units'])} of {exact(round(whole['units']))}) covers "
         f"{_share(half['failures'], whole['failures'])} of the {expected(whole['failures'])} "
-        f"failures expected within {span}. {_ranking(document)}"
+        f"failures expected in {span}. {_ranking(document)}"
     )
     return [
         heading("How wide a recall?"),
@@ -156,11 +145,17 @@ def scope(document: AssessDocument) -> list[Block]:
         figure("scope"),
         _table(rows),
         note(
-            "Each row includes those above it; scope.csv has every step. Units are those in "
+            "Each row includes those above it; the workbook has every step. Units are those in "
             "service or still to be sold. Failures are expected values, reported or not. A recall "
             "averts fewer than it covers, since it takes time and misses some units."
         ),
     ]
+
+
+def _some_units_are_worse(document: AssessDocument) -> bool:
+    variation = document["variation"]
+    effects = effects_of(variation, "column", "build", "batch") if variation else []
+    return any(effect["matters"] for effect in effects)
 
 
 def halfway(rows: list[ScopeRow]) -> ScopeRow:
@@ -215,7 +210,7 @@ def _names(names: list[str]) -> str:
 
 def scope_figure(document: AssessDocument) -> Figure:
     rows = document["scope"]
-    figure, (axes,) = style.panels(2.4)
+    figure, (axes,) = style.panels(2.0)
     units = from_zero([row["units"] for row in rows])
     total = rows[-1]["failures"]
     shares = from_zero([row["failures"] for row in rows]) / total

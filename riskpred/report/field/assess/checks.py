@@ -30,7 +30,7 @@ if TYPE_CHECKING:
 def checks(document: AssessDocument) -> list[Block]:
     return [
         heading("Does the model fit?"),
-        *agreement(document),
+        *_agreement(document),
         *families(document),
         *([] if counts_repeats(document) else _comparison(document)),
         *_bootstrap(document),
@@ -53,7 +53,7 @@ def _bootstrap(document: AssessDocument) -> list[Block]:
     ]
 
 
-def agreement(document: AssessDocument) -> list[Block]:
+def _agreement(document: AssessDocument) -> list[Block]:
     tested = _verdicts(document["tests"])
     name, points = "probability_plot", "The points"
     if counts_repeats(document):
@@ -170,19 +170,20 @@ def reports_over_time_figure(document: AssessDocument) -> Figure:
     figure, panels = style.panels(2.5, 2 if history else 1)
     scale, unit = data_scale(document)
     what = "Batch age at the claim" if by_age["by_report"] else f"{scale.capitalize()} at failure"
-    label = "Expected at a steady rate" if document["variation"] else "Expected"
-    _observed_and_expected(panels[0], by_age, label)
+    _observed_and_expected(panels[0], by_age)
     panels[0].set_xlabel(style.unit_label(what, unit))
     if history:
-        _observed_and_expected(panels[1], history, label)
+        _observed_and_expected(panels[1], history)
         time_axis(panels[1], document, most=4)
     style.legend(figure)
     return figure
 
 
-def _observed_and_expected(axes: Axes, history: History, label: str) -> None:
+def _observed_and_expected(axes: Axes, history: History) -> None:
     draw_history(axes, history, "Observed")
-    draw.line(axes, history["grid"], values(history["expected"]), "--", color=BLUE, label=label)
+    draw.line(
+        axes, history["grid"], values(history["expected"]), "--", color=BLUE, label="Expected"
+    )
     axes.set(ylabel="Reports so far", ylim=(0, None))
     style.whole_ticks(axes.yaxis)
 
@@ -226,9 +227,9 @@ def families(document: AssessDocument) -> list[Block]:
         if name == steady_family(document) and not document["variation"]:
             label += " (used)"
         body.append([label, *_cells(rows.get(name), least)])
-    span = words.ahead(document["forecast"][-1], document["time_unit"])
+    span = words.coming(document["forecast"][-1], document["time_unit"])
     said = (
-        f"Each is fitted to the same data under the same assumptions, and forecasts the next "
+        f"Each is fitted to the same data under the same assumptions, and forecasts "
         f"{span}. A lower AIC is a better fit; within 4 of the best, the data hardly tell them "
         "apart. They part most at ages not yet seen, and a steady interval does not cover that."
     )

@@ -1,7 +1,5 @@
 """The words and tables on what the reports cost."""
 
-import math
-
 from riskpred.report.blocks import Block, heading, note, table, text
 from riskpred.report.field import reserve as reserves
 from riskpred.report.field import words
@@ -13,39 +11,59 @@ from riskpred.results.field.money import Reserve
 from riskpred.results.field.sections import CostPerReport, ReportCost
 from riskpred.results.wording import in_currency, interval, money
 
-MOST_PERIODS = 36
+MOST_PERIODS = 12
+FAR_AHEAD = " It runs far past the ages observed, where these data cannot check the model."
 
 
-def summary(document: AssessDocument) -> list[Block]:
+def answer(document: AssessDocument) -> str:
+    """The sentence on what the reports will cost. It is empty if they have no expected cost."""
     last = document["forecast"][-1]
-    if not last["cost"]:
+    if not last["cost"] or _expected(last["cost"]) is None:
+        return ""
+    span = words.coming(last, document["time_unit"])
+    return f"The failure reports of {span} will cost {_amount(document, last['cost'])}."
+
+
+def aside(document: AssessDocument) -> str:
+    """The same, to follow the sentence on their count."""
+    cost = document["forecast"][-1]["cost"]
+    return f"They will cost {_amount(document, cost)}." if cost else ""
+
+
+def facts(document: AssessDocument) -> list[tuple[str, str]]:
+    """The count behind the cost, and the reserve."""
+    last, name = document["forecast"][-1], words.interval_name(document)
+    span = wording.duration(last["horizon"], document["time_unit"])
+    bounds = f"{name}: {interval(last['interval'])}"
+    found = [(wording.expected(last["expected"]), f"more reports in {span}\n{bounds}")]
+    if _reserve_is_a_fact(document) and (reserve := document["reserve"]):
+        value = in_currency(money(reserve["expected"]), words.currency(document))
+        found.append((value, f"reserve\n{name}: {interval(reserve['interval'], money)}"))
+    return found
+
+
+def _reserve_is_a_fact(document: AssessDocument) -> bool:
+    reserve = document["reserve"]
+    return bool(answer(document)) and reserve is not None and _expected(reserve) is not None
+
+
+def reserve_summary(document: AssessDocument) -> list[Block]:
+    if not document["forecast"][-1]["cost"]:
         return []
-    span = words.ahead(last, document["time_unit"])
-    said = f"The reports of the next {span} will cost {_amount(document, last['cost'])}."
-    if reserve := document["reserve"]:
-        units = sold_or_shipped(document)
-        amount = _amount(document, reserve)
-        if _is_the_same_cost(document):
-            amount = f"about {in_currency(money(reserve['expected']), words.currency(document))}"
-        said += f" The reserve, for all reports to come from the units {units} so far, is {amount}."
-        if (price := document["cost_per_report"]) and price["reserve_extrapolates"]:
-            said += " It runs far past the ages observed, where these data cannot check the model."
-        said = f"{said} {reserves.in_brief(document, reserve)}".rstrip()
-    else:
-        said += (
-            " There is no reserve, since nothing ends the reports: neither a warranty nor "
-            "retirement is assumed."
-        )
-    return [text(said)]
-
-
-def _is_the_same_cost(document: AssessDocument) -> bool:
-    """Whether the reserve is the horizon's cost again, but with another method's interval."""
-    last = document["forecast"][-1]
-    if document["headline"] == "integrated" or not last["cost"]:
-        return False
-    cost, reserve = _expected(last["cost"]), document["reserve"] and _expected(document["reserve"])
-    return bool(cost and reserve and math.isclose(cost, reserve, rel_tol=0.01))
+    if not (reserve := document["reserve"]):
+        return [
+            text(
+                "There is no reserve, since nothing ends the reports: neither a warranty nor "
+                "retirement is assumed."
+            )
+        ]
+    covers = f"for all reports to come from the units {sold_or_shipped(document)} so far"
+    said = f"The reserve, {covers}, is {_amount(document, reserve)}."
+    if _reserve_is_a_fact(document):
+        said = f"The reserve is {covers}."
+    if (price := document["cost_per_report"]) and price["reserve_extrapolates"]:
+        said += FAR_AHEAD
+    return [text(f"{said} {reserves.in_brief(document, reserve)}".rstrip())]
 
 
 def _amount(document: AssessDocument, cost: ReportCost | Reserve) -> str:
@@ -71,34 +89,40 @@ def _expected(cost: ReportCost | Reserve) -> float | None:
 def costs(document: AssessDocument) -> list[Block]:
     if not (price := document["cost_per_report"]):
         return []
-    unit, currency = document["time_unit"], words.currency(document)
-    pairs = list(zip(document["periods"], document["forecast"], strict=True))
-    shown = words.spread_horizons(document["forecast"], unit, MOST_PERIODS)
+    found = [heading("Cost"), text(_price(document, price) + _inflation(document, price))]
+    if not document["risk"]:  # else the reader is weighing a recall, and not booking a warranty
+        found += _accrual(document)
+    if (reserve := document["reserve"]) and (end := price["reserve_horizon"]):
+        span = wording.duration(end, document["time_unit"], wording.expected)
+        said = f"The reserve runs for {span}, until the last report is in."
+        if price["reserve_extrapolates"] and document["risk"]:  # else page one says so
+            said += FAR_AHEAD
+        if document["fleet"]["future_units"]:
+            said += " It leaves out future units."
+        found += [reserves.split_table(document, reserve), note(said)]
+    return found
+
+
+def _accrual(document: AssessDocument) -> list[Block]:
+    periods = document["periods"]
     rows = [
         [
-            words.ahead(period, unit),
+            words.ahead(period, document["time_unit"]),
             wording.expected(period["expected"]),
             money(period["cost"]["expected"]),
             interval(period["cost"]["interval"], money),
-            money(total["cost"]["expected"]),
-            interval(total["cost"]["interval"], money),
         ]
-        for period, total in pairs
-        if total in shown
-        if period["cost"] and total["cost"]
+        for period in periods[:MOST_PERIODS]
+        if period["cost"]
     ]
-    level = f"{wording.level(document['level'])} interval"
-    accrual, total = (words.with_currency(name, currency) for name in ("Accrual", "In all"))
+    if len(rows) < 2:
+        return []
+    accrual = words.with_currency("Accrual", words.currency(document))
     said = "The accrual is the cost of a period’s own reports. The intervals do not add up."
-    if len(rows) < len(pairs):
-        said += " Only some periods are shown; periods.csv has all."
-    return [
-        heading("Cost"),
-        text(_price(document, price) + _inflation(document, price) + _reserve(document, price)),
-        *(reserves.split_table(document, document["reserve"]) if document["reserve"] else []),
-        table(["Period ending at", "Reports", accrual, level, total, level], rows),
-        note(said),
-    ]
+    if len(rows) < len(periods):
+        said += f" These are the first {len(rows)} of {len(periods):,}; the workbook has all."
+    header = ["Period ending at", "Reports", accrual, words.interval_name(document)]
+    return [table(header, rows), note(said)]
 
 
 def _price(document: AssessDocument, price: CostPerReport) -> str:
@@ -129,17 +153,4 @@ def _inflation(document: AssessDocument, price: CostPerReport) -> str:
     return (
         f"{said}. Past costs were multiplied by {price['rise_since_claims']:.3f} to bring them to "
         "the prices of the freeze."
-    )
-
-
-def _reserve(document: AssessDocument, price: CostPerReport) -> str:
-    if not (end := price["reserve_horizon"]):
-        return ""
-    said = ""
-    if reserve := document["reserve"]:
-        said = f" The reserve is {_amount(document, reserve)}."
-    return said + (
-        f" The reserve runs for {wording.duration(end, document['time_unit'], wording.number)}, "
-        "until the last report is in, and has the integrated interval. It leaves out future "
-        "units, and is not discounted unless it says so."
     )

@@ -23,9 +23,13 @@ if TYPE_CHECKING:
 # --------------------------------------------------------------------------------------------------
 # The pages that show the data.
 
+MOST_EVENTS = 300  # with more failures, their marks run together
+
 
 def data(document: AssessDocument) -> list[Block]:
-    found = [heading("The data"), text(_totals(document)), _events(document)]
+    found = [heading("The data"), text(_totals(document))]
+    if 0 < document["data"]["failures"] <= MOST_EVENTS:
+        found.append(_events(document))
     if len(document["diagnostics"]["raw_delay"] or []) > 1:
         caption = (
             "Recent failures with long delays are not on file yet, so the raw delays are too "

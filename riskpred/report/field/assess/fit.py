@@ -66,7 +66,7 @@ def estimates(document: AssessDocument, fitted: FitSection) -> list[Block]:
     said = (
         f"{wording.capitalised(wording.family(fitted['distribution']))} distribution, {method}, "
         f"with {measure}. Log-likelihood {fitted['log_likelihood']:,.3f}, AIC "
-        f"{fitted['aic']:,.2f}. With few failures, trust the profile intervals over Wald’s."
+        f"{fitted['aic']:,.2f}. The intervals are from the profile likelihood."
     )
     return [
         text(said),

@@ -7,15 +7,24 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from riskpred.report import draw, style
-from riskpred.report.blocks import Block, figure, heading, text
+from riskpred.report.blocks import Block, figure, heading, text, without_empty_columns
 from riskpred.report.field import words
-from riskpred.report.field.assess.recall import plans_on_page_one
-from riskpred.report.field.timeline import band_label, draw_history, from_zero, time_axis
+from riskpred.report.field.periods import is_budgeted_by_period, periods_figure
+from riskpred.report.field.timeline import (
+    band_label,
+    draw_history,
+    from_zero,
+    mark_freeze,
+    time_axis,
+)
 from riskpred.report.field.words import counts_repeats
-from riskpred.report.style import BLUE, GREY, INK, RED, values
+from riskpred.report.style import BLUE, INK, RED, values
 from riskpred.results import wording
+from riskpred.results.config import field_config
 from riskpred.results.field import ranges
 from riskpred.results.field.assess import AssessDocument
+from riskpred.results.field.sections import ForecastRow
+from riskpred.results.wording import exact, interval
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -25,56 +34,97 @@ if TYPE_CHECKING:
 # The pages on what is to come.
 
 
-def forecast(document: AssessDocument) -> list[Block]:
-    unit = document["time_unit"]
-    rows = words.spread_horizons(document["forecast"], unit, 12)
-    serving = "repaired ones included" if counts_repeats(document) else "neither failed nor retired"
-    return [
-        heading("Forecast in detail"),
-        text(_methods(document)),
-        words.intervals_table(
-            "Within", [(words.ahead(row, unit), row) for row in rows], bool(document["variation"])
-        ),
-        figure(
-            "periods",
-            "Reports in each step of the forecast. Every step has its own interval; they do not "
-            "add up to the cumulative one.",
-        ),
-        figure(
-            "in_service",
-            f"Units expected to be in service, {serving}, with no recall that has not begun.",
-        ),
-    ]
+MOST_HORIZONS = 5
+
+
+def answer(document: AssessDocument) -> str:
+    """The sentence on the count of further reports."""
+    last = document["forecast"][-1]
+    span, bound = words.coming(last, document["time_unit"]), exact(last["planning_bound"])
+    if last["expected"] is None:
+        failure = field_config(document).model.failure
+        shape = "range of shapes" if ranges.is_range(failure.shape or failure.sigma) else "shape"
+        return (
+            f"No failure has been reported, so there is no expected count. If the assumed {shape} "
+            f"is right, the planning bound is {bound} reports in {span}."
+        )
+    level, bounds = wording.level(document["level"]), interval(last["interval"])
+    end = f", and the planning bound is {bound}." if words.has_own_bound([last]) else "."
+    if words.is_outside(last["expected"], last["interval"]):
+        return (
+            f"The data are too thin for one expected count. In {span}, the {level} prediction "
+            f"interval is {bounds} more failure reports{end}"
+        )
+    return (
+        f"Expect about {wording.expected(last['expected'])} more failure reports in {span}; the "
+        f"{level} prediction interval is {bounds}{end}"
+    )
+
+
+def _shown_rows(document: AssessDocument) -> list[ForecastRow]:
+    return words.spread_horizons(document["forecast"], document["time_unit"], MOST_HORIZONS)
+
+
+def shows_bound(document: AssessDocument) -> bool:
+    return words.has_own_bound(_shown_rows(document))
+
+
+def horizons_table(document: AssessDocument) -> Block:
+    with_bound, name = shows_bound(document), words.interval_name(document)
+    header = ["Further reports within", "Expected", name, *["Planning bound"] * with_bound]
+    if document["forecast"][-1]["cost"]:
+        header += [words.with_currency("Cost", words.currency(document)), f"Cost, {name}"]
+    rows = []
+    for row in _shown_rows(document):
+        is_shown = not words.is_outside(row["expected"], row["interval"])
+        cells = [
+            words.ahead(row, document["time_unit"]),
+            wording.expected(row["expected"] if is_shown else None),
+            interval(row["interval"]),
+            *[exact(row["planning_bound"])] * with_bound,
+        ]
+        if cost := row["cost"]:
+            cells.append(wording.money(cost["expected"] if is_shown else None))
+            cells.append(interval(cost["interval"], wording.money))
+        rows.append(cells)
+    return without_empty_columns(header, rows)
+
+
+def method(document: AssessDocument) -> list[Block]:
+    """How the interval was made and, if units retire, how the fleet shrinks."""
+    found = [heading("How the forecast is made"), text(_methods(document))]
+    if field_config(document).model.retirement:
+        repeats = counts_repeats(document)
+        serving = "repaired ones included" if repeats else "neither failed nor retired"
+        caption = f"Units expected to be in service, {serving}, with no recall that has not begun."
+        found.append(figure("in_service", caption))
+    return found
 
 
 def _methods(document: AssessDocument) -> str:
-    level = wording.level(document["level"])
+    averages = f"The {words.interval_name(document)} averages over all"
     if document["variation"]:
         return (
-            f"There is one {level} interval for the further reports. It averages over all rates "
-            "that fit the data, and over the ways in which they may go on. The expected count is "
-            "the median of what those rates expect."
+            f"{averages} rates that fit the data, and over the ways in which they may go on. The "
+            "expected count is the median of what those rates expect."
         )
     sources = ranges.named_sources(ranges.model_sources(document))
     also = f", and over the uncertainty of the {sources}" if sources else ""
     if not document["data"]["failures"]:
-        return (
-            f"With no failures there is one {level} interval for the further reports. It averages "
-            f"over all scales that fit the data{also}."
-        )
-    if not words.has_other_methods(document["forecast"]):
-        return (
-            f"There is one {level} interval for the further reports. It averages over all "
-            f"parameters that fit the data{also}. The expected count is that of the best fit, so "
-            "it need not lie in the middle."
-        )
-    return (
-        f"Three {level} intervals for the further reports; page one gives the "
-        f"{document['headline']} one. The calibrated one comes from the bootstrap, and far "
-        "ahead it tends to be too low. The integrated one averages over all parameters that "
-        "fit the data. The plug-in one treats the estimates as exact; it is too narrow, and is "
-        "shown only for comparison with other tools."
+        return f"{averages} scales that fit the data{also}."
+    said = (
+        f"{averages} parameters that fit the data{also}. The expected count is that of the best "
+        "fit, so it need not lie in the middle."
     )
+    if document["headline"] == "calibrated":
+        said = (
+            f"The {words.interval_name(document)} is calibrated by the bootstrap. Far ahead that "
+            "tends to be too low, so the planning bound also takes in an average over all "
+            "parameters that fit the data."
+        )
+    if document["forecast"][-1]["plugin"]:
+        said += " For comparison with other tools, forecast.csv has each method’s interval."
+    return said
 
 
 # --------------------------------------------------------------------------------------------------
@@ -82,7 +132,13 @@ def _methods(document: AssessDocument) -> str:
 
 
 def forecast_figure(document: AssessDocument) -> Figure:
-    figure, (axes,) = style.panels(2.2 if plans_on_page_one(document) else 2.9)
+    if is_budgeted_by_period(document):
+        return periods_figure(document, shows_bound(document))
+    return _cumulative_figure(document)
+
+
+def _cumulative_figure(document: AssessDocument) -> Figure:
+    figure, (axes,) = style.panels(2.4)
     rows = document["forecast"]
     so_far = document["data"]["failures"]
     times = from_zero([row["horizon"] for row in rows])
@@ -96,11 +152,9 @@ def forecast_figure(document: AssessDocument) -> Figure:
     if so_far:
         draw.line(axes, times, expected, color=BLUE, label="Expected")
     draw.band(axes, times, (lower, upper), BLUE, band_label(document))
-    draw.line(axes, times, bound, "--", color=RED, lw=1.2, label="Planning bound")
-    axes.axvline(0, color=GREY, lw=0.8)
-    axes.annotate(
-        "freeze", (0, 1), (3, -2), axes.get_xaxis_transform(), "offset points", va="top", color=GREY
-    )
+    if shows_bound(document):
+        draw.line(axes, times, bound, "--", color=RED, lw=1.2, label="Planning bound")
+    mark_freeze(axes)
     axes.set(ylabel="Reports in all", xmargin=0.0)
     time_axis(axes, document)
     axes.set_ylim(0, 1.1 * max(bound.max(), 1))
@@ -126,29 +180,6 @@ def _further_reports_axis(axes: Axes, so_far: int, top: float) -> None:
         ticks = list(MaxNLocator(5, integer=True).tick_values(0, max(top - so_far, 1)))
     further.set_ticks(ticks, [style.tick(value) for value in ticks])
     further.set_ylabel("Further reports")
-
-
-def periods_figure(document: AssessDocument) -> Figure:
-    figure, (axes,) = style.panels(2.5)
-    rows = document["periods"]
-    edges = from_zero([row["horizon"] for row in rows])
-    steps = [rows[0], *rows]  # each edge has the step that ends there, and 0 has the first
-    lower, upper = values([row["interval"] for row in steps]).T
-    bound = values([row["planning_bound"] for row in steps])
-    if document["data"]["failures"]:
-        draw.steps(
-            axes, edges, values([row["expected"] for row in steps]), color=BLUE, label="Expected"
-        )
-    label = band_label(document)
-    draw.band(axes, edges, (lower, upper), BLUE, label, step="pre")
-    draw.steps(axes, edges, bound, "--", color=RED, lw=1.2, label="Planning bound")
-    step = wording.duration(rows[0]["horizon"], wording.shortened(document["time_unit"], 16))
-    axes.set(ylabel=f"Reports in {step}", xlim=(0, edges[-1]))
-    time_axis(axes, document)
-    axes.set_ylim(0, 1.08 * max(bound.max(), 1))
-    style.whole_ticks(axes.yaxis)
-    style.legend(figure)
-    return figure
 
 
 def in_service_figure(document: AssessDocument) -> Figure:

@@ -1,7 +1,7 @@
 """An assessment's page one, and the order of its other pages."""
 
 from riskpred.report import blocks
-from riskpred.report.blocks import Block, Pages, figure, note, table
+from riskpred.report.blocks import Block, Pages, figure, note
 from riskpred.report.field import spares, words
 from riskpred.report.field.assess import (
     batches,
@@ -20,118 +20,126 @@ from riskpred.report.field.assess.variation import rates, steady
 from riskpred.report.field.assess.variation.findings import findings
 from riskpred.report.field.assumptions import assumptions_table
 from riskpred.report.field.variation import has_own_rates, variation_asked
-from riskpred.report.field.words import parts_taken_together, sold_or_shipped, worked_out_points
+from riskpred.report.field.words import (
+    STEADY,
+    parts_taken_together,
+    sold_or_shipped,
+    worked_out_points,
+)
 from riskpred.report.reconciliation import provenance
 from riskpred.results import wording
 from riskpred.results.config import field_config
 from riskpred.results.field import ranges
 from riskpred.results.field.assess import AssessDocument
+from riskpred.results.field.decision import RiskSection
 from riskpred.results.field.variation import VariationSection
-from riskpred.results.wording import exact, expected, interval
+from riskpred.results.wording import exact
 
 # --------------------------------------------------------------------------------------------------
 # The order of an assessment's report.
 
 
 def assess_pages(document: AssessDocument) -> Pages:
-    variation = document["variation"]
-    details = []
-    if risk := document["risk"]:  # page one is then about safety
-        details += [*safety.notification(document, risk), *progress.details(document)]
-        details += [*recall.plans(document), blocks.heading("Reports to come")]
-        details += [figure("forecast"), _horizons(document)]
-    details += rates.rates(document, variation) if variation else []
-    details += [
-        *forecast.forecast(document),
+    subtitle = words.subtitle(document, "Field risk assessment")
+    return Pages(subtitle, page_one(document), _body(document), _appendix(document))
+
+
+def _body(document: AssessDocument) -> list[Block]:
+    """What the decision needs, beyond page one."""
+    risk, variation = document["risk"], document["variation"]
+    found = safety.notification(document, risk) if risk else []
+    found += [*progress.details(document), *recall.plans(document)]
+    if risk:  # page one was about safety
+        found.append(blocks.heading("Reports to come"))
+        found += [figure("forecast")] if recall.chart_on_page_one(document) else []
+        found.append(forecast.horizons_table(document))
+    return [
+        *found,
         *costs.costs(document),
         *terms.details(document),
         *spares.details(document),
-        *([] if risk else [*progress.details(document), *recall.plans(document)]),
-        *uncertainty.what_to_measure(document),
+        *(rates.differences(document, variation) if variation else []),
+        *(batches.batches(document) if recall.standing_out(document) else []),
         *batches.scope(document),
+        *uncertainty.what_to_measure(document),
+    ]
+
+
+def _appendix(document: AssessDocument) -> list[Block]:
+    variation, fitted = document["variation"], document["fit"]
+    found = [
+        *forecast.method(document),
         *data.data(document),
         *data.use_and_age(document),
-        *batches.batches(document),
+        *([] if recall.standing_out(document) else batches.batches(document)),
     ]
-    fitted = document["fit"]
     if variation:
-        details += steady.steady_model(document, variation)
+        found += [*rates.checks(document, variation), *steady.steady_model(document, variation)]
     elif fitted and document["data"]["failures"]:
-        details += fit.fit(document, fitted)
-        details += checks.checks(document)
+        found += [*fit.fit(document, fitted), *checks.checks(document)]
     elif fitted:
-        details += fit.bounds(document, fitted)
-    details += provenance(document)
-    return Pages(words.subtitle(document, "Field risk assessment"), page_one(document), details)
+        found += fit.bounds(document, fitted)
+    return [*found, *provenance(document)]
 
 
 # --------------------------------------------------------------------------------------------------
 # Page one of an assessment.
 
-STEADY_COVER = (
-    "The intervals and the bound cover chance and the estimated parameters. They do not cover a "
-    "rate that drifts, units that differ, or the other assumptions: if those are wrong, the count "
-    "can fall outside."
-)
-UPPER_END = "The planning bound is the interval’s upper end, and is the number to plan for."
-LARGER_END = (
+PLAN_FOR_THE_END = "Plan for the interval’s upper end."
+PLAN_FOR_THE_BOUND = (
     "The planning bound is the larger of two methods’ upper ends, and is the number to plan for."
 )
 
 
 def page_one(document: AssessDocument) -> list[Block]:
-    data, worked_out = (
-        document["data"],
-        worked_out_points(document, *parts_taken_together(document)),
-    )
-    shown = [findings(document, document["variation"])] if document["variation"] else []
-    money = [*costs.summary(document), *spares.summary(document), *terms.summary(document)]
-    if risk := document["risk"]:
-        found = [*safety.answer(document, risk), *progress.summary(document)]
-        found += [*recall.summary(document), blocks.text(_answer(document)), *money]
-        found += [*worked_out, *shown]
+    """It answers the question that was asked: of safety, else of money, else of the count."""
+    risk, variation = document["risk"], document["variation"]
+    return [
+        *(_of_safety(document, risk) if risk else _of_reports(document)),
+        *(findings(document, variation) if variation else []),
+        *worked_out_points(document, *parts_taken_together(document)),
+        assumptions_table(document, document["delay"], document["late_reports"], document),
+        note(_cover(document)),
+    ]
+
+
+def _lead(document: AssessDocument, answer: str) -> Block:
+    return blocks.lead(answer if document["variation"] else f"{answer} This assumes {STEADY}.")
+
+
+def _of_safety(document: AssessDocument, risk: RiskSection) -> list[Block]:
+    reports = " ".join(filter(None, (forecast.answer(document), costs.aside(document))))
+    return [
+        _lead(document, safety.answer(document, risk)),
+        safety.facts(document, risk),
+        figure("recall" if recall.chart_on_page_one(document) else "forecast"),
+        *recall.summary(document),
+        *safety.risk_per_unit(document, risk),
+        *progress.summary(document),
+        blocks.text(reports),
+    ]
+
+
+def _of_reports(document: AssessDocument) -> list[Block]:
+    units = exact(document["data"]["units"]), f"units {sold_or_shipped(document)}"
+    failures = document["data"]["failures"]
+    if answer := costs.answer(document):
+        assessed = units[0], f"{units[1]}\n{wording.counted(failures, 'failure')} reported"
+        facts = blocks.facts(*costs.facts(document), assessed)
     else:
-        facts = blocks.facts(
-            (exact(data["units"]), f"units {sold_or_shipped(document)}"),
-            (exact(data["failures"]), "failures reported"),
-            (exact(round(document["fleet"]["in_service"])), "still in service (estimated)"),
-        )
-        found = [blocks.lead(_answer(document)), facts, figure("forecast"), *worked_out]
-        found += [
-            *shown,
-            _horizons(document),
-            *money,
-            *progress.summary(document),
-            *recall.summary(document),
-        ]
-    assumed = assumptions_table(document, document["delay"], document["late_reports"], document)
-    return [*found, assumed, note(_cover(document))]
-
-
-def _answer(document: AssessDocument) -> str:
-    last = document["forecast"][-1]
-    span = words.ahead(last, document["time_unit"])
-    bound = exact(last["planning_bound"])
-    if last["expected"] is None:
-        failure = field_config(document).model.failure
-        shape = "range of shapes" if ranges.is_range(failure.shape or failure.sigma) else "shape"
-        return (
-            f"No failure has been reported, so there is no expected count. If the assumed {shape} "
-            f"is right, the planning bound is {bound} reports in the next {span}. That "
-            f"assumes {words.STEADY}."
-        )
-    level, bounds = wording.level(document["level"]), last["interval"]
-    said = (
-        f"Expect about {expected(last['expected'])} more failure reports in the next {span}; the "
-        f"{level} prediction interval is {interval(bounds)}, and the planning bound is {bound}."
-    )
-    if bounds and words.is_outside(last["expected"], bounds):
-        said = (
-            f"The data are too thin for one expected count. In the next {span}, the {level} "
-            f"prediction interval is {interval(bounds)} more failure reports, and the planning "
-            f"bound is {bound}."
-        )
-    return said if document["variation"] else f"{said} The interval assumes {words.STEADY}."
+        serving = exact(round(document["fleet"]["in_service"])), "still in service (estimated)"
+        facts = blocks.facts(units, (exact(failures), "failures reported"), serving)
+    return [
+        _lead(document, answer or forecast.answer(document)),
+        facts,
+        figure("forecast"),
+        forecast.horizons_table(document),
+        *costs.reserve_summary(document),
+        *spares.summary(document),
+        *terms.summary(document),
+        *progress.summary(document),
+        *recall.summary(document),
+    ]
 
 
 def _cover(document: AssessDocument) -> str:
@@ -140,17 +148,14 @@ def _cover(document: AssessDocument) -> str:
     of_decisions = ranges.decision_sources(document)
     if variation := document["variation"]:
         said = _varying_cover(document, variation)
-    elif of_model:
-        said = (
-            "The intervals and the bound cover chance, the estimated parameters, and the "
-            f"uncertainty of the {ranges.named_sources(of_model)}. They do not cover a rate that "
-            "drifts, units that differ, or the other assumptions: if those are wrong, the "
-            f"count can fall outside. {UPPER_END}"
-        )
-    elif of_decisions:
-        said = f"{STEADY_COVER} {UPPER_END}"
     else:
-        said = f"{STEADY_COVER} {LARGER_END}"
+        covered = ["chance", "the estimated parameters"]
+        covered += [f"the uncertainty of the {ranges.named_sources(of_model)}"] if of_model else []
+        said = (
+            f"The intervals cover {wording.listed(covered)}. They do not cover a rate that drifts, "
+            "units that differ, or the other assumptions: if those are wrong, the count can fall "
+            "outside."
+        )
     if of_decisions:
         said += (
             " The figures for harm and recall also cover the uncertainty of the "
@@ -158,7 +163,7 @@ def _cover(document: AssessDocument) -> str:
         )
     if any(plan.progress for plan in field_config(document).recall.values()):
         said += " They also cover how the recall may go on."
-    return said
+    return f"{said} {PLAN_FOR_THE_BOUND if forecast.shows_bound(document) else PLAN_FOR_THE_END}"
 
 
 def _varying_cover(document: AssessDocument, variation: VariationSection) -> str:
@@ -192,30 +197,5 @@ def _varying_cover(document: AssessDocument, variation: VariationSection) -> str
     left_out.append("the other assumptions" if of_model else "errors in what is assumed above")
     return (
         f"The intervals cover {wording.listed(covered)}. They do not cover "
-        f"{wording.listed(left_out, 'or')}. {UPPER_END}"
+        f"{wording.listed(left_out, 'or')}."
     )
-
-
-def _horizons(document: AssessDocument) -> Block:
-    level = wording.level(document["level"])
-    header = ["Further reports within", "Expected", f"{level} interval", "Planning bound"]
-    if document["forecast"][-1]["cost"]:
-        name = "Expected cost" if document["data"]["failures"] else "Cost at the bound"
-        header.append(words.with_currency(name, words.currency(document)))
-    most = 3 if recall.plans_on_page_one(document) and not document["risk"] else 5
-    rows = []
-    for row in words.spread_horizons(document["forecast"], document["time_unit"], most):
-        bounds = row["interval"]
-        is_shown = not words.is_outside(row["expected"], bounds)
-        cells = [
-            words.ahead(row, document["time_unit"]),
-            expected(row["expected"] if is_shown else None),
-            interval(bounds),
-            exact(row["planning_bound"]),
-        ]
-        if row["cost"]:
-            cost = row["cost"]["expected"]
-            cost = row["cost"]["planning_bound"] if cost is None else cost
-            cells.append(wording.money(cost if is_shown else None))
-        rows.append(cells)
-    return table(header, rows)

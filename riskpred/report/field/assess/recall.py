@@ -8,9 +8,18 @@ from typing import TYPE_CHECKING, Literal
 
 from riskpred.config.decision import NO_ACTION, Plan
 from riskpred.report import draw, style
-from riskpred.report.blocks import Block, figure, heading, in_parts, note, table, text
+from riskpred.report.blocks import (
+    Block,
+    figure,
+    heading,
+    in_parts,
+    note,
+    table,
+    text,
+    without_empty_columns,
+)
 from riskpred.report.field.timeline import from_zero, time_axis
-from riskpred.report.field.words import ahead, amount, currency, with_currency
+from riskpred.report.field.words import amount, currency, level_after, with_currency
 from riskpred.report.style import INK
 from riskpred.results import wording
 from riskpred.results.config import field_config
@@ -31,7 +40,6 @@ AmountKey = Literal[
     "harms",
     "harms_averted",
     "units_remedied",
-    "reports",
     "cost",
     "cost_per_harm_averted",
 ]
@@ -41,7 +49,6 @@ AMOUNT_NAMES: dict[AmountKey, str] = {
     "harms": "Harms to come",
     "harms_averted": "Harms averted",
     "units_remedied": "Units remedied",
-    "reports": "Further reports",
     "cost": "Cost",
     "cost_per_harm_averted": "Cost per harm averted",
 }
@@ -50,7 +57,8 @@ PLANS_ACROSS = 4
 
 
 def has_plans(document: AssessDocument) -> bool:
-    return len(document["recall"]) > 1
+    """Whether there is a plan to choose, which one under way is not."""
+    return len(_choices(document)) > 1
 
 
 def is_under_way(document: AssessDocument) -> bool:
@@ -78,7 +86,16 @@ def standing_out(document: AssessDocument) -> list[str]:
 
 
 def plans_on_page_one(document: AssessDocument) -> bool:
-    return len(_choices(document)) > 1 and not standing_out(document)
+    return has_plans(document) and not standing_out(document)
+
+
+def chart_on_page_one(document: AssessDocument) -> bool:
+    """Whether page one's chart is of the plans, and not of the reports to come."""
+    return bool(document["risk"] and plans_on_page_one(document) and _has_chart(document))
+
+
+def _has_chart(document: AssessDocument) -> bool:
+    return document["recall"][0]["failures"]["expected"] is not None
 
 
 def treated_as_ordinary(names: list[str]) -> str:
@@ -89,11 +106,7 @@ def treated_as_ordinary(names: list[str]) -> str:
 
 
 def summary(document: AssessDocument) -> list[Block]:
-    span = ahead(document["forecast"][-1], document["time_unit"])
-    found = []
-    if plans_on_page_one(document):
-        found += [figure("recall"), _summary_table(document, span)]
-    return found + _kept_off(document)
+    return [_summary_table(document)] if plans_on_page_one(document) else _kept_off(document)
 
 
 def _kept_off(document: AssessDocument) -> list[Block]:
@@ -112,7 +125,7 @@ def _kept_off(document: AssessDocument) -> list[Block]:
         text(
             f"The figures for {wording.listed(subjects)} are left off this page: they "
             f"{treated_as_ordinary(names)}, and so could mislead. They are under "
-            f"{wording.listed(headings)} in the report’s details."
+            f"{wording.listed(headings)}."
         )
     ]
 
@@ -121,11 +134,15 @@ def _name(document: AssessDocument, key: AmountKey) -> str:
     return with_currency(AMOUNT_NAMES[key], currency(document) if key in MONEY else None)
 
 
-def _summary_table(document: AssessDocument, span: str) -> Block:
-    """With no action the failures are often the headline's count, so they get no interval."""
+def _summary_table(document: AssessDocument) -> Block:
+    """What each plan changes: in harms if there are any, and else in failures."""
     choices = _choices(document)
     rows = [row for _, row in choices]
-    keys = _present(rows, "failures", "failures_averted", "harms", "units_remedied", "cost")
+    counts: tuple[AmountKey, ...] = ("failures", "failures_averted")
+    if document["risk"]:
+        counts = ("harms", "harms_averted")
+    keys = _present(rows, *counts, "units_remedied", "cost")
+    span = duration(document["forecast"][-1]["horizon"], document["time_unit"])
     header = [f"Within {span}", *(_name(document, key) for key in keys)]
     body = []
     for name, row in choices:
@@ -137,19 +154,9 @@ def _summary_table(document: AssessDocument, span: str) -> Block:
                 cells.append(_expected_only(row[key], wording.money if key == "cost" else expected))
         body.append(cells)
     if any(row["risk"] and row["risk"]["level_upper"] for row in rows):
-        header.append("Level in service")
-        body = [[*cells, _level(row)] for cells, row in zip(body, rows, strict=True)]
+        header.append("Risk level after")
+        body = [[*cells, level_after(row)] for cells, row in zip(body, rows, strict=True)]
     return table(header, body)
-
-
-def _level(row: RecallRow) -> str:
-    """The level at the estimate, up to that at the upper bound."""
-    risk = row["risk"]
-    if risk is None or risk["level_upper"] is None:
-        return wording.NONE
-    if risk["level"] is None:
-        return f"up to {risk['level_upper']}"
-    return " to ".join(dict.fromkeys([risk["level"], risk["level_upper"]]))
 
 
 def _present(rows: list[RecallRow], *keys: AmountKey) -> list[AmountKey]:
@@ -160,7 +167,7 @@ def _expected_only(given: Amount | None, form: Callable[[float | None], str]) ->
     if given is None:
         return wording.NONE
     if given["expected"] is None:
-        return interval(given["interval"], form)
+        return interval(given["interval"], exact if form is expected else form)
     return form(given["expected"])
 
 
@@ -177,51 +184,54 @@ def plans(document: AssessDocument) -> list[Block]:
             f"These figures {treated_as_ordinary(names)}. A recall there may avert far more than "
             "is shown, and one elsewhere far less. Do not choose between plans by them."
         )
-        found += [text(caveat), figure("recall")]
+        found.append(text(caveat))
+    if _has_chart(document) and not chart_on_page_one(document):
+        found.append(figure("recall"))
     found.append(_plan_assumptions(document))
-    names = [baseline_name(document), *(row["name"] for row in document["recall"][1:])]
-    across = math.ceil(len(names) / math.ceil(len(names) / PLANS_ACROSS))
-    parts = in_parts(document["recall"], across), in_parts(names, across)
-    for rows, shown in zip(*parts, strict=True):
-        body = [
-            [_name(document, key), *(amount(row[key], money=key in MONEY) for row in rows)]
-            for key in _present(rows, *AMOUNT_NAMES)
-        ]
-        if document["risk"]:
-            body.append(["Chance of any harm", *map(any_harm, rows)])
-        if any(risks := [row["risk"] for row in rows]):
-            body.append(["Risk in service", *(one_in(x["per_unit"] if x else None) for x in risks)])
-            body.append(["Level in service", *map(_level, rows)])
-        found.append(table(["", *(wording.shortened(name, 40) for name in shown)], body))
-    level = wording.level(document["level"])
-    basis = f"Expected values, with {level} integrated intervals."
-    if document["variation"]:
-        basis = f"Expected values, with {level} intervals, at each group’s own rate."
+    choices = _choices(document)
+    across = math.ceil(len(choices) / math.ceil(len(choices) / PLANS_ACROSS))
+    found += [_outcomes(document, part) for part in in_parts(choices, across)]
+    basis = f"Expected values, with {wording.level(document['level'])} intervals."
     return [*found, note(f"{basis} {_terms(document)}"), *_beaten(document), *_waiting(document)]
 
 
+def _outcomes(document: AssessDocument, choices: list[tuple[str, RecallRow]]) -> Block:
+    rows = [row for _, row in choices]
+    body = [
+        [_name(document, key), *(amount(row[key], money=key in MONEY) for row in rows)]
+        for key in _present(rows, *AMOUNT_NAMES)
+    ]
+    if document["risk"]:
+        body.append(["Chance of any harm", *map(any_harm, rows)])
+    if any(risks := [row["risk"] for row in rows]):
+        body.append(["Mean risk of a unit", *(one_in(x["per_unit"] if x else None) for x in risks)])
+        body.append(["Risk level after", *map(level_after, rows)])
+    span = duration(document["forecast"][-1]["horizon"], document["time_unit"])
+    return table([f"Within {span}", *(wording.shortened(name, 40) for name, _ in choices)], body)
+
+
 def _terms(document: AssessDocument) -> str:
-    said = ["Failures include those that would never be reported."]
-    harm = field_config(document).harm
-    if harm and any(x.cost is not None for x in harm.each.values()):
-        said.append("Cost is that of the campaign, remedies, reports and harms that have a price.")
-    else:
-        said.append(
-            "Cost is that of the campaign, remedies and reports that have a price; it puts none on "
-            "harm."
-        )
-    if any(row["cost_per_harm_averted"] for row in document["recall"]):
+    """What the rows of the plans' table mean."""
+    rows = [row for _, row in _choices(document)]
+    said = ["Failures count when they happen, reported or not, so can differ from the reports."]
+    if any(row["cost"] for row in rows):
+        harm = field_config(document).harm
+        said.append("Cost is that of the campaign, its remedies and the reports, where priced.")
+        if harm:
+            is_priced = any(x.cost is not None for x in harm.each.values())
+            said.append("It includes the harms’ cost." if is_priced else "It puts none on harm.")
+    if per_harm := [row["cost_per_harm_averted"] for row in rows if row["cost_per_harm_averted"]]:
         said.append("The cost per harm averted is the plan’s own, less the claims that it saves.")
-    if any(row["risk"] for row in document["recall"]):
+        if any(x["interval"][0] < 0 for x in per_harm):
+            said.append("Below 0, the plan saves more than it costs.")
+    if any(row["risk"] for row in rows):
         said.append(
-            "The risk in service is the mean over remedied and other units, from now on, and its "
-            "level takes in the worst group. A unit that no plan reaches keeps its whole risk."
+            "The mean risk is over all units in service, remedied or not, from now on. The level "
+            "is that of the worst group, up to that at the upper bound. A unit that no plan "
+            "reaches keeps its whole risk."
         )
     if is_under_way(document):
-        said.append(
-            "A plan under way goes on in every column. Its own column has what it will avert, and "
-            "the remedies that it has still to do and pay for."
-        )
+        said.append("The recall under way goes on in every column, and its own cost is in none.")
     return " ".join(said)
 
 
@@ -241,12 +251,12 @@ def _beaten(document: AssessDocument) -> list[Block]:
         return []
     shown = {row["name"]: wording.shortened(name, 40) for name, row, _, _ in priced}
     said = [
-        f"“{shown[row['name']]}” is beaten on both by “{shown[row['beaten_by']]}”."
+        f"“{shown[row['beaten_by']]}” beats “{shown[row['name']]}” on both cost and harm."
         for _, row, _, _ in priced
         if row["beaten_by"]
     ]
-    caption = " ".join(said) or "No choice is beaten on both."
-    return [figure("cost_and_harm", f"Expected cost against expected harm. {caption}")]
+    caption = " ".join(said) or "No choice beats another on both cost and harm."
+    return [figure("cost_and_harm", f"The cost leaves out that of harms. {caption}")]
 
 
 def _plan_assumptions(document: AssessDocument) -> Block:
@@ -270,7 +280,7 @@ def _plan_assumptions(document: AssessDocument) -> Block:
             if plan.start is None
             else plan.start
             if isinstance(plan.start, str)
-            else duration(plan.start, unit),
+            else _start(plan.start, unit),
             counted if plan.completion is None else number_or_range(plan.completion, wording.level),
             counted if plan.half_time is None else duration(plan.half_time, unit),
             _effectiveness(document, name, plan),
@@ -279,8 +289,13 @@ def _plan_assumptions(document: AssessDocument) -> Block:
         ]
         for name, plan in plans.items()
     ]
-    size = len(header) - all(plan.fixed_cost is None for plan in plans.values())
-    return table(header[:size], [row[:size] for row in rows], words=2)
+    return without_empty_columns(header, rows, words=2)
+
+
+def _start(start: float, unit: str) -> str:
+    if start < 0:
+        return wording.worded(f"{duration(-start, unit)} ago", start)
+    return wording.worded(f"in {duration(start, unit)}" if start else "at once", start)
 
 
 def _effectiveness(document: AssessDocument, name: str, plan: Plan) -> str:
@@ -309,12 +324,15 @@ def _waiting(document: AssessDocument) -> list[Block]:
     if not by_plan:
         return []
     waits = [duration(row["wait"], document["time_unit"]) for row in next(iter(by_plan.values()))]
-    body = []
-    for name, rows in by_plan.items():
-        body.append([f"{name}: failures", *(expected(row["failures_added"]) for row in rows)])
-        if document["risk"]:
-            body.append([f"{name}: harms", *(expected(row["harms_added"]) for row in rows)])
-    return [table(["Added by starting later", *waits], body)]
+    key: Literal["harms_added", "failures_added"] = "failures_added"
+    what = "Failures"
+    if document["risk"]:
+        key, what = "harms_added", "Harms"
+    body = [
+        [wording.shortened(name, 40), *(expected(row[key]) for row in rows)]
+        for name, rows in by_plan.items()
+    ]
+    return [table([f"{what} added by starting later, by", *waits], body)]
 
 
 # --------------------------------------------------------------------------------------------------
@@ -322,52 +340,46 @@ def _waiting(document: AssessDocument) -> list[Block]:
 
 
 def recall_figure(document: AssessDocument) -> Figure:
-    names, rows = zip(*_choices(document), strict=True)
-    courses = dict(
-        zip((x["name"] for x in document["recall"]), document["diagnostics"]["recall"], strict=True)
-    )
-    # An interval of the failures with no action would compete with the headline's.
-    key: AmountKey = "failures_averted" if document["data"]["failures"] else "failures"
-    figure, (left, right) = style.panels(max(1.8, 0.8 + 0.16 * len(rows)), 2)
-    for i, (name, row) in enumerate(zip(names, rows, strict=True)):
-        course = courses[row["name"]]
-        colour = style.SERIES[(i - 1) % 6] if i else INK
-        dashes = style.DASHES[i % 4]
-        amount = row[key]
-        assert amount is not None
-        if (expected := amount["expected"]) is not None:
-            times, failures = from_zero(course["times"]), from_zero(course["failures"])
-            draw.line(left, times, failures, name=name, color=colour, ls=dashes)
-            draw.line(right, expected, i, "o", name="Expected", color=colour, clip_on=False)
+    """The harms to come under each choice, or else the failures, added up from the freeze."""
+    names = (row["name"] for row in document["recall"])
+    courses = dict(zip(names, document["diagnostics"]["recall"], strict=True))
+    key: AmountKey = "harms" if document["risk"] else "failures"
+    choices = _choices(document)
+    figure, (axes,) = style.panels(1.9 + 0.15 * math.ceil(len(choices) / PLANS_ACROSS))
+    for i, (name, row) in enumerate(choices):
+        course, total = courses[row["name"]], row[key]
+        assert total is not None
+        for_each_failure = (total["expected"] or 0.0) / (row["failures"]["expected"] or 1.0)
         draw.line(
-            right, amount["interval"], [i, i], name="End of the interval", color=colour, ls=dashes
+            axes,
+            from_zero(course["times"]),
+            for_each_failure * from_zero(course["failures"]),
+            label=style.series_label(name, 26),
+            color=style.SERIES[(i - 1) % 6] if i else INK,
+            ls=style.DASHES[i % 4],
         )
-    left.set(ylabel="Failures to come", xmargin=0.0, ylim=(0, None))
-    time_axis(left, document, most=4)
-    style.named_ticks(right.yaxis, names, 20)
-    label = f"{AMOUNT_NAMES[key]}, {wording.level(document['level'])} interval"
-    right.set(xlabel=label, xlim=(0, None), ylim=(len(rows) - 0.5, -0.5))
-    right.locator_params(axis="x", nbins=5)
-    if not document["data"]["failures"]:
-        right.set_subplotspec(figure.add_gridspec(1, 1)[0])
-        left.remove()
+    axes.set(ylabel=f"Expected {key}", xmargin=0.0, ylim=(0, None))
+    time_axis(axes, document, "")
+    style.legend(figure, PLANS_ACROSS)
     return figure
 
 
 def cost_and_harm_figure(document: AssessDocument) -> Figure:
     """The choices that none beats are joined by a line, and the others are hollow."""
-    figure, (axes,) = style.panels(2.4)
+    figure, (axes,) = style.panels(2.1)
     priced = _priced(document)
+    points = [(harms, outlay) for _, _, outlay, harms in priced]
     best = sorted((harms, outlay) for _, row, outlay, harms in priced if not row["beaten_by"])
     axes.plot(*zip(*best, strict=True), color=style.GREY, lw=0.8, zorder=1)
     for i, (name, row, outlay, harms) in enumerate(priced):
         colour = style.SERIES[(i - 1) % 6] if i else INK
-        label = style.series_label(name) + " (beaten)" * bool(row["beaten_by"])
+        label = style.series_label(name, 22) + " (beaten)" * bool(row["beaten_by"])
         face = "white" if row["beaten_by"] else colour
         marker = style.MARKERS[i % len(style.MARKERS)]
         draw.line(axes, harms, outlay, marker, label=label, color=colour, mfc=face, clip_on=False)
-    cost = with_currency("Cost, without harms", currency(document))
-    axes.set(xlabel="Harms to come", ylabel=cost, xlim=(0, None), ylim=(0, None))
+    cost = with_currency("Expected cost", currency(document))
+    right, top = (1.08 * max(x[i] for x in points) or 1 for i in (0, 1))
+    axes.set(xlabel="Expected harms to come", ylabel=cost, xlim=(0, right), ylim=(0, top))
     axes.yaxis.set_major_formatter(style.tick)
-    style.legend(figure, 3)
+    style.legend(figure, PLANS_ACROSS)
     return figure

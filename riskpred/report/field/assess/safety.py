@@ -1,7 +1,7 @@
 """Harm and its risk levels, and the facts that a notification asks for. They never advise."""
 
 from riskpred.report import blocks
-from riskpred.report.blocks import Block, heading, note, table, text
+from riskpred.report.blocks import INDENT, Block, heading, note, table, text
 from riskpred.report.field.assess.recall import (
     any_harm,
     baseline_name,
@@ -9,7 +9,7 @@ from riskpred.report.field.assess.recall import (
     standing_out,
     treated_as_ordinary,
 )
-from riskpred.report.field.words import STEADY, ahead, share_with_interval, sold_or_shipped
+from riskpred.report.field.words import coming, interval_name, share_with_interval, sold_or_shipped
 from riskpred.results import wording
 from riskpred.results.config import field_config
 from riskpred.results.field.assess import AssessDocument
@@ -20,7 +20,7 @@ from riskpred.results.field.decision import (
     UnitRisk,
     WorstGroup,
 )
-from riskpred.results.wording import NONE, duration, exact, expected, interval, one_in
+from riskpred.results.wording import duration, exact, expected, interval, one_in
 
 # --------------------------------------------------------------------------------------------------
 # The top of page one.
@@ -28,52 +28,58 @@ from riskpred.results.wording import NONE, duration, exact, expected, interval, 
 PRESUMED = "An authority may presume a serious risk whatever a matrix gives."
 
 
-def answer(document: AssessDocument, risk: RiskSection) -> list[Block]:
-    """The sentence and the figures that page one leads with, and the risk per unit."""
-    row, reports = document["recall"][0], document["data"]["failures"]
-    harms, span = row["harms"], ahead(document["forecast"][-1], document["time_unit"])
+def answer(document: AssessDocument, risk: RiskSection) -> str:
+    """The sentence that page one leads with."""
+    harms = document["recall"][0]["harms"]
     assert harms is not None
-    said, facts = [], []
-    if (so_far := risk["observed"]) is not None:
-        of_reports = f"of the {wording.counted(reports, 'failure')} reported so far"
-        said.append(f"{exact(so_far) if so_far else 'None'} {of_reports} did harm.")
-        facts.append((exact(so_far), "harms so far"))
-    level, bounds = wording.level(document["level"]), interval(harms["interval"])
-    more = "more harms" if so_far else "harms"
+    span = coming(document["forecast"][-1], document["time_unit"])
+    bounds, so_far = interval(harms["interval"]), risk["observed"]
+    start = f"With {baseline_name(document)}"
+    if so_far is not None:
+        seen = wording.counted(so_far, "harm") if so_far else "no harm"
+        start = f"After {seen} so far, and with {baseline_name(document)}"
     if harms["expected"] is None:
-        count = f"the {level} interval for the harms in the next {span} is {bounds}"
-        facts.append((bounds, "harms to come"))
+        said = f"{start}, the {interval_name(document)} for the harms in {span} is {bounds}"
     else:
-        count = (
-            f"expect about {expected(harms['expected'])} {more} in the next {span}; the {level} "
-            f"interval is {bounds}"
-        )
-        facts.append((expected(harms["expected"]), f"harms to come\n{bounds}"))
-    said.append(
-        f"With {baseline_name(document)}, {count}, and the chance of at least one is "
-        f"{any_harm(row)}."
-    )
-    is_shown = not standing_out(document)
-    if is_shown and risk["level_upper"]:
-        said.append(_level(risk["level"], risk["level_upper"]))
-        aside = f"\n{risk['level_upper']} at the upper bound" * (
-            risk["level"] != risk["level_upper"]
-        )
-        facts.append((risk["level"] or NONE, f"risk level{aside}"))
-    if not document["variation"]:
-        said.append(f"This assumes {STEADY}.")
-    kind = "still unremedied" if is_under_way(document) else "still in service"
-    facts.append((exact(round(document["fleet"]["unremedied"])), f"units {kind}\nestimated"))
-    found = [blocks.lead(" ".join(said)), blocks.facts(*facts)]
-    return found + (_risks(document, risk) if is_shown else [])
+        count = f"{expected(harms['expected'])} {'more' if so_far else 'harms'}"
+        said = f"{start}, expect about {count} in {span} ({interval_name(document)} {bounds})"
+    if standing_out(document) or not risk["level_upper"]:
+        return f"{said}."
+    return f"{said}; {_level(risk['level'], risk['level_upper'])}."
+
+
+def facts(document: AssessDocument, risk: RiskSection) -> Block:
+    row, data = document["recall"][0], document["data"]
+    assert row["harms"] is not None
+    reported = f"{wording.counted(data['failures'], 'failure')} reported"
+    found = [(exact(data["failures"]), "failures reported")]
+    if risk["observed"] is not None:
+        found = [(exact(risk["observed"]), f"harms so far\nin {reported}")]
+    count = expected(row["harms"]["expected"])
+    if row["harms"]["expected"] is None:
+        count = interval(row["harms"]["interval"])
+    found.append((count, f"harms to come\nchance of any: {any_harm(row)}"))
+    if risk["level_upper"] and not standing_out(document):
+        is_same = risk["level"] == risk["level_upper"]
+        aside = "at the upper bound too" if is_same else f"{risk['level_upper']} at the upper bound"
+        aside = aside if risk["level"] else "at its upper bound"
+        found.append((risk["level"] or risk["level_upper"], f"risk level\n{aside}"))
+    kind = "unremedied" if is_under_way(document) else "in service"
+    sold = f"estimated, of {exact(data['units'])} {sold_or_shipped(document)}"
+    found.append((exact(round(document["fleet"]["unremedied"])), f"units still {kind}\n{sold}"))
+    return blocks.facts(*found)
+
+
+def risk_per_unit(document: AssessDocument, risk: RiskSection) -> list[Block]:
+    """For page one, unless it would mislead."""
+    return [] if standing_out(document) else _risks(document, risk)
 
 
 def _level(level: str | None, upper: str) -> str:
     if level is None:
-        return f"At its upper bound, the risk level is “{upper}”."
-    if level == upper:
-        return f"The risk level is “{level}”, at the upper bound too."
-    return f"The risk level is “{level}”, and “{upper}” at the upper bound."
+        return f"at its upper bound, the risk level is “{upper}”"
+    said = f"the risk level is “{level}”"
+    return said if level == upper else f"{said}, and “{upper}” at the upper bound"
 
 
 def _risks(document: AssessDocument, risk: RiskSection) -> list[Block]:
@@ -81,7 +87,7 @@ def _risks(document: AssessDocument, risk: RiskSection) -> list[Block]:
         if group is None:
             return ""
         units = wording.counted(group["units"], "unit")
-        return f"  in the worst group: {wording.shortened(group['group'], 80)} ({units})"
+        return f"{INDENT}worst group: {wording.shortened(group['group'], 80)} ({units})"
 
     serving = "An unremedied unit" if is_under_way(document) else "A unit"
     named: list[tuple[str, UnitRisk | None]] = [
@@ -104,7 +110,7 @@ def _risks(document: AssessDocument, risk: RiskSection) -> list[Block]:
 
 
 def _with_level(chance: float | None, level: str | None) -> str:
-    return wording.worded(f"{one_in(chance)} (“{level}”)", chance) if level else one_in(chance)
+    return wording.worded(f"{one_in(chance)}, {level}", chance) if level else one_in(chance)
 
 
 def _matrix(document: AssessDocument, risk: RiskSection) -> str:
@@ -114,12 +120,10 @@ def _matrix(document: AssessDocument, risk: RiskSection) -> str:
     if not harm.matrix:
         matrix = "the matrix of the UK’s PRISM, which follows that of the EU’s Safety Gate"
     severities = {x["severity"] for x in risk["scenarios"]} or {harm.severity}
+    said = f"A chance is that of any harm, and its level the highest that one reaches in {matrix}."
     if len(severities) == 1:
-        return f"Levels are for severity {severities.pop()} in {matrix}. {PRESUMED}"
-    return (
-        f"Each chance is that of any harm, and each level the highest of the scenarios’ in "
-        f"{matrix}. {PRESUMED}"
-    )
+        said = f"Levels are for severity {severities.pop()} in {matrix}."
+    return f"The risk level is the highest of these. {said} {PRESUMED}"
 
 
 # --------------------------------------------------------------------------------------------------
@@ -132,7 +136,7 @@ def notification(document: AssessDocument, risk: RiskSection) -> list[Block]:
         level = wording.level(document["level"])
         header = [
             "Units affected",
-            "Builds, by their start",
+            "Batches dated",
             "Units",
             "In service",
             "Share to fail",
@@ -146,7 +150,7 @@ def notification(document: AssessDocument, risk: RiskSection) -> list[Block]:
                 "The units in service are estimated. The share to fail is over the life of a unit "
                 f"that is never remedied. Intervals are at {level}."
             ),
-            _scenarios(risk),
+            _scenarios(document, risk),
         ]
     if risk["history"]:
         found.append(_history(document, risk))
@@ -162,8 +166,9 @@ def notification(document: AssessDocument, risk: RiskSection) -> list[Block]:
 def _affected_row(document: AssessDocument, row: AffectedRow) -> list[str]:
     builds = "not in the data"
     if starts := row["starts"]:
-        old, new = (duration(-x, document["time_unit"], wording.number) for x in starts)
-        builds = f"{old} ago" if old == new else f"{old} to {new} ago"
+        old, new = (wording.number(-x) for x in starts)
+        since = f"{duration(-starts[1], document['time_unit'], wording.number)} ago"
+        builds = since if old == new else f"{old} to {since}"
     if row["dates"] and all(row["dates"]):
         builds = " to ".join(dict.fromkeys(str(x)[:7] for x in row["dates"]))
     return [
@@ -175,13 +180,15 @@ def _affected_row(document: AssessDocument, row: AffectedRow) -> list[str]:
     ]
 
 
-def _scenarios(risk: RiskSection) -> Block:
+def _scenarios(document: AssessDocument, risk: RiskSection) -> Block:
+    harm = field_config(document).harm
+    is_named = bool(harm and harm.scenarios)
     header = ["Harm", "Severity", "So far", "Share of failures", "Highest risk", "Upper bound"]
     rows = [
         [
-            wording.shortened(row["name"], 40),
+            wording.shortened(row["name"], 40) if is_named else "any",
             exact(row["severity"]),
-            exact(row["observed"]),
+            "not given" if row["observed"] is None else exact(row["observed"]),
             share_with_interval({"expected": row["probability"], "interval": row["interval"]}),
             _with_level(row["per_unit"], row["category"]),
             _with_level(row["per_unit_upper"], row["category_upper"]),

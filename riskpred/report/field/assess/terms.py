@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -38,32 +39,33 @@ def details(document: AssessDocument) -> list[Block]:
         "many such units."
     )
     if any(term["extrapolated"] for term in terms):
-        said += " No claim on file bears on the end of a term that is marked. " + (
+        said += f" A term that is “{BEYOND}” covers ages or use that no claim on file has. " + (
             "Its interval allows for wear-out that has not shown yet."
             if document["variation"]
             else "Its price takes the fitted distribution to hold there too."
         )
-    shown = [_table(document)] if len(terms) > MOST_ON_PAGE_ONE else []
+    shown = [_table(document)] if document["risk"] or len(terms) > MOST_ON_PAGE_ONE else []
     return [heading("The price of terms"), *shown, figure("terms"), note(said)]
 
 
 def _table(document: AssessDocument) -> Block:
     level, terms = wording.level(document["level"]), document["terms"]
     header = ["Warranty of a new unit", "Claims per 100 units", f"{level} interval"]
-    rows = [[_name(document, x, True), *_cells(x["claims_per_unit"], 100)] for x in terms]
+    rows = [
+        [_name(document, x, True), *_cells(x["claims_per_unit"], 100, wording.expected)]
+        for x in terms
+    ]
     if terms[0]["cost_per_unit"]:
         header += [_cost_label(document), f"{level} interval"]
         for row, term in zip(rows, terms, strict=True):
-            row += _cells(term["cost_per_unit"], 1) if term["cost_per_unit"] else []
+            row += _cells(term["cost_per_unit"], 1, wording.money) if term["cost_per_unit"] else []
     return table(header, rows)
 
 
-def _cells(amount: PerUnit, units: int) -> list[str]:
+def _cells(amount: PerUnit, units: int, form: Callable[[float | None], str]) -> list[str]:
     expected = amount["expected"]
-    return [
-        wording.number(None if expected is None else expected * units),
-        wording.interval([end * units for end in amount["interval"]], wording.number),
-    ]
+    ends = [end * units for end in amount["interval"]]
+    return [form(None if expected is None else expected * units), wording.interval(ends, form)]
 
 
 def _name(document: AssessDocument, term: PricedTerm, marked: bool = False) -> str:

@@ -2,6 +2,7 @@
 
 from riskpred.report import blocks
 from riskpred.report.blocks import Block, Card, heading, note, table, text
+from riskpred.report.field import words
 from riskpred.report.field.portfolio import phrases
 from riskpred.report.field.portfolio.charts import alarm_chart, rate_chart
 from riskpred.results import wording
@@ -39,42 +40,35 @@ def summary(document: PortfolioDocument) -> Block:
 
 
 def details(document: PortfolioDocument) -> list[Block]:
+    """Each alarm's reports, and its part's rate by build and by group."""
     if not document["alarms"]:
         return []
-    return [
-        heading("Alarms"),
-        text(
-            "Bars are the reports that came, and orange ones raised the alarm. The blue line is "
-            "what would be expected had nothing changed. An alarm says where to look; it does not "
-            "say why. Builds go by the dates of their batches, which may be those of sale."
-        ),
-        blocks.cards((_card(document, *pair) for pair in _in_order(document)), across=2),
-        *_rates(document),
-    ]
-
-
-def _rates(document: PortfolioDocument) -> list[Block]:
-    """Each alarmed part's rate by build and by group, and how to look closer."""
     by_part: dict[str, list[PartRate]] = {}
     for rate in document["part_rates"]:
         by_part.setdefault(rate["mode"], []).append(rate)
-    if not by_part:
-        return []
-    interval = phrases.interval_name(document)
-    cards = [
-        Card(
-            title=phrases.name(mode, 120),
-            flag="",
-            lines=[f"Rate by build, as a multiple of the part’s mean, with its {interval}:"],
-            chart=chart,
-            warnings=[],
-        )
-        for mode, rates in by_part.items()
-        if (chart := rate_chart(document, rates))
+    cards, alarms = [], _in_order(document)
+    for mode in dict.fromkeys(alarm["mode"] for alarm, _ in alarms):
+        cards += [_card(document, *pair) for pair in alarms if pair[0]["mode"] == mode]
+        if chart := rate_chart(document, by_part.get(mode, [])):
+            said = f"Rate by build, over the part’s mean, with its {words.interval_name(document)}:"
+            title = phrases.name(mode, 120)
+            cards.append(Card(title=title, flag="", lines=[said], chart=chart, warnings=[]))
+    return [
+        heading("Alarms"),
+        text(
+            "Bars are the reports that came, and orange ones raised the alarm. The line across "
+            "them is what would be expected had nothing changed. An alarm says where to look; it "
+            "does not say why. Builds go by the dates of their batches, which may be those of sale."
+        ),
+        blocks.cards(cards, across=2),
+        *(_groups(document, by_part) if by_part else []),
     ]
-    found = [heading("Rates of the parts with an alarm")]
-    found += [blocks.cards(cards, across=2)] if cards else []
-    said = "No column of groups, such as the plant, is among the assumptions."
+
+
+def _groups(document: PortfolioDocument, by_part: dict[str, list[PartRate]]) -> list[Block]:
+    """The alarmed parts' rates by group, and how to look closer."""
+    found, interval = [], words.interval_name(document)
+    said = ""
     if rows := [row for rates in by_part.values() for row in _group_rows(rates)]:
         header = ["Part", "Group", "Units", "Reports", "Rate ratio", interval]
         found.append(table(header, rows, words=2))
@@ -86,7 +80,7 @@ def _rates(document: PortfolioDocument) -> list[Block]:
         " To assess one part under its own assumptions, choose it under Results in the app, or "
         f'run: riskpred assess CONFIG --part "{phrases.name(next(iter(by_part)), 120)}"'
     )
-    return [*found, note(said)]
+    return [*found, note(said.strip())]
 
 
 def _group_rows(rates: list[PartRate]) -> list[list[str]]:
@@ -101,7 +95,9 @@ def _group_rows(rates: list[PartRate]) -> list[list[str]]:
             wording.exact(rate["units"]),
             wording.exact(round(rate["reports"])),
             wording.ratio(rate["ratio"]),
-            wording.interval(rate["interval"], wording.ratio),
+            "reference"
+            if rate["interval"][0] == rate["interval"][1]
+            else wording.interval(rate["interval"], wording.ratio),
         ]
         for effect, groups in by_effect.items()
         for rate in groups[:MOST_GROUPS]

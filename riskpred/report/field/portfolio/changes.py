@@ -2,6 +2,7 @@
 
 from riskpred.report import blocks
 from riskpred.report.blocks import Block, heading, note, text
+from riskpred.report.field import words
 from riskpred.report.field.portfolio import phrases
 from riskpred.results import wording
 from riskpred.results.field.portfolio import ModeChange, PortfolioDocument, Previous
@@ -20,22 +21,22 @@ def details(document: PortfolioDocument) -> list[Block]:
         return []
     changes = sorted(document["changes"], key=_interest, reverse=True)
     shown = [previous["total"], *changes[:MOST_ROWS]]
-    header = ["Part", "Reports since", "Forecast", phrases.interval_name(document), "Outcome"]
+    header = ["Part", "Reports since", "Forecast", words.interval_name(document), "Outcome"]
     rows = [_counts(change) for change in shown]
     rows[0][0] = "All parts"
-    if any(x["reserve_before"] is not None or x["reserve_now"] is not None for x in shown):
+    said = (
+        f"By chance alone, up to {wording.level(1 - document['level'])} of parts fall outside "
+        "their intervals. Those above come first, then those below."
+    )
+    has_reserves = any((x["reserve_before"], x["reserve_now"]) != (None, None) for x in shown)
+    if has_reserves and not document["roll_forward"]:  # which has them already
+        said += " Sums of money are rounded to three digits."
         header += [phrases.cost_header(document, "Reserve before"), "Reserve now", "Change"]
         rows = [row + _reserves(change) for row, change in zip(rows, shown, strict=True)]
-    said = (
-        "Sums of money are rounded to three digits. By chance alone, "
-        f"up to {wording.level(1 - document['level'])} of parts fall outside their intervals. "
-        "Those above come first, then those below, each by the change in its reserve."
-    )
     if len(changes) > MOST_ROWS:
-        said += f" These are the first {MOST_ROWS} of {len(changes):,}; results.json has all."
+        said += f" These are the first {MOST_ROWS} of {len(changes):,}; the workbook has all."
     return [
         heading("Since the previous run"),
-        text(_sentences(document, previous)),
         blocks.table(header, rows),
         note(said),
     ]

@@ -8,7 +8,7 @@ from riskpred.report.field.portfolio import phrases
 from riskpred.results import wording
 from riskpred.results.field.portfolio import PortfolioDocument, RollForward
 
-MOST_MOVERS, MOST_ROWS = 3, 60
+MOST_MOVERS, MOST_ROWS = 3, 12
 HEADER = ("Opening", "New sales", "Paid", "Change in estimate", "Closing")
 DOUBTS = {
     "parts_left_out",
@@ -65,9 +65,11 @@ def details(document: PortfolioDocument) -> list[Block]:
         sums = [_to_the_cent(round(sum(column), 2)) for column in zip(*rest, strict=True)]
         rows.append([wording.counted(len(rest), "other part"), *sums])
     header = [phrases.cost_header(document, "Part"), *HEADER]
+    said = f"From {_opened(document)} to {_closed(document)}, the largest change in estimate first."
+    said += " The workbook has every part." * bool(rest)
     return [
         heading("Roll-forward of the reserve"),
-        text(f"From {_opened(document)} to {_closed(document)}, by the change in estimate."),
+        text(said),
         table(header, [*rows, ["Total", *_cells(rolled)]], has_total=True),
         note(MEANINGS),
     ]

@@ -4,16 +4,21 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from riskpred.report import draw, style
+from riskpred.report.field.periods import is_budgeted_by_period, periods_figure
 from riskpred.report.field.portfolio import alarms, phrases
 from riskpred.report.field.portfolio.charts import first_time, staircase
 from riskpred.report.field.portfolio.parts import MOST_IN_FIGURE, amount, ranked_by
-from riskpred.report.field.timeline import band_label, from_zero, time_axis
-from riskpred.report.style import BLUE, GREY, INK, RED, SKY, values
+from riskpred.report.field.timeline import band_label, from_zero, mark_freeze, time_axis
+from riskpred.report.style import BLUE, INK, RED, SKY, values
 from riskpred.results import wording
 from riskpred.results.field.portfolio import PortfolioDocument
 
 
 def forecast(document: PortfolioDocument) -> Figure:
+    return periods_figure(document) if is_budgeted_by_period(document) else _cumulative(document)
+
+
+def _cumulative(document: PortfolioDocument) -> Figure:
     figure, (axes,) = style.panels(2.5)
     rows, history = document["forecast"], document["diagnostics"]["history"]
     so_far = sum(part["reports"] for part in phrases.fitted_parts(document))
@@ -27,37 +32,8 @@ def forecast(document: PortfolioDocument) -> Figure:
         draw.line(axes, [0], [so_far], "o", color=INK, label="Reported", clip_on=False)
     draw.line(axes, times, so_far + expected, color=BLUE, label="Expected")
     draw.band(axes, times, (lower, upper), BLUE, band_label(document))
-    axes.axvline(0, color=GREY, lw=0.8)
-    axes.annotate(
-        "freeze", (0, 1), (3, -2), axes.get_xaxis_transform(), "offset points", va="top", color=GREY
-    )
+    mark_freeze(axes)
     axes.set(ylabel="Reports of all parts", xmargin=0.0, ylim=(0, 1.1 * max(upper.max(), 1)))
-    time_axis(axes, document, "")
-    style.whole_ticks(axes.yaxis)
-    style.legend(figure)
-    return figure
-
-
-def periods(document: PortfolioDocument) -> Figure:
-    figure, (axes,) = style.panels(2.2)
-    rows = document["periods"]
-    edges = from_zero([row["horizon"] for row in rows])
-    steps = [rows[0], *rows]  # each edge has the step that ends there, and 0 has the first
-    what = (
-        f"in {wording.duration(rows[0]['horizon'], wording.shortened(document['time_unit'], 16))}"
-    )
-    if costs := [row["cost"] for row in steps if row["cost"]]:
-        expected = values([phrases.best_cost(cost) for cost in costs])
-        lower, upper = values([cost["interval"] for cost in costs]).T
-        label = phrases.cost_header(document, f"Cost {what}")
-    else:
-        expected = values([phrases.best(row["expected"], row["integrated"]) for row in steps])
-        lower, upper = values([row["integrated"] for row in steps]).T
-        label = f"Reports {what}"
-    draw.steps(axes, edges, expected, color=BLUE, label="Expected")
-    band = band_label(document)
-    draw.band(axes, edges, (lower, upper), BLUE, band, step="pre")
-    axes.set(ylabel=label, xlim=(0, edges[-1]), ylim=(0, 1.08 * max(upper.max(), 1)))
     time_axis(axes, document, "")
     style.whole_ticks(axes.yaxis)
     style.legend(figure)
@@ -88,4 +64,4 @@ def ranking(document: PortfolioDocument) -> Figure:
     return figure
 
 
-FIGURES = {"forecast": forecast, "periods": periods, "ranking": ranking}
+FIGURES = {"forecast": forecast, "ranking": ranking}

@@ -18,7 +18,7 @@ from riskpred.results.field.sections import ReportCost
 # --------------------------------------------------------------------------------------------------
 # The order of a portfolio's report, with its accrual and assumptions.
 
-MOST_PERIODS = 60
+MOST_PERIODS = 12
 
 
 def portfolio_pages(document: PortfolioDocument) -> Pages:
@@ -32,24 +32,26 @@ def portfolio_pages(document: PortfolioDocument) -> Pages:
         *parts.left_out(document),
         *close.details(document),
         *_reserve(document),
-        *changes.details(document),
         *_accrual(document),
         *parts.ranking(document),
         *spares.book_details(document),
+    ]
+    appendix = [
+        *changes.details(document),
         *panels(document),
         *_assumptions(document),
         *provenance(document),
     ]
-    return Pages(words.subtitle(document, what), page_one(document), details)
+    return Pages(words.subtitle(document, what), page_one(document), details, appendix)
 
 
 def _reserve(document: PortfolioDocument) -> list[Block]:
-    found = reserves.split_table(document, document["reserve"]) if document["reserve"] else []
-    return [heading("The reserve"), *found] if found else []
+    reserve = document["reserve"]
+    return [heading("The reserve"), reserves.split_table(document, reserve)] if reserve else []
 
 
 def _accrual(document: PortfolioDocument) -> list[Block]:
-    interval, is_priced = phrases.interval_name(document), phrases.is_priced(document)
+    interval, is_priced = words.interval_name(document), phrases.is_priced(document)
     header = ["Period ending", "Reports", interval]
     if is_priced:
         header += [phrases.cost_header(document, "Cost"), interval, "Cumulative cost"]
@@ -68,11 +70,10 @@ def _accrual(document: PortfolioDocument) -> list[Block]:
         "they do not add up to that of the total."
     )
     if len(rows) > MOST_PERIODS:
-        said += f" The table has the first {MOST_PERIODS} of {len(rows):,}; results.json has all."
+        said += f" The table has the first {MOST_PERIODS} of {len(rows):,}; the workbook has all."
     return [
         heading("Accrual by period" if is_priced else "Reports by period"),
         text(said),
-        figure("periods"),
         table(header, rows[:MOST_PERIODS]),
     ]
 
@@ -129,34 +130,38 @@ def page_one(document: PortfolioDocument) -> list[Block]:
         blocks.lead(_answer(document)),
         _facts(document),
         figure("forecast"),
-        *worked_out_points(document),
         *close.summary(document),
         *([text(said)] if said else []),
         *changes.summary(document),
         alarms.summary(document),
         leaders(document, MOST_PARTS - ROWS_OF_A_CLOSE * bool(document["roll_forward"])),
+        *worked_out_points(document),
         note(_scope(document)),
     ]
 
 
 def _answer(document: PortfolioDocument) -> str:
     last = document["forecast"][-1]
-    span = words.ahead(last, document["time_unit"])
+    span = words.coming(last, document["time_unit"])
     parts = wording.counted(len(phrases.fitted_parts(document)), "part")
     count = phrases.best(last["expected"], last["integrated"])
     cost = phrases.best_cost(last["cost"])
     if count is None:
         said = (
-            f"The data are too thin for one expected count. In the next {span}, the "
-            f"{phrases.interval_name(document)} for {parts} is "
+            f"The data are too thin for one expected count. In {span}, the "
+            f"{words.interval_name(document)} for {parts} is "
             f"{wording.interval(last['integrated'])} more reports."
         )
+    elif cost is None:
+        said = (
+            f"Across {parts}, expect about {wording.expected(count)} more failure reports in "
+            f"{span}."
+        )
     else:
-        said = f"Across {parts}, expect about {wording.expected(count)} more failure reports"
-        said += f" in the next {span}"
-        if cost is not None:
-            said += f", at a cost of about {phrases.with_currency(document, phrases.money(cost))}"
-        said += "."
+        said = (
+            f"Across {parts}, the failure reports of {span} will cost about "
+            f"{phrases.with_currency(document, phrases.money(cost))}."
+        )
     if failed := phrases.failed_parts(document):
         names = phrases.some_names([part["mode"] for part in failed], 2)
         reports = wording.counted(sum(part["reports"] for part in failed), "report")
@@ -167,7 +172,7 @@ def _answer(document: PortfolioDocument) -> str:
 def _facts(document: PortfolioDocument) -> Block:
     last, span = document["forecast"][-1], phrases.span(document)
     count, bounds = phrases.count_cells(last["expected"], last["integrated"])
-    facts = [(count, f"reports in {span}\n{phrases.interval_name(document)}: {bounds}")]
+    facts = [(count, f"reports in {span}\n{words.interval_name(document)}: {bounds}")]
     if last["cost"]:
         facts.append(_cost_fact(document, last["cost"], f"cost in {span}"))
     if reserve := document["reserve"]:
@@ -184,7 +189,7 @@ def _cost_fact(
 ) -> tuple[str, str]:
     value, bounds = phrases.cost_cells(cost)
     value = phrases.with_currency(document, value)
-    return value, f"{what}\n{phrases.interval_name(document)}: {bounds}"
+    return value, f"{what}\n{words.interval_name(document)}: {bounds}"
 
 
 def _scope(document: PortfolioDocument) -> str:
@@ -221,6 +226,6 @@ def _scope(document: PortfolioDocument) -> str:
     ):
         said += " No column names a part, so all failures are taken as one."
     return (
-        f"{said} An interval’s upper end is the planning bound. No interval covers errors in the "
-        "assumptions, which are listed at the end."
+        f"{said} Plan for an interval’s upper end. No interval covers errors in the assumptions, "
+        "which are listed in the appendix."
     )

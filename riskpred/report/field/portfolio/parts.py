@@ -15,7 +15,8 @@ from riskpred.results.field.portfolio import FittedMode, PortfolioDocument
 # --------------------------------------------------------------------------------------------------
 # The ranking of the parts, and those that it leaves out.
 
-MOST_IN_FIGURE = 20
+MOST_IN_FIGURE = 12
+MOST_IN_TABLE = 25
 LONGEST_NAME = 120
 
 
@@ -40,12 +41,16 @@ def leaders(document: PortfolioDocument, most: int) -> Block:
 def ranking(document: PortfolioDocument) -> list[Block]:
     parts = phrases.fitted_parts(document)
     header = ["Part", *_header(document)]
-    rows = [*_rows(document, parts, LONGEST_NAME), _total_row(document)]
+    shown, rest = parts[:MOST_IN_TABLE], parts[MOST_IN_TABLE:]
+    others = [_others_row(document, rest)] if rest else []
+    rows = [*_rows(document, shown, LONGEST_NAME), *others, _total_row(document)]
     if any(part["reserve"] for part in parts):
         header.append(phrases.cost_header(document, "Reserve"))
-        reserves = [*(part["reserve"] for part in parts), document["reserve"]]
+        reserves = [phrases.best_cost(part["reserve"]) for part in shown]
+        reserves += [sum(phrases.best_cost(part["reserve"]) or 0 for part in rest)] * len(others)
+        reserves.append(phrases.best_cost(document["reserve"]))
         for row, reserve in zip(rows, reserves, strict=True):
-            row.append(phrases.money(phrases.best_cost(reserve)))
+            row.append(phrases.money(reserve))
     found = [heading(f"Parts by {ranked_by(document)}")]
     if len(parts) > 1:
         which = f"The first {MOST_IN_FIGURE} parts" if len(parts) > MOST_IN_FIGURE else "Each part"
@@ -56,6 +61,7 @@ def ranking(document: PortfolioDocument) -> list[Block]:
     )
     if any(phrases.best(part["expected"], part["integrated"]) is None for part in parts):
         said += " A dash means that the data are too thin for one expected value."
+    said += " The workbook has every part." * bool(rest)
     return [*found, text(said), table(header, rows, has_total=True)]
 
 
@@ -74,7 +80,7 @@ def left_out(document: PortfolioDocument) -> list[Block]:
 
 
 def _header(document: PortfolioDocument) -> list[str]:
-    interval = phrases.interval_name(document)
+    interval = words.interval_name(document)
     header = ["Reports so far", "To come", interval]
     if phrases.parts_are_priced(document):
         header += [phrases.cost_header(document, "Cost"), interval]
@@ -102,7 +108,7 @@ def _others_row(document: PortfolioDocument, parts: Sequence[FittedMode]) -> lis
     cost = sum(part["cost"]["expected"] or 0 for part in parts if part["cost"])
     is_priced = phrases.parts_are_priced(document)
     return [
-        f"{len(parts):,} other parts",
+        wording.counted(len(parts), "other part"),
         wording.exact(sum(part["reports"] for part in parts)),
         wording.expected(count),
         "",
@@ -173,7 +179,7 @@ def panels(document: PortfolioDocument) -> list[Block]:
     ]
     said = (
         "Each chart has a part’s reports so far in black, and those expected in blue with their "
-        f"{phrases.interval_name(document)}, all cumulative and each on its own scale. The "
+        f"{words.interval_name(document)}, all cumulative and each on its own scale. The "
         f"forecasts are for {phrases.span(document)}. Intervals are in brackets."
     )
     found = [heading("Each part"), text(said)]

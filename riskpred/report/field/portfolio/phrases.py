@@ -44,10 +44,6 @@ def span(document: PortfolioDocument) -> str:
     return wording.duration(document["forecast"][-1]["horizon"], document["time_unit"])
 
 
-def interval_name(document: PortfolioDocument) -> str:
-    return f"{wording.level(document['level'])} interval"
-
-
 def money(value: float | None) -> str:
     """A sum of money, with no decimals from 1 up: among whole sums, 39.3 would be misread."""
     return (

@@ -13,7 +13,6 @@ from riskpred.report.field.sweep.pages import (
     cell_label,
     fitted_cells,
     is_swept,
-    outcome_name,
     ranking_on_page_one,
     value_name,
 )
@@ -31,7 +30,7 @@ Height = Literal["expected", "planning_bound"]
 
 
 def forecasts(document: SweepDocument) -> Figure:
-    figure, (axes,) = style.panels(3.2)
+    figure, (axes,) = style.panels(2.7)
     cells = fitted_cells(document)
     height: Height = "expected"
     if cells[0]["forecast"][-1]["expected"] is None:
@@ -97,14 +96,12 @@ def _colour_groups(document: SweepDocument) -> list[tuple[str, list[int]]]:
 
 
 def tornado(document: SweepDocument) -> Figure:
-    rows = ranking_on_page_one(document)
-    plans = list(dict.fromkeys(row["plan"] for row in rows if row["highest"] > row["lowest"]))
-    groups = [[row for row in rows if row["plan"] == plan] for plan in plans[:2] or [None]]
-    height = sum(0.6 + 0.3 * min(len(group), MOST_BARS) for group in groups)
-    figure, panels = style.panels(height, rows=len(groups))
-    for axes, group in zip(panels, groups, strict=True):
-        _bars(axes, group[:MOST_BARS])
-        axes.set_xlabel(f"Expected {outcome_name(group[0]['plan'])} by the horizon")
+    ranking = ranking_on_page_one(document)
+    height = sum(0.6 + 0.3 * min(len(rows), MOST_BARS) for rows in ranking.values())
+    figure, panels = style.panels(height, rows=len(ranking))
+    for axes, (outcome, rows) in zip(panels, ranking.items(), strict=True):
+        _bars(axes, rows[:MOST_BARS])
+        axes.set_xlabel(f"Expected {outcome} by the horizon")
     return figure
 
 
@@ -150,7 +147,7 @@ def heat_map(document: SweepDocument) -> Figure:
     table = values(heat["values"])
     figure, (axes,) = style.panels(min(1.5 + 0.3 * len(table), 4.5))
     image = axes.imshow(table, cmap="cividis", aspect="auto", interpolation="nearest")
-    figure.colorbar(image, label="Expected")
+    figure.colorbar(image, label="Expected", fraction=0.04, pad=0.02)
     _factor_axis(axes.yaxis, down, _places(down, 20), room=30)
     columns = _places(across, 10)
     _factor_axis(axes.xaxis, across, columns, room=75 // len(columns))

@@ -13,14 +13,13 @@ from riskpred.report.sections import PARAMETER_NAMES
 from riskpred.results import wording
 from riskpred.results.config import field_config
 from riskpred.results.document import FieldResult, SavedDocument, is_of_field_data
-from riskpred.results.field.assess import AssessDocument
 from riskpred.results.field.life_unit import life_unit
-from riskpred.results.field.portfolio import PortfolioDocument
 from riskpred.results.tables import FlatRow
 from riskpred.results.tail.percentiles import TailDocument
 
 FIT_LEVEL = "95%"  # of a field result's parameters and lives
 ISO_DATE = re.compile(r"(\d{4})-(\d\d)(?:-(\d\d))?")
+METHODS = ("calibrated", "integrated", "plugin")
 MOST_DECIMALS = 6
 SET_BY = (("forecast.currency", "money"), ("forecast.level", "level"), ("model.usage", "scale"))
 
@@ -35,9 +34,10 @@ def columns(document: SavedDocument, table: str, rows: list[FlatRow]) -> list[Co
     """A table's columns, without the empty ones or that of a currency that is in the headers."""
     if table == "life":
         rows = _with_shares_apart(document, rows)
+    if table == "parameters":  # the report's interval is the profile's
+        rows = [{key: x for key, x in row.items() if not key.startswith("wald")} for row in rows]
+    rows = _with_one_interval(rows)
     keys = dict.fromkeys(key for row in rows for key in row)
-    if "integrated_lower" in keys:  # it repeats one method's, which is headed as the one to use
-        keys = {key: None for key in keys if key not in ("interval_lower", "interval_upper")}
     terms: dict[str, str] = resolve_name(command_of(document).workbook_terms)(document)
     for setting, term in SET_BY:
         if any(key.startswith(setting) for key in keys):  # swept, so no one value is true of all
@@ -64,6 +64,21 @@ def columns(document: SavedDocument, table: str, rows: list[FlatRow]) -> list[Co
     return found
 
 
+def _with_one_interval(rows: list[FlatRow]) -> list[FlatRow]:
+    """Forecasts with only the interval to use, and a planning bound only if it says more."""
+    forecasts = [row for row in rows if "planning_bound" in row and "interval_upper" in row]
+    if not forecasts:
+        return rows
+    left_out = {f"{name}_{end}" for name in (*METHODS, "interval") for end in ("lower", "upper")}
+    if all(row["planning_bound"] == row["interval_upper"] for row in forecasts):
+        left_out |= {"planning_bound", "cost_planning_bound"}
+    to_use = {"integrated_lower": "interval_lower", "integrated_upper": "interval_upper"}
+    return [
+        {key: row.get(to_use.get(key, key)) for key in row if key in to_use or key not in left_out}
+        for row in rows
+    ]
+
+
 def _with_shares_apart(document: SavedDocument, rows: list[FlatRow]) -> list[FlatRow]:
     """The rows of `life`, with the intervals of shares under other keys than those of ages."""
     assert is_of_field_data(document)
@@ -79,12 +94,7 @@ def _with_shares_apart(document: SavedDocument, rows: list[FlatRow]) -> list[Fla
 def common_terms(document: SavedDocument) -> dict[str, str]:
     level = wording.level(document["level"]) if document["level"] else ""
     terms = dict.fromkeys(("time", "money", "unit", "use", "scale"), "")
-    return terms | {
-        "level": level,
-        "calibrated": "calibrated",
-        "integrated": "integrated",
-        "steady": "",
-    }
+    return terms | {"level": level}
 
 
 def tail_terms(document: TailDocument) -> dict[str, str]:
@@ -101,14 +111,6 @@ def field_terms(document: FieldResult) -> dict[str, str]:
     terms["money"] = _aside(config.forecast.currency)
     if config.model.usage:
         terms["use"] = _aside(wording.plural(config.model.usage.unit))
-    return terms
-
-
-def forecast_terms(document: AssessDocument | PortfolioDocument) -> dict[str, str]:
-    """The headers' terms for one forecast, whose headline interval is the prediction interval."""
-    terms = field_terms(document)
-    terms[document["headline"]] = "prediction"
-    terms["steady"] = "Steady model: " if document["worked_out"]["varies"] else ""
     return terms
 
 

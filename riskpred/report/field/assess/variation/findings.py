@@ -11,7 +11,7 @@ from riskpred.report.field.variation import (
     named,
     reference_of,
 )
-from riskpred.report.field.words import STEADY, varying_family
+from riskpred.report.field.words import varying_family
 from riskpred.results import wording
 from riskpred.results.field.assess import AssessDocument
 from riskpred.results.field.variation import (
@@ -28,7 +28,7 @@ MOST_CHANGES = 6  # that have a sentence of their own
 LITTLE_GAIN = 0.8  # an interval with no ratio below this rules out a useful fix
 
 
-def findings(document: AssessDocument, variation: VariationSection) -> Block:
+def findings(document: AssessDocument, variation: VariationSection) -> list[Block]:
     family = wording.family(varying_family(document))
     said = [
         _finding(variation, effect, family)
@@ -39,14 +39,19 @@ def findings(document: AssessDocument, variation: VariationSection) -> Block:
     said += [_change(row, changes) for row in changes[-MOST_CHANGES:]]
     if earlier := changes[:-MOST_CHANGES]:
         said.append(_earlier_changes(earlier))
-    said += _not_found(variation, family)
-    said.append(_steady(variation))
+    # The user asked about these columns, so silence would not answer.
+    said += [
+        _largest_difference(effect_name(effect), levels_of(variation, effect))
+        for effect in effects_of(variation, "column")
+        if not effect["matters"]
+    ]
     title = "What the data show"
-    if any(x["matters"] and x["contrast"] for x in variation["effects"]) or any(
-        row["interval"] for row in variation["changes"]
-    ):
+    compared = (
+        x["contrast"] for x in variation["effects"] if x["matters"] or x["kind"] == "column"
+    )
+    if any(compared) or any(row["interval"] for row in changes):
         title += f" (with {wording.level(document['level'])} intervals)"
-    return points(title, said)
+    return [points(title, said)] if said else []
 
 
 def _finding(variation: VariationSection, effect: EffectRow, family: str) -> str:
@@ -174,33 +179,15 @@ def _earlier_changes(rows: list[ChangeRow]) -> str:
     rose = sum(lower > 1 for lower, _ in intervals)
     return (
         f"Of {wording.counted(len(rows), 'earlier change')}, the rate clearly fell after "
-        f"{fell or 'none'} and rose after {rose or 'none'}. The report’s details give each one."
+        f"{fell or 'none'} and rose after {rose or 'none'}. A later table gives each one."
     )
 
 
-def _not_found(variation: VariationSection, family: str) -> list[str]:
-    effects = variation["effects"]
-    stepped = any(_is_clear(row["interval"]) for row in variation["changes"])
-    if stepped or any(effect["matters"] for effect in effects):
-        # The user asked about these, so silence would not answer.
-        names = [effect_name(x) for x in effects_of(variation, "column") if not x["matters"]]
-        return [f"{wording.capitalised(x)} makes no clear difference." for x in names]
-    compared = effects_of(variation, "column", "build", "batch", "calendar", "season")
-    if compared:
-        names = [effect_name(effect) for effect in compared]
-        said = f"No clear difference was found by {wording.listed(names, 'or')}."
-    elif any(effect["kind"] == "age" for effect in effects):
-        said = f"No clear difference was found between the failure ages and one {family} curve."
-    else:
-        return []
-    return [f"{said} One too small for these data to show may still be there."]
-
-
-def _steady(variation: VariationSection) -> str:
-    count = variation["steady"]["expected"]
-    if count is None:
-        return f"A model with {STEADY} has no estimate from these data, so cannot be compared."
-    return (
-        f"For comparison, a model with {STEADY} would expect about {wording.expected(count)} "
-        "more reports."
-    )
+def _largest_difference(name: str, levels: list[LevelRow]) -> str:
+    """For a column whose differences are too small, or too uncertain, to count as a finding."""
+    reference = reference_of(levels)
+    others = [row for row in levels if row is not reference]
+    furthest = max(others, key=lambda row: max(row["ratio"], 1 / row["ratio"]))
+    compared = _times(furthest, f"the rate of {named(name, reference['level'])}")
+    said = f"The largest difference by {name}: {named(name, furthest['level'])} fails at {compared}"
+    return f"{said}." if _is_clear(furthest["interval"]) else f"{said}, which may be chance."

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Literal
 import numpy as np
 
 from riskpred.report import draw, style
-from riskpred.report.blocks import Block, figure, heading, note, table, text
+from riskpred.report.blocks import Block, figure, heading, note, table
 from riskpred.report.field import words
 from riskpred.report.field.timeline import time_axis
 from riskpred.report.field.variation import (
@@ -38,52 +38,45 @@ if TYPE_CHECKING:
 # --------------------------------------------------------------------------------------------------
 # The pages on how the rate varies.
 
-MOST_VALUES = 20
+MOST_VALUES = 12
 
 
-def rates(document: AssessDocument, variation: VariationSection) -> list[Block]:
-    return [
-        *_builds(document, variation),
-        *_groups(document, variation),
-        *_calendar(variation),
-        *_ages(document),
-    ]
+def differences(document: AssessDocument, variation: VariationSection) -> list[Block]:
+    """The ways in which the rate clearly varies, and those that the user asked about."""
+    return [*_builds(document, variation), *_groups(document, variation), *_calendar(variation)]
 
 
-def _verdict(effects: list[EffectRow]) -> str:
-    """The sentences on which effects are clear and which may be chance."""
-    clear = [effect_name(effect) for effect in effects if effect["matters"]]
-    unclear = [effect_name(effect) for effect in effects if not effect["matters"]]
-    said = []
-    if clear:
-        said.append(f"The rate clearly varies by {wording.listed(clear)}.")
-    if unclear:
-        said.append(f"No clear pattern was found by {wording.listed(unclear, 'or')}.")
-    return " ".join(said)
-
-
-def _builds(document: AssessDocument, variation: VariationSection) -> list[Block]:
-    found = []
-    if effects := effects_of(variation, "build"):
-        found += [
-            text(_verdict(effects)),
-            figure(
-                "rate_by_build",
-                "Each build’s rate over the mean of all builds, at the same age and with all else "
-                "equal. A unit’s build date is taken to be the date of its batch.",
-            ),
-        ]
-    if variation["changes"]:
-        found += _changes(variation["changes"], document["level"])
+def checks(document: AssessDocument, variation: VariationSection) -> list[Block]:
+    """The rate by age, and the counts that the fitted rates can be held against."""
+    found = _ages(document)
     drawn = document["diagnostics"]["variation"]
-    if effects and drawn and drawn["claims_at_age"]:
+    if effects_of(variation, "build") and drawn and drawn["claims_at_age"]:
         caption = (
             "Reports per thousand units of each build, by fixed ages in service. They are counted "
             "and not fitted, and allow for any reporting delay. Builds that are too young, or "
             "have very few units, are left out."
         )
         found.append(figure("claims_by_build", caption))
+    return found
+
+
+def _builds(document: AssessDocument, variation: VariationSection) -> list[Block]:
+    found = []
+    if any(x["matters"] or variation["changes"] for x in effects_of(variation, "build")):
+        caption = (
+            "Each build’s rate over the mean of all builds, at the same age and with all else "
+            "equal. A unit’s build date is taken to be the date of its batch."
+        )
+        found.append(figure("rate_by_build", caption))
+    if variation["changes"]:
+        found += _changes(variation["changes"], document["level"])
     return [heading("The rate by build date"), *found] if found else []
+
+
+def _grouped(variation: VariationSection) -> list[EffectRow]:
+    """The user's columns, and the batches if they differ."""
+    effects = effects_of(variation, "column", "batch")
+    return [effect for effect in effects if effect["kind"] == "column" or effect["matters"]]
 
 
 def _changes(changes: list[ChangeRow], level: float) -> list[Block]:
@@ -109,18 +102,13 @@ def _changes(changes: list[ChangeRow], level: float) -> list[Block]:
 
 
 def _groups(document: AssessDocument, variation: VariationSection) -> list[Block]:
-    effects = effects_of(variation, "column", "batch")
-    if not effects:
+    if not _grouped(variation):
         return []
     caption = (
         "Each group’s rate, at the same age and with all else equal. A group with few reports is "
         "drawn towards the others."
     )
-    found = [
-        heading("The rate by group"),
-        text(_verdict(effects)),
-        figure("rate_by_group", caption),
-    ]
+    found = [heading("The rate by group"), figure("rate_by_group", caption)]
     for effect in effects_of(variation, "column"):
         found += _values(document, effect_name(effect), levels_of(variation, effect))
     return found
@@ -149,31 +137,27 @@ def _values(document: AssessDocument, name: str, levels: list[LevelRow]) -> list
         f"{level} interval",
         "Reports to come",
     ]
-    span = words.ahead(document["forecast"][-1], document["time_unit"])
+    span = words.coming(document["forecast"][-1], document["time_unit"])
     said = (
         f"Ratios are to {named(name, reference['level'], 60)}, which has the most "
-        f"units. Reports to come are within {span}, with their {level} interval."
+        f"units. Reports to come are those of {span}, with their {level} interval."
     )
     if document["fleet"]["future_units"]:
         said += " They leave out future units."
     if len(shown) < len(levels):
-        said += f" These are the highest and lowest of {len(levels):,}; levels.csv has all."
+        said += f" These are the highest and lowest of {len(levels):,}; the workbook has all."
     return [table(header, rows), note(said)]
 
 
 def _calendar(variation: VariationSection) -> list[Block]:
     effects = effects_of(variation, "calendar", "season")
-    if not effects:
+    if not any(effect["matters"] for effect in effects):
         return []
     caption = "The rate of the whole fleet over its mean, allowing for the units’ ages and builds."
     if len(effects) > 1:
         rest = "what remains" if effects[1]["matters"] else "each month, with that included"
         caption += f" Right: what comes back every year. Left: {rest}."
-    return [
-        heading("The rate over the calendar"),
-        text(_verdict(effects)),
-        figure("rate_by_calendar", caption),
-    ]
+    return [heading("The rate over the calendar"), figure("rate_by_calendar", caption)]
 
 
 def _ages(document: AssessDocument) -> list[Block]:
@@ -208,7 +192,7 @@ FEW_UNITS = 0.05  # as a share of the mean build
 def rate_by_build_figure(document: AssessDocument) -> Figure:
     variation = document["variation"]
     assert variation
-    figure, (axes,) = style.panels(2.3)
+    figure, (axes,) = style.panels(2.0)
     builds = _build_rows(variation)
     _ratios(axes, _times(builds), builds, document["level"], marker="o")
     ratio_axis(axes, "y", builds)
@@ -272,7 +256,7 @@ def rate_by_age_figure(document: AssessDocument) -> Figure:
     drawn = document["diagnostics"]["variation"]
     assert drawn
     found = drawn["rate_by_age"]
-    figure, (axes,) = style.panels(2.3)
+    figure, (axes,) = style.panels(1.9)
     units = 1000 if max(found["rate"]) >= 1e-4 else 1_000_000
     rate = units * values(found["rate"])
     lower, upper = units * values(found["band"])
@@ -311,7 +295,7 @@ def _ratios(
 
 
 def _band(axes: Axes, places: Floats, lower: Floats, upper: Floats, level: float) -> None:
-    label = f"{wording.level(level)} band"
+    label = f"{wording.level(level)} interval"
     draw.band(axes, places, (lower, upper), BLUE, label)
 
 
@@ -352,7 +336,7 @@ MOST_IN_ALL = 32
 def rate_by_group_figure(document: AssessDocument) -> Figure:
     variation = document["variation"]
     assert variation
-    effects = effects_of(variation, "column", "batch")
+    effects = _grouped(variation)
     levels = [levels_of(variation, effect) for effect in effects]
     shown = []
     for effect, every in zip(effects, levels, strict=True):
@@ -401,7 +385,7 @@ def probability_by_group_figure(document: AssessDocument) -> Figure:
     family = varying_family(document)
     repeats = counts_repeats(document)
     scale = values if repeats else style.paper(family)
-    figure, (axes,) = style.panels(3.3)
+    figure, (axes,) = style.panels(2.8)
     by = found["grouped_by"]
     axes.set_title(f"By {'build date' if by == 'build' else wording.shortened(by, 40)}")
     for group, colour, marker in zip(groups, style.SERIES, style.MARKERS, strict=False):

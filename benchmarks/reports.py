@@ -1,0 +1,25 @@
+"""Whole assessments with their PDF, HTML page and workbook, in CPU time."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+from benchmarks.harness import (
+    CONFIGS,
+    PRODUCT_B,
+    Ratio,
+    children_cpu,
+    command,
+    import_baseline,
+    medians,
+)
+
+
+def measure(folder: Path) -> Iterator[Ratio]:
+    base, plants, product_b = medians(
+        import_baseline,
+        command(folder, "assess", CONFIGS / "plants.yaml"),
+        command(folder, "assess", PRODUCT_B),
+        clock=children_cpu,
+    )
+    yield Ratio("The `plants` example, with all reports", plants, "import baseline", base, 3)
+    yield Ratio("Product B, with all reports", product_b, "import baseline", base, 2.2)
