@@ -30,6 +30,7 @@ from riskpred.app.assumptions import screen as assumptions_screen
 from riskpred.app.data import screen as data_screen
 from riskpred.app.projects import Projects, held_open
 from riskpred.errors import InputError, RiskpredError
+from riskpred.inputs.tables.workbook.memory import Memory
 from riskpred.notices import Place
 
 # Each has `routes`, and may have `lifespan(app)`, an async context manager.
@@ -149,6 +150,7 @@ class Guards:
         self.app, self.root, self.key = app, root, key
         self.hosts = {f"{name}:{port}".removesuffix(":80") for name in (LOOPBACK, "localhost")}
         self.cookie = f"riskpred-{port}"  # browsers share cookies between ports
+        self.workbooks = Memory()
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] == "lifespan":
@@ -167,7 +169,7 @@ class Guards:
         request.state.forms = forms
         answer = self._instead(request) or self.app
         try:
-            with boundary.within(self.root):
+            with boundary.within(self.root), self.workbooks.in_use():
                 await answer(scope, _capped(receive, _cap(request)), send_with_headers)
         finally:
             for form in forms:

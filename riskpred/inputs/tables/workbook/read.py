@@ -1,5 +1,6 @@
 """A sheet of an xlsx, xlsb, xls or ods workbook."""
 
+import hashlib
 import io
 import json
 import pickle
@@ -33,6 +34,7 @@ from riskpred.inputs.tables.sheet import (
 )
 from riskpred.inputs.tables.workbook.day_zero import counts_from_1904
 from riskpred.inputs.tables.workbook.extent import Extent, oversized
+from riskpred.inputs.tables.workbook.memory import CURRENT, Memory
 from riskpred.notices import Notice, Place, listed, question, quoted
 
 SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
@@ -238,12 +240,27 @@ def _stray_cell(file: Place, title: str, extent: Extent) -> InputError:
 
 def _load(content: bytes, file: Place, wanted: str) -> tuple[list[str], dict[str, Grid]]:
     """All sheets' titles, and the cells of the wanted one; of all, if none is named."""
-    script = Path(__file__).with_name("child.py")
     too_large = oversized(content, limits.WORKBOOK_CELLS)
     for title, extent in too_large.items():
         if extent.blocks_book:
             raise _stray_cell(file, title, extent)
     request = json.dumps([wanted, limits.WORKBOOK_CELLS, list(too_large)])
+    memory, key = CURRENT.get() or Memory(), (hashlib.sha256(content).digest(), request)
+    answer = memory.get(key) or _ask_child(content, file, request)
+    memory.keep(key, answer)
+    titles, sheets = pickle.loads(answer)
+    if isinstance(sheets, str):
+        raise _stray_cell(file, sheets, too_large[sheets])
+    if isinstance(sheets, int):
+        over = f"over the limit of {limits.WORKBOOK_CELLS:,} cells"
+        raise InputError.about(
+            file, f"{file} has a used range of {sheets:,} cells, {over}.", SMALLER
+        )
+    return titles, {title: Grid(**parts) for title, parts in sheets.items()}
+
+
+def _ask_child(content: bytes, file: Place, request: str) -> bytes:
+    script = Path(__file__).with_name("child.py")
     words = [sys.executable, "-P", str(script), request]
     child = subprocess.run(words, input=content, capture_output=True, check=False)
     over = f"over the limit of {limits.WORKBOOK_CELLS:,} cells"
@@ -258,11 +275,4 @@ def _load(content: bytes, file: Place, wanted: str) -> tuple[list[str], dict[str
             f"{file} cannot be read as a workbook ({reason}).",
             "Save it again as xlsx or CSV, without a password. If it is a zip archive, unpack it.",
         )
-    titles, sheets = pickle.loads(child.stdout)
-    if isinstance(sheets, str):
-        raise _stray_cell(file, sheets, too_large[sheets])
-    if isinstance(sheets, int):
-        raise InputError.about(
-            file, f"{file} has a used range of {sheets:,} cells, {over}.", SMALLER
-        )
-    return titles, {title: Grid(**parts) for title, parts in sheets.items()}
+    return child.stdout
