@@ -5,14 +5,16 @@ terminal and the report's last pages add the remedies with their config keys, an
 button of each remedy that has settings.
 """
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
+from itertools import islice
 from typing import Any, Literal, Self
 
 from riskpred.yaml_values import inline
 
 LONGEST_QUOTE = 60
+MOST_ROWS = 6  # that one place keeps, for the app to show
 BAD_INPUT = "bad_input"  # the code of an error that nothing needs to tell from the others
 
 # An error stops the run, a question stops it until answered, and a warning goes with a result.
@@ -29,6 +31,14 @@ class Place:
     line: int | None = None  # of a text
     column: str | None = None  # its header, as the user wrote it
     key: str | None = None  # the dotted config key that is wrong or missing
+    other_rows: Sequence[int] = field(default=(), compare=False)  # that a finding is about too
+
+    @staticmethod
+    def first_of(places: "Iterable[Place]") -> "Place":
+        """The first of these rows, with the next few that are in the same file and sheet."""
+        first, *others = islice(places, MOST_ROWS)
+        rows = (x.row for x in others if x.row and x.row != first.row and x.table == first.table)
+        return replace(first, other_rows=tuple(dict.fromkeys(rows)))
 
     @property
     def table(self) -> "Place":
@@ -70,11 +80,13 @@ class Remedy:
     settings: Mapping[str, Any] = field(default_factory=dict)  # dotted keys, with the values to set
     keys: tuple[str, ...] = ()  # dotted keys whose values only the user can give
     suggested: bool = False  # of an answer to a question: the files favour it
+    in_yaml: str = ""  # a sentence on how a config writes it, which the app's forms leave out
 
     def __str__(self) -> str:
         """For someone who edits the config: "Read the day first (data.date_order: dmy)."."""
         named = [*(f"{key}: {inline(value)}" for key, value in self.settings.items()), *self.keys]
-        return f"{self.label.removesuffix('.')} ({'; '.join(named)})." if named else self.label
+        text = f"{self.label.removesuffix('.')} ({'; '.join(named)})." if named else self.label
+        return f"{text} {self.in_yaml}".strip()
 
 
 @dataclass(frozen=True)

@@ -37,14 +37,14 @@ def read_config(schema: type[Schema], source: Source, settings: Sequence[str] = 
     return validate(schema, confirmed_tree(source, settings), source_name(source))
 
 
-def required(block: Schema | None, source: Source, key: str, example: str) -> Schema:
+def required(block: Schema | None, source: Source, key: str, in_yaml: str) -> Schema:
     """The block that a command cannot do without."""
     if block is None:
         name = source_name(source)
         raise InputError.about(
             Place(name, key=key),
             f"{name} has no {key} block.",
-            Remedy(f"Add one, such as {example}.", keys=(key,)),
+            Remedy("Add one.", keys=(key,), in_yaml=f"Write one such as {in_yaml}."),
         )
     return block
 

@@ -11,7 +11,6 @@ from starlette.requests import Request
 from starlette.responses import HTMLResponse, RedirectResponse
 
 from riskpred.app.projects import Project, Projects
-from riskpred.app.runs import step_of
 from riskpred.limits import YAML_BYTES
 from riskpred.notices import quoted
 from riskpred.version import __version__
@@ -31,7 +30,7 @@ templates = Environment(
     trim_blocks=True,
     lstrip_blocks=True,
 )
-templates.globals.update(url=url, step_of=step_of, version=__version__)
+templates.globals.update(url=url, version=__version__)
 
 
 def projects_of(request: Request) -> Projects:

@@ -72,7 +72,10 @@ def _limits(given: dict[str, Any]) -> Limits:
     if "not" in given:
         limits["not"] = _values(given["not"])
     if not limits:
-        raise Invalid("sets no limit.", "Give from, to or not; or null, to keep every row.")
+        raise Invalid(
+            "sets no limit.",
+            Remedy("Give a limit, or keep every row.", in_yaml="Write from, to or not; or null."),
+        )
     return limits
 
 
@@ -188,7 +191,10 @@ def _precision(value: Any) -> Any:
 
     def known(word: Any) -> Any:
         if _lower(word) not in ("day", "month"):
-            raise Invalid(f"has {quoted(word)}.", "Give day or month, or {start_date: month}.")
+            raise Invalid(
+                f"has {quoted(word)}.",
+                Remedy("Give day or month.", in_yaml="For one column, write {start_date: month}."),
+            )
         return _lower(word)
 
     if isinstance(value, dict):
@@ -343,8 +349,9 @@ class TableSpec(Block):
                 f"lists {len(files)} files but {len(sheets)} sheets.",
                 Remedy(
                     "Give one sheet for all files, or one for each. List a file once for each of "
-                    "its sheets, and write null for a file that has none.",
+                    "its sheets.",
                     keys=("sheet",),
+                    in_yaml="Write null for a file that has none.",
                 ),
             )
         sources = self.sources
@@ -425,7 +432,10 @@ def number_or_range(given: Any, number: Callable[[Any], Any], share: bool) -> An
         return number(given)
     ends = given.get("range")
     if len(given) != 1 or not isinstance(ends, list) or len(ends) != 2:
-        raise Invalid(f"is {quoted(given)}.", "Give a number, or {range: [low, high]}.")
+        raise Invalid(
+            f"is {quoted(given)}.",
+            Remedy("Give a number, or a range.", in_yaml="Write it as {range: [low, high]}."),
+        )
     low, high = map(number, ends)
     if not (isinstance(low, float) and isinstance(high, float) and low < high):
         raise Invalid(

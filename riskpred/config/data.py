@@ -206,6 +206,11 @@ class Data(Block):
         About(
             "Claims to leave out",
             "These are counted and left out, not refused. It needs a table of claims.",
+            choices={
+                "before_service": "Claims from before service",
+                "past_warranty": "Claims past the warranty",
+                "unlisted_units": "Claims on units that are not listed",
+            },
             see="tables.md#claims-to-leave-out",
         ),
     ] = []
@@ -215,6 +220,7 @@ class Data(Block):
         About(
             "Costs that are not known",
             "Amounts that stand for no cost. Their claims are priced like the others.",
+            choices={"placeholders": "Placeholders and slips", "open_claims": "Open claims"},
             see="tables.md#cost",
             advanced=True,
         ),

@@ -268,7 +268,10 @@ def _wait_or_auto(given: Any) -> Any:
         return "auto"
     raise Invalid(
         f"is {quoted(given)}.",
-        "Give auto; or a block, such as {pmf: {0: 0.7, 1: 0.3}}; or null for no wait.",
+        Remedy(
+            "Say whether there is a wait.",
+            in_yaml="Give auto; or a block, such as {pmf: {0: 0.7, 1: 0.3}}; or null for none.",
+        ),
     )
 
 
@@ -338,7 +341,10 @@ def _auto(given: Any) -> Any:
         return {}
     raise Invalid(
         f"is {quoted(given)}.",
-        "Give auto; or a block, such as {by: [plant]}; or null for a steady rate.",
+        Remedy(
+            "Say whether the rate may vary.",
+            in_yaml="Give auto; or a block, such as {by: [plant]}; or null for a steady rate.",
+        ),
     )
 
 
@@ -674,7 +680,7 @@ class TrueFailure(Failure):
         one_of(self, "scale", "mu")
         if self.defective_fraction == "estimate":
             raise Invalid(
-                "has defective_fraction: estimate.",
+                "leaves the share that can fail to be estimated.",
                 Remedy("A truth needs a number.", keys=("defective_fraction",)),
             )
         return self

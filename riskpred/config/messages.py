@@ -58,7 +58,7 @@ def _under(key: str, remedy: Remedy) -> Remedy:
         return ".".join(filter(None, (key, inner)))
 
     settings = {whole(inner): value for inner, value in remedy.settings.items()}
-    return Remedy(remedy.label, settings, tuple(map(whole, remedy.keys)))
+    return replace(remedy, settings=settings, keys=tuple(map(whole, remedy.keys)))
 
 
 def _tried(remedy: Remedy, schema: type[BaseModel], tree: Tree, others: set[KeyPath]) -> Remedy:
@@ -198,10 +198,13 @@ def open_questions(block: Tree, name_of: NameOf = str, prefix: str = "") -> Iter
         if key.startswith(f"{MARK} "):
             dotted = prefix + key.removeprefix(MARK).strip()
             place = place_of_key(block, key).at_key(dotted)
-            remedy = f"Write your answer after the colon, and delete the word {MARK}."
+            remedy = Remedy(
+                "", in_yaml=f"Write your answer after the colon, and delete the word {MARK}."
+            )
             if value is not None:
-                remedy = (
-                    f"Suggested: {quoted(value)}. Keep or correct it, and delete the word {MARK}."
+                remedy = Remedy(
+                    f"Suggested: {quoted(value)}.",
+                    in_yaml=f"Keep or correct it, and delete the word {MARK}.",
                 )
             message = f"{name_of(dotted)} is not confirmed. {_comment_above(place)}"
             yield replace(

@@ -58,7 +58,10 @@ def _cut(value: Any) -> Any:
         if 0 < float(value) <= 1 and not isinstance(value, bool):
             return float(value)
     raise Invalid(
-        f"is {quoted(value)}.", "Give a quantile such as 0.5, or auto, or null for no cut."
+        f"is {quoted(value)}.",
+        Remedy(
+            "Give a quantile such as 0.5, or auto, or no cut.", in_yaml="No cut is written null."
+        ),
     )
 
 
@@ -294,7 +297,8 @@ class TailStudyConfig(Block):
         Field(min_length=1, max_length=30),
         About(
             "Cuts to compare",
-            "Each is a quantile, or auto, or null for no cut.",
+            "Each is a quantile, or auto, or none for no cut.",
+            manual="None is written `null`.",
             example=[None, 0.5, "auto"],
             advanced=True,
         ),

@@ -92,7 +92,7 @@ def stored(notice: Notice) -> StoredNotice:
             {"label": x.label, "settings": dict(x.settings), "keys": list(x.keys)}
             for x in notice.remedies
         ],
-        "place": asdict(notice.place),
+        "place": asdict(notice.place) | {"other_rows": list(notice.place.other_rows)},
         "is_question": notice.kind == "question",
     }
 

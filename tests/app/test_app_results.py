@@ -112,7 +112,7 @@ def test_an_open_question_is_shown_before_a_run(tmp_path):
         file.write("# Is it the pump?\nCONFIRM title: Pump\n")
     with client_for(tmp_path) as client:
         page = client.get(RESULTS).text
-    assert "Is it the pump?" in page and buttons(page) == []
+    assert "Not confirmed yet: “Title”" in page and buttons(page) == []
 
 
 def test_a_study_is_run_without_what_it_has_no_use_for_and_says_so(tmp_path, started):

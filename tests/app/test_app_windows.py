@@ -11,6 +11,7 @@ from pathlib import Path
 
 import pytest
 from app_support import client_for, make_project
+from page_support import Page
 from support import snapshot
 
 from riskpred import files
@@ -158,3 +159,20 @@ def test_a_project_is_copied_beside_an_open_workbooks_owner_file(client, demo, h
     hold(demo.folder / "~$book.xlsx", unreadable=True)
     client.post("/p/demo/copy", data={"name": "other"})
     assert (demo.folder.parent / "other/config.yaml").exists()
+
+
+@pytest.mark.parametrize("held", ["simulated_life_table.csv", "config.yaml"])
+def test_a_mended_file_waits_while_the_old_one_or_the_config_is_held(
+    client, demo, hold, monkeypatch, held
+):
+    table = demo.folder / "simulated_life_table.csv"
+    mended = table.read_text() + "5,F,1\n"
+    page = Page(client, "/p/demo/data").drop(simulated_life_table=mended)
+    before = snapshot(demo.folder)
+    hold(demo.folder / held)
+    said = page.press("Use these sheets").of_class("error")[0].text
+    assert "Nothing was changed" in said and held in said and "Close" in said
+    monkeypatch.undo()
+    assert snapshot(demo.folder) == before
+    page.press("Use these sheets")
+    assert table.read_text() == mended

@@ -240,7 +240,7 @@ def test_a_bad_file_is_explained_and_a_mended_one_takes_its_place(page, tmp_path
     expect(page.locator("td.faulty")).to_have_text("<b>7</b>")
     table.write_text(rows.replace("<b>7</b>", "7"))
     drop(page, table)
-    press(page, "Replace, and keep the settings")
+    press(page, "Use these sheets")
     expect(page.get_by_role("heading", name="The data are ready")).to_be_visible()
     expect(page.locator("main")).to_contain_text("1,234")
 
@@ -309,3 +309,51 @@ def test_a_restart_keeps_the_projects_and_says_what_was_interrupted(page, app):
     expect(page.get_by_label("Horizon (months)")).to_have_value("150")
     press(page, "Discard changes")
     expect(page.get_by_label("Horizon (months)")).to_have_value("200")
+
+
+def test_the_data_screen_by_keyboard_with_no_change_lost(page, app):
+    project = make_project(app.root, "Keys")
+    for name, text in {
+        "sales.csv": "sale date,units\n2024-01-15,100\n2024-02-15,200\n",
+        "claims.csv": 'sale date,failure date,"closed ""on"""\n2024-01-15,2024-03-20,2024-03-25\n',
+        "config.yaml": "time_unit: month\nforecast: {horizon: 12}\n"
+        "data: {batches: sales.csv, failures: claims.csv, freeze_date: 2024-04-30}\n",
+    }.items():
+        (project.folder / name).write_text(text)
+    page.reload()
+    page.get_by_role("link", name="Keys", exact=True).click()
+    failed, closed = (page.get_by_label(f"What {x}") for x in ("failure date", "closed"))
+    closed.focus()
+    while closed.input_value() != "report_date":  # past the meanings that other columns have
+        page.keyboard.press("ArrowDown")
+    expect(failed).to_have_value("failure_date")
+    page.keyboard.press("ArrowUp")
+    expect(failed).to_have_value("")
+    expect(page.get_by_text("not in use yet")).to_be_visible()
+    asked = []
+    page.once("dialog", lambda dialog: (asked.append(dialog.type), dialog.dismiss()))
+    page.get_by_role("link", name="Projects").click(no_wait_after=True)
+    page.get_by_label("last day").fill("2024-05-31")
+    with page.expect_navigation():
+        page.keyboard.press("Enter")
+    assert asked == ["beforeunload"]
+    data = read_tree(project.config_path)["data"]
+    assert data["failures"]["columns"] == {"failure_date": 'closed "on"'}
+    assert data["freeze_date"] == "2024-05-31"
+    page.set_viewport_size({"width": 400, "height": 700})
+    assert page.evaluate("document.documentElement.scrollWidth") == 400
+
+
+def test_a_dropped_file_keeps_what_was_picked_and_a_new_sheet_replaces_the_old(page, app, tmp_path):
+    project = make_project(app.root, "Replaced", "life_table")
+    page.reload()
+    page.get_by_role("link", name="Replaced", exact=True).click()
+    page.get_by_label("removed (").select_option(label="Still running")
+    (tmp_path / "odd.csv").write_text("q,r\nx,y\n")
+    drop(page, tmp_path / "odd.csv")
+    assert "removed" in read_tree(project.config_path)["data"]["life_table"]["running_code"]
+    page.get_by_role("combobox", name="odd.csv").select_option(label="Life table")
+    expect(page.get_by_label("(present)")).to_have_value("")
+    page.get_by_role("button", name="Use these sheets").dblclick()
+    page.get_by_label("What q is").wait_for()
+    assert read_tree(project.config_path)["data"]["life_table"] == {"file": "odd.csv"}

@@ -277,7 +277,9 @@ def test_claims_that_start_late_lead_to_observed_from():
     on_file = CLAIMS[CLAIMS["Claim Paid Dt"] >= "2024-06-01"]
     assert "observed_from: 2024-06-01" in asked(UNITS, on_file)
     result = check(UNITS, CLAIMS, data__observed_from="2024-06-01")
-    assert result["inputs"][1]["left_out"] == {"before observed_from": len(CLAIMS) - len(on_file)}
+    assert result["inputs"][1]["left_out"] == {
+        "before the records begin": len(CLAIMS) - len(on_file)
+    }
     assert "claims_start_late" not in codes(result)
 
 

@@ -55,7 +55,9 @@ def backtest(config: Source, *, jobs: int | None = None, scheduler: str | None =
 
 def run_backtest(request: Request) -> Backtest:
     config, loader = run.read_config(FieldConfig, request.source, request.settings), Loader()
-    backs = run.required(config.backtest, request.source, "backtest", "{rewind: [12, 24]}").rewind
+    backs = run.required(
+        config.backtest, request.source, "backtest", in_yaml="{rewind: [12, 24]}"
+    ).rewind
     study = loader.study(config, "backtest")
     from_removals = bool(config.model.retirement and config.model.retirement.estimate == "removed")
     with one_thread():

@@ -504,8 +504,8 @@ REFUSALS: tuple[Refusal, ...] = (
             and x.records
             and not (isinstance(x.records, ClaimRecords) and x.records.waits)
         ),
-        "{model}.sales_lag.estimate needs batches and failures, one of which has a ship_date and "
-        "a start_date.",
+        "{model}.sales_lag.estimate needs batches and failures, one of which has both the date of "
+        "shipment and that of entry into service.",
         (
             Remedy("Give the share of units with each wait.", keys=("model.sales_lag.pmf",)),
             Remedy("Or allow for no wait.", {"model.sales_lag": None}),

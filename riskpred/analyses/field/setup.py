@@ -102,7 +102,10 @@ def read_sample(table: TableSpec, config: schema.FieldConfig, reader: Reader) ->
                 "survey or routine service.",
                 keys=("model.usage.rate.sample",),
             ),
-            Remedy("Or state the rate, as {mean: ..., sd: ...}.", keys=("model.usage.rate",)),
+            Remedy(
+                "Or state the rate’s mean and spread.",
+                keys=("model.usage.rate.mean", "model.usage.rate.sd"),
+            ),
         )
     own = reader.fresh()
     rates = read_rates(table, config.model.usage.stated_unit, config.time_unit, own)

@@ -206,11 +206,12 @@ def shape_key(study: Study) -> str:
 
 
 def state_the_shape(study: Study) -> Remedy:
-    example = "{range: [1, 4]}" if study.model.family.has_shape else "{range: [0.3, 1.5]}"
+    low, high = (1, 4) if study.model.family.has_shape else (0.3, 1.5)
     return Remedy(
         "Say what tests or earlier products show of the failure mode’s shape: give a range, such "
-        f"as {example}, or one number if it is known.",
+        f"as {low} to {high}, or one number if it is known.",
         keys=(shape_key(study),),
+        in_yaml=f"That range is written {{range: [{low}, {high}]}}.",
     )
 
 

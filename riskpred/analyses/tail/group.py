@@ -107,7 +107,11 @@ def analyse_group(
     except NoEstimateError as reason:
         raise no_estimate(
             f"The group {quoted(name)} supports no estimate: {reason}.",
-            Remedy("Cut less, with a higher cut or null.", keys=(upper_cut_key(config),)),
+            Remedy(
+                "Cut less, with a higher cut or none.",
+                keys=(upper_cut_key(config),),
+                in_yaml="None is written null.",
+            ),
             "Or measure more specimens, or more finely.",
             Remedy("Or leave the group out.", keys=("data.where",)),
         ) from None

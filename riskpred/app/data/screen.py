@@ -1,219 +1,325 @@
-"""The Data screen: files come in, and the user sees and corrects how they are read."""
+"""The Data screen: files come in, and the user sees and corrects how they are read.
 
-from collections.abc import Awaitable, Callable
-from contextlib import suppress
+It is one form, so whichever button is pressed, no other change is lost.
+"""
+
+import os
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
+from urllib.parse import urlencode
 
 from starlette.concurrency import run_in_threadpool
-from starlette.datastructures import FormData, UploadFile
+from starlette.datastructures import UploadFile
 from starlette.requests import Request
 from starlette.responses import Response
 from starlette.routing import Route
 
 from riskpred.app import config_file, web
-from riskpred.app.data import answers, uploads, uses
-from riskpred.app.data.answers import Field
-from riskpred.app.data.reading import (
-    TITLES,
-    Edits,
-    Preview,
-    as_suggested,
-    block_key,
-    checked,
-    config_tree,
-    read_tables,
-    sources_of,
-    tables,
+from riskpred.app.assumptions.fields import Form
+from riskpred.app.assumptions.saving import as_suggested, effective
+from riskpred.app.config_file import value_at
+from riskpred.app.data import arranging, sheets, uploads
+from riskpred.app.data.answers import Control, Controls, edits_of
+from riskpred.app.data.findings import (
+    Finding,
+    Way,
+    answers_given,
+    button_value,
+    findings_of,
+    remedy_edits,
 )
-from riskpred.app.projects import Project
+from riskpred.app.data.posted import Posted, name_of
+from riskpred.app.data.reading import checked, previews_of
+from riskpred.app.data.sheets import Entry, Uses
+from riskpred.app.data.slots import config_tree, filled_slots, open_keys, slots_of
+from riskpred.app.offers import offers_of
+from riskpred.app.projects import Project, held_open
+from riskpred.app.results_screen import start_run
+from riskpred.app.runs import runs_of
 from riskpred.config.layers import Tree
 from riskpred.errors import InputError
 from riskpred.inputs.inspection.files import inspect_files
-from riskpred.inputs.inspection.found import FoundTable, Inspection, asked_key, suggested_answer
-from riskpred.inputs.inspection.questions import FREEZE, LAST_DAY
-from riskpred.inputs.inspection.sheets import read_sources
-from riskpred.notices import NOWHERE
+from riskpred.inputs.inspection.questions import FREEZE
+from riskpred.notices import NOWHERE, Notice, Remedy
 
 Context = dict[str, Any]
-# It returns what the screen must show again if the form was refused, and otherwise None.
-Action = Callable[[Project, FormData], Context | None]
-READ_AS = {
-    "date_order": {"dmy": "Day first", "mdy": "Month first", "ymd": "Year first"},
-    "decimal": {".": "Decimal point", ",": "Decimal comma"},
-}
-web.templates.globals.update(button_value=answers.button_value)
 
 
-def show(request: Request, refused: Context | None = None) -> Response:
+def show(request: Request, posted: Posted | None = None, faults: Sequence[Notice] = ()) -> Response:
+    """The screen. After a refusal it has what was posted, and each fault at its control."""
     project = web.project_of(request)
-    context: Context = {"titles": TITLES, "choices": READ_AS}
-    tree: Tree = {}
-    previews = []
-    if project.config_path.exists():
-        try:
-            tree = config_tree(project)
-        except InputError as error:
-            context["errors"] = error.problems
-    if tree:
-        reading = read_tables(tree)
-        context |= {"reading": reading, "fields": _fields(tree), "has_tables": "data" in tree}
-        previews = reading.previews
-        context["other_sheets"] = _other_sheets(previews)
+    marked, unreadable = _config(project)
+    if uploads.waiting(project):
+        template, context = "data_new.html", _of_new_files(project, marked)
+    else:
+        template, context = "data.html", _of_tables(project, marked) if marked else {}
+    shown = {x.name: x.shown for x in context.get("controls", [])}
+    typed = posted.changed if posted else dict(request.query_params)
+    form = Form(as_suggested(marked))
+    said = [(x.place.key, _said(x, form)) for x in faults]
+    return web.render(
+        request,
+        template,
+        422 if faults else 200,
+        shown=shown,
+        typed=shown | {name: text for name, text in typed.items() if name in shown},
+        faults={name: text for name, text in said if name in shown},
+        refusals=[text for name, text in said if name not in shown],
+        unreadable=unreadable,
+        started=project.config_path.exists(),
+        **context,
+    )
+
+
+def _config(project: Project) -> tuple[Tree, list[Notice]]:
+    """The config with its marks, or else why it cannot be read."""
+    try:
+        return config_tree(project), []
+    except InputError as error:
+        return {}, list(error.problems)
+
+
+def _said(notice: Notice, form: Form) -> str:
+    return form.in_labels(" ".join([notice.finding, *(x.label for x in notice.remedies)]))
+
+
+def _use_name(project: Project, entry: Entry) -> str:
+    return name_of(
+        "use", Path(os.path.relpath(entry.path, project.folder)).as_posix(), entry.title or ""
+    )
+
+
+def _pickers(project: Project, tree: Tree, uses: Uses) -> dict[Entry, Control]:
+    options = {"": "Not used"} | {slot.name: slot.title for slot in slots_of(tree)}
+    return {
+        entry: Control(_use_name(project, entry), entry.label, slot.name if slot else "", options)
+        for entry, slot in uses.items()
+    }
+
+
+def _of_tables(project: Project, marked: Tree) -> Context:
+    tree = as_suggested(marked)
+    reading = checked(tree)
+    previews = previews_of(tree, reading.document)
+    controls = Controls(marked, previews)
+    pickers = _pickers(project, tree, sheets.present_uses(sheets.present_tables(tree, previews)))
+    for table in previews.values():
+        table.summary = [controls.form.in_labels(line) for line in table.summary]
+    asked = {".".join(key) for key in controls.open}
+    notices = [x for x in reading.notices if not _only_asks_for(x, asked)]
+    return {
+        "reading": reading,
+        "findings": findings_of(notices, tree, previews, controls.by_key),
+        "given": [(text, button_value(remedy)) for text, remedy in answers_given(tree)],
+        "filters": _stated(
+            controls.form,
+            [x for x in controls.form.fields if x.startswith("data.") and x.endswith(".where")],
+        ),
+        "from_freeze": _counted_from_freeze(controls.form) if FREEZE in controls.open else [],
+        "slots": filled_slots(tree),
+        "previews": previews,
+        "answers": controls,
+        "pickers": pickers,
+        "spare": uploads.spare(project, {entry.path for entry in pickers}),
+        "controls": [*controls.all, *pickers.values()],
+    }
+
+
+def _only_asks_for(notice: Notice, asked: set[str]) -> bool:
+    """Whether the notice goes away with the answers that the form asks for anyway."""
+    keys = {key for x in notice.remedies for key in (*x.settings, *x.keys)}
+    return (
+        notice.kind == "error"
+        and bool(asked & {notice.place.key, *keys})
+        and not (notice.place.row and not keys & asked)
+    )
+
+
+def _stated(form: Form, names: Iterable[str]) -> list[Any]:
+    return [
+        form.fields[x]
+        for x in names
+        if x in form.fields and value_at(form.tree, form.fields[x].key)
+    ]
+
+
+def _counted_from_freeze(form: Form) -> list[Any]:
+    """The fields that hold times from the freeze, which go stale when it moves."""
+    starts = _stated(form, [f"recall.{plan}.start" for plan in form.plans])
+    numbers = [x for x in starts if isinstance(value_at(form.tree, x.key), int | float)]
+    return [*_stated(form, ["forecast.future_units"]), *numbers]
+
+
+def _of_new_files(project: Project, marked: Tree) -> Context:
+    tree, files = as_suggested(marked), uploads.waiting(project)
+    previews = previews_of(tree)
+    old = sheets.present_uses(sheets.present_tables(tree, previews), with_cells=True)
+    new, problems = sheets.entries_in(files)
+    uses = sheets.likely_uses(old, new, previews)
+    if not old and not problems and not any(map(sheets.lists_remedies, new)):
+        problems = inspect_files(files).problems
+    pickers = _pickers(project, tree, uses)
+    for entry in old:  # a new file may have the same name
+        pickers[entry].label += " (present)"
+    return {
+        "files": files,
+        "new": new,
+        "old": old,
+        "problems": findings_of([x for x in problems if x.code != "unknown_table"], tree, {}),
+        "is_unknown": not any(uses[x] for x in new) and any(x.source for x in new),
+        "pickers": pickers,
+        "controls": list(pickers.values()),
+    }
+
+
+# --------------------------------------------------------------------------------------------------
+# What the form's buttons do. Each gives the query of the address to go on to.
+
+
+async def post(request: Request) -> Response:
+    project, form = web.project_of(request), await web.form(request)
+    files = [x for x in form.getlist("files") if isinstance(x, UploadFile) and x.filename]
+    posted = Posted.of(form)
+    try:
+        query = await run_in_threadpool(_act, project, posted, files)
+    except InputError as error:
+        return await run_in_threadpool(show, request, posted, error.problems)
+    except PermissionError as error:
+        faults = held_open(Path(error.filename or "A file").name).problems
+        return await run_in_threadpool(show, request, posted, faults)
+    return web.redirect(web.url(project, "data") + (f"?{urlencode(query)}" if query else ""))
+
+
+def _act(project: Project, posted: Posted, files: list[UploadFile]) -> dict[str, str]:
+    action, query = posted.now.get("do"), {}
+    with config_file.EDITING:
+        if action == "take":
+            return _take(project, posted) if uploads.waiting(project) else {}
+        if uploads.waiting(project):
+            query = posted.changed  # the uses that were picked so far
+        elif posted.was or "remedy" in posted.now:
+            _save(project, posted, confirms=action == "save")
+            query = {"saved": ""} if action == "save" or "remedy" in posted.now else {}
+        if "discard" in posted.now:
+            uploads.discard(project, posted.now["discard"] or None)
+        for path in uploads.spare(project, ()):
+            if path.name == posted.now.get("use"):
+                with path.open("rb") as content:
+                    uploads.keep(project, path.name, content)
+        for file in files:
+            uploads.keep(project, file.filename or "", file.file)
+        if action == "upload" and not files:
+            raise InputError.about(
+                NOWHERE, "No file was chosen.", "Choose a workbook or a CSV file."
+            )
+        if not query and not project.config_path.exists():
+            _start_if_plain(project)
+    return query if uploads.waiting(project) or "saved" in query else {}
+
+
+def _start_if_plain(project: Project) -> None:
+    """Take the first files at once, if their form is found. Else the user says what they are."""
     if files := uploads.waiting(project):
         found = inspect_files(files)
-        headers = {x.kind: x.headers for x in previews}
-        picks = {
-            kind: uploads.likeliest(kind, found.tables, headers.get(kind, []))
-            for kind in tables(tree)
-        }
-        context |= {"files": files, "found": found, "picks": picks, "freeze": _freeze(tree, found)}
-        context["file_problems"] = uploads.problems_of(found, replacing=bool(picks))
-    context |= {"here": web.url(project, "data"), "started": project.config_path.exists()}
-    return web.render(request, "data.html", 422 if refused else 200, **context | (refused or {}))
+        if found.form and not any(map(sheets.lists_remedies, sheets.entries_in(files)[0])):
+            arranging.start(project, found)
 
 
-def _fields(tree: Tree) -> list[Field]:
-    read = {x: kind for kind, block in tables(tree).items() for x in sources_of(block)}
-    return answers.fields(tree, read)
+def _save(project: Project, posted: Posted, confirms: bool) -> None:
+    marked = config_tree(project)
+    written = old = config_file.text(project)
+    if "remedy" in posted.now:
+        tree = as_suggested(marked)
+        edits = remedy_edits(posted.now["remedy"], checked(tree).notices, tree)
+        written = config_file.edited(project, written, edits)
+        marked = effective(project, written)
+    moves_sheets = any(was != now for _, was, now in posted.group("use"))
+    edits = edits_of(marked, posted, confirms and not moves_sheets)
+    written = config_file.edited(project, written, edits)
+    _refuse_bad_values(
+        effective(project, written), {name_of(".".join(key)) for key in edits} & posted.was.keys()
+    )
+    if moves_sheets:
+        _arrange(project, written, posted, [])
+    elif written != old:
+        config_file.replace(project, written)
 
 
-def _other_sheets(previews: list[Preview]) -> dict[Path, list[str]]:
-    books = {x.path for x in previews if x.sheet.place.sheet and not x.sheet.joined}
-    return {path: [x.sheet.place.sheet or "" for x in read_sources(path)[0]] for path in books}
+def _refuse_bad_values(marked: Tree, names: set[str]) -> None:
+    """Refuse a value that the schema does not take, if it came from one of these controls."""
+    try:
+        Form(as_suggested(marked)).validated()
+    except InputError as error:
+        placed = [replace(x, place=x.place.at_key(name_of(x.place.key))) for x in error.problems]
+        if own := [x for x in placed if x.place.key in names]:
+            raise InputError.of(str(error), own) from None
 
 
-def _freeze(tree: Tree, found: Inspection) -> Field | None:
-    """The field for the new freeze date.
-
-    Last month's is never offered: it would cut the new data.
-    """
-    old = config_file.value_at(as_suggested(tree), FREEZE)
-    if not old:
-        return None
-    new = [day for x in found.questions if asked_key(x) == FREEZE and (day := suggested_answer(x))]
-    hint = f"It was {old}." + "".join(f" The new files reach {day}." for day in new)
-    return Field(FREEZE, LAST_DAY, new, {}, True, hint)
+def _take(project: Project, posted: Posted) -> dict[str, str]:
+    before = _config(project)[0]
+    written = config_file.text(project) if before else ""
+    _arrange(project, written, posted, sheets.entries_in(uploads.waiting(project))[0])
+    after = config_tree(project)
+    is_kept = value_at(after, FREEZE) and FREEZE not in open_keys(after)
+    return {"kept": ""} if is_kept else {}
 
 
-def _typed(form: FormData, name: str) -> list[str]:
-    return [x for x in form.getlist(name) if isinstance(x, str)]
+def _arrange(project: Project, written: str, posted: Posted, new: list[Entry]) -> None:
+    tree = as_suggested(effective(project, written))
+    present = sheets.present_tables(tree, previews_of(tree))
+    before, slots = sheets.present_uses(present), {slot.name: slot for slot in slots_of(tree)}
+    names = {entry: _use_name(project, entry) for entry in (*before, *new)}
+    after = {x: slots.get(posted.now[name]) for x, name in names.items() if name in posted.now}
+    tables = sheets.tables_with(present, before, after)
+    arranging.arrange(project, written, tables, afresh="afresh" in posted.now)
 
 
-def upload(project: Project, form: FormData) -> Context | None:
-    files = [x for x in form.getlist("files") if isinstance(x, UploadFile) and x.filename]
-    if not files:
-        raise InputError.about(NOWHERE, "No file was chosen.", "Choose a workbook or a CSV file.")
-    for file in files:
-        uploads.keep(project, file.filename or "", file.file)
-    _start_if_new(project)
-    return None
+# --------------------------------------------------------------------------------------------------
+# The notices that stopped a run, or would stop one, with their rows and buttons.
 
 
-def _start_if_new(project: Project) -> None:
-    if not project.config_path.exists() and uploads.waiting(project):
-        with suppress(InputError):  # the files go on waiting, and the screen says why
-            uploads.start(project)
+def findings_for(project: Project, notices: Sequence[Notice], sets: bool = True) -> list[Finding]:
+    """Without `sets`, a remedy's button leads to its field and changes nothing."""
+    tree = as_suggested(_config(project)[0])
+    if keys := [x.place.key or "" for x in notices if x.code == "unconfirmed"]:
+        form = Form(tree)  # what else was found rests on guesses, so it is left out
+        labels = dict.fromkeys(f"“{field.label}”" for x in keys if (field := form.holder_of(x)))
+        text = f"Not confirmed yet: {', '.join(labels)}."
+        return [Finding("question", [text], [Way("Confirm it under Data.", address="data")])]
+    if not sets:
+        notices = [replace(x, remedies=tuple(map(_as_pointer, x.remedies))) for x in notices]
+    in_tables = any(x.place.row or x.place.column for x in notices)
+    return findings_of(notices, tree, previews_of(tree) if in_tables else {})
 
 
-def discard(project: Project, form: FormData) -> Context | None:
-    uploads.discard(project, next(iter(_typed(form, "file")), None))
-    _start_if_new(project)
-    return None
+def _as_pointer(remedy: Remedy) -> Remedy:
+    return Remedy(remedy.label, keys=(*remedy.keys, *remedy.settings))
 
 
-def start(project: Project, form: FormData) -> Context | None:
-    if uploads.waiting(project):
-        uploads.start(project)
-    return None
+async def answer_for_run(request: Request) -> Response:
+    form = await web.form(request)
+    remedy, run = str(form.get("remedy", "")), str(form.get("run", ""))
+    return await run_in_threadpool(_answer_for_run, request, remedy, run)
 
 
-def replace(project: Project, form: FormData) -> Context | None:
-    tree, found = config_tree(project), inspect_files(uploads.waiting(project))
-    by_name: dict[str, FoundTable] = {str(table.place): table for table in found.tables}
-    names = {kind: str(form.get(kind, "")) for kind in tables(tree)}
-    picks = {kind: by_name[name] for kind, name in names.items() if name in by_name}
-    if not picks:
-        raise InputError.about(
-            NOWHERE, "No new table was chosen.", "Choose one, or discard the new files."
-        )
-    field = _freeze(tree, found)
-    freeze = field.answer(_typed(form, field.name)) if field else None
-    again = {"freeze": field, "picks": {kind: picks.get(kind) for kind in names}}
-    if field and field.error:
-        return again
-    parts = {
-        kind: uploads.parts_of(pick, found.tables, len(sources_of(tables(tree)[kind])) > 1)
-        for kind, pick in picks.items()
-    }
-    if "anyway" not in form and (problems := uploads.problems_with(tree, parts, freeze)):
-        return again | {"new_problems": problems}
-    uploads.take(project, parts, freeze)
-    return None
+def _answer_for_run(request: Request, remedy: str, run_id: str) -> Response:
+    """Apply a remedy, and start again the run that it stopped, if there is one."""
+    project = web.project_of(request)
+    note = next((x.note for x in runs_of(project) if x.id == run_id), None)
+    notices = note.faults if note else offers_of(project).faults
+    with config_file.EDITING:
+        edits = remedy_edits(remedy, notices, as_suggested(config_tree(project)))
+        config_file.replace(project, config_file.edited(project, config_file.text(project), edits))
+    if note is None:
+        return web.redirect(web.url(project, "results"))
+    return start_run(request, project, note.command, note.part)
 
 
-def answer(project: Project, form: FormData) -> Context | None:
-    fields = _fields(config_tree(project))
-    edits = {field.key: field.answer(_typed(form, field.name)) for field in fields}
-    if any(field.error for field in fields):
-        return {"fields": fields}
-    config_file.edit(project, edits)
-    return None
-
-
-def columns(project: Project, form: FormData) -> Context | None:
-    for preview in read_tables(config_tree(project)).previews:
-        if preview.kind == form.get("table"):
-            sent = {i: form.get(f"column{i}") for i in range(len(preview.headers))}
-            wanted = {i: str(x) for i, x in sent.items() if x in ("", *preview.choices)}
-            config_file.edit(project, preview.with_roles(wanted))
-    return None
-
-
-def read_as(project: Project, form: FormData) -> Context | None:
-    for kind, block in tables(config_tree(project)).items():
-        if kind != form.get("table"):
-            continue
-        row = str(form.get("header_row", "")).strip()
-        if row and not (row.isdecimal() and len(row) < 5 and 1 <= int(row) <= 1000):
-            raise InputError.about(
-                NOWHERE, "The header’s row must be from 1 to 1000.", "Leave it empty to find it."
-            )
-        wanted: Context = {x: form.get(x) if form.get(x) in READ_AS[x] else None for x in READ_AS}
-        wanted["header_row"] = int(row) if row else None
-        if "sheet" in form:
-            wanted["sheet"] = str(form["sheet"])
-        key = block_key(kind)
-        edits: Edits = {(*key, name): x for name, x in wanted.items() if x != block.get(name)}
-        config_file.edit(project, edits)
-    return None
-
-
-def remedy(project: Project, form: FormData) -> Context | None:
-    _, notices = checked(config_tree(project))
-    config_file.edit(project, answers.edits_for(str(form.get("remedy", "")), notices))
-    return None
-
-
-def _posted(action: Action) -> Callable[[Request], Awaitable[Response]]:
-    async def endpoint(request: Request) -> Response:
-        project, form = web.project_of(request), await web.form(request)
-        try:
-            refused = await run_in_threadpool(action, project, form)
-        except InputError as error:
-            refused = {"errors": error.problems}
-        if refused:
-            return await run_in_threadpool(show, request, refused)
-        return web.redirect(web.url(project, "data"))
-
-    return endpoint
-
-
+web.templates.globals.update(findings_for=findings_for)
 routes = [
     Route("/p/{name}/data", show),
-    Route("/p/{name}/data/uses", uses.page, methods=["GET", "POST"]),
-    *(
-        Route(f"/p/{{name}}/data/{action.__name__}", _posted(action), methods=["POST"])
-        for action in (upload, discard, start, replace, answer, columns, read_as, remedy)
-    ),
+    Route("/p/{name}/data", post, methods=["POST"]),
+    Route("/p/{name}/data/remedy", answer_for_run, methods=["POST"]),
 ]

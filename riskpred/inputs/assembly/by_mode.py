@@ -41,7 +41,7 @@ class ModeFleets:
                 Remedy(
                     "Check the filter and the freeze date.", keys=("data.where", "data.freeze_date")
                 ),
-                "Or use `riskpred assess` for a bound.",
+                "Or run an assessment, which gives a bound.",
             )
         modes = (records.modes or one_part(int(rows.failed.sum())))[counted[rows.failed]]
         in_order = np.argsort(modes.codes, kind="stable")

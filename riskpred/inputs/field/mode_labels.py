@@ -54,6 +54,6 @@ def read_modes(table: Table, rows: Ints) -> Column:
             f"{table.name}, first in row {table.row_name(blank[0])}. They are in the total as "
             f"{BLANK}, so the modes that they belong to look better than they are.",
             "Fill them in.",
-            place=table.place_of(blank[0], "mode"),
+            place=table.place_of_all(blank, "mode"),
         )
     return modes

@@ -261,5 +261,5 @@ def _tell_of_unknown(table: Table, serials: Column, unknown: Bools, units: str) 
         f"{table.name}, as in row {table.rows[row]}, where {table.describe_cell('serial', row)}. "
         "Those remedies were left out.",
         "Correct the serial numbers, or add the units.",
-        place=table.place_of(row, "serial"),
+        place=table.place_of_all(np.flatnonzero(unknown[serials.codes]), "serial"),
     )

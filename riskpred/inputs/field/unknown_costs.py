@@ -8,7 +8,7 @@ import numpy as np
 from scipy.special import xlogy
 
 from riskpred.inputs.field.records import Records
-from riskpred.notices import Remedy, question
+from riskpred.notices import Place, Remedy, question
 from riskpred.results import wording
 from riskpred.stats.arrays import Bools, Floats, totals
 
@@ -33,7 +33,7 @@ def with_credible_costs(records: Records, unknown: Sequence[str]) -> Records:
 
     def ask(code: str, kind: str, found: Bools, finding: str, label: str, edit: str) -> None:
         remedy = Remedy(label, {"data.unknown_costs": [*unknown, kind]})
-        place = origins.place(int(np.argmax(found))).at_column(None)
+        place = Place.first_of(map(origins.place, np.flatnonzero(found).tolist())).at_column(None)
         records.problems.warn(question(code, finding, remedy, edit, place=place))
 
     absurd = _placeholders(costs, count)

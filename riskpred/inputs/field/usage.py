@@ -119,7 +119,7 @@ MOST = 5_000_000
 PERIODS = {"daily": "day", "weekly": "week", "monthly": "month", "yearly": "year", "annual": "year"}
 
 
-def _layout(unit: str, time_unit: str) -> Layout:
+def sample_layout(unit: str, time_unit: str) -> Layout:
     singulars = [unit.removesuffix("s")] if unit else USUAL_UNITS
     units = [name + ending for name in singulars for ending in ("", "s")]
     period = time_unit.removesuffix("s")
@@ -141,7 +141,7 @@ def _layout(unit: str, time_unit: str) -> Layout:
 
 def read_rates(block: TableSpec, unit: str, time_unit: str, reader: Reader) -> Floats:
     """The rate of use of each unit in the sample."""
-    (table,) = reader.tables((block, _layout(unit, time_unit)))
+    (table,) = reader.tables((block, sample_layout(unit, time_unit)))
     table = reader.selected(table)
     role = "rate" if "rate" in table else "usage"
     check_unit(table, role, unit)

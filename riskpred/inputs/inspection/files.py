@@ -33,6 +33,11 @@ from riskpred.notices import Notice, Place
 
 ROUNDS = 4  # an answer lets the readers go on to their next question
 LONGEST_TITLE = 100
+MAY_VARY = Setting(
+    ("model", "variation"),
+    "auto",
+    "the rate may drift, and differ by build; null assumes that it is steady",
+)
 
 
 def inspect_files(paths: Sequence[Path], stated: Stated | None = None) -> Inspection:
@@ -119,9 +124,7 @@ def _configure(inspection: Inspection, choice: Choice, others: list[Source]) -> 
         _add(inspection, questions.of_planned_sales(trial))
     unit = next((x.value for x in inspection.settings if x.key == ("time_unit",)), None)
     if choice.form != "strengths":
-        note = "the rate may drift, and differ by build; null assumes that it is steady"
-        horizon = questions.of_horizon(unit, readings[0])
-        _add(inspection, [Setting(("model", "variation"), "auto", note), horizon])
+        _add(inspection, [MAY_VARY, questions.of_horizon(unit, readings[0])])
     inspection.suggestions = list(suggest(choice, trial, unit == "month"))
     # What follows from an answer taken at random says nothing of the files.
     if not any(answers_to(x) and suggested_answer(x) is None for x in inspection.questions):

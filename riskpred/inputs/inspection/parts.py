@@ -25,7 +25,7 @@ def with_parts_joined(sources: list[Source]) -> list[Source]:
 
 def _joined(parts: list[Source]) -> list[Source]:
     first = parts[0]
-    if len(parts) > 1 and (first.stated or not _repeat_one_another(parts)):
+    if len(parts) > 1 and (first.stated or not repeat_one_another(parts)):
         spec = TableSpec.model_validate(where_is([x.address for x in parts]))
         with suppress(InputError):
             sheet = Reader().sheet(spec, "data", header_score)
@@ -40,7 +40,8 @@ def where_is(parts: list[tuple[str, str | None]]) -> dict[str, object]:
     return where | ({"sheet": sheets if len(set(sheets)) > 1 else sheets[0]} if any(sheets) else {})
 
 
-def _repeat_one_another(parts: list[Source]) -> bool:
+def repeat_one_another(parts: list[Source]) -> bool:
+    """Whether most rows of one of these tables are in another too, as in two months' exports."""
     seen: set[tuple[object, ...]] = set()
     for part in parts:
         named = sorted((x for x in part.profiles if x.header), key=lambda x: comparable(x.header))

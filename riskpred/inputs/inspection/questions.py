@@ -34,6 +34,7 @@ from riskpred.inputs.tables import dates
 from riskpred.inputs.tables.column import Column
 from riskpred.inputs.tables.headers import as_text
 from riskpred.inputs.tables.numbers import parse_number
+from riskpred.inputs.tables.sheet import Sheet
 from riskpred.inputs.vocabulary import LIKELY_FAILED, unit_in
 from riskpred.notices import Notice, Place, Remedy, quoted
 from riskpred.results import wording
@@ -151,7 +152,14 @@ def of_time(readings: tuple[Reading, ...]) -> Iterator[Setting | Notice]:
             f"In what unit is {quoted(place.column)}: hour, day, month, year, km, cycle or other?"
         )
         yield _open_question(("time_unit",), place, text, max(units) or None)
-    latest = [found for reading in readings for found in _latest_dates(reading)]
+    latest = [
+        found
+        for x in readings
+        for found in latest_dates(
+            x.source.sheet,
+            [i for role, i in x.positions.items() if role in layout_of(x.kind).dates],
+        )
+    ]
     if latest:
         # Sales may be on file for longer than claims are.
         claims = readings[-1].source.sheet.place
@@ -165,13 +173,13 @@ def of_time(readings: tuple[Reading, ...]) -> Iterator[Setting | Notice]:
             yield question(FREEZE, place, LAST_DAY, answers, None, "Write it as year-month-day.")
 
 
-def _latest_dates(reading: Reading) -> Iterator[tuple[date, Place, bool]]:
-    """Each date column's last day, and whether the order of day and month is settled."""
-    sheet = reading.source.sheet
-    used = [i for role, i in reading.positions.items() if role in layout_of(reading.kind).dates]
+def latest_dates(sheet: Sheet, used: list[int]) -> Iterator[tuple[date, Place, bool]]:
+    """The last day in each of these columns, and whether the order of day and month is settled."""
     cells = {i: list(dates.without_times(Column.of(sheet.columns[i])).values) for i in used}
     every = [cell for column in cells.values() for cell in column]
     orders = dates.possible_orders(every, [dates.readings(cell) for cell in every])
+    if stated := sheet.block.spec.date_order:
+        orders = [stated]
     today = date.today().toordinal()
     for i, column in cells.items():
         spans = [x[o] for x in map(dates.readings, column) for o in ["", *orders] if o in x]

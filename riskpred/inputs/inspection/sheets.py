@@ -1,5 +1,6 @@
 """Every sheet of a file, with its likeliest header and what its columns hold."""
 
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -74,12 +75,17 @@ def read_source(path: Path, title: str | None, header_row: int | None = None) ->
     return Source(path, Reader().sheet(spec, "data", header_score))
 
 
+def sheet_titles(path: Path) -> Sequence[str | None]:
+    """The titles of a workbook's sheets that hold cells. Any other file has one, which is None."""
+    file = Place(path.name)
+    content = read_bytes(path, file, limits.TABLE_BYTES, "Remove unused columns.")
+    return visible_sheets(content, file) if content.startswith(SIGNATURES) else [None]
+
+
 def read_sources(path: Path) -> tuple[list[Source], list[Notice]]:
     """The sheets that could be read, and why the others could not."""
-    file = Place(path.name)
     try:
-        content = read_bytes(path, file, limits.TABLE_BYTES, "Remove unused columns.")
-        titles = visible_sheets(content, file) if content.startswith(SIGNATURES) else [None]
+        titles = sheet_titles(path)
     except InputError as error:
         return [], _without_settings(error)
     sources: list[Source] = []

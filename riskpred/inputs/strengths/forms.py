@@ -126,7 +126,9 @@ def stacked(table: Table, roles: list[str], columns: list[Floats]) -> Cells:
     """A wide table's values, column after column."""
     if len({table.positions[role] for role in roles}) < len(roles):
         raise InputError.about(
-            Place(key="data.group_columns"), "group_columns names a column twice.", "Remove one."
+            Place(key="data.group_columns"),
+            "data.group_columns names a column twice.",
+            "Remove one.",
         )
     for role in roles:
         if table.missing(role).all():

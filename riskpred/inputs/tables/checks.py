@@ -19,7 +19,7 @@ from riskpred.inputs.tables.headers import (
 from riskpred.inputs.tables.sheet import Sheet
 from riskpred.inputs.tables.table import Table
 from riskpred.inputs.tables.workbook.marks import UNCOMPUTED
-from riskpred.notices import Notice, Remedy, listed, quoted
+from riskpred.notices import Notice, Place, Remedy, listed, quoted
 from riskpred.results import wording
 from riskpred.stats.arrays import Bools, Ints
 
@@ -238,7 +238,7 @@ def check_hidden_and_missing(table: Table) -> None:
             "To keep them, unhide them.",
             "To leave them out, delete them.",
             table.block.asks("Or choose rows by a column.", "where"),
-            place=sheet.place_at(hidden[0]),
+            place=Place.first_of(map(sheet.place_at, hidden)),
         )
     failed = [at for at, fault in sheet.faults.items() if fault == NOT_AVAILABLE]
     for role, position in table.positions.items() if failed else ():
@@ -260,5 +260,5 @@ def check_hidden_and_missing(table: Table) -> None:
             f"{table.headers[role]} in {table.name} is {said}, first in {first}, and was read as "
             "empty there.",
             "If a look-up failed, mend it.",
-            place=table.place_of(row, role),
+            place=table.place_of_all(np.flatnonzero(found), role),
         )

@@ -100,7 +100,8 @@ def _ask_at_rows(
         others = f" (and likewise in {wording.counted(len(rows) - 1, 'more row')}: {shown})"
     for row in rows[:1] if others else rows:
         cell = f"{table.place_of(row)}: {table.describe_cell(role, row)}"
-        table.ask(code, f"{cell}{others}{finding}", remedy, place=table.place_of(row, role))
+        place = table.place_of_all(rows if others else [row], role)
+        table.ask(code, f"{cell}{others}{finding}", remedy, place=place)
 
 
 # --------------------------------------------------------------------------------------------------
@@ -151,7 +152,9 @@ def ask_about_swapped_dates(table: Table, role: str, column: Column) -> None:
         f"{table.headers[role]} in {table.name} {pattern}. Excel does that when it opens a file in "
         "the other date order, and swaps day and month. The dates were read as they stand.",
         SWAP_REMEDY,
-        place=table.place_of(row, role),
+        place=table.place_of_all(
+            [row, *(int(np.argmax(column.codes == code)) for code in text[:1])], role
+        ),
     )
 
 

@@ -49,7 +49,7 @@ def copies_to_leave_out(table: Table) -> Bools:
         f"{table.name} repeats {wording.counted(len(rows), 'row')}: {shown}. Every row was "
         "counted.",
         leave_out_copies(table),
-        place=table.place_of(int(rows[0])),
+        place=table.place_of_all(np.column_stack([rows, original[rows]]).ravel()),
     )
     return np.zeros(len(table), dtype=bool)
 

@@ -290,6 +290,7 @@ class Resolver:
                     place,
                     f"{place} has no column {quoted(name)}, which was named as the {role}. {have}",
                     block.asks("Name one of those.", f"columns.{role}"),
+                    block.reads("Or do without that column.", **{role: None}),
                 )
         for role, columns in self.sure.items():
             if len(columns) > 1:

@@ -34,6 +34,10 @@ OTHER_KEYS = {
 }
 
 
+def key_of_table(name: str) -> str:
+    return name if "." in name else OTHER_KEYS.get(name, f"data.{name}")
+
+
 @dataclass(frozen=True)
 class TableBlock:
     name: str  # such as failures; or its whole key, if that has a name of the user's
@@ -61,7 +65,7 @@ class TableBlock:
     @property
     def key(self) -> str:
         """The block's dotted key, such as data.failures."""
-        return self.name if "." in self.name else OTHER_KEYS.get(self.name, f"data.{self.name}")
+        return key_of_table(self.name)
 
     def sets(self, label: str, **values: Any) -> Remedy:
         """A remedy that gives keys of the block these values."""

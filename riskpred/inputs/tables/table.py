@@ -1,6 +1,6 @@
 """A user's table with its columns named, and its cells checked as they are converted."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from copy import deepcopy
 from dataclasses import dataclass, field, replace
 from datetime import date
@@ -179,6 +179,10 @@ class Table:
         header = self.headers.get(role) if role else None
         return self.sheet.place_at(self.rows[row], header)
 
+    def place_of_all(self, rows: Iterable[int], role: str | None = None) -> Place:
+        """The place of the first of these rows, which keeps the next few too."""
+        return Place.first_of(self.place_of(row, role) for row in rows)
+
     def row_name(self, row: int) -> str:
         """A row's number after the word "row": "5", or "5 of b.csv" if there are several files."""
         return self.sheet.row_name(self.rows[row])
@@ -247,7 +251,7 @@ class Table:
         if not firsts:
             return self.place
         role = min(firsts, key=lambda role: firsts[role])
-        return self.place_of(firsts[role], role)
+        return self.place_of_all(np.flatnonzero(found[role]), role)
 
     def missing(self, role: str) -> Bools:
         if role not in self:

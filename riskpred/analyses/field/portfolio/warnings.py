@@ -79,8 +79,12 @@ def _left_out(prepared: PreparedBook, failed: list[FailedMode]) -> Notice:
     )
     if prepared.ends_life:
         message += " The other parts’ forecasts take no account of the units lost that way."
-    label = "Give such a part’s shape, as in {NAME: {failure: {shape: {range: [1, 4]}}}}."
-    return warning("parts_left_out", message, Remedy(label, keys=("portfolio.models",)))
+    remedy = Remedy(
+        "Give such a part’s shape.",
+        keys=("portfolio.models",),
+        in_yaml="Write it as in {NAME: {failure: {shape: {range: [1, 4]}}}}.",
+    )
+    return warning("parts_left_out", message, remedy)
 
 
 def _untested(prepared: PreparedBook) -> Notice:

@@ -52,8 +52,10 @@ def run_sweep(request: Request) -> Sweep:
     tree = run.confirmed_tree(request.source, request.settings)
     name = run.source_name(request.source)
     config, loader = validate(FieldConfig, tree, name), Loader()
-    example = "{grid: {model.retirement.mean: [85, 98]}}"
-    cells = SweepCells(tree, run.required(config.sweep, request.source, "sweep", example))
+    block = run.required(
+        config.sweep, request.source, "sweep", in_yaml="{grid: {model.retirement.mean: [85, 98]}}"
+    )
+    cells = SweepCells(tree, block)
     differing = check_cells(cells, loader, name, "sweep")
 
     def study(index: int) -> Study:

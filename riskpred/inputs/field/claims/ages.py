@@ -279,7 +279,7 @@ def not_on_file(claims: Claims, rows: Rows, among: Bools) -> Bools:
     ):
         when = np.fmin(when, rows.failed_at)
     early = among & (when < start)
-    claims.table.leave_out("before observed_from", int(early.sum()))
+    claims.table.leave_out("before the records begin", int(early.sum()))
     return early
 
 

@@ -111,7 +111,7 @@ def check_against_units(claims: Claims, among: Bools, cohorts: Cohorts) -> None:
             f"in {units.table.name}, {units.table.describe_cell(role, int(units.row[row]))}.",
             "Correct the one that is wrong.",
             table.block.ignores("Or go by the list of units alone.", table.headers[role]),
-            place=table.place_of(row, role),
+            place=table.place_of_all([row, *np.flatnonzero(differs)], role),
         )
 
     if claims.labels:
@@ -162,7 +162,7 @@ def name_unknown_serials(
             "units. If units are missing from the list, the rate is too high.",
             "Add any missing units.",
             leave_out,
-            place=table.place_of(int(kept[0]), "serial"),
+            place=table.place_of_all(kept, "serial"),
         )
     if not units.table.flagged.any():
 

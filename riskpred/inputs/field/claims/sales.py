@@ -291,7 +291,7 @@ def _units(table: Table) -> Floats:
             f"{table.describe_cell('serial', int(rows[0]))}. Each was counted as one more unit, "
             "which lowers the failure rate.",
             "Keep one row for each unit.",
-            place=table.place_of(int(rows[0]), "serial"),
+            place=table.place_of_all(rows, "serial"),
         )
     return units
 

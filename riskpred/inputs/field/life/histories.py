@@ -61,7 +61,7 @@ def doubt_repeated_serials(table: Table, failed: Bools) -> None:
         table.block.ignores(
             "If the rows are different parts, set the serial number aside.", table.headers["serial"]
         ),
-        place=table.place_of(later, "serial"),
+        place=table.place_of_all([later, earlier], "serial"),
     )
 
 

@@ -136,7 +136,7 @@ def _offer_planned_sales(chart: Chart, times: Floats, planned: Bools) -> None:
         Remedy(
             "If they are planned sales, forecast them too.", {"forecast.future_units": dict(future)}
         ),
-        place=chart.table.place_of(int(np.argmax(planned)), "units"),
+        place=chart.table.place_of_all(np.flatnonzero(planned), "units"),
     )
 
 
