@@ -30,7 +30,7 @@ class Command:
     pages: str  # gives the report's words and tables
     figures: str  # a dict with the function that draws each figure
     workbook_terms: str  # gives the units and levels in the workbook's headers
-    lines: str  # gives the main numbers, which the app sets beside another run's
+    lines: str  # gives the main figures, for the workbook and the app's comparisons
 
     of_field_data: bool = True  # and not of strengths
     room_for_warnings: float = math.inf  # on page one, in characters
@@ -58,7 +58,7 @@ COMMANDS = (
         pages="riskpred.report.field.assess.pages:assess_pages",
         figures="riskpred.report.figures:ASSESS",
         workbook_terms="riskpred.report.render.workbook.columns:field_terms",
-        lines="riskpred.app.results_lines:assess_lines",
+        lines="riskpred.report.main_figures:assess_lines",
     ),
     Command(
         "sweep",
@@ -70,7 +70,7 @@ COMMANDS = (
         pages="riskpred.report.field.sweep.pages:sweep_pages",
         figures="riskpred.report.figures:SWEEP",
         workbook_terms="riskpred.report.render.workbook.columns:field_terms",
-        lines="riskpred.app.results_lines:sweep_lines",
+        lines="riskpred.report.main_figures:sweep_lines",
         folder_suffix="_sweep",
         parallel=True,
         resumes=True,
@@ -86,7 +86,7 @@ COMMANDS = (
         pages="riskpred.report.field.portfolio.pages:portfolio_pages",
         figures="riskpred.report.figures:PORTFOLIO",
         workbook_terms="riskpred.report.render.workbook.columns:field_terms",
-        lines="riskpred.app.results_lines:portfolio_lines",
+        lines="riskpred.report.main_figures:portfolio_lines",
         room_for_warnings=750,
         folder_suffix="_portfolio",
         parallel=True,
@@ -103,7 +103,7 @@ COMMANDS = (
         pages="riskpred.report.field.backtest:backtest_pages",
         figures="riskpred.report.figures:BACKTEST",
         workbook_terms="riskpred.report.render.workbook.columns:field_terms",
-        lines="riskpred.app.results_lines:backtest_lines",
+        lines="riskpred.report.main_figures:backtest_lines",
         folder_suffix="_backtest",
         parallel=True,
     ),
@@ -117,7 +117,7 @@ COMMANDS = (
         pages="riskpred.report.field.coverage:coverage_pages",
         figures="riskpred.report.figures:COVERAGE",
         workbook_terms="riskpred.report.render.workbook.columns:field_terms",
-        lines="riskpred.app.results_lines:coverage_lines",
+        lines="riskpred.report.main_figures:coverage_lines",
         folder_suffix="_coverage",
         parallel=True,
         task="riskpred.analyses.field.coverage_trials:run_trials",
@@ -132,7 +132,7 @@ COMMANDS = (
         pages="riskpred.report.tail.pages:tail_pages",
         figures="riskpred.report.figures:TAIL",
         workbook_terms="riskpred.report.render.workbook.columns:tail_terms",
-        lines="riskpred.app.results_lines:percentile_lines",
+        lines="riskpred.report.main_figures:percentile_lines",
         of_field_data=False,
     ),
     Command(
@@ -145,7 +145,7 @@ COMMANDS = (
         pages="riskpred.report.tail.study:study_pages",
         figures="riskpred.report.figures:TAIL_STUDY",
         workbook_terms="riskpred.report.render.workbook.columns:common_terms",
-        lines="riskpred.app.results_lines:study_lines",
+        lines="riskpred.report.main_figures:study_lines",
         of_field_data=False,
         folder_suffix="_tail-study",
         parallel=True,

@@ -7,10 +7,10 @@ from riskpred.analyses import run
 from riskpred.analyses.field.portfolio.alone import config_to_assess
 from riskpred.analyses.request import Request
 from riskpred.app import config_file
+from riskpred.app.comparing import leaves
 from riskpred.app.config_file import NULL, Key, value_at
 from riskpred.app.projects import Project
 from riskpred.app.readiness import fingerprint
-from riskpred.app.results_lines import leaves
 from riskpred.config.field import FieldConfig
 from riskpred.runtime.process import one_thread
 

@@ -19,14 +19,15 @@ from riskpred.analyses.result import load
 from riskpred.app import config_file, projects, web
 from riskpred.app.assumptions import saving
 from riskpred.app.assumptions.fields import PREVIOUS, Form
+from riskpred.app.comparing import differences, side_by_side
 from riskpred.app.offers import Offers, offers_of
 from riskpred.app.projects import Project
-from riskpred.app.results_lines import differences, lines_of, side_by_side
 from riskpred.app.runs import Run, closable_runs, delete_run, runs_of, write_note
 from riskpred.app.worker import Jobs
 from riskpred.config.layers import read_tree
 from riskpred.errors import InputError
 from riskpred.notices import Notice, quoted
+from riskpred.report.main_figures import lines_of
 
 WHAT_IFS = ("assess", "portfolio", "tail")  # the commands that have one
 LONGEST_NAME = 80

@@ -15,16 +15,19 @@ from pydantic import TypeAdapter
 
 from riskpred.analyses.result import load
 from riskpred.app.projects import Project
-from riskpred.app.results_lines import headline_of
 from riskpred.commands import BY_NAME
 from riskpred.errors import InputError
 from riskpred.files import write_whole
 from riskpred.notices import NOWHERE, Notice, Place
-from riskpred.results.document import is_of_field_data
+from riskpred.report.main_figures import lines_of
+from riskpred.report.pages import report_pages
+from riskpred.results import wording
+from riskpred.results.document import SavedDocument, is_of_field_data
 from riskpred.runtime import journal, lock
 from riskpred.runtime.output_folder import MANIFEST, owned_files
 
 NOTE = "run.json"
+LONGEST_HEADLINE = 200
 State = Literal["unfinished", "done", "failed", "cancelled"]
 
 
@@ -132,7 +135,20 @@ def _outline(folder: Path, written: int) -> Outline:
     except InputError:
         return Outline(None, "Its result cannot be read.")
     freeze = document["freeze_date"] if is_of_field_data(document) else None
-    return Outline(freeze, headline_of(document))
+    return Outline(freeze, _headline(document))
+
+
+def _headline(document: SavedDocument) -> str:
+    """A result's leading figures, or else its report's first sentences."""
+    leading = [
+        f"{label}: {x.interval if x.said == wording.NONE else x.said}"
+        for label, x in lines_of(document).items()
+        if x.leads
+    ]
+    if leading:
+        return " · ".join(leading)
+    lead = next((x["text"] for x in report_pages(document).summary if x["kind"] == "lead"), "")
+    return wording.shortened(lead, LONGEST_HEADLINE)
 
 
 def write_note(folder: Path, note: Note) -> None:

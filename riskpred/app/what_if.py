@@ -20,7 +20,6 @@ from riskpred.app import worker
 from riskpred.app.assumptions.fields import schema_of
 from riskpred.app.projects import Project
 from riskpred.app.readiness import fingerprint
-from riskpred.app.results_lines import Assessed, Lines, assess_lines, lines_of
 from riskpred.app.runs import stopped
 from riskpred.commands import BY_NAME
 from riskpred.config.base import validate
@@ -28,6 +27,7 @@ from riskpred.config.field import FieldConfig
 from riskpred.config.layers import Tree
 from riskpred.field.prediction.forecast import forecast
 from riskpred.notices import Notice
+from riskpred.report.main_figures import Assessed, Lines, assess_lines, lines_of
 from riskpred.results.document import SavedDocument, plain
 from riskpred.runtime.process import one_thread
 

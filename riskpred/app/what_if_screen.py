@@ -26,11 +26,11 @@ from riskpred.app.assumptions import saving
 from riskpred.app.assumptions.choices import Choices
 from riskpred.app.assumptions.fields import REMOVE, UNNAMED, Card, Field, Form
 from riskpred.app.assumptions.problems import placed
+from riskpred.app.comparing import side_by_side
 from riskpred.app.offers import Offers, offers_of
 from riskpred.app.one_part import text_of_part
 from riskpred.app.projects import Project
 from riskpred.app.readiness import with_settings
-from riskpred.app.results_lines import side_by_side
 from riskpred.app.results_screen import WHAT_IFS, start_run
 from riskpred.app.runs import runs_of
 from riskpred.app.what_if import Answer, WhatIfs

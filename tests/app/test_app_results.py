@@ -16,10 +16,11 @@ from riskpred.analyses.field.sweep.command import run_sweep
 from riskpred.analyses.request import Request
 from riskpred.analyses.result import load
 from riskpred.app import config_file, worker
-from riskpred.app.results_lines import Figure, lines_of, side_by_side
+from riskpred.app.comparing import side_by_side
 from riskpred.app.runs import new_run, runs_of
 from riskpred.app.worker import Job
 from riskpred.cli.main import app
+from riskpred.report.main_figures import Figure, lines_of
 from riskpred.results import wording
 from riskpred.runtime.workers import Runner
 

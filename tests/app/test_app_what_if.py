@@ -13,8 +13,8 @@ from riskpred.analyses.request import Request
 from riskpred.app.assumptions.fields import Form
 from riskpred.app.assumptions.saving import effective, filled
 from riskpred.app.projects import Projects
-from riskpred.app.results_lines import lines_of
 from riskpred.app.what_if import Answer, WhatIfs
+from riskpred.report.main_figures import lines_of
 
 PAGE = "/p/demo/results/what-if"
 ANSWER = f"{PAGE}/answer"

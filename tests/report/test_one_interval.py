@@ -11,7 +11,7 @@ from support import CASE_A, assess, intervals, product_b
 
 import riskpred
 from reports import details, levels, page_one, plants
-from riskpred.app.results_lines import lines_of
+from riskpred.report.main_figures import lines_of
 from riskpred.report.render.workbook.book import workbook_bytes
 from riskpred.results import wording
 

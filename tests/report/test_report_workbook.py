@@ -48,7 +48,7 @@ def with_one_interval(rows):
 @pytest.mark.parametrize("name", sorted(folder.name for folder in STORED.iterdir()))
 def test_each_table_has_a_sheet_with_all_its_numbers(name):
     document = stored(name)
-    summary, *sheets = opened(document)
+    summary, _, *sheets = opened(document)
     tables = [rows for rows in workbook.tables(document).values() if rows]
     assert summary["A1"].value == document["title"]
     for sheet, rows in zip(sheets, tables, strict=True):

@@ -8,7 +8,7 @@ from xlsxwriter import Workbook
 
 from riskpred.report.blocks import Block, Pages, TableBlock
 from riskpred.report.pages import report_pages
-from riskpred.report.render.workbook import statement
+from riskpred.report.render.workbook import headlines, statement
 from riskpred.report.render.workbook.cells import HEADER, Cell, Formatted, Sheet, Style, number_code
 from riskpred.report.render.workbook.columns import Column, columns
 from riskpred.report.render.workbook.names import SHEETS
@@ -30,6 +30,9 @@ def workbook_bytes(document: SavedDocument) -> bytes:
     book.set_properties({"created": CREATED})
     summary = Summary(Sheet(book, "Summary"))
     contents = []
+    if main := headlines.headline_columns(document):
+        _write_table(Sheet(book, headlines.NAME), main)
+        contents.append((headlines.NAME, headlines.CONTENT))
     if document["command"] == "portfolio" and document["roll_forward"]:
         statement.write_statement(Sheet(book, statement.NAME), document)
         contents.append((statement.NAME, statement.CONTENT))

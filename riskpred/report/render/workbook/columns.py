@@ -52,14 +52,14 @@ def columns(document: SavedDocument, table: str, rows: list[FlatRow]) -> list[Co
         if key in ("date", "since"):
             cells = [_date(x) for x in values]
         elif table == "parameters":  # each row is of another size
-            cells = [_cells([_in_words(key, x, terms)], is_share)[0] for x in values]
+            cells = [number_cells([_in_words(key, x, terms)], is_share)[0] for x in values]
         # Amounts that add up to the cent, and numbers of which only the differences matter
         elif key in ("log_likelihood", "aic") or (table == "roll_forward" and key != "mode"):
             cells = [
                 Formatted(x, number_code(2)) if isinstance(x, int | float) else None for x in values
             ]
         else:
-            cells = _cells([_in_words(key, x, terms) for x in values], is_share)
+            cells = number_cells([_in_words(key, x, terms) for x in values], is_share)
         found.append(Column(header, cells))
     return found
 
@@ -157,7 +157,7 @@ def _date(value: object) -> Cell:
     return Formatted(day, "yyyy-mm-dd" if match[3] else "mmm yyyy")
 
 
-def _cells(values: list[object], is_share: bool) -> list[Cell]:
+def number_cells(values: list[object], is_share: bool) -> list[Cell]:
     """A column's cells, with decimals for four digits of the largest, or fewer if those suffice."""
     factor = 100 if is_share else 1
     sizes = [abs(x) * factor for x in values if isinstance(x, int | float)]

@@ -1,13 +1,12 @@
-"""The main figures and the settings of results, as lines that can stand side by side."""
+"""A result's main figures, one to a line. The app compares them, and the workbook lists them."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pkgutil import resolve_name
-from typing import Any, NamedTuple, TypedDict
+from typing import Any, TypedDict
 
 from riskpred.commands import command_of
 from riskpred.report.blocks import spread_rows
-from riskpred.report.pages import report_pages
 from riskpred.results import wording
 from riskpred.results.document import SavedDocument
 from riskpred.results.field.decision import Cost, PlanRisk, RecallRow, RiskSection
@@ -33,66 +32,23 @@ class Figure:
     interval: str = ""
     shown: bool = True  # else only where the other side shows this line
     group: str = FORECAST
-    upper: float | None = None  # the interval's end
+    lower: float | None = None  # the interval's ends
+    upper: float | None = None
     level: float | None = None  # of the interval
-    basis: str = ""  # its horizon, currency or unit: no change is given if that differs
+    unit: str = ""  # such as a currency
+    span: str = ""  # its horizon, if its label does not give that
+    is_share: bool = False
     leads: bool = False  # it is part of the run's headline
 
 
 Lines = dict[str, Figure]
 
 
-class Pair(NamedTuple):
-    group: str
-    label: str
-    old: Figure | None
-    new: Figure | None
-    change: str
-    upper_change: str
-
-
-def side_by_side(old: Lines, new: Lines) -> list[Pair]:
-    in_both = {x.group for x in old.values()} & {x.group for x in new.values()}
-    pairs = []
-    for label, figure in (old | new).items():
-        a, b, change, upper = old.get(label), new.get(label), wording.NONE, ""
-        if a and b:
-            change, upper = _changes(a, b)
-        elif figure.group in in_both - {FORECAST}:
-            change = "new" if b else "gone"
-        if (a and a.shown) or (b and b.shown):
-            pairs.append(Pair(figure.group, label, a, b, change, upper))
-    return sorted(pairs, key=lambda pair: GROUPS.index(pair.group))
-
-
-def _changes(old: Figure, new: Figure) -> tuple[str, str]:
-    """How the figure changed, and how the upper end of its interval did."""
-    if old.basis != new.basis:
-        return "not comparable", ""
-    upper = _change(old.upper, new.upper) if old.level == new.level else wording.NONE
-    change = _change(old.value, new.value)
-    if old.value is None and new.value is None and old.said != wording.NONE:  # words
-        change = "same" if (old.said, old.interval) == (new.said, new.interval) else "changed"
-    return change, "" if upper == wording.NONE or upper == change == "same" else upper
-
-
-def _change(old: float | None, new: float | None) -> str:
-    if old is None or new is None:
-        return wording.NONE
-    if old == new:
-        return "same"
-    if old <= 0:
-        return "up" if new > old else "down"
-    share = new / old - 1
-    size = "under 0.1%" if abs(share) < 0.001 else wording.number(100 * abs(share), 2) + "%"
-    return f"{'up' if share > 0 else 'down'} {size}"
-
-
 def _estimate(
     value: float | None, said: str, ends: Sequence[float], level: float, bounds: str, **more: Any
 ) -> Figure:
     interval = "" if bounds == wording.NONE else f"{wording.level(level)}: {bounds}"
-    return Figure(value, said, interval, upper=ends[-1], level=level, **more)
+    return Figure(value, said, interval, lower=ends[0], upper=ends[-1], level=level, **more)
 
 
 def _count(value: float | None, ends: Sequence[float], level: float, **more: Any) -> Figure:
@@ -103,7 +59,7 @@ def _money(cost: ReportCost | Reserve | Cost, level: float, span: str = "", **mo
     value, ends, currency = cost["expected"], cost["interval"], cost["currency"]
     said = wording.in_currency(wording.money(value), currency)
     bounds = wording.interval(ends, wording.money)
-    return _estimate(value, said, ends, level, bounds, basis=f"{span} {currency}", **more)
+    return _estimate(value, said, ends, level, bounds, unit=currency or "", span=span, **more)
 
 
 def forecast_lines(rows: Sequence[ForecastRow], level: float, unit: str) -> Lines:
@@ -134,7 +90,7 @@ def spares_lines(spares: Spares | None, span: str, of: str = "", group: str = FO
         return {}
     needed, sure = spares["needed"], f"{wording.level(spares['service_level'])} sure to last"
     label = f"{of}: spares needed" if of else "Spares needed"
-    return {label: Figure(needed, wording.exact(needed), sure, group=group, basis=span)}
+    return {label: Figure(needed, wording.exact(needed), sure, group=group, span=span)}
 
 
 def term_lines(terms: Sequence[PricedTerm], level: float, unit: str, currency: str | None) -> Lines:
@@ -152,7 +108,7 @@ def term_lines(terms: Sequence[PricedTerm], level: float, unit: str, currency: s
                     level,
                     wording.interval(x["interval"], wording.number),
                     group=TERMS,
-                    basis=money or "",
+                    unit=money or "",
                 )
     return lines
 
@@ -171,7 +127,9 @@ def risk_lines(risk: RiskSection | None) -> Lines:
         if own:
             chance, upper = own["per_unit"], own["per_unit_upper"]
             bound = f"upper bound: {wording.one_in(upper)}"
-            figure = Figure(chance, wording.one_in(chance), bound, group=SAFETY, upper=upper)
+            figure = Figure(
+                chance, wording.one_in(chance), bound, group=SAFETY, upper=upper, is_share=True
+            )
             lines[f"Chance of harm from {of}"] = figure
     return lines
 
@@ -186,13 +144,13 @@ def recall_lines(rows: Sequence[RecallRow], level: float, unit: str) -> Lines:
         amounts = {} if row["under_way"] else {"failures": row["failures"], "harms": row["harms"]}
         for what, x in amounts.items():
             if x:
-                figure = _count(x["expected"], x["interval"], level, group=PLANS, basis=span)
+                figure = _count(x["expected"], x["interval"], level, group=PLANS, span=span)
                 lines[f"{name}: {what}"] = figure
         if progress := row["progress"]:
             share, ends = progress["completion"]["expected"], progress["completion"]["interval"]
             bounds = wording.interval(ends, wording.percent)
             lines[f"{name}, under way: share remedied in the end"] = _estimate(
-                share, wording.percent(share), ends, level, bounds, group=PLANS
+                share, wording.percent(share), ends, level, bounds, group=PLANS, is_share=True
             )
         if row["cost"]:
             lines[f"{name}: cost"] = _money(row["cost"], level, span, group=PLANS)
@@ -207,12 +165,12 @@ def percentile_lines(document: TailDocument) -> Lines:
         name = f"{group['name']}: " if len(document["groups"]) > 1 else ""
         for row in group["percentiles"]:
             label, bound = name + wording.percentile(row["probability"]), row["lower_bound"]
-            lines[label] = Figure(row["estimate"], _strength(row["estimate"], unit), basis=unit)
+            lines[label] = Figure(row["estimate"], _strength(row["estimate"], unit), unit=unit)
             if bound is not None:
                 label += f", {level} lower bound"
                 label += f" ({row['basis']}-basis)" if row["basis"] else ""
                 is_first = not any(x.leads for x in lines.values())
-                lines[label] = Figure(bound, _strength(bound, unit), basis=unit, leads=is_first)
+                lines[label] = Figure(bound, _strength(bound, unit), unit=unit, leads=is_first)
     return lines
 
 
@@ -263,17 +221,18 @@ def portfolio_lines(document: PortfolioDocument) -> Lines:
     count = Figure(None, wording.exact(len(alarms)), group=ALARMS, leads=bool(alarms))
     lines["Alarms"] = count
     for alarm in alarms:
-        said = f"{wording.exact(round(alarm['observed']))} reports"
+        seen = round(alarm["observed"])
+        said = wording.worded(wording.counted(seen, "report"), seen)
         expected = f"{wording.expected(alarm['expected'])} expected"
         label = f"{alarm['mode']}: alarm on {ALARM_KINDS[alarm['kind']]}"
         lines[label] = Figure(None, said, expected, group=ALARMS)
     for part in document["modes"]:
         name = part["mode"]
         if not part["fitted"]:
-            lines[f"{name}: further reports"] = Figure(None, "no estimate", group=PARTS, basis=span)
+            lines[f"{name}: further reports"] = Figure(None, "no estimate", group=PARTS, span=span)
             continue
         lines[f"{name}: further reports"] = _count(
-            part["expected"], part["integrated"], level, group=PARTS, basis=span
+            part["expected"], part["integrated"], level, group=PARTS, span=span
         )
         if part["reserve"]:
             lines[f"{name}: reserve"] = _money(part["reserve"], level, group=PARTS)
@@ -315,50 +274,10 @@ def coverage_lines(document: CoverageDocument) -> Lines:
     for row in document["rows"]:
         label = f"{wording.duration(row['horizon'], unit)}, {row['method'].replace('_', ' ')}"
         held = 1 - row["below"] - row["above"]
-        lines[f"{label}: share that held"] = Figure(held, wording.percent(held))
+        lines[f"{label}: share that held"] = Figure(held, wording.percent(held), is_share=True)
     return lines
 
 
 def lines_of(document: SavedDocument) -> Lines:
     lines: Lines = resolve_name(command_of(document).lines)(document)
     return lines
-
-
-def headline_of(document: SavedDocument) -> str:
-    """A result in a few words, for the list of runs."""
-    lines = lines_of(document)
-    if leading := [f"{label}: {_said(x)}" for label, x in lines.items() if x.leads]:
-        return " · ".join(leading)
-    return next((x["text"] for x in report_pages(document).summary if x["kind"] == "lead"), "")
-
-
-def _said(figure: Figure) -> str:
-    return figure.interval if figure.said == wording.NONE else figure.said
-
-
-def leaves(tree: Mapping[str, Any]) -> Iterator[tuple[tuple[str, ...], Any]]:
-    """Each setting of a resolved config, with its keys. A range or a pmf is one setting."""
-    for key, value in tree.items():
-        if isinstance(value, dict) and value and "range" not in value and key != "pmf":
-            yield from (((key, *keys), leaf) for keys, leaf in leaves(value))
-        else:
-            yield (key,), value
-
-
-def differences(
-    old: SavedDocument, new: SavedDocument, name_of: Callable[[str], str]
-) -> list[tuple[str, str, str]]:
-    """The settings that differ, and the tables whose content does. `name_of` names a key."""
-    before, after = dict(leaves(old["config"])), dict(leaves(new["config"]))
-    rows = [
-        (name_of(".".join(keys)), wording.setting(a), wording.setting(b))
-        for keys in before | after
-        if (a := before.get(keys)) != (b := after.get(keys))
-    ]
-    hashes = old["provenance"]["sha256"], new["provenance"]["sha256"]
-    for table in hashes[0] | hashes[1]:
-        if hashes[0].get(table) != hashes[1].get(table):
-            said = [f"checksum {x[table][:8]}" if table in x else "not read" for x in hashes]
-            key = table if "." in table or table == "data" else f"data.{table}"
-            rows.append((f"{name_of(key)}: its content", said[0], said[1]))
-    return [row for row in rows if row[1] != row[2]]
