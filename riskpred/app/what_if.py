@@ -27,7 +27,7 @@ from riskpred.config.field import FieldConfig
 from riskpred.config.layers import Tree
 from riskpred.field.prediction.forecast import forecast
 from riskpred.notices import Notice
-from riskpred.report.main_figures import Assessed, Lines, assess_lines, lines_of
+from riskpred.report.main_figures import Assessed, Lines, assessed_lines, lines_of
 from riskpred.results.document import SavedDocument, plain
 from riskpred.runtime.process import one_thread
 
@@ -130,4 +130,4 @@ def _assessed(tree: Tree) -> Answer:
     }
     doubts = [*forecast_warnings(fitted, found), *costs.cost_warnings(study)]
     warnings = run.common_keys(config, 0, loader.reader, doubts)["warnings"]
-    return Answer(assess_lines(plain(assessed)), [x["finding"] for x in warnings])
+    return Answer(assessed_lines(plain(assessed)), [x["finding"] for x in warnings])

@@ -9,6 +9,7 @@ from riskpred.commands import command_of
 from riskpred.report.blocks import spread_rows
 from riskpred.results import wording
 from riskpred.results.document import SavedDocument
+from riskpred.results.field.assess import AssessDocument
 from riskpred.results.field.decision import Cost, PlanRisk, RecallRow, RiskSection
 from riskpred.results.field.money import PricedTerm, Reserve, Spares
 from riskpred.results.field.portfolio import PortfolioDocument
@@ -200,7 +201,11 @@ class Assessed(TypedDict):
     risk: RiskSection | None
 
 
-def assess_lines(document: Assessed) -> Lines:
+def assess_lines(document: AssessDocument) -> Lines:
+    return assessed_lines(document)
+
+
+def assessed_lines(document: Assessed) -> Lines:
     level, unit, cost = document["level"], document["time_unit"], document["forecast"][-1]["cost"]
     span = wording.duration(document["forecast"][-1]["horizon"], unit)
     return (

@@ -24,6 +24,7 @@ from riskpred.config.tail import TailConfig, TailStudyConfig
 from riskpred.config.yaml_io import parse_yaml
 from riskpred.errors import InputError
 from riskpred.notices import Place, Remedy, quoted
+from riskpred.results import wording
 from riskpred.yaml_values import inline
 
 # --------------------------------------------------------------------------------------------------
@@ -70,6 +71,12 @@ class Field:
         """The text and the label of each option, if the field is a menu in this project."""
         if self.key == PREVIOUS:
             return {"": "None"} | choices.earlier_runs
+        if self.kind == "table" and choices.files:
+            words = {
+                _word(x): wording.capitalised(y.removeprefix("for "))
+                for x, y in self.takes.about.words.items()
+            }
+            return {"": "None"} | {x: x for x in choices.files} | words
         return self.choices
 
     @property
@@ -101,7 +108,7 @@ class Field:
     @property
     def how_to_type(self) -> str:
         said = [f"Type {_word(word)} {effect}." for word, effect in self.takes.about.words.items()]
-        if self.editor:
+        if self.editor or self.kind == "table":
             return ""
         if self.kind == "list" and not self.example:
             said.append("Put a comma and a space between values.")
@@ -171,7 +178,7 @@ class Field:
         """The value for `config_file.edit`: None for an empty field, and perhaps NULL."""
         typed = typed.strip()
         if not typed and self.kind == "table" and self.takes.required:
-            raise self._error(f"{self.label} is empty.", "Give the name of its file.")
+            raise self._error(f"{self.label} is empty.", "Choose its file.")
         if not typed:
             return None
         if self.editor:

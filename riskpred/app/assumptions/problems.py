@@ -11,6 +11,7 @@ from riskpred.notices import Notice, Remedy
 from riskpred.results import wording
 
 MOST_AT_A_FIELD = 3
+NOT_IN_A_BOOK = "A portfolio weighs no harm and no recall plan, since they differ by part."
 OF_ONE_PART = "To weigh it for one part, open that part under Results, and choose What if."
 
 
@@ -78,6 +79,7 @@ def worded(notice: Notice, form: Form) -> tuple[str, list[Remedy]]:
         return f"{block} needs {wording.listed(labels, 'or')}.", remedies
     if notice.code.startswith("portfolio_with_"):
         remedies = [x if x.settings else Remedy(OF_ONE_PART) for x in remedies]
+        return NOT_IN_A_BOOK, remedies
     return form.in_labels(f"{notice.finding} {notice.note}".strip()), remedies
 
 
