@@ -8,6 +8,7 @@ from pathlib import Path
 
 NAMES = ["assess", "reports", "defaults", "variation", "ranges", "sweep", "portfolio", "reading"]
 NAMES += ["coverage", "tail", "cliffs_waits", "cliffs_fraction", "cliffs_large", "remedies", "app"]
+NAMES += ["life"]
 
 
 def main() -> int:

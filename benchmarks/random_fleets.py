@@ -65,6 +65,8 @@ def _units(dice: Dice, model: dict) -> pd.DataFrame:
         dice.between(1, 400) / size * np.exp(dice.one_of(0, 1) * dice.random.normal(size=batches))
     )
     life = months.max() / 2 * (dice.random.exponential(size=size) / hazard[batch]) ** (1 / shape)
+    if (own := Dice(size + round(1e6 * shape))).chance(0.2):  # dead on arrival
+        life[own.random.random(size) < own.one_of(0.002, 0.02, 0.3)] = 0.0
     failed = life + dice.waits(model.get("sales_lag"), size)
     reported = failed + dice.waits(model.get("delay"), size)
     age = months[batch] - 0.5
@@ -147,7 +149,7 @@ def _life_table(dice: Dice, units: pd.DataFrame) -> dict:
 def _nevada(dice: Dice, units: pd.DataFrame) -> dict:
     chart = _batches(units).sort_values("month").set_index("batch")
     known, ages = units[units.known], np.arange(1, int(chart.batch_age.max()) + 2)
-    counts = pd.crosstab(known.batch, np.ceil(known.reported))
+    counts = pd.crosstab(known.batch, np.ceil(known.reported).clip(lower=1))
     counts = counts.reindex(index=chart.index, columns=ages, fill_value=0)
     counts = counts.where(ages <= chart.batch_age.to_numpy()[:, None] + 0.5)
     table = pd.concat([chart.month.astype(str), chart.units, counts], axis=1)
@@ -201,6 +203,8 @@ def _add_options(dice: Dice, config: dict, form: str, units: pd.DataFrame) -> No
         forecast["warranty"] = dice.one_of(3, 18, 120)
     if dice.chance(0.15):
         forecast["terms"] = [6, 60]
+    if model["variation"]:
+        model["variation"] |= {key: dice.chance(0.8) for key in ("shapes", "dead_on_arrival")}
 
 
 def _add_clues(dice: Dice, claims: pd.DataFrame, units: pd.DataFrame) -> None:

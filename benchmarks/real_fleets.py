@@ -79,3 +79,33 @@ def summary(observed: np.ndarray, forecasts: np.ndarray) -> dict[str, float]:
         "error": np.exp(np.median(np.abs(expected - came))),
         "mean_error": mean_error(observed, forecasts[:, 0]),
     }
+
+
+def shares_at_median_age(folder: Path) -> pd.DataFrame:
+    """For each model of drive: its share failed by its median age, as fitted and as counted."""
+    path, freeze = folder / "backblaze_drives.csv", "2017-03-31"
+    table = pd.read_csv(path, parse_dates=["start_date", "entry_date", "end_date"])
+    last = table.end_date.fillna(pd.Timestamp(freeze))
+    table["age"] = ((last - table.start_date).dt.days + 0.5) / 30.4375
+    table["entry"] = (table.entry_date - table.start_date).dt.days / 30.4375
+    rows = pd.DataFrame({name: _kaplan_meier(own) for name, own in table.groupby("fleet")}).T
+    config = {
+        "time_unit": "month",
+        "data": {"life_table": str(path), "freeze_date": freeze},
+        "model": {"variation": {"by": ["fleet"]}},
+        "forecast": {"horizon": 12, "replicates": 20, "life": {"ages": rows.age.tolist()}},
+    }
+    shares = riskpred.assess(config).life_by_group.set_index(["level", "age"]).probability
+    rows["fitted"] = [shares[name, age] for name, age in rows.age.items()]
+    return rows.assign(inside=rows.fitted.between(rows.lower, rows.upper))
+
+
+def _kaplan_meier(rows: pd.DataFrame) -> dict[str, float]:
+    """With late entry, at the median age. The 95% band is Greenwood's, on the log-log scale."""
+    age = float(np.median(np.repeat(rows.age, rows["count"])))
+    failed = rows[(rows.status == "failed") & (rows.age <= age)].groupby("age")["count"].sum()
+    at_risk = np.array([rows["count"] @ ((rows.entry < x) & (rows.age >= x)) for x in failed.index])
+    left = np.prod(1 - failed / at_risk)
+    error = np.sqrt(np.sum(failed / at_risk / (at_risk - failed))) / -np.log(left)
+    lower, upper = 1 - left ** np.exp(1.96 * error * np.array([-1, 1]))
+    return {"age": age, "counted": 1 - left, "lower": lower, "upper": upper}

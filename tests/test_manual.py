@@ -71,6 +71,7 @@ FIGURES = {
         lambda x: x["recall"][0]["harms"]["expected"],
     ),
     "docs/close.md": ("june", r"Closing \| ([\d,]+)", lambda x: x["reserve"]["expected"]),
+    "docs/life.md": ("valves", r"fail by ([\d.]+) months", lambda x: x["life_by_group"][6]["age"]),
     "docs/strength.md": (
         "boards",
         r"at least (\d+) kPa",

@@ -141,6 +141,8 @@ class Assessment(_FieldResult):
     periods = _Table()
     parameters = _Table()
     life = _Table()
+    life_by_group = _Table()
+    life_groups = _Table()
     batches = _Table()
     delay = _Table()
     in_service = _Table()

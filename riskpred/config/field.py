@@ -315,11 +315,29 @@ class Variation(Block):
         AfterValidator(_distinct),
         About(
             "Separate rates by",
-            "Columns of your data, each of whose values gets its own rate.",
+            "Columns of your data, each of whose values gets its own rate and life.",
             example=["plant", "supplier"],
             advanced=True,
         ),
     ] = []
+    shapes: Annotated[
+        bool,
+        About(
+            "Separate shapes",
+            "Each of those values may also age in its own way, unless the shape is fixed.",
+            see="life.md",
+            advanced=True,
+        ),
+    ] = True
+    dead_on_arrival: Annotated[
+        bool,
+        About(
+            "Dead on arrival",
+            "A burst of failures at the very start of service is a share of its own.",
+            see="life.md#dead-on-arrival",
+            advanced=True,
+        ),
+    ] = True
     changes: Annotated[
         Changes,
         BeforeValidator(lambda given: given if isinstance(given, list) else [given]),
@@ -448,6 +466,8 @@ class Life(Block):
         About(
             "B-lives",
             "Shares failed whose ages you want, as if no unit retired.",
+            unset="B1 and B10, if no ages are given either",
+            see="life.md",
             example=[0.01, 0.1],
         ),
     ] = []
@@ -457,6 +477,7 @@ class Life(Block):
         About(
             "Share failed by ages",
             "Ages at which you want the share failed, as if no unit retired.",
+            unset="the warranty’s end, if no B-lives are given either",
             example=[12, 36],
         ),
     ] = []

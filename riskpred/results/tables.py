@@ -134,6 +134,8 @@ def assess_tables(document: AssessDocument) -> dict[str, Rows]:
         **_spares_tables([({}, document["spares"])]),
         "terms": _without_nulls(document["terms"], "cost_per_unit"),
         "life": life if has_usage else _without(life, "use", "use_profile"),
+        "life_by_group": document["life_by_group"],
+        "life_groups": document["life_groups"],
         "batches": document["batches"],
         "delay": document["delay"],
         "in_service": document["in_service"],

@@ -8,6 +8,7 @@ from riskpred.commands import command_of
 from riskpred.config.field import spread
 from riskpred.notices import warning
 from riskpred.results.common import no_details, stored
+from riskpred.results.field.life import is_far_out
 
 Stored = dict[str, Any]
 
@@ -54,6 +55,9 @@ ADDED: dict[str, dict[str, Stored]] = {
             "spares": None,
             "terms": [],
             "cost_per_report": None,
+            "life_by_group": [],
+            "life_groups": [],
+            "dead_on_arrival": None,
             "families": [],
             "sales_lag": [],
             "variation": None,
@@ -148,10 +152,22 @@ def _upgrade_field_result(document: Stored) -> None:
         _add([risk], {"level": worst["category"], "level_upper": worst["category_upper"]})
     if document["command"] == "assess":
         document["fleet"].setdefault("unremedied", document["fleet"]["in_service"])
+        _upgrade_lives(document)
     for contrast in _at(document, "variation.effects.contrast"):
         contrast.setdefault("span", [contrast["first"], contrast["last"]])
     for row, headline in _counts(document):
         row.setdefault("interval", row[headline or "integrated"] or row["integrated"])
+
+
+def _upgrade_lives(document: Stored) -> None:
+    repeats = document["worked_out"]["repeats"] == "count"
+    document.setdefault("life_basis", "all_failures" if repeats else "first_failures")
+    oldest, in_use = (document["diagnostics"][key] for key in ("oldest_age", "ages_in_use"))
+    for row in document["life"]:
+        life, limits = row["age"], row["profile"]
+        if in_use:  # the oldest age is then a reading, and a share by an age has none to compare
+            life, limits = (row["use"], row["use_profile"]) if any(row["use_profile"]) else (0, [0])
+        row.setdefault("extrapolated", is_far_out(life, limits[0], oldest))
 
 
 def _add(parts: Iterable[Stored], values: Stored) -> None:

@@ -62,6 +62,10 @@ STOCK = config(
     "A,2024-03-05,2024-08-20,y",
 )
 CHART = config(nevada="Month,Units,2024-02,2024-03 / 2024-01,100,1,2 / 2024-02,100,,1")
+AT_ZERO = changed(
+    config(life_table=f"age,status,count,batch,mode / 0,failed,1,A,x / {FAILED}"),
+    model__variation=None,
+)
 ENDING = changed(CLAIMS, portfolio={"ends_life": True})
 HARMFUL = changed(CLAIMS, data__failures__columns__harm="mode")
 BEGUN = {"recall.fix": {"start": -2, "completion": 0.5}}
@@ -146,6 +150,12 @@ CASES = {
     "changes_need_starts": (UNDATED, CHANGES),
     "changes_need_a_time_unit": (LIFE, CHANGES | {"time_unit": "cycle"}),
     "changes_need_a_freeze_date": (LIFE, CHANGES),
+    "age_zero_with_future_units": (AT_ZERO, {"forecast.future_units": {"1": 10}}),
+    "age_zero_with_terms": (AT_ZERO, {"forecast.terms": [12]}),
+    "age_zero_with_delay": (AT_ZERO, {"model.delay": WAIT}),
+    "age_zero_with_sales_lag": (AT_ZERO, {"model.sales_lag": WAIT}),
+    "age_zero_with_harm": (AT_ZERO, {"harm": HARM}),
+    "age_zero_with_backtest": (AT_ZERO, {"backtest": {"rewind": [2]}}),
     "backtest_needs_starts": (UNDATED, {"backtest.rewind": [1]}),
     "truth_counts_otherwise": (CLAIMS, truth(repeats="count")),
     "truth_repeats_with_fraction": (

@@ -74,7 +74,11 @@ def test_it_opens_whole_and_saves_whole(name, tmp_path):
     for table in folder.glob("*.csv"):
         old, new = cells(table), cells(tmp_path / table.name)
         assert_kept(new, old, table.name)
-        assert new[0].keys() - old[0].keys() <= {"interval_lower", "interval_upper"}, table.name
+        assert new[0].keys() - old[0].keys() <= {
+            "interval_lower",
+            "interval_upper",
+            "extrapolated",
+        }, table.name
     for table in folder.glob("inputs/*"):
         assert (tmp_path / "inputs" / table.name).read_bytes() == table.read_bytes()
 

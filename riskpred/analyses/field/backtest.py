@@ -26,7 +26,7 @@ from riskpred.analyses.run import no_estimate, reason_of
 from riskpred.config.field import FieldConfig
 from riskpred.config.layers import Source
 from riskpred.errors import NoEstimateError
-from riskpred.field.checks.rewind import reports_by, rewind
+from riskpred.field.checks.rewind import dated_by_record_ends, reports_by, rewind
 from riskpred.field.model.assumptions import Model
 from riskpred.field.model.fleet import Kind
 from riskpred.field.prediction.forecast import forecast
@@ -46,6 +46,10 @@ from riskpred.runtime.workers import Runner
 
 REWIND = ("backtest.rewind",)
 POINTS = 24  # along each forecast, to draw its band
+BY_AGE = (
+    "The repairs have ages but no dates, so the record of each running unit was cut back from its "
+    "own end. Those of removed units count as known at every rewind."
+)
 
 
 def backtest(config: Source, *, jobs: int | None = None, scheduler: str | None = None) -> Backtest:
@@ -59,6 +63,9 @@ def run_backtest(request: Request) -> Backtest:
         config.backtest, request.source, "backtest", in_yaml="{rewind: [12, 24]}"
     ).rewind
     study = loader.study(config, "backtest")
+    if not study.fleet.batches.dated:
+        study = replace(study, fleet=dated_by_record_ends(study.fleet, max(backs)))
+        loader.reader.warn(warning("rewound_by_age", BY_AGE))
     from_removals = bool(config.model.retirement and config.model.retirement.estimate == "removed")
     with one_thread():
         filing = _Filing.of(study)

@@ -14,10 +14,11 @@ from riskpred.analyses.field.setup import asks_for_estimate, stated_pmf
 from riskpred.config import field as schema
 from riskpred.config.base import Range, TableSpec
 from riskpred.errors import Problems
+from riskpred.field.checks.rewind import has_record_ends
 from riskpred.field.fitting.ranges import FRACTION
 from riskpred.field.fitting.retirement import ASSUME_RETIREMENT
 from riskpred.field.fitting.variation.curve import STEEPEST_SHAPE
-from riskpred.field.model.fleet import Kind
+from riskpred.field.model.fleet import Kind, failed_within
 from riskpred.inputs.assembly.fleet import FieldData
 from riskpred.inputs.assembly.waits import lag_sample
 from riskpred.inputs.field.records import ClaimRecords, LifeRecords, Records
@@ -96,6 +97,15 @@ class Case:
     @property
     def has_no_dates(self) -> bool:
         return self.data is not None and not self.data.fleet.batches.dated
+
+    @property
+    def steady_with_age_zero(self) -> Place | None:
+        """The first failure at an age of 0, if the rate is steady."""
+        if self.records is None or (self.model.variation and not self.ages_in_use):
+            return None
+        rows = self.records.rows
+        dead = failed_within(rows, 0.0) & (rows.count > 0)
+        return self.records.origins.place(int(dead.argmax())) if dead.any() else None
 
     @property
     def counts_repeats(self) -> bool:
@@ -675,6 +685,22 @@ REFUSALS: tuple[Refusal, ...] = (
         "{model}.variation.changes gives build dates, but the freeze has no date.",
         (Remedy("Give its date.", keys=("data.freeze_date",)), NO_CHANGES),
     ),
+    *_each_with(
+        "age_zero",
+        lambda x: x.steady_with_age_zero,
+        "A failure at an age of 0 is no part of a steady rate, which would miss those still to "
+        "come with {other}.",
+        {
+            "forecast.future_units": lambda x: x.config.forecast.future_units,
+            "forecast.terms": lambda x: x.config.forecast.terms,
+            "model.delay": lambda x: x.has_delay,
+            "model.sales_lag": lambda x: x.has_sales_lag,
+            "harm": lambda x: x.config.harm,
+            "backtest": lambda x: x.runs("backtest"),
+        },
+        Remedy("Or let the rate vary, if ages are in time.", {"model.variation": "auto"}),
+        Remedy("Or, if ages are rounded, give their width, such as 1.", keys=("data.rounding",)),
+    ),
     # sweep, backtest and coverage
     *_each_with(
         "study",
@@ -688,12 +714,17 @@ REFUSALS: tuple[Refusal, ...] = (
     Refusal(
         "backtest_needs_starts",
         "backtest",
-        lambda x: x.runs("backtest") and x.has_no_dates,
+        lambda x: (
+            x.runs("backtest")
+            and x.data
+            and x.has_no_dates
+            and (x.ages_in_use or not has_record_ends(x.data.fleet))
+        ),
         "A back-test needs batches, since ages alone do not say when each failure happened.",
         (
             Remedy(
-                "Give batches and failures, a Nevada chart, or a life table with start and end "
-                "dates.",
+                "Give batches and failures, a Nevada chart, a history of repairs, or a life table "
+                "with start and end dates.",
                 keys=("data",),
             ),
         ),

@@ -81,6 +81,8 @@ def as_steady(fitted: Fitted, advance: Advance | None) -> Fitted | None:
     if (fit := fitted.fit.steady) is None:
         return None
     study = replace(fitted.study, variation=None, delays=None)
+    if study.fleet.failed_at_zero and (len(study.future) or not study.model.lag.is_zero):
+        return None  # more such failures are to come, and it has none
     try:
         if FRACTION in study.ranges:  # it was held at its centre, and is now a prior
             fit = steady_fit(study)

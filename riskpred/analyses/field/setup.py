@@ -1,6 +1,6 @@
 """From a config's `model` block, and the samples that it names, to the model that it describes."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 
 import numpy as np
@@ -64,7 +64,7 @@ def read_tracked(table: StatusTable, config: schema.FieldConfig, reader: Reader)
     records = read_life_table(spec, reader.fresh())
     problems = Problems()
     problems.add_all(records.problems)
-    rows = life_table_fleet(records, Model(), problems).rows
+    rows = _with_no_age_of_zero(life_table_fleet(records, Model(), problems).rows)
     if not rows.failed.any():
         raise InputError.about(
             records.origins.table.at_key("model.retirement.estimate"),
@@ -81,12 +81,16 @@ def read_tracked(table: StatusTable, config: schema.FieldConfig, reader: Reader)
 def tracked_by_removals(fleet: Fleet) -> Tracked:
     """A failure that ends a unit's record also ends the watch for its retirement."""
     rows = fleet.rows[~fleet.rows.failed] if fleet.repeats else fleet.rows
-    removed = rows.kind == Kind.REMOVED
-    lower = (rows.lower + rows.upper) / 2
-    # An exact age of 0 has no likelihood, so it stands for any before the first other age.
-    upper = np.where(removed & (lower == 0), lower[lower > 0].min(initial=np.inf), lower)
-    kind = np.where(removed, Kind.FAILED, Kind.RUNNING)
-    return Tracked(Rows.of(kind, lower, upper, rows.count, entry=rows.entry).merged())
+    ages = (rows.lower + rows.upper) / 2
+    kind = np.where(rows.kind == Kind.REMOVED, Kind.FAILED, Kind.RUNNING)
+    rows = Rows.of(kind, ages, ages, rows.count, entry=rows.entry)
+    return Tracked(_with_no_age_of_zero(rows).merged())
+
+
+def _with_no_age_of_zero(rows: Rows) -> Rows:
+    """A retirement at exactly 0 has no likelihood, so it stands for any before the next age."""
+    first = rows.upper[rows.upper > 0].min(initial=np.inf)
+    return replace(rows, upper=np.where(rows.failed & (rows.upper == 0), first, rows.upper))
 
 
 def read_sample(table: TableSpec, config: schema.FieldConfig, reader: Reader) -> Floats:
@@ -234,6 +238,8 @@ def build_variation(block: schema.Variation, data: FieldData, unit: str) -> Vari
         season=block.season,
         build=block.build,
         age=block.age,
+        shapes=block.shapes,
+        arrival=block.dead_on_arrival,
         by=tuple(block.by),
         changes=tuple(changes.tolist()),
     )

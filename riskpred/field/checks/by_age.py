@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from riskpred.field.fitting.variation.fit import VaryingFit
+from riskpred.field.fitting.variation.fit import Rates, VaryingFit
 from riskpred.field.fitting.variation.placing import band_of
 from riskpred.field.model.fleet import Kind
 from riskpred.stats.arrays import Bools, Floats, Ints, spans, totals
@@ -48,6 +48,10 @@ def by_age(fit: VaryingFit, class_of_stratum: Ints) -> ByAge:
     stratum, ages, counts = _failure_ages(fit)
     reports = table(stratum, band_of(layout, ages), counts)
     expected = table(cells.stratum, cells.band, fit.expected_by_cell)
+    if fit.arrivals:
+        each, units = np.arange(layout.strata.known), fit.arrivals.watched
+        watched += table(each, 0 * each, units)
+        expected += table(each, 0 * each, units * fit.best.arrival[each, 0])
 
     def share(counts: Floats) -> Floats:
         total: Floats = np.cumsum(np.where(watched > 0, counts / watched, 0.0), axis=1)
@@ -77,9 +81,15 @@ def rate_by_age(fit: VaryingFit, level: float) -> tuple[Floats, Floats, Floats]:
     layout, cells, bands = fit.layout, fit.exposure, fit.layout.bands_seen
     weights = np.zeros((len(layout.strata), layout.periods))
     np.add.at(weights, (cells.stratum, cells.period), cells.time / cells.time.sum())
-    best, draws = (
-        x.bands[:bands] * ((weights @ x.periods) * x.strata).sum(axis=0)
-        for x in (fit.best, fit.draws)
-    )
+
+    def mean_hazard(rates: Rates) -> Floats:
+        factors, total = (weights @ rates.periods) * rates.strata, np.zeros((bands, len(rates)))
+        for shape in np.unique(layout.shape_of[layout.strata.of_data]):
+            own = factors[layout.shape_of == shape].sum(axis=0)
+            total += rates.bands_of(layout, shape)[:bands] * own
+        return total
+
+    best, draws = mean_hazard(fit.best), mean_hazard(fit.draws)
     band = np.quantile(draws, [(1 - level) / 2, (1 + level) / 2], axis=1)
-    return layout.middle_ages[:bands], best[:, 0], band
+    fitted = slice(layout.first_band, bands)
+    return layout.middle_ages[fitted], best[fitted, 0], band[:, fitted]

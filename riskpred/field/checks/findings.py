@@ -100,7 +100,7 @@ def _best_run(values: Floats, weights: Floats) -> Bools:
 def profiles(fit: VaryingFit) -> Iterator[Profile]:
     strata = fit.layout.strata
     for column, values in strata.values.items():
-        own = [x for x in fit.effects if x.effect.column == column]
+        own = [x for x in _from(fit, "column") if x.effect.column == column]
         yield _of_strata(fit, "column", own, values, column)
     if own := _from(fit, "build", "change"):
         yield _of_strata(fit, "build", own, strata.build)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from riskpred.field.model.assumptions import Model, Pmf
-from riskpred.field.model.fleet import SAME_AGE, Fleet, Kind, Rows
+from riskpred.field.model.fleet import SAME_AGE, Batches, Fleet, Kind, Rows
 from riskpred.field.model.groups import Groups
 from riskpred.field.model.observations import impossible, pooled_lag
 from riskpred.stats.arrays import Bools, Floats, group_rows, totals
@@ -131,3 +131,31 @@ def _survivors(rows: Rows, ages: Floats, kept: Floats, unseen: Bools) -> Rows:
     count[rows.failed] -= kept
     batch = (np.cumsum(ages > 0) - 1)[rows.batch]
     return Rows.of(Kind.RUNNING, age, age, count, batch, entry=rows.entry)[count > 0]
+
+
+# --------------------------------------------------------------------------------------------------
+# Histories of repairs that are given as ages. Each record is taken to end at the freeze.
+
+
+def has_record_ends(fleet: Fleet) -> bool:
+    """Whether the data give the age up to which each failed unit's record runs."""
+    ends = fleet.failures.batch_age
+    return bool(len(ends) and (fleet.repeats or np.isfinite(ends).all()))
+
+
+def dated_by_record_ends(fleet: Fleet, furthest: float) -> Fleet:
+    """The fleet with each batch split by the ages of its units at the freeze.
+
+    A removed unit's record has no place in time, so it is put before the `furthest` rewind.
+    """
+    rows, batches = fleet.rows, fleet.batches
+    ends = np.where(rows.kind == Kind.RUNNING, rows.upper, rows.batch_age)
+    ends = np.where(np.isinf(ends), rows.upper.max() + furthest, ends)
+    whole = np.where(rows.batch < 0, len(batches), rows.batch)
+    if (rows.batch < 0).any():  # then no batch has attributes
+        batches = Batches.undated((*batches.names, "no batch"), np.append(batches.units, 0.0))
+    first, part = group_rows(whole, ends)
+    units = totals(part, rows.count * ~(rows.failed & fleet.repeats))
+    rows = replace(rows, batch=part, batch_age=np.where(rows.failed, ends, rows.batch_age))
+    parts = replace(batches[whole[first]], ages=ends[first], units=units)
+    return replace(fleet, rows=rows, batches=parts)

@@ -277,6 +277,8 @@ class VaryingTruth:
         whole, strata = design.with_future(), self.layout.strata
         rates = self.rates[random.integers(MOST_DRAWS, size=1)]
         stratum = np.append(strata.of_batch[design.batch], strata.future(design.future).strata)
+        shapes, place = np.unique(self.layout.shape_of[stratum], return_inverse=True)
+        bands = np.array([rates.bands_of(self.layout, x)[:, 0] for x in shapes])[place]
         lag, parts = self.model.sales_lag.condensed(MOST_LAGS), []
         by_lag = random.multinomial(whole.units.astype(np.int64), lag.masses / lag.masses.sum())
         for wait, units in zip(lag.values, by_lag.T, strict=True):
@@ -285,7 +287,9 @@ class VaryingTruth:
             )
             ages = np.clip(self.layout.ages, whole.entry[:, None], last[:, None])  # [group, edge]
             times = ages + wait - whole.freeze_ages[:, None]
-            hazard = self._hazard(rates, times) * rates.strata[stratum]
+            hazard = self._hazard(rates, times, bands) * rates.strata[stratum]
+            if self.layout.arrival:
+                hazard += rates.arrival[stratum] * np.diff(ages[:, :2]) / self.layout.arrival
             hazard = np.pad(hazard, [(0, 0), (1, 0)])
             if self.model.repeats:
                 counts = random.poisson(units[:, None] * np.maximum(np.diff(hazard), 0.0))
@@ -303,11 +307,11 @@ class VaryingTruth:
         seen = _before_retiring(self.model, life, whole.ages[group], unit, random)
         return Failures(group[seen], life[seen], waits[seen])
 
-    def _hazard(self, rates: Rates, times: Floats) -> Floats:
+    def _hazard(self, rates: Rates, times: Floats, bands: Floats) -> Floats:
         """The cumulative hazard by the end of each band, from the times at which it is passed."""
         edges = self.layout.times
         calendar = np.append(0.0, np.cumsum(rates.periods[:, 0] * np.diff(edges)))
-        return np.cumsum(np.diff(np.interp(times, edges, calendar)) * rates.bands[:, 0], axis=1)
+        return np.cumsum(np.diff(np.interp(times, edges, calendar)) * bands, axis=1)
 
 
 Truth = SteadyTruth | VaryingTruth

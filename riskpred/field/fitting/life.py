@@ -4,12 +4,15 @@ With usage, life has two scales, age and use. The one that was not fitted takes 
 matching point of the other.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from riskpred.field.fitting.fit import Fit, ZeroFailureBound
+from riskpred.field.model.assumptions import Model
+from riskpred.field.model.fleet import Fleet, unit_rows
 from riskpred.field.model.usage import Usage
 from riskpred.field.model.use_bands import OtherScale
 from riskpred.stats.arrays import Floats
@@ -25,7 +28,21 @@ class Limited(NamedTuple):
     upper: float | None
 
 
-class LifeCurve(Protocol):
+class Lives(Protocol):
+    def lives(self, shares: Floats, level: float) -> list[Limited]:
+        """The lives by which these shares fail, on the scale that was fitted."""
+
+    def shares(self, lives: Floats, level: float) -> list[Limited]:
+        """The shares that fail by these lives, on the scale that was fitted."""
+
+    def other_life(self, usage: Usage, share: float, own: Limited, level: float) -> Limited:
+        """The life by which a share fails on the other scale. `own` is that on the fitted one."""
+
+    def share_by_age(self, usage: Usage, age: float, level: float) -> Limited:
+        """The share that fails by an age, where the fitted scale is use."""
+
+
+class LifeCurve(Lives, Protocol):
     @property
     def family(self) -> Family: ...
 
@@ -40,18 +57,6 @@ class LifeCurve(Protocol):
     def aic(self) -> float | None: ...
 
     def parameters(self, level: float) -> dict[str, Quantity]: ...
-
-    def lives(self, shares: Floats, level: float) -> list[Limited]:
-        """The lives by which these shares fail, on the scale that was fitted."""
-
-    def shares(self, lives: Floats, level: float) -> list[Limited]:
-        """The shares that fail by these lives, on the scale that was fitted."""
-
-    def other_life(self, usage: Usage, share: float, own: Limited, level: float) -> Limited:
-        """The life by which a share fails on the other scale. `own` is that on the fitted one."""
-
-    def share_by_age(self, usage: Usage, age: float, level: float) -> Limited:
-        """The share that fails by an age, where the fitted scale is use."""
 
 
 @dataclass(frozen=True)
@@ -139,3 +144,79 @@ class BoundedLife:
     def share_by_age(self, usage: Usage, age: float, level: float) -> Limited:
         most = OtherScale(usage, self.bound.worst).cdf(np.array([age], dtype=float))
         return Limited(None, 0, float(most[0]))
+
+
+@dataclass(frozen=True)
+class WithDead:
+    """Implements `Lives`, for a fleet in which a share fails at once and the rest follow a curve.
+
+    Each end of an interval takes the matching end of that share's.
+    """
+
+    curve: Lives
+    dead: Floats  # the estimate, the lower limit and the upper
+
+    @classmethod
+    def of(cls, curve: Lives, share: Limited, age: float) -> "WithDead":
+        """`share` failed by this age, some of them as the curve says."""
+        own = (curve.shares(np.array([age]), 0.95)[0].estimate or 0.0) if age else 0.0
+        return cls(curve, np.maximum(1 - (1 - np.array(share)) / (1 - own), 0.0))
+
+    def lives(self, shares: Floats, level: float) -> list[Limited]:
+        return [self._life(x, lambda p: self.curve.lives(np.array([p]), level)[0]) for x in shares]
+
+    def shares(self, lives: Floats, level: float) -> list[Limited]:
+        return list(map(self._share, self.curve.shares(lives, level)))
+
+    def other_life(self, usage: Usage, share: float, own: Limited, level: float) -> Limited:
+        return self._life(share, lambda p: self.curve.other_life(usage, p, own, level))
+
+    def share_by_age(self, usage: Usage, age: float, level: float) -> Limited:
+        return self._share(self.curve.share_by_age(usage, age, level))
+
+    def _life(self, share: float, of_curve: Callable[[float], Limited]) -> Limited:
+        centre, longest, shortest = (
+            of_curve((share - x) / (1 - x)) if share > x else Limited(0.0, 0.0, 0.0)
+            for x in self.dead
+        )
+        return Limited(centre.estimate, shortest.lower, longest.upper)
+
+    def _share(self, found: Limited) -> Limited:
+        pairs = zip(self.dead.tolist(), found, strict=True)
+        return Limited(*(None if x is None else dead + (1 - dead) * x for dead, x in pairs))
+
+
+# --------------------------------------------------------------------------------------------------
+# Wear-out that has not shown yet, as it bears on lives past the oldest age.
+
+WEAR_OUT_SHAPE = 6.0
+
+
+@dataclass(frozen=True)
+class UnseenWearOut:
+    """A steep failure mode that should have given one report so far among some units."""
+
+    oldest: float  # the greatest age at which one of their failures could have been reported
+    units: float  # so many units of that age would have given it as much chance to show
+
+    @classmethod
+    def of(cls, fleet: Fleet, model: Model) -> "UnseenWearOut":
+        rows = unit_rows(fleet)
+        # Rows on their batch's clock include the wait to be sold.
+        waits = model.sales_lag.mean * (rows.age_unknown | ~rows.failed)
+        ages = np.minimum(rows.upper, rows.batch_age)
+        ages = np.minimum(np.maximum(ages - waits, ages / 2), model.warranty)
+        oldest = max(float(ages[rows.count > 0].max(initial=0.0)), 1e-9)
+        since, until = (np.minimum(x / oldest, 1.0) ** WEAR_OUT_SHAPE for x in (rows.entry, ages))
+        seen = model.reported_fraction * np.exp(model.log_not_retired(ages))
+        units = float(rows.count @ (seen * np.maximum(until - since, 0.0)))
+        return cls(oldest / model.aged_in(1.0), max(units, 1e-9))
+
+    def hazard(self, ages: Floats) -> Floats:
+        """Its cumulative hazard from the oldest age to each of these."""
+        return np.asarray(
+            (np.clip(ages / self.oldest, 1.0, 1e20) ** WEAR_OUT_SHAPE - 1) / self.units
+        )
+
+    def age_at(self, hazard: float) -> float:
+        return float(self.oldest * (1 + hazard * self.units) ** (1 / WEAR_OUT_SHAPE))

@@ -230,6 +230,11 @@ class Fleet:
         return int(self.rows.count[self.rows.failed].sum())
 
     @property
+    def failed_at_zero(self) -> int:
+        """The failures at an age of exactly 0."""
+        return int(self.rows.count @ failed_within(self.rows, 0.0))
+
+    @property
     def is_by_report(self) -> bool:
         """Whether most failures are known only by the date of their report."""
         return bool(self.rows.count @ (self.rows.kind == Kind.REPORTED) > self.reports / 2)
@@ -239,6 +244,10 @@ class Fleet:
         """The greatest age at which any unit was under observation."""
         rows = self.rows
         return float(np.minimum(rows.upper, rows.batch_age).max(initial=0.0))
+
+    def within(self, batches: Bools) -> "Fleet":
+        """The fleet with the rows of these batches alone."""
+        return replace(self, rows=self.rows[np.append(batches, False)[self.rows.batch]])
 
     @classmethod
     def of_batches(cls, batches: Batches, gone: Rows, lag: Pmf, repeats: bool = False) -> "Fleet":
@@ -299,11 +308,39 @@ def oldest_covered(fleet: Fleet, model: Model) -> float:
     return min(float(ages.max(initial=0.0)), model.warranty)
 
 
+def failed_within(rows: Rows, age: float) -> Bools:
+    """The failures that are known to have come by this age."""
+    return np.asarray(rows.failed & (rows.upper <= age * (1 + 1e-6)))
+
+
+def rounded_to_zero(fleet: Fleet) -> float:
+    """The ages that a failure at 0 may stand for: up to a half, if all are whole numbers."""
+    ages = fleet.failures.upper
+    return 0.5 if ages.any() and not (ages % 1).any() else 0.0
+
+
+def after_arrival(fleet: Fleet, model: Model, age: float) -> Fleet:
+    """The units that outlived this age. With no lag, they are watched only from there."""
+    dead, batches = failed_within(fleet.rows, age), fleet.batches
+    rows, gone = fleet.rows[~dead], fleet.rows[dead & (fleet.rows.batch >= 0)]
+    if not fleet.repeats:
+        batches = replace(
+            batches, units=batches.units - totals(gone.batch, gone.count, len(batches))
+        )
+    if model.lag.is_zero:
+        entry = np.maximum(rows.entry, np.minimum(age, rows.upper))
+        rows = replace(rows, entry=entry, lower=np.maximum(rows.lower, entry))
+    return replace(fleet, rows=rows, batches=batches)
+
+
 def while_at_risk(fleet: Fleet, model: Model) -> Fleet:
     """The fleet for a steady fit: a unit leaves once a remedy works, or its own warranty ends.
 
-    With a lag, it leaves at the batch age that gives it the same mean time under warranty.
+    With a lag, it leaves at the batch age that gives it the same mean time under warranty. Units
+    that failed at an age of 0 are no part of the distribution, and are left out.
     """
+    if fleet.failed_at_zero:
+        fleet = after_arrival(fleet, model, rounded_to_zero(fleet))
     fleet = without_remedied(fleet, model)
     if fleet.batches.warranties is None:
         return fleet

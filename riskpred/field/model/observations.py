@@ -150,6 +150,8 @@ def impossible(failures: Rows, batches: Batches, model: Model) -> Bools:
     exact = failures.lower == failures.upper
     possible = np.zeros(len(failures), dtype=bool)
     possible[exact] = np.isfinite(log_exact_factor(failures[exact], batches, model))
+    if (at_zero := failures.upper == 0).any():  # dead on arrival, if its report can be on file
+        possible[at_zero] = np.isfinite(log_filed(failures[at_zero], batches, model))
     with_a_range = report_ranges(failures[~exact], batches, model).row
     possible[np.flatnonzero(~exact)[with_a_range]] = True
     if usage := model.acting_usage:

@@ -49,6 +49,8 @@ class Variation:
     build: bool = True
     age: bool = True
     by: tuple[str, ...] = ()  # attributes of the batches
+    shapes: bool = True  # each of their values has a slope of its own in log age
+    arrival: bool = True  # units that are dead on arrival are a share of their own
     changes: tuple[float, ...] = ()  # the times from which builds were different, increasing
     weighs_families: bool = False  # the lognormal curve in age is a rival to the model's
     delay_is_measured: bool = False  # by the claims' own dates, so that it can hide no rise
@@ -66,6 +68,7 @@ MOST_FUTURE_BUILDS = 36
 MOST_LOTS = 150  # with more names than this, only those that stand out have a rate of their own
 FEWEST_FAILURES = 5  # of one that stands out
 MOST_STRATA = limits.BY_COMBINATIONS
+RECENT = 0.25  # future units have the mix of this newest share of the fleet
 
 
 @dataclass(frozen=True)
@@ -79,6 +82,7 @@ class Strata:
     changes_passed: Ints
     values: dict[str, Ints]  # of each column; -1 for future units
     labels: dict[str, list[str]]  # of those values
+    kind: Ints  # a number for each combination of those values; -1 for future units
     units: Floats
     starts: Floats  # the mean time at which each one's units started
     future_ages: Floats  # increasing
@@ -95,6 +99,14 @@ class Strata:
     def known(self) -> int:
         """How many are the data's."""
         return len(self) - len(np.unique(self.of_future))
+
+    def recent_mix(self) -> Floats:
+        """Each stratum's share of the newest units."""
+        units, starts = self.units[: self.known], self.starts[: self.known]
+        order = np.argsort(-starts, kind="stable")
+        last = order[np.searchsorted(np.cumsum(units[order]), RECENT * units.sum())]
+        recent = np.where(self.build[: self.known] >= self.build[last], units, 0.0)
+        return np.append(recent / recent.sum(), np.zeros(len(self) - self.known))
 
     def future(self, groups: Groups) -> Groups:
         stratum = self.of_future[np.searchsorted(self.future_ages, groups.ages)]
@@ -149,6 +161,7 @@ def stratify(fleet: Fleet, future: Groups, variation: Variation) -> Strata:
         changes_passed=each(passed, later_passed, 0),
         values={column: each(codes, -1) for column, codes in values.items()},
         labels=labels,
+        kind=each(kinds, -1),
         units=np.concatenate(
             [units, np.full(spare, unbatched), totals(of_future, future.units, later)]
         ),

@@ -17,7 +17,7 @@ from riskpred.field.prediction.chances import Chances, JoinedChances, Predictor,
 from riskpred.field.prediction.covered import Covered, by_warranty
 from riskpred.field.prediction.remedied import remedied
 from riskpred.field.prediction.steady import SteadyChances, retiring
-from riskpred.stats.arrays import Floats, chunks, expm1
+from riskpred.stats.arrays import Floats, Ints, chunks, expm1
 from riskpred.stats.counts.mixture import Weights
 from riskpred.stats.lifetime import Lifetime
 
@@ -30,19 +30,21 @@ STEPS_OF_LIFE = 192
 
 @dataclass(frozen=True)
 class _Running:
-    """A cumulative function, straight between its points."""
+    """A cumulative function, straight between its points. Or several, with the same points."""
 
     points: Floats
-    values: Floats  # [point, draw]
+    values: Floats  # [point, draw], for one function after another
+    arrived: "_Running | None" = None  # beside a hazard: the share of the arrivals that is over
 
     def at(self, places: Floats) -> Floats:
         """The function at these places, as [place, draw]. It stays level beyond its ends."""
         return next(self.at_each(places[None]))
 
-    def at_each(self, places: Floats) -> Iterator[Floats]:
-        """The function at each row of places[row, place] in turn."""
+    def at_each(self, places: Floats, function: Ints | int = 0) -> Iterator[Floats]:
+        """At each row of places[row, place] in turn, the value of each place's function."""
         below = np.clip(np.searchsorted(self.points, places) - 1, 0, len(self.points) - 2)
         shares = np.clip((places - self.points[below]) / np.diff(self.points)[below], 0.0, 1.0)
+        below += function * len(self.points)
         for index, share in zip(below, shares[..., None].astype(self.values.dtype), strict=True):
             found: Floats = self._rises.take(index, axis=0)
             found *= share
@@ -165,7 +167,8 @@ class VaryingChances:
         """The chances if that model's cover had always held; with no delay, if `at_once`."""
         layout, bands = self.layout, self.rates.bands
         if model.usage != self.model.usage:
-            bands = self._unlimited * share_within_limit(model, layout.ages, self.typical)
+            within = share_within_limit(model, layout.ages, self.typical)
+            bands = bands / self._within_limit * within
         if at_once:
             model = replace(model, delay=Pmf())
             layout = with_waits(replace(layout, by_report=False), model)
@@ -189,7 +192,7 @@ class VaryingChances:
             yield np.maximum(present - failed * kept[:, None] / self.model.sockets, 0.0)
 
     def lifetime_failure(self, groups: Groups, life: float) -> Floats:
-        curve = self._by_batch_age(self._unlimited, self._sales_lag, life)
+        curve = self._by_batch_age(self._within_limit, self._sales_lag, life)
         first, last = self.layout.times[[0, -1]]
         none = self._filled(groups, 0.0)
         if self.model.retirement_ahead is None:
@@ -226,27 +229,27 @@ class VaryingChances:
     @cached_property
     def _reported(self) -> _Running:
         """The cumulative hazard of a failure that is on file, on the layout's calendar."""
-        return self._by_batch_age(self.rates.bands, self.layout.lag, self.model.warranty)
+        return self._by_batch_age(1.0, self.layout.lag, self.model.warranty)
 
     @cached_property
     def _covered(self) -> _Running:
         if not self.layout.by_report:
             return self._reported
-        return self._by_batch_age(self.rates.bands, self._sales_lag, self.model.warranty)
+        return self._by_batch_age(1.0, self._sales_lag, self.model.warranty)
 
     @cached_property
     def _failed(self) -> _Running:
-        if np.isinf(self.model.warranty) and self._unlimited is self.rates.bands:
+        if np.isinf(self.model.warranty) and np.all(self._within_limit == 1):
             return self._covered
-        return self._by_batch_age(self._unlimited, self._sales_lag, np.inf)
+        return self._by_batch_age(self._within_limit, self._sales_lag, np.inf)
 
     @cached_property
-    def _unlimited(self) -> Floats:
-        """The bands' hazards, with the failures that a limit on use keeps off the file."""
+    def _within_limit(self) -> Floats | float:
+        """The share of each band's hazard that a limit on use leaves on file."""
         usage = self.model.acting_usage
         if usage is None or np.isinf(usage.limit):
-            return self.rates.bands
-        return self.rates.bands / share_within_limit(self.model, self.layout.ages, self.typical)
+            return 1.0
+        return share_within_limit(self.model, self.layout.ages, self.typical)
 
     @cached_property
     def _unfailing(self) -> SteadyChances:
@@ -268,18 +271,28 @@ class VaryingChances:
     def _calendar(self) -> _Running:
         return _Running.integral(self.layout.times, self.rates.periods)
 
-    def _by_batch_age(self, hazards: Floats, lag: Pmf, limit: float) -> _Running:
-        """The cumulative hazard of a failure before an age in service of `limit`."""
-        by_age = _Running.integral(self.layout.ages, hazards)
-        ages = np.union1d(self.layout.ages, lag.values)
+    def _by_batch_age(self, seen: Floats | float, lag: Pmf, limit: float) -> _Running:
+        """For each shape, the cumulative hazard of a failure before an age in service of `limit`.
+
+        The rates are those of the share `seen` of these failures.
+        """
+        layout = self.layout
+        ages = np.union1d(layout.ages, lag.values)
         if np.isfinite(limit):
             ages = np.union1d(ages[ages < limit + lag.values[-1]], limit + lag.values)
-        if lag.is_zero:
-            return _Running(ages, by_age.at(ages).astype(self._type))
-        mean = np.zeros((len(ages), len(self)))
+        time_in_band = np.zeros((len(ages), layout.bands))  # by each of those ages
         for wait, mass in zip(lag.values, lag.masses, strict=True):
-            mean += mass * by_age.at(np.minimum(ages - wait, limit))
-        return _Running(ages, mean.astype(self._type))
+            served = np.minimum(ages - wait, limit)[:, None]
+            time_in_band += mass * np.clip(served - layout.ages[:-1], 0.0, np.diff(layout.ages))
+        values = np.empty((layout.shape_of.max() + 1, len(ages), len(self)), self._type)
+        for shape, own in enumerate(values):
+            own[:] = time_in_band @ (self.rates.bands_of(layout, shape) / seen)
+        arrived = None
+        if len(self.rates.arrival):
+            ends = np.union1d(lag.values, lag.values + layout.arrival)
+            shares = np.clip((ends[:, None] - lag.values) / layout.arrival, 0.0, 1.0) @ lag.masses
+            arrived = _Running(ends, shares[:, None])
+        return _Running(ages, values.reshape(-1, len(self)), arrived)
 
     def _spaced(self, horizons: Floats) -> Floats:
         """The horizons at which time steps end. Under a long delay, the draws skip some."""
@@ -298,12 +311,18 @@ class VaryingChances:
         """The cumulative hazard of each step."""
         own = (self.rates.strata[groups.strata] / self.model.sockets).astype(self._type)
         calendar = np.diff(self._calendar.at(edges), axis=0) / np.diff(edges)[:, None]
-        ends = curve.at_each(groups.ages + edges[:, None])
+        ends = curve.at_each(groups.ages + edges[:, None], self.layout.shape_of[groups.strata])
         before = next(ends)
-        for after, rate in zip(ends, calendar.astype(self._type), strict=True):
+        arriving = np.zeros((len(calendar), 0))
+        if curve.arrived:
+            over = curve.arrived.at_each(groups.ages + edges[:, None])
+            arriving = np.diff([x[:, 0] for x in over], axis=0) / self.model.sockets
+        for after, rate, new in zip(ends, calendar.astype(self._type), arriving, strict=True):
             rise = after - before
             rise *= own
             rise *= rate
+            if new.any():
+                rise[new > 0] += new[new > 0, None] * self.rates.arrival[groups.strata[new > 0]]
             yield np.maximum(rise, 0.0, out=rise)
             before = after
 
@@ -376,10 +395,11 @@ def varying_predictor(fit: VaryingFit, future: Groups, level: float) -> Predicto
     groups = predictor.groups(fit.fleet.running).plus(predictor.future(future)).condensed(GROUPS)
     if not len(groups):
         return predictor
-    counts = np.sort(np.hstack([_counts_ahead(part, groups) for part in parts]), axis=1)
+    counts = np.sort(np.hstack([_counts_ahead(_alive(x), groups) for x in parts]), axis=1)
     edge = round(counts.shape[1] * (1 - MIDDLE) / 2)
     periods = fit.best.periods.copy()
-    periods[fit.layout.periods_seen :, 0] *= _factors(best, groups, counts[:, edge:-edge].mean(1))
+    wanted = counts[:, edge:-edge].mean(axis=1)
+    periods[fit.layout.periods_seen :, 0] *= _factors(_alive(best), groups, wanted)
     scaled = replace(best, rates=replace(fit.best, periods=periods), _so_far={})
     return replace(predictor, best=_of_fleet(scaled))
 
@@ -411,6 +431,13 @@ def _chances_by_variant(fit: VaryingFit) -> list[VaryingChances]:
 
 def _chances(variant: Variant, rates: Rates) -> VaryingChances:
     return VaryingChances(variant.model, variant.layout, variant.typical, rates)
+
+
+def _alive(chances: VaryingChances) -> VaryingChances:
+    """Without the units that are dead on arrival, on whom the periods' rates have no effect."""
+    if not len(dead := chances.rates.arrival):
+        return chances
+    return replace(chances, rates=replace(chances.rates, arrival=dead[:0]), _so_far={})
 
 
 def _counts_ahead(chances: VaryingChances, groups: Groups) -> Floats:

@@ -118,12 +118,6 @@ def _problem(
     place: Place, failures: Rows, i: int, oldest: float, model: Model, if_uncovered: Remedy
 ) -> Notice:
     lower, upper = failures.lower[i], failures.upper[i]
-    if upper == 0:
-        return Notice.at(
-            place,
-            "a failure at an age of exactly 0 has no likelihood.",
-            Remedy("If ages are rounded, give their width, such as 1.", keys=("data.rounding",)),
-        )
     age = f"of {upper:.6g}" if lower == upper else f"from {lower:.6g} to {upper:.6g}"
     whose = "its batch's"
     batch_age = failures.batch_age[i]

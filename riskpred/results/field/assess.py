@@ -2,10 +2,11 @@
 
 from typing import Literal, TypedDict
 
-from riskpred.results.common import BootstrapSection, FitSection, Interval
+from riskpred.results.common import BootstrapSection, FitSection
 from riskpred.results.field.assumptions import RangeResult, UncertaintyShare, UsageSection
 from riskpred.results.field.decision import RecallRow, RiskSection, WaitingRow
 from riskpred.results.field.diagnostics import AssessDiagnostics
+from riskpred.results.field.life import LifeSections
 from riskpred.results.field.money import PricedTerm, Reserve, Spares
 from riskpred.results.field.sections import (
     CostPerReport,
@@ -22,16 +23,6 @@ from riskpred.results.field.sections import (
 from riskpred.results.field.variation import ScopeRow, VariationSection
 
 FAMILY_NAMES = ("weibull", "lognormal", "loglogistic", "frechet")
-
-
-class LifeRow(TypedDict):
-    """An age and the share failing by it. One was asked; `profile` is the interval of the other."""
-
-    probability: float | None
-    age: float | None
-    profile: Interval
-    use: float | None  # with usage: the use by which an asked share fails
-    use_profile: Interval | None  # None without usage
 
 
 class BatchRow(TypedDict):
@@ -105,7 +96,7 @@ class InServiceRow(Horizon):
     expected: float
 
 
-class AssessDocument(FieldDocument):
+class AssessDocument(FieldDocument, LifeSections):
     command: Literal["assess"]
     data: DataSection
     fit: FitSection | None  # the steady model's; with variation there may be none
@@ -118,7 +109,6 @@ class AssessDocument(FieldDocument):
     spares: Spares | None
     terms: list[PricedTerm]
     cost_per_report: CostPerReport | None
-    life: list[LifeRow]
     batches: list[BatchRow]
     tests: ModelTests
     comparison: ModelComparison | None

@@ -7,10 +7,10 @@ from riskpred.analyses.field.assess.fleet import (
     batch_sections,
     fleet_section,
     in_service_rows,
-    life_rows,
     usage_section,
     usage_warnings,
 )
+from riskpred.analyses.field.assess.life import life_sections
 from riskpred.analyses.field.assess.model_checks import (
     check_model,
     column_warnings,
@@ -30,7 +30,6 @@ from riskpred.analyses.field.terms import term_rows
 from riskpred.analyses.field.warnings import forecast_warnings
 from riskpred.analyses.request import Request
 from riskpred.analyses.result import Assessment
-from riskpred.config.field import Life
 from riskpred.config.layers import Source
 from riskpred.field.prediction.forecast import forecast
 from riskpred.results.field.assess import AssessDocument
@@ -104,7 +103,7 @@ def run_assess(request: Request) -> Assessment:
         "spares": spares_section(study, found),
         "terms": term_rows(fitted),
         "cost_per_report": costs.cost_per_report(study),
-        "life": life_rows(fit, settings.life or Life()),
+        **life_sections(config, loader, fitted),
         "batches": batches,
         "tests": checks.tests,
         "comparison": checks.comparison,

@@ -1,4 +1,4 @@
-"""The sections about the fleet itself: its units and batches, their lives, and their use."""
+"""The sections about the fleet itself: its units and batches, and their use."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -7,12 +7,9 @@ import numpy as np
 
 from riskpred.analyses.field.fitted import Fitted
 from riskpred.analyses.field.study import Study
-from riskpred.analyses.sections import PARAMETER_LEVEL as LEVEL
 from riskpred.analyses.sections import brief, thinned
-from riskpred.config.field import Life
 from riskpred.field.checks import expected
 from riskpred.field.checks.readings import compare_scales, expected_rate, with_age_and_reading
-from riskpred.field.fitting.life import Limited
 from riskpred.field.model.campaigns import Campaigns
 from riskpred.field.model.fleet import Rows
 from riskpred.field.model.observations import age_at_failure
@@ -22,12 +19,11 @@ from riskpred.field.prediction.chances import (
     report_chance,
     units_in_service,
 )
-from riskpred.field.prediction.fleet_fit import FleetFit
 from riskpred.field.prediction.parts import PartsForecast, batch_intervals, forecast_batches
 from riskpred.field.prediction.remedied import among
 from riskpred.notices import Notice, Remedy, warning
 from riskpred.results import wording
-from riskpred.results.field.assess import BatchRow, FleetSection, InServiceRow, LifeRow
+from riskpred.results.field.assess import BatchRow, FleetSection, InServiceRow
 from riskpred.results.field.assumptions import UsageSection, UseScales
 from riskpred.results.field.variation import ScopeRow
 from riskpred.stats.arrays import Bools, Floats, Ints, totals
@@ -136,41 +132,6 @@ def _scope_rows(fitted: Fitted, ahead: PartsForecast) -> list[ScopeRow]:
         failures += ahead.failures[step].sum()
         rows.append({"units": units, "failures": failures, "batches": [names[i] for i in step]})
     return rows
-
-
-# --------------------------------------------------------------------------------------------------
-# The `life` section: B-lives, then the shares failing by given ages, as if no unit retired.
-
-
-def life_rows(fit: FleetFit, asked: Life) -> list[LifeRow]:
-    curve, usage = fit.life, fit.model.usage
-    if curve is None:
-        return []
-    rows: list[LifeRow] = []
-    lives = curve.lives(np.array(asked.probabilities), LEVEL)
-    for share, own in zip(asked.probabilities, lives, strict=True):
-        by_age, by_use = own, None
-        if usage:
-            other = curve.other_life(usage, share, own, LEVEL)
-            by_age, by_use = (other, own) if usage.drives_failure else (own, other)
-        rows.append(_row(share, by_age.estimate, by_age, by_use))
-    if usage and usage.drives_failure:
-        shares = [curve.share_by_age(usage, age, LEVEL) for age in asked.ages]
-    else:
-        shares = curve.shares(np.array(asked.ages), LEVEL)
-    no_use = Limited(None, None, None) if usage else None
-    pairs = zip(asked.ages, shares, strict=True)
-    return rows + [_row(found.estimate, age, found, no_use) for age, found in pairs]
-
-
-def _row(share: float | None, age: float | None, limits: Limited, use: Limited | None) -> LifeRow:
-    return {
-        "probability": share,
-        "age": age,
-        "profile": [limits.lower, limits.upper],
-        "use": use.estimate if use else None,
-        "use_profile": [use.lower, use.upper] if use else None,
-    }
 
 
 # --------------------------------------------------------------------------------------------------

@@ -177,6 +177,7 @@ def _group_curves(fit: VaryingFit, labels: list[str], group: Ints) -> list[shape
     for i in np.sort(np.argsort(-reports, kind="stable")[:MOST_GROUPS]):
         points = (counted.reports[i] > 0) & (counted.observed[i] > 0)
         line = (counted.watched[i] > 0) & (counted.fitted[i] > 0)
+        points[: fit.layout.first_band] = line[: fit.layout.first_band] = False  # off a log scale
         if points.any():
             curves.append(
                 {

@@ -82,8 +82,12 @@ def assess_part(
     if len(study.future):
         of_sold = summarise(fit, sold, horizons, sold, None, ends_life=ends_life)
     warnings = _warnings(fitted, found)
+    tested = fit.varying
     try:
-        tests = evidence(fit.varying, recent, random) if fit.varying else []
+        if tested and tested.arrivals:  # a rise in the units that are dead on arrival is an alarm
+            whole = replace(study, variation=replace(tested.variation, arrival=False))
+            tested = _fit(whole, None, int(random.integers(2**31))).fit.varying
+        tests = evidence(tested, recent, random) if tested else []
     except NoEstimateError as reason:
         tests = []
         warnings.append(warning("not_tested", f"It could not be tested for alarms: {reason}."))
@@ -96,9 +100,7 @@ def assess_part(
         "late": Waiting.of(fitted),
         "new_share": _new_share(fitted, end, back),
         "demand": demand_of(study, found) if study.forecast.spares else None,
-        "rates": list(_rates(name, fit.varying, study.forecast.level))
-        if fit.varying and tests
-        else [],
+        "rates": list(_rates(name, tested, study.forecast.level)) if tested and tests else [],
     }
 
 

@@ -111,6 +111,8 @@ def _alike(fit: VaryingFit) -> _Dealing:
         cells.time * np.exp(season[cells.period]),
         strata.known * layout.bands,
     ).reshape(strata.known, layout.bands)
+    own = layout.shapes.of_kinds(layout.middle_ages, fit.best.own_shapes)
+    weights *= np.exp(own)[layout.shape_of[: strata.known]]
     by_band = fit.observed[layout.offsets[1] :]
     used = (by_band > 1e-12) & weights.any(axis=0)
     # Each age has its own level, so one value of each factor needs no column.

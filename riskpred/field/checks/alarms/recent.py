@@ -82,7 +82,7 @@ def last_periods(fit: VaryingFit, recent: int, random: np.random.Generator) -> E
 
 def _cells(fit: VaryingFit, chosen: Bools, by_level: Floats) -> CellLikelihood:
     index, none = np.zeros(0, dtype=np.int64), np.zeros(0)
-    placed = Placed(by_level, Pieces(index, index, index, index, none, none))
+    placed = Placed(by_level, Pieces(index, index, index, index, index, none, none))
     return CellLikelihood(fit.layout, _exposure(fit, chosen), placed)
 
 
@@ -98,7 +98,7 @@ def _exposure(fit: VaryingFit, chosen: Bools) -> Exposure:
 
 
 def _regression(fit: VaryingFit, chosen: Bools, by_level: Floats) -> Regression:
-    layout, bands = fit.layout, slice(fit.layout.offsets[1], None)
+    layout, bands = fit.layout, fit.layout.band_levels
     time = _cells(fit, chosen, by_level).expected_by_level(np.zeros(len(by_level)))
     cells = _cells(fit, chosen, by_level + PRIOR_REPORTS * time / time[bands].sum())
     curves = typical_curves(fit.model, layout, _exposure(fit, chosen), cells.reports)
@@ -133,7 +133,7 @@ def earlier_reports(fit: VaryingFit, period: int) -> Floats:
     layout, failures = fit.layout, fit.fleet.failures
     share = _share_before(fit, failures, layout.times[period])
     if not failures.count @ share:
-        return np.zeros(len(fit.observed))
+        return np.zeros(layout.levels)
     rows = Rows.join(
         replace(failures, count=failures.count * share), fit.fleet.rows[~fit.fleet.rows.failed]
     )
@@ -143,7 +143,9 @@ def earlier_reports(fit: VaryingFit, period: int) -> Floats:
     pieces = replace(pieces, weight=pieces.weight * np.where(pieces.period < period, 1.0, 1e-12))
     cells = CellLikelihood(layout, fit.exposure, Placed(placed.certain, pieces))
     rates = np.concatenate([fit.best.strata, fit.best.periods, fit.best.bands])[:, 0]
-    by_level = cells.observed_by_level(np.log(np.maximum(rates, 1e-100)))
+    by_level = cells.observed_by_level(
+        np.append(np.log(np.maximum(rates, 1e-100)), fit.best.own_shapes)
+    )
     later = slice(layout.offsets[0] + period, layout.offsets[1])
     by_level[later.start - 1] += by_level[later].sum()
     by_level[later] = 0.0

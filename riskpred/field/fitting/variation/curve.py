@@ -10,6 +10,7 @@ from functools import cached_property
 
 import numpy as np
 
+from riskpred.field.fitting.life import WEAR_OUT_SHAPE
 from riskpred.field.fitting.variation.exposure import Exposure
 from riskpred.field.fitting.variation.layout import Layout
 from riskpred.field.fitting.variation.likelihood import CellLikelihood
@@ -76,7 +77,7 @@ def typical_curves(model: Model, layout: Layout, exposure: Exposure, reports: fl
         )
 
     # The effects' level takes up what is left, so a rough root will do.
-    standard, rises = model.family.standard, _rises(model, seen)
+    standard, rises = model.family.standard, hazard_rises(model, seen)
     hazard = np.full(len(log_sigma), reports / per_hazard.max())
     for _ in range(4):
         share = np.clip(-np.expm1(-hazard) / model.reported_fraction / fraction, 1e-200, 1 - 1e-9)
@@ -86,7 +87,7 @@ def typical_curves(model: Model, layout: Layout, exposure: Exposure, reports: fl
         expected = per_hazard @ rises(lifetime(position))
         hazard = np.minimum(hazard * np.clip(reports / expected, 1e-3, 1e3), 20.0 * model.sockets)
     found = lifetime(position)
-    log_rises = np.log(_rises(model, layout.ages)(found))
+    log_rises = np.log(hazard_rises(model, layout.ages)(found))
     log_rises += np.log(reports / np.maximum(expected, 1e-200))
     log_rises = np.clip(np.nan_to_num(log_rises, nan=LOWEST), LOWEST, HIGHEST)
     return Curves(found, log_rises - np.log(np.diff(layout.ages))[:, None])
@@ -97,11 +98,11 @@ def share_within_limit(model: Model, edges: Floats, lifetime: Lifetime) -> Float
     """The share of each band's hazard that the limit on use leaves, as [band, column]."""
     assert model.usage is not None
     unlimited = replace(model, usage=replace(model.usage, limit=np.inf))
-    share = _rises(model, edges)(lifetime) / _rises(unlimited, edges)(lifetime)
+    share = hazard_rises(model, edges)(lifetime) / hazard_rises(unlimited, edges)(lifetime)
     return np.asarray(np.clip(np.nan_to_num(share, nan=1.0), LEAST_COVERED, 1.0))
 
 
-def _rises(model: Model, edges: Floats) -> Callable[[Lifetime], Floats]:
+def hazard_rises(model: Model, edges: Floats) -> Callable[[Lifetime], Floats]:
     """The rise of -log(1 - q G) over each band. With usage, G is the mean over the rates."""
     if (usage := model.acting_usage) is None:
         return _Rises(model, edges).under
@@ -153,7 +154,6 @@ class _Rises:
 # follow. So some of the draws carry one, about as weak as it must be to have gone unnoticed.
 
 CHANCE = 0.5  # that there is such a mode
-SHAPE = 6.0
 WELL_SEEN = 0.9  # the share of the time at risk that lies below the age from which it is scaled
 LEVELS_OFF = 1.5  # times that age. Further growth would be a guess that swamps the data.
 
@@ -175,9 +175,9 @@ def with_wear_out(
     so_far: Floats,
 ) -> Floats:
     """The bands' log hazards, from all the log rates as [level, draw]."""
-    bands, middles = slice(layout.offsets[1], None), layout.middle_ages
+    bands, middles = layout.band_levels, layout.middle_ages
     well_seen = weighted_quantile(middles[exposure.band], exposure.time, np.array(WELL_SEEN))
-    curve = (SHAPE - 1) * np.log(np.minimum(middles / well_seen, LEVELS_OFF))
+    curve = (WEAR_OUT_SHAPE - 1) * np.log(np.minimum(middles / well_seen, LEVELS_OFF))
     kept = model.log_not_retired(middles)
     if model.acting_usage:
         unlimited = model.at_failure().share_covered(middles)

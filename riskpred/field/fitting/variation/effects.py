@@ -12,7 +12,9 @@ from riskpred.stats.arrays import Floats, totals
 from riskpred.stats.fitting.latent import Basis, exponential, matern
 
 # A nuisance is fitted, and then left out of every prediction.
-Source = Literal["calendar", "season", "build", "batch", "change", "age", "column", "nuisance"]
+Source = Literal[
+    "calendar", "season", "build", "batch", "change", "age", "column", "shape", "nuisance"
+]
 CHANGE_SIZE = 1.5
 KNOWN_SIZE: tuple[Source, ...] = ("change", "nuisance")
 
@@ -20,7 +22,7 @@ KNOWN_SIZE: tuple[Source, ...] = ("change", "nuisance")
 @dataclass(frozen=True)
 class Effect:
     source: Source
-    first_level: int  # in the list of strata, periods and bands
+    first_level: int  # in the list of strata, periods, bands and own shapes
     basis: Basis
     size: float  # the prior mean of its standard deviation; or that deviation, if known
     column: str | None = None
@@ -46,11 +48,26 @@ def effects(layout: Layout, variation: Variation) -> list[Effect]:
         steps = strata.changes_passed[:, None] > np.arange(len(variation.changes))
         found.append(Effect("change", 0, Basis.of_columns(steps.astype(float)), CHANGE_SIZE))
     if variation.age:
-        found.append(_age(layout, months))
+        basis = age_basis(layout, months, layout.middle_ages)
+        found.append(Effect("age", layout.offsets[1], basis, 0.5))
     for column, values in strata.values.items():
         each = Basis.of_columns(np.eye(len(strata.labels[column])))
         found.append(Effect("column", 0, each.at(values), 0.7, column))
+        if layout.shapes.kinds and len(strata.labels[column]) > 1:
+            found += _own_shapes(layout, column)
     return found
+
+
+def _own_shapes(layout: Layout, column: str) -> Iterator[Effect]:
+    """For each value of the column: a slope in log age, and any bumps."""
+    strata, shapes = layout.strata, layout.shapes
+    first = np.unique(layout.shape_of, return_index=True)[1][: shapes.kinds]
+    has_value = np.eye(len(strata.labels[column]))[strata.values[column][first]]
+    terms = np.eye(shapes.terms)
+    for own, size in ((terms[:, :1], 0.4), (terms[:, 1:], 0.2)):
+        if own.size:
+            basis = Basis.of_columns(np.asarray(np.kron(has_value, own), dtype=float))
+            yield Effect("shape", layout.offsets[-1], basis, size, column)
 
 
 def _calendar(layout: Layout, months: Months) -> Iterator[Effect]:
@@ -122,8 +139,8 @@ def _lots(strata: Strata) -> Iterator[Effect]:
         yield Effect("batch", 0, Basis.of_columns(each[:, strata.odd_lots]).at(strata.lot), 1.0)
 
 
-def _age(layout: Layout, months: Months | None) -> Effect:
+def age_basis(layout: Layout, months: Months | None, ages: Floats) -> Basis:
+    """The age effect at these ages, which begin with the middles of the bands that have data."""
     offset = months.length / 2 if months else layout.oldest / 100
-    covariance = matern(np.log(layout.middle_ages + offset), 1.5)
-    seen = layout.middle_ages < layout.oldest
-    return Effect("age", layout.offsets[1], Basis.of(covariance, seen), 0.5)
+    covariance = matern(np.log(ages + offset), 1.5)
+    return Basis.of(covariance, ages < layout.oldest)

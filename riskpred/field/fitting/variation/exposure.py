@@ -45,7 +45,8 @@ def exposure(fleet: Fleet, model: Model, layout: Layout) -> Exposure:
 
 
 def cells_with_time(layout: Layout, times: Floats) -> Exposure:
-    index = np.nonzero(times > 1e-9 * layout.resolution)
+    fitted = np.arange(times.shape[2]) >= layout.first_band
+    index = np.nonzero((times > 1e-9 * layout.resolution) & fitted)
     return Exposure(index[0], index[1], index[2], times[index])
 
 
@@ -133,8 +134,10 @@ def without_unfiled(fleet: Fleet, model: Model, layout: Layout, log_rates: Float
     unfailing = Fleet.of_batches(fleet.batches, fleet.rows[np.arange(0)], model.lag)
     on_file = time_at_risk(unfailing, model, layout)
     before = time_at_risk(unfailing, model, replace(layout, observed_from=-np.inf)) - on_file
-    by_stratum, by_period, by_band = np.split(np.exp(log_rates), layout.offsets[:2])
+    by_stratum, by_period, by_band = np.split(np.exp(log_rates), layout.offsets)[:3]
     strata, periods, bands = before.shape
+    own = layout.shapes.of_kinds(layout.middle_ages[:bands], log_rates[layout.offsets[-1] :])
+    before *= np.exp(own)[layout.shape_of[:strata], None]
     reports = by_stratum[:strata] * (before @ by_band[:bands] @ by_period[:periods])
     share = -np.expm1(-reports / np.maximum(layout.strata.units[:strata], 1.0))
     times = time_at_risk(fleet, model, layout)

@@ -5,13 +5,14 @@ own sizes of the effects, and its share of the families, delays, sales lags and 
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 from functools import cache
 
 import numpy as np
 from scipy import linalg, special
 
 from riskpred.field.fitting.fit import fit_or_none
+from riskpred.field.fitting.variation.arrival import Arrivals, arrival_age
 from riskpred.field.fitting.variation.curve import LOG_SHAPES, unseen_reports, with_wear_out
 from riskpred.field.fitting.variation.effects import Effect
 from riskpred.field.fitting.variation.exposure import Exposure
@@ -24,7 +25,7 @@ from riskpred.field.model.delay import Delays, DelaySource
 from riskpred.field.model.fleet import Fleet
 from riskpred.field.model.groups import Groups
 from riskpred.field.model.sales_lag import LagSample
-from riskpred.field.model.strata import Strata, Variation, stratify
+from riskpred.field.model.strata import Variation, stratify
 from riskpred.stats.arrays import Bools, Floats, Ints
 from riskpred.stats.fitting import latent
 from riskpred.stats.fitting.grid import GOLDEN
@@ -38,17 +39,48 @@ from riskpred.stats.lifetime import Lifetime
 
 @dataclass(frozen=True)
 class Rates:
-    """The hazard of a report is the product of these three, each as [level, draw]."""
+    """The hazard of a report is the product of the first three, each as [level, draw].
+
+    Where kinds of unit differ in shape, `bands_of` takes the place of `bands`. In a band for the
+    units that are dead on arrival, that product is 0 and `arrival` takes its place.
+    """
 
     strata: Floats
     periods: Floats
     bands: Floats
+    own_shapes: Floats  # the coefficients of `layout.shapes`
+    future_mix: Floats  # each kind's share of the future units' hazard, before those shapes
+    arrival: Floats  # each stratum's cumulative hazard over that band; no rows if there is none
 
     def __len__(self) -> int:
         return int(self.strata.shape[1])
 
     def __getitem__(self, draws: Ints | slice) -> "Rates":
-        return Rates(self.strata[:, draws], self.periods[:, draws], self.bands[:, draws])
+        return Rates(*(getattr(self, x.name)[:, draws] for x in fields(self)))
+
+    def bands_of(self, layout: Layout, shape: int) -> Floats:
+        """The bands' rates for the strata that have this place in `layout.shape_of`."""
+        if not layout.shapes.kinds:
+            return self.bands
+
+        def factors(kind: int) -> Floats:
+            return np.exp(layout.shapes.log_factors(layout.middle_ages, self.own_shapes, kind))
+
+        if shape < layout.shapes.kinds:
+            tilt = factors(shape)
+        else:
+            kinds = np.flatnonzero(self.future_mix.any(axis=1)).tolist()
+            tilt = sum((self.future_mix[i] * factors(i) for i in kinds), np.zeros_like(self.bands))
+        return np.asarray(np.minimum(self.bands * tilt, np.exp(HIGHEST)))
+
+
+@dataclass(frozen=True)
+class AgeCurves:
+    """What carries the hazard on past the oldest age, however far."""
+
+    lifetimes: list[Lifetime]  # of a typical unit, for one run of the draws after another
+    coefficients: Floats  # of the age effect, as [coefficient, draw]; empty if there is none
+    sizes: Floats  # that effect's standard deviation in each draw; 0 at the mode
 
 
 @dataclass(frozen=True)
@@ -77,8 +109,11 @@ class VaryingFit:
     best: Rates
     draws: Rates
     effects: list[FittedEffect]
+    best_curve: AgeCurves
+    drawn_curves: AgeCurves
     wears_out: Bools  # the draws that have a wear-out mode that has not shown yet
     exposure: Exposure
+    arrivals: Arrivals | None  # the units that were dead on arrival, if they are set apart
     expected_by_cell: Floats  # at the mode, for each cell of the exposure
     observed: Floats  # the reports of each stratum, period and band, in one list
     expected: Floats  # the same at the mode
@@ -105,11 +140,12 @@ class VaryingFit:
 
 SWEEPS, QUICK_SWEEPS = 24, 8
 DRAWS = 100  # for each of them
+# Each kind of unit has an age curve in each draw. With many kinds, a sweep has fewer draws.
+MOST_CURVES, FEWEST_DRAWS = 4000, 20
 DELAYS, QUICK_DELAYS, LAGS = 8, 4, 4  # that the sweeps are shared among
 # A lag whose mean is known to within this share of the mean time in service is taken as known.
 SURE_LAG = 0.003
 HIGHEST = 25.0  # as a log rate; three such multiply to a number that single precision holds
-RECENT = 0.25  # future units have the mix of this newest share of the fleet
 
 
 @dataclass(frozen=True)
@@ -174,7 +210,9 @@ def fit_varying(
     if delays:
         offsets = (history.layout.offset_for(delays.options[x.delay]) for x in plan)
         regressions = list(map(Regression.with_offset, regressions, offsets))
-    uniforms = _lattice(len(plan) * DRAWS)
+    kinds = int(history.layout.strata.kind.max()) + 1
+    draws = int(np.clip(MOST_CURVES // max(kinds, 1) // 2 * 2, FEWEST_DRAWS, DRAWS))
+    uniforms = _lattice(len(plan) * draws)
     sweeps, parts = _sweeps(plan, regressions, curves, uniforms, random)
 
     variants: list[Variant] = []
@@ -197,27 +235,34 @@ def fit_varying(
     mode = latent.climb(regression, central, latent.FINE)
     best = regression.levelled(mode.x[:, None], np.array([cells.reports]))
     best_u = regression.log_rates(best)
-    of_main = x[:, np.repeat(is_main, DRAWS)]  # the age effect is a departure from one curve
+    of_main = x[:, np.repeat(is_main, draws)]  # the age effect is a departure from one curve
+    arrivals, dead = None, np.zeros((0, 1 + x.shape[1]))
+    if layout.arrival:
+        arrivals = Arrivals.of(fleet, history.model, layout)
+        dead = arrivals.hazards(layout, x.shape[1], random)
     return VaryingFit(
         fleet=fleet,
         model=main.model,
         variation=variation,
         layout=layout,
         typical=regression.curves.lifetime_at(regression.mean_log_shape + best[SHAPE]),
-        best=_rates(regression, layout, best, best_u),
-        draws=_rates(regression, layout, x, u),
+        best=_rates(regression, layout, best, best_u, dead[:, :1]),
+        draws=_rates(regression, layout, x, u, dead[:, 1:]),
         effects=[
             FittedEffect(effect, mode.x[own], (of_main if effect.source == "age" else x)[own])
             for effect, own in zip(regression.effects, regression.columns, strict=True)
         ],
+        best_curve=_age_curves([regression], [best], [np.zeros(len(sizes))]),
+        drawn_curves=_age_curves(regressions, parts, [sweep.sizes for sweep in sweeps]),
         wears_out=wear_out > 0,
         exposure=history.exposure,
+        arrivals=arrivals,
         expected_by_cell=cells.expected(best_u[:, 0]),
-        observed=cells.observed_by_level(best_u[:, 0]),
-        expected=cells.expected_by_level(best_u[:, 0]),
+        observed=cells.observed_by_level(best_u[:, 0])[: layout.offsets[-1]],
+        expected=cells.expected_by_level(best_u[:, 0])[: layout.offsets[-1]],
         shapes=np.exp(regression.mean_log_shape + x[SHAPE]),
         variants=variants,
-        variant_of=np.repeat(variant_of, DRAWS),
+        variant_of=np.repeat(variant_of, draws),
         delays=delays,
         families={curve.model.family.name: curve.weight for curve in curves},
         log_bayes_factor=0.0 if quick else log_evidence + gain - _steady_evidence(given),
@@ -245,6 +290,11 @@ def _history(
 ) -> History:
     layout = lay_out(fleet, model, variation, stratify(fleet, future, variation), reach)
     history = History.of(fleet, model, variation, layout, shape)
+    if variation.arrival and (
+        arrival := arrival_age(fleet, model, layout, history.exposure, variation.months)
+    ):
+        layout = lay_out(fleet, model, variation, layout.strata, reach, arrival)
+        history = History.of(fleet, model, variation, layout, shape)
     # With no effect at all this is the steady model, whose prior is flat over its range.
     is_steady = not history.effects and not shape and fit_or_none(fleet, model) is not None
     return replace(history, flat_shape=True) if is_steady else history
@@ -331,7 +381,7 @@ def _add_the_unseen(
 ) -> Floats:
     """Add to the log rates u[level, draw] what no data bear on. Returns each draw's wear-out."""
     regression, count = history.regression, len(uniforms)
-    sizes = np.repeat([sweep.sizes for sweep in sweeps], DRAWS, axis=0)
+    sizes = np.repeat([sweep.sizes for sweep in sweeps], count // len(sweeps), axis=0)
     # With a stream for each effect, a forecast that reaches further begins with the same draws.
     streams = random.spawn(len(regression.sized))
     for i, size, stream in zip(regression.sized, sizes.T, streams, strict=True):
@@ -347,23 +397,37 @@ def _add_the_unseen(
     return wear_out
 
 
-def _rates(regression: Regression, layout: Layout, x: Floats, u: Floats) -> Rates:
-    strata, periods, bands = np.split(np.exp(np.minimum(u, HIGHEST)), layout.offsets[:2])
+def _age_curves(
+    regressions: list[Regression], parts: list[Floats], sizes: list[Floats]
+) -> AgeCurves:
+    """From each sweep's regression, parameters and sizes of the effects."""
+    first, columns = regressions[0], slice(0, 0)
+    size: Floats = np.zeros(len(parts))
+    for block, i in enumerate(first.sized):
+        if first.effects[i].source == "age":
+            columns, size = first.columns[i], np.array(sizes)[:, block]
+    return AgeCurves(
+        [
+            own.curves.lifetime_at(own.mean_log_shape + x[SHAPE])
+            for own, x in zip(regressions, parts, strict=True)
+        ],
+        np.hstack([x[columns] for x in parts]),
+        size.repeat(parts[0].shape[1]),
+    )
+
+
+def _rates(regression: Regression, layout: Layout, x: Floats, u: Floats, dead: Floats) -> Rates:
+    strata, periods, bands = np.split(np.exp(np.minimum(u, HIGHEST)), layout.offsets)[:3]
+    bands[: layout.first_band] = 0.0
     by_column = np.zeros_like(strata)
     for effect, columns in zip(regression.effects, regression.columns, strict=True):
         if effect.source == "column":
             by_column += effect.basis.seen @ x[columns]
-    strata[layout.strata.known :] *= _recent_mix(layout.strata) @ np.exp(by_column)
-    return Rates(strata, periods, bands)
-
-
-def _recent_mix(strata: Strata) -> Floats:
-    """Each stratum's share of the newest units."""
-    units, starts = strata.units[: strata.known], strata.starts[: strata.known]
-    order = np.argsort(-starts, kind="stable")
-    last = order[np.searchsorted(np.cumsum(units[order]), RECENT * units.sum())]
-    recent = np.where(strata.build[: strata.known] >= strata.build[last], units, 0.0)
-    return np.append(recent / recent.sum(), np.zeros(len(strata) - strata.known))
+    recent, factors = layout.strata.recent_mix(), np.exp(by_column)
+    strata[layout.strata.known :] *= (mean := recent @ factors)
+    of_kinds = (layout.shape_of == np.arange(layout.shapes.kinds)[:, None]) * recent
+    own_shapes = u[layout.offsets[-1] :].copy()
+    return Rates(strata, periods, bands, own_shapes, of_kinds @ factors / mean, dead)
 
 
 # --------------------------------------------------------------------------------------------------

@@ -56,7 +56,7 @@ class History:
         at_risk = exposure(fleet, model, layout)
         if not len(at_risk.time):
             raise NoEstimateError("no unit was watched for any time")
-        placed, chosen = place_failures(fleet, model, layout), effects(layout, variation)
+        placed, chosen = _placed(fleet, model, layout, at_risk), effects(layout, variation)
         history = cls(fleet, model, variation, layout, chosen, at_risk, placed, shape)
         all_at_risk = fleet.batches.fully_on_file or model.repeats
         for _ in range(0 if all_at_risk else UNFILED_ROUNDS):
@@ -131,8 +131,17 @@ class History:
             at_risk = exposure(fleet, model, layout)
         else:
             at_risk = without_unfiled(fleet, model, layout, self.earlier_rates)
-        placed = place_failures(fleet, model, layout)
+        placed = _placed(fleet, model, layout, at_risk)
         return replace(self, model=model, layout=layout, exposure=at_risk, placed=placed)
+
+
+def _placed(fleet: Fleet, model: Model, layout: Layout, at_risk: Exposure) -> Placed:
+    """If all were dead on arrival, Jeffreys' half a failure is spread over the later time."""
+    placed = place_failures(fleet, model, layout)
+    if len(placed.pieces.counts) or placed.certain.any():
+        return placed
+    time = CellLikelihood(layout, at_risk, placed).expected_by_level(np.zeros(layout.levels))
+    return replace(placed, certain=time / at_risk.time.sum() / 2)
 
 
 # --------------------------------------------------------------------------------------------------

@@ -5,10 +5,12 @@ from functools import cached_property
 
 import numpy as np
 
+from riskpred.field.fitting.variation.shapes import OwnShapes
 from riskpred.field.model.assumptions import Model, Pmf
-from riskpred.field.model.fleet import Fleet, oldest_covered
+from riskpred.field.model.fleet import Fleet, failed_within, oldest_covered
+from riskpred.field.model.observations import age_at_failure
 from riskpred.field.model.strata import Months, Strata, Variation
-from riskpred.stats.arrays import Floats
+from riskpred.stats.arrays import Floats, Ints
 
 MOST_LAGS = 16
 MONTHLY = 48  # so many periods before the freeze are never merged
@@ -33,6 +35,13 @@ class Layout:
     by_report: bool
     by_period: bool  # whether failures count only by their period, since that has an effect
     observed_from: float
+    shapes: OwnShapes
+    arrival: float  # if above 0, the first band ends there and is not fitted; see arrival.py
+
+    @property
+    def first_band(self) -> int:
+        """The first that the curve and the effects are fitted to."""
+        return int(self.arrival > 0)
 
     @property
     def periods(self) -> int:
@@ -60,6 +69,21 @@ class Layout:
         strata = len(self.strata)
         return strata, strata + self.periods, strata + self.periods + self.bands
 
+    @property
+    def band_levels(self) -> slice:
+        return slice(*self.offsets[1:])
+
+    @property
+    def levels(self) -> int:
+        """The length of that list, which ends with the coefficients of the kinds' own shapes."""
+        return self.offsets[-1] + self.shapes.size
+
+    @cached_property
+    def shape_of(self) -> Ints:
+        """Each stratum's place among the shapes, or 0 if there is one. Future units come last."""
+        kind, kinds = self.strata.kind, self.shapes.kinds
+        return np.where(kind < 0, kinds, kind) if kinds else np.zeros_like(kind)
+
     def share_on_file(self, delay: Pmf) -> Floats:
         """The share of each period's failures that is on file by the freeze; 1 for future ones."""
         arrived = -np.diff(delay.area(-self.times)) / np.diff(self.times)
@@ -67,7 +91,7 @@ class Layout:
 
     def offset_for(self, delay: Pmf) -> Floats:
         """What that delay, in place of the layout's, adds to the log rates of reports on file."""
-        offset, (first, last, _) = np.zeros(self.offsets[-1]), self.offsets
+        offset, (first, last, _) = np.zeros(self.levels), self.offsets
         offset[first:last] = np.log(self._least_on_file(delay) / self._own_on_file)
         return offset
 
@@ -80,13 +104,20 @@ class Layout:
 
 
 def lay_out(
-    fleet: Fleet, model: Model, variation: Variation, strata: Strata, reach: float
+    fleet: Fleet,
+    model: Model,
+    variation: Variation,
+    strata: Strata,
+    reach: float,
+    arrival: float = 0.0,
 ) -> Layout:
     """The cells of a fleet's history, and of its future up to `reach` past the freeze.
 
     A longer reach only adds cells, so that it changes no prediction within a shorter one.
     """
     failures, months = fleet.failures, variation.months
+    if arrival and not (dead := failed_within(failures, arrival)).all():
+        failures = failures[~dead]
     span = max(fleet.oldest, fleet.batches.ages.max()) if fleet.batches.dated else fleet.oldest
     oldest = oldest_covered(fleet, model)
     times = np.array([-span, 0.0, *_growing(span / 50, reach, 0.25, 24)])
@@ -95,10 +126,14 @@ def lay_out(
         width = float(np.median(failures.upper - failures.lower))
         times = _period_edges(months, span, reach, max(round(width / months.length), 1))
         resolution = min(months.length / 8, oldest / 100)
+    kinds = int(strata.kind.max()) + 1
+    kinds = kinds if kinds > 1 and variation.shapes and model.sigma is None else 0
+    ages = age_at_failure(failures, model) if kinds else np.ones(len(failures))
+    edges = _band_edges(oldest, span + reach)
     layout = Layout(
         strata=strata,
         times=times,
-        ages=_band_edges(oldest, span + reach),
+        ages=np.append([0.0, arrival], edges[edges > 1.02 * arrival]) if arrival else edges,
         oldest=oldest,
         resolution=resolution,
         lag=Pmf(),
@@ -106,6 +141,8 @@ def lay_out(
         by_report=fleet.is_by_report,
         by_period=months is not None and variation.calendar,
         observed_from=fleet.batches.observed_from,
+        shapes=OwnShapes.of(kinds, oldest, ages, failures.count),
+        arrival=arrival,
     )
     return with_waits(layout, model)
 

@@ -10,7 +10,7 @@ import numpy as np
 from riskpred.field.fitting.variation.exposure import age_at_freeze, on_file
 from riskpred.field.fitting.variation.layout import Layout
 from riskpred.field.model.assumptions import Model
-from riskpred.field.model.fleet import Fleet, Kind, Rows
+from riskpred.field.model.fleet import Fleet, Kind, Rows, failed_within
 from riskpred.stats.arrays import Bools, Floats, Ints, group_rows, spans, totals
 
 MOST_PIECES = 40_000
@@ -26,13 +26,16 @@ class Pieces:
     stratum: Ints  # -1 where it is known, and so counted with the certain ones
     period: Ints
     band: Ints
+    shape: Ints  # the place of its units among the shapes
     weight: Floats  # the time at risk there, up to a factor for the group
     counts: Floats  # of failures, one element to a group
 
 
 @dataclass(frozen=True)
 class Placed:
-    certain: Floats  # the failures known to be in each stratum, period and band, in one list
+    # The failures known to be in each stratum, period and band, in one list; and then, for each
+    # kind with its own shape, the sums of their terms
+    certain: Floats
     pieces: Pieces
 
 
@@ -45,6 +48,7 @@ class _Spans:
     freeze_age: Floats  # infinite if the batch is unknown
     lagged: Bools  # the age at the freeze counts from the batch's start, before the lag
     batch_clock: Bools  # so does the interval
+    shape: Ints
     count: Floats
     oldest: Floats  # the greatest age in service at which they could have been covered
 
@@ -54,7 +58,7 @@ class _Spans:
     def merged(self, resolution: float) -> "_Spans":
         times = (self.lower, self.upper, self.freeze_age)
         keys = (np.round(x / resolution) for x in times)
-        first, group = group_rows(self.lagged, self.batch_clock, self.oldest, *keys)
+        first, group = group_rows(self.lagged, self.batch_clock, self.shape, self.oldest, *keys)
         count = totals(group, self.count)
         lower, upper, freeze_age = (totals(group, self.count * x) / count for x in times)
         return replace(self[first], lower=lower, upper=upper, freeze_age=freeze_age, count=count)
@@ -62,13 +66,15 @@ class _Spans:
 
 def place_failures(fleet: Fleet, model: Model, layout: Layout) -> Placed:
     failures = fleet.failures[fleet.failures.count > 0]
+    if layout.arrival:
+        failures = failures[~failed_within(failures, layout.arrival)]
     if layout.by_period and layout.periods_seen >= FEWEST_PERIODS:
         known = _as_periods(
             _spans(_as_exposed(failures, fleet, model), fleet, model, layout), layout
         )
     else:
         known = _spans(failures, fleet, model, layout)
-    period_start, band_start, size = layout.offsets
+    (period_start, band_start, shapes_start), size = layout.offsets, layout.levels
     has_stratum = failures.kind != Kind.UNPLACED
     stratum = layout.strata.of_batch[failures.batch]
     certain = totals(stratum[has_stratum], failures.count[has_stratum], size)
@@ -79,7 +85,12 @@ def place_failures(fleet: Fleet, model: Model, layout: Layout) -> Placed:
     for share in (0.25, 0.75):  # a lattice of rounded ages may have its middles on the edges
         age, half = points.lower + share * (points.upper - points.lower), points.count / 2
         certain += totals(period_start + _period(layout, age - points.freeze_age), half, size)
-        certain += totals(band_start + band_of(layout, age), half, size)
+        band = np.maximum(band_of(layout, age), layout.first_band)
+        certain += totals(band_start + band, half, size)
+        if (shapes := layout.shapes).kinds:
+            counts = totals(points.shape * layout.bands + band, half, shapes.kinds * layout.bands)
+            sums = counts.reshape(shapes.kinds, -1) @ shapes.at(layout.middle_ages)
+            certain[shapes_start:] += sums.ravel()
 
     rough, resolution = known[~narrow], layout.resolution
     while True:
@@ -133,8 +144,11 @@ def _spans(failures: Rows, fleet: Fleet, model: Model, layout: Layout) -> _Spans
     freeze_age = np.where(own_lag, served, freeze_age)
     lower = np.minimum(lower, upper)
     oldest = np.minimum(fleet.batches.warranty_of(failures), layout.oldest)
+    shape = layout.shape_of[layout.strata.of_batch[failures.batch]]
     lagged &= ~own_lag
-    return _Spans(lower, upper, freeze_age, lagged, failures.age_unknown, failures.count, oldest)
+    return _Spans(
+        lower, upper, freeze_age, lagged, failures.age_unknown, shape, failures.count, oldest
+    )
 
 
 def _as_periods(known: _Spans, layout: Layout) -> _Spans:
@@ -193,15 +207,18 @@ def _pieces(rough: _Spans, fleet: Fleet, layout: Layout) -> Pieces:
     end = np.minimum(upper[part], layout.times[period + 1] + freeze_age[way])
     time = np.maximum(on_file(layout, freeze_age[way], start, end), 0.0)
     weight = weight[way] * (time + 1e-9 * np.maximum(end - start, 1e-9 * layout.resolution))
+    # These failures did not come on arrival. One that seems to keeps the next band.
+    weight[band < layout.first_band] *= 1e-9
+    band = np.maximum(band, layout.first_band)
 
     first, piece = group_rows(group[way], stratum[way], period, band)
     group, weight = group[way[first]], totals(piece, weight)
     weight /= totals(group, weight)[group]
     kept = weight > 1e-7
     first = first[kept]
-    return Pieces(
-        group[kept], stratum[way[first]], period[first], band[first], weight[kept], rough.count
-    )
+    group, stratum = group[kept], stratum[way[first]]
+    shape = np.where(stratum < 0, rough.shape[group], layout.shape_of[stratum])
+    return Pieces(group, stratum, period[first], band[first], shape, weight[kept], rough.count)
 
 
 def _origins(rough: _Spans, fleet: Fleet, layout: Layout) -> tuple[Ints, Ints, Floats, Floats]:

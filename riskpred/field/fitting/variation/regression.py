@@ -52,7 +52,7 @@ class Regression:
         self.bands = self._axes[-1]
         ends = np.cumsum([0, *(effect.basis.seen.shape[1] for effect in effects)])
         self.columns = [slice(start, end) for start, end in pairwise(ends.tolist())]
-        self.design = np.zeros((layout.offsets[-1], ends[-1] + 2))
+        self.design = np.zeros((layout.levels, ends[-1] + 2))
         self.precisions = np.zeros(ends[-1] + 2)
         for effect, columns in zip(effects, self.columns, strict=True):
             self.design[effect.levels, columns] = effect.basis.seen
@@ -156,6 +156,7 @@ class Regression:
         )
         # A small group's information counts as much for that group as a large one's.
         furthest = max(np.ptp(moved[axis][kept.shares[axis] > 0]) for axis in self._axes[:2])
+        furthest = max(furthest, np.abs(moved[self.bands.stop :]).max(initial=0.0))
         turned, whole = (
             mean_and_variance(x, kept.shares[self.bands])[1]
             for x in (shape_slopes - kept.slopes, kept.slopes)

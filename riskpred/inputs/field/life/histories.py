@@ -183,7 +183,7 @@ def as_history(
     entry = np.where(ended, rows.entry[end], rows.entry)
     flag(rows.upper < entry, "serial", "This repair is before the unit's entry. Correct one.")
     by_end = rows.failed & ended & np.isinf(rows.batch_age) & (rows.kind[end] == Kind.RUNNING)
-    by_end &= rows.lower < rows.upper[end]
+    by_end &= (rows.lower < rows.upper[end]) | (rows.lower == rows.upper)
     batch_age = np.where(by_end, rows.upper[end], rows.batch_age)
     rows = replace(rows, batch_age=batch_age)
     repairs = np.flatnonzero(rows.failed & (rows.count > 0))

@@ -8,7 +8,7 @@ import numpy as np
 
 from riskpred.report import draw, style
 from riskpred.report.blocks import Block, figure, heading, table, text
-from riskpred.report.field.words import counts_repeats, data_scale, scale_label, usage_of
+from riskpred.report.field.words import counts_repeats, data_scale, scale_label
 from riskpred.report.sections import PARAMETER_NAMES, parameters_table
 from riskpred.report.style import BLUE, GREY, INK, ORANGE, SKY, values
 from riskpred.results import wording
@@ -18,7 +18,7 @@ from riskpred.results.field import ranges
 from riskpred.results.field.assess import AssessDocument
 from riskpred.results.field.diagnostics import ParameterPoints
 from riskpred.results.field.life_unit import life_scale
-from riskpred.results.wording import duration, interval, number, percent
+from riskpred.results.wording import interval, number
 from riskpred.stats.arrays import Floats
 
 if TYPE_CHECKING:
@@ -29,8 +29,8 @@ if TYPE_CHECKING:
 # The pages on the failure distribution: its fit or, with no failures, its bounds.
 
 REPEATS = (
-    "It is the distribution of the age at a unit’s first failure. Its hazard is also the rate of "
-    "every later failure, and the fit uses them all."
+    "Its hazard is the rate of every failure, a unit’s first or a later one, and the fit uses them "
+    "all."
 )
 
 
@@ -73,7 +73,6 @@ def estimates(document: AssessDocument, fitted: FitSection) -> list[Block]:
         *_at_centre(document),
         *([text(REPEATS)] if counts_repeats(document) else []),
         parameters_table(fitted, 0.95),
-        *_lives(document, "95% profile"),
     ]
 
 
@@ -110,46 +109,7 @@ def bounds(document: AssessDocument, fitted: FitSection) -> list[Block]:
         text(f"With a smaller scale, the chance of seeing no report would be under {share}."),
         *_at_centre(document),
         table(["Parameter", "Value"], rows),
-        *_lives(document, "Bound"),
     ]
-
-
-def _lives(document: AssessDocument, interval_name: str) -> list[Block]:
-    asked = field_config(document).forecast.life
-    if asked is None or not document["life"]:
-        return []
-    unit = document["time_unit"]
-    unknown = "not reached" if document["data"]["failures"] else wording.NONE
-    once = " at least once" if counts_repeats(document) else ""
-    # The rows answer the probabilities that were asked, and then the ages.
-    split = len(asked.probabilities)
-    rows = [
-        [
-            f"Age by which {wording.level(probability)} fail{once}",
-            unknown if row["age"] is None else duration(row["age"], unit, number),
-            interval(row["profile"], number),
-        ]
-        for probability, row in zip(asked.probabilities, document["life"][:split], strict=True)
-    ]
-    usage = usage_of(document)
-    rows += [
-        [
-            f"Use by which {wording.level(probability)} fail{once}",
-            unknown if row["use"] is None else duration(row["use"], usage.unit, number),
-            interval(row["use_profile"], number),
-        ]
-        for probability, row in zip(asked.probabilities, document["life"][:split], strict=True)
-        if usage
-    ]
-    rows += [
-        [
-            f"Share failing{once} by {duration(age, unit)}",
-            percent(row["probability"]),
-            interval(row["profile"], percent),
-        ]
-        for age, row in zip(asked.ages, document["life"][split:], strict=True)
-    ]
-    return [table(["If no unit retired", "Estimate", interval_name], rows)]
 
 
 # --------------------------------------------------------------------------------------------------

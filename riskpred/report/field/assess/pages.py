@@ -10,6 +10,7 @@ from riskpred.report.field.assess import (
     data,
     fit,
     forecast,
+    life,
     progress,
     recall,
     safety,
@@ -59,6 +60,7 @@ def _body(document: AssessDocument) -> list[Block]:
         *terms.details(document),
         *spares.details(document),
         *(rates.differences(document, variation) if variation else []),
+        *(life.details(document) if life.is_wanted(document) else []),
         *(batches.batches(document) if recall.standing_out(document) else []),
         *batches.scope(document),
         *uncertainty.what_to_measure(document),
@@ -69,6 +71,7 @@ def _appendix(document: AssessDocument) -> list[Block]:
     variation, fitted = document["variation"], document["fit"]
     found = [
         *forecast.method(document),
+        *([] if life.is_wanted(document) else life.details(document)),
         *data.data(document),
         *data.use_and_age(document),
         *([] if recall.standing_out(document) else batches.batches(document)),
@@ -97,6 +100,7 @@ def page_one(document: AssessDocument) -> list[Block]:
     return [
         *(_of_safety(document, risk) if risk else _of_reports(document)),
         *(findings(document, variation) if variation else []),
+        *life.summary(document),
         *worked_out_points(document, *parts_taken_together(document)),
         assumptions_table(document, document["delay"], document["late_reports"], document),
         note(_cover(document)),

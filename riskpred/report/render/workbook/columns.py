@@ -34,6 +34,8 @@ def columns(document: SavedDocument, table: str, rows: list[FlatRow]) -> list[Co
     """A table's columns, without the empty ones or that of a currency that is in the headers."""
     if table == "life":
         rows = _with_shares_apart(document, rows)
+    if table == "life_by_group":
+        rows = list(map(_of_group, rows))
     if table == "parameters":  # the report's interval is the profile's
         rows = [{key: x for key, x in row.items() if not key.startswith("wald")} for row in rows]
     rows = _with_one_interval(rows)
@@ -89,6 +91,13 @@ def _with_shares_apart(document: SavedDocument, rows: list[FlatRow]) -> list[Fla
         {f"share_{key}" if key.startswith("profile") else key: x for key, x in row.items()}
         for row in rows[first:]
     ]
+
+
+def _of_group(row: FlatRow) -> FlatRow:
+    """The same for a row of `life_by_group`."""
+    prefix = "share_" if row["interval_of"] == "probability" else ""
+    kept = {key: x for key, x in row.items() if key != "interval_of"}
+    return {prefix + key if key.startswith("interval") else key: x for key, x in kept.items()}
 
 
 def common_terms(document: SavedDocument) -> dict[str, str]:
