@@ -91,6 +91,7 @@ class Ticks(Editor):
     offered: Callable[[Choices], Iterable[str] | Mapping[str, str]]
     none_is_stated: bool = False  # no tick differs from the default
     help: str = ""
+    if_none: str = ""  # shown in place of a box to type in, if the data offer nothing
 
     def cells(self, value: Any) -> list[Any]:
         return [] if value == "all" else _texts(value)
@@ -99,7 +100,7 @@ class Ticks(Editor):
         return [str(x) for x in cells] or ([] if self.none_is_stated else None)
 
     def spec(self, choices: Choices) -> Spec:
-        return _ticks(self.offered(choices))
+        return _ticks(self.offered(choices)) | {"if_none": self.if_none if choices.tables else ""}
 
     def in_words(self, cells: list[Any]) -> str:
         return _said(cells)
@@ -580,13 +581,14 @@ def editor_of(form: "Form", key: Key, takes: keys.Key) -> Editor | None:
         case (*_, "ignore" | "group_columns"):
             return Ticks(lambda x: list(x.table(block).values))
         case (*_, "variation", "by"):
-            return Ticks(lambda x: x.groupings)
+            return Ticks(lambda x: x.groupings, if_none="No column of your units makes groups.")
         case ("recall", _, "batches"):
             said = "With none ticked, the plan covers all batches."
             return Ticks(lambda x: sorted(x.batches, key=_in_order), help=said)
         case ("accept",):
             said = "You said that these doubts are unfounded. Untick one to be asked again."
-            return Ticks(lambda _: _in_words(_texts(form.tree.get("accept") or [])), help=said)
+            accepted = _texts(form.tree.get("accept") or [])
+            return Ticks(lambda _: _in_words(accepted), help=said, if_none="None.")
     if takes.kind == "list" and takes.choices:
         return Ticks(lambda _: _in_words(takes.choices), none_is_stated=bool(takes.default))
     if takes.kind == "yaml" and takes.block:

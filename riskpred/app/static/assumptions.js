@@ -50,7 +50,11 @@
     }
   }
   remember();
-  addEventListener("DOMContentLoaded", () => form.querySelector("[aria-invalid=true]")?.focus());
+  addEventListener("DOMContentLoaded", () => {
+    const wrong = form.querySelector("[aria-invalid=true]");
+    wrong?.focus();
+    wrong?.scrollIntoView({ block: "center" }); // its remedies are below it
+  });
 
   form.addEventListener("input", remember);
   form.addEventListener("submit", async (event) => {

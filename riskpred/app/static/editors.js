@@ -41,6 +41,7 @@
 
   function ticks(spec, cell, set) {
     let chosen = [...cell];
+    if (!spec.options.length && spec.if_none && !chosen.length) return make("p", {}, spec.if_none);
     if (!spec.options.length) {
       const parted = (text) => text.split(/, |;/).map((item) => item.trim()).filter(Boolean);
       return textBox({ hint: "values, with a comma and a space between" }, chosen, (text) => set(parted(text)));
