@@ -8,10 +8,11 @@ from multiprocessing.process import BaseProcess
 from riskpred import boundary
 from riskpred.analyses import run
 from riskpred.analyses.field import costs
+from riskpred.analyses.field.assess.life import life_sections
 from riskpred.analyses.field.decision import weigh_plans
 from riskpred.analyses.field.fitted import fit_study
 from riskpred.analyses.field.load import Loader
-from riskpred.analyses.field.sections import predictions
+from riskpred.analyses.field.sections import data_section, predictions
 from riskpred.analyses.field.spares import spares_section
 from riskpred.analyses.field.terms import term_rows
 from riskpred.analyses.field.warnings import forecast_warnings
@@ -27,7 +28,14 @@ from riskpred.config.field import FieldConfig
 from riskpred.config.layers import Tree
 from riskpred.field.prediction.forecast import forecast
 from riskpred.notices import Notice
-from riskpred.report.main_figures import Assessed, Lines, assessed_lines, lines_of
+from riskpred.report.main_figures import (
+    Assessed,
+    Lines,
+    asks_for_lives,
+    assessed_lines,
+    life_lines,
+    lines_of,
+)
 from riskpred.results.document import SavedDocument, plain
 from riskpred.runtime.process import one_thread
 
@@ -121,6 +129,7 @@ def _assessed(tree: Tree) -> Answer:
     assessed: Assessed = {
         "level": config.forecast.level,
         "time_unit": study.time_unit,
+        "data": data_section(study.fleet),
         "forecast": rows,
         "reserve": costs.reserve(fitted, rows[-1]["cost"]),
         "spares": spares_section(study, found),
@@ -130,4 +139,6 @@ def _assessed(tree: Tree) -> Answer:
     }
     doubts = [*forecast_warnings(fitted, found), *costs.cost_warnings(study)]
     warnings = run.common_keys(config, 0, loader.reader, doubts)["warnings"]
-    return Answer(assessed_lines(plain(assessed)), [x["finding"] for x in warnings])
+    lives = life_sections(config, loader, fitted)["life_by_group"] if asks_for_lives(config) else []
+    lines = assessed_lines(plain(assessed)) | life_lines(plain(lives), study.time_unit)
+    return Answer(lines, [x["finding"] for x in warnings])

@@ -43,6 +43,12 @@ from riskpred.version import __version__
 
 # They are no assumptions, or they change nothing in the answer that is shown.
 NOT_ASKED = (Section.DATA, Section.REPORT, Section.SWEEP, Section.TESTS)
+MAIN_LISTS = (
+    "harm.scenarios",
+    "forecast.terms",
+    "forecast.life.probabilities",
+    "forecast.life.ages",
+)
 FOR_A_RISK_LEVEL = ("harm.severity", "harm.service_life")
 NOT_OF_A_BOOK = (
     "harm",
@@ -180,7 +186,7 @@ def _is_likely(field: Field, card: Card, tree: Tree) -> bool:
     """Whether a field is offered first: the schema says so, or it holds a stated number."""
     is_main_number = field.kind == "range" or (field.kind == "number" and not field.advanced)
     is_stated = field.value(tree) is not None
-    is_main = is_main_number or field.name in ("harm.scenarios", "forecast.terms")
+    is_main = is_main_number or field.name in MAIN_LISTS
     is_likely = field.takes.about.likely or field.name in FOR_A_RISK_LEVEL
     return card.plan != UNNAMED and (is_likely or (is_main and is_stated))
 

@@ -6,14 +6,17 @@ from pkgutil import resolve_name
 from typing import Any, TypedDict
 
 from riskpred.commands import command_of
+from riskpred.config.field import FieldConfig
 from riskpred.report.blocks import spread_rows
 from riskpred.results import wording
+from riskpred.results.config import field_config
 from riskpred.results.document import SavedDocument
 from riskpred.results.field.assess import AssessDocument
 from riskpred.results.field.decision import Cost, PlanRisk, RecallRow, RiskSection
+from riskpred.results.field.life import GroupLifeRow
 from riskpred.results.field.money import PricedTerm, Reserve, Spares
 from riskpred.results.field.portfolio import PortfolioDocument
-from riskpred.results.field.sections import ForecastRow, ReportCost
+from riskpred.results.field.sections import DataSection, ForecastRow, ReportCost
 from riskpred.results.field.studies import BacktestDocument, CoverageDocument
 from riskpred.results.field.sweep import SweepDocument
 from riskpred.results.tail.percentiles import TailDocument
@@ -21,8 +24,9 @@ from riskpred.results.tail.study import TailStudyDocument
 
 SHOWN_HORIZONS = 4
 # The headings of the lines, in their order
-GROUPS = ("Safety", "Forecast", "Warranty terms", "Recall plans", "Alarms", "Parts")
-SAFETY, FORECAST, TERMS, PLANS, ALARMS, PARTS = GROUPS
+GROUPS = ("Safety", "Forecast", "Life", "Warranty terms", "Recall plans", "Alarms", "Parts", "Data")
+SAFETY, FORECAST, LIFE, TERMS, PLANS, ALARMS, PARTS, DATA = GROUPS
+LIFE_LEVEL = 0.95
 ALARM_KINDS = {"builds": "recent builds", "recent": "recent reports"}
 
 
@@ -46,7 +50,12 @@ Lines = dict[str, Figure]
 
 
 def _estimate(
-    value: float | None, said: str, ends: Sequence[float], level: float, bounds: str, **more: Any
+    value: float | None,
+    said: str,
+    ends: Sequence[float | None],
+    level: float,
+    bounds: str,
+    **more: Any,
 ) -> Figure:
     interval = "" if bounds == wording.NONE else f"{wording.level(level)}: {bounds}"
     return Figure(value, said, interval, lower=ends[0], upper=ends[-1], level=level, **more)
@@ -114,6 +123,38 @@ def term_lines(terms: Sequence[PricedTerm], level: float, unit: str, currency: s
     return lines
 
 
+def asks_for_lives(config: FieldConfig) -> bool:
+    life = config.forecast.life
+    return bool(life and (life.probabilities or life.ages))
+
+
+def life_lines(rows: Sequence[GroupLifeRow], unit: str) -> Lines:
+    """As in the report, a life that lies beyond the data gets no estimate."""
+    lines = {}
+    for row in rows:
+        of = f"{row['column']} {row['level']}: " if row["column"] else ""
+        ends, share = row["interval"], row["probability"]
+        if row["interval_of"] == "probability":
+            label = f"Failed by {wording.duration(row['age'] or 0, unit)}"
+            bounds = wording.interval(ends, wording.percent)
+            bounds += ", beyond the data" if row["extrapolated"] else ""
+            said = wording.percent(share)
+            figure = _estimate(share, said, ends, LIFE_LEVEL, bounds, group=LIFE, is_share=True)
+        else:
+            label = f"B{100 * (share or 0):.6g} life ({wording.plural(unit)})"
+            said, bounds = wording.number(row["age"]), wording.interval(ends, wording.number)
+            figure = _estimate(row["age"], said, ends, LIFE_LEVEL, bounds, group=LIFE)
+            if row["extrapolated"]:
+                figure = Figure(None, "beyond the data", group=LIFE)
+        lines[of + label] = figure
+    return lines
+
+
+def data_lines(data: DataSection) -> Lines:
+    counts = {"Units": data["units"], "Failures reported": data["failures"]}
+    return {label: Figure(x, wording.exact(x), group=DATA) for label, x in counts.items()}
+
+
 def _level(risk: RiskSection | PlanRisk, **more: Any) -> Figure:
     level, upper = risk["level"], risk["level_upper"]
     said = wording.capitalised(level) if level else wording.NONE
@@ -141,6 +182,8 @@ def recall_lines(rows: Sequence[RecallRow], level: float, unit: str) -> Lines:
     lines = {}
     for row in rows:
         name, span = wording.capitalised(row["name"]), wording.duration(row["horizon"], unit)
+        if row is rows[0] and any(x["under_way"] for x in rows):
+            name = "No further action"
         # The first row's failures and harms are those of a plan under way too.
         amounts = {} if row["under_way"] else {"failures": row["failures"], "harms": row["harms"]}
         for what, x in amounts.items():
@@ -193,6 +236,7 @@ class Assessed(TypedDict):
 
     level: float
     time_unit: str
+    data: DataSection
     forecast: list[ForecastRow]
     reserve: Reserve | None
     spares: Spares | None
@@ -202,7 +246,9 @@ class Assessed(TypedDict):
 
 
 def assess_lines(document: AssessDocument) -> Lines:
-    return assessed_lines(document)
+    asked = asks_for_lives(field_config(document))
+    lives = life_lines(document["life_by_group"] if asked else [], document["time_unit"])
+    return assessed_lines(document) | lives
 
 
 def assessed_lines(document: Assessed) -> Lines:
@@ -215,6 +261,7 @@ def assessed_lines(document: Assessed) -> Lines:
         | spares_lines(document["spares"], span)
         | term_lines(document["terms"], level, unit, cost["currency"] if cost else None)
         | recall_lines(document["recall"], level, unit)
+        | data_lines(document["data"])
     )
 
 
@@ -244,6 +291,14 @@ def portfolio_lines(document: PortfolioDocument) -> Lines:
         elif part["cost"]:
             lines[f"{name}: cost"] = _money(part["cost"], level, span, group=PARTS)
         lines |= spares_lines(part["spares"], span, name, PARTS)
+    lines |= data_lines(document["data"])
+    since = document["previous"]["total"] if document["previous"] else None
+    if since and since["observed"] is not None and since["interval"]:
+        seen = since["observed"]
+        lines["Reported since the earlier run"] = Figure(seen, wording.exact(seen), group=DATA)
+        lines["Forecast for that time"] = _count(
+            since["expected"], since["interval"], level, group=DATA
+        )
     return lines
 
 

@@ -69,7 +69,15 @@ def what_ifs():
                 "forecast={spares: {stock: 50}, terms: [12]}",
             ],
         ),
-        ("nevada", {"forecast.horizon": "6"}, ["forecast.horizon=6"]),
+        (
+            "nevada",
+            {
+                "forecast.horizon": "6",
+                "forecast.life.probabilities": "0.001, 0.5",
+                "forecast.life.ages": "6",
+            },
+            ["forecast={horizon: 6, life: {probabilities: [0.001, 0.5], ages: [6]}}"],
+        ),
         (
             "claims",
             {"model.failure.distribution": "lognormal"},
@@ -88,6 +96,7 @@ def test_it_gives_the_numbers_of_the_command_line(tmp_path, what_ifs, example, t
     assert cli(command, project.config_path, "--no-report", "--out", out, *flags).exit_code == 0
     lines = lines_of(json.loads((out / "results.json").read_bytes()))
     assert answer.lines.keys() == lines.keys()
+    assert ("Failed by 6 months" in lines) == (example == "nevada")
     for name, line in answer.lines.items():
         assert (line.said, line.interval) == (lines[name].said, lines[name].interval)
         assert line.value == pytest.approx(lines[name].value)
