@@ -16,14 +16,9 @@ def check(seeds):
 
 
 @pytest.mark.slow
-def test_a_few_random_runs_keep_the_rules():
-    check(range(1, 9))
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize("first", [10, 30])
-def test_more_random_runs_keep_the_rules(first):
-    check(range(first, first + 20))
+@pytest.mark.parametrize("first", [1, 25])
+def test_random_runs_keep_the_rules(first):
+    check(range(first, first + 24))
 
 
 def small(units, ages, **settings):

@@ -102,3 +102,11 @@ def test_a_dated_life_table_with_no_row_that_can_be_read(data):
     block = data(life_table="start_date,end_date,status\n" + rows) | {"freeze_date": "2024-12-31"}
     with pytest.raises(InputError, match=r"^life_table.csv, row 2: '01/02/2024' could be read"):
         load(Loader(), block)
+
+
+def test_a_failure_past_the_limit_on_use_is_not_blamed_on_a_wait(data):
+    usage = {"rate": 100, "drives": [], "limit": 500}
+    with pytest.raises(
+        InputError, match="every unit has passed the warranty’s limit on use of 500"
+    ):
+        load(Loader(), data(batches=SALES, failures="batch,age\nA,7\n"), usage=usage)

@@ -134,8 +134,12 @@ class Loader:
         spec = replace(_data_spec(config), by_mode=by_mode, modes_alone=modes_alone)
         if by_mode and not modes_alone:  # a unit's first claim ends its life
             spec = replace(spec, repeats_if_seen=False)
-        key = _data_key(config, spec)
+        # The model's warranty plays a part in reading only beside a column of warranties.
+        for_any_warranty = f"{_data_key(config, replace(spec, warranty=None))} any"
+        key = for_any_warranty if for_any_warranty in self._records else _data_key(config, spec)
         records = _once(self._records, key, lambda: read_records(spec, self.reader))
+        if records.batches.warranties is None:
+            self._records[for_any_warranty] = records
         if not config.model.usage:
             return records
         usage = build_usage(config.model, self.from_tables(config, records))

@@ -142,6 +142,14 @@ def _problem(
             ),
             code="past_warranty",
         )
+    if model.usage and np.isfinite(model.usage.limit) and lower + model.lag.values[0] < batch_age:
+        return Notice.at(
+            place,
+            f"by an age {age}, every unit has passed the warranty’s limit on use of "
+            f"{model.usage.limit:g}, so the model says that no failure can be reported.",
+            Remedy("If some units are used less, say so.", keys=("model.usage.rate",)),
+            Remedy("Or correct the limit.", keys=("model.usage.limit",)),
+        )
     return Notice.at(
         place,
         f"a failure at an age {age} could not have been reported, since the shortest delay and "
