@@ -15,6 +15,7 @@ from matplotlib.figure import Figure
 from PIL import Image
 
 from riskpred.report import settings, style
+from riskpred.report.blocks import Pages
 from riskpred.report.figures import draw_figure
 from riskpred.report.pages import report_pages
 from riskpred.report.render.fonts import Fonts, fonts_for
@@ -38,13 +39,13 @@ def _house_style(document: SavedDocument) -> Iterator[Fonts]:
         yield fonts
 
 
-def _draw(document: SavedDocument) -> dict[str, Figure]:
-    return {name: draw_figure(document, name) for name in report_pages(document).figure_names}
+def _draw(document: SavedDocument, pages: Pages) -> dict[str, Figure]:
+    return {name: draw_figure(document, name) for name in pages.figure_names}
 
 
 def draw_figures(document: SavedDocument) -> dict[str, Figure]:
     with _house_style(document):
-        figures = _draw(document)
+        figures = _draw(document, report_pages(document))
         # Ticks are made at their first use, which could be the user's, under other settings.
         for figure in figures.values():
             for axis in figure.findobj(Axis):
@@ -62,13 +63,13 @@ def page_one_html(document: SavedDocument) -> str:
 
 
 def report_files(document: SavedDocument) -> dict[str, bytes]:
+    title, pages = document["title"], report_pages(document)
     # Compression needs no interpreter lock, so it overlaps with drawing the next figure.
     with _house_style(document) as fonts, ThreadPoolExecutor(1) as pool:
-        figures = _draw(document)
+        figures = _draw(document, pages)
         jobs = {name: pool.submit(_png, _pixels(figure)) for name, figure in figures.items()}
         values = {name: spots(figure) for name, figure in figures.items()}
     pictures = {name: job.result() for name, job in jobs.items()}
-    title, pages = document["title"], report_pages(document)
     return {
         "report.pdf": typeset(title, pages, pictures, fonts),
         "report.html": whole_page(title, pages, pictures, values),
@@ -85,5 +86,5 @@ def _pixels(figure: Figure) -> Image.Image:
 
 def _png(pixels: Image.Image) -> bytes:
     stream = io.BytesIO()
-    pixels.save(stream, "png", compress_level=2, dpi=(style.DPI, style.DPI))
+    pixels.save(stream, "png", compress_level=1, dpi=(style.DPI, style.DPI))
     return stream.getvalue()

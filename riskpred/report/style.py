@@ -37,7 +37,7 @@ SERIES = (BLUE, ORANGE, GREEN, RED, PINK, SKY, INK, GREY)
 MARKERS = ("o", "s", "^", "D", "v", "P", "X", "<")
 DASHES = ("-", "--", "-.", ":")
 WIDTH = 7.0  # inches
-DPI = 170
+DPI = 160
 
 SETTINGS: dict[str, object] = {
     "font.size": 8.0,
@@ -57,6 +57,7 @@ SETTINGS: dict[str, object] = {
     "lines.linewidth": 1.5,
     "lines.markersize": 4.0,
     "legend.frameon": False,
+    "text.hinting": "no_hinting",  # quicker, and the pictures are never shown pixel for pixel
     "text.parse_math": False,  # users' text may hold dollar signs
 }
 PAPER_TICKS = (1e-4, 0.001, 0.003, 0.01, 0.03, 0.1, 0.3, 0.5, 0.7, 0.9, 0.99, 0.999)

@@ -54,7 +54,8 @@ def expm1(x: Floats) -> Floats:
         for coefficient in (1 / 24, 1 / 6, 1 / 2, 1.0):
             found += coefficient
             found *= x
-    if (far := np.abs(x) > SERIES_REACH).any():
+    if not -SERIES_REACH <= x.min(initial=0) <= x.max(initial=0) <= SERIES_REACH:
+        far = np.abs(x) > SERIES_REACH
         found[far] = np.expm1(x[far])
     return found
 

@@ -107,8 +107,7 @@ def test_events(name):
     found, (axes,) = document_of(name)["diagnostics"]["events"], figures_of(name)["events"].axes
     lines, marks = found["lines"], found["marks"]
     assert_close(segments(axes), [[[(0, i), (-x["age"], i)] for i, x in enumerate(lines)]])
-    assert tick_labels(axes.yaxis) == [x["label"] for x in lines]
-    assert tick_labels(axes.child_axes[0].yaxis) == [f"{x['units']:,.0f}" for x in lines]
+    assert tick_labels(axes.yaxis) == [f"{x['label']} ({x['units']:,.0f})" for x in lines]
     dots = axes.collections[-1]
     assert_close(dots.get_offsets().T, [marks["time"], marks["line"]])
     assert_close(dots.get_sizes(), 14 * np.array(marks["count"]))

@@ -7,6 +7,7 @@ from itertools import pairwise
 
 import pandas as pd
 import pytest
+from drawings import Drawn
 from pypdf import PdfReader
 from support import cli, field, pdf_pages, write_config
 
@@ -33,8 +34,8 @@ def test_markup_is_shown_and_never_run(tmp_path):
     assert all(name in " ".join(pages) for name in NAMES)
     with (out / "batches.csv").open() as file:
         assert [row["batch"] for row in csv.DictReader(file)] == ["'=1+2", *NAMES[1:]]
-    labels = riskpred.load(out).figures()["events"].axes[0].get_yticklabels()
-    assert [label.get_text() for label in labels] == NAMES
+    labels = Drawn(riskpred.load(out).to_dict())["events"].axes[0].get_yticklabels()
+    assert [label.get_text() for label in labels] == [f"{name} (900)" for name in NAMES]
     assert not any(label.get_parse_math() for label in labels)
 
 

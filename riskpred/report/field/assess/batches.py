@@ -26,6 +26,7 @@ if TYPE_CHECKING:
 
 MOST_BATCHES = 15
 LISTED_OF_MANY = 10
+DOUBTFUL = 0.1  # a p-value below which the batches are drawn side by side
 
 
 def batches(document: AssessDocument) -> list[Block]:
@@ -35,9 +36,9 @@ def batches(document: AssessDocument) -> list[Block]:
     found = [heading("One batch, or all of them?")]
     if is_steady and (test := document["tests"]["equal_batches"]):
         found.append(text(_verdict(test, rows)))
-    if is_steady and document["data"]["failures"] and document["fit"]:
-        caption = "Each batch’s reports, beside what the fit expects."
-        found.append(figure("reports_by_batch", caption))
+        if standing_out(document) or test["p_value"] < DOUBTFUL:
+            caption = "Each batch’s reports, beside what the fit expects."
+            found.append(figure("reports_by_batch", caption))
     ranked = sorted(rows, key=lambda row: row["rank"] or 0)
     said = (
         f"Batches are ranked by the failures to come for each unit in service. {_basis(document)}"

@@ -70,12 +70,10 @@ def events_figure(document: AssessDocument) -> Figure:
     found = document["diagnostics"]["events"]
     lines = found["lines"]
     marks = found["marks"]
-    names = [line["label"] for line in lines]
-    units = [f"{line['units']:,.0f}" for line in lines]
+    names = [f"{wording.shortened(x['label'], 24)} ({x['units']:,.0f})" for x in lines]
     places = values(marks["line"])
     if (places < 0).any():  # failures that belong to no line get a row of their own
         names.append("failures")
-        units.append("")
         places[places < 0] = len(lines)
     figure, (axes,) = style.panels(1.0 + 0.15 * max(len(names), 4))
     ages = values([line["age"] for line in lines])
@@ -86,16 +84,13 @@ def events_figure(document: AssessDocument) -> Figure:
     sizes = 14 * counts / counts.max(initial=1) * min(counts.max(initial=1), 5)
     axes.scatter(marks["time"], places, np.maximum(sizes, 3), color=RED, lw=0, zorder=3)
     draw.state(axes, draw.Series("Failures", marks["time"], places))
-    style.named_ticks(axes.yaxis, names)
-    right = axes.secondary_yaxis("right")
-    style.named_ticks(right.yaxis, units)
-    right.set_ylabel("Units")
+    style.named_ticks(axes.yaxis, names, 40)
     if found["calendar"]:
         time_axis(axes, document, most=7)
     else:
         axes.set_xlabel(scale_label(data_scale(document)))
     axes.set_ylim(len(names) - 0.4, -0.6)
-    axes.set_ylabel("Batch" if document["batches"] else "")
+    axes.set_ylabel("Batch (units)" if document["batches"] else "Group (units)")
     axes.grid(axis="y", visible=False)
     return figure
 
