@@ -68,7 +68,7 @@ def details(document: AssessDocument) -> list[Block]:
         return [heading("Life"), *steady, *([note(BEYOND)] if marked else [])] if steady else []
     shown = _shown(lives)
     found = [heading("Life by group" if len(lives) > 1 else "Life"), *_tables(document, shown)]
-    if len(lives) > 1:
+    if len(lives) > 1 and is_wanted(document):  # in the appendix, the table is enough
         found.append(figure("life"))
     return [*found, *steady, note(_note(document, shown, len(lives) - len(shown)))]
 

@@ -71,10 +71,10 @@ def _appendix(document: AssessDocument) -> list[Block]:
     variation, fitted = document["variation"], document["fit"]
     found = [
         *forecast.method(document),
-        *([] if life.is_wanted(document) else life.details(document)),
         *data.data(document),
         *data.use_and_age(document),
         *([] if recall.standing_out(document) else batches.batches(document)),
+        *([] if life.is_wanted(document) else life.details(document)),
     ]
     if variation:
         found += [*rates.checks(document, variation), *steady.steady_model(document, variation)]
