@@ -34,9 +34,9 @@ def test_page_one_has_one_chart_and_the_appendix_the_provenance(name):
 def test_the_body_of_the_plants_example_is_at_most_four_pages():
     files = report_files(plants())
     pages = pdf_pages(io.BytesIO(files["report.pdf"]))
-    first = next(i for i, page in enumerate(pages) if page.startswith("Appendix"))
-    assert first <= 4 and "steady" not in " ".join(pages[:first])
-    assert "The steady model" in " ".join(pages[first:])
+    assert any(page.startswith("Appendix") for page in pages[:5])
+    before, after = " ".join(pages).split("Appendix")
+    assert "steady" not in before and "The steady model" in after
     body, appendix = files["report.html"].decode().split('<section id="appendix">')
     assert "How wide a recall?</h2>" in body and "The steady model, for comparison</h2>" in appendix
 

@@ -107,3 +107,10 @@ def test_the_workbook_has_the_interval_of_each_groups_rate():
     numbers = [x for row in sheets(document)["Rates by group"] for x in row]
     for row in levels(document, "column"):
         assert all(pytest.approx(end) in numbers for end in row["interval"])
+
+
+def test_the_workbook_has_one_interval_for_a_life():
+    document = plants()
+    lives = {"probability": 0.01, "age": 15.9, "profile": [15.2, 16.6], "extrapolated": False}
+    document["life"] = [lives | {"use": None, "use_profile": None}]
+    assert {"Life", "Life by group"} & set(sheets(document)) == {"Life by group"}

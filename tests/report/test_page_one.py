@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from drawings import document_of, tick_labels
 from portfolios import warned
-from support import CONFIGS, assess, changed
+from support import CASE_A, assess, intervals
 
 import riskpred
 from reports import details, page_one
@@ -84,8 +84,8 @@ def test_periods_and_waits_suit_the_unit():
 
 
 def test_the_waits_are_round_whatever_the_step():
-    config = CONFIGS / "product_b_recall.yaml"
-    document = assess(changed(config, forecast__step=10, forecast__replicates=50))
+    plans = {"all": {"completion": 0.5}}
+    document = assess(intervals(CASE_A, 30, time_unit="month", forecast__step=10, recall=plans))
     assert [row["wait"] for row in document["waiting"][:5]] == [1, 2, 3, 6, 12]
     assert "later, by | 1 month | 2 months | 3 months | 6 months | 12 months" in details(document)
 

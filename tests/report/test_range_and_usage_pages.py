@@ -11,7 +11,7 @@ from scipy import stats
 from shapes import mismatches
 from support import CONFIGS, assess, changed, field, product_b
 
-from reports import details, page_one
+from reports import details, figure_names, page_one
 from riskpred.report.figures import draw_figure
 from riskpred.report.pages import report_pages
 from riskpred.results.field.assess import AssessDocument
@@ -61,6 +61,9 @@ def test_the_bars_are_the_shares():
     assert_close([x.get_center()[1] for x in axes.patches], axes.get_yticks())
     assert_close([x.get_width() for x in axes.patches], [0.3, 0.05, 0.5, 0.15])
     assert "the mean retirement age matters most, with 30%" in details(document)
+    assert "uncertainty" in figure_names(report_pages(document).details)
+    document["uncertainty"][-1]["share"] = 0.05
+    assert "uncertainty" in figure_names(report_pages(document).appendix)
 
 
 def test_only_a_range_that_moved_is_drawn():

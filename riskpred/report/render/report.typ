@@ -82,12 +82,14 @@
       pieces(item.header.at(i)).map(strong) + item.rows.map(row => pieces(row.at(i))).flatten(),
     ))
     let longest-word = needs(cell => cell.split(" "))
-    let widths = column-widths(
-      page.width - 2 * inset * size,
-      stretching(item),
-      needs(cell => (cell,)),
-      longest-word.map(width => calc.min(width, 80pt)),
-    )
+    let room = page.width - 2 * inset * size
+    let least = longest-word.map(width => calc.min(width, 80pt))
+    // Headers wrap before an estimate and its interval do, if there is room for that.
+    let unbroken = least.enumerate().map(((i, width)) => if i < item.words { width } else {
+      calc.max(width, widest(("",) + item.rows.map(row => row.at(i))))
+    })
+    if unbroken.sum() < room { least = unbroken }
+    let widths = column-widths(room, stretching(item), needs(cell => (cell,)), least)
     let fitted(row) = row.enumerate().map(((i, cell)) => {
       if longest-word.at(i) > widths.at(i) { context within(widths.at(i), cell) } else { cell }
     })
@@ -240,7 +242,8 @@
 #pagebreak(weak: true)
 #for item in report.details { draw(item) }
 #if report.appendix.len() > 0 {
-  pagebreak(weak: true)
-  block(text(15pt, weight: "bold", "Appendix"))
+  // A body of a few blocks would be alone on its page.
+  if report.details.len() > 4 { pagebreak(weak: true) }
+  block(above: 3em, sticky: true, text(15pt, weight: "bold", "Appendix"))
   for item in report.appendix { draw(item) }
 }

@@ -8,7 +8,7 @@ import numpy as np
 
 from riskpred.report import draw, style
 from riskpred.report.blocks import Block, figure, heading, note, table, text, without_empty_columns
-from riskpred.report.field.assess.recall import standing_out, treated_as_ordinary
+from riskpred.report.field.assess.recall import is_under_way, standing_out, treated_as_ordinary
 from riskpred.report.field.timeline import from_zero
 from riskpred.report.field.variation import effects_of, has_own_rates
 from riskpred.report.field.words import coming, counts_repeats, estimate_with_interval
@@ -147,7 +147,8 @@ def scope(document: AssessDocument) -> list[Block]:
         _table(rows),
         note(
             "Each row includes those above it; the workbook has every step. Units are those in "
-            "service or still to be sold. Failures are expected values, reported or not. A recall "
+            f"service{', remedied or not,' * is_under_way(document)} or still to be sold. Failures "
+            "are expected values, reported or not. A recall "
             "averts fewer than it covers, since it takes time and misses some units."
         ),
     ]

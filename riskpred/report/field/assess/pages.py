@@ -48,6 +48,7 @@ def assess_pages(document: AssessDocument) -> Pages:
 def _body(document: AssessDocument) -> list[Block]:
     """What the decision needs, beyond page one."""
     risk, variation = document["risk"], document["variation"]
+    to_measure = uncertainty.what_to_measure(document)
     found = safety.notification(document, risk) if risk else []
     found += [*progress.details(document), *recall.plans(document)]
     if risk:  # page one was about safety
@@ -63,14 +64,16 @@ def _body(document: AssessDocument) -> list[Block]:
         *(life.details(document) if life.is_wanted(document) else []),
         *(batches.batches(document) if recall.standing_out(document) else []),
         *batches.scope(document),
-        *uncertainty.what_to_measure(document),
+        *(to_measure if uncertainty.is_worth_measuring(document) else []),
     ]
 
 
 def _appendix(document: AssessDocument) -> list[Block]:
     variation, fitted = document["variation"], document["fit"]
+    to_measure = uncertainty.what_to_measure(document)
     found = [
         *forecast.method(document),
+        *([] if uncertainty.is_worth_measuring(document) else to_measure),
         *data.data(document),
         *data.use_and_age(document),
         *([] if recall.standing_out(document) else batches.batches(document)),

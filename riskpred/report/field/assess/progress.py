@@ -81,7 +81,9 @@ def details(document: AssessDocument) -> list[Block]:
         if row["harms_averted"]:
             found[f"Harms that it averts within {span}"] = amount(row["harms_averted"])
         if any(other["cost"] for other, _ in begun):
-            cost = with_currency("Cost to come, with the claims’", currency(document))
+            cost = with_currency(
+                "Cost of its remedies and of the claims to come", currency(document)
+            )
             found[cost] = amount(row["cost"], money=True)
         return found
 

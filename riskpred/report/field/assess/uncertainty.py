@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 from riskpred.report import draw, style
 from riskpred.report.blocks import Block, figure, heading, note, table, text
 from riskpred.report.field import words
+from riskpred.report.field.assess.recall import baseline_name
 from riskpred.report.field.words import usage_of
 from riskpred.report.style import BLUE, GREY, ORANGE
 from riskpred.results import wording
@@ -41,6 +42,11 @@ def whole_percent(share: float) -> str:
     return wording.worded("< 1%" if share < 0.005 else f"{share:.0%}", share)
 
 
+def is_worth_measuring(document: AssessDocument) -> bool:
+    """Whether an assumption accounts for much of the doubt in the forecast of reports."""
+    return any(row["share"] >= SLIGHT for row in shares_of(document)[:1])
+
+
 def what_to_measure(document: AssessDocument) -> list[Block]:
     found = [*_shares(document), *_ranges(document), *_decisions(document)]
     return [heading("What to go and measure"), *found] if found else []
@@ -56,12 +62,12 @@ def _shares(document: AssessDocument) -> list[Block]:
     )
     if share < SLIGHT:
         said = (
-            f"No uncertain assumption has as much as {SLIGHT:.0%} of the forecast’s variance, so "
-            "measuring one would hardly narrow the interval."
+            f"No uncertain assumption has as much as {SLIGHT:.0%} of the variance of the reports "
+            "to come, so measuring one would hardly narrow their interval."
         )
-    span = words.ahead(document["forecast"][-1], document["time_unit"])
+    span = words.coming(document["forecast"][-1], document["time_unit"])
     caption = (
-        f"Shares of the variance of the reports within {span}. The fit’s shrinks as failures come "
+        f"Shares of the variance of the reports in {span}. The fit’s shrinks as failures come "
         "in. Nothing that can be measured removes that of chance."
     )
     return [text(said), figure("uncertainty", caption)]
@@ -91,12 +97,13 @@ def _ranges(document: AssessDocument) -> list[Block]:
 def _decisions(document: AssessDocument) -> list[Block]:
     counts: list[tuple[str, dict[str, float]]] = []
     for row in document["recall"]:
-        if not row["uncertainty"]:
+        if not row["uncertainty"] or row["under_way"]:  # its counts are the first row's
             continue
         parts = {"failures": row["uncertainty"]["failures"], "harms": row["uncertainty"]["harms"]}
         for what, shares in parts.items():
             if shares and any(x["source"] not in NOT_ASSUMED for x in shares):
-                name = f"{wording.shortened(row['name'], 40)}: {what}"
+                plan = baseline_name(document) if row is document["recall"][0] else row["name"]
+                name = f"{wording.shortened(plan, 40)}: {what}"
                 counts.append((name, {label(x["source"]): x["share"] for x in shares}))
     if not counts:
         return []

@@ -37,7 +37,7 @@ def workbook_bytes(document: SavedDocument) -> bytes:
         statement.write_statement(Sheet(book, statement.NAME), document)
         contents.append((statement.NAME, statement.CONTENT))
     for table, rows in tables(document).items():
-        if not rows:
+        if not rows or (table == "life" and _has_better_lives(document)):
             continue
         name, content = SHEETS[table]
         sheet = Sheet(book, name)
@@ -50,6 +50,13 @@ def workbook_bytes(document: SavedDocument) -> bytes:
     summary.write(document["title"], report_pages(document), contents)
     book.close()
     return stream.getvalue()
+
+
+def _has_better_lives(document: SavedDocument) -> bool:
+    """Whether another sheet gives every life of the steady model again, at a rate that varies."""
+    if document["command"] != "assess" or not (document["variation"] and document["life_by_group"]):
+        return False
+    return not any(row["use_profile"] for row in document["life"])
 
 
 def _write_table(sheet: Sheet, found: list[Column]) -> None:
