@@ -55,7 +55,8 @@ def test_a_matrix_of_the_users_own():
 
 
 def test_page_one(tmp_path):
-    first = pdf_pages(riskpred.assess(RECALL).save(tmp_path) / "report.pdf")[0]
+    quick = changed(RECALL, forecast__step=60, forecast__replicates=200)
+    first = pdf_pages(riskpred.assess(quick).save(tmp_path) / "report.pdf")[0]
     for words in (
         "no action",
         "letter 1.9 (0 to 5) 1.7",

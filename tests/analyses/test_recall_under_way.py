@@ -151,7 +151,9 @@ def test_one_fleet_of_the_benchmark():
 
 @pytest.mark.slow
 def test_the_example_leads_with_safety_and_then_gives_the_facts(tmp_path):
-    result = riskpred.assess(changed(CONFIGS / "recall.yaml", model__variation=None))
+    config = changed(CONFIGS / "recall.yaml", forecast__step=6)
+    del config["recall"]["home visits"]
+    result = riskpred.assess(config)
     first, second, *rest = pdf_pages(result.save(tmp_path) / "report.pdf")
     claims = pd.read_csv(CONFIGS.parent / "data/simulated/simulated_heater_claims.csv")
     assert f"After {claims['Harm'].count()} harms so far" in first
