@@ -104,9 +104,8 @@ def test_a_dated_life_table_with_no_row_that_can_be_read(data):
         load(Loader(), block)
 
 
-def test_a_failure_past_the_limit_on_use_is_not_blamed_on_a_wait(data):
-    usage = {"rate": 100, "drives": [], "limit": 500}
-    with pytest.raises(
-        InputError, match="every unit has passed the warranty’s limit on use of 500"
-    ):
-        load(Loader(), data(batches=SALES, failures="batch,age\nA,7\n"), usage=usage)
+def test_a_return_past_the_limit_on_use_is_not_blamed_on_a_wait(data):
+    block = data(nevada=CHART)
+    block["nevada"] = {"file": block["nevada"], "layout": "age", "blank_is_zero": True}
+    with pytest.raises(InputError, match="even the slowest rate of use"):
+        load(Loader(), block, usage={"rate": 100, "drives": [], "limit": 50})

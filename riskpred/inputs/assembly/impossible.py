@@ -85,7 +85,7 @@ def flag_impossible(
     )
     doubted = ~plainly_possible & (failures.count > 0)
     if model.usage:
-        doubted &= ~flag_past_limit(failures, origins, model.usage, problems, if_uncovered)
+        doubted &= ~flag_past_limit(failures, origins, model, problems, if_uncovered)
     if unread:
         doubted &= failures.batch >= 0
     wrong = np.zeros(len(failures), dtype=bool)
@@ -141,14 +141,6 @@ def _problem(
                 keys=("model.warranty",),
             ),
             code="past_warranty",
-        )
-    if model.usage and np.isfinite(model.usage.limit) and lower + model.lag.values[0] < batch_age:
-        return Notice.at(
-            place,
-            f"by an age {age}, every unit has passed the warranty’s limit on use of "
-            f"{model.usage.limit:g}, so the model says that no failure can be reported.",
-            Remedy("If some units are used less, say so.", keys=("model.usage.rate",)),
-            Remedy("Or correct the limit.", keys=("model.usage.limit",)),
         )
     return Notice.at(
         place,

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from riskpred.errors import InputError, Problems
+from riskpred.field.model.assumptions import Model
 from riskpred.field.model.fleet import Rows
 from riskpred.field.model.usage import Usage
 from riskpred.inputs.field.records import Origins, Records
@@ -77,15 +78,18 @@ def _extremes(usage: Usage) -> tuple[float, float]:
 
 
 def flag_past_limit(
-    failures: Rows, origins: Origins, usage: Usage, problems: Problems, if_uncovered: Remedy
+    failures: Rows, origins: Origins, model: Model, problems: Problems, if_uncovered: Remedy
 ) -> Bools:
     """Returns the failures that were flagged."""
+    usage = model.usage
+    assert usage is not None
     use = failures.lower if usage.ages_in_use else failures.reading
     past = use > usage.limit
     too_old = np.zeros(len(failures), dtype=bool)
     slowest, _ = _extremes(usage)
     if not usage.ages_in_use and (usage.sample is not None or not usage.sd):
-        too_old = np.isnan(use) & ~failures.age_unknown & (failures.lower * slowest > usage.limit)
+        youngest = failures.lower - failures.age_unknown * model.lag.values[-1]
+        too_old = np.isnan(use) & (youngest * slowest > usage.limit) & (failures.count > 0)
 
     def problem(i: int) -> Notice:
         if too_old[i]:
