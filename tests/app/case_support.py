@@ -29,7 +29,7 @@ class Case:
         self.page.follow("2 Assumptions")
         for name, value in assumptions.items():
             self.page[name] = value
-        self.page.press("Save")
+        assert self.page.press("Save").status == 200
         return self
 
     def choose(self, remedy, rows=None):

@@ -107,7 +107,7 @@ class Page:
         found = []
         for x in self.root.all("input", "select", "textarea"):
             own = [y.text for y in labels if y is x.parent or y.get("for", "") == x.get("id")]
-            if x.get("type") != "hidden":
+            if x.get("type") != "hidden" or x.get("data-editor"):  # a script draws those
                 found.append((x, [*own, x.get("aria-label", ""), x.get("name", "")]))
         return _one(found, label)
 

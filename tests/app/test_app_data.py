@@ -157,6 +157,12 @@ def test_a_charts_planned_sales_are_confirmed_and_asked_again_next_month(page, f
     assert checked(folder)["config"]["forecast"]["future_units"] == {"1": 60}
 
 
+def test_strengths_that_are_known_by_their_two_ends(page, folder):
+    page.drop(boards="lower,upper\n30,31\n33,33\n35,36\n42,inf\n")["boards.csv"] = "Strengths"
+    assert page.press("Confirm").heading == READY
+    assert checked(folder)["inputs"][0]["columns"] == {"lower": "lower", "upper": "upper"}
+
+
 def test_a_column_of_lots_is_taken_and_can_be_set_aside(page, folder):
     rows = "".join(f"{30 + i}.5,L{i // 5}\n" for i in range(20))
     assert page.drop(boards=f"strength,Lot No\n{rows}")["What Lot No is"] == "Lot"

@@ -6,16 +6,18 @@ import io
 import itertools
 import mimetypes
 import os
+import shutil
 import stat
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
 from app_support import client_for, make_project
 from page_support import Page
-from support import snapshot
+from support import ROOT, snapshot
 
 from riskpred import files
-from riskpred.app import config_file
+from riskpred.app import config_file, runs
 from riskpred.errors import InputError
 from riskpred.runtime.lock import locked
 from riskpred.runtime.output_folder import write_folder
@@ -48,7 +50,7 @@ def hold(monkeypatch):
     def hold(held, refusals=1000, unreadable=False):
         tries = itertools.count()
 
-        def replace(source, target):
+        def moved(source, target):
             if (held.is_relative_to(source) or held == Path(target)) and next(tries) < refusals:
                 raise denied(source)
             real_replace(source, target)
@@ -59,8 +61,8 @@ def hold(monkeypatch):
             return real_open(file, *arguments, **keywords)
 
         for module, name, stand_in in [
-            (os, "replace", replace),
-            (os, "rename", replace),
+            (os, "replace", moved),
+            (os, "rename", moved),
             (io, "open", opened),
             (builtins, "open", opened),
         ]:
@@ -106,6 +108,19 @@ def test_a_config_is_saved_after_a_brief_reader_and_stays_whole_beside_a_lasting
     with pytest.raises(InputError, match="Close any program"):
         config_file.edit(demo, {("title",): "Second"})
     assert config_file.read(demo)["title"] == "First" and snapshot(demo.folder) == before
+
+
+def test_a_finished_run_is_done_though_its_note_was_being_read(started, client, demo, hold):
+    first, second = (runs.new_run(demo, "assess") for _ in range(2))
+    hold(first.folder / runs.NOTE, refusals=3)
+    runs.write_note(first.folder, replace(first.note, state="done"))
+    hold(second.folder / runs.NOTE)
+    (stored,) = (ROOT / "tests/released/a2bf5e5/project/reports").glob("*/results.json")
+    shutil.copy(stored, second.folder)
+    with pytest.raises(PermissionError):
+        runs.write_note(second.folder, replace(second.note, state="done"))
+    assert [run.note.state for run in runs.runs_of(demo)] == ["done", "done"]
+    assert "interrupted" not in client.get(f"/p/demo/results/runs/{second.id}").text.lower()
 
 
 def test_a_lock_is_taken_on_a_drive_that_gives_a_new_inode_at_every_look(tmp_path, monkeypatch):

@@ -17,7 +17,7 @@ from starlette.responses import Response
 from starlette.routing import Route
 
 from riskpred.app import config_file, web
-from riskpred.app.assumptions.fields import Form
+from riskpred.app.assumptions.fields import Field, Form
 from riskpred.app.assumptions.saving import as_suggested, effective
 from riskpred.app.config_file import value_at
 from riskpred.app.data import arranging, sheets, uploads
@@ -130,14 +130,10 @@ def _of_tables(project: Project, marked: Tree) -> Context:
 def _only_asks_for(notice: Notice, asked: set[str]) -> bool:
     """Whether the notice goes away with the answers that the form asks for anyway."""
     keys = {key for x in notice.remedies for key in (*x.settings, *x.keys)}
-    return (
-        notice.kind == "error"
-        and bool(asked & {notice.place.key, *keys})
-        and not (notice.place.row and not keys & asked)
-    )
+    return notice.kind == "error" and bool(asked & {notice.place.key, *keys})
 
 
-def _stated(form: Form, names: Iterable[str]) -> list[Any]:
+def _stated(form: Form, names: Iterable[str]) -> list[Field]:
     return [
         form.fields[x]
         for x in names
@@ -145,7 +141,7 @@ def _stated(form: Form, names: Iterable[str]) -> list[Any]:
     ]
 
 
-def _counted_from_freeze(form: Form) -> list[Any]:
+def _counted_from_freeze(form: Form) -> list[Field]:
     """The fields that hold times from the freeze, which go stale when it moves."""
     starts = _stated(form, [f"recall.{plan}.start" for plan in form.plans])
     numbers = [x for x in starts if isinstance(value_at(form.tree, x.key), int | float)]
@@ -175,7 +171,7 @@ def _of_new_files(project: Project, marked: Tree) -> Context:
 
 
 # --------------------------------------------------------------------------------------------------
-# What the form's buttons do. Each gives the query of the address to go on to.
+# What the form's buttons do.
 
 
 async def post(request: Request) -> Response:
@@ -193,30 +189,34 @@ async def post(request: Request) -> Response:
 
 
 def _act(project: Project, posted: Posted, files: list[UploadFile]) -> dict[str, str]:
-    action, query = posted.now.get("do"), {}
+    """Gives the query of the address to go on to: what to say there, or the uses picked so far."""
+    action = posted.now.get("do")
+    if action == "upload" and not files:
+        raise InputError.about(NOWHERE, "No file was chosen.", "Choose a workbook or a CSV file.")
     with config_file.EDITING:
+        was_waiting = bool(uploads.waiting(project))
         if action == "take":
-            return _take(project, posted) if uploads.waiting(project) else {}
-        if uploads.waiting(project):
-            query = posted.changed  # the uses that were picked so far
-        elif posted.was or "remedy" in posted.now:
-            _save(project, posted, confirms=action == "save")
-            query = {"saved": ""} if action == "save" or "remedy" in posted.now else {}
-        if "discard" in posted.now:
-            uploads.discard(project, posted.now["discard"] or None)
-        for path in uploads.spare(project, ()):
-            if path.name == posted.now.get("use"):
-                with path.open("rb") as content:
-                    uploads.keep(project, path.name, content)
-        for file in files:
-            uploads.keep(project, file.filename or "", file.file)
-        if action == "upload" and not files:
-            raise InputError.about(
-                NOWHERE, "No file was chosen.", "Choose a workbook or a CSV file."
-            )
-        if not query and not project.config_path.exists():
+            return _take(project, posted) if was_waiting else {}
+        if not was_waiting and project.config_path.exists() and not _config(project)[1]:
+            _save(project, posted, confirms=action == "confirm")
+        _change_waiting_files(project, posted, files)
+        picked = posted.changed if was_waiting else {}
+        if not picked and not project.config_path.exists():
             _start_if_plain(project)
-    return query if uploads.waiting(project) or "saved" in query else {}
+    if uploads.waiting(project):
+        return picked
+    return {} if files or was_waiting else {"saved": ""}
+
+
+def _change_waiting_files(project: Project, posted: Posted, files: list[UploadFile]) -> None:
+    if "discard" in posted.now:
+        uploads.discard(project, posted.now["discard"] or None)
+    for path in uploads.spare(project, ()):
+        if path.name == posted.now.get("use"):
+            with path.open("rb") as content:
+                uploads.keep(project, path.name, content)
+    for file in files:
+        uploads.keep(project, file.filename or "", file.file)
 
 
 def _start_if_plain(project: Project) -> None:

@@ -8,7 +8,7 @@ from riskpred.config.data import Nevada
 from riskpred.errors import InputError
 from riskpred.inputs.field.nevada.long_form import is_long
 from riskpred.inputs.inspection.fit import Fit, fit_life_table, fit_pair
-from riskpred.inputs.inspection.found import NAMES, Form, Kind
+from riskpred.inputs.inspection.found import NAMES, Form, Kind, Role
 from riskpred.inputs.inspection.roles import (
     Reading,
     completed_by_cells,
@@ -18,8 +18,10 @@ from riskpred.inputs.inspection.roles import (
 )
 from riskpred.inputs.inspection.sheets import OTHER_ROWS, Source, is_number
 from riskpred.inputs.status import WORDS
+from riskpred.inputs.strengths.forms import layout_with_ends
 from riskpred.inputs.tables.dates import month_named, readings
 from riskpred.inputs.tables.headers import comparable
+from riskpred.inputs.tables.resolver import Resolver
 from riskpred.inputs.vocabulary import LIKELY_FAILED, unit_in
 from riskpred.notices import Notice, listed
 
@@ -48,6 +50,8 @@ def reading_as(
         return None
     if kind == "nevada":
         return Reading(source, kind) if stated or _is_a_chart(source) else None
+    if kind == "strengths" and stated and (ends := _ends_of_strengths(source)):
+        return Reading(source, kind, ends)
     if kind == "life_table":
         fit = fit_life_table(resolver_of(source, kind))
     roles = find_roles(source, kind, fit)
@@ -63,6 +67,15 @@ def reading_as(
         if all(x.holds != "dates" for x in source.profiles) and (measured or len(numbers) == 1):
             roles = completed_by_cells(source, kind, roles)
     return None if missing(roles, kind) else Reading(source, kind, roles)
+
+
+def _ends_of_strengths(source: Source) -> dict[str, Role]:
+    """The roles of a table that gives each strength as two ends, and so has no value to guess."""
+    resolver = Resolver(source.sheet.header, layout_with_ends(""), profiles=source.profiles)
+    if not resolver.complete or "value" in resolver.sure:
+        return {}
+    ranked = {role: tuple(resolver.candidates(role)) for role in resolver.sure}
+    return {role: Role(found, found[0]) for role, found in ranked.items()}
 
 
 def choose(sources: list[Source]) -> Choice | None:

@@ -51,7 +51,7 @@ def layout(unit: str) -> Layout:
     )
 
 
-def _with_ends(unit: str) -> Layout:
+def layout_with_ends(unit: str) -> Layout:
     plain = layout(unit)
     return replace(
         plain,
@@ -82,16 +82,16 @@ def open_table(config: TailConfig, reader: Reader) -> Table:
         columns = spec.columns | dict(zip(roles, spec.group_columns, strict=True))
         return reader.tables((spec.model_copy(update={"columns": columns}), wide))[0]
     if spec.columns.keys() & ENDS:
-        return reader.tables((spec, _with_ends(config.unit)))[0]
+        return reader.tables((spec, layout_with_ends(config.unit)))[0]
     try:
         return reader.tables((spec, layout(config.unit)))[0]
     except InputError as error:
         if all(problem.code != "missing_column" for problem in error.problems):
             raise
         sheet = Reader().sheet(spec, "data", _words)
-        if Resolver(sheet.header, _with_ends(config.unit)).complete:
+        if Resolver(sheet.header, layout_with_ends(config.unit)).complete:
             reader.problems = Problems()
-            return reader.tables((spec, _with_ends(config.unit)))[0]
+            return reader.tables((spec, layout_with_ends(config.unit)))[0]
         if len(numeric := _numeric_headers(sheet)) < 2:
             raise
         raise InputError.about(
