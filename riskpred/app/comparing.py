@@ -1,5 +1,6 @@
 """Two results side by side: how their main figures changed, and which settings differ."""
 
+import math
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any, NamedTuple
 
@@ -45,13 +46,14 @@ def _changes(old: Figure, new: Figure) -> tuple[str, str]:
 def _change(old: float | None, new: float | None) -> str:
     if old is None or new is None:
         return wording.NONE
-    if old == new:
+    if math.isclose(old, new, rel_tol=1e-6):  # a run and a what-if may add in another order
         return "same"
     if old <= 0:
         return "up" if new > old else "down"
     share = new / old - 1
-    size = "under 0.1%" if abs(share) < 0.001 else wording.number(100 * abs(share), 2) + "%"
-    return f"{'up' if share > 0 else 'down'} {size}"
+    if abs(share) < 0.001:
+        return "about the same"
+    return f"{'up' if share > 0 else 'down'} {wording.number(100 * abs(share), 2)}%"
 
 
 def leaves(tree: Mapping[str, Any]) -> Iterator[tuple[tuple[str, ...], Any]]:
