@@ -69,7 +69,10 @@ def differences(
     old: SavedDocument, new: SavedDocument, name_of: Callable[[str], str]
 ) -> list[tuple[str, str, str]]:
     """The settings that differ, and the tables whose content does. `name_of` names a key."""
-    before, after = dict(leaves(old["config"])), dict(leaves(new["config"]))
+    before, after = (
+        {keys: value for keys, value in leaves(x["config"]) if value not in ({}, [], "")}
+        for x in (old, new)
+    )
     rows = [
         (name_of(".".join(keys)), wording.setting(a), wording.setting(b))
         for keys in before | after

@@ -137,13 +137,15 @@ def _earlier_runs(project: Project, offers: Offers) -> list[Run]:
 
 
 def _to_compare(run: Run, done: list[Run]) -> tuple[Run, Run] | None:
-    """The run on screen and the last of its kind before it, or the nearest thing to them."""
-    if len(done) < 2:
-        return None
-    new = run if run in done else done[0]
-    others = [x for x in done if x is not new]
-    old = min(others, key=lambda x: (x.kind != new.kind, x.note.started > new.note.started))
-    return (old, new) if old.note.started <= new.note.started else (new, old)
+    """An older and a newer run: of one kind if there are such, and best with the one on screen."""
+    # Each run with the next older one of its kind; and, for want of those, the two latest
+    pairs = [
+        (old, new)
+        for place, new in enumerate(done)
+        if (old := next((x for x in done[place + 1 :] if x.kind == new.kind), None))
+    ]
+    pairs = pairs or ([(done[1], done[0])] if len(done) > 1 else [])
+    return min(pairs, key=lambda pair: (pair[1] is not run, pair[0] is not run), default=None)
 
 
 def _saved(project: Project, run: Run) -> dict[str, Any]:

@@ -43,6 +43,7 @@ class Figure:
     unit: str = ""  # such as a currency
     span: str = ""  # its horizon, if its label does not give that
     is_share: bool = False
+    is_extrapolated: bool = False
     leads: bool = False  # it is part of the run's headline
 
 
@@ -117,6 +118,7 @@ def term_lines(terms: Sequence[PricedTerm], level: float, unit: str, currency: s
                     x["interval"],
                     level,
                     wording.interval(x["interval"], wording.number),
+                    is_extrapolated=term["extrapolated"],
                     group=TERMS,
                     unit=money or "",
                 )
@@ -137,9 +139,17 @@ def life_lines(rows: Sequence[GroupLifeRow], unit: str) -> Lines:
         if row["interval_of"] == "probability":
             label = f"Failed by {wording.duration(row['age'] or 0, unit)}"
             bounds = wording.interval(ends, wording.percent)
-            bounds += ", beyond the data" if row["extrapolated"] else ""
             said = wording.percent(share)
-            figure = _estimate(share, said, ends, LIFE_LEVEL, bounds, group=LIFE, is_share=True)
+            figure = _estimate(
+                share,
+                said,
+                ends,
+                LIFE_LEVEL,
+                bounds,
+                group=LIFE,
+                is_share=True,
+                is_extrapolated=row["extrapolated"],
+            )
         else:
             label = f"B{100 * (share or 0):.6g} life ({wording.plural(unit)})"
             said, bounds = wording.number(row["age"]), wording.interval(ends, wording.number)

@@ -246,7 +246,9 @@ def test_two_runs_are_compared(tmp_path):
     command_line(project)
     command_line(project, "model.retirement.mean=60")
     with client_for(tmp_path) as client:
+        chosen = re.findall(r'value="(\w+)" selected', client.get(RESULTS).text)
         page = client.get(f"{RESULTS}/compare?old=typed0&new=typed1").text
+    assert chosen == ["typed0", "typed1"]
     assert "Retirement · Mean service life (months)</th><td>98</td><td>60</td>" in page
     assert "Further reports within 20 months" in page and "<td>down " in page
     assert "upper end down" in page

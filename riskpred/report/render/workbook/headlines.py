@@ -26,7 +26,9 @@ def _row(label: str, figure: Figure) -> list[Cell]:
     numbers = number_cells([value, figure.lower, figure.upper], figure.is_share)
     note = figure.interval
     if figure.level:
-        note = f"{wording.level(figure.level)} interval"
+        note = (
+            f"{wording.level(figure.level)} interval" + ", beyond the data" * figure.is_extrapolated
+        )
     if figure.span:
         note = f"{note}, within {figure.span}" if note else f"within {figure.span}"
     return [label, *numbers, figure.unit, note]
