@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -93,20 +94,21 @@ class VaryingChances:
             at_risk = self._unreported_by(groups, 0.0) / self.unreported(groups)
         shares = np.maximum(np.diff(arrived, axis=0), 0.0).astype(self._type)
         begun = np.searchsorted(edges, horizons)  # how many steps, by each horizon
-        for count in np.unique(begun):
+        for taken, count in pairwise([0, *np.unique(begun)]):
             periods = np.flatnonzero(begun == count)
-            for step in range(max(waiting, default=-1) + 1, count):
-                waiting[step] = next(steps)
-                if arrived[0, step]:
-                    unreported = np.maximum(
-                        unreported - float(arrived[0, step]) * waiting[step], TINY
-                    )
-            for step in list(waiting)[:-1]:
-                if arrived[periods[0], step] > 1 - 1e-12:
-                    del waiting[step]
-            failing = np.stack(list(waiting.values()))
+            # A step whose reports are all in by the first of these horizons need not be kept.
+            is_in, complete = arrived[periods[0] + 1] > 1 - 1e-12, self._filled(groups, 0.0)
+            for step in [*waiting, *range(taken, count)]:
+                if step >= taken:
+                    waiting[step] = next(steps)
+                    if share := float(arrived[0, step]):
+                        unreported = np.maximum(unreported - share * waiting[step], TINY)
+                if is_in[step]:
+                    complete += shares[periods[0], step] * waiting.pop(step)
+            failing = np.stack([*waiting.values(), complete]) if waiting else complete[None]
+            weights = np.column_stack([shares[periods][:, list(waiting)], periods == periods[0]])
             for part in chunks(len(periods), PERIODS_AT_ONCE):
-                for chance in np.tensordot(shares[periods[part]][:, list(waiting)], failing, 1):
+                for chance in np.tensordot(weights[part], failing, 1):
                     yield chance / unreported if at_risk is None else chance / unreported * at_risk
 
     def failures(self, groups: Groups, horizons: Floats) -> Iterator[Floats]:

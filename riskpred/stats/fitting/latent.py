@@ -54,8 +54,9 @@ class Mode:
     def root(self) -> Floats:
         """The lower Cholesky factor of the posterior's precision."""
         rounding = 1e-13 * np.trace(self.information)  # far from the peak it exceeds a precision
-        matrix = self.information + np.diag(self.precisions + rounding)
-        return np.asfortranarray(np.linalg.cholesky(matrix))  # or LAPACK copies it at each use
+        matrix = self.information.copy().T  # in LAPACK's order, or it is copied at each use
+        np.fill_diagonal(matrix, matrix.diagonal() + self.precisions + rounding)
+        return np.asarray(linalg.cholesky(matrix, lower=True, overwrite_a=True, check_finite=False))
 
     @cached_property
     def covariance(self) -> Floats:
@@ -63,6 +64,13 @@ class Mode:
         whole: Floats = lower + lower.T
         np.fill_diagonal(whole, lower.diagonal())
         return whole
+
+    def moved_to(self, x: Floats, information: Floats) -> "Mode":
+        """The mode at another place. It keeps the factor if the information is the same."""
+        moved = Mode(x, self.precisions, information)
+        if information is self.information:
+            vars(moved)["root"] = self.root
+        return moved
 
     def solve(self, right: Floats) -> Floats:
         return np.asarray(linalg.lapack.dpotrs(self.root, right, lower=True)[0])
@@ -94,7 +102,7 @@ def climb(likelihood: Likelihood, start: Mode, settled: float = ROUGH) -> Mode:
             moves.append((x - last[0], last[1] - gradient))
         step, last = _corrected_step(here, gradient, moves), (x, gradient)
         if (gain := float(gradient @ step) / 2) > last_gain / 5 and here.x is not x:
-            here = Mode(x, precisions, likelihood.information(x))
+            here = here.moved_to(x, likelihood.information(x))
             step = _corrected_step(here, gradient, moves)
             gain = float(gradient @ step) / 2
         step /= max(np.abs(step).max() / 3, 1.0)
@@ -108,7 +116,7 @@ def climb(likelihood: Likelihood, start: Mode, settled: float = ROUGH) -> Mode:
     else:
         if last_gain > 1:
             raise NoEstimateError("the likelihood has no peak")
-    return Mode(x, precisions, likelihood.information(x))
+    return here.moved_to(x, likelihood.information(x))
 
 
 def _corrected_step(here: Mode, gradient: Floats, moves: Sequence[tuple[Floats, Floats]]) -> Floats:

@@ -54,6 +54,9 @@ class CellLikelihood:
             (exposure.time, shape * layout.bands_seen + exposure.band, np.append(first, len(pair))),
             (len(first), curves * layout.bands_seen),
         )
+        # SciPy makes a new matrix of each transpose, which takes longer than a product with it.
+        self._level_pairs, self._level_places = self._pair_levels.T, self._place_levels.T
+        self._place_times = self._times.T
         self._last: tuple[bytes, tuple[Floats, Floats]] = b"", (np.zeros(0), np.zeros(0))
 
     def _age_levels(self, shape: Ints, band: Ints) -> sparse.csr_array:
@@ -78,7 +81,7 @@ class CellLikelihood:
         # A climb asks for the value, the gradient and the information at each point.
         if self._last[0] != u.tobytes():
             pairs, places = self._rates(u)
-            margins = pairs * (self._times @ places), places * (self._times.T @ pairs)
+            margins = pairs * (self._times @ places), places * (self._place_times @ pairs)
             self._last = u.tobytes(), margins
         return self._last[1]
 
@@ -95,7 +98,7 @@ class CellLikelihood:
 
     def expected_by_level(self, u: Floats) -> Floats:
         pairs, places = self._margins(u)
-        return np.asarray(self._pair_levels.T @ pairs + self._place_levels.T @ places)
+        return np.asarray(self._level_pairs @ pairs + self._level_places @ places)
 
     def observed_by_level(self, u: Floats) -> Floats:
         """The reports of each level, with those known only roughly shared out by their chances."""

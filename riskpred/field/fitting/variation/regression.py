@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from copy import copy
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
@@ -29,7 +29,7 @@ class _Information:
     """The likelihood's, at some log rates."""
 
     log_rates: Floats
-    shares: Floats  # of the expected reports, by level
+    expected: Floats  # the reports, by level
     of_levels: Floats
     slopes: Floats  # of the bands' log rates in the shape
     of_parameters: Floats
@@ -48,8 +48,7 @@ class Regression:
         shape: Belief | None = None,
     ) -> None:
         self.cells, self.curves, self.effects = cells, curves, effects
-        self._axes = [slice(*ends) for ends in pairwise((0, *layout.offsets))]
-        self.bands = self._axes[-1]
+        self.bands = layout.band_levels
         ends = np.cumsum([0, *(effect.basis.seen.shape[1] for effect in effects)])
         self.columns = [slice(start, end) for start, end in pairwise(ends.tolist())]
         self.design = np.zeros((layout.levels, ends[-1] + 2))
@@ -63,7 +62,12 @@ class Regression:
         self.mean_log_shape, self.has_range = MEAN_LOG_SHAPE, shape is not None
         if shape:
             self.mean_log_shape, self.precisions[SHAPE] = shape.centre, shape.spread**-2
-        self._with_data = np.flatnonzero(cells.levels_with_data)
+        # For each run of columns, the levels that it acts on, up to the last with data
+        self._parts: list[tuple[slice, slice]] = []
+        levels, with_data = [*(x.levels for x in effects), self.bands], cells.levels_with_data
+        for rows, columns in zip(levels, [*self.columns, slice(LEVEL, None)], strict=True):
+            count = int(np.flatnonzero(with_data[rows]).max(initial=-1)) + 1
+            self._parts.append((slice(rows.start, rows.start + count), columns))
         # The log of each period's share on file, over the share that the exposure assumes
         self.offset: Floats = np.zeros(len(self.design))
         self._kept: list[_Information] = []  # shared with copies
@@ -77,6 +81,11 @@ class Regression:
     def first_mode(self) -> Mode:
         """The mode with each effect's deviation at the mean of its prior."""
         start = np.zeros(len(self.precisions))
+        if len(self.curves.lifetime) > 1:  # each curve expects the reports that there are
+            observed = self.cells.observed_by_level(self._at(start))[self.bands]
+            shapes = LOG_SHAPES[1:-1] - self.mean_log_shape
+            heights = (observed @ self.curves.log_hazards)[1:-1]
+            start[SHAPE] = shapes[np.argmax(heights - self.precisions[SHAPE] * shapes**2 / 2)]
         return climb(self, Mode(start, self.precisions, self.information(start)))
 
     @property
@@ -132,40 +141,49 @@ class Regression:
         return slopes
 
     def _information(self, x: Floats) -> _Information:
-        """It changes little from one sweep to the next, and is most of a sweep's work."""
+        """It changes little from one sweep to the next, and would be most of a sweep's work."""
         u, shape_slopes = self._at(x), self._shape_slopes(x)
-        if not self._kept or not self._is_near(self._kept[0], u, shape_slopes):
-            slopes, own = self.slopes(x)[self._with_data], self._with_data
-            of_levels = self.cells.information(u)
-            matrix: Floats = slopes.T @ of_levels[own][:, own] @ slopes
-            if self.cells.has_rough_failures:  # what is missing can exceed what is there, by chance
-                matrix -= _negative_part(matrix)
-            expected = self.cells.expected_by_level(u)
-            shares = expected / expected[self.bands].sum()
-            self._kept[:] = [_Information(u, shares, of_levels, shape_slopes, matrix)]
+        expected = self.cells.expected_by_level(u)
+        if not self._kept or not self._is_near(self._kept[0], u, expected):
+            self._kept[:] = [self._made(x, u, expected, self.cells.information(u))]
+        kept = self._kept[0]
+        # A change of shape mostly stretches its slopes, and so one row and column of the matrix.
+        weighted = kept.expected[self.bands] * kept.slopes
+        whole = float(weighted @ kept.slopes)
+        stretch = float(weighted @ shape_slopes) / whole if whole > 0 else 1.0
+        rest = kept.expected[self.bands] @ (shape_slopes - stretch * kept.slopes) ** 2
+        if not rest <= (SAME_RATES * stretch) ** 2 * whole:
+            self._kept[:] = [self._made(x, kept.log_rates, kept.expected, kept.of_levels)]
+        elif abs(stretch - 1) > SAME_RATES / 10:
+            matrix = kept.of_parameters.copy()
+            matrix[SHAPE] *= stretch
+            matrix[:, SHAPE] *= stretch
+            self._kept[:] = [replace(kept, slopes=stretch * kept.slopes, of_parameters=matrix)]
         return self._kept[0]
 
-    def _is_near(self, kept: _Information, u: Floats, shape_slopes: Floats) -> bool:
-        def mean_and_variance(values: Floats, shares: Floats) -> tuple[float, float]:
-            mean = float(shares @ values)
-            return mean, float(shares @ (values - mean) ** 2)
+    def _made(self, x: Floats, u: Floats, expected: Floats, of_levels: Floats) -> _Information:
+        slopes = self.slopes(x)
+        matrix = self._projected(slopes, self._projected(slopes, of_levels).T)
+        if self.cells.has_rough_failures:  # what is missing can exceed what is there, by chance
+            matrix -= _negative_part(matrix)
+        return _Information(u, expected, of_levels, slopes[self.bands, SHAPE], matrix)
 
+    def _projected(self, slopes: Floats, matrix: Floats) -> Floats:
+        """slopes.T @ matrix, by the blocks of slopes that are not 0."""
+        found = np.empty((slopes.shape[1], matrix.shape[1]))
+        for levels, columns in self._parts:
+            found[columns] = slopes[levels, columns].T @ matrix[levels]
+        return found
+
+    def _is_near(self, kept: _Information, u: Floats, expected: Floats) -> bool:
+        """By the cells' rates. Trends in build, date and age may move far, and cancel there."""
         moved = u - kept.log_rates
-        means, variances = np.transpose(
-            [mean_and_variance(moved[axis], kept.shares[axis]) for axis in self._axes]
-        )
+        square = moved @ kept.of_levels @ moved / kept.expected[self.bands].sum()
         # A small group's information counts as much for that group as a large one's.
-        furthest = max(np.ptp(moved[axis][kept.shares[axis] > 0]) for axis in self._axes[:2])
-        furthest = max(furthest, np.abs(moved[self.bands.stop :]).max(initial=0.0))
-        turned, whole = (
-            mean_and_variance(x, kept.shares[self.bands])[1]
-            for x in (shape_slopes - kept.slopes, kept.slopes)
-        )
-        return bool(
-            means.sum() ** 2 + variances.sum() < SAME_RATES**2
-            and furthest < 5 * SAME_RATES
-            and turned <= SAME_RATES**2 * whole
-        )
+        counted = np.flatnonzero(kept.expected[: self.bands.start] > 0)
+        furthest = np.abs(np.log(expected[counted] / kept.expected[counted])).max()
+        furthest = max(furthest, np.abs(moved[self.bands.stop :]).max(initial=0.0) / 2)
+        return bool(abs(square) < SAME_RATES**2 and furthest < 3 * SAME_RATES)
 
     def _at(self, x: Floats) -> Floats:
         return self.filed_rates(x[:, None])[:, 0]
