@@ -7,7 +7,7 @@ import numpy as np
 
 from riskpred.field.model.groups import Groups
 from riskpred.field.prediction.chances import Method, Predictor, at_estimate
-from riskpred.stats.arrays import Floats, Ints
+from riskpred.stats.arrays import Floats, Ints, chunks
 from riskpred.stats.counts.calibration import Calibration
 from riskpred.stats.counts.mixture import Mixture, central_interval
 
@@ -60,8 +60,10 @@ def forecast(
         calibration = Calibration(fitted, groups.units, predictor.refits.uniforms, predictor.level)
     means, variances = np.empty((2, len(fitted), len(predictor.draws)))
     for row, chance in enumerate(_counts(chances.reports(few, horizons), periods)):
-        mean = few.units @ chance
-        square = few.units @ np.square(chance, dtype=np.float64)
+        mean, square = np.zeros((2, chance.shape[1]))
+        for part in chunks(len(few), MOST_GROUPS):  # a copy in double precision may be large
+            mean += few.units[part] @ chance[part]
+            square += few.units[part] @ np.square(chance[part], dtype=np.float64)
         if calibration:
             calibration.add(chance[:, :refits], mean[:refits], square[:refits])
         means[row] = mean[refits:]
