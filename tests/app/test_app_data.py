@@ -1,6 +1,7 @@
 """The Data screen, on simulated tables."""
 
 import json
+import subprocess
 
 import openpyxl
 import pytest
@@ -363,6 +364,15 @@ def test_next_months_sheets_are_matched_as_last_months_were(page, folder, tmp_pa
     page.press("Use april.xlsx").press("Use these sheets")  # May's freeze would make May look quiet
     assert (page.heading, page["last day"]) == (ASKS, "2024-04-26")
     assert sorted(x.name for x in folder.glob("*.xlsx")) == ["april.xlsx", "may.xlsx"]
+
+
+def test_a_workbook_is_opened_again_only_once_it_has_changed(page, folder, tmp_path, monkeypatch):
+    page.drop(workbook(tmp_path / "boards.xlsx", Boards=BOARDS))
+    with monkeypatch.context() as patch:
+        patch.delattr(subprocess, "run")
+        assert page.open(HERE).of_class("data-totals")[0].text.startswith("Values 20")
+    workbook(folder / "boards.xlsx", Boards=BOARDS + "55.5\n")
+    assert page.open(HERE).of_class("data-totals")[0].text.startswith("Values 21")
 
 
 def test_an_export_of_one_month_alone_is_added(page, folder):
