@@ -1,7 +1,7 @@
 """What a varying fit says of each effect: its ratios, and whether it matters."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal
 
@@ -101,7 +101,7 @@ def profiles(fit: VaryingFit) -> Iterator[Profile]:
     strata = fit.layout.strata
     for column, values in strata.values.items():
         own = [x for x in _from(fit, "column") if x.effect.column == column]
-        yield _of_strata(fit, "column", own, values, column)
+        yield _with_own_shapes(fit, _of_strata(fit, "column", own, values, column))
     if own := _from(fit, "build", "change"):
         yield _of_strata(fit, "build", own, strata.build)
     if own := _from(fit, "batch"):
@@ -173,6 +173,23 @@ def _of_strata(
     base = np.eye(len(units))[np.argmax(units)] if kind == "column" else units
     observed, expected = (totals(level[members], x[members]) for x in (fit.observed, fit.expected))
     return Profile(kind, _summed(effects)[first], observed, expected + 1e-12, base, level, column)
+
+
+def _with_own_shapes(fit: VaryingFit, profile: Profile) -> Profile:
+    """A column's rates, each times the mean of its own shape over its own time at risk."""
+    effects = [x for x in _from(fit, "shape") if x.effect.column == profile.column]
+    if not effects or (level := profile.of_stratum) is None:
+        return profile
+    layout, cells, size = fit.layout, fit.exposure, len(profile.reports)
+    bands, coefficients = layout.bands_seen, _summed(effects)
+    expected = totals(level[cells.stratum] * bands + cells.band, fit.expected_by_cell, size * bands)
+    log_rates = profile.log_rates.copy()
+    for i, own in enumerate(expected.reshape(size, bands) + 1e-300):
+        kind = layout.shape_of[level == i][0]
+        logs = layout.shapes.log_factors(layout.middle_ages[:bands], coefficients, kind)
+        weights = own / np.exp(logs[:, 0])
+        log_rates[i] += np.log(weights @ np.exp(logs) / weights.sum())
+    return replace(profile, log_rates=log_rates)
 
 
 def _calendar(fit: VaryingFit, effects: list[FittedEffect]) -> Profile:

@@ -47,14 +47,12 @@ class _Running:
         shares = np.clip((places - self.points[below]) / np.diff(self.points)[below], 0.0, 1.0)
         below += function * len(self.points)
         for index, share in zip(below, shares[..., None].astype(self.values.dtype), strict=True):
-            found: Floats = self._rises.take(index, axis=0)
+            lower, found = self.values.take(index, axis=0), self.values.take(index + 1, axis=0)
+            found -= lower
             found *= share
-            found += self.values.take(index, axis=0)
+            found += lower
+            del lower  # it may be large, and would be kept while the caller works
             yield found
-
-    @cached_property
-    def _rises(self) -> Floats:
-        return np.diff(self.values, axis=0)
 
     @classmethod
     def integral(cls, edges: Floats, heights: Floats) -> "_Running":
