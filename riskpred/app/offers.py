@@ -17,10 +17,7 @@ from riskpred.yaml_values import inline
 
 OF_FIELD_DATA = ("assess", "portfolio", "sweep", "backtest", "coverage")
 # What the user must do before a command can run, and the field for it
-NEEDS = {
-    "sweep": ("choose what to vary", "sweep.grid"),
-    "backtest": ("choose how far to rewind", "backtest.rewind"),
-}
+NEEDS = {"sweep": ("choose what to vary", "sweep.grid")}
 
 
 @dataclass(frozen=True)

@@ -678,14 +678,14 @@ class Forecast(Block):
 
 class Backtest(Block):
     rewind: Annotated[
-        list[Positive],
-        Field(min_length=1, max_length=200),
+        Annotated[list[Positive], Field(min_length=1, max_length=200)] | None,
         About(
             "Times to go back ({unit}s)",
             "A back-test moves the freeze back by each of these, and forecasts from there.",
             example=[6, 12],
+            unset="up to three that suit the data",
         ),
-    ]
+    ] = None
 
 
 class TrueFailure(Failure):

@@ -108,3 +108,20 @@ def test_the_report(project):
     first = pdf_pages("reports/b_backtest/report.pdf")[0]
     assert "5 forecasts from earlier freezes" in first and "Report dates are unknown" in first
     assert len(riskpred.load("reports/b_backtest").rewinds) == 5
+
+
+def test_the_rewinds_suit_the_data_if_none_is_stated():
+    sales, claims = fleets.dated(units=500)
+    batches = sales[["batch", "units", "date"]].rename(columns={"date": "start_date"})
+    data = {"batches": batches, "freeze_date": "2024-12-31"}
+
+    def found(claims):
+        config = field(
+            time_unit="month", data=data | {"failures": claims[["batch", "failure_date"]]}
+        )
+        return riskpred.backtest(config, jobs=1).rewinds
+
+    rows = found(claims)
+    assert rows.rewind.tolist() == [3, 6, 9] and rows.failures.min() >= len(claims) / 5
+    with pytest.raises(riskpred.NoEstimateError, match="fewer than 5 failures"):
+        found(claims[:4])

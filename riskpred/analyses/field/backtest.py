@@ -32,7 +32,7 @@ from riskpred.field.model.fleet import Kind
 from riskpred.field.prediction.forecast import forecast
 from riskpred.notices import Notice, Remedy, warning
 from riskpred.results import wording
-from riskpred.results.calendar import date_after
+from riskpred.results.calendar import date_after, round_span
 from riskpred.results.field.sections import Steps
 from riskpred.results.field.studies import (
     BacktestDocument,
@@ -45,6 +45,7 @@ from riskpred.runtime.process import one_thread
 from riskpred.runtime.workers import Runner
 
 REWIND = ("backtest.rewind",)
+FEWEST_KNOWN, SHARE_KNOWN = 5, 0.2  # of the failures, at the furthest rewind by default
 POINTS = 24  # along each forecast, to draw its band
 BY_AGE = (
     "The repairs have ages but no dates, so the record of each running unit was cut back from its "
@@ -59,10 +60,8 @@ def backtest(config: Source, *, jobs: int | None = None, scheduler: str | None =
 
 def run_backtest(request: Request) -> Backtest:
     config, loader = run.read_config(FieldConfig, request.source, request.settings), Loader()
-    backs = run.required(
-        config.backtest, request.source, "backtest", in_yaml="{rewind: [12, 24]}"
-    ).rewind
     study = loader.study(config, "backtest")
+    backs = (config.backtest and config.backtest.rewind) or _suitable_rewinds(study)
     if not study.fleet.batches.dated:
         study = replace(study, fleet=dated_by_record_ends(study.fleet, max(backs)))
         loader.reader.warn(warning("rewound_by_age", BY_AGE))
@@ -104,6 +103,25 @@ def run_backtest(request: Request) -> Backtest:
         },
     }
     return Backtest(run.finished(document), loader.reader.frames)
+
+
+def _suitable_rewinds(study: Study) -> list[float]:
+    """Up to three, a round span apart, that each leave enough failures to fit."""
+    fleet = study.fleet
+    if not fleet.batches.dated:
+        fleet = dated_by_record_ends(fleet, 0.0)
+    failures, times = fleet.timed_failures
+    order = np.argsort(times)
+    known = np.cumsum(failures.count[order])
+    enough = known >= max(FEWEST_KNOWN, SHARE_KNOWN * fleet.reports)
+    furthest = -float(times[order][enough][0]) if enough.any() else 0.0
+    if not 0 < furthest < np.inf:
+        raise no_estimate(
+            f"These data have fewer than {FEWEST_KNOWN} failures at any earlier time.",
+            Remedy("To try anyway, say how far to go back.", keys=REWIND),
+        )
+    step = min(round_span(furthest / 5, study.time_unit), study.forecast.horizon)
+    return [step * n for n in (1, 2, 3) if step * n <= furthest] or [furthest]
 
 
 @dataclass(frozen=True)
