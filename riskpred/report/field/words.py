@@ -74,7 +74,7 @@ def ahead(row: Horizon, unit: str) -> str:
 
 def coming(row: Horizon, unit: str) -> str:
     """The time up to a horizon, to follow "in": "the 24 months to 30 June 2027"."""
-    span = duration(row["horizon"], unit)
+    span = unit if row["horizon"] == 1 else duration(row["horizon"], unit)
     return f"the {span} to {wording.long_date(row['date'])}" if row["date"] else f"the next {span}"
 
 

@@ -44,9 +44,10 @@ def answer(document: AssessDocument) -> str:
     if last["expected"] is None:
         failure = field_config(document).model.failure
         shape = "range of shapes" if ranges.is_range(failure.shape or failure.sigma) else "shape"
+        reports = wording.counted(last["planning_bound"], "report")
         return (
             f"No failure has been reported, so there is no expected count. If the assumed {shape} "
-            f"is right, the planning bound is {bound} reports in {span}."
+            f"is right, the planning bound is {reports} in {span}."
         )
     level, bounds = wording.level(document["level"]), interval(last["interval"])
     end = f", and the planning bound is {bound}." if words.has_own_bound([last]) else "."
