@@ -1,5 +1,6 @@
 """Array types and small index helpers."""
 
+import math
 from collections.abc import Iterator
 from typing import Any
 
@@ -11,6 +12,7 @@ Ints = NDArray[np.integer[Any]]
 Bools = NDArray[np.bool_]
 Derivatives = tuple[Floats, Floats, Floats]  # value[b], gradient[k, b], hessian[k, k, b]
 SERIES_REACH = 0.125  # up to which five terms of e^x - 1 hold single precision
+SHORT_SERIES_REACH = 0.01  # and three
 
 
 def chunks(total: int, size: int) -> Iterator[slice]:
@@ -49,12 +51,14 @@ def expm1(x: Floats) -> Floats:
     """e^x - 1. For small values in single precision, its series is far quicker than NumPy's."""
     if x.dtype != np.float32:
         return np.expm1(x)
+    reach = np.maximum(-x.min(initial=0), x.max(initial=0))
+    terms = 3 if reach <= SHORT_SERIES_REACH else 5
     with np.errstate(over="ignore", invalid="ignore"):
-        found = x * (1 / 120)
-        for coefficient in (1 / 24, 1 / 6, 1 / 2, 1.0):
-            found += coefficient
+        found = x * (1 / math.factorial(terms))
+        for power in range(terms - 1, 0, -1):
+            found += 1 / math.factorial(power)
             found *= x
-    if not -SERIES_REACH <= x.min(initial=0) <= x.max(initial=0) <= SERIES_REACH:
+    if not reach <= SERIES_REACH:
         far = np.abs(x) > SERIES_REACH
         found[far] = np.expm1(x[far])
     return found

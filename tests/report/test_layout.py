@@ -9,7 +9,7 @@ from portfolios import book
 from support import CASE_A, assess, intervals, pdf_pages
 
 import riskpred
-from reports import details, figure_names, page_one, plants, words
+from reports import details, figure_names, page_one, plants, value, words
 from riskpred.report.build import draw_figures, report_files
 from riskpred.report.figures import draw_figure
 from riskpred.report.pages import report_pages
@@ -41,6 +41,13 @@ def test_the_body_of_the_plants_example_is_at_most_four_pages():
     assert "How wide a recall?</h2>" in body and "The steady model, for comparison</h2>" in appendix
 
 
+def test_groups_are_drawn_if_they_are_too_many_to_see_in_a_table():
+    document = plants()
+    assert "rate_by_group" not in report_pages(document).figure_names
+    document["variation"]["levels"] += [value(name, 2, [1.5, 3]) for name in "XY"]
+    assert "rate_by_group" in report_pages(document).figure_names
+
+
 def test_a_rate_is_drawn_only_where_it_varies_or_was_asked_about():
     document = plants()
     document["variation"]["changes"] = []
@@ -48,7 +55,7 @@ def test_a_rate_is_drawn_only_where_it_varies_or_was_asked_about():
         for effect in document["variation"]["effects"]:
             effect["matters"] = matters
         names = figure_names(report_pages(document).details)
-        assert "rate_by_group" in names
+        assert "The rate by group" in words(report_pages(document).details)
         assert ("rate_by_build" in names) == ("rate_by_calendar" in names) == matters
 
 

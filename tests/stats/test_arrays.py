@@ -10,3 +10,5 @@ def test_expm1_holds_single_precision_at_any_size():
     found = expm1(x)
     assert found.dtype == np.float32
     assert found == pytest.approx(np.expm1(x.astype(float)), rel=2e-7, abs=0)
+    small = x[np.abs(x) <= 0.01]  # which by themselves take fewer terms
+    assert expm1(small) == pytest.approx(np.expm1(small.astype(float)), rel=2e-7, abs=0)

@@ -102,7 +102,8 @@
       ..item.rows.map(fitted).flatten(),
     )
     // A short table stays on one page, unless long names make it tall.
-    block(breakable: item.rows.len() > 16 or measure(body).height > 150mm, body)
+    let is-wordy = (item.header, ..item.rows).flatten().any(cell => cell.len() > 60)
+    block(breakable: item.rows.len() > 16 or (is-wordy and measure(body).height > 150mm), body)
   })
 }
 

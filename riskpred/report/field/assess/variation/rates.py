@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Literal
 import numpy as np
 
 from riskpred.report import draw, style
-from riskpred.report.blocks import Block, figure, heading, note, table
+from riskpred.report.blocks import Block, figure, heading, note, table, text
 from riskpred.report.field import words
 from riskpred.report.field.timeline import time_axis
 from riskpred.report.field.variation import (
@@ -38,7 +38,7 @@ if TYPE_CHECKING:
 # --------------------------------------------------------------------------------------------------
 # The pages on how the rate varies.
 
-MOST_VALUES = 12
+FEW_VALUES, MOST_VALUES = 4, 12  # a table of so few needs no chart
 
 
 def differences(document: AssessDocument, variation: VariationSection) -> list[Block]:
@@ -102,13 +102,20 @@ def _changes(changes: list[ChangeRow], level: float) -> list[Block]:
 
 
 def _groups(document: AssessDocument, variation: VariationSection) -> list[Block]:
-    if not _grouped(variation):
+    if not (effects := _grouped(variation)):
         return []
-    caption = (
+    said = (
         "Each group’s rate, at the same age and with all else equal. A group with few reports is "
         "drawn towards the others."
     )
-    found = [heading("The rate by group"), figure("rate_by_group", caption)]
+    is_drawn = any(
+        effect["kind"] == "batch" or len(levels_of(variation, effect)) > FEW_VALUES
+        for effect in effects
+    )
+    found = [
+        heading("The rate by group"),
+        figure("rate_by_group", said) if is_drawn else text(said),
+    ]
     for effect in effects_of(variation, "column"):
         found += _values(document, effect_name(effect), levels_of(variation, effect))
     return found
