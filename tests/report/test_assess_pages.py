@@ -129,6 +129,9 @@ def test_the_scope_of_a_recall_without_variation():
     assert "\n".join([*rows, "e | 1,000 | 100% | 100 | 100%"]) in said
     document["batches"][2]["stands_out"] = True
     assert "Do not scope a recall by them" in details(document)
+    for row in document["scope"]:  # no batch is worse than another
+        row["failures"] = row["units"] / 10
+    assert "covers 25% of" in details(document) and "Batches added" not in details(document)
 
 
 def test_a_report_with_no_steady_fit():

@@ -123,11 +123,14 @@ def reports_by_batch_figure(document: AssessDocument) -> Figure:
 
 SHARES = (0.0, 0.1, 0.25, 0.5, 0.75, 0.9)  # of the failures, at which the table has a row
 MOST_NAMED = 2
+LITTLE_GAIN = 0.05  # of the failures, over units taken at random; a chart would show nothing
 
 
 def scope(document: AssessDocument) -> list[Block]:
     rows = document["scope"]
-    if len(rows) < 2 or not rows[-1]["failures"]:  # there is nothing to choose between
+    if (
+        len(rows) < 2 or not rows[-1]["failures"] * rows[-1]["units"]
+    ):  # there is nothing to choose between
         return []
     if not (document["risk"] or document["recall"][1:] or _some_units_are_worse(document)):
         return []
@@ -140,6 +143,9 @@ def scope(document: AssessDocument) -> list[Block]:
         f"{_share(half['failures'], whole['failures'])} of the {expected(whole['failures'])} "
         f"failures expected in {span}. {_ranking(document)}"
     )
+    gain = max(x["failures"] / whole["failures"] - x["units"] / whole["units"] for x in rows)
+    if gain < LITTLE_GAIN:
+        return [heading("How wide a recall?"), text(said)]
     return [
         heading("How wide a recall?"),
         text(said),
