@@ -150,6 +150,25 @@ def test_sales_by_month_do_not_make_claims_early_in_it_seem_dead_on_arrival():
     assert not fit_study(study(config), with_steady=False, quick=True).fit.varying.arrivals
 
 
+def test_with_a_delay_the_shape_is_still_that_of_the_others():
+    random = np.random.default_rng(9)
+    batch = np.repeat(np.arange(1, 13), 20_000)
+    age = 12 * (random.exponential(size=len(batch)) / 0.02) ** (1 / 0.8)
+    age[random.random(len(batch)) < 0.02] = 0.0
+    known = np.ceil(age).clip(1) + random.integers(2, size=len(batch)) <= batch
+    data = {
+        "batches": pd.DataFrame(
+            {"batch": range(1, 13), "batch_age": range(1, 13), "units": 20_000}
+        ),
+        "failures": pd.DataFrame({"batch": batch, "age": np.ceil(age).clip(1) - 0.5})[known],
+        "rounding": 1,
+    }
+    model = {"delay": {"pmf": {0: 0.5, 1: 0.5}}, "variation": "auto"}
+    result = assess(field(data=data, model=model, forecast__replicates=20))
+    assert result["dead_on_arrival"]["within"] == 1
+    assert result["life_groups"][0]["shape"] == pytest.approx(0.8, abs=0.08)
+
+
 def test_future_units_are_dead_on_arrival_as_often_as_the_newest_builds():
     dead = np.array([0.08, 0.08, 0.08, 0.02, 0.02, 0.02])
     config, came = young_fleet("dates", 1.0, np.random.default_rng(6), dead, new=True)

@@ -5,16 +5,16 @@ matching point of the other.
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from riskpred.field.fitting.fit import Fit, ZeroFailureBound
+from riskpred.field.fitting.fit import Fit, ZeroFailureBound, fit_or_none
 from riskpred.field.model.assumptions import Model
-from riskpred.field.model.fleet import Fleet, unit_rows
+from riskpred.field.model.fleet import Fleet, Rows, after_arrival, failed_within, unit_rows
 from riskpred.field.model.usage import Usage
-from riskpred.field.model.use_bands import OtherScale
+from riskpred.field.model.use_bands import OtherScale, failed_by_age
 from riskpred.stats.arrays import Floats
 from riskpred.stats.families import Family
 from riskpred.stats.fitting.estimate import Quantity
@@ -144,6 +144,35 @@ class BoundedLife:
     def share_by_age(self, usage: Usage, age: float, level: float) -> Limited:
         most = OtherScale(usage, self.bound.worst).cdf(np.array([age], dtype=float))
         return Limited(None, 0, float(most[0]))
+
+
+# --------------------------------------------------------------------------------------------------
+# Fleets with units that are dead on arrival.
+
+ROUNDS = 8
+
+
+def fit_after_arrival(fleet: Fleet, model: Model, age: float, watched: float) -> Fit | None:
+    """The steady fit to the failures past this age, which `watched` units were seen to reach.
+
+    With a lag a fit cannot begin at an age. The earlier failures are then thinned, round by round,
+    to as many as the curve itself expects.
+    """
+    later = after_arrival(fleet, model, age)
+    fit, early = fit_or_none(later, model), fleet.rows[failed_within(fleet.rows, age)]
+    if model.lag.is_zero or not early.count.any():
+        return fit
+    early, kept = replace(early, lower=0 * early.lower, upper=np.full(len(early), age)), 0.0
+    for _ in range(ROUNDS):
+        if fit is None:
+            break
+        share = failed_by_age(model, fit.lifetime, np.array([age]))[0] * model.reported_fraction
+        last, kept = kept, min(watched * float(share), early.count.sum())
+        if abs(kept - last) < 0.1 + 0.01 * kept:
+            break
+        thinned = replace(early, count=early.count * kept / early.count.sum())
+        fit = fit_or_none(replace(later, rows=Rows.join(thinned, later.rows)), model)
+    return fit
 
 
 @dataclass(frozen=True)

@@ -15,12 +15,11 @@ from riskpred.analyses.sections import PARAMETER_LEVEL as LEVEL
 from riskpred.config.field import FieldConfig, Life
 from riskpred.errors import InputError, NoEstimateError
 from riskpred.field.fitting.fit import Fit, fit_or_none
-from riskpred.field.fitting.life import Limited, Lives, UnseenWearOut, WithDead
+from riskpred.field.fitting.life import Limited, Lives, UnseenWearOut, WithDead, fit_after_arrival
 from riskpred.field.fitting.variation.curve import unseen_reports
 from riskpred.field.fitting.variation.fit import VaryingFit
 from riskpred.field.model.fleet import (
     Fleet,
-    after_arrival,
     failed_within,
     rounded_to_zero,
     unit_rows,
@@ -38,7 +37,6 @@ from riskpred.stats.arrays import Bools
 from riskpred.stats.families import FAMILIES
 
 USUAL_SHARES = [0.01, 0.1]
-SHORT = 0.02  # of the oldest age
 
 
 def life_sections(config: FieldConfig, loader: Loader, fitted: Fitted) -> LifeSections:
@@ -92,6 +90,12 @@ class _Group:
     fleet: Fleet
     unseen: UnseenWearOut
 
+    def strata(self, fit: VaryingFit) -> Bools:
+        strata = fit.layout.strata
+        if self.batches is None:
+            return strata.of_data
+        return np.isin(np.arange(len(strata)), strata.of_batch[:-1][self.batches])
+
     def row(self, share: float | None, age: float | None, found: Limited) -> GroupLifeRow:
         """One of the share and the age was asked, and `found` is the other."""
         asks_age = age is None
@@ -137,21 +141,21 @@ def _described(fitted: Fitted, group: _Group) -> LifeGroup:
 
 def _weibull_alone(fitted: Fitted, group: _Group) -> Fit | None:
     """The group's own plain Weibull fit, as in another tool, less any dead on arrival."""
-    study, steady, weibull = fitted.study, fitted.fit.steady, FAMILIES["weibull"]
+    study, varying = fitted.study, fitted.fit.varying
     ranges, fleet = model_ranges(study), study.at_risk
-    model = ranges.centre
-    is_plain = (model.family, model.sigma, model.defective_fraction) == (weibull, None, 1)
-    if (arrival := _arrival(fitted)) and fitted.fit.varies:
-        if not model.lag.is_zero and arrival > SHORT * fleet.oldest:
-            return None  # with a lag, a fit cannot begin at that age
-        fleet, is_plain = after_arrival(fleet, model, arrival), False
+    centre, weibull = ranges.centre, FAMILIES["weibull"]
+    model = replace(centre, family=weibull, sigma=None, defective_fraction=1.0)
     if group.batches is not None:
         if (fleet.failures.batch < 0).any():  # they may be any group's
             return None
         fleet = fleet.within(group.batches)
-    elif is_plain and not ranges.priors:
-        return steady
-    return fit_or_none(fleet, replace(model, family=weibull, sigma=None, defective_fraction=1.0))
+    if varying and varying.arrivals:
+        watched = varying.arrivals.watched @ group.strata(varying)[: varying.layout.strata.known]
+        return fit_after_arrival(fleet, model, varying.layout.arrival, float(watched))
+    is_plain = (centre.family, centre.sigma, centre.defective_fraction) == (weibull, None, 1)
+    if group.batches is None and is_plain and not ranges.priors:
+        return fitted.fit.steady
+    return fit_or_none(fleet, model)
 
 
 # --------------------------------------------------------------------------------------------------
@@ -201,13 +205,8 @@ def _share_at_zero(fitted: Fitted) -> Limited:
 def _varying_rows(
     fitted: Fitted, fit: VaryingFit, groups: list[_Group], asked: Life
 ) -> Iterator[GroupLifeRow]:
-    strata, random = fit.layout.strata, np.random.default_rng([fitted.study.forecast.seed, 11])
-    classes = [
-        strata.of_data
-        if group.batches is None
-        else np.isin(np.arange(len(strata)), strata.of_batch[:-1][group.batches])
-        for group in groups
-    ]
+    random = np.random.default_rng([fitted.study.forecast.seed, 11])
+    classes = [group.strata(fit) for group in groups]
     lives = class_lives(fit, classes, max(asked.ages, default=0.0), random)
     for group, life in zip(groups, lives, strict=True):
         life = life.with_wear_out(group.unseen, random)

@@ -57,7 +57,7 @@ def _trial_ages(failures: Rows, oldest: float, months: Months | None) -> list[fl
     """Ages at which some failure's interval ends, in order. One is the data's own first period."""
     ends = np.unique(failures.upper)
     tried = TRIED * (months.length if months else oldest / 32)
-    tried = np.append(tried, failures.upper[failures.lower == 0].min(initial=0.0))
+    tried = np.append(tried, failures.upper[failures.lower == 0].min(initial=np.inf))
     last = np.searchsorted(ends, 1.05 * tried[tried <= oldest / 4], side="right") - 1
     return list(np.unique(np.maximum(ends[last[last >= 0]], SHORTEST * oldest)).tolist())
 

@@ -158,14 +158,14 @@ def _cell(life: _Life, row: GroupLifeRow) -> str:
         said = _estimate(row["probability"], row["interval"], lambda x: percent(x, 2))
     elif row["extrapolated"]:
         said = wording.worded(f"over {number(life.at_least(row))}", life.at_least(row))
-    elif row["interval"][1] == 0:
-        said = wording.worded("on arrival", 0.0)
     else:
         said = _estimate(row["age"], row["interval"], number)
     return _marked(said, row["extrapolated"])
 
 
 def _estimate(value: float | None, ends: Interval, form: Callable[[float | None], str]) -> str:
+    if value == 0 and not any(ends) and form is number:
+        return wording.worded("on arrival", 0.0)
     bounds = interval(ends, form)
     return bounds if value is None else wording.with_interval(form(value), bounds)
 
