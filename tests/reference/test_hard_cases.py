@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 from support import CASE_A, assert_fit, assess, codes, estimates, field, intervals
 
-from riskpred import InputError, NoEstimateError
+from riskpred import NoEstimateError
 
 approx = pytest.approx
 
@@ -66,14 +66,14 @@ def test_no_estimate(config):
         assess(config)
 
 
-def test_ages_of_zero_need_rounding():
+def test_ages_of_zero_are_rounded_or_dead_on_arrival():
     table = pd.DataFrame(
         {"age": [0, 2, 5, 9, 12], "status": [*"FFFFS"], "count": [3, 1, 1, 1, 994]}
     )
     found = estimates(assess(field(data__life_table=table, data__rounding=1)))
     assert (found["shape"], found["ll"]) == approx((0.240090, -48.439789), abs=2e-6)
-    with pytest.raises(InputError, match=r"row 2.*data\.rounding"):
-        assess(field(data__life_table=table))
+    dead = assess(field(data__life_table=table))["dead_on_arrival"]
+    assert (dead["failures"], dead["within"]) == (table["count"][0], 0.5)
 
 
 def test_heat_exchanger():
