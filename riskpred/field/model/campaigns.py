@@ -7,11 +7,13 @@ a class, and class 0 is that of future units and of those with no batch.
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
 from riskpred.stats.arrays import Bools, Floats
 
+PARTS = 6  # of each period of a count of remedies
 STEPS = 24  # in which a campaign's past, or its future, is followed
 INSTANT = 1e-7  # a remedy of all units at once takes this share of the time followed
 
@@ -52,9 +54,18 @@ class Progress:
     def start(self) -> float:
         return float(self.times[0])
 
+    @cached_property
+    def _smooth(self) -> tuple[Floats, Floats]:
+        """Finer times and their shares. A straight line through a quarter lags a brisk start."""
+        from scipy.interpolate import PchipInterpolator  # slow to import, and seldom needed
+
+        places = np.linspace(0, len(self.times) - 1, PARTS * (len(self.times) - 1) + 1)
+        times = np.interp(places, np.arange(len(self.times)), self.times)
+        return times, PchipInterpolator(self.times, self.shares)(times)
+
     def at(self, times: Floats, draws: int) -> Floats:
         """The shares as [time, class, draw]. A single draw is the median."""
-        counted = _interpolated(times, self.times, self.shares)[:, :, None]
+        counted = _interpolated(times, *self._smooth)[:, :, None]
         chosen = 1 + np.arange(draws) % (self.futures.shape[1] - 1) if draws > 1 else [0]
         ahead = _interpolated(times, self.later, self.futures)[:, None, chosen]
         return np.asarray(counted + (1 - self.shares[-1])[:, None] * ahead)
