@@ -95,7 +95,7 @@ def test_with_no_failures_the_bound_mixes_the_shapes():
 
 
 def test_data_with_no_estimate_are_led_to_a_range_that_serves():
-    with pytest.raises(NoEstimateError, match=r"\{range: \[1, 4\]\}.*\(model.failure.shape\)"):
+    with pytest.raises(NoEstimateError, match=r"\(model.failure.shape\).*\{range: \[1, 4\]\}"):
         predicted(intervals(ALL_AT_THE_END, 5))
     # Each failure's density is proportional to the shape, and the hazard so far is Gamma(3.5).
     shapes, counts = prior_points(1, 4), np.arange(200)[:, None]

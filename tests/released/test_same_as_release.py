@@ -14,6 +14,7 @@ FOLDERS = sorted(Path(__file__).parent.glob("format_*/*"))
 # Words may be improved, and paths differ once a DataFrame has become a file.
 NOT_NUMBERS = ("warnings", "inputs", "config", "provenance", "diagnostics", "error")
 GAIN_COLUMNS = (
+    "life.csv",
     "forecast.csv",
     "periods.csv",
     "cells.csv",

@@ -89,7 +89,8 @@ def problems(document):
 )
 def test_a_stored_result_has_exactly_its_type_once_loaded(path):
     document = riskpred.load(path).to_dict()
-    assert not problems(document)
+    no_longer_drawn = ".diagnostics.variation.steady_expected is unknown"
+    assert set(problems(document)) <= {no_longer_drawn}
     again = deepcopy(document)
     upgrade(again)
     assert again == document
@@ -168,7 +169,8 @@ def test_reports_never_ask_whether_a_key_is_there():
         ("pages.py", "lots"),
         ("life_unit.py", "failure"),  # among what use drives
         ("fonts.py", "sans"),  # part of a file's name
-        ("columns.py", "integrated_lower"),  # a column of a flat table
+        ("columns.py", "planning_bound"),  # columns of a flat table
+        ("columns.py", "interval_upper"),
     }
 
 

@@ -110,7 +110,7 @@ def year_of(study: Study) -> float | None:
     return DAYS["year"] / days if days else None
 
 
-def reserve(fitted: Fitted, by_horizon: ReportCost | None) -> Reserve | None:
+def reserve(fitted: Fitted, by_horizon: ReportCost | None = None) -> Reserve | None:
     study, sold = fitted.study, fitted.sold
     if (prices := pricing(study)) is None or (end := reserve_horizon(study)) is None:
         return None
