@@ -56,7 +56,7 @@ def measure(folder: Path) -> Iterator[Ratio]:
     few, many = (["portfolio", write_book(folder / str(n), n), "--jobs", 2] for n in (20, 200))
     small, large = medians(command(folder, *few), command(folder, *many), rounds=1, warm=False)
     name = "`portfolio` with its report: 200 parts, a million claims, two jobs"
-    yield Ratio(name, large, "import baseline", base, 40)
+    yield Ratio(name, large, "import baseline", base, 25)
     yield Ratio("The same", large, "a tenth of the parts and claims", small, 12)
     peak = peak_megabytes(folder, *many)
     yield Ratio("Its peak memory, workers included", peak, "the limit", 2000, 1, unit="MB")

@@ -132,6 +132,15 @@ def test_doubtful_warranties_stop_the_run():
     assert "different warranties" in problem_of(unsaid).finding
 
 
+def test_a_claim_finds_its_warranty_by_a_column_that_settles_it():
+    sales, claims = (BY_BATCH["data"][name] for name in ("batches", "failures"))
+    sales, claims = (x.assign(Market=x.warranty.map({12: "US", 24: "EU"})) for x in (sales, claims))
+    config = changed(BY_BATCH, data__batches=sales, data__failures=claims.drop(columns="warranty"))
+    fleet = study(config).fleet
+    terms = fleet.batches.warranty_of(fleet.failures)
+    assert fleet.failures.count @ (terms == 12) == (claims.warranty == 12).sum()
+
+
 def test_a_claim_past_its_own_batchs_warranty_is_named_or_left_out():
     late = {"start_date": "2022-01-10", "failure_date": "2023-07-10", "report_date": "2023-07-20"}
     claims = pd.concat([BY_BATCH["data"]["failures"], pd.DataFrame([late | {"warranty": 12}])])

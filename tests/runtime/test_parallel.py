@@ -133,7 +133,8 @@ def test_ctrl_c_held_down_while_the_workers_start(project, delay):
         os.killpg(process.pid, signal.SIGINT)
         time.sleep(0.02)
     errors = process.communicate(timeout=60)[1]
-    assert process.returncode == 130 and errors.startswith("Interrupted"), errors
+    # `python -m` ends by the signal itself if that fell inside an exec(). Shells show 130 too.
+    assert process.returncode in (130, -signal.SIGINT) and errors.startswith("Interrupted"), errors
     assert errors.count("\n") == 1, errors
 
 

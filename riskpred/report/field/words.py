@@ -229,15 +229,15 @@ def _late(late: LateReports, unit: str) -> str:
         count = f"hardly any (0 to {upper:,})"
     early, wait = late["ends_early"], late["mean_delay"] - late["ends_early"]
     if late["basis"] == "dates":
-        said = f"Claims take about {_span(wait, unit)} to come on file"
+        said = f"Claims take about {everyday_span(wait, unit)} to come on file"
         if early:
-            said += f", and the file seems to end {_span(early, unit)} before the freeze"
+            said += f", and the file seems to end {everyday_span(early, unit)} before the freeze"
         return f"{said}, so {count} are still on their way."
     seem = "seem to" if lower else "may"
     if early:
-        said = f"The file seems to end about {_span(early, unit)} before the freeze"
+        said = f"The file seems to end about {everyday_span(early, unit)} before the freeze"
     else:
-        said = f"Claims {seem} take about {_span(wait, unit)} to come on file"
+        said = f"Claims {seem} take about {everyday_span(wait, unit)} to come on file"
     return (
         f"{said}, so {count} are still on their way. This is inferred from how few the last months "
         "have; a real fall so recent would look the same."
@@ -247,7 +247,7 @@ def _late(late: LateReports, unit: str) -> str:
 def _stock(lag: SalesLagFound, unit: str) -> Iterator[str]:
     if lag["mean"] is None or lag["unsold"] is None:
         return
-    said = f"Units wait about {_span(lag['mean'], unit)} between shipment and service"
+    said = f"Units wait about {everyday_span(lag['mean'], unit)} between shipment and service"
     if lag["unsold"] >= 1:
         unsold = _roughly(lag["unsold"])
         said += f", so some {unsold} are not in service yet. The forecast includes them"
@@ -260,7 +260,7 @@ def _roughly(count: float) -> str:
     return wording.exact(round(float(f"{count:.2g}")))
 
 
-def _span(time: float, unit: str) -> str:
+def everyday_span(time: float, unit: str) -> str:
     """A length of time in the days, weeks or months that a person would use."""
     if (unit_days := days_in(unit)) is None:
         return wording.duration(time, unit, lambda x: wording.number(x, 2))

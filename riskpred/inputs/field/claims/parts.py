@@ -50,17 +50,30 @@ def shared_columns(batches: Table, grouping: Grouping, claims: Claims) -> list[S
     for position, owner in sorted(labelled.items()):
         if (theirs := _same_column(batches, position, claims, owner)) is not None:
             found.append(_by_label(batches.column_at(position), claims.table, theirs))
-    if (ours := grouping.warranty) is not None and ours not in labelled:
-        theirs = _same_column(batches, ours, claims, "columns.warranty")
-        if theirs is not None:
-            terms = _by_label(batches.column_at(ours), claims.table, theirs)
-            if np.isin(terms.of_claims, [ANY, *np.unique(terms.of_units)]).all():  # else a flag
-                found.append(terms)
+    if grouping.warranty is not None:
+        for ours in _deciding_the_warranty(batches, grouping.warranty):
+            theirs = _same_column(batches, ours, claims, "columns.warranty")
+            if theirs is not None and ours not in labelled:
+                terms = _by_label(batches.column_at(ours), claims.table, theirs)
+                # With other values, the claims' column means something else, such as a flag.
+                if np.isin(terms.of_claims, [ANY, *np.unique(terms.of_units)]).all():
+                    found.append(terms)
     for condition in grouping.conditions:
         theirs = _same_column(batches, condition.column, claims, condition.setting)
         if condition.has_range and theirs is not None:
             found.append(_by_range(batches, condition, claims.table, theirs))
     return found
+
+
+def _deciding_the_warranty(batches: Table, warranty: int) -> Iterator[int]:
+    """The column of warranties, and any unused one, such as the market, that settles them."""
+    yield warranty
+    terms = batches.column_at(warranty).codes
+    for position in range(len(batches.sheet.header)):
+        if batches.role_at(position) is None and position not in batches.ignored and np.ptp(terms):
+            codes = batches.column_at(position).codes
+            if len(group_rows(codes, terms)[0]) == len(np.unique(codes)):
+                yield position
 
 
 def _same_column(batches: Table, position: int, claims: Claims, owner: str) -> int | None:

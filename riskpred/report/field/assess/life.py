@@ -10,7 +10,7 @@ import numpy as np
 
 from riskpred.report import draw, style
 from riskpred.report.blocks import Block, figure, heading, in_parts, note, table, text
-from riskpred.report.field.words import counts_repeats, usage_of
+from riskpred.report.field.words import counts_repeats, everyday_span, usage_of
 from riskpred.results import wording
 from riskpred.results.common import Interval
 from riskpred.results.config import field_config
@@ -48,8 +48,12 @@ def summary(document: AssessDocument) -> list[Block]:
 
 
 def _arrival(document: AssessDocument, within: float) -> str:
-    unit = life_scale(document)[1] if document["diagnostics"]["ages_in_use"] else None
-    span = duration(within, unit or document["time_unit"], lambda x: number(x, 2))
+    unit = document["time_unit"]
+    if document["diagnostics"]["ages_in_use"]:
+        unit = life_scale(document)[1]
+    span = duration(within, unit, lambda x: number(x, 2))
+    if unit in ("month", "quarter", "year") and within < 1:
+        span = everyday_span(within, unit)
     return f"within {span}" if within else "at an age of 0"
 
 

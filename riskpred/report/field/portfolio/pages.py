@@ -143,7 +143,8 @@ def page_one(document: PortfolioDocument) -> list[Block]:
 def _answer(document: PortfolioDocument) -> str:
     last = document["forecast"][-1]
     span = words.coming(last, document["time_unit"])
-    parts = wording.counted(len(phrases.fitted_parts(document)), "part")
+    fitted = len(phrases.fitted_parts(document))
+    parts = "the book" if fitted == len(document["modes"]) == 1 else wording.counted(fitted, "part")
     count = phrases.best(last["expected"], last["integrated"])
     cost = phrases.best_cost(last["cost"])
     if count is None:
