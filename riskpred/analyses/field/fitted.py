@@ -83,6 +83,10 @@ def as_steady(fitted: Fitted, advance: Advance | None) -> Fitted | None:
     study = replace(fitted.study, variation=None, delays=None)
     if study.fleet.failed_at_zero and (len(study.future) or not study.model.lag.is_zero):
         return None  # more such failures are to come, and it has none
+    if study.model.campaigns and study.model.campaigns.are_counted:
+        # A refit for each value of a plan's shares is slow, and this fit is only for comparison.
+        ranges = {key: x for key, x in study.ranges.items() if not key.startswith("recall.")}
+        study = replace(study, ranges=ranges)
     try:
         if FRACTION in study.ranges:  # it was held at its centre, and is now a prior
             fit = steady_fit(study)

@@ -112,8 +112,8 @@ def by_age_and_batch(fit: Fit, ages: Floats) -> Floats:
         )
     else:
         rows = _placed_units(fit)
-        end, at_entry = typical_age(rows), _hazard(fit, rows.entry)
-        exposures = (_hazard(fit, np.clip(age, rows.entry, end)) - at_entry for age in ages)
+        first, last = _hazard(fit, rows.entry), _hazard(fit, typical_age(rows))
+        exposures = (np.clip(x, first, last) - first for x in _hazard(fit, ages))
         so_far = np.array(
             [totals(rows.batch, rows.count * x, len(fleet.batches.names)) for x in exposures]
         )
@@ -129,11 +129,10 @@ def by_time(fit: Fit, times: Floats) -> Floats:
         return _up_to(fit, groups.ages, groups.ages + times[:, None], shelf) @ groups.units
     rows = unit_rows(fleet)
     rows = rows.merged(rows.batch)
-    start, end = fleet.batches.ages[rows.batch], typical_age(rows)
-    at_entry = _hazard(fit, rows.entry)
-    return np.array(
-        [rows.count @ (_hazard(fit, np.clip(start + t, rows.entry, end)) - at_entry) for t in times]
-    )
+    first, last = _hazard(fit, rows.entry), _hazard(fit, typical_age(rows))
+    ages = np.maximum(fleet.batches.ages + times[:, None], 0.0)
+    reached = _hazard(fit, ages.ravel()).reshape(ages.shape)
+    return np.array([rows.count @ (np.clip(x[rows.batch], first, last) - first) for x in reached])
 
 
 def _placed_units(fit: Fit) -> Rows:

@@ -151,6 +151,8 @@ def _values(document: AssessDocument, name: str, levels: list[LevelRow]) -> list
     )
     if document["fleet"]["future_units"]:
         said += " They leave out future units."
+    if document["dead_on_arrival"]:
+        said += " The reports so far, and the ratios, leave out the dead on arrival."
     if len(shown) < len(levels):
         said += f" These are the highest and lowest of {len(levels):,}; the workbook has all."
     return [table(header, rows), note(said)]
