@@ -80,7 +80,9 @@ class Book:
         fleet = fleets.fleet(own, model)
         claims, costs = self.claims(i)
         claim_costs = of_each_claim(costs, claims.count)
-        source = delay_source(fleets.records, config.model.delay)
+        source = self._delay_source
+        if config.model.delay != self._config.model.delay:
+            source = delay_source(fleets.records, config.model.delay)
         data = replace(
             self._data,
             fleet=fleet,
@@ -97,6 +99,10 @@ class Book:
             return replace(study, delay_source=DelaySource(), delays=delays)
         # A delay from dates is that of all claims, and is not estimated again from these few.
         return study if source.basis == "inferred" else replace(study, delay_source=DelaySource())
+
+    @cached_property
+    def _delay_source(self) -> DelaySource:
+        return delay_source(self._fleets.records, self._config.model.delay)
 
     def _own(self, i: int) -> Ints:
         config = self.config(i)
