@@ -93,14 +93,15 @@ def test_shipments_without_a_sales_lag_are_warned_of():
 
 
 def test_shipments_whose_wait_would_use_up_the_warranty_are_asked_about():
-    def checked(shelf, **model):
-        sales, claims = fleets.dated(months=12, units=4000, shape=1.0, shelf=shelf)
+    def checked(shelf, shape=1.0, **model):
+        sales, claims = fleets.dated(months=12, units=4000, shape=shape, shelf=shelf)
         given = config(sold(sales, "ship_date"), claims[["batch", "failure_date"]])
         return run_check({**given, "model": {"warranty": 12, **model}})
 
     with pytest.raises(InputError, match=r"few claims come soon after.*no_sales_lag"):
         checked(range(2, 6))
     assert "no_sales_lag" in codes(checked([0]))
+    assert "no_sales_lag" in codes(checked([0], shape=2.0))  # wear-out is no sign of a wait
     assert "no_sales_lag" in codes(checked(range(2, 6), sales_lag=None))
     assert not codes(checked(range(2, 6), sales_lag={"pmf": {"2-5": 0.25}}))
 

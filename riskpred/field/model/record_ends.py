@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
-from scipy.special import betainc
+from scipy.special import betainc, xlogy
 
 from riskpred.field.model.assumptions import Model, Pmf
 from riskpred.field.model.fleet import Fleet, Kind
@@ -24,7 +24,9 @@ EARLIEST_SHARE = 0.1  # of the failures, whose batches are too early to be compa
 UNLIKELY_STOP = 1e-5
 STRAYS = 0.02  # of the claims may lie past the cover, as goodwill does
 HOLDS_UP, STOPS = 0.65, 0.1  # a rate, as a share of the one at the ages just before
-YOUNG, SLOW = 1 / 6, 0.4  # the first part of the ages covered, and its rate over the rest's
+YOUNG, SLOW = 1 / 6, 0.75  # the first part of the ages covered, and its share of what is expected
+LEAST_GAIN = 5.0  # in the log-likelihood
+SHAPES = np.geomspace(0.3, 8.0, 400)
 PLAIN = Model()
 
 Span = tuple[float, float]
@@ -133,20 +135,27 @@ def end_of_cover(fleet: Fleet, model: Model) -> Stop | None:
 
 
 def starts_slowly(fleet: Fleet, model: Model) -> bool:
-    """Whether the youngest units plainly fail far less often than the others under warranty."""
+    """Whether the youngest units plainly fail less often than a Weibull curve allows."""
     failures = fleet.failures
-    ages, count = (failures.lower + failures.upper) / 2, failures.count
-    if not count.sum() or not np.isfinite(ages).all():
-        return False
     oldest = min(float(fleet.batches.ages.max(initial=0.0)), model.warranty)
-    watch = replace(_Watch.of(fleet, model), delay=model.lag)
-    bands = [(0.0, YOUNG * oldest), (YOUNG * oldest, oldest)]
-    young, older = (count[(ages > low) & (ages <= high)].sum() for low, high in bands)
-    exposure = np.array([watch.exposure(band, (-np.inf, 0.0)) for band in bands])
-    if not exposure.all() or not older or np.median(failures.upper - failures.lower) > bands[0][1]:
+    ends = np.unique(failures.upper[failures.upper < oldest])
+    if not len(ends) or not np.isfinite(failures.upper).all():
         return False
-    chance = betainc(older, young + 1, exposure[1] / exposure.sum())  # of so few, at one rate
-    return bool(young / exposure[0] < SLOW * older / exposure[1] and chance < UNLIKELY_STOP)
+    cuts = ends[
+        np.searchsorted(ends, oldest * np.array([YOUNG, 0.5]) - 1e-9).clip(max=len(ends) - 1)
+    ]
+    if not 0 < cuts[0] < cuts[1]:
+        return False
+    seen = np.bincount(np.searchsorted(cuts, failures.upper), failures.count, 3)
+    watch = replace(_Watch.of(fleet, model), delay=model.lag)
+    expected = np.full((3, len(SHAPES)), 1e-300)  # in proportion, as [band, shape]
+    for band, span in enumerate(pairwise([0.0, *cuts, oldest])):
+        for low, high in pairwise(np.linspace(*span, 5)):
+            units = watch.exposure((low, high), (-np.inf, 0.0)) / (high - low)
+            expected[band] += units * ((high / oldest) ** SHAPES - (low / oldest) ** SHAPES)
+    shares = expected / expected.sum(axis=0)
+    best = shares[:, (seen @ np.log(shares)).argmax()] * seen.sum()
+    return bool(seen[0] < SLOW * best[0] and xlogy(seen, seen / best).sum() > LEAST_GAIN)
 
 
 @dataclass(frozen=True)
