@@ -155,3 +155,22 @@ def test_future_units_have_the_warranty_of_the_newest():
     config = {"time_unit": "month", "data": {"batches": sales, "failures": claims}}
     config["forecast"] = {"horizon": 6, "future_units": {"1": 100}}
     assert study(config).future.warranties.tolist() == [12]
+
+
+@pytest.mark.slow
+def test_units_with_a_short_warranty_are_not_taken_to_age_as_the_others_do():
+    random, months = np.random.default_rng(3), np.datetime64("2023-01") + np.arange(30)
+    sales, claims, came = [], [], 0
+    for term, shape, scale in ((12, 2.2, 75), (24, 1.0, 600)):
+        start = np.repeat(months.astype("M8[D]") + 14, 1000)
+        age = np.minimum(scale * random.weibull(shape, len(start)), 600)
+        failed = start + (age * 30.4375).astype(int)
+        past = failed <= np.datetime64("2025-06-30")
+        came += (~past & (age < 36) & (failed <= np.datetime64("2027-06-30"))).sum()
+        rows = pd.DataFrame({"start_date": start, "failure_date": failed, "warranty": term})
+        claims.append(rows[past & (age < term - 0.1)])
+        sales.append(pd.DataFrame({"start_date": start[::1000], "units": 1000, "warranty": term}))
+    data = {"batches": pd.concat(sales), "failures": pd.concat(claims), "freeze_date": "2025-06-30"}
+    forecast = {"horizon": 24, "step": 24, "warranty": 36, "replicates": 20}
+    result = riskpred.assess({"time_unit": "month", "data": data, "forecast": forecast})
+    assert result.forecast.expected.item() == pytest.approx(came, rel=0.25)

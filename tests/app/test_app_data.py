@@ -109,6 +109,23 @@ def test_files_come_one_at_a_time_and_the_freeze_is_asked(page, folder):
     assert (document["freeze_date"], document["title"]) == ("2024-04-30", "pump")
 
 
+def test_sales_that_come_alone_are_not_taken_for_a_life_table(page):
+    rows = (
+        f"2024-{1 + i // 2:02},{'AB'[i % 2]},{300 + 97 * i},{1 + i % 2} years\n" for i in range(24)
+    )
+    page.drop(sales="Sales Month,Supplier,Qty Sold,Warranty\n" + "".join(rows))
+    assert page["sales.csv"] == "Units sold or shipped"
+
+
+def test_a_half_that_passed_for_whole_data_is_joined_by_the_other(page, folder):
+    (folder / "claims.csv").write_text(CLAIMS)
+    (folder / "config.yaml").write_text("data: {life_table: claims.csv}\nforecast: {horizon: 24}\n")
+    page.open(HERE).drop(sales=SALES)
+    assert page["sales.csv"] == "Units sold or shipped"
+    page.press("Use these sheets")
+    assert {"batches", "failures"} <= config(folder)["data"].keys()
+
+
 def test_an_unfamiliar_workbook_is_told_sheet_by_sheet_and_column_by_column(page, folder, tmp_path):
     """Its ages are words to the inspection, so that no column can be guessed."""
     lives = "q,r,s\n" + "".join(f"{age},{'ab'[age % 2]},x\n" for age in range(1, 5))

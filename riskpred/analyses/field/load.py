@@ -42,6 +42,7 @@ from riskpred.inputs.field.safety import RemedyLog, read_log, remedied_claims
 from riskpred.inputs.field.spec import DataSpec
 from riskpred.inputs.tables.reader import Reader
 from riskpred.notices import Place, Remedy, listed, quoted
+from riskpred.results import wording
 from riskpred.runtime.process import one_thread
 from riskpred.stats.arrays import Floats
 
@@ -194,6 +195,7 @@ def study_of(config: schema.FieldConfig, data: FieldData, from_tables: FromTable
     variation = None
     # A life table in units of use has no ages, nor a calendar, for the rate to vary over.
     if (block := config.model.variation) and not from_tables.ages_in_use:
+        data, block = _grouped_by_warranty(data, block, config.time_unit)
         variation = build_variation(block, data, config.time_unit)
         variation = replace(
             variation,
@@ -226,6 +228,25 @@ def study_of(config: schema.FieldConfig, data: FieldData, from_tables: FromTable
         retirement_sd=float(retirement.sd) if retirement and retirement.sd else None,
         noticed=data.noticed,
     )
+
+
+def _grouped_by_warranty(
+    data: FieldData, block: schema.Variation, unit: str
+) -> tuple[FieldData, schema.Variation]:
+    """With the warranty as one more column of `by`, unless those columns settle it.
+
+    Units with another warranty are often another product, and say little of each other's old age.
+    """
+    batches = data.fleet.batches
+    if batches.warranties is None:
+        return data, block
+    terms = tuple(wording.duration(term, unit) for term in batches.warranties.tolist())
+    kinds = set(zip(terms, *(batches.attributes[name] for name in block.by), strict=True))
+    if len(kinds) == len({kind[1:] for kind in kinds}):
+        return data, block
+    batches = replace(batches, attributes={**batches.attributes, "warranty": terms})
+    data = replace(data, fleet=replace(data.fleet, batches=batches))
+    return data, block.model_copy(update={"by": [*block.by, "warranty"]})
 
 
 def ranges_of(config: schema.FieldConfig) -> dict[str, tuple[float, float]]:

@@ -231,6 +231,16 @@ def _as_other_data(old: Uses, new: Sequence[Entry]) -> Uses:
         return gone | {
             readable[x.path, x.place.sheet]: BY_KIND[x.kind] for x in found.tables if x.kind
         }
+    if old and CLAIMS not in old.values():  # one half, given alone, may have passed for whole data
+        every = {(x.path, x.title): x for x in [*old, *new]}
+        found = inspect_files(list(dict.fromkeys(path for path, _ in every)), {})
+        pair = {
+            every[x.path, x.place.sheet]: BY_KIND[x.kind]
+            for x in found.tables
+            if x.kind and (x.path, x.place.sheet) in every
+        }
+        if found.form == "claims" and pair.keys() & old.keys() and pair.keys() - old.keys():
+            return {entry: None for entry, slot in old.items() if slot and slot.kind} | pair
     halves: Uses = {}
     for entry in () if old else new:
         readings = [

@@ -189,6 +189,8 @@ def _with_own_shapes(fit: VaryingFit, profile: Profile) -> Profile:
         logs = layout.shapes.log_factors(layout.middle_ages[:bands], coefficients, kind)
         weights = own / np.exp(logs[:, 0])
         log_rates[i] += np.log(weights @ np.exp(logs) / weights.sum())
+    # Where groups were seen at unlike ages, the mode can lie at the edge of the draws.
+    log_rates[:, 0] = np.median(log_rates[:, 1:] - log_rates[profile.reports.argmax(), 1:], axis=1)
     return replace(profile, log_rates=log_rates)
 
 

@@ -81,7 +81,9 @@ def _tables(
     """The values; and their failures and units at risk, as [value, set of units that are alike]."""
     batches = candidate.batches
     labels, label = batches.by_value(candidate.column)
-    others = [batches.by_value(name)[1] for name in allowed_for]
+    others = [batches.by_value(name)[1] for name in allowed_for if name in batches.attributes]
+    if batches.warranties is not None:  # each term has a rate of its own too
+        others.append(np.unique(batches.warranties, return_inverse=True)[1])
     _, stratum = group_rows(np.zeros(len(batches)), *others)
     first, group = group_rows(stratum, label)
     sets = risk_sets(candidate.fleet(model.repeats), model, group)

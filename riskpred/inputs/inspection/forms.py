@@ -101,11 +101,17 @@ def choose(sources: list[Source]) -> Choice | None:
         return Choice("strengths", (strengths[0],))
     if pair:
         return pair
-    if lives:
+    if lives := [x for x in lives if not _takes_units_for_ages(x)]:
         return Choice("life_table", (lives[0],))
     if strengths and not any(x.sure for kind in HALVES for x in every(kind)):
         return Choice("strengths", (strengths[0],))
     return None
+
+
+def _takes_units_for_ages(life_table: Reading) -> bool:
+    """Whether the sheet is rather a table of sales, whose claims are missing."""
+    sales, age = reading_as(life_table.source, "batches"), life_table.positions.get("age")
+    return sales is not None and age is not None and sales.positions.get("units") == age
 
 
 def _stated_kinds(sources: list[Source]) -> set[Kind]:

@@ -351,5 +351,7 @@ def _column_matters(study: Study, findings: list[Finding]) -> Notice:
 
 
 def _own_rates(study: Study, columns: list[str]) -> list[Remedy]:
-    by = [*study.fleet.batches.attributes, *columns]
+    batches = study.fleet.batches
+    unasked = [] if batches.warranties is None else ["warranty"]  # it comes in where it is needed
+    by = [*(x for x in batches.attributes if x not in unasked), *columns]
     return let_the_rate_vary(study, "Give each value its own rate.", by)
