@@ -102,7 +102,8 @@ LIKELY_FAILED = re.compile(
 )
 COUNTING = re.compile(
     r"^#|\b(n|no|num(?!eri)\w*|count(?!r|y|ies)\w*|units?|fail\w*|return\w*|claims?|cases|occurrences|total|pcs"
-    r"|pieces|size|weight|anzahl|qty|quant\w*|freq\w*)\b"
+    r"|pieces|size|weight|anzahl|qty|quant\w*|freq\w*|how many|tally|pezzi|pièces|piezas|peças"
+    r"|aantal|stuks|antal+|häufigkeit|fréquence|frecuencia)\b"
 )
 NAMING = re.compile(r"\b(id|serial|code|mode|index|row)\b|\w\W+(no|number|nr)\W*$|\w\s*#$")
 # "Unit price" and "Failure date" hold a counting word, but measure something else.
@@ -189,6 +190,12 @@ def may_count(column: ColumnProfile) -> bool:
     )
     years = low >= 1980 and high <= 2050 and column.distinct < column.filled / 2
     return not years and not (low >= 190001 and np.isfinite(column.days[known]).all())
+
+
+def holds_calendar_years(column: ColumnProfile) -> bool:
+    """Whether the column has years such as 2024, under a header that would suit an age too."""
+    headed = unit_in(column.header) == "year"
+    return headed and column.is_whole and bool(np.nanmin(column.numbers) >= 1900)
 
 
 def has_few_values(column: ColumnProfile) -> bool:

@@ -6,6 +6,7 @@ import pandas as pd
 import pytest
 from support import assess, changed, cli, codes, estimates, field, pdf_pages, study, write_config
 
+from benchmarks.questions import clean_export
 from riskpred import InputError
 from riskpred.analyses.check import run_check
 
@@ -104,6 +105,11 @@ def test_shipments_whose_wait_would_use_up_the_warranty_are_asked_about():
     assert "no_sales_lag" in codes(checked([0], shape=2.0))  # wear-out is no sign of a wait
     assert "no_sales_lag" in codes(checked(range(2, 6), sales_lag=None))
     assert not codes(checked(range(2, 6), sales_lag={"pmf": {"2-5": 0.25}}))
+
+
+def test_a_weak_few_that_wear_out_are_not_taken_for_a_wait():
+    chart = clean_export(111)  # a tenth of the units can fail, with shape 2.6; none waits
+    assert "no_sales_lag" in codes(run_check(chart))
 
 
 @pytest.mark.parametrize("precision", ["day", "month"])

@@ -289,3 +289,22 @@ def test_a_question_that_only_a_cells_fit_raises_stops_the_sweep():
     }
     with pytest.raises(OpenQuestionsError, match="ranges_partly_ruled_out"):
         riskpred.sweep(changed(tree, data__failures=failures), jobs=1)
+
+
+def test_a_sales_month_that_comes_again_with_other_figures_is_asked_about():
+    sales = twice(SALES, 3).assign(plant="A")
+    sales.loc[len(SALES), "units"] += 7
+    sales["revenue"] = 12.5 * sales.units
+    found = asked(config(sales))
+    assert found.code == "period_repeated" and "2023-10" in str(found)
+    both = (sales.units.sum(), N)
+    assert counts(config(sales, accept=["period_repeated"])) == both
+    sales.loc[len(SALES), "plant"] = "B"
+    assert counts(config(sales)) == both
+
+
+def test_sales_as_running_totals_are_asked_about_but_a_ramp_is_not():
+    found = asked(config(SALES.assign(units=SALES.units.cumsum())[::-1]))
+    assert found.code == "sales_never_fall" and "2,400 units in all" in str(found)
+    ramp = 100 * np.arange(1, len(SALES) + 1)
+    assert counts(config(SALES.assign(units=ramp))) == (ramp.sum(), N)

@@ -232,3 +232,20 @@ def test_one_column_in_two_roles_is_an_error_in_a_written_config():
     block["columns"] = {"status": "failed"}
     assert problem.remedies[1].settings == {"data.life_table.columns.age": None}
     assert counts(field(time_unit="hour", data={"life_table": block})) == (2, 1)
+
+
+@pytest.mark.parametrize("header", ["How many", "Pezzi", "Häufigkeit"])
+def test_small_counts_are_found_by_their_header(tmp_path, header):
+    rows = f"Cycles,State,{header} / 100,F,2 / 200,F,5 / 300,S,8 / 400,F,1 / 500,S,6"
+    config, _ = followed(tmp_path, *write(tmp_path, life=rows))
+    assert counts(config) == (22, 8)
+
+
+def test_years_and_months_of_the_calendar_are_not_taken_for_ages(tmp_path):
+    sales = "Year,Month,Units / 2021,11,500 / 2021,12,640 / 2022,1,580"
+    claims = "Sale Date,Failure Date / 2021-11-04,2022-05-06 / 2022-01-08,2023-09-10"
+    files = write(tmp_path, sales=sales, claims=claims)
+    made = cli("init", tmp_path / "p", "--from", files[0], "--from", files[1])
+    assert made.exit_code == 2 and "calendar years" in made.stderr
+    write(tmp_path, sales="start_date,Units / 2021,1140 / 2022,580")
+    assert counts(followed(tmp_path, *files)[0]) == (1720, 2)

@@ -26,6 +26,7 @@ STRAYS = 0.02  # of the claims may lie past the cover, as goodwill does
 HOLDS_UP, STOPS = 0.65, 0.1  # a rate, as a share of the one at the ages just before
 YOUNG, SLOW = 1 / 6, 0.75  # the first part of the ages covered, and its share of what is expected
 LEAST_GAIN = 5.0  # in the log-likelihood
+FINE_BANDS = 12
 SHAPES = np.geomspace(0.3, 8.0, 400)
 PLAIN = Model()
 
@@ -155,7 +156,31 @@ def starts_slowly(fleet: Fleet, model: Model) -> bool:
             expected[band] += units * ((high / oldest) ** SHAPES - (low / oldest) ** SHAPES)
     shares = expected / expected.sum(axis=0)
     best = shares[:, (seen @ np.log(shares)).argmax()] * seen.sum()
-    return bool(seen[0] < SLOW * best[0] and xlogy(seen, seen / best).sum() > LEAST_GAIN)
+    if seen[0] >= SLOW * best[0] or xlogy(seen, seen / best).sum() <= LEAST_GAIN:
+        return False
+    return not _weak_few_run_out(fleet, watch, ends, oldest)
+
+
+def _weak_few_run_out(fleet: Fleet, watch: "_Watch", ends: Floats, oldest: float) -> bool:
+    """Whether a rate that rises and then falls, as a weak few's does, fits better than a wait."""
+    at = np.searchsorted(ends, np.linspace(0, oldest, FINE_BANDS + 1)[1:-1] - 1e-9)
+    edges = np.unique([0.0, *ends[at.clip(max=len(ends) - 1)], oldest])
+    band = np.searchsorted(edges[1:-1], fleet.failures.upper)
+    seen = np.bincount(band, fleet.failures.count, len(edges) - 1)
+    units = np.array([watch.exposure(x, (-np.inf, 0.0)) for x in pairwise(edges)]) / np.diff(edges)
+
+    def best_fit(curves: Floats) -> float:
+        """The highest log-likelihood of these curves of failures by each edge."""
+        expected = units * np.diff(curves) + 1e-300
+        return float((np.log(expected / expected.sum(axis=-1, keepdims=True)) @ seen).max())
+
+    ages, shapes = edges / oldest, SHAPES[::4, None, None]
+    weak_few = -np.expm1(-((ages / np.geomspace(0.1, 2, 60)[:, None]) ** shapes))
+    # Waits are spread evenly between two ages. Their mean curve is a difference of two integrals.
+    waits = np.linspace(0, 0.75, 25)
+    shortest, longest = np.triu_indices(len(waits), 1)
+    integrals = (ages - waits[:, None]).clip(0) ** (shapes + 1)
+    return best_fit(weak_few) > best_fit(integrals[:, shortest] - integrals[:, longest]) + 1
 
 
 @dataclass(frozen=True)

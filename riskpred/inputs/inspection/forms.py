@@ -22,8 +22,8 @@ from riskpred.inputs.strengths.forms import layout_with_ends
 from riskpred.inputs.tables.dates import month_named, readings
 from riskpred.inputs.tables.headers import comparable
 from riskpred.inputs.tables.resolver import Resolver
-from riskpred.inputs.vocabulary import LIKELY_FAILED, unit_in
-from riskpred.notices import Notice, listed
+from riskpred.inputs.vocabulary import LIKELY_FAILED, holds_calendar_years, unit_in
+from riskpred.notices import Notice, listed, quoted
 
 ENDS = ("end_date", "failure_date")
 HALVES: tuple[Kind, Kind] = ("batches", "failures")
@@ -92,6 +92,7 @@ def choose(sources: list[Source]) -> Choice | None:
     whole = [x.source for x in [*charts, *lives] if x.sure and _lists_survivors(x)]
     pair, is_likely = _best_pair(sources, whole) if stated <= {*HALVES} else (None, False)
     if pair and is_likely:
+        _refuse_years_as_ages(pair.readings[0])
         return pair
     if lives and lives[0].sure:
         return Choice("life_table", (lives[0],))
@@ -106,6 +107,19 @@ def choose(sources: list[Source]) -> Choice | None:
     if strengths and not any(x.sure for kind in HALVES for x in every(kind)):
         return Choice("strengths", (strengths[0],))
     return None
+
+
+def _refuse_years_as_ages(sales: Reading) -> None:
+    """Raise InputError if the sales seem to be dated by a column of years, and not by dates."""
+    source, age = sales.source, sales.positions.get("age")
+    if age is not None and not source.stated and holds_calendar_years(source.profiles[age]):
+        raise InputError.about(
+            source.sheet.header_place,
+            f"{source.sheet.place} has calendar years under {quoted(source.profiles[age].header)}, "
+            "but no column of dates.",
+            "Give the year and month in one column, such as 2024-03, headed start_date.",
+            "If only the year is known, change its header to start_date.",
+        )
 
 
 def _takes_units_for_ages(life_table: Reading) -> bool:

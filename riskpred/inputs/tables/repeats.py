@@ -11,11 +11,11 @@ from riskpred.errors import InputError
 from riskpred.inputs.tables.column import Column
 from riskpred.inputs.tables.date_columns import read_dates
 from riskpred.inputs.tables.dates import readings
-from riskpred.inputs.tables.headers import as_text, comparable
+from riskpred.inputs.tables.headers import as_text, comparable, is_number
 from riskpred.inputs.tables.table import Table
 from riskpred.notices import Remedy
 from riskpred.results import wording
-from riskpred.stats.arrays import Bools, Ints, group_rows
+from riskpred.stats.arrays import Bools, Floats, Ints, group_rows
 
 CODE = "repeated_rows"
 SERIAL = re.compile(r"(serial|vin|s/?n)(\W*(no|nr|num|number|id))?\W*")
@@ -192,19 +192,34 @@ def _period_twice(table: Table, again: Bools) -> Bools:
     if (listings == usual).mean() < 0.8 or 2 * len(np.unique(period[again])) > len(listings):
         return none
     by_name = "batch" in table and len(listings) <= usual * len(table.columns["batch"].values)
-    if by_name or any(_evenly_spaced(table, role) for role in dated):
+    if by_name or any(_has_periods(table, role) for role in dated):
         return np.asarray(again & (listings[period] >= usual))
     return none
 
 
-def _evenly_spaced(table: Table, role: str) -> bool:
-    """Whether the dates are those of successive weeks, months or longer periods."""
+def _has_periods(table: Table, role: str) -> bool:
     with suppress(InputError):
         days = read_dates(table.unrecorded(), [role], strict=False)[role]
-        steps = np.diff(np.unique(days.first[days.known]))
-        if len(steps) + 1 >= FEWEST_PERIODS and (step := np.median(steps)) >= 7:
-            return bool((np.abs(steps - step) <= 0.11 * step).mean() >= 0.8)
+        return evenly_spaced(np.unique(days.first[days.known]))
     return False
+
+
+def evenly_spaced(days: Floats) -> bool:
+    """Whether these distinct days, in order, begin successive weeks, months or longer periods."""
+    steps = np.diff(days)
+    if len(days) < FEWEST_PERIODS or (step := np.median(steps)) < 7:
+        return False
+    return bool((np.abs(steps - step) <= 0.11 * step).mean() >= 0.8)
+
+
+def alike_but_for_numbers(table: Table, rows: Ints, kinds: Ints) -> Ints:
+    """Those rows that no name, such as a batch's or a plant's, tells from another of their kind."""
+    names = [table.positions[role] for role in ("batch", "serial") if role in table]
+    names += table.sheet.positions_of(table.layout.grouped_by)
+    for position in range(len(table.sheet.columns)):
+        if not all(x == "" or is_number(x) for x in _cells(table, position, rows).values):
+            names.append(position)
+    return _equal_in(table, names, rows, kinds)[0]
 
 
 # --------------------------------------------------------------------------------------------------

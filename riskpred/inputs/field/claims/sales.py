@@ -7,6 +7,7 @@ import pandas as pd
 
 from riskpred.errors import InputError
 from riskpred.inputs.field.claims.repeats import in_any_case
+from riskpred.inputs.field.claims.sales_by_period import check_periods
 from riskpred.inputs.field.claims.table import lists_units
 from riskpred.inputs.field.clock import Clock, period_name
 from riskpred.inputs.field.rules import doubt, moves_the_answer, warn_of_shipments
@@ -213,6 +214,7 @@ def cohorts_by_date(
     shipped = 0.0 if starts_unknown else units[unsold & ~undated & ~late].sum()
     _count_unsold(table, units[unsold & undated].sum(), shipped)
     kept = np.flatnonzero(~late & ~(undated & unsold))
+    check_periods(table, origin, starts, units, kept)
     # A list of sales may have many rows for one date.
     index, cohort = distinct_rows(label[kept], starts.first[kept])
     rows = kept[index]

@@ -1,0 +1,61 @@
+"""Sales with one row for each period, in which a period comes again or the units only ever rise."""
+
+import numpy as np
+
+from riskpred.inputs.field.clock import period_name
+from riskpred.inputs.tables.dates import Days
+from riskpred.inputs.tables.repeats import alike_but_for_numbers, evenly_spaced, has_repeats
+from riskpred.inputs.tables.table import Table
+from riskpred.stats.arrays import Floats, Ints
+
+FEWEST_PERIODS = 6
+MOST_REPEATED = 0.2  # of the periods; with more, the table is a list of orders
+FEWEST_TOTALS = 12  # fewer periods may well all rise, after a launch
+LEAST_GROWTH = 5
+
+
+def check_periods(table: Table, origin: str, starts: Days, units: Floats, rows: Ints) -> None:
+    """Ask about these rows of sales, if they are listed period by period and seem to overcount."""
+    rows = rows[starts.known[rows]]
+    days, period, listings = np.unique(starts.first[rows], return_inverse=True, return_counts=True)
+    if "units" not in table or len(days) < FEWEST_PERIODS or not evenly_spaced(days):
+        return
+    again = listings[period] > 1
+    if not again.any():
+        _ask_if_running_totals(table, units[rows[np.argsort(period)]])
+    elif (listings > 1).mean() <= MOST_REPEATED and not has_repeats(table):
+        sold = again & (units[rows] > 0)
+        twice = alike_but_for_numbers(table, rows[sold], period[sold])
+        if len(twice):
+            _ask_about_period(table, origin, starts, units, twice)
+
+
+def _ask_about_period(table: Table, origin: str, starts: Days, units: Floats, rows: Ints) -> None:
+    first, second = rows[starts.first[rows] == starts.first[rows[0]]][:2]
+    table.ask(
+        "period_repeated",
+        f"{table.name} has one row for most periods, but "
+        f"{period_name(starts.first[first], starts.end[first])} has {units[first]:,.0f} units in "
+        f"row {table.row_name(first)} and {units[second]:,.0f} in row {table.row_name(second)}. "
+        "They were added up.",
+        "If one corrects the other, delete the old one. If a date is mistyped, correct it.",
+        place=table.place_of_all(rows, origin),
+    )
+
+
+def _ask_if_running_totals(table: Table, units: Floats) -> None:
+    """Sales go up and down. In running totals it is the rises that do, unlike a planned ramp's."""
+    if len(units) < FEWEST_TOTALS:
+        return
+    rises = np.diff(units)
+    turns = np.diff(rises)
+    uneven = turns.min() < -1 and turns.max() > 1
+    if (rises >= 0).all() and uneven and units[-1] >= LEAST_GROWTH * units[0]:
+        table.ask(
+            "sales_never_fall",
+            f"{table.headers['units']} in {table.name} never falls in {len(units)} periods, so it "
+            f"may be a running total, of {units[-1]:,.0f} units in all. The rows were added up, "
+            f"to {units.sum():,.0f}.",
+            "If so, give each period its own units: its row less the one before.",
+            place=table.place.at_column(table.headers["units"]),
+        )
