@@ -67,7 +67,9 @@ def offers_of(project: Project) -> Offers:
         return Offers(
             [Offer(kind, BY_NAME[kind].title, BY_NAME[kind].summary)], faults, ready, form
         )
-    is_book = form.tree.get("portfolio") is not None
+    is_of_safety = bool(form.tree.get("harm") or form.tree.get("recall"))
+    has_priced_parts = ready.parts > 1 and ready.has_costs
+    is_book = form.tree.get("portfolio") is not None or (has_priced_parts and not is_of_safety)
     names = sorted(OF_FIELD_DATA, key=lambda name: not (is_book and name == "portfolio"))
     return Offers([_offer(name, form, ready, is_book) for name in names], faults, ready, form)
 
