@@ -12,7 +12,7 @@ from riskpred.results import wording
 from riskpred.results.config import field_config
 from riskpred.results.document import SavedDocument
 from riskpred.results.field.assess import AssessDocument
-from riskpred.results.field.decision import Cost, PlanRisk, RecallRow, RiskSection
+from riskpred.results.field.decision import Cost, PlanRisk, RecallRow, RiskSection, UnitRisk
 from riskpred.results.field.life import GroupLifeRow
 from riskpred.results.field.money import PricedTerm, Reserve, Spares
 from riskpred.results.field.portfolio import PortfolioDocument
@@ -175,7 +175,13 @@ def risk_lines(risk: RiskSection | None) -> Lines:
     if risk is None:
         return {}
     lines = {"Risk level": _level(risk, group=SAFETY, leads=True)} if risk["level_upper"] else {}
-    for of, own in (("a unit in service", risk["in_service"]), ("a unit sold", risk)):
+    serving, sold = "an unremedied unit in service", "a unit sold"
+    named: list[tuple[str, UnitRisk | None]] = [(serving, risk["in_service"]), (sold, risk)]
+    for of, worst in ((serving, risk["worst_in_service"]), (sold, risk["worst"])):
+        if worst:  # which may be what sets the level
+            group = wording.shortened(worst["group"], 80)
+            named.append((f"{of}, in the worst group ({group})", worst))
+    for of, own in named:
         if own:
             chance, upper = own["per_unit"], own["per_unit_upper"]
             bound = f"upper bound: {wording.one_in(upper)}"
@@ -203,13 +209,13 @@ def recall_lines(rows: Sequence[RecallRow], level: float, unit: str) -> Lines:
         if progress := row["progress"]:
             share, ends = progress["completion"]["expected"], progress["completion"]["interval"]
             bounds = wording.interval(ends, wording.percent)
-            lines[f"{name}, under way: share remedied in the end"] = _estimate(
+            lines[f"{name}: share remedied in the end"] = _estimate(
                 share, wording.percent(share), ends, level, bounds, group=PLANS, is_share=True
             )
         if row["cost"]:
             lines[f"{name}: cost"] = _money(row["cost"], level, span, group=PLANS)
         if (risk := row["risk"]) and risk["level_upper"] and not row["under_way"] and len(rows) > 1:
-            lines[f"{name}: risk level of the mean unit"] = _level(risk, group=PLANS)
+            lines[f"{name}: risk level after"] = _level(risk, group=PLANS)
     return lines
 
 

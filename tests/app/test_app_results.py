@@ -9,6 +9,7 @@ from urllib.parse import unquote
 
 import psutil
 import pytest
+import yaml
 from app_support import client_for, make_project, small_book
 from typer.testing import CliRunner
 
@@ -20,7 +21,7 @@ from riskpred.app.comparing import side_by_side
 from riskpred.app.runs import new_run, runs_of
 from riskpred.app.worker import Job
 from riskpred.cli.main import app
-from riskpred.report.main_figures import Figure, lines_of
+from riskpred.report.main_figures import Figure, lines_of, risk_lines
 from riskpred.results import wording
 from riskpred.runtime.workers import Runner
 
@@ -106,6 +107,18 @@ def test_only_analyses_that_suit_the_project_are_offered(tmp_path, example, comm
     with client_for(tmp_path) as client:
         assert [x for x in buttons(client.get(RESULTS).text) if x != "backtest"] == commands
         assert client.post(f"{RESULTS}/run", data={"command": "portfolio"}).status_code == 400
+
+
+@pytest.mark.parametrize(
+    ("harm", "first"), [(None, "portfolio"), ({"observed": 1, "service_life": 96}, "assess")]
+)
+def test_priced_parts_are_a_book_with_no_setting_for_one(tmp_path, harm, first):
+    path = small_book(tmp_path).config_path
+    config = yaml.safe_load(path.read_text(encoding="utf-8")) | {"portfolio": None, "harm": harm}
+    path.write_text(json.dumps({k: x for k, x in config.items() if x}, default=str))
+    with client_for(tmp_path) as client:
+        page = client.get(RESULTS).text
+    assert buttons(page)[0] == first and f"what-if?analysis={first}" in page
 
 
 def test_an_open_question_is_shown_before_a_run(tmp_path):
@@ -283,6 +296,15 @@ def test_plans_are_not_compared_across_horizons_and_the_risk_level_is():
     found = changes(old, new)
     assert (found["Letter: harms"], found["Campaign: harms"]) == ("not comparable", "same")
     assert found["Risk level"] == "changed"
+
+
+def test_the_main_figures_have_the_group_that_sets_the_risk_level():
+    risk = load(RELEASED / "format_1" / "recall").to_dict()["risk"]
+    risk["in_service"] = {"per_unit": 0.0005, "per_unit_upper": 0.0008}
+    risk["worst_in_service"] = {"group": "Plant B", "per_unit": 0.004, "per_unit_upper": 0.008}
+    lines, label = risk_lines(risk), "Chance of harm from an unremedied unit in service"
+    assert lines[label].value == 0.0005
+    assert lines[f"{label}, in the worst group (Plant B)"].value == 0.004
 
 
 def test_a_strengths_bound_has_a_row_of_its_own():
