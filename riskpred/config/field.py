@@ -817,6 +817,15 @@ class FieldConfig(Block):
     accept: Annotated[Labels, ACCEPT] = []
     report: Annotated[Report | None, REPORT] = None
 
+    @property
+    def has_plan_under_way(self) -> bool:
+        freeze = self.data.freeze_date or ""
+        return any(
+            plan.progress
+            or (plan.start <= freeze if isinstance(plan.start, str) else plan.start < 0)
+            for plan in self.recall.values()
+        )
+
     @field_validator("harm")
     @classmethod
     def _has_a_life(cls, harm: Harm | None, context: ValidationInfo) -> Harm | None:

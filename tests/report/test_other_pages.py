@@ -86,6 +86,13 @@ def test_a_sweep_keeps_plans_off_page_one_if_a_batch_stands_out():
     assert "Do not choose between plans" in details(document)
 
 
+@pytest.mark.parametrize(("start", "is_said"), [(-6, True), (1, False)])
+def test_a_backtest_says_that_it_knows_how_a_recall_went(start, is_said):
+    document = document_of("backtest")
+    document["config"]["recall"] = {"Letter": {"start": start, "completion": 0.5}}
+    assert ("how the recall under way went on" in page_one(document)) is is_said
+
+
 def test_a_backtest_with_variation_has_no_planning_bound():
     document = document_of("backtest")
     assert "| Bound |" in page_one(document) and "Failure rate | steady" in page_one(document)

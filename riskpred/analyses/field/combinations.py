@@ -72,15 +72,6 @@ class Case:
         return table is not None and "harm" in table.columns
 
     @property
-    def has_plan_under_way(self) -> bool:
-        freeze = self.config.data.freeze_date or ""
-        return any(
-            plan.progress
-            or (plan.start <= freeze if isinstance(plan.start, str) else plan.start < 0)
-            for plan in self.config.recall.values()
-        )
-
-    @property
     def warranties_differ(self) -> bool:
         """Whether batches have warranties of their own, and those are not all the same."""
         own = self.records.batches.warranties if self.records else None
@@ -405,14 +396,14 @@ REFUSALS: tuple[Refusal, ...] = (
     Refusal(
         "plan_under_way_with_observed_from",
         OBSERVED_FROM,
-        lambda x: x.has_plan_under_way and x.config.data.observed_from,
+        lambda x: x.config.has_plan_under_way and x.config.data.observed_from,
         "A recall under way cannot be combined with data.observed_from.",
         (Remedy("Keep only the units that started since that date.", keys=("data.where",)),),
     ),
     Refusal(
         "plan_under_way_with_ages_in_use",
         "recall",
-        lambda x: x.has_plan_under_way and x.ages_in_use,
+        lambda x: x.config.has_plan_under_way and x.ages_in_use,
         "A recall under way cannot be combined with a life table in units of use: it does not "
         "give the units' ages.",
         (Remedy("Give the table an age column."),),
@@ -420,7 +411,7 @@ REFUSALS: tuple[Refusal, ...] = (
     Refusal(
         "plan_under_way_with_coverage",
         "recall",
-        lambda x: x.has_plan_under_way and x.runs("coverage"),
+        lambda x: x.config.has_plan_under_way and x.runs("coverage"),
         "coverage simulates fleets with no recall under way.",
         (Remedy("Test the forecast with a back-test instead.", keys=("backtest.rewind",)),),
     ),

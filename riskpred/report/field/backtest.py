@@ -12,6 +12,7 @@ from riskpred.report.field.timeline import band_label, date_ticks, from_zero, sh
 from riskpred.report.reconciliation import provenance
 from riskpred.report.style import BLUE, GREY, INK, RED
 from riskpred.results import wording
+from riskpred.results.config import field_config
 from riskpred.results.field.studies import BacktestDocument, CoursePoint, JudgedRewind, Rewind
 from riskpred.results.wording import counted, exact, expected, interval
 
@@ -33,11 +34,14 @@ def backtest_pages(document: BacktestDocument) -> Pages:
         summary.append(_outcomes(document))
     else:
         details += [heading("Every rewind"), _outcomes(document)]
+    known = "the batches that were to come"
+    if field_config(document).has_plan_under_way:
+        known += ", and how the recall under way went on"
     summary += [
         assumptions_table(document, document["delay"]),
         note(
-            "Each forecast uses only what had been reported by its freeze, and knows the batches "
-            "that were to come. The forecasts overlap, so they are not independent trials."
+            f"Each forecast uses only what had been reported by its freeze, and knows {known}. "
+            "The forecasts overlap, so they are not independent trials."
         ),
     ]
     return Pages(words.subtitle(document, "Back-test"), summary, details, provenance(document))
