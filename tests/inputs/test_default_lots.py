@@ -95,6 +95,8 @@ def test_a_header_that_only_mentions_lots_is_asked_about_if_they_differ():
     assert "unused_column" in codes(run_check(config({"value": VALUES, "Batch date": mixed})))
     with pytest.raises(InputError, match=r"'Batch date'.*accept: \[unused_column"):
         run_check(config({"value": VALUES, "Batch date": LOTS}))
+    with pytest.raises(InputError, match=r"'Charge'.*accept: \[unused_column"):
+        run_check(config({"value": VALUES, "Charge": LOTS}))
 
 
 def test_many_specimens_of_unknown_lots_are_asked_about():

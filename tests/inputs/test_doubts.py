@@ -308,3 +308,11 @@ def test_sales_as_running_totals_are_asked_about_but_a_ramp_is_not():
     assert found.code == "sales_never_fall" and "2,400 units in all" in str(found)
     ramp = 100 * np.arange(1, len(SALES) + 1)
     assert counts(config(SALES.assign(units=ramp))) == (ramp.sum(), N)
+
+
+def test_sales_for_the_year_to_date_are_asked_about():
+    months = pd.period_range(end=SALES.start_date.max(), periods=30, freq="M")
+    units = pd.Series(np.random.default_rng(1).integers(200, 400, 30))
+    to_date = units.groupby(months.year).cumsum()
+    found = asked(config(pd.DataFrame({"start_date": months.astype(str), "units": to_date})))
+    assert found.code == "sales_never_fall" and f"{units.sum():,} units in all" in str(found)

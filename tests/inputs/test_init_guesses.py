@@ -249,3 +249,11 @@ def test_years_and_months_of_the_calendar_are_not_taken_for_ages(tmp_path):
     assert made.exit_code == 2 and "calendar years" in made.stderr
     write(tmp_path, sales="start_date,Units / 2021,1140 / 2022,580")
     assert counts(followed(tmp_path, *files)[0]) == (1720, 2)
+
+
+@pytest.mark.parametrize(("cells", "units"), [((1, 3, 1, 5, 1, 2, 4, 9), 26), ((1, 2, 3) * 3, 8)])
+def test_small_counts_under_a_coded_header_are_offered_but_groups_are_not(tmp_path, cells, units):
+    rows = zip((120, 340, 410, 560, 700, 820, 900, 1500), "FFSFFSFS", cells, strict=False)
+    table = "hours,status,ZX7 / " + " / ".join(",".join(map(str, row)) for row in rows)
+    config, marked = followed(tmp_path, *write(tmp_path, life=table))
+    assert (counts(config)[0], "count" in marked) == (units, units > 8)

@@ -534,6 +534,9 @@ def _fit_ages(fit: Fit) -> None:
         if not hinted and not fit.hinted("age", age) and len({n for _, n in status.commonest}) == 1:
             return
         fit.give("status", status)
+    for count in () if fit.column("failed") else filter(_counts_a_few, fit.free("count")):
+        if count is not age and not fit.hinted("entry", count):
+            fit.give("count", count)
     others = [x for x in fit.free("entry") if x is not age and not x.identifies]
     if not fit.column("age") and not fit.hinted("age", age):  # the likeliest may be the entry
         later = [x for x in others if _is_entry(age, x)]
@@ -544,6 +547,14 @@ def _fit_ages(fit: Fit) -> None:
             fit.give("entry", entry, fit.hinted("entry", entry) and entry.filled >= FEWEST_ROWS)
     rivals = [x for x in fit.free("age") if fit.hinted("age", x)]
     fit.give("age", age, rivals == [age] and words.names_an_age(age))
+
+
+def _counts_a_few(column: ColumnProfile) -> bool:
+    """Whether it has small whole numbers that are mostly 1, and too uneven to number groups."""
+    if not column.is_whole or column.blank or column.distinct < 3 or column.numbers.min() != 1:
+        return False
+    has_gaps = column.numbers.max() > column.distinct
+    return bool(np.mean(column.numbers == 1) >= (0.25 if has_gaps else 0.6))
 
 
 def _is_entry(entry: ColumnProfile, age: ColumnProfile) -> bool:

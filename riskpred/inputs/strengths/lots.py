@@ -18,7 +18,8 @@ from riskpred.placeholders import placeholders
 from riskpred.stats.arrays import Floats, Ints, group_rows, totals
 
 LOT_KEY = "data.columns.lot"
-MENTIONS_LOT = re.compile(rf"\b{LOT}\b")
+# The other words may mean something else, such as a load, so they are asked about.
+MENTIONS_LOT = re.compile(rf"\b({LOT}|charge|los|lote|lotto|heat|melt)\b|ロット")
 MOST_UNKNOWN = 1 / 3  # of the specimens; with more in no known lot, the run stops to ask
 CLEARLY_DIFFER = 0.001  # p-value
 

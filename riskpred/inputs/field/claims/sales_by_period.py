@@ -48,14 +48,21 @@ def _ask_if_running_totals(table: Table, units: Floats) -> None:
     if len(units) < FEWEST_TOTALS:
         return
     rises = np.diff(units)
-    turns = np.diff(rises)
-    uneven = turns.min() < -1 and turns.max() > 1
-    if (rises >= 0).all() and uneven and units[-1] >= LEAST_GROWTH * units[0]:
+    falls = np.flatnonzero(rises < 0)
+    yearly = len(set(falls % 12)) <= 1 and (3 * units[falls + 1] < units[falls]).all()
+    turns = np.diff(rises[rises >= 0])
+    if (
+        yearly
+        and turns.min() < -1
+        and turns.max() > 1
+        and units.max() >= LEAST_GROWTH * units.min()
+    ):
+        pattern = "falls only once a year" if len(falls) else f"never falls in {len(units)} periods"
         table.ask(
             "sales_never_fall",
-            f"{table.headers['units']} in {table.name} never falls in {len(units)} periods, so it "
-            f"may be a running total, of {units[-1]:,.0f} units in all. The rows were added up, "
-            f"to {units.sum():,.0f}.",
+            f"{table.headers['units']} in {table.name} {pattern}, so it may be a running total, of "
+            f"{units[falls].sum() + units[-1]:,.0f} units in all. The rows were added up, to "
+            f"{units.sum():,.0f}.",
             "If so, give each period its own units: its row less the one before.",
             place=table.place.at_column(table.headers["units"]),
         )
