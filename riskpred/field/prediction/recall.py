@@ -360,7 +360,8 @@ def _remedied(chances: Chances, groups: Groups, remedy: Remedy) -> Floats:
     if not remedy.completion:
         return remedied
     times, shares = remedy.visits
-    if len(times) > VISITS:  # the units in service change slowly, so a few mean times serve
+    # The units in service change slowly, so a few mean times serve the draws.
+    if len(times) > VISITS and len(chances) > 1:
         few = Pmf.of(times, shares).condensed(VISITS)
         times, shares = few.values, few.masses * shares.sum()
     unreached = among(chances, Campaigns.unreached).in_service(groups, times, remedy.horizon)
