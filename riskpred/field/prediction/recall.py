@@ -7,7 +7,6 @@ from itertools import tee
 
 import numpy as np
 
-from riskpred.field.model.assumptions import Pmf
 from riskpred.field.model.campaigns import Campaigns, Curve
 from riskpred.field.model.groups import Groups
 from riskpred.field.prediction.chances import Chances, Predictor, at_estimate
@@ -174,7 +173,7 @@ def variance_shares(
 # --------------------------------------------------------------------------------------------------
 # What a recall plan changes: failures to come, failures averted, and units remedied.
 
-GROUPS_AT_ESTIMATE, GROUPS_FOR_DRAWS, VISITS = 256, 32, 12
+GROUPS_AT_ESTIMATE, GROUPS_FOR_DRAWS = 256, 32
 
 
 @dataclass(frozen=True)
@@ -360,10 +359,6 @@ def _remedied(chances: Chances, groups: Groups, remedy: Remedy) -> Floats:
     if not remedy.completion:
         return remedied
     times, shares = remedy.visits
-    # The units in service change slowly, so a few mean times serve the draws.
-    if len(times) > VISITS and len(chances) > 1:
-        few = Pmf.of(times, shares).condensed(VISITS)
-        times, shares = few.values, few.masses * shares.sum()
     unreached = among(chances, Campaigns.unreached).in_service(groups, times, remedy.horizon)
     for serving, share in zip(unreached, shares, strict=True):
         remedied += share * serving
