@@ -62,12 +62,25 @@ class App:
             self.process.kill()
 
 
+def open_by(page, control):
+    """Click, and wait until the next page has loaded.
+
+    Until then its scripts may not have run, and Chromium may still move the focus.
+    """
+    with page.expect_navigation():
+        control.click()
+
+
+def follow(page, link):
+    open_by(page, page.get_by_role("link", name=link).first)
+
+
 def press(page, name):
-    page.get_by_role("button", name=name, exact=True).click()
+    open_by(page, page.get_by_role("button", name=name, exact=True))
 
 
 def go_to(page, step):
-    page.get_by_role("navigation", name="Steps").get_by_role("link", name=step).click()
+    open_by(page, page.get_by_role("navigation", name="Steps").get_by_role("link", name=step))
 
 
 def create(page, name):
@@ -77,20 +90,18 @@ def create(page, name):
 
 def reopen(page, app, name):
     page.goto(app.address)
-    page.get_by_role("link", name=name, exact=True).click()
+    open_by(page, page.get_by_role("link", name=name, exact=True))
     go_to(page, "Results")
 
 
 def drop(page, path):
-    page.wait_for_load_state()
     carried = page.evaluate_handle(CARRY, [path.name, list(path.read_bytes())])
     with page.expect_navigation():
         page.dispatch_event("main", "drop", {"dataTransfer": carried})
 
 
 def run(page, command):
-    with page.expect_navigation():
-        page.locator(f"button[name=command][value={command}]").first.click()
+    open_by(page, page.locator(f"button[name=command][value={command}]").first)
 
 
 def finished(page):

@@ -18,6 +18,7 @@ from browser_support import (
     drop,
     find_browser,
     finished,
+    follow,
     go_to,
     launch,
     press,
@@ -97,7 +98,7 @@ def test_from_a_dropped_workbook_to_a_report_and_a_spreadsheet(page, app, tmp_pa
     expect(page.get_by_role("heading", name="The data are ready")).to_be_visible()
     units = pd.read_csv(ROOT / "data/simulated/simulated_plant_sales.csv")["Units"].sum()
     expect(page.locator("main")).to_contain_text(f"{units:,}")
-    page.get_by_role("link", name="Go on to the assumptions").click()
+    follow(page, "Go on to the assumptions")
     page.locator("[name='forecast.horizon']").fill("12")
     page.reload()
     expect(page.locator("[name='forecast.horizon']")).to_have_value("12")
@@ -122,7 +123,7 @@ def test_a_what_if_changes_nothing_until_it_is_saved(page, app):
     project = example(app, "What if", **QUICK)
     before = project.config_path.read_bytes()
     reopen(page, app, project.name)
-    page.get_by_role("link", name="What if").click()
+    follow(page, "What if")
     answer, mean = page.locator("#answer"), page.get_by_label("Mean service life")
     expect(answer).to_contain_text("68")  # from the parameters in the paper's Table IV
     mean.fill("-5")
@@ -150,12 +151,12 @@ def test_a_what_if_changes_nothing_until_it_is_saved(page, app):
 def test_a_plan_for_one_plant_and_a_sweep_are_chosen_and_not_typed(page, app):
     project = example(app, "Chosen", "plants", model={"variation": None})
     reopen(page, app, project.name)
-    page.get_by_role("link", name="choose what to vary").click()
+    follow(page, "choose what to vary")
     grid = page.get_by_role("group", name="Values to try")
     expect(grid).to_be_focused()
     page.keyboard.press("Tab")
     page.keyboard.press("Enter")
-    page.keyboard.type("Warranty from")
+    page.locator("select:focus").select_option("forecast.warranty")
     page.keyboard.press("Tab")
     page.keyboard.type("24, -1")
     plan = page.locator("#new-plan")
@@ -218,7 +219,7 @@ def test_each_other_analysis(page, app, command, name, settings, said):
     assert results_in(project.folder, command)["command"] == command
     if command == "portfolio":  # whose what-if starts from the book, and not from one big part
         reserve = wording.money(results_in(project.folder, command)["reserve"]["expected"])
-        page.get_by_role("link", name="What if").click()
+        follow(page, "What if")
         expect(page.locator("#answer").get_by_role("row", name="Reserve").first).to_contain_text(
             reserve
         )
@@ -294,7 +295,7 @@ def test_a_restart_keeps_the_projects_and_says_what_was_interrupted(page, app):
     app.stop()
     try:
         form.get_by_label("Horizon (months)").fill("150")
-        press(form, "Save")
+        form.get_by_role("button", name="Save", exact=True).click()
         expect(form.locator("#unsaved")).to_contain_text("Not saved: the app does not answer")
         expect(page.get_by_role("status")).to_contain_text("The app does not answer")
         assert_ended(workers)
@@ -321,7 +322,7 @@ def test_the_data_screen_by_keyboard_with_no_change_lost(page, app):
     }.items():
         (project.folder / name).write_text(text)
     page.reload()
-    page.get_by_role("link", name="Keys", exact=True).click()
+    follow(page, "Keys")
     failed, closed = (page.get_by_label(f"What {x}") for x in ("failure date", "closed"))
     closed.focus()
     while closed.input_value() != "report_date":  # past the meanings that other columns have
@@ -347,7 +348,7 @@ def test_the_data_screen_by_keyboard_with_no_change_lost(page, app):
 def test_a_dropped_file_keeps_what_was_picked_and_a_new_sheet_replaces_the_old(page, app, tmp_path):
     project = make_project(app.root, "Replaced", "life_table")
     page.reload()
-    page.get_by_role("link", name="Replaced", exact=True).click()
+    follow(page, "Replaced")
     page.get_by_label("removed (").select_option(label="Still running")
     (tmp_path / "odd.csv").write_text("q,r\nx,y\n")
     drop(page, tmp_path / "odd.csv")
