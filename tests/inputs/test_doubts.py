@@ -198,6 +198,14 @@ def test_claims_past_a_warranty_that_runs_from_shipment():
     assert asked(tree).code == "cover_from_shipment"
 
 
+@pytest.mark.parametrize("terms", [[9], [9, 12]])
+def test_claims_past_their_own_batchs_warranty_from_shipment(terms):
+    sales, claims = (x.rename(columns={"start_date": "ship_date"}) for x in (SALES, CLAIMS))
+    sales = sales.assign(warranty=np.resize(terms, len(sales)))
+    tree = config(sales, claims, data__leave_out="past_warranty")
+    assert asked(tree).code == "cover_from_shipment"
+
+
 def test_many_unlisted_serials_are_asked_about_and_a_few_are_not():
     sold = UNITS.assign(start_date=UNITS.start_date.str[:7])
     tree = answer(config(sold[sold.plant == "A"], SERIALS), "serial_not_found")

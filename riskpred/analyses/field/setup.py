@@ -143,9 +143,9 @@ def asks_for_estimate(wait: schema.WaitSetting) -> bool:
 def cover_of(config: schema.FieldConfig) -> Cover | None:
     """If claims past it are to be left out. It has only the waits that the config states."""
     model = config.model
-    limit = model.usage.limit if model.usage else None
-    if "past_warranty" not in config.data.leave_out or not (model.warranty or limit):
+    if "past_warranty" not in config.data.leave_out:
         return None
+    limit = model.usage.limit if model.usage else None
     lag, delay = (float(stated_pmf(x).values[-1]) for x in (model.sales_lag, model.delay))
     return Cover(model.warranty or np.inf, lag, delay, limit or np.inf)
 

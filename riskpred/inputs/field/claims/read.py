@@ -92,6 +92,8 @@ def read_batches(spec: DataSpec, reader: Reader) -> ClaimRecords:
     )
     if parts:
         records = _in_parts(records, parts, claims, counted)
+        if tables.warranties is not None:
+            _ask_of_own_warranties(records, claims, counted)
     if not reader.problems:
         rows = records.rows
         batches.account["units"] = int(cohorts.units.sum())
@@ -174,6 +176,13 @@ def _cover(claims: Claims, warranties: Floats | None) -> Cover | None:
         has_both = "failure_date" in claims.events or "age" in claims.table
         cover = replace(cover, longest_delay=np.inf) if has_both else cover
     return cover
+
+
+def _ask_of_own_warranties(records: ClaimRecords, claims: Claims, counted: _Counted) -> None:
+    if cover := _cover(claims, None):
+        own = np.minimum(cover.warranty, records.batches.warranty_of(records.rows))
+        past = past_warranty(records.rows, replace(cover, warranty=own), counted.age_slack)
+        ask_if_stock_explains(claims, past, np.ones_like(past))
 
 
 def _in_parts(
