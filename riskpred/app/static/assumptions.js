@@ -71,6 +71,8 @@
     const { name, value } = event.submitter;
     form.append(Object.assign(document.createElement("input"), { type: "hidden", name, value }));
     form.submit();
+    // The check can take seconds, and what was typed meanwhile would be lost with this page.
+    for (const part of form.querySelectorAll(".card, #text")) part.inert = true;
   });
   addEventListener("beforeunload", (event) => {
     if (!sending && changed().length) event.preventDefault();
