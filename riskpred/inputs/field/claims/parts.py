@@ -69,8 +69,10 @@ def _deciding_the_warranty(batches: Table, warranty: int) -> Iterator[int]:
     """The column of warranties, and any unused one, such as the market, that settles them."""
     yield warranty
     terms = batches.column_at(warranty).codes
+    if not np.ptp(terms):
+        return
     for position in range(len(batches.sheet.header)):
-        if batches.role_at(position) is None and position not in batches.ignored and np.ptp(terms):
+        if batches.role_at(position) is None and position not in batches.ignored:
             codes = batches.column_at(position).codes
             if len(group_rows(codes, terms)[0]) == len(np.unique(codes)):
                 yield position

@@ -16,9 +16,11 @@ LEAST_GROWTH = 5
 
 def check_periods(table: Table, origin: str, starts: Days, units: Floats, rows: Ints) -> None:
     """Ask about these rows of sales, if they are listed period by period and seem to overcount."""
+    if "units" not in table:
+        return
     rows = rows[starts.known[rows]]
     days, period, listings = np.unique(starts.first[rows], return_inverse=True, return_counts=True)
-    if "units" not in table or len(days) < FEWEST_PERIODS or not evenly_spaced(days):
+    if len(days) < FEWEST_PERIODS or not evenly_spaced(days):
         return
     again = listings[period] > 1
     if not again.any():
