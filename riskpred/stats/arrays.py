@@ -31,6 +31,8 @@ def spans(starts: Ints, lengths: Ints) -> tuple[Ints, Ints]:
 
 def group_rows(*columns: NDArray[Any]) -> tuple[Ints, Ints]:
     """Number the distinct rows in sorted order: (one row of each group, each row's group)."""
+    # A column with one value would cost a sort and change nothing.
+    columns = tuple(x for x in columns if (x[1:] != x[:1]).any()) or columns[:1]
     order = np.lexsort(columns[::-1])
     new = np.zeros(len(order), dtype=bool)
     new[:1] = True

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 from scipy import special
@@ -41,28 +42,38 @@ class ClaimCosts:
     mean: float
     claims: int = 0  # whose costs were seen
     spread: float = 0.0  # the variance of single claims, over the square of their mean
-    # Equally likely values of the true mean, in rising order, and the spread that goes with each
-    means: Floats = field(default_factory=lambda: np.zeros(1), repr=False)
-    spreads: Floats = field(default_factory=lambda: np.zeros(1), repr=False)
     seen: Floats = field(default_factory=lambda: np.zeros(0), repr=False)  # in rising order
+    tail: Tail = USUAL_TAIL
+    pooled: tuple[Floats, Floats] | None = field(default=None, repr=False)  # see `possible`
 
     @classmethod
     def fixed(cls, price: float) -> "ClaimCosts":
-        return cls(price, means=np.full(1, price))
+        return cls(price)
 
     @classmethod
-    def of(cls, values: Floats, tail: Tail = USUAL_TAIL) -> "ClaimCosts":
+    def of(cls, values: Floats) -> "ClaimCosts":
         """From the costs of one or more claims."""
         claims, mean = len(values), float(np.mean(values))
         if mean <= 0:
             return cls(0.0, claims)
-        seen = np.sort(values)
-        means, squares = _populations(seen / mean, tail)
-        order = np.argsort(means)
-        spreads = np.maximum(squares / means**2 - 1, 1e-12)[order]
         own = float(np.sum((values / mean - 1) ** 2))
         spread = (own + USUAL_SPREAD_WORTH * USUAL_SPREAD) / (claims - 1 + USUAL_SPREAD_WORTH)
-        return cls(mean, claims, spread, mean * means[order], spreads, seen)
+        return cls(mean, claims, spread, np.sort(values))
+
+    @cached_property
+    def possible(self) -> tuple[Floats, Floats]:
+        """Equally likely values of the true mean, in rising order, and the spread of each."""
+        if self.pooled:
+            return self.pooled
+        if self.is_fixed:
+            return np.full(1, self.mean), np.zeros(1)
+        means, squares = _populations(self.seen / self.mean, self.tail)
+        order = np.argsort(means)
+        return self.mean * means[order], np.maximum(squares / means**2 - 1, 1e-12)[order]
+
+    @property
+    def means(self) -> Floats:
+        return self.possible[0]
 
     @property
     def is_fixed(self) -> bool:
@@ -71,7 +82,7 @@ class ClaimCosts:
     def draws(self, size: int, random: np.random.Generator) -> tuple[Floats, Floats]:
         """Means and spreads that could be the true ones, evenly spread and in random order."""
         chosen = (2 * random.permutation(size) + 1) * len(self.means) // (2 * size)
-        return self.means[chosen], self.spreads[chosen]
+        return self.means[chosen], self.possible[1][chosen]
 
 
 def _populations(costs: Floats, tail: Tail) -> tuple[Floats, Floats]:
@@ -149,7 +160,8 @@ def shrunk(modes: Sequence[ClaimCosts | None]) -> list[ClaimCosts | None]:
     def unpriced() -> ClaimCosts:
         spread, new = float(np.mean([x.spread for x in known])), of_draws.new_mode
         means = np.exp(new.centre + np.sqrt(new.error) * even_scores(POPULATIONS))
-        return ClaimCosts(of_expected.new_mode.mean, 0, spread, means, np.full(POPULATIONS, spread))
+        pooled = means, np.full(POPULATIONS, spread)
+        return ClaimCosts(of_expected.new_mode.mean, 0, spread, pooled=pooled)
 
     def moved(mode: ClaimCosts) -> ClaimCosts:
         if mode.is_fixed or len(known) == 1:
@@ -157,7 +169,7 @@ def shrunk(modes: Sequence[ClaimCosts | None]) -> list[ClaimCosts | None]:
         new = of_draws.moved(own := _LogMean.of_draws(mode))
         logs = new.centre + (np.log(mode.means) - own.centre) * np.sqrt(new.error / own.error)
         mean = of_expected.moved(_LogMean.of_claims(mode)).mean
-        return replace(mode, mean=mean, means=np.exp(logs))
+        return replace(mode, mean=mean, pooled=(np.exp(logs), mode.possible[1]))
 
     return [moved(mode) if mode else unpriced() for mode in modes]
 
@@ -226,7 +238,7 @@ def _with_others_tails(modes: Sequence[ClaimCosts | None]) -> list[ClaimCosts | 
         squares, freedom, dear, asked = row.tolist()
         variance = (squares + USUAL_SIGMA_WORTH * USUAL_SIGMA**2) / (freedom + USUAL_SIGMA_WORTH)
         chance = (dear + DEAR_CHANCE_WORTH * DEAR_CHANCE) / (asked + DEAR_CHANCE_WORTH)
-        found[i] = ClaimCosts.of(mode.seen, Tail(variance**0.5, chance))
+        found[i] = replace(mode, tail=Tail(variance**0.5, chance))
     return found
 
 

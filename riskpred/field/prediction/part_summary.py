@@ -75,9 +75,9 @@ def summarise(
     """
     repeats = fit.model.repeats
     source = _Source(fit.with_fewer_draws(DRAWS), ends_life and not repeats)
-    ahead, reserve = source.projection(at_risk, horizons), None
-    if found is not None and found.integrated.shape == ahead.bounds.shape:
-        ahead = replace(ahead, bounds=found.integrated)
+    has_bounds = found is not None and found.integrated.shape[1] == 2 * len(horizons)
+    ahead = source.projection(at_risk, horizons, found.integrated if found and has_bounds else None)
+    reserve = None
     if reserve_horizon is not None and reserve_horizon <= fit.reach:
         steps = runoff_steps(reserve_horizon or horizons[-1], year, RESERVE_STEPS)
         reserve = source.projection(sold if reserve_horizon else Groups.empty(), steps)
@@ -104,7 +104,7 @@ class _Source:
     fit: FleetFit
     ends_life: bool
 
-    def projection(self, groups: Groups, horizons: Floats) -> Projection:
+    def projection(self, groups: Groups, horizons: Floats, bounds: Ints | None = None) -> Projection:
         predictor, repeats = self.fit.predictor, self.fit.model.repeats
         best, draws = predictor.best, predictor.draws
         groups = best.affordable(groups if len(groups) else Groups.empty(), horizons)
@@ -117,12 +117,12 @@ class _Source:
             sum_squares[period] = few.units @ so_far**2
         means = np.clip(np.nan_to_num(means), 0.0, MOST_REPEATS)
         moments = columns(means)
-        variances = moments if repeats else moments - np.vstack([sum_squares, squares])
-        largest = MOST_REPEATS if repeats else int(units)
-        bounds = predictor.interval(moments, variances, largest)
-        bounds[:, : len(horizons)] = never_falling(bounds[:, : len(horizons)])
-        if predictor.bounds_only:
-            bounds[0] = 0
+        if bounds is None:
+            variances = moments if repeats else moments - np.vstack([sum_squares, squares])
+            bounds = predictor.interval(moments, variances, MOST_REPEATS if repeats else int(units))
+            bounds[:, : len(horizons)] = never_falling(bounds[:, : len(horizons)])
+            if predictor.bounds_only:
+                bounds[0] = 0
         total = means.sum(axis=0)
         kept = predictor.weights.equally_likely(np.argsort(total, kind="stable"), DRAWS)
         trials = np.nan_to_num(total**2 / sum_squares[-1], nan=units, posinf=units)

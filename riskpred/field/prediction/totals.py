@@ -1,6 +1,7 @@
 """Each part's reports and costs to come, and those of all parts together."""
 
 from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -161,17 +162,21 @@ def add_up(
     """
     shared = shared_calendar(parts)
 
+    @np.errstate(all="ignore")  # which each thread has for itself
     def over(chosen: list[int], projections: list[Projection], stream: int) -> list[_Pair]:
         random = np.random.default_rng([seed, 7, stream])
         adder = _Adder(level, shared, price_factors, random, random.standard_normal(SIZE))
         return adder.pairs([parts[i] for i in chosen], projections, [costs[i] for i in chosen])
 
-    ahead = over(list(range(len(parts))), [part.ahead for part in parts], 0)
-    outlooks = [Outlook(*pair, None, None) for pair in ahead]
     ending = {i: part.reserve for i, part in enumerate(parts) if part.reserve}
-    if ending and any(costs):
-        own = list(ending.values())
-        *each, total = (cost for _, cost in over(list(ending), own, 1))
+    own = list(ending.values())
+    # Drawing and sorting need no interpreter lock, and each sum has its own random numbers.
+    with ThreadPoolExecutor(1) as pool:
+        reserves = pool.submit(over, list(ending), own, 1) if ending and any(costs) else None
+        ahead = over(list(range(len(parts))), [part.ahead for part in parts], 0)
+    outlooks = [Outlook(*pair, None, None) for pair in ahead]
+    if reserves:
+        *each, total = (cost for _, cost in reserves.result())
         runoffs = []
         for i, projection, cost in zip(ending, own, each, strict=True):
             if cost:
@@ -229,7 +234,8 @@ class _Adder:
         else:
             for part, own, projection, cost in zip(parts, projections, held, costs, strict=True):
                 draws = self._sorted_draws(part, projection, cost)
-                sums += np.take_along_axis(draws, self._ranks(part, projection)[None], axis=2)
+                places = self._ranks(part, projection) + SIZE * np.arange(sums.shape[1])[:, None]
+                sums += draws.reshape(2, -1).take(places, axis=1)
                 if projection is own:
                     ends = self._exact_ends(draws, own, cost)
                     least = np.maximum(least, ends)

@@ -183,7 +183,7 @@ def log_evidence(likelihood: Likelihood, mode: Mode, blocks: Sequence[Block]) ->
 def _directions(covariance: Floats, mean: Floats, precision: float) -> tuple[Floats, ...]:
     """A block's posterior along independent directions: variances, directions and means."""
     variances, directions = np.linalg.eigh(covariance)
-    return variances.clip(1e-300, 1 / precision), directions, directions.T @ mean
+    return np.minimum(np.maximum(variances, 1e-300), 1 / precision), directions, directions.T @ mean
 
 
 def _gains(sizes: Floats, variances: Floats, place: Floats, precision: float) -> Floats:
@@ -200,22 +200,24 @@ def _log_prior(mean_size: float) -> Floats:
 
 
 def _draw_sizes(mode: Mode, blocks: Sequence[Block], uniforms: Floats) -> Floats:
-    mean, covariance = mode.x.copy(), mode.covariance.copy()
-    sizes = np.zeros(len(blocks))
+    mean, sizes = mode.x.copy(), np.zeros(len(blocks))
+    # By Woodbury's formula, the changes of precision so far take (moved * shrink) @ moved.T from
+    # the covariance. Only the columns of the block in hand are worked out.
+    moved, shrink = np.zeros((len(mean), len(mean))), np.zeros(len(mean))
     for i, block in enumerate(blocks):
-        own, precision = block.columns, mode.precisions[block.columns][0]
-        variances, directions, place = _directions(covariance[own, own], mean[own], precision)
+        own, precision = block.columns, mode.precisions[block.columns.start]
+        start, width = own.start, own.stop - own.start
+        taken = moved[start:, :start] @ (moved[own, :start] * shrink[:start]).T
+        columns = mode.covariance[start:, own] - taken
+        variances, directions, place = _directions(columns[:width], mean[own], precision)
         density = _gains(SIZES, variances, place, precision) + _log_prior(block.mean_size)
         so_far = np.exp(density - density.max()).cumsum()
         chosen = so_far.searchsorted(uniforms[i] * so_far[-1])
         sizes[i] = SIZES[min(int(chosen), len(SIZES) - 1)]
-        # Woodbury's formula for the change of precision, in the columns that are yet to come
         change = sizes[i] ** -2 - precision
-        shrink = change / (1 + change * variances)
-        later = slice(own.stop, blocks[-1].columns.stop)
-        across = covariance[later, own] @ directions
-        mean[later] -= across @ (shrink * place)
-        covariance[later, later] -= (across * shrink) @ across.T
+        shrink[own] = change / (1 + change * variances)
+        moved[own.stop :, own] = across = columns[width:] @ directions
+        mean[own.stop :] -= across @ (shrink[own] * place)
     return sizes
 
 

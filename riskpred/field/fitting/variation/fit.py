@@ -464,14 +464,15 @@ class _Ridge:
 
     def __init__(self, regression: Regression, mode: Mode) -> None:
         self._regression, self._mode = regression, mode
-        pull = regression.design[:, :SHAPE].T @ regression.band_information(mode.x)
-        self._response = -linalg.cho_solve((mode.root[:SHAPE, :SHAPE], True), pull)
+        pull = regression.band_information(mode.x)[:SHAPE]
+        self._response = -linalg.lapack.dpotrs(mode.root[:SHAPE, :SHAPE], pull, lower=True)[0]
 
     def at(self, shapes: Floats) -> Floats:
         curves, x = self._regression.curves, self._mode.x
         mean = self._regression.mean_log_shape
         change = curves.at(mean + shapes) - curves.at(mean + x[SHAPE:])
-        return np.vstack([x[:SHAPE, None] + self._response @ change, shapes])
+        moves = self._response @ change[: self._response.shape[1]]
+        return np.vstack([x[:SHAPE, None] + moves, shapes])
 
     def shape_quantiles(self, levels: Floats) -> Floats:
         """The shape's quantiles along the ridge, with the level integrated out."""

@@ -33,6 +33,7 @@ class _Information:
     of_levels: Floats
     slopes: Floats  # of the bands' log rates in the shape
     of_parameters: Floats
+    with_bands: Floats  # as [parameter, band]
 
 
 class Regression:
@@ -71,6 +72,7 @@ class Regression:
         # The log of each period's share on file, over the share that the exposure assumes
         self.offset: Floats = np.zeros(len(self.design))
         self._kept: list[_Information] = []  # shared with copies
+        self._last: dict[bytes, tuple[Floats, Floats]] = {}  # likewise
 
     def with_offset(self, offset: Floats) -> "Regression":
         """The regression with this added to the log rates of the likelihood alone."""
@@ -131,8 +133,8 @@ class Regression:
         return self._information(x).of_parameters
 
     def band_information(self, x: Floats) -> Floats:
-        """The columns of the log rates' information that belong to the bands."""
-        return self._information(x).of_levels[:, self.bands]
+        """Between the parameters and the log rates of the bands, up to the last with data."""
+        return self._information(x).with_bands
 
     def slopes(self, x: Floats) -> Floats:
         """The derivatives of the log rates, as [level, parameter]."""
@@ -163,10 +165,12 @@ class Regression:
 
     def _made(self, x: Floats, u: Floats, expected: Floats, of_levels: Floats) -> _Information:
         slopes = self.slopes(x)
-        matrix = self._projected(slopes, self._projected(slopes, of_levels).T)
+        with_levels = self._projected(slopes, of_levels)
+        matrix = self._projected(slopes, with_levels.T)
         if self.cells.has_rough_failures:  # what is missing can exceed what is there, by chance
             matrix -= _negative_part(matrix)
-        return _Information(u, expected, of_levels, slopes[self.bands, SHAPE], matrix)
+        with_bands = with_levels[:, self._parts[-1][0]].copy()
+        return _Information(u, expected, of_levels, slopes[self.bands, SHAPE], matrix, with_bands)
 
     def _projected(self, slopes: Floats, matrix: Floats) -> Floats:
         """slopes.T @ matrix, by the blocks of slopes that are not 0."""
@@ -186,10 +190,18 @@ class Regression:
         return bool(abs(square) < SAME_RATES**2 and furthest < 3 * SAME_RATES)
 
     def _at(self, x: Floats) -> Floats:
-        return self.filed_rates(x[:, None])[:, 0]
+        return self._point(x)[0] + self.offset
 
     def _shape_slopes(self, x: Floats) -> Floats:
-        return self.curves.slope(self.mean_log_shape + x[SHAPE])
+        return self._point(x)[1]
+
+    def _point(self, x: Floats) -> tuple[Floats, Floats]:
+        """The log rates and the bands' slopes in the shape. A climb asks often at each point."""
+        if (key := x.tobytes()) not in self._last:
+            self._last.clear()
+            slopes = self.curves.slope(self.mean_log_shape + x[SHAPE])
+            self._last[key] = self.log_rates(x[:, None])[:, 0], slopes
+        return self._last[key]
 
 
 def _negative_part(matrix: Floats) -> Floats:
