@@ -1,4 +1,4 @@
-"""Whole assessments with their PDF, HTML page and workbook, in CPU time."""
+"""Whole assessments with their PDF, HTML page and workbook."""
 
 from collections.abc import Iterator
 from pathlib import Path
@@ -7,7 +7,6 @@ from benchmarks.harness import (
     CONFIGS,
     PRODUCT_B,
     Ratio,
-    children_cpu,
     command,
     import_baseline,
     medians,
@@ -19,7 +18,6 @@ def measure(folder: Path) -> Iterator[Ratio]:
         import_baseline,
         command(folder, "assess", CONFIGS / "plants.yaml"),
         command(folder, "assess", PRODUCT_B),
-        clock=children_cpu,
     )
     yield Ratio("The `plants` example, with all reports", plants, "import baseline", base, 3)
     yield Ratio("Product B, with all reports", product_b, "import baseline", base, 2.2)

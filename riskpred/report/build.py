@@ -1,4 +1,4 @@
-"""Drawing a result's figures, and binding them into its PDF and its HTML page."""
+"""Drawing a result's figures, and binding them into its PDF and HTML page, beside its workbook."""
 
 import io
 import json
@@ -22,6 +22,7 @@ from riskpred.report.render.fonts import Fonts, fonts_for
 from riskpred.report.render.html.page import fragment, whole_page
 from riskpred.report.render.html.pointer import spots
 from riskpred.report.render.pdf import typeset
+from riskpred.report.render.workbook.book import workbook_bytes
 from riskpred.results.document import SavedDocument
 
 
@@ -64,16 +65,20 @@ def page_one_html(document: SavedDocument) -> str:
 
 def report_files(document: SavedDocument) -> dict[str, bytes]:
     title, pages = document["title"], report_pages(document)
-    # Compression needs no interpreter lock, so it overlaps with drawing the next figure.
-    with _house_style(document) as fonts, ThreadPoolExecutor(1) as pool:
-        figures = _draw(document, pages)
-        jobs = {name: pool.submit(_png, _pixels(figure)) for name, figure in figures.items()}
-        values = {name: spots(figure) for name, figure in figures.items()}
-    pictures = {name: job.result() for name, job in jobs.items()}
+    # Compression and typesetting need no interpreter lock, so they overlap with the other work.
+    with ThreadPoolExecutor(1) as pool:
+        with _house_style(document) as fonts:
+            figures = _draw(document, pages)
+            jobs = {name: pool.submit(_png, _pixels(figure)) for name, figure in figures.items()}
+            values = {name: spots(figure) for name, figure in figures.items()}
+        pictures = {name: job.result() for name, job in jobs.items()}
+        pdf = pool.submit(typeset, title, pages, pictures, fonts)
+        page, workbook = whole_page(title, pages, pictures, values), workbook_bytes(document)
     return {
-        "report.pdf": typeset(title, pages, pictures, fonts),
-        "report.html": whole_page(title, pages, pictures, values),
+        "report.pdf": pdf.result(),
+        "report.html": page,
         **{f"figures/{name}.png": png for name, png in pictures.items()},
+        "report.xlsx": workbook,
     }
 
 

@@ -78,6 +78,8 @@ def panels(
     sizes = {"height_ratios" if rows > 1 else "width_ratios": shares}
     axes = list(figure.subplots(rows, columns, squeeze=False, gridspec_kw=sizes).flat)
     for each in axes:
+        for spine in each.spines.values():  # the ticks' labels reach further, and are measured
+            spine.set_in_layout(False)
         for axis, most in ((each.xaxis, 8 if columns == 1 else 5), (each.yaxis, 6)):
             axis.set_major_locator(MaxNLocator(most, steps=[1, 2, 5, 10]))
             axis.set_major_formatter(tick)

@@ -4,6 +4,7 @@ It is not validated again. That would refuse a config that an earlier version ac
 look for its tables on this machine.
 """
 
+from functools import cache
 from typing import Any, get_args, get_origin
 
 from riskpred.config.base import Block, Range, Schema
@@ -69,6 +70,7 @@ def _typed(key: str, annotation: Any, value: Any) -> Any:
     return value
 
 
+@cache
 def _schema_in(annotation: Any) -> type[Block] | None:
     """The block that a key holds, alone or in a list, a dict or a union."""
     if get_origin(annotation) is None:

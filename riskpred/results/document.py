@@ -34,7 +34,7 @@ def plain(value: Any) -> Any:
     if isinstance(value, dict):
         return {str.__str__(key): plain(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
-        return [plain(item) for item in value]
+        return [x if type(x) is float and math.isfinite(x) else plain(x) for x in value]
     if isinstance(value, np.ndarray | np.generic):
         return plain(value.tolist())
     return str.__str__(value) if isinstance(value, str) else value

@@ -157,7 +157,6 @@ def test_a_full_disk_in_the_journal_keeps_the_finished_cells(tmp_path, monkeypat
 
 
 def test_a_full_disk_in_the_scratch_folder(project, monkeypatch):
-    monkeypatch.setattr("riskpred.report.build._draw", lambda document, pages: {})
     monkeypatch.setattr(shutil, "copyfile", disk_full)
     run = cli("assess", "b/config.yaml")
     assert run.exit_code == 2 and f"in {tempfile.gettempdir()}: No space" in run.stderr

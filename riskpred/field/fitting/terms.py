@@ -3,9 +3,10 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy import sparse
 
 from riskpred.field.model.fleet import Kind, Rows
-from riskpred.stats.arrays import Floats, Ints, group_rows
+from riskpred.stats.arrays import Floats, group_rows
 
 
 @dataclass(frozen=True)
@@ -14,10 +15,8 @@ class Terms:
 
     rows: Rows  # one for each term
     groups: Rows  # of alike units
-    # One element for each pair of a term and a group, in the order of the terms
-    _group: Ints
-    _sign: Floats  # -1 where the group's likelihood is divided by the term
-    _starts: Ints  # each term's first pair
+    # As [term, group]: 1 where the group's likelihood has the term, -1 where it is divided by it
+    _signs: sparse.csr_array
 
     @classmethod
     def of(cls, units: Rows, longest_lag: float, fully_on_file: bool = True) -> "Terms":
@@ -41,9 +40,8 @@ class Terms:
         )
         readings = [np.nan_to_num(rows.reading)] if rows.has_reading.any() else []
         first, term = group_rows(rows.kind, rows.lower, rows.upper, rows.batch_age, *readings)
-        order = np.argsort(term, kind="stable")
-        starts = np.flatnonzero(np.diff(term[order], prepend=-1))
-        return cls(rows[first], groups, group[order], sign[order, None], starts)
+        signs = sparse.csr_array((sign, (term, group)), (len(first), len(groups)))
+        return cls(rows[first], groups, signs)
 
     @property
     def reports(self) -> int:
@@ -52,8 +50,4 @@ class Terms:
 
     def tally(self, weights: Floats) -> Floats:
         """From weights[group, problem] to weights[term, problem]."""
-        if not np.array_equal(self._group, np.arange(len(weights))):
-            weights = weights[self._group] * self._sign
-        if len(self._starts) == len(weights):
-            return weights
-        return np.add.reduceat(weights, self._starts)
+        return np.asarray(self._signs @ weights)

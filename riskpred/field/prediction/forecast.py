@@ -62,9 +62,9 @@ def forecast(
     for row, chance in enumerate(_counts(chances.reports(few, horizons), periods)):
         mean, square = np.zeros((2, chance.shape[1]))
         for part in chunks(len(few), MOST_GROUPS):  # a copy in double precision may be large
-            double = chance[part].astype(np.float64)
+            double = chance[part].astype(np.float64, copy=False)
             mean += few.units[part] @ double
-            square += few.units[part] @ np.square(double, out=double)
+            square += few.units[part] @ np.square(double)
         if calibration:
             calibration.add(chance[:, :refits], mean[:refits], square[:refits])
         means[row] = mean[refits:]

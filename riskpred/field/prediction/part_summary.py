@@ -1,6 +1,6 @@
 """What a portfolio keeps of one fitted part: enough to add it to the others."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -104,7 +104,9 @@ class _Source:
     fit: FleetFit
     ends_life: bool
 
-    def projection(self, groups: Groups, horizons: Floats, bounds: Ints | None = None) -> Projection:
+    def projection(
+        self, groups: Groups, horizons: Floats, bounds: Ints | None = None
+    ) -> Projection:
         predictor, repeats = self.fit.predictor, self.fit.model.repeats
         best, draws = predictor.best, predictor.draws
         groups = best.affordable(groups if len(groups) else Groups.empty(), horizons)

@@ -347,7 +347,7 @@ def _failures(chances: Chances, groups: Groups, remedy: Remedy) -> tuple[Floats,
         pairs = zip(periods, unreached, strict=True)
     else:
         pairs = zip(*tee(periods), strict=True)
-    for (period, within_reach), share in zip(pairs, remedy.prevented, strict=True):
+    for (period, within_reach), share in zip(pairs, remedy.prevented.tolist(), strict=True):
         without_plan += period
         spared += share * within_reach
         course.append(groups.units @ (without_plan[:, 0] - spared[:, 0]))
@@ -360,7 +360,7 @@ def _remedied(chances: Chances, groups: Groups, remedy: Remedy) -> Floats:
         return remedied
     times, shares = remedy.visits
     unreached = among(chances, Campaigns.unreached).in_service(groups, times, remedy.horizon)
-    for serving, share in zip(unreached, shares, strict=True):
+    for serving, share in zip(unreached, shares.tolist(), strict=True):
         remedied += share * serving
     return remedied / chances.unreported(groups)
 

@@ -90,10 +90,8 @@ class RestOfLife:
             left = (self.last_age - few.ages) / self.pace
             within = np.clip((left - edges[:-1, None]) / np.diff(edges)[:, None], 0.0, 1.0)
             units = (few.strata == np.arange(len(strata) if strata else 1)[:, None]) * few.units
-            total = np.zeros((len(few), len(chances)))
-            steps = chances.failures(few, edges[1:])
-            for chance, share in zip(steps, within * shares[:, None], strict=True):
-                total += share[:, None] * chance
+            steps = zip(chances.failures(few, edges[1:]), within * shares[:, None], strict=True)
+            total = sum(chance * share[:, None].astype(chance.dtype) for chance, share in steps)
             (now,) = chances.in_service(few, np.zeros(1), np.inf)
             serving.append(units @ (now / chances.unreported(few)))
             failing.append(units @ np.nan_to_num(total))

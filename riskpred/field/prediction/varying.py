@@ -113,8 +113,11 @@ class VaryingChances:
         scale = self._scale(groups, self._failed) / self.model.reported_fraction
         edges = self._steps(0.0, horizons)
         periods = by_period(self._walk(self._failed, groups, edges), edges, horizons)
+        scaled = periods if (scale == 1).all() else (chance * scale for chance in periods)
+        if self.model.reported_fraction == 1:
+            return scaled
         # A share that is reported may hide more than all the units.
-        return _in_all_at_most((chance * scale for chance in periods), np.ones_like(scale))
+        return _in_all_at_most(scaled, np.ones_like(scale))
 
     def failures_reported(self, groups: Groups, horizons: Floats) -> Iterator[Floats]:
         scale, edges = self._scale(groups, self._covered), self._steps(0.0, horizons)
@@ -187,9 +190,12 @@ class VaryingChances:
         ):
             if time > 0:
                 hazard = hazard + next(rises)
-            failed = -expm1(-hazard) / self.model.reported_fraction
             kept = np.interp(groups.ages + time, self.layout.ages[1:], self._would_be_kept)
-            yield np.maximum(present - failed * kept[:, None] / self.model.sockets, 0.0)
+            kept /= self.model.reported_fraction * self.model.sockets
+            serving = expm1(-hazard)
+            serving *= kept[:, None].astype(self._type)
+            serving += present.astype(self._type)
+            yield np.maximum(serving, 0.0, out=serving)
 
     def lifetime_failure(self, groups: Groups, life: float) -> Floats:
         curve = self._by_batch_age(self._within_limit, self._sales_lag, life)

@@ -3,12 +3,13 @@
 from collections.abc import Iterable, Iterator, Sequence
 from typing import TypeVar
 
+from riskpred.config.field import Forecast
 from riskpred.config.usage import Usage
 from riskpred.report import blocks
 from riskpred.report.blocks import Block, points
 from riskpred.results import wording
 from riskpred.results.calendar import MONTH, days_in, round_horizons
-from riskpred.results.config import field_config
+from riskpred.results.config import field_config, stored_block
 from riskpred.results.field.assess import AssessDocument
 from riskpred.results.field.decision import Amount, RecallRow
 from riskpred.results.field.portfolio import PortfolioDocument
@@ -55,7 +56,8 @@ def _choice(choice: object) -> str:
 
 
 def currency(document: FieldDocument) -> str | None:
-    return field_config(document).forecast.currency
+    # Each part of a book asks, so only this block is read.
+    return stored_block(Forecast, document["config"]["forecast"]).currency
 
 
 def with_currency(header: str, currency: str | None) -> str:

@@ -33,8 +33,6 @@ def result_files(
     }
     if report:
         from riskpred.report.build import report_files
-        from riskpred.report.render.workbook.book import workbook_bytes
 
         files |= report_files(document)
-        files["report.xlsx"] = workbook_bytes(document)
     return files
