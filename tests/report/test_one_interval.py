@@ -13,6 +13,7 @@ import riskpred
 from reports import details, levels, page_one, plants
 from riskpred.report.main_figures import lines_of
 from riskpred.report.render.workbook.book import workbook_bytes
+from riskpred.report.tail.words import measure
 from riskpred.results import wording
 
 PLAN = {"letter": {"completion": 0.5, "cost_per_unit": 40}}
@@ -114,3 +115,20 @@ def test_the_workbook_has_one_interval_for_a_life():
     lives = {"probability": 0.01, "age": 15.9, "profile": [15.2, 16.6], "extrapolated": False}
     document["life"] = [lives | {"use": None, "use_profile": None}]
     assert {"Life", "Life by group"} & set(sheets(document)) == {"Life by group"}
+    document["life"] = [lives | {"use": 9000.0, "use_profile": [8000.0, 9900.0]}]
+    _, row = sheets(document)["Life"]
+    assert {8000, 9000, 9900} < set(row) and not {15.2, 15.9, 16.6} & set(row)
+
+
+def test_a_percentile_has_one_interval_from_the_data():
+    document = document_of("tail")
+    said, book = page_one(document) + details(document), sheets(document)
+    numbers = {
+        round(x, 6) for rows in book.values() for row in rows for x in row if type(x) is float
+    }
+    for row in (row for group in document["groups"] for row in group["percentiles"]):
+        assert wording.interval(row["profile"], measure) in said
+        assert round(row["profile"][0], 6) in numbers
+        for method in ("wald", "bootstrap_t", "bootstrap_percentile", "nonparametric_bootstrap_t"):
+            assert wording.interval(row[method], measure) not in said
+            assert round(row[method][0], 6) not in numbers

@@ -35,10 +35,8 @@ def numbers(rows):
 
 def with_one_interval(rows):
     """A sheet has only the interval to use, and the planning bound if that says more."""
-    left_out = ()
-    if "parameter" in rows[0]:
-        left_out = ("wald",)
-    elif "planning_bound" in rows[0]:
+    left_out = ("wald", "bootstrap_t", "bootstrap_percentile", "nonparametric")
+    if "planning_bound" in rows[0]:
         left_out = ("calibrated", "integrated", "plugin")
         if all(row.get("planning_bound") == row.get("interval_upper") for row in rows):
             left_out += ("planning_bound", "cost_planning_bound")

@@ -2,19 +2,21 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from riskpred.report import draw, style
-from riskpred.report.blocks import Block, figure, heading, in_parts, note, table, text
+from riskpred.report.blocks import Block, figure, heading, note, table, text
 from riskpred.report.sections import parameters_table
 from riskpred.report.style import BLUE, GREEN, GREY, INK, ORANGE, PINK, RED, SKY, values
 from riskpred.report.tail.checks import fit_test
 from riskpred.report.tail.series import GroupSeries, group_series, value_label
 from riskpred.report.tail.words import (
     MOST_GROUPS_SHOWN,
+    bound_name,
     censored_by_cut,
+    is_upper_tail,
     measure,
     percentile_name,
 )
@@ -24,11 +26,10 @@ from riskpred.results.tail.diagnostics import Plane, Points
 from riskpred.results.tail.percentiles import (
     CutRow,
     GroupSection,
-    PercentileRow,
     RankingRow,
     TailDocument,
 )
-from riskpred.results.wording import exact, interval, percentile
+from riskpred.results.wording import exact, interval
 from riskpred.stats.arrays import Floats
 from riskpred.stats.families import FAMILIES
 
@@ -38,28 +39,6 @@ if TYPE_CHECKING:
 
 # --------------------------------------------------------------------------------------------------
 # The pages of a tail analysis on each group's fit, and its uncertainty.
-
-Method = Literal[
-    "profile",
-    "wald",
-    "bootstrap_t",
-    "bootstrap_percentile",
-    "bayesian",
-    "nonparametric",
-    "nonparametric_bootstrap_t",
-    "nonparametric_bootstrap_percentile",
-]
-METHOD_NAMES: dict[Method, str] = {
-    "profile": "Profile likelihood",
-    "wald": "Wald",
-    "bootstrap_t": "Bootstrap-t",
-    "bootstrap_percentile": "Bootstrap percentile",
-    "bayesian": "Bayesian",
-    "nonparametric": "No model: ranks",
-    "nonparametric_bootstrap_t": "No model: bootstrap-t",
-    "nonparametric_bootstrap_percentile": "No model: bootstrap percentile",
-}
-PERCENTILES_ACROSS = 4
 
 
 def _not_all(document: TailDocument) -> str:
@@ -109,43 +88,43 @@ def _group(document: TailDocument, group: GroupSection) -> list[Block]:
         f"{exact(group['kept'])} of {exact(group['n'])} values exact. Censored by the cut: "
         f"{censored_by_cut(group)}."
     )
-    if group["posterior_shape"]:
-        shapes = interval(group["posterior_shape"], measure)
-        said += f" The shape’s {wording.level(document['level'])} posterior interval is {shapes}."
-    found = [
+    return [
         heading(name),
         text(said),
         *fit_test(group),
         parameters_table(group["fit"], document["level"]),
+        _percentiles(document, group),
+        *_with_prior(document, group),
+        *_ranking(group),
     ]
-    for rows in in_parts(group["percentiles"], PERCENTILES_ACROSS):
-        found.append(_every_method(document, rows))
-    if any(min(p, 1 - p) * group["n"] < 5 for p in tail_config(document).probabilities):
-        found.append(
-            note(
-                "The bootstraps with no model miss often if under five values lie beyond a "
-                "percentile."
-            )
-        )
-    return found + _ranking(group)
 
 
-def _every_method(document: TailDocument, rows: list[PercentileRow]) -> Block:
-    body = [
-        ["Estimate", *(measure(row["estimate"]) for row in rows)],
-        ["Estimate with no model", *(measure(row["empirical"]) for row in rows)],
-    ]
-    for method, name in METHOD_NAMES.items():
-        if method != "bayesian" or tail_config(document).prior:
-            body.append([name, *(interval(row[method], measure) for row in rows)])
-    level = wording.level(document["level"])
-    return table(
+def _percentiles(document: TailDocument, group: GroupSection) -> Block:
+    level, upper_tail = wording.level(document["level"]), is_upper_tail(document)
+    header = ["Percentile", "Estimate", bound_name(document), f"{level} interval", "With no model"]
+    rows = [
         [
-            f"As a check: {level} intervals by method",
-            *(percentile(row["probability"]) for row in rows),
-        ],
-        body,
-    )
+            wording.ordinal(row["probability"]),
+            measure(row["estimate"]),
+            measure(row["upper_bound"] if upper_tail else row["lower_bound"]),
+            interval(row["profile"], measure),
+            measure(row["empirical"]),
+        ]
+        for row in group["percentiles"]
+    ]
+    return table(header, rows)
+
+
+def _with_prior(document: TailDocument, group: GroupSection) -> list[Block]:
+    """What the data and the user's prior say together. All else is of the data alone."""
+    found = [(percentile_name(x["probability"]), x["bayesian"]) for x in group["percentiles"]]
+    rows = [
+        [name, interval(ends, measure)]
+        for name, ends in [*found, ("Shape", group["posterior_shape"])]
+        if ends
+    ]
+    header = ["With your prior as well", f"{wording.level(document['level'])} posterior interval"]
+    return [table(header, rows)] if rows else []
 
 
 def _ranking(group: GroupSection) -> list[Block]:
@@ -199,7 +178,7 @@ def by_cut_figure(document: TailDocument) -> Figure:
         style.as_percent(axes.xaxis)
     panels[0].plot([], [], "o", color=GREY, label="The cut used")
     if with_bands:
-        label = f"{wording.level(document['level'])} Wald interval"
+        label = f"Rough {wording.level(document['level'])} band"
         panels[0].fill([], [], color=GREY, alpha=0.2, lw=0, label=label)
     panels[0].set_ylabel(value_label(document, "Estimate"))
     style.legend(figure)
@@ -253,7 +232,7 @@ def _estimates_by_cut(axes: Axes, group: GroupSeries, index: int, with_band: boo
     draw.line(axes, cuts, estimates, color=group.colour, ls=group.dashes, label=group.label)
     if rows and with_band:
         lower, upper = values([row["wald"] for row in rows]).T
-        draw.band(axes, cuts, (lower, upper), group.colour, alpha=0.15, name="Wald interval")
+        draw.band(axes, cuts, (lower, upper), group.colour, alpha=0.15, name="Rough band")
     cut = group.section["cut_quantile"] or 1
     draw.line(axes, cut, used["estimate"], "o", name="The cut used", color=group.colour, ms=5)
 

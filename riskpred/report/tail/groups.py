@@ -109,7 +109,7 @@ def _differences(document: TailDocument) -> list[Block]:
             percentile(x["probability"]),
             measure(x["difference"]),
             interval(x["interval"], measure),
-            interval(x["nonparametric"], measure),
+            measure(x["empirical"]),
         ]
         for x in document["differences"]
     ]

@@ -197,5 +197,5 @@ def _limits(document: TailDocument) -> str:
     if chosen:
         said += f" They do not allow for the data’s having chosen the {' and the '.join(chosen)}."
     if config.censor_above_quantile == "auto":
-        said += " The bootstrap intervals repeat the choice of cut."
+        said += " The bootstrap intervals in percentiles.csv repeat the choice of cut."
     return said

@@ -37,11 +37,11 @@ def workbook_bytes(document: SavedDocument) -> bytes:
         statement.write_statement(Sheet(book, statement.NAME), document)
         contents.append((statement.NAME, statement.CONTENT))
     for table, rows in tables(document).items():
-        if not rows or (table == "life" and _has_better_lives(document)):
+        if not (found := columns(document, table, rows[:MOST_ROWS])):
             continue
         name, content = SHEETS[table]
         sheet = Sheet(book, name)
-        _write_table(sheet, columns(document, table, rows[:MOST_ROWS]))
+        _write_table(sheet, found)
         if len(rows) > MOST_ROWS:
             cut = f"Only {MOST_ROWS:,} of {len(rows):,} rows fit in Excel. {table}.csv has all."
             sheet.write(MOST_ROWS + 1, 0, cut, {"bold": True})
@@ -50,13 +50,6 @@ def workbook_bytes(document: SavedDocument) -> bytes:
     summary.write(document["title"], report_pages(document), contents)
     book.close()
     return stream.getvalue()
-
-
-def _has_better_lives(document: SavedDocument) -> bool:
-    """Whether another sheet gives every life of the steady model again, at a rate that varies."""
-    if document["command"] != "assess" or not (document["variation"] and document["life_by_group"]):
-        return False
-    return not any(row["use_profile"] for row in document["life"])
 
 
 def _write_table(sheet: Sheet, found: list[Column]) -> None:

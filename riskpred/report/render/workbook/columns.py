@@ -20,6 +20,8 @@ from riskpred.results.tail.percentiles import TailDocument
 FIT_LEVEL = "95%"  # of a field result's parameters and lives
 ISO_DATE = re.compile(r"(\d{4})-(\d\d)(?:-(\d\d))?")
 METHODS = ("calibrated", "integrated", "plugin")
+# Intervals that only check the report's own. The CSV files have them.
+CHECKS = ("wald", "bootstrap_t", "bootstrap_percentile", "nonparametric")
 MOST_DECIMALS = 6
 SET_BY = (("forecast.currency", "money"), ("forecast.level", "level"), ("model.usage", "scale"))
 
@@ -33,11 +35,10 @@ class Column:
 def columns(document: SavedDocument, table: str, rows: list[FlatRow]) -> list[Column]:
     """A table's columns, without the empty ones or that of a currency that is in the headers."""
     if table == "life":
-        rows = _with_shares_apart(document, rows)
+        rows = _in_use(rows) if _lives_vary(document) else _with_shares_apart(document, rows)
     if table == "life_by_group":
         rows = list(map(_of_group, rows))
-    if table == "parameters":  # the report's interval is the profile's
-        rows = [{key: x for key, x in row.items() if not key.startswith("wald")} for row in rows]
+    rows = [{key: x for key, x in row.items() if not key.startswith(CHECKS)} for row in rows]
     rows = _with_one_interval(rows)
     keys = dict.fromkeys(key for row in rows for key in row)
     terms: dict[str, str] = resolve_name(command_of(document).workbook_terms)(document)
@@ -78,6 +79,22 @@ def _with_one_interval(rows: list[FlatRow]) -> list[FlatRow]:
     return [
         {key: row.get(to_use.get(key, key)) for key in row if key in to_use or key not in left_out}
         for row in rows
+    ]
+
+
+def _lives_vary(document: SavedDocument) -> bool:
+    """Whether `life_by_group` gives every age in `life` again, at a rate that varies."""
+    return document["command"] == "assess" and bool(
+        document["variation"] and document["life_by_group"]
+    )
+
+
+def _in_use(rows: list[FlatRow]) -> list[FlatRow]:
+    """The lives in units of use, which only the steady model gives."""
+    return [
+        {key: x for key, x in row.items() if not key.startswith(("age", "profile"))}
+        for row in rows
+        if row.get("use_profile_lower") or row.get("use")
     ]
 
 
