@@ -165,6 +165,8 @@ class Rows:
         return len(self.kind)
 
     def __getitem__(self, chosen: Bools | Ints | slice) -> "Rows":
+        if isinstance(chosen, np.ndarray) and chosen.dtype == bool and len(chosen) == len(self):
+            chosen = np.flatnonzero(chosen)  # once, and not for each column
         return Rows(*(column[chosen] for column in self.columns()))
 
     @property

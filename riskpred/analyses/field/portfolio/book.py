@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
@@ -46,9 +47,13 @@ class PreparedBook:
     ends_life: bool
     times: Floats  # up to the freeze; none if the failures cannot be placed in time
     parts: list[Part]
-    prices: list[ClaimCosts | None]
+    own_prices: list[ClaimCosts | None]  # from each part's claims alone
     earlier: Earlier | None
     warnings: list[Notice]
+
+    @cached_property
+    def prices(self) -> list[ClaimCosts | None]:
+        return shrunk(self.own_prices)
 
 
 @one_thread()
@@ -80,7 +85,7 @@ def open_book(
     problems.raise_any()
     answered([*loader.reader.warnings, *warnings], config.accept)
     return PreparedBook(
-        config, book, clock, book.ends_life, times, parts, shrunk(prices), earlier, warnings
+        config, book, clock, book.ends_life, times, parts, prices, earlier, warnings
     )
 
 

@@ -1,5 +1,6 @@
 """`riskpred portfolio`: every part assessed, ranked and totalled, with alarms."""
 
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from functools import partial
 
@@ -60,11 +61,14 @@ def run_portfolio(request: Request) -> Portfolio:
     recent = (config.portfolio or schema.Portfolio()).recent
     back = prepared.earlier.back if prepared.earlier else None
 
-    with one_thread():
+    # The workers wait for these two, which hardly need the interpreter lock.
+    with ThreadPoolExecutor(1) as pool, one_thread():
+        pricing = pool.submit(one_thread()(lambda: prepared.prices))
         whole = replace(book.whole, delays=weighed_delays(book.whole))
+        prices = pricing.result()
 
     def task(index: int) -> Task[Assessed | Failed]:
-        name, priced = book.names[index], prepared.prices[index] is not None
+        name, priced = book.names[index], prices[index] is not None
         return partial(
             assess_part,
             name,

@@ -16,7 +16,7 @@ from riskpred.analyses.field.study import Study, price_factors, reserve_horizon
 from riskpred.analyses.field.warnings import forecast_warnings
 from riskpred.analyses.run import NO_ESTIMATE, reason_of
 from riskpred.errors import NoEstimateError
-from riskpred.field.checks.alarms import Evidence, evidence
+from riskpred.field.checks.alarms import Evidence, evidence, sounding
 from riskpred.field.checks.findings import profiles
 from riskpred.field.checks.rewind import SAME_MOMENT
 from riskpred.field.fitting.variation.fit import VaryingFit
@@ -43,7 +43,7 @@ class Assessed(TypedDict):
     late: Waiting | None  # the reports that are on their way
     new_share: float | None  # of the reserve, that is for units sold since the previous run
     demand: Mixture | None  # the reports up to each horizon, if spares are asked for
-    rates: list[PartRate]  # if it was tested for alarms
+    rates: list[PartRate]  # if it may have an alarm
 
 
 class Failed(TypedDict):
@@ -91,6 +91,8 @@ def assess_part(
     except NoEstimateError as reason:
         tests = []
         warnings.append(warning("not_tested", f"It could not be tested for alarms: {reason}."))
+    # A test that would raise no alarm by itself raises none among the other parts' tests.
+    may_alarm = any(sounding([test]).any() for test in tests)
     return {
         "fitted": True,
         "summary": summary,
@@ -100,7 +102,7 @@ def assess_part(
         "late": Waiting.of(fitted),
         "new_share": _new_share(fitted, end, back),
         "demand": demand_of(study, found) if study.forecast.spares else None,
-        "rates": list(_rates(name, tested, study.forecast.level)) if tested and tests else [],
+        "rates": list(_rates(name, tested, study.forecast.level)) if tested and may_alarm else [],
     }
 
 
