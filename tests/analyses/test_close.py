@@ -237,6 +237,7 @@ def test_a_part_is_assessed_under_its_own_model():
     harm = {"probability": 0.1, "service_life": 60}
     config = export(JUNE, portfolio={"models": {"board": {"warranty": 30}}}, harm=harm)
     own = config_to_assess(Request(config, part="Board"))
+    assert own.title.startswith("Board: ")
     assert (own.model.warranty, own.data.failures.where) == (30, {"part": ["Board"]})
     assert config_to_assess(Request(config, part="Pump")).model.warranty == WARRANTY
     with pytest.raises(riskpred.InputError, match="Did you mean 'Board'"):

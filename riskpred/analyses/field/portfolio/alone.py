@@ -11,6 +11,7 @@ from riskpred.errors import InputError
 from riskpred.inputs.field.mode_labels import BLANK
 from riskpred.inputs.tables.labels import label_key
 from riskpred.notices import Place, listed, quoted, suggestion
+from riskpred.results import wording
 
 
 def config_to_assess(request: Request) -> FieldConfig:
@@ -44,4 +45,6 @@ def _of_part(tree: Tree, config: FieldConfig, part: str) -> Tree:
             tree = merge(tree, {"model": model})
     if spares := spares_of(config, name):
         tree = assign(tree, "forecast.spares", run.resolved(spares))
-    return tree | {"portfolio": None}
+    # Under the book's title alone, the part's reserve could be taken for the book's.
+    title = f"{wording.shortened(name, 80)}: {wording.shortened(config.title, 400)}"
+    return tree | {"portfolio": None, "title": title}

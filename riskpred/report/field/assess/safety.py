@@ -186,7 +186,7 @@ def _scenarios(document: AssessDocument, risk: RiskSection) -> Block:
     header = ["Harm", "Severity", "So far", "Share of failures", "Highest risk", "Upper bound"]
     rows = [
         [
-            wording.shortened(row["name"], 40) if is_named else "any",
+            wording.shortened(row["name"], 40) if is_named else "All kinds",
             exact(row["severity"]),
             "not given" if row["observed"] is None else exact(row["observed"]),
             share_with_interval({"expected": row["probability"], "interval": row["interval"]}),
