@@ -52,9 +52,9 @@ def write_book(folder: Path, parts: int) -> Path:
 
 
 def measure(folder: Path) -> Iterator[Ratio]:
-    (base,) = medians(import_baseline)
     few, many = (["portfolio", write_book(folder / str(n), n), "--jobs", 2] for n in (20, 200))
-    small, large = medians(command(folder, *few), command(folder, *many), rounds=1, warm=False)
+    works = import_baseline, command(folder, *few), command(folder, *many)
+    base, small, large = medians(*works, rounds=3, warm=False)
     name = "`portfolio` with its report: 200 parts, a million claims, two jobs"
     yield Ratio(name, large, "import baseline", base, 25)
     yield Ratio("The same", large, "a tenth of the parts and claims", small, 12)

@@ -15,6 +15,7 @@ from riskpred.errors import InputError, NoEstimateError, OpenQuestionsError, Ris
 from riskpred.report.blocks import Block
 from riskpred.report.render import terminal
 from riskpred.runtime import interrupts, journal
+from riskpred.runtime.process import lasting
 
 if TYPE_CHECKING:
     from riskpred.results.document import Document
@@ -75,10 +76,12 @@ def _identity(folder: Path) -> tuple[int, int] | None:
 
 
 def _run(command: Command, request: Request, folder: Path, report: bool, as_json: bool) -> None:
-    from riskpred.report.pages import report_pages
+    with lasting():
+        from riskpred.report.pages import report_pages
 
+        analysis = command.load()
     with terminal.progress_bar() as progress, warnings.catch_warnings(record=True) as raised:
-        result = command.load()(replace(request, progress=progress))
+        result = analysis(replace(request, progress=progress))
         advance = progress("Report")
         result.save(folder, report=report)
         advance(1.0)

@@ -29,6 +29,17 @@ def tune_process() -> None:
             mallopt(M_TRIM_THRESHOLD, 128 << 20)
 
 
+@contextmanager
+def lasting() -> Iterator[None]:
+    """For imports: the collector never looks at what exists by the end of this block."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.freeze()
+        gc.enable()
+
+
 def end_with(parent: int) -> None:
     """End this process when its parent does. A killed parent cannot stop its workers itself."""
 

@@ -33,7 +33,7 @@ def group_rows(*columns: NDArray[Any]) -> tuple[Ints, Ints]:
     """Number the distinct rows in sorted order: (one row of each group, each row's group)."""
     # A column with one value would cost a sort and change nothing.
     columns = tuple(x for x in columns if (x[1:] != x[:1]).any()) or columns[:1]
-    order = np.lexsort(columns[::-1])
+    order = np.lexsort([_short(x) for x in reversed(columns)])
     new = np.zeros(len(order), dtype=bool)
     new[:1] = True
     for column in columns:
@@ -42,6 +42,13 @@ def group_rows(*columns: NDArray[Any]) -> tuple[Ints, Ints]:
     group = np.empty(len(order), dtype=np.int64)
     group[order] = np.cumsum(new) - 1
     return order[new], group
+
+
+def _short(column: NDArray[Any]) -> NDArray[Any]:
+    """In two bytes if that changes no value, since NumPy sorts those many times faster."""
+    with np.errstate(invalid="ignore"):
+        short = column.astype(np.int16) if column.dtype.kind in "iuf" else column
+    return short if np.array_equal(short, column) else column
 
 
 def totals(index: Ints, values: NDArray[Any], size: int = 0) -> Floats:

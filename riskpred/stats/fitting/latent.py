@@ -12,7 +12,7 @@ from functools import cache, cached_property
 from typing import Protocol
 
 import numpy as np
-from scipy import linalg, special
+from scipy import linalg
 
 from riskpred.errors import NoEstimateError
 from riskpred.stats.arrays import Bools, Floats, Ints
@@ -176,7 +176,7 @@ def log_evidence(likelihood: Likelihood, mode: Mode, blocks: Sequence[Block]) ->
         own, precision = block.columns, precisions[block.columns][0]
         variances, _, place = _directions(mode.covariance[own, own], mode.x[own], precision)
         gains = _gains(np.append(SIZES, precision**-0.5), variances, place, precision)
-        found += float(special.logsumexp(gains[:-1] + _log_prior(block.mean_size)) - gains[-1])
+        found += float(np.logaddexp.reduce(gains[:-1] + _log_prior(block.mean_size)) - gains[-1])
     return found
 
 

@@ -22,6 +22,7 @@ from riskpred.stats.fitting import latent
 
 FEWEST_PERIODS = 3  # to forecast from
 SWEEPS = 8
+FAR_FROM_ALARM = 0.2  # a rough p-value above which no better one is worked out
 DEVIATES = np.linspace(-6, 12, 361)
 PRIOR_REPORTS = 0.5  # so that a part with no earlier report has a forecast too
 
@@ -65,15 +66,21 @@ def last_periods(fit: VaryingFit, recent: int, random: np.random.Generator) -> E
     later = _cells(fit, ~is_early, np.zeros_like(by_level))
     log_ratio, slopes = _log_ratio(regression, later, mode.x)
     quadratic, blocks = _Quadratic(mode), regression.blocks
-    settled = latent.settle(quadratic, mode, blocks)
-    modes = [x.mode for x in latent.sweeps([quadratic] * SWEEPS, settled, blocks, random)]
-    means = np.array([log_ratio + slopes @ (x.x - mode.x) for x in modes])
-    deviations = np.sqrt([slopes @ x.solve(slopes) for x in modes])
+
+    def p_value_under(modes: list[latent.Mode]) -> float:
+        means = np.array([log_ratio + slopes @ (x.x - mode.x) for x in modes])
+        deviations = np.sqrt([slopes @ x.solve(slopes) for x in modes])
+        return _chance_of_as_many(since, before, means, deviations)
+
+    modes = [latent.settle(quadratic, mode, blocks, 1)]
+    if (p_value := p_value_under(modes)) < FAR_FROM_ALARM:
+        settled = latent.settle(quadratic, modes[0], blocks, latent.SETTLING - 1)
+        modes = [x.mode for x in latent.sweeps([quadratic] * SWEEPS, settled, blocks, random)]
+        p_value = p_value_under(modes)
 
     u = regression.log_rates(np.mean([x.x for x in modes], axis=0)[:, None])[:, 0]
     expected = (regression.cells.expected_by_level(u) + later.expected_by_level(u))[periods]
     expected *= regression.cells.reports / expected[:first].sum()
-    p_value = _chance_of_as_many(since, before, means, deviations)
     shown = slice(watched[0], layout.periods_seen)
     return Evidence.of_last(
         "recent", recent, p_value, layout.times[shown], observed[shown], expected[shown]

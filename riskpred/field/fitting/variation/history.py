@@ -170,6 +170,7 @@ def weigh_families(history: History, settled: latent.Mode) -> tuple[list[Curve],
         return [own], 0.0
     model = replace(history.model, family=FAMILIES["lognormal"])
     regression = history.regression_under(model)
+    regression.borrow_information(own.regression)
     try:
         mode = latent.climb(regression, _nearest(own, regression))
         rival = Curve(model, regression, latent.settle(regression, mode, regression.blocks, 2))

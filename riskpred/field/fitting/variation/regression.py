@@ -80,6 +80,10 @@ class Regression:
         other.offset = offset
         return other
 
+    def borrow_information(self, other: "Regression") -> None:
+        """Start from that of a regression that has the same cells and effects."""
+        self._kept[:] = other._kept
+
     def first_mode(self) -> Mode:
         """The mode with each effect's deviation at the mean of its prior."""
         start = np.zeros(len(self.precisions))
