@@ -16,6 +16,7 @@ from riskpred.config.field import FieldConfig
 KINDS = {
     "Two quarters' counts": (Truth(), False),
     "The same, with a slow tail": (Truth(slow_tail=True), False),
+    "Three quarters' counts, with a slow start": (Truth(began=9, ramp=2), False),
     "Serial numbers, both plans begun": (Truth(began=12, second_began=3), True),
 }
 QUANTITIES = ("Failures", "Harms", "Effectiveness", "Share a year on")
@@ -24,6 +25,7 @@ QUANTITIES = ("Failures", "Harms", "Effectiveness", "Share a year on")
 def drawn(truth: Truth, by_serial: bool, seed: int, **model: object) -> tuple[RecalledFleet, Study]:
     random = np.random.default_rng([seed, truth.began, truth.slow_tail])
     pace = {"completion": random.uniform(0.35, 0.85), "half_time": random.uniform(1.5, 5)}
+    pace["half_time"] *= (1 + truth.ramp) / 2
     fleet = RecalledFleet(replace(truth, **pace), random)
     config = fleet.config(by_serial)
     config["model"] |= model

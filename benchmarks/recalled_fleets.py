@@ -18,6 +18,7 @@ class Truth:
     completion: float = 0.6
     half_time: float = 3.0
     slow_tail: bool = False  # owners then differ widely in how quickly they act
+    ramp: float = 1.0  # the Weibull shape of the first plan's waits; over 1 it starts slowly
     works: float = 0.8
     harm: float = 0.06
     second_began: int | None = None  # a second letter that has gone out too
@@ -46,6 +47,8 @@ class RecalledFleet:
             return np.where(random.random(size) < share, start + wait, np.inf)
 
         self.first = answers(-truth.began, truth.completion, truth.half_time, truth.slow_tail)
+        waited = (self.first + truth.began) / truth.half_time
+        self.first = truth.half_time * waited ** (1 / truth.ramp) - truth.began
         start = -truth.second_began if truth.second_began else SECOND["start"]
         self.second = answers(start, SECOND["completion"], SECOND["half_time"])
         self.remedy = np.minimum(self.first, self.second) if truth.second_began else self.first

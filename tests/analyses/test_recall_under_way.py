@@ -11,7 +11,7 @@ from benchmarks.recall_validation import KINDS, judged
 from benchmarks.recalled_fleets import RecalledFleet, Truth
 from riskpred.analyses.field.decision import weigh_plans
 from riskpred.analyses.field.fitted import fit_study, steady_fit
-from riskpred.field.fitting.progress import Comparison
+from riskpred.field.fitting.progress import Comparison, outlook
 
 AGES = [3.0, 6.5, 8.0, 9.5, 11.0, 12.0, 13.5, 16.0, 21.0]
 UNITS, LEFT = 2000, 2000 - len(AGES)
@@ -163,3 +163,14 @@ def test_the_example_leads_with_safety_and_then_gives_the_facts(tmp_path):
     assert any("“second letter” beats “adverts” on both" in page for page in rest)
     averted = result.to_dict()["recall"][1]["harms_averted"]["expected"]
     assert f"Harms that it averts within 24 months {averted:.0f} (" in second
+
+
+@pytest.mark.parametrize("half_time", [4.0, 5.5, 7.0])
+def test_the_outlook_covers_a_campaign_that_starts_slowly(half_time):
+    edges = np.array([0.0, 3.0, 6.0, 9.0, 21.0])
+    true = 0.6 * (1 - 0.5 ** ((edges / half_time) ** 2))
+    shares = np.diff(true[:-1])
+    found = outlook(edges[:-1], shares, 27_000 * shares, 1.0, np.random.default_rng(0))
+    ahead = [np.interp(edges[-1], found.times, future) for future in found.shares.T]
+    lower, upper = np.quantile(ahead, [0.05, 0.95])
+    assert lower < true[-1] < upper

@@ -19,7 +19,9 @@ from riskpred.stats.arrays import Bools, Floats, weighted_quantile
 TRIED, KEPT, MOVES = 10_000, 1000, 60
 FUTURES = 97  # a prime number falls out of step with any grid of draws
 LONGEST_TAIL, NO_TAIL = 2.0, 0.5  # and the prior chance that there is none
-RAMP_SPREAD = 0.2
+RAMP_SPREAD, STEEPEST_RAMP = 0.2, 4.0
+# The prior chance of a slow start, as when parts are short, and what it adds to the ramp's spread
+SLOW_START, SLOW_START_SPREAD = 0.25, 0.5
 NOISE, NOISE_SPREAD = 0.1, 1.0  # the median sd of a period's log count, and that of its log
 SCALE_SPREAD = 1.2  # of the log of the scale, about the time counted so far
 DRIFT = 0.15  # the sd of the log of what is still to come, whatever the curve
@@ -39,14 +41,15 @@ class Outlook:
 class _Curves:
     """Curves, each from four standard normal scores, set against the counts."""
 
-    @np.errstate(divide="ignore")
+    @np.errstate(divide="ignore", invalid="ignore")
     def __init__(
         self, scores: Floats, edges: Floats, shares: Floats, counts: Floats, most: float
     ) -> None:
         self._scale = edges[-1] * np.exp(SCALE_SPREAD * scores[0])
         length = (special.ndtr(scores[1]) - NO_TAIL) / (1 - NO_TAIL)
         self._tail = np.maximum(LONGEST_TAIL * length, 1e-6)
-        self._ramp = np.exp(RAMP_SPREAD * scores[2])
+        slow = SLOW_START_SPREAD * np.maximum(scores[2] + special.ndtri(SLOW_START), 0.0)
+        self._ramp = np.minimum(np.exp(RAMP_SPREAD * scores[2] + slow), STEEPEST_RAMP)
         noise = NOISE * np.exp(NOISE_SPREAD * scores[3])
         # Half a remedy is added to both sides, so that an empty period has a logarithm.
         half, expected = 0.5 * shares.sum() / counts.sum(), -np.diff(self.left(edges), axis=0)
