@@ -81,6 +81,7 @@ def _config(
         "data": {"batches": "batches.csv", "failures": failures, "freeze_date": DAYS[-1].date()},
         "model": {"variation": None} | model,
         "forecast": {"horizon": 720 // DAYS_IN[unit]},
+        "accept": [] if model["delay"] else ["delay_ignored"],  # on purpose, as a baseline
     }
     path = folder / f"{name}.yaml"
     path.write_text(yaml.safe_dump(config))

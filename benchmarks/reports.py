@@ -18,6 +18,7 @@ def measure(folder: Path) -> Iterator[Ratio]:
         import_baseline,
         command(folder, "assess", CONFIGS / "plants.yaml"),
         command(folder, "assess", PRODUCT_B),
+        rounds=15,
     )
     yield Ratio("The `plants` example, with all reports", plants, "import baseline", base, 3)
     yield Ratio("Product B, with all reports", product_b, "import baseline", base, 2.2)

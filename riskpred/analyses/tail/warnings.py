@@ -68,7 +68,8 @@ def _warnings(group: Group, row: GroupSection, config: TailConfig) -> Iterator[N
     if size < FEW_FOR_BOOTSTRAP:
         yield warning(
             "small_bootstrap",
-            f"A bootstrap on {size} values, under 100, gives unreliable intervals in the tail.",
+            f"A bootstrap on {size} values, under 100, gives unreliable intervals in the tail. "
+            "The percentiles’ bounds and intervals in the report do not use it.",
         )
     if (failed := row["bootstrap"]["failed"]) > HARMLESS_FAILURES * config.replicates:
         yield warning(

@@ -22,7 +22,8 @@ from riskpred.stats.fitting.prior import Belief
 # A share c(u) of the units still in service has been remedied by time u after the freeze. Time is
 # cut into periods over which c changes little, and each period's failures are thinned by its mean.
 
-EVEN_PERIODS, STEPS_OF_C = 40, 40
+# Of time, and as many of c. The draws of a rate that varies are followed month by month as well.
+STEPS, VARYING_STEPS = 40, 10
 
 
 @dataclass(frozen=True)
@@ -34,14 +35,15 @@ class Remedy:
     completion: float = 0.0
     half_time: float = 0.0
     effectiveness: float = 1.0
+    steps: int = STEPS
 
     @cached_property
     def edges(self) -> Floats:
         left = np.concatenate(
-            [np.linspace(1, 0, STEPS_OF_C, endpoint=False), 2.0 ** -np.arange(6, 20, 2)]
+            [np.linspace(1, 0, self.steps, endpoint=False), 2.0 ** -np.arange(6, 20, 2)]
         )
         marks = self.start - self.half_time * np.log2(left)
-        even = np.linspace(0, self.horizon, EVEN_PERIODS + 1)
+        even = np.linspace(0, self.horizon, self.steps + 1)
         return np.union1d(even, marks[marks < self.horizon])
 
     @property
@@ -216,6 +218,8 @@ def outcome(predictor: Predictor, recall: Recall) -> Outcome:
     expected = {
         name: float(units @ x[:, 0]) for name, x in _outcome_chances(fitted, recall).items()
     }
+    if predictor.strata is not None and recall.under_way is None:
+        recall = replace(recall, remedy=replace(recall.remedy, steps=VARYING_STEPS))
     units, central, _ = _unit_chances(predictor.draws, recall, GROUPS_FOR_DRAWS)
     drawn = RangeFactors.of(recall.ranges, len(predictor.draws), recall.harms)
     # All the sockets of a unit are remedied together.

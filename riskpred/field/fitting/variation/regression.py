@@ -171,9 +171,10 @@ class Regression:
         slopes = self.slopes(x)
         with_levels = self._projected(slopes, of_levels)
         matrix = self._projected(slopes, with_levels.T)
+        with_bands = with_levels[:, self._parts[-1][0]].copy()
+        del with_levels  # it is large where there are many groups
         if self.cells.has_rough_failures:  # what is missing can exceed what is there, by chance
             matrix -= _negative_part(matrix)
-        with_bands = with_levels[:, self._parts[-1][0]].copy()
         return _Information(u, expected, of_levels, slopes[self.bands, SHAPE], matrix, with_bands)
 
     def _projected(self, slopes: Floats, matrix: Floats) -> Floats:

@@ -7,7 +7,7 @@ braces are filled in from the result.
 SHEETS = {
     "forecast": ("Forecast", "Further reports from the freeze up to each horizon"),
     "periods": ("By period", "Further reports within each period"),
-    "life": ("Life", "At a steady rate: B-lives, and the shares failing by given ages"),
+    "life": ("Life", "Lives at a steady rate"),
     "life_by_group": ("Life by group", "B-lives and shares failed, of the fleet and each group"),
     "life_groups": ("Weibull by group", "A plain Weibull fit to each group alone"),
     "batches": ("Batches", "Each batch’s reports so far, and its forecast"),
