@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from scipy import optimize, special, stats
-from support import assess, intervals, study
+from support import assess, intervals, product_b, study
 
 from riskpred.analyses.field.fitted import fit_study
 
@@ -92,3 +92,8 @@ def test_profile_limits_of_lives_lie_on_the_likelihood_contour(result):
             bounds=(0.3, 10),
         )
         assert result["fit"]["log_likelihood"] + best.fun == pytest.approx(3.841459 / 2, abs=1e-4)
+
+
+def test_many_horizons_are_calibrated_as_few_are():
+    many, few = (assess(product_b(120, forecast__step=step))["forecast"] for step in (1, 12))
+    assert [row["calibrated"] for row in many[11::12]] == [row["calibrated"] for row in few]

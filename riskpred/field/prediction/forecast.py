@@ -1,5 +1,6 @@
 """Forecasts of the reports, with calibrated, integrated and plug-in intervals."""
 
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 
@@ -8,7 +9,7 @@ import numpy as np
 from riskpred.field.model.groups import Groups
 from riskpred.field.prediction.chances import Method, Predictor, at_estimate
 from riskpred.stats.arrays import Floats, Ints, chunks
-from riskpred.stats.counts.calibration import Calibration
+from riskpred.stats.counts.calibration import Calibration, Refitted
 from riskpred.stats.counts.mixture import Mixture, central_interval
 
 FEWEST_GROUPS, MOST_GROUPS = 32, 512
@@ -54,27 +55,35 @@ def forecast(
     few = _enough_groups(predictor, groups, horizons, by_period @ groups.units)
     fitted = np.minimum(np.array(list(_counts(by_period, periods))), 1.0)
 
-    chances, refits, calibration = predictor.draws, 0, None
+    chances, refits = predictor.draws, 0
     if predictor.refits:
         chances, refits = predictor.refits.with_draws, len(predictor.refits.uniforms)
-        calibration = Calibration(fitted, groups.units, predictor.refits.uniforms, predictor.level)
     means, variances = np.empty((2, len(fitted), len(predictor.draws)))
-    for row, chance in enumerate(_counts(chances.reports(few, horizons), periods)):
-        mean, square = np.zeros((2, chance.shape[1]))
-        for part in chunks(len(few), MOST_GROUPS):  # a copy in double precision may be large
-            double = chance[part].astype(np.float64, copy=False)
-            mean += few.units[part] @ double
-            square += few.units[part] @ np.square(double)
-        if calibration:
-            calibration.add(chance[:, :refits], mean[:refits], square[:refits])
-        means[row] = mean[refits:]
-        variances[row] = mean[refits:] - square[refits:]
-        if advance:
-            advance(1 / len(fitted))
+    last_refits = np.empty(refits)
+
+    def each_row() -> Iterator[Refitted]:
+        """Fills in the draws' moments, and gives those of the refits."""
+        for row, chance in enumerate(_counts(chances.reports(few, horizons), periods)):
+            mean, square = np.zeros((2, chance.shape[1]))
+            for part in chunks(len(few), MOST_GROUPS):  # a copy in double precision may be large
+                double = chance[part].astype(np.float64, copy=False)
+                mean += few.units[part] @ double
+                square += few.units[part] @ np.square(double)
+            last_refits[:], means[row] = mean[:refits], mean[refits:]
+            variances[row] = mean[refits:] - square[refits:]
+            if advance:
+                advance(1 / len(fitted))
+            yield Refitted(chance[:, :refits], mean[:refits], square[:refits])
 
     order = np.arange(len(fitted))
     if periods:  # the loop ran period, total, period, total; the result lists the totals first
         order = np.concatenate([order[1::2], order[::2]])
+    calibrated = plugin = None
+    if predictor.refits:
+        calibration = Calibration(fitted, groups.units, predictor.refits.uniforms, predictor.level)
+        calibrated, plugin = (x[:, order] for x in calibration.bounds(each_row(), few.units))
+    else:
+        deque(each_row(), maxlen=0)
     largest = int(groups.units.sum())
     mixtures = predictor.weights.mixtures(means[order], variances[order], largest)
     integrated = central_interval(mixtures, predictor.level)
@@ -89,9 +98,6 @@ def forecast(
     if predictor.bounds_only:
         expected[:] = np.nan
         integrated[0] = 0  # nothing but the prior speaks against none
-    calibrated = plugin = None
-    if calibration:
-        calibrated, plugin = (bounds[:, order] for bounds in calibration.bounds(few.units))
     for bounds in (calibrated, integrated, plugin):
         if bounds is not None:
             bounds[:, : len(horizons)] = never_falling(bounds[:, : len(horizons)])
@@ -103,7 +109,7 @@ def forecast(
         mixtures,
         narrower,
         moved,
-        mean[:refits],
+        last_refits,
         predictor.headline,
     )
 

@@ -4,6 +4,11 @@ Each replicate draws N* from the fitted distribution and takes v = F(N*; its own
 bounds are the fitted distribution's quantiles at the sample quantiles of v.
 """
 
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from itertools import islice
+from typing import NamedTuple
+
 import numpy as np
 
 from riskpred.stats.arrays import Floats, Ints, chunks
@@ -14,10 +19,20 @@ from riskpred.stats.counts.poisson_binomial import cdf_log_odds, quantiles
 # so many ranks get the exact transform; sampling noise in the rank is several times that.
 SHORTLIST = 5
 NO_COUNT = 1e-6  # below this expected count, the plug-in interval is used
+MANY_ROWS = 200  # from which a second thread is worth having
+ROWS_AT_ONCE, CHANCES_AT_ONCE = 6, 1_000_000
+
+
+class Refitted(NamedTuple):
+    """One row's chances as [group, replicate], and their first two power sums over the units."""
+
+    chances: Floats
+    mean: Floats
+    square: Floats
 
 
 class Calibration:
-    """Takes the replicates' chances one row at a time, so that they need not all be held."""
+    """Takes the replicates' chances a few rows at a time, so that they need not all be held."""
 
     def __init__(self, fitted: Floats, units: Floats, uniforms: Floats, level: float) -> None:
         self._fitted, self._units, self._uniforms = fitted, units, uniforms
@@ -32,24 +47,11 @@ class Calibration:
         self._width = min(2 * SHORTLIST + 1, size)
         self._firsts = np.clip(ranks - SHORTLIST, 0, size - self._width)
         self._places = ranks - self._firsts
-        self._chances: list[Floats] = []
-        self._draws: list[Ints] = []
 
-    def add(self, chances: Floats, mean: Floats, square: Floats) -> None:
-        """The next row: chances[group, replicate], and their first two power sums."""
-        first, pmf = self._pmfs[len(self._draws)]
-        reached = np.searchsorted(self._uniforms, np.cumsum(pmf[:-1]), side="right")
-        repeats = np.diff(np.concatenate([[0], reached, [len(self._uniforms)]]))
-        draws = np.repeat(np.arange(first, first + len(pmf)), repeats)
-        score = np.where(draws < self._units.sum(), _normal_score(draws, mean, square), np.inf)
-        chosen = np.concatenate([_ranked(score, start, self._width) for start in self._firsts])
-        self._chances.append(chances[:, chosen].T)
-        self._draws.append(draws[chosen])
-
-    def bounds(self, group_units: Floats) -> tuple[Ints, Ints]:
+    def bounds(self, refitted: Iterator[Refitted], group_units: Floats) -> tuple[Ints, Ints]:
         """The calibrated and the plug-in interval, each as [2, row]."""
-        chances = np.clip(np.vstack(self._chances), 0.0, 1.0)
-        exact = cdf_log_odds(chances, group_units, np.concatenate(self._draws))
+        chances, draws = zip(*self._shortlists(refitted), strict=True)
+        exact = cdf_log_odds(np.clip(np.vstack(chances), 0, 1), group_units, np.concatenate(draws))
         rows = len(self._fitted)
         by_row = np.sort(exact.reshape(rows, 2, self._width))  # [row, end, shortlisted]
         levels = np.array([by_row[:, end, place] for end, place in enumerate(self._places)])
@@ -57,6 +59,39 @@ class Calibration:
         levels = np.where(self._fitted @ self._units < NO_COUNT, plain, levels)
         found = [quantiles(self._fitted, self._units, odds) for odds in (*levels, *plain)]
         return np.array(found[:2]), np.array(found[2:])
+
+    def _shortlists(self, refitted: Iterator[Refitted]) -> Iterator[tuple[Floats, Ints]]:
+        numbered, job = enumerate(refitted), None
+        if len(self._fitted) < MANY_ROWS:
+            for row, own in numbered:
+                yield from self._shortlisted({row: own})
+            return
+        # Some rows are ranked while the next are made. Neither needs the interpreter lock.
+        with ThreadPoolExecutor(1) as pool:
+            for first in numbered:
+                more = min(ROWS_AT_ONCE, CHANCES_AT_ONCE // first[1].chances.size + 1) - 1
+                rows = dict([first, *islice(numbered, more)])
+                yield from job.result() if job else ()
+                job = pool.submit(self._shortlisted, rows)
+        yield from job.result() if job else ()
+
+    def _shortlisted(self, rows: dict[int, Refitted]) -> list[tuple[Floats, Ints]]:
+        """For each of these rows, the chances and the counts of its shortlisted replicates."""
+        draws = np.array([self._drawn(row) for row in rows])
+        means, squares = np.stack([x[1:] for x in rows.values()], axis=1)
+        scores = np.where(draws < self._units.sum(), _normal_score(draws, means, squares), np.inf)
+        found = []
+        for row, score, counts in zip(rows.values(), scores, draws, strict=True):
+            chosen = np.concatenate([_ranked(score, start, self._width) for start in self._firsts])
+            found.append((row.chances[:, chosen].T, counts[chosen]))
+        return found
+
+    def _drawn(self, row: int) -> Ints:
+        """Each replicate's count, from the fitted distribution."""
+        first, pmf = self._pmfs[row]
+        reached = np.searchsorted(self._uniforms, np.cumsum(pmf[:-1]), side="right")
+        repeats = np.diff(np.concatenate([[0], reached, [len(self._uniforms)]]))
+        return np.repeat(np.arange(first, first + len(pmf)), repeats)
 
 
 def _ranked(score: Floats, first: int, width: int) -> Ints:
