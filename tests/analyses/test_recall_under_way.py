@@ -97,6 +97,22 @@ def test_a_doubt_about_the_remedies_is_a_question(plan, code):
     assert ("question", code) in [(x.kind, x.code) for x in raised.value.problems]
 
 
+@pytest.mark.parametrize(
+    "dates",
+    [
+        ["2024-09-30", "2024-12-31", "2025-03-31", "2025-06-30"],
+        ["2024-07-01", "2024-10-01", "2025-01-01", "2025-04-01"],
+        ["2024-09", "2024-12", "2025-03", "2025-06"],
+        ["2024-07", "2024-10", "2025-01", "2025-04"],
+        ["2024-Q3", "2024-Q4", "2025-Q1", "2025-Q2"],
+    ],
+)
+def test_four_quarters_counts_span_a_year_however_they_are_dated(dates):
+    config = one_batch(first=remedies(dates, [500, 300, 200, 100]))
+    (plan,) = study(config).model.campaigns.plans
+    assert plan.course.times == pytest.approx([-12, -9, -6, -3, 0], abs=0.05)
+
+
 def test_with_half_the_units_remedied_the_effectiveness_follows_from_a_beta():
     claims = Comparison(np.ones(2), np.array([True, False]), np.array([6.0, 40.0]), np.zeros(2))
     share = stats.beta(6.5, 40.5).ppf([0.95, 0.5, 0.05])

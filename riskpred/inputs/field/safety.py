@@ -144,9 +144,11 @@ def read_log(
     own = reader.fresh()
     (table,) = own.tables((block, remedies_layout(key)))
     table = own.selected(table)
-    first, last = clock.span(read_dates(table, ["date"])["date"])
-    table.flag_cells(table.missing("date") & ~table.flagged, "date", "Give the remedy's date.")
     role = next(x for x in ("serial", "count", "cumulative") if x in table)
+    # The last days of quarters would otherwise be read as three single months.
+    days = read_dates(table, ["date"], precision=None if role == "serial" else "day")
+    first, last = clock.span(days["date"])
+    table.flag_cells(table.missing("date") & ~table.flagged, "date", "Give the remedy's date.")
     counts = np.ones(len(table)) if role == "serial" else table.counts(role)
     own.problems.raise_any()
     kept = first < 0
@@ -200,7 +202,9 @@ def _by_count(
             table.block.sets("They are running totals.", cumulative=True),
             table.block.sets("They are each period's own.", cumulative=False),
         )
-    if (ends - begins).max() * clock.unit_days > 2:  # the dates name months or quarters
+    width = float((ends - begins).max())
+    names_periods = width * clock.unit_days > 2  # months or quarters
+    if names_periods and (len(ends) == 1 or np.diff(ends).min() < 1.5 * width):
         return RemedyLog(table, float(begins[0]), ends, counts)
     if len(ends) == 1 and start is None:
         raise InputError.about(
@@ -209,7 +213,9 @@ def _by_count(
             Remedy("Give the start.", keys=(table.block.key.replace(".progress", ".start"),)),
         )
     gap = float(np.median(np.diff(ends))) if len(ends) > 1 else 0.0
-    opens_months = np.abs(clock.months(begins) - clock.months(begins).round()).max() < 1e-6
+    # A month that stands for its quarter opens it if it is January, April, July or October.
+    places = clock.months(begins) / (3 if names_periods else 1)
+    opens_months = np.abs(places - places.round()).max() < 1e-6
     if opens_months and gap and not is_total:
         table.note("each date taken to begin its period")
         return RemedyLog(

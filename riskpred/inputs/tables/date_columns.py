@@ -19,12 +19,17 @@ FEWEST_MONTHS = 3  # fewer firsts of months may well be exact days
 STRAY_SHARE = 0.1  # of the rows, up to which other days among months are slips
 
 
-def read_dates(table: Table, roles: list[str], strict: bool = True) -> dict[str, Days]:
-    """The days of each of these roles that the table has. If `strict`, bad cells are flagged."""
+def read_dates(
+    table: Table, roles: list[str], strict: bool = True, precision: str | None = None
+) -> dict[str, Days]:
+    """The days of each of these roles that the table has. If `strict`, bad cells are flagged.
+
+    `precision` holds where the config states none. With neither, the cells show it.
+    """
     roles = [role for role in roles if role in table]
     if len(table.parts) == 1:
-        return _dates_of_one_file(table, roles, strict)
-    found = [_dates_of_one_file(part, roles, strict) for part in table.by_file()]
+        return _dates_of_one_file(table, roles, strict, precision)
+    found = [_dates_of_one_file(part, roles, strict, precision) for part in table.by_file()]
     return {
         role: Days(
             np.concatenate([x[role].first for x in found]),
@@ -34,7 +39,9 @@ def read_dates(table: Table, roles: list[str], strict: bool = True) -> dict[str,
     }
 
 
-def _dates_of_one_file(table: Table, roles: list[str], strict: bool) -> dict[str, Days]:
+def _dates_of_one_file(
+    table: Table, roles: list[str], strict: bool, precision: str | None
+) -> dict[str, Days]:
     columns = {role: dates.without_times(table.columns[role]) for role in roles}
     found = {role: [dates.readings(x) for x in c.values] for role, c in columns.items()}
     cells = [cell for column in columns.values() for cell in column.values]
@@ -48,7 +55,8 @@ def _dates_of_one_file(table: Table, roles: list[str], strict: bool) -> dict[str
         if strict:
             _flag_unread(table, role, column, ~days[role].known, order)
             odd_dates.ask_about_swapped_dates(table, role, column)
-        own = _with_precision(table, role, column, days[role], order)
+        stated = _stated_precision(table, role) or precision
+        own = _with_precision(table, role, column, days[role], order, stated)
         of_rows[role] = Days(own.first.take(column.codes), own.end.take(column.codes))
     return of_rows
 
@@ -111,9 +119,10 @@ def _days(found: list[dict[str, Span]], order: str) -> Days:
 # Dates that stand for their months. Excel stores a month as its first day, and ledgers its last.
 
 
-def _with_precision(table: Table, role: str, column: Column, days: Days, order: str) -> Days:
+def _with_precision(
+    table: Table, role: str, column: Column, days: Days, order: str, stated: str | None
+) -> Days:
     """The days of a column's distinct cells, widened to months as stated or as the cells show."""
-    stated = _stated_precision(table, role)
     exact = days.end - days.first == 1
     if stated == "day" or not exact.any():
         return days
