@@ -52,6 +52,7 @@ def joint_effect(table: Floats, axes: Sequence[int]) -> Floats:
     return _mean(moved.reshape(moved.shape[0], moved.shape[1], -1))
 
 
+@np.errstate(invalid="ignore")  # where none is known
 def _mean(values: Floats) -> Floats:
     known = ~np.isnan(values)
     return np.asarray(np.where(known, values, 0.0).sum(axis=-1) / known.sum(axis=-1))
