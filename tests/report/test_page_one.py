@@ -24,7 +24,7 @@ def test_a_groups_name_cannot_cut_its_warning_short():
     document = riskpred.tail({"data": table, "replicates": 20}).to_dict()
     (finding,) = (x["finding"] for x in document["warnings"] if x["code"] == "small_bootstrap")
     assert finding.startswith(f"Group {name}: A bootstrap on 20 values")
-    assert finding.endswith("in the tail.") and finding in page_one(document)
+    assert finding.endswith("do not use it.") and finding in page_one(document)
 
 
 def test_a_warning_that_the_release_stored_is_shown_whole():

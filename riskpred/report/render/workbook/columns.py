@@ -35,7 +35,7 @@ class Column:
 def columns(document: SavedDocument, table: str, rows: list[FlatRow]) -> list[Column]:
     """A table's columns, without the empty ones or that of a currency that is in the headers."""
     if table == "life":
-        rows = _in_use(rows) if _lives_vary(document) else _with_shares_apart(document, rows)
+        rows = _steady_lives(document, rows)
     if table == "life_by_group":
         rows = list(map(_of_group, rows))
     rows = [{key: x for key, x in row.items() if not key.startswith(CHECKS)} for row in rows]
@@ -82,19 +82,15 @@ def _with_one_interval(rows: list[FlatRow]) -> list[FlatRow]:
     ]
 
 
-def _lives_vary(document: SavedDocument) -> bool:
-    """Whether `life_by_group` gives every age in `life` again, at a rate that varies."""
-    return document["command"] == "assess" and bool(
-        document["variation"] and document["life_by_group"]
-    )
-
-
-def _in_use(rows: list[FlatRow]) -> list[FlatRow]:
-    """The lives in units of use, which only the steady model gives."""
+def _steady_lives(document: SavedDocument, rows: list[FlatRow]) -> list[FlatRow]:
+    """If `life_by_group` gives every age again at a rate that varies, only the lives in use."""
+    assert document["command"] == "assess"
+    if not (document["variation"] and document["life_by_group"]):
+        return _with_shares_apart(document, rows)
     return [
         {key: x for key, x in row.items() if not key.startswith(("age", "profile"))}
-        for row in rows
-        if row.get("use_profile_lower") or row.get("use")
+        for row, life in zip(rows, document["life"], strict=True)
+        if life["use"] or any(life["use_profile"] or ())
     ]
 
 
