@@ -214,7 +214,9 @@ def test_the_ranking_draws_each_cost_beside_its_name():
 
 
 @pytest.mark.slow
-def test_page_one_stays_one_page_and_names_stay_text():
+def test_page_one_stays_one_page_and_names_stay_text(monkeypatch):
+    # This made-up book has only what its pages need.
+    monkeypatch.setattr("riskpred.report.build.workbook_bytes", lambda document: b"")
     pages = pdf_pages(io.BytesIO(report_files(crowded(45))["report.pdf"]))
     assert "40 alarms, 20 new" in pages[0]
     assert pages[1].startswith("Alarms")
